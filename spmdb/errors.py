@@ -1,0 +1,45 @@
+"""The exception family. Every message names the cause and, where there is one, the next step."""
+
+
+class SpmError(Exception):
+    """The base of every error that spmdb raises on purpose."""
+
+
+class UsageError(SpmError, ValueError):
+    """An argument makes no sense, such as a negative level."""
+
+
+class NotationError(UsageError):
+    """A text or a value cannot be read as a pile."""
+
+
+class NotInModelError(SpmError, ValueError):
+    """The columns are readable, but no sequence of falls produces them."""
+
+
+class LimitError(SpmError):
+    """The request is past a stated limit, or cannot fit on this machine."""
+
+
+class CheckError(SpmError):
+    """Two computations that must agree do not."""
+
+
+class MissingToolError(SpmError):
+    """An optional package or program is not installed."""
+
+
+class QueryError(SpmError):
+    """An SQL statement is wrong, or would write."""
+
+
+class FileError(SpmError):
+    """A file is missing, is of another kind, or cannot be read or written."""
+
+
+class DamagedFileError(FileError):
+    """A file of ours is cut short or corrupt, or holds a wrong row."""
+
+
+class FormatVersionError(FileError):
+    """A database is in an older or a newer format than this spmdb reads."""

@@ -1,0 +1,44 @@
+"""The stated limits. Each is checked before the work that it guards begins."""
+
+from dataclasses import dataclass
+
+from spmdb.errors import LimitError, UsageError
+
+
+def require_natural(value: int, name: str) -> None:
+    """Raise UsageError unless `value` is one of 0, 1, 2, ..."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < 0:
+        raise UsageError(f"The {name} must be a whole number, 0 or more, not {value!r}.")
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The greatest value that some quantity may take."""
+
+    name: str
+    most: int
+
+    def check(self, value: int) -> None:
+        """Raise UsageError below 0, and LimitError past the limit."""
+        require_natural(value, self.name)
+        if value > self.most:
+            raise LimitError(f"The {self.name} is past the limit of {self.most:,}.")
+
+
+GRAINS = Limit("number of grains in a pile", 10**18)
+COLUMNS = Limit("number of columns in a pile", 5_000)
+COUNTED_LEVEL = Limit("level to count", 100_000)
+RANKED_LEVEL = Limit("level for ids, lists and samples", 2_000)
+FALLS_LEVEL = Limit("level to count by falls", 1_000)
+PATH_ARGUMENT = Limit("value of l or k in c(l,k)", 100_000)
+PATH_TABLE = Limit("product of l and k in c(l,k)", 20_000_000)
+WALKED_OFFSET = Limit("offset with a width or falls filter", 100_000)
+TREE_DEPTH = Limit("depth of a subtree", 1_000)
+TREE_PILES = 100_000
+WALKED_PILES = 1_000_000
+WALKED_COLUMNS = 20_000_000
+
+
+def walk_limit(what: str, width: int, most: int = WALKED_PILES) -> Limit:
+    """How many piles one request may visit. Wide piles cost more, so fewer are allowed."""
+    return Limit(f"number of piles in {what}", min(most, WALKED_COLUMNS // max(width, 1)))

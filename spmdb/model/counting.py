@@ -1,0 +1,109 @@
+"""|SPM(n)| by three independent formulas, and the number of falls in each level."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import Literal
+
+from spmdb import limits
+from spmdb.model.piles import tallest_staircase, triangle
+from spmdb.model.series import Series, plus, repeated, shifted
+
+Method = Literal["stairs", "tree", "series"]
+
+
+def stairs_rows(top: int) -> Iterator[tuple[int, Series]]:
+    """Each i, from the greatest down to 0, with p(i,n) for n = 0..top (Corollary 1)."""
+    limits.COUNTED_LEVEL.check(top)
+    longer = [0] * (top + 1)  # the sum of p(j,n) over j > i
+    for i in range(tallest_staircase(top), -1, -1):
+        start = triangle(i)
+        row = repeated([1, *longer[start:top]], i + 1)
+        yield i, [0] * start + row
+        longer = plus(longer, row, start)
+
+
+def stairs_counts(level: int) -> list[int]:
+    """p(i, level) for i = 0, 1, ..., as far as the tallest staircase that fits."""
+    return [row[level] for _, row in stairs_rows(level)][::-1]
+
+
+def count_by_stairs(top: int) -> Series:
+    """|SPM(n)| = p(0,n), for n = 0..top."""
+    return deque(stairs_rows(top), maxlen=1)[0][1]
+
+
+def _path_rows(top: int) -> Iterator[tuple[Series, Series]]:
+    """For k = 1, 2, ...: c(l,k), and the sum of c(l-j, k-j) over j >= 0, for l = 0..top."""
+    paths = diagonal = earlier_diagonal = [0] * (top + 1)
+    k = 0
+    while True:
+        k += 1
+        along_the_chain = [1] * min(k, top)
+        paths = repeated(plus(plus(paths, along_the_chain, 1), earlier_diagonal, 1), k)
+        earlier_diagonal, diagonal = diagonal, plus(paths, diagonal, 1)
+        yield paths, diagonal
+
+
+def tree_paths(length: int, k: int) -> int:
+    """c(l,k), the number of paths of this length from the root of X_k (Corollary 2)."""
+    for argument in (length, k):
+        limits.PATH_ARGUMENT.check(argument)
+    limits.PATH_TABLE.check(length * k)
+    return next(islice(_path_rows(length), k - 1, None))[0][length] if k else 0
+
+
+def count_by_tree(top: int) -> Series:
+    """|SPM(n)| for n = 0..top: the fixed point, and the paths that leave the chain of them."""
+    limits.COUNTED_LEVEL.check(top)
+    counts = [1] * (top + 1)
+    for i, (_, diagonal) in enumerate(islice(_path_rows(top), tallest_staircase(top)), 1):
+        counts = plus(counts, diagonal, triangle(i))
+    return counts
+
+
+def count_by_series(top: int) -> Series:
+    """|SPM(n)| for n = 0..top, from Jovovic's generating function by Horner's rule."""
+    limits.COUNTED_LEVEL.check(top)
+    tallest = tallest_staircase(top)
+    inner = shifted([1], 0, top + 1 - triangle(tallest))
+    for k in range(tallest, 0, -1):
+        inner = [1] + [0] * (k - 1) + plus(repeated(inner, k), inner, 1)
+    return inner
+
+
+METHODS: dict[Method, Callable[[int], Series]] = {
+    "stairs": count_by_stairs,
+    "tree": count_by_tree,
+    "series": count_by_series,
+}
+
+
+def cliff_rows(top: int) -> Iterator[tuple[int, Series]]:
+    """Each i, from the greatest down to 0, with the cliffs of all of P_i(T(i) + m), m = 0, 1, ...
+
+    A pile is the word d_1 d_2 ..., where d_j weighs j·d_j grains. The words are built from the
+    right. `free` counts the endings from column j on, and `bound` those that may follow an open
+    plateau; the `_cliffs` series count the same endings once for each of their cliffs.
+    """
+    limits.COUNTED_LEVEL.check(top)
+    free = bound = [1]
+    free_cliffs = bound_cliffs = [0]
+    for j in range(tallest_staircase(top) + 1, 0, -1):
+        length = top + 1 - triangle(max(j - 2, 0))  # columns 1..j-1 weigh at least that much
+        any_drop = repeated(shifted(free, j, length), j)
+        after_cliff = shifted(
+            repeated(plus(shifted(free, 0, length), free_cliffs), j), 2 * j, length
+        )
+        free, bound = plus(any_drop, bound), plus(shifted(any_drop, j, length), bound, j)
+        bound[0] = 1
+        free_cliffs, bound_cliffs = (
+            plus(plus(after_cliff, free_cliffs, j), bound_cliffs),
+            plus(after_cliff, bound_cliffs, j),
+        )
+        yield j - 1, free_cliffs
+
+
+def count_falls(top: int) -> Series:
+    """The number of falls inside level n, for n = 0..top."""
+    return deque(cliff_rows(top), maxlen=1)[0][1]

@@ -1,0 +1,64 @@
+"""How the piles of a level are spread over falls, height, width and stairs."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from math import comb
+from typing import Literal
+
+from spmdb import limits
+from spmdb.model import counting, ranking
+from spmdb.model.piles import fixed_point_falls, tallest_staircase, triangle
+from spmdb.model.series import Series, plus, repeated, shifted
+
+Statistic = Literal["falls", "height", "width", "stairs"]
+
+
+def by_stairs(level: int) -> list[int]:
+    at_least = counting.stairs_counts(level)
+    return [these - longer for these, longer in pairwise([*at_least, 0])]
+
+
+def by_height(level: int) -> list[int]:
+    return [up_to - lower for lower, up_to in pairwise(ranking.lower_than(level))]
+
+
+def by_width(level: int) -> list[int]:
+    """Spell d_1 d_2 ... from the left; `bound` counts the words that leave a plateau open."""
+    limits.COUNTED_LEVEL.check(level)
+    length = level + 1
+    free, bound, counts = shifted([1], 0, length), [0] * length, [int(level == 0)]
+    for j in range(1, tallest_staircase(level) + 2):
+        any_drop = repeated(shifted(plus(free, bound), j, length), j)
+        counts.append(any_drop[level])
+        free, bound = shifted(plus(free, any_drop), j, length), plus(free, bound, j)
+    return counts
+
+
+def by_falls(level: int) -> list[int]:
+    """The recurrence of `counting.cliff_rows`, where d_j also weighs C(j,2)·d_j falls.
+
+    Each coefficient is a polynomial in the falls, packed into one integer, a cell to a power.
+    """
+    limits.FALLS_LEVEL.check(level)
+    cell = counting.count_by_series(level)[level].bit_length() // 8 + 1
+    free: Series = [1] + [0] * level
+    bound = free.copy()
+    for j in range(tallest_staircase(level) + 1, 0, -1):
+        step = 8 * cell * comb(j, 2)
+        reach = level + 1 - triangle(max(j - 2, 0))
+        any_drop = [0] * reach
+        for n in range(j, reach):
+            any_drop[n] = (free[n - j] + any_drop[n - j]) << step
+        for n in range(reach - 1, 0, -1):
+            free[n] = any_drop[n] + bound[n]
+            bound[n] = (any_drop[n - j] + bound[n - j]) << step if n >= j else 0
+    packed = free[level].to_bytes(cell * (fixed_point_falls(level) + 1), "little")
+    return [int.from_bytes(packed[at : at + cell], "little") for at in range(0, len(packed), cell)]
+
+
+STATISTICS: dict[Statistic, Callable[[int], list[int]]] = {
+    "falls": by_falls,
+    "height": by_height,
+    "width": by_width,
+    "stairs": by_stairs,
+}

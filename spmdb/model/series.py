@@ -1,0 +1,25 @@
+"""Truncated power series with exact coefficients, as lists that start at x^0."""
+
+from itertools import accumulate
+from operator import add
+
+Series = list[int]
+
+
+def shifted(f: Series, by: int, length: int) -> Series:
+    """x^by · f, cut or padded to `length` coefficients."""
+    kept = f[: max(length - by, 0)]
+    return [0] * min(by, length) + kept + [0] * (length - by - len(kept))
+
+
+def plus(f: Series, g: Series, by: int = 0) -> Series:
+    """f + x^by · g, to the length of f."""
+    return [*f[:by], *map(add, f[by:], g), *f[by + len(g) :]]
+
+
+def repeated(f: Series, period: int) -> Series:
+    """f / (1 - x^period): the solution of g(n) = f(n) + g(n - period)."""
+    g = f.copy()
+    for start in range(min(period, len(f))):
+        g[start::period] = accumulate(f[start::period])
+    return g
