@@ -1,0 +1,1 @@
+"""The rows of many piles at once, in NumPy arrays. No SQL."""
