@@ -1,0 +1,147 @@
+"""Paths as people type them, and output files that appear whole or not at all."""
+
+import glob
+import os
+import platform
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from spmdb.errors import FileError, UsageError
+
+PathLike = str | os.PathLike[str]
+
+_PACKAGE = Path(__file__).parent
+
+
+class AlreadyExistsError(FileError):
+    """An output file is there already, and may not be replaced."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(f"{path} already exists. Choose another name, or use --force.")
+
+
+def as_path(name: PathLike) -> Path:
+    """The path that a name means. A leading `~/` is home, unless a folder is really called `~`."""
+    if not (text := os.fspath(name)) or "\0" in text:
+        raise UsageError(f"{text!r} is not a file name.")
+    path = Path(name)
+    return path.expanduser() if path.parts[:1] == ("~",) and not Path("~").exists() else path
+
+
+def bundled(name: str) -> Path:
+    """A file or folder from the top of the checkout, or its copy inside the wheel."""
+    shipped = _PACKAGE / "bundled" / name
+    return shipped if shipped.exists() else _PACKAGE.parent / name
+
+
+@contextmanager
+def file_errors(action: str, name: object) -> Iterator[None]:
+    """Turn the system's refusals into FileError."""
+    try:
+        yield
+    except OSError as error:
+        raise FileError(f"Cannot {action} {name}: {error.strerror or error}.") from error
+
+
+def require_file(path: Path, advice: str = "") -> None:
+    """Raise FileError unless `path` is a regular file that may be read."""
+    with file_errors("read", path):
+        if path.is_dir():
+            raise FileError(f"{path} is a directory. Name a file.")
+        if not path.exists():
+            raise FileError(f"{path} does not exist. {advice}".strip())
+        if not path.is_file():
+            raise FileError(f"{path} is not a regular file.")
+        if not os.access(path, os.R_OK):
+            raise FileError(f"Cannot read {path}: permission denied.")
+
+
+def require_folder(path: Path) -> Path:
+    """The folder in which `path` is or would be. Raises FileError if there is none."""
+    with file_errors("reach", path):
+        folder = Path(os.path.realpath(path)).parent
+        if path.is_dir():
+            raise FileError(f"{path} is a directory. Name a file.")
+        if not folder.is_dir():
+            raise FileError(f"The folder {path.parent} does not exist. Create it first.")
+    return folder
+
+
+def require_writable(path: Path) -> None:
+    """Raise FileError unless the file, if it exists, and its folder may be written."""
+    for place in (require_folder(path), path):
+        # The mode is looked at too, since root is allowed to write whatever it says.
+        if place.exists() and not (os.access(place, os.W_OK) and place.stat().st_mode & 0o222):
+            raise FileError(f"{place} is read-only. Make it writable, or work on a copy.")
+
+
+def require_destination(path: Path, overwrite: bool) -> None:
+    """Raise FileError unless an output file may be put at `path`."""
+    require_folder(path)
+    if path.exists() and not overwrite:
+        raise AlreadyExistsError(path)
+    if path.exists() and not path.is_file():
+        raise FileError(f"{path} is not a regular file.")
+    require_writable(path)
+
+
+@contextmanager
+def scratch_file(beside: Path) -> Iterator[Path]:
+    """A free name in the folder of `beside`. Whatever is written under it is removed at the end."""
+    folder, prefix = require_folder(beside), f".spmdb-{platform.node()}-"
+    _remove_abandoned(folder, prefix)
+    scratch = folder / f"{prefix}{os.getpid()}-{secrets.token_hex(4)}.partial"
+    try:
+        with file_errors("write", beside):
+            yield scratch
+    finally:
+        for leftover in folder.glob(f"{glob.escape(scratch.name)}*"):
+            leftover.unlink(missing_ok=True)
+
+
+def _remove_abandoned(folder: Path, prefix: str) -> None:
+    """Remove the scratch files of processes on this machine that were killed."""
+    if os.name != "posix":
+        return
+    for leftover in folder.glob(f"{glob.escape(prefix)}*.partial*"):
+        with suppress(OSError, ValueError, OverflowError):
+            try:
+                os.kill(int(leftover.name.removeprefix(prefix).partition("-")[0]), 0)
+            except ProcessLookupError:
+                leftover.unlink()
+
+
+def publish(scratch: Path, path: Path, overwrite: bool) -> None:
+    """Give a finished scratch file its real name, in one step."""
+    with scratch.open("rb+") as finished:
+        os.fsync(finished.fileno())
+    real = Path(os.path.realpath(path))
+    if not overwrite:
+        # A link fails if the name was taken meanwhile. Some file systems have no links.
+        with suppress(OSError):
+            real.hardlink_to(scratch)
+            scratch.unlink()
+            return
+        if real.exists():
+            raise AlreadyExistsError(path)
+    scratch.replace(real)
+
+
+@contextmanager
+def whole_file(path: Path, overwrite: bool) -> Iterator[Path]:
+    """A scratch file that becomes `path` if the block ends well."""
+    require_destination(path, overwrite)
+    with scratch_file(path) as scratch:
+        yield scratch
+        publish(scratch, path, overwrite)
+
+
+def size_text(size: float) -> str:
+    """A number of bytes, for people."""
+    for unit in ("B", "kB", "MB", "GB", "TB", "PB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:,.0f} EB"

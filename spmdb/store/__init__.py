@@ -1,0 +1,1 @@
+"""The database: its schema, and opening, growing, reading, verifying and sharing it."""

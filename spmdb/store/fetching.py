@@ -1,0 +1,59 @@
+"""Rows out of the tables, in bulk: SQLite joins each column into a text, and NumPy parses it."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, LargeBinary, Select, bindparam, case, cast, func, select
+
+from spmdb.build.rows import INTEGER_COLUMNS, N_KIND, ROW_ORDER, X_KIND, Integers, Rows, pieces
+from spmdb.model import ranking
+from spmdb.store import schema
+from spmdb.store.connection import damaged, path_of
+
+_MOST_ROWS_PER_NODE = 32
+"""More than any node has, so that a file stuffed with extra rows cannot exhaust memory."""
+
+
+def fetch_rows(connection: Connection, ids: range) -> Rows:
+    """Whatever the tables hold for a range of ids."""
+    bounds = {"first": ids[0], "last": ids[-1], "most": _MOST_ROWS_PER_NODE * len(ids)}
+    tables, piles = {}, b""
+    for name, columns in INTEGER_COLUMNS.items():
+        count, *texts = connection.execute(_statement(name), bounds).one()
+        if name == "nodes" and count:
+            piles = (texts[-1] or b"") + b"\n"
+        try:
+            tables[name] = _parse(count, texts[: len(columns)])
+        except ValueError:
+            cause = f"`{name}` holds something other than integers for ids {ids[0]} to {ids[-1]}"
+            raise damaged(path_of(connection), cause) from None
+    return Rows(piles=piles, **tables)
+
+
+def fetch_level(connection: Connection, level: int) -> Iterator[Rows]:
+    return (fetch_rows(connection, ids) for ids in pieces(ranking.id_range(level)))
+
+
+def _parse(count: int, texts: list[bytes | None]) -> Integers:
+    columns = [np.fromstring(text or b"", np.int64, sep=",") for text in texts]
+    return np.column_stack(columns).reshape(count, len(texts))
+
+
+@cache
+def _statement(name: str) -> Select[Any]:
+    table = schema.metadata.tables[name]
+    order = [table.c[column] for column in ROW_ORDER[name]]
+    in_range = order[0].between(bindparam("first"), bindparam("last"))
+    rows = select(table).where(in_range).order_by(*order).limit(bindparam("most")).subquery()
+    kinds = {"N": N_KIND, "X": X_KIND}
+    joined = [
+        func.group_concat(
+            case(kinds, value=rows.c.kind, else_=0) if column == "kind" else rows.c[column]
+        )
+        for column in INTEGER_COLUMNS[name]
+    ]
+    if name == "nodes":
+        joined.append(func.group_concat(rows.c.pile, "\n"))
+    return select(func.count(), *(cast(text, LargeBinary) for text in joined))

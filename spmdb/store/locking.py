@@ -1,0 +1,118 @@
+"""Writing beside other connections: transactions, the write-ahead log, and coming to rest.
+
+A file at rest uses a rollback journal, so it is one file and readable from a read-only folder.
+While it is written it uses a write-ahead log, so that readers are never locked out.
+"""
+
+import random
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from spmdb.errors import FileError
+from spmdb.files import publish, require_writable
+from spmdb.progress import notices
+from spmdb.store.connection import BUSY_SECONDS, BusyError, connect, driver_of, path_of, pragma
+from spmdb.store.opening import sidecars
+
+CACHE_KIB = 32 * 1024
+_SECONDS_BEFORE_NOTICE = 1.0
+_SECONDS_TO_REST = 1.0
+
+
+def _pause() -> None:
+    """A short wait, of a random length so that two writers do not retry in step."""
+    time.sleep(random.SystemRandom().uniform(0.02, 0.08))
+
+
+def _wait_to_run(connection: Connection, statement: str, obstacle: str) -> None:
+    """Retry until the lock is free. SQLite's own wait would lock readers out, and ignore Ctrl-C."""
+    notice_at = time.monotonic() + _SECONDS_BEFORE_NOTICE
+    pragma(connection, "busy_timeout = 0")
+    while True:
+        with suppress(BusyError):
+            connection.exec_driver_sql(statement).close()
+            break
+        if time.monotonic() > notice_at:
+            notices.warning("Waiting for %s %s. Ctrl-C gives up.", obstacle, path_of(connection))
+            notice_at = float("inf")
+        _pause()
+    pragma(connection, f"busy_timeout = {BUSY_SECONDS * 1000}")
+
+
+@contextmanager
+def write_transaction(connection: Connection) -> Iterator[None]:
+    """Everything in the block is committed, or nothing is. Schema changes count too."""
+    try:
+        _wait_to_run(connection, "BEGIN EXCLUSIVE", "another program that is using")
+        yield
+        connection.exec_driver_sql("COMMIT")
+    finally:
+        if driver_of(connection).in_transaction:
+            connection.exec_driver_sql("ROLLBACK")
+
+
+@contextmanager
+def logged_writing(path: Path, name: Path | None = None) -> Iterator[Connection]:
+    """A connection for long writes. However the block ends, the file is then put to rest."""
+    require_writable(path)
+    try:
+        with connect(path, "rw", name) as connection:
+            _wait_to_run(
+                connection, "PRAGMA journal_mode = WAL", "another program to end a query on"
+            )
+            pragma(connection, "synchronous = NORMAL")  # a power cut loses levels, never the file
+            pragma(connection, f"cache_size = -{CACHE_KIB}")
+            yield connection
+    finally:
+        if not put_to_rest(path):
+            notices.warning(
+                "%s is sound, but keeps its log, as it is still in use or the disk is full. "
+                "Run `spmdb grow --to 0` on it later, before you copy it.",
+                name or path,
+            )
+
+
+def put_to_rest(path: Path) -> bool:
+    """Fold the log into the file and remove it. This fails while anyone else has the file open."""
+    deadline = time.monotonic() + _SECONDS_TO_REST
+    while time.monotonic() < deadline:
+        try:
+            # A new connection for each try, or two finishing writers would block each other.
+            with connect(path, "rw") as connection:
+                pragma(connection, "busy_timeout = 0")
+                pragma(connection, "wal_checkpoint(TRUNCATE)")
+                return pragma(connection, "journal_mode = DELETE") == "delete"
+        except BusyError:
+            _pause()
+        except FileError:
+            return False
+    return False
+
+
+def install(scratch: Path, path: Path, overwrite: bool) -> None:
+    """Make a finished scratch database the file at `path`."""
+    leftovers = sidecars(path)
+    if path.exists():
+        if overwrite:
+            _require_unused(path)
+        else:
+            leftovers = []
+    # SQLite would apply the log of the file that was here before to the new one.
+    for leftover in leftovers:
+        leftover.unlink(missing_ok=True)
+    publish(scratch, path, overwrite)
+
+
+def _require_unused(path: Path) -> None:
+    try:
+        with connect(path, "rw") as connection:
+            pragma(connection, "journal_mode = DELETE")
+            connection.exec_driver_sql("BEGIN EXCLUSIVE")
+    except BusyError:
+        raise
+    except FileError:
+        return  # what SQLite cannot open, nobody is using

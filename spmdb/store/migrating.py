@@ -1,0 +1,81 @@
+"""Creating and upgrading the schema. Alembic is loaded only when there is work for it."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from sqlalchemy import Connection, insert
+
+from spmdb.errors import FileError, SpmError
+from spmdb.files import (
+    AlreadyExistsError,
+    PathLike,
+    as_path,
+    bundled,
+    require_writable,
+    scratch_file,
+)
+from spmdb.store import schema
+from spmdb.store.connection import connect
+from spmdb.store.locking import install, write_transaction
+from spmdb.store.opening import format_version, identify
+from spmdb.version import __version__
+
+MIGRATIONS = bundled("migrations")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Migration:
+    """The format version of a file before and after `migrate`. An empty file has format 0."""
+
+    before: int
+    after: int
+
+
+def sign(connection: Connection) -> None:
+    """Record which spmdb wrote the file last."""
+    row = {"key": "spmdb_version", "value": __version__}
+    connection.execute(insert(schema.meta).prefix_with("OR REPLACE"), row)
+
+
+def upgrade(connection: Connection) -> None:
+    """Run all missing revisions, in one transaction."""
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    with write_transaction(connection):
+        format_version(connection)  # it may have changed while the lock was awaited
+        command.upgrade(config, "head")
+        sign(connection)
+
+
+def create(path: Path) -> None:
+    """Make a database with no levels, unless another process gets there first."""
+    with scratch_file(path) as scratch:
+        with connect(scratch, "rwc", path) as connection:
+            upgrade(connection)
+        with suppress(AlreadyExistsError):
+            install(scratch, path, overwrite=False)
+
+
+def migrate(path: PathLike) -> Migration:
+    """Bring a file to the current format: wholly, or not at all.
+
+    Raises FileError if the file is not ours, is from a newer spmdb, or cannot be upgraded.
+
+    >>> migrate("spm.db")
+    Migration(before=1, after=1)
+    """
+    path = as_path(path)
+    before, after = identify(path), len(schema.REVISIONS)
+    if before < after:
+        require_writable(path)
+        try:
+            with connect(path, "rw") as connection:
+                upgrade(connection)
+        except Exception as error:
+            cause = error.__cause__ if isinstance(error, SpmError) and error.__cause__ else error
+            raise FileError(f"Cannot migrate {path}: {cause}. The file is unchanged.") from error
+    return Migration(before=before, after=after)

@@ -1,0 +1,138 @@
+"""Opening a file for reading, and telling what it is."""
+
+from pathlib import Path
+
+from sqlalchemy import Connection, func, select
+
+from spmdb.errors import FileError, FormatVersionError
+from spmdb.files import require_file
+from spmdb.store import schema
+from spmdb.store.connection import (
+    CannotWriteError,
+    Mode,
+    NotSqliteError,
+    connect,
+    damaged,
+    path_of,
+    pragma,
+)
+
+SQLITE_MAGIC = b"SQLite format 3\0"
+ARCHIVE_MAGIC = {".xz": b"\xfd7zXZ\0", ".gz": b"\x1f\x8b"}
+
+
+class ArchiveError(FileError):
+    """The file is compressed."""
+
+    def __init__(self, path: Path, ending: str) -> None:
+        super().__init__(
+            f"{path} is a compressed archive. Unpack it with: spmdb restore {path} --db NEW.db"
+        )
+        self.ending = ending
+
+
+def sidecars(path: Path) -> list[Path]:
+    """The journal and log files that are beside a database now."""
+    names = (Path(f"{path.resolve()}-{ending}") for ending in ("journal", "wal", "shm"))
+    return [name for name in names if name.exists()]
+
+
+def open_any_format(path: Path, name: Path | None = None) -> Connection:
+    """A read-only connection to a SQLite file, whatever a killed writer has left beside it."""
+    require_file(path, "Check the name, or build it with `spmdb grow --to 40`.")
+    try:
+        return _connect_and_read(path, "ro", name)
+    except NotSqliteError:
+        _explain_content(path)
+        raise
+    except CannotWriteError:
+        if not any(file.stat().st_size for file in sidecars(path) if file.name[-3:] != "shm"):
+            # The file asks for a log, has none, and none can be made. So nobody is writing.
+            return _connect_and_read(path, "ro&immutable=1", name)
+    try:
+        # Only a connection that may write can roll a hot journal back.
+        _connect_and_read(path, "rw", name).close()
+    except CannotWriteError as error:
+        raise FileError(
+            f"{path} was left in the middle of a write and cannot be recovered here. "
+            "Copy it, with the -journal or -wal file beside it, to a writable folder."
+        ) from error
+    return _connect_and_read(path, "ro", name)
+
+
+def _connect_and_read(path: Path, mode: Mode, name: Path | None) -> Connection:
+    connection = connect(path, mode, name)
+    try:
+        connection.scalar(select(func.count()).select_from(schema.sqlite_master))
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def _explain_content(path: Path) -> None:
+    # Not before SQLite has refused the file: closing it would drop this process's locks on it.
+    with path.open("rb") as file:
+        start = file.read(len(SQLITE_MAGIC))
+    for ending, magic in ARCHIVE_MAGIC.items():
+        if start.startswith(magic):
+            raise ArchiveError(path, ending)
+    if start == SQLITE_MAGIC:
+        raise damaged(path, "its header is cut short or corrupt")
+
+
+def format_version(connection: Connection) -> int:
+    """The format of one of our files, or 0 for a file with nothing in it. Others are refused."""
+    path = path_of(connection)
+    application = pragma(connection, "application_id")
+    if application != schema.APPLICATION_ID:
+        names = set(connection.scalars(select(schema.sqlite_master.c.name)))
+        if application or names:
+            raise FileError(f"{path} is a SQLite database, but not one of spmdb's. Name another.")
+        return 0
+    revisions = connection.scalars(select(schema.alembic_version)).all()
+    if len(revisions) != 1:
+        raise damaged(path, f"its table alembic_version has {len(revisions)} rows, not 1")
+    if revisions[0] not in schema.REVISIONS:
+        raise FormatVersionError(
+            f"{path} is in format {revisions[0]}, from a newer spmdb. "
+            f"This one reads up to format {len(schema.REVISIONS)}: upgrade spmdb."
+        )
+    return schema.REVISIONS.index(revisions[0]) + 1
+
+
+def identify(path: Path) -> int:
+    """The `format_version` of a file that is whole."""
+    with open_any_format(path) as connection:
+        _require_whole_pages(connection, path)
+        return format_version(connection)
+
+
+def _require_whole_pages(connection: Connection, path: Path) -> None:
+    """SQLite notices missing pages, but reads the missing end of a last page as zeros."""
+    if path.stat().st_size % int(str(pragma(connection, "page_size"))) and not sidecars(path):
+        raise damaged(path_of(connection), "it ends in the middle of a page")
+
+
+def open_for_reading(path: Path, name: Path | None = None) -> Connection:
+    """A read-only connection to one of our files, in the current format."""
+    connection = open_any_format(path, name)
+    try:
+        _require_whole_pages(connection, path)
+        version = format_version(connection)
+        if not version:
+            raise FileError(f"{name or path} is empty. Fill it with `spmdb grow --to 40`.")
+        if version < len(schema.REVISIONS):
+            raise FormatVersionError(
+                f"{path} is in the older format {version}. Run: spmdb migrate --db {path}"
+            )
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def top_level(connection: Connection) -> int:
+    """The highest stored level, or -1 if there is none."""
+    top = connection.scalar(select(func.max(schema.levels.c.level)))
+    return -1 if top is None else top

@@ -1,0 +1,100 @@
+"""A user's own SQL: read-only, streamed, and stopped by Ctrl-C."""
+
+import sqlite3
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from sqlalchemy import Connection
+
+from spmdb.errors import QueryError
+from spmdb.store.connection import driver_of, error_code, path_of, pragma, translate
+
+SqlValue = int | float | str | bytes | None
+Parameters = Sequence[SqlValue] | Mapping[str, SqlValue]
+SqlFunctions = Mapping[str, tuple[int, Callable[..., SqlValue]]]
+"""For each name, the number of arguments (-1 for any) and the function."""
+
+# A read-only connection refuses writes to the file itself. These would reach other files
+# (VACUUM INTO attaches its output), or hold a lock after the statement has ended.
+_REFUSED = {sqlite3.SQLITE_ATTACH, sqlite3.SQLITE_TRANSACTION, sqlite3.SQLITE_SAVEPOINT}
+_PRAGMAS_THAT_TAKE_A_NAME = {
+    *("table_info", "table_xinfo", "table_list", "index_info", "index_xinfo", "index_list"),
+    *("foreign_key_list", "foreign_key_check", "integrity_check", "quick_check"),
+}
+_PRAGMAS_THAT_WRITE = {"wal_checkpoint", "optimize", "incremental_vacuum"}
+_FAULTS_OF_THE_STATEMENT = {
+    sqlite3.SQLITE_ERROR,
+    sqlite3.SQLITE_MISMATCH,
+    sqlite3.SQLITE_RANGE,
+    sqlite3.SQLITE_TOOBIG,
+}
+
+
+def _authorize(action: int, name: str | None, argument: str | None, *_: str | None) -> int:
+    refused = action in _REFUSED
+    if action == sqlite3.SQLITE_PRAGMA and name:
+        sets_a_value = argument is not None and name.lower() not in _PRAGMAS_THAT_TAKE_A_NAME
+        refused = sets_a_value or name.lower() in _PRAGMAS_THAT_WRITE
+    return sqlite3.SQLITE_DENY if refused else sqlite3.SQLITE_OK
+
+
+class Querier:
+    """Runs a user's statements on a read-only connection, which it locks down further."""
+
+    def __init__(self, connection: Connection, functions: SqlFunctions) -> None:
+        self._path, self._driver = path_of(connection), driver_of(connection)
+        self._function_error: BaseException | None = None
+        for name, (arity, function) in functions.items():
+            self._driver.create_function(name, arity, self._watched(function), deterministic=True)
+        pragma(connection, "query_only = ON")
+        self._driver.set_authorizer(_authorize)
+
+    def run(
+        self, statement: str, parameters: Parameters
+    ) -> tuple[list[str], Iterator[tuple[SqlValue, ...]]]:
+        """The column names and the rows of one statement."""
+        with self._errors():
+            cursor = self._driver.execute(statement, parameters)
+        if cursor.description is None:
+            raise QueryError("That is not a query. Give one statement that returns rows.")
+        return [description[0] for description in cursor.description], self._rows(cursor)
+
+    def _rows(self, cursor: sqlite3.Cursor) -> Iterator[tuple[SqlValue, ...]]:
+        with self._errors():
+            while row := cursor.fetchone():
+                yield row
+
+    def _watched(self, function: Callable[..., SqlValue]) -> Callable[..., SqlValue]:
+        """Keep what a function raises, since the driver throws it away."""
+
+        def call(*arguments: SqlValue) -> SqlValue:
+            try:
+                return function(*arguments)
+            except BaseException as error:
+                self._function_error = error
+                raise
+
+        return call
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (OverflowError, UnicodeError) as error:
+            raise QueryError(f"SQLite cannot take this statement or parameter: {error}.") from error
+        except sqlite3.Error as error:
+            raise self._explain(error) from error
+
+    def _explain(self, error: sqlite3.Error) -> BaseException:
+        if "user-defined function raised" in str(error):
+            # Nothing was kept only if a signal came just as the function was entered.
+            cause, self._function_error = self._function_error, None
+            return cause or KeyboardInterrupt()
+        if error_code(error) in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_AUTH):
+            return QueryError(
+                "That statement is refused, since `sql` is read-only. "
+                "To add tables of your own, use the sqlite3 shell."
+            )
+        if error_code(error) in _FAULTS_OF_THE_STATEMENT:
+            return QueryError(f"SQL error: {error}")
+        return translate(error, self._path)

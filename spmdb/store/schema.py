@@ -1,0 +1,95 @@
+"""The current format, as SQLAlchemy sees it. Only the revisions in migrations/ create it."""
+
+from sqlalchemy import Column, ForeignKey, Index, Integer, MetaData, Table, Text, column, table
+
+APPLICATION_ID = int.from_bytes(b"SPMD")
+
+REVISIONS = ["0001"]
+"""Every revision, oldest first, so that opening a file need not load Alembic."""
+
+metadata = MetaData()
+
+
+def _integer(name: str, *, refers_to: str = "", key: bool = False) -> Column[int]:
+    references = [ForeignKey(refers_to)] if refers_to else []
+    return Column(name, Integer, *references, primary_key=key, nullable=False)
+
+
+meta = Table(
+    "meta",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+    sqlite_strict=True,
+    sqlite_with_rowid=False,
+)
+
+levels = Table(
+    "levels",
+    metadata,
+    _integer("level", key=True),
+    _integer("first_id"),
+    _integer("node_count"),
+    _integer("edge_count"),
+    Column("digest", Text, nullable=False),
+    sqlite_strict=True,
+)
+
+nodes = Table(
+    "nodes",
+    metadata,
+    _integer("id", key=True),
+    _integer("level", refers_to="levels.level"),
+    Column("pile", Text, nullable=False),
+    _integer("height"),
+    _integer("width"),
+    _integer("stairs"),
+    _integer("falls"),
+    Index("nodes_by_pile", "pile", unique=True),
+    Index("nodes_by_level", "level"),
+    sqlite_strict=True,
+)
+
+edges = Table(
+    "edges",
+    metadata,
+    _integer("source", refers_to="nodes.id", key=True),
+    _integer("label", key=True),
+    _integer("target", refers_to="nodes.id"),
+    Index("edges_by_target", "target", "label"),
+    sqlite_strict=True,
+    sqlite_with_rowid=False,
+)
+
+tree_edges = Table(
+    "tree_edges",
+    metadata,
+    _integer("parent", refers_to="nodes.id"),
+    _integer("label"),
+    _integer("child", refers_to="nodes.id", key=True),
+    Index("tree_edges_by_parent", "parent"),
+    sqlite_strict=True,
+)
+
+tags = Table(
+    "tags",
+    metadata,
+    _integer("node", refers_to="nodes.id", key=True),
+    Column("kind", Text, primary_key=True),
+    _integer("k"),
+    sqlite_strict=True,
+    sqlite_with_rowid=False,
+)
+
+# The views that spmdb reads itself, and the tables that others keep.
+tagged_nodes = table("tagged_nodes", *map(column, [*nodes.c.keys(), "n_tag", "x_tag"]))
+pile_edges = table(
+    "pile_edges", *map(column, ["source", "source_pile", "label", "target", "target_pile"])
+)
+tagged_tree = table(
+    "tagged_tree", *map(column, ["parent", "parent_pile", "label", "child", "child_pile"])
+)
+alembic_version = table("alembic_version", column("version_num"))
+sqlite_master = table(
+    "sqlite_master", *map(column, ["type", "name", "tbl_name", "rootpage", "sql"])
+)
