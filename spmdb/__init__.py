@@ -1,0 +1,62 @@
+"""The lattices of the Sand Pile Model, SPM(<=n), and the tree SPT, in a SQLite file.
+
+The names exported here are the public API. Everything inside the submodules may change.
+
+>>> import spmdb
+>>> print(spmdb.sup("5,2,2,1", "4,3,3"))
+[5,3,2]
+"""
+
+from importlib import import_module
+
+# Each name is loaded on first use, so that a lookup pays for neither NumPy nor Alembic.
+# __init__.pyi tells type checkers the same.
+_HOMES = {
+    "api.batches": "read_piles",
+    "api.browsing": "browse",
+    "api.computed": (
+        "census children count counts distribution lattice node parent piles "
+        "predecessors successors tree tree_path"
+    ),
+    "api.construction": (
+        "Component Layer LayerEdge LayerPile components layer_edges layer_piles layers"
+    ),
+    "api.counting": "sample tree_paths",
+    "api.database": "Database",
+    "api.diagrams": "Diagram interval subtree",
+    "api.drawing": "draw_pile",
+    "api.order": (
+        "chains compare fixed_point inf join_irreducibles meet_irreducibles mobius route sup"
+    ),
+    "api.pile": "Arrow Entry Pile PileLike chi chi_inverse pi pi_inverse",
+    "api.records": "Edge Info LevelCount Node PathStep SqlResult",
+    "errors": (
+        "CheckError DamagedFileError FileError FormatVersionError LimitError "
+        "MissingToolError NotationError NotInModelError QueryError SpmError "
+        "UsageError VerificationError"
+    ),
+    "store.estimating": "Estimate estimate",
+    "store.growing": "Growth grow",
+    "store.migrating": "Migration migrate",
+    "store.repairing": "Repair repair",
+    "store.shards.planning": "ShardEstimate estimate_shards",
+    "store.shards.running": "ShardRun write_shards",
+    "store.sharing": "restore snapshot",
+    "store.verdicts": "Verification",
+    "store.verifying": "verify",
+    "version": "__version__",
+}
+_MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
+
+__all__ = sorted(_MODULES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'spmdb' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"spmdb.{_MODULES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

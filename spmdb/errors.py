@@ -41,5 +41,13 @@ class DamagedFileError(FileError):
     """A file of ours is cut short or corrupt, or holds a wrong row."""
 
 
+class VerificationError(DamagedFileError):
+    """`verify` found a fault. `level` and `table` say where, when that is known."""
+
+    def __init__(self, message: str, level: int | None = None, table: str | None = None) -> None:
+        super().__init__(message)
+        self.level, self.table = level, table
+
+
 class FormatVersionError(FileError):
     """A database is in an older or a newer format than this spmdb reads."""

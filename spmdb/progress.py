@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable
 
 Progress = Callable[[str, int, int], None]
-"""Called with what is being done, the work done so far, and the work in all."""
+"""Called with what is being done, the work done so far, and the work in all (0 if unknown)."""
 
 notices = logging.getLogger("spmdb")
 

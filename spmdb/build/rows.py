@@ -44,6 +44,10 @@ class Rows:
     tree_edges: Integers
     tags: Integers
 
+    @property
+    def count(self) -> int:
+        return sum(len(self.table(name)) for name in INTEGER_COLUMNS)
+
     def table(self, name: str) -> Integers:
         matrix: Integers = getattr(self, name)
         return matrix
@@ -88,15 +92,17 @@ def pile_heights(lines: bytes, widths: Integers, columns: int) -> NDArray[np.uin
 
 
 class Digest:
-    """The SHA-256 of rows that are added in id order, however they are cut into pieces."""
+    """The SHA-256 and the number of rows added in id order, however they are cut into pieces."""
 
     def __init__(self) -> None:
+        self.rows = dict.fromkeys(INTEGER_COLUMNS, 0)
         self._piles = sha256()
         self._tables = {name: sha256() for name in INTEGER_COLUMNS}
 
     def add(self, rows: Rows) -> None:
         self._piles.update(rows.piles)
         for name, stream in self._tables.items():
+            self.rows[name] += len(rows.table(name))
             stream.update(np.ascontiguousarray(rows.table(name), "<i8").ravel().data)
 
     def hexdigest(self) -> str:

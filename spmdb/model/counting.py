@@ -82,26 +82,24 @@ METHODS: dict[Method, Callable[[int], Series]] = {
 def cliff_rows(top: int) -> Iterator[tuple[int, Series]]:
     """Each i, from the greatest down to 0, with the cliffs of all of P_i(T(i) + m), m = 0, 1, ...
 
-    A pile is the word d_1 d_2 ..., where d_j weighs j·d_j grains. The words are built from the
-    right. `free` counts the endings from column j on, and `bound` those that may follow an open
-    plateau; the `_cliffs` series count the same endings once for each of their cliffs.
+    A pile is a word d_1 d_2 ... in which d_j weighs j·d_j grains, built here from the right.
+    With z = x^j, the endings from column j on are counted by U, and those that may follow an open
+    plateau by 1 + zU. Marking the cliffs and differentiating counts their cliffs: V and W.
+
+        U_j = z U_(j+1) / (1 - z) + 1 + xz U_(j+1)
+        V_j = z (V_(j+1) + z U_(j+1)) / (1 - z) + W_(j+1)
+        W_j = z (V_j + z U_(j+1))
     """
     limits.COUNTED_LEVEL.check(top)
-    free = bound = [1]
-    free_cliffs = bound_cliffs = [0]
+    u, v, w = [1], [0], [0]
     for j in range(tallest_staircase(top) + 1, 0, -1):
-        length = top + 1 - triangle(max(j - 2, 0))  # columns 1..j-1 weigh at least that much
-        any_drop = repeated(shifted(free, j, length), j)
-        after_cliff = shifted(
-            repeated(plus(shifted(free, 0, length), free_cliffs), j), 2 * j, length
-        )
-        free, bound = plus(any_drop, bound), plus(shifted(any_drop, j, length), bound, j)
-        bound[0] = 1
-        free_cliffs, bound_cliffs = (
-            plus(plus(after_cliff, free_cliffs, j), bound_cliffs),
-            plus(after_cliff, bound_cliffs, j),
-        )
-        yield j - 1, free_cliffs
+        length = top + 1 - triangle(max(j - 2, 0))  # the earlier columns weigh at least so much
+        zu = shifted(u, j, length)
+        v = plus(repeated(plus(shifted(zu, j, length), v, j), j), w)
+        w = shifted(plus(v, zu), j, length)
+        u = plus(repeated(zu, j), zu, 1)
+        u[0] = 1
+        yield j - 1, v
 
 
 def count_falls(top: int) -> Series:

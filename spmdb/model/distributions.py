@@ -35,24 +35,23 @@ def by_width(level: int) -> list[int]:
 
 
 def by_falls(level: int) -> list[int]:
-    """The recurrence of `counting.cliff_rows`, where d_j also weighs C(j,2)·d_j falls.
+    """The series U of `counting.cliff_rows`, where d_j also weighs C(j,2)·d_j falls.
 
     Each coefficient is a polynomial in the falls, packed into one integer, a cell to a power.
     """
     limits.FALLS_LEVEL.check(level)
     cell = counting.count_by_series(level)[level].bit_length() // 8 + 1
-    free: Series = [1] + [0] * level
-    bound = free.copy()
+    endings: Series = [1] + [0] * level
     for j in range(tallest_staircase(level) + 1, 0, -1):
-        step = 8 * cell * comb(j, 2)
-        reach = level + 1 - triangle(max(j - 2, 0))
-        any_drop = [0] * reach
-        for n in range(j, reach):
-            any_drop[n] = (free[n - j] + any_drop[n - j]) << step
-        for n in range(reach - 1, 0, -1):
-            free[n] = any_drop[n] + bound[n]
-            bound[n] = (any_drop[n - j] + bound[n - j]) << step if n >= j else 0
-    packed = free[level].to_bytes(cell * (fixed_point_falls(level) + 1), "little")
+        weight, next_weight = 8 * cell * comb(j, 2), 8 * cell * comb(j + 1, 2)
+        later, endings = endings, [0] * (level + 1)
+        reach = range(j, level + 1 - triangle(max(j - 2, 0)))
+        for n in reach:
+            endings[n] = (later[n - j] + endings[n - j]) << weight
+        for n in reach[1:]:
+            endings[n] += later[n - j - 1] << next_weight
+        endings[0] = 1
+    packed = endings[level].to_bytes(cell * (fixed_point_falls(level) + 1), "little")
     return [int.from_bytes(packed[at : at + cell], "little") for at in range(0, len(packed), cell)]
 
 

@@ -60,13 +60,17 @@ class Interval:
                     for column in reversed(self._choices(len(prefix) + 1, remaining, ceiling))
                 )
 
+    def labels_from(self, s: Columns) -> list[int]:
+        """The edges out of `s` that stay in the interval."""
+        return _labels_within(s, self._most)
+
     def chains(self) -> int:
         """The number of ways down from one end to the other."""
         ways = {self.upper: 1}
         for _ in range(sum(self._most) - sum(self._least)):
             above, ways = ways, Counter()
             for s, count in above.items():
-                for label in _labels_within(s, self._most):
+                for label in self.labels_from(s):
                     ways[follow(s, label)] += count
         return ways[self.lower]
 

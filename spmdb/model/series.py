@@ -1,6 +1,5 @@
 """Truncated power series with exact coefficients, as lists that start at x^0."""
 
-from itertools import accumulate
 from operator import add
 
 Series = list[int]
@@ -20,6 +19,6 @@ def plus(f: Series, g: Series, by: int = 0) -> Series:
 def repeated(f: Series, period: int) -> Series:
     """f / (1 - x^period): the solution of g(n) = f(n) + g(n - period)."""
     g = f.copy()
-    for start in range(min(period, len(f))):
-        g[start::period] = accumulate(f[start::period])
+    for at in range(period, len(g), period):
+        g[at : at + period] = map(add, g[at : at + period], g[at - period : at])
     return g

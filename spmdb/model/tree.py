@@ -1,6 +1,6 @@
 """The tree SPT, and the tags of its self-similar subtrees."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from spmdb import limits
 from spmdb.model.piles import Arrow, Columns, add_grain, remove_grain, stairs
@@ -57,6 +57,18 @@ def _descend(labels: list[int]) -> Iterator[Arrow]:
     for label in labels:
         s = add_grain(s, label)
         yield label, s
+
+
+def with_subtrees(steps: Iterable[Arrow]) -> Iterator[tuple[Arrow, int | None, list[int]]]:
+    """Each step of a path from the root, the N_i that it newly enters, and all that it is in."""
+    inside: set[int] = set()
+    for step in steps:
+        enters = n_tag(step[1])
+        if enters in inside:
+            enters = None
+        elif enters:
+            inside.add(enters)
+        yield step, enters, sorted(inside)
 
 
 def subtree(root: Columns, depth: int) -> list[Columns]:

@@ -2,7 +2,7 @@
 
 import sqlite3
 from pathlib import Path
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
 from sqlalchemy import Connection, NullPool, create_engine, event
 from sqlalchemy.engine import ExceptionContext
@@ -60,17 +60,18 @@ def translate(error: BaseException, path: Path) -> BaseException:
     return damaged(path, error)
 
 
+def open_driver(uri: str) -> sqlite3.Connection:
+    driver = sqlite3.connect(uri, BUSY_SECONDS, uri=True, check_same_thread=False)
+    # A stranger's schema may call no function with side effects. Extensions are never enabled.
+    driver.execute("PRAGMA trusted_schema = OFF")
+    # Python acts on a signal only while it runs. Ctrl-C in here aborts the statement.
+    driver.set_progress_handler(lambda: 0, _STEPS_BETWEEN_SIGNALS)
+    return driver
+
+
 def connect(path: Path, mode: Mode, name: Path | None = None) -> Connection:
     """Connect with no implicit transactions. Errors speak of `name`, by default the path."""
     uri = f"{path.absolute().as_uri()}?mode={mode}"
-
-    def open_driver() -> sqlite3.Connection:
-        driver = sqlite3.connect(uri, BUSY_SECONDS, uri=True, check_same_thread=False)
-        # A stranger's schema may call no function with side effects. Extensions are never enabled.
-        driver.execute("PRAGMA trusted_schema = OFF")
-        # Python acts on a signal only while it runs. Ctrl-C in here aborts the statement.
-        driver.set_progress_handler(lambda: 0, _STEPS_BETWEEN_SIGNALS)
-        return driver
 
     def on_error(context: ExceptionContext) -> BaseException | None:
         context.is_disconnect = False
@@ -81,7 +82,10 @@ def connect(path: Path, mode: Mode, name: Path | None = None) -> Connection:
         return None
 
     engine = create_engine(
-        "sqlite://", creator=open_driver, poolclass=NullPool, isolation_level="AUTOCOMMIT"
+        "sqlite://",
+        creator=lambda: open_driver(uri),
+        poolclass=NullPool,
+        isolation_level="AUTOCOMMIT",
     )
     event.listen(engine, "handle_error", on_error, retval=True)
     connection = engine.connect()
@@ -97,7 +101,7 @@ def driver_of(connection: Connection) -> sqlite3.Connection:
     return cast(sqlite3.Connection, connection.connection.driver_connection)
 
 
-def pragma(connection: Connection, statement: str) -> object:
+def pragma(connection: Connection, statement: str) -> Any:
     """Run a PRAGMA, and return the first value that it gives, if any."""
     result = connection.exec_driver_sql(f"PRAGMA {statement}")
     return result.scalar() if result.returns_rows else None

@@ -14,7 +14,7 @@ from spmdb.files import PathLike, as_path, require_folder, size_text
 from spmdb.model.counting import count_by_series, count_falls
 from spmdb.store.opening import identify, open_any_format, top_level
 
-_LEVELS_WEIGHED = 200
+HIGHEST_LEVEL = 160
 """Far past what SQLite can hold, so anything higher is refused without being counted."""
 
 _SQLITE_BYTES = 4096 * (2**30 - 1)
@@ -44,8 +44,8 @@ class Estimate:
 @cache
 def _totals() -> tuple[list[int], list[int]]:
     """The nodes and the edges of SPM(<=n), at position n + 1."""
-    nodes = list(accumulate(count_by_series(_LEVELS_WEIGHED), initial=0))
-    falls = accumulate(count_falls(_LEVELS_WEIGHED), initial=0)
+    nodes = list(accumulate(count_by_series(HIGHEST_LEVEL), initial=0))
+    falls = accumulate(count_falls(HIGHEST_LEVEL), initial=0)
     return nodes, [inside + links for inside, links in zip(falls, [0, *nodes], strict=False)]
 
 
@@ -92,7 +92,7 @@ def require_room(path: Path, top: int, to: int) -> Estimate:
     free, memory = shutil.disk_usage(require_folder(path)).free, machine_memory()
 
     def obstacle(level: int) -> str | None:
-        if level > _LEVELS_WEIGHED or file_size(level) > _SQLITE_BYTES:
+        if level > HIGHEST_LEVEL or file_size(level) > _SQLITE_BYTES:
             return f"it is past the {size_text(_SQLITE_BYTES)} that a SQLite file holds"
         cost = _estimate(top, level)
         if cost.peak_disk_bytes > free:
@@ -102,7 +102,7 @@ def require_room(path: Path, top: int, to: int) -> Estimate:
         return None
 
     if reason := obstacle(max(to, top)):
-        fitting = [level for level in range(max(top, 0), _LEVELS_WEIGHED) if not obstacle(level)]
+        fitting = [level for level in range(max(top, 0), HIGHEST_LEVEL) if not obstacle(level)]
         advice = f"The highest level that fits is {fitting[-1]}." if fitting else "No level fits."
         raise LimitError(f"Level {to} cannot fit: {reason}.\n{advice}")
     return _estimate(top, to)

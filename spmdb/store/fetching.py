@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, LargeBinary, Select, bindparam, case, cast, func, select
+from sqlalchemy import Connection, LargeBinary, bindparam, case, cast, func, select
 
 from spmdb.build.rows import INTEGER_COLUMNS, N_KIND, ROW_ORDER, X_KIND, Integers, Rows, pieces
 from spmdb.model import ranking
@@ -36,13 +35,21 @@ def fetch_level(connection: Connection, level: int) -> Iterator[Rows]:
     return (fetch_rows(connection, ids) for ids in pieces(ranking.id_range(level)))
 
 
+def level_bounds(level: int) -> dict[str, tuple[str, int]]:
+    """For each table, a column and the value under which its rows are those below `level`."""
+    first_id = ranking.first_id(level)
+    return {"levels": ("level", level)} | {
+        name: (owner, first_id) for name, (owner, *_) in ROW_ORDER.items()
+    }
+
+
 def _parse(count: int, texts: list[bytes | None]) -> Integers:
     columns = [np.fromstring(text or b"", np.int64, sep=",") for text in texts]
     return np.column_stack(columns).reshape(count, len(texts))
 
 
 @cache
-def _statement(name: str) -> Select[Any]:
+def _statement(name: str) -> schema.AnySelect:
     table = schema.metadata.tables[name]
     order = [table.c[column] for column in ROW_ORDER[name]]
     in_range = order[0].between(bindparam("first"), bindparam("last"))

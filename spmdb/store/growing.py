@@ -2,16 +2,17 @@
 
 import os
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, insert
 
 from spmdb import limits
 from spmdb.build.levels import Level, Step, root_rows
-from spmdb.build.rows import Rows
+from spmdb.build.rows import INTEGER_COLUMNS, Rows
 from spmdb.errors import CheckError, SpmError
 from spmdb.files import PathLike, as_path, require_writable
 from spmdb.model import ranking
@@ -26,7 +27,8 @@ from spmdb.store.locking import logged_writing, put_to_rest, write_transaction
 from spmdb.store.migrating import create, migrate, sign
 from spmdb.store.opening import open_for_reading, sidecars, top_level
 from spmdb.store.reading import LevelRow, read_levels
-from spmdb.store.tally import Tally, expected_counts
+from spmdb.store.structure import trigger_fault
+from spmdb.store.tally import Tally, wrong_count
 
 _BATCHES_AHEAD = 96
 
@@ -91,7 +93,8 @@ def _tidy(path: Path) -> None:
 
 def _extend(path: Path, to: int, progress: Progress) -> None:
     with open_for_reading(path) as connection:
-        _require_no_triggers(connection)
+        if fault := trigger_fault(connection):
+            raise damaged(path, fault)
         top = load_top(connection)
     try:
         with logged_writing(path) as connection:
@@ -107,50 +110,47 @@ def _extend(path: Path, to: int, progress: Progress) -> None:
 
 def _commit_levels(connection: Connection, top: Level | None, to: int, progress: Progress) -> bool:
     """Add the levels after `top`. False if another process has added some, but not all."""
-    numbers = range(top.number + 1 if top else 0, to + 1)
-    meter = Meter(numbers, progress)
-    with prefetched(items_after(top, to), _BATCHES_AHEAD) as items:
-        for number in numbers:
+    with _level_writers(connection, top, to, progress) as writers:
+        for number, write in writers:
             with write_transaction(connection):
                 if (stored := top_level(connection)) != number - 1:
                     return stored >= to
-                write_level(connection, items, meter)
+                write()
     return True
 
 
-class Meter:
-    """Reports progress over some levels, weighted by their rows."""
-
-    def __init__(self, numbers: range, progress: Progress) -> None:
-        self._progress, self._level = progress, numbers.start
-        self._done, self._total = 0, work(numbers.stop - 1) - work(numbers.start - 1)
-
-    def count(self, item: Item) -> None:
-        if isinstance(item, Batch):
-            self._done = min(self._done + item.size, self._total)
-            self._progress(f"Level {self._level}", self._done, self._total)
-        else:
-            self._level += 1
+def write_levels(connection: Connection, top: Level | None, to: int, progress: Progress) -> None:
+    """Add the levels after `top`, all inside the caller's transaction."""
+    with _level_writers(connection, top, to, progress) as writers:
+        for _, write in writers:
+            write()
 
 
-def write_level(connection: Connection, items: Iterator[Item], meter: Meter) -> None:
-    """Write the next level, inside the caller's transaction, and check its size."""
-    written = dict.fromkeys(("nodes", "edges", "tree_edges", "tags"), 0)
-    while isinstance(item := next(items), Batch):
-        written[item.table] += insert_batch(connection, item)
-        meter.count(item)
-    expected = expected_counts(item.level)
-    if any(written[table] != count for table, count in expected.items()):
-        raise CheckError(
-            f"Level {item.level} came out with the rows {written}, where counting gives "
-            f"{expected}. This is a fault in spmdb, and the level was not stored."
-        )
-    connection.execute(insert(schema.levels), item._asdict())
-    sign(connection)
-    meter.count(item)
+@contextmanager
+def _level_writers(
+    connection: Connection, top: Level | None, to: int, progress: Progress
+) -> Iterator[list[tuple[int, Callable[[], None]]]]:
+    """Each level after `top`, with a call that writes it. A second core prepares the rows."""
+    numbers = range(top.number + 1 if top else 0, to + 1)
+    start = work(numbers.start - 1)
+    total = work(to) - start
+
+    def write(number: int) -> None:
+        written = dict.fromkeys(INTEGER_COLUMNS, 0)
+        while isinstance(item := next(items), Batch):
+            written[item.table] += insert_batch(connection, item)
+            done = work(number - 1) - start + sum(written.values())
+            progress(f"Level {number}", min(done, total), total)
+        if miscount := wrong_count(number, written):
+            raise CheckError(f"spmdb is at fault, and stored no wrong level: {miscount.summary()}.")
+        connection.execute(insert(schema.levels), item._asdict())
+        sign(connection)
+
+    with prefetched(_items_after(top, to) if numbers else (), _BATCHES_AHEAD) as items:
+        yield [(number, partial(write, number)) for number in numbers]
 
 
-def items_after(top: Level | None, to: int) -> Iterator[Item]:
+def _items_after(top: Level | None, to: int) -> Iterator[Item]:
     """What is to be written for each level after `top`, up to `to`."""
     if top is None:
         yield from _items(0, [root_rows()])
@@ -188,13 +188,3 @@ def load_top(connection: Connection) -> Level | None:
     if tally.level_row() != levels[-1] or not level.is_well_formed():
         raise fault
     return level
-
-
-def _require_no_triggers(connection: Connection) -> None:
-    """A trigger on one of our tables would run a stranger's SQL, and could change the rows."""
-    entry = schema.sqlite_master.c
-    for name, table in connection.execute(
-        select(entry.name, entry.tbl_name).where(entry.type == "trigger")
-    ):
-        if table.lower() in schema.metadata.tables:
-            raise damaged(path_of(connection), f"the trigger `{name}` was added to `{table}`")

@@ -9,7 +9,17 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, Grouping, Insert, bindparam, func, insert, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Grouping,
+    Insert,
+    Integer,
+    bindparam,
+    func,
+    insert,
+    select,
+)
 
 from spmdb.build.rows import INTEGER_COLUMNS, Integers, Rows
 from spmdb.store import schema
@@ -86,5 +96,7 @@ def _statement(name: str) -> Insert:
 
 
 def _unpacked(packed: ColumnElement[Any], column: str) -> ColumnElement[Any]:
-    shift, mask, least = (bindparam(f"{column}_{part}") for part in ("shift", "mask", "least"))
+    shift, mask, least = (
+        bindparam(f"{column}_{part}", type_=Integer) for part in ("shift", "mask", "least")
+    )
     return Grouping(packed.op(">>")(shift).op("&")(mask)).op("+")(least)

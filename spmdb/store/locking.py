@@ -85,7 +85,7 @@ def put_to_rest(path: Path) -> bool:
             with connect(path, "rw") as connection:
                 pragma(connection, "busy_timeout = 0")
                 pragma(connection, "wal_checkpoint(TRUNCATE)")
-                return pragma(connection, "journal_mode = DELETE") == "delete"
+                return bool(pragma(connection, "journal_mode = DELETE") == "delete")
         except BusyError:
             _pause()
         except FileError:

@@ -68,14 +68,18 @@ def migrate(path: PathLike) -> Migration:
     >>> migrate("spm.db")
     Migration(before=1, after=1)
     """
-    path = as_path(path)
-    before, after = identify(path), len(schema.REVISIONS)
+    return upgrade_file(as_path(path))
+
+
+def upgrade_file(path: Path, name: Path | None = None) -> Migration:
+    """`migrate`, with errors that speak of `name`."""
+    before, after = identify(path, name), len(schema.REVISIONS)
     if before < after:
         require_writable(path)
         try:
-            with connect(path, "rw") as connection:
+            with connect(path, "rw", name) as connection:
                 upgrade(connection)
         except Exception as error:
             cause = error.__cause__ if isinstance(error, SpmError) and error.__cause__ else error
-            raise FileError(f"Cannot migrate {path}: {cause}. The file is unchanged.") from error
+            raise FileError(f"Cannot migrate {name or path}: {cause}. It is unchanged.") from error
     return Migration(before=before, after=after)

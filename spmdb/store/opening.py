@@ -101,16 +101,16 @@ def format_version(connection: Connection) -> int:
     return schema.REVISIONS.index(revisions[0]) + 1
 
 
-def identify(path: Path) -> int:
+def identify(path: Path, name: Path | None = None) -> int:
     """The `format_version` of a file that is whole."""
-    with open_any_format(path) as connection:
+    with open_any_format(path, name) as connection:
         _require_whole_pages(connection, path)
         return format_version(connection)
 
 
 def _require_whole_pages(connection: Connection, path: Path) -> None:
     """SQLite notices missing pages, but reads the missing end of a last page as zeros."""
-    if path.stat().st_size % int(str(pragma(connection, "page_size"))) and not sidecars(path):
+    if path.stat().st_size % pragma(connection, "page_size") and not sidecars(path):
         raise damaged(path_of(connection), "it ends in the middle of a page")
 
 

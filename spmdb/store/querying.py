@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from sqlalchemy import Connection
 
 from spmdb.errors import QueryError
-from spmdb.store.connection import driver_of, error_code, path_of, pragma, translate
+from spmdb.store.connection import driver_of, error_code, path_of, translate
 
 SqlValue = int | float | str | bytes | None
-Parameters = Sequence[SqlValue] | Mapping[str, SqlValue]
+Parameters = Sequence[object] | Mapping[str, object]
 SqlFunctions = Mapping[str, tuple[int, Callable[..., SqlValue]]]
 """For each name, the number of arguments (-1 for any) and the function."""
 
@@ -38,16 +38,22 @@ def _authorize(action: int, name: str | None, argument: str | None, *_: str | No
     return sqlite3.SQLITE_DENY if refused else sqlite3.SQLITE_OK
 
 
+def prepare_for_user(driver: sqlite3.Connection, functions: SqlFunctions) -> None:
+    """Add functions to a read-only connection, and close its remaining ways to write."""
+    for name, (arity, function) in functions.items():
+        driver.create_function(name, arity, function, deterministic=True)
+    driver.execute("PRAGMA query_only = ON")
+    driver.set_authorizer(_authorize)
+
+
 class Querier:
-    """Runs a user's statements on a read-only connection, which it locks down further."""
+    """Runs a user's statements on a read-only connection."""
 
     def __init__(self, connection: Connection, functions: SqlFunctions) -> None:
         self._path, self._driver = path_of(connection), driver_of(connection)
         self._function_error: BaseException | None = None
-        for name, (arity, function) in functions.items():
-            self._driver.create_function(name, arity, self._watched(function), deterministic=True)
-        pragma(connection, "query_only = ON")
-        self._driver.set_authorizer(_authorize)
+        watched = {name: (arity, self._watched(call)) for name, (arity, call) in functions.items()}
+        prepare_for_user(self._driver, watched)
 
     def run(
         self, statement: str, parameters: Parameters

@@ -3,9 +3,9 @@
 import json
 from collections.abc import Iterator, Sequence
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, TableClause, func, select
+from sqlalchemy import ColumnElement, Connection, TableClause, func, select
 
 from spmdb.errors import DamagedFileError
 from spmdb.model import piles, ranking
@@ -13,8 +13,17 @@ from spmdb.model.distributions import Statistic
 from spmdb.model.listing import Selection
 from spmdb.model.piles import LINK, Arrow, Columns
 from spmdb.model.rule import EdgeRow, NodeRow
-from spmdb.store.connection import damaged, path_of
-from spmdb.store.schema import levels, nodes, pile_edges, tagged_nodes, tagged_tree
+from spmdb.store.connection import damaged, path_of, pragma
+from spmdb.store.schema import (
+    AnyRow,
+    AnySelect,
+    levels,
+    meta,
+    nodes,
+    pile_edges,
+    tagged_nodes,
+    tagged_tree,
+)
 
 _PAGE = 2048
 
@@ -33,16 +42,17 @@ def read_levels(connection: Connection) -> list[LevelRow]:
     return [LevelRow(*row) for row in connection.execute(select(levels).order_by(levels.c.level))]
 
 
-def fingerprint(digests: Sequence[str]) -> str:
+def fingerprint(digests: Sequence[str]) -> str | None:
     """One SHA-256 for consecutive levels: that of their digests, one to a line."""
-    return sha256("".join(f"{digest}\n" for digest in digests).encode()).hexdigest()
+    lines = "".join(f"{digest}\n" for digest in digests)
+    return sha256(lines.encode()).hexdigest() if digests else None
 
 
 class Tables:
     """Answers at the stored levels. No method holds a lock while its caller has control."""
 
     def __init__(self, connection: Connection) -> None:
-        self.connection = connection
+        self.connection, self.file = connection, path_of(connection)
 
     def levels(self) -> list[LevelRow]:
         rows = read_levels(self.connection)
@@ -50,6 +60,20 @@ class Tables:
             if row.level != number or tuple(map(type, row)) != (int, int, int, int, str):
                 raise self._damaged(f"the row of level {number} in `levels` is missing or wrong")
         return rows
+
+    def level_sizes(self, top: int) -> list[int]:
+        """How many rows `nodes` really has at each level, whatever `levels` says."""
+        rows = self._all(select(nodes.c.level, func.count()).group_by(nodes.c.level))
+        counts = {row[0]: row[1] for row in rows}
+        return [counts.get(level, 0) for level in range(top + 1)]
+
+    def size_bytes(self) -> int:
+        return int(pragma(self.connection, "page_count") * pragma(self.connection, "page_size"))
+
+    def written_by(self) -> str | None:
+        query = select(meta.c.value).where(meta.c.key == "spmdb_version")
+        version: str | None = self.connection.scalar(query)
+        return version
 
     def node(self, s: Columns) -> NodeRow:
         found = self._all(select(tagged_nodes).where(tagged_nodes.c.pile == piles.text(s)))
@@ -129,12 +153,12 @@ class Tables:
 
     def _pages(
         self,
-        query: Select[Any],
+        query: AnySelect,
         key: ColumnElement[int],
         ids: range,
         *then_by: ColumnElement[int],
         row_per_id: bool = False,
-    ) -> Iterator[Row[Any]]:
+    ) -> Iterator[AnyRow]:
         """The rows whose key is in `ids`, fetched a page at a time."""
         for start in ids[::_PAGE]:
             stop = min(start + _PAGE, ids.stop)
@@ -143,14 +167,14 @@ class Tables:
                 raise self._damaged(f"rows are missing between ids {start} and {stop - 1}")
             yield from rows
 
-    def _all(self, query: Select[Any]) -> Sequence[Row[Any]]:
+    def _all(self, query: AnySelect) -> Sequence[AnyRow]:
         return self.connection.execute(query).all()
 
-    def _node_row(self, row: Row[Any]) -> NodeRow:
+    def _node_row(self, row: AnyRow) -> NodeRow:
         node, level, text, *rest = row
         return NodeRow(node, level, self._pile(text), *rest)
 
-    def _edge_row(self, row: Row[Any]) -> EdgeRow:
+    def _edge_row(self, row: AnyRow) -> EdgeRow:
         source, source_text, label, target, target_text = row
         return EdgeRow(source, self._pile(source_text), label, target, self._pile(target_text))
 
@@ -161,7 +185,7 @@ class Tables:
             raise self._damaged(f"{text!r:.40} is stored as a pile") from None
 
     def _damaged(self, cause: str) -> DamagedFileError:
-        return damaged(path_of(self.connection), cause)
+        return damaged(self.file, cause)
 
 
 def _conditions(selection: Selection) -> list[ColumnElement[bool]]:

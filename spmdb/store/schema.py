@@ -1,11 +1,28 @@
 """The current format, as SQLAlchemy sees it. Only the revisions in migrations/ create it."""
 
-from sqlalchemy import Column, ForeignKey, Index, Integer, MetaData, Table, Text, column, table
+from typing import Any
+
+from sqlalchemy import (
+    Column,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    Row,
+    Select,
+    Table,
+    Text,
+    column,
+    table,
+)
 
 APPLICATION_ID = int.from_bytes(b"SPMD")
 
 REVISIONS = ["0001"]
 """Every revision, oldest first, so that opening a file need not load Alembic."""
+
+AnySelect = Select[*tuple[Any, ...]]
+AnyRow = Row[*tuple[Any, ...]]
 
 metadata = MetaData()
 

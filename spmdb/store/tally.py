@@ -1,6 +1,4 @@
-"""What the row of a level in `levels` must say: from its rows, and from the counting formulas."""
-
-from functools import cache
+"""What a level must add up to: from its own rows, and from the counting formulas."""
 
 import numpy as np
 
@@ -8,31 +6,34 @@ from spmdb.build.rows import Digest, Rows
 from spmdb.model import counting, ranking
 from spmdb.model.piles import LINK
 from spmdb.store.reading import LevelRow
+from spmdb.store.verdicts import Fault
 
 
-class Tally:
-    """Counts and digests the rows of one level as they go by."""
+class Tally(Digest):
+    """Makes a level's row of `levels`, as its other rows go by."""
 
     def __init__(self, level: int) -> None:
-        self._level, self._nodes, self._falls, self._digest = level, 0, 0, Digest()
+        super().__init__()
+        self._level, self._falls = level, 0
 
     def add(self, rows: Rows) -> None:
-        self._nodes += len(rows.nodes)
+        super().add(rows)
         self._falls += int(np.count_nonzero(rows.edges[:, 1] != LINK))
-        self._digest.add(rows)
 
     def level_row(self) -> LevelRow:
         first_id = ranking.first_id(self._level)
-        return LevelRow(self._level, first_id, self._nodes, self._falls, self._digest.hexdigest())
+        return LevelRow(self._level, first_id, self.rows["nodes"], self._falls, self.hexdigest())
 
 
-@cache
-def expected_counts(level: int) -> dict[str, int]:
-    """How many rows a level has in three of the tables, by generating functions alone."""
-    *earlier, nodes = counting.count_by_series(level)
-    links = earlier[-1] if earlier else 0
-    return {
+def wrong_count(level: int, rows: dict[str, int]) -> Fault | None:
+    """Hold the number of rows in each table against the generating functions."""
+    *_, links, nodes = 0, *counting.count_by_series(level)
+    expected = {
         "nodes": nodes,
         "edges": counting.count_falls(level)[level] + links,
         "tree_edges": nodes if level else 0,
     }
+    for table, count in expected.items():
+        if rows[table] != count:
+            return Fault(f"it has {rows[table]} rows, where counting gives {count}", table, level)
+    return None

@@ -1,0 +1,4 @@
+from spmdb.cli.main import main
+
+if __name__ == "__main__":
+    main()

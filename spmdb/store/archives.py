@@ -1,0 +1,78 @@
+"""A database as a standard .xz or .gz file."""
+
+import gzip
+import lzma
+import shutil
+import zlib
+from collections.abc import Callable
+from functools import partial
+from io import BufferedIOBase
+from pathlib import Path
+from typing import BinaryIO
+
+from spmdb.errors import DamagedFileError, FileError, LimitError
+from spmdb.files import size_text
+from spmdb.progress import Progress
+from spmdb.store.opening import SQLITE_MAGIC
+
+_CHUNK = 1 << 20
+_DISK_TO_SPARE = 16 << 20
+
+# Higher settings take several times as long, for a few per cent.
+COMPRESSORS: dict[str, Callable[[BinaryIO], BufferedIOBase]] = {
+    ".xz": partial(lzma.LZMAFile, mode="w", preset=1),
+    ".gz": lambda file: gzip.GzipFile("", "w", 6, file, mtime=0),
+}
+_DECOMPRESSORS: dict[str, Callable[[BinaryIO], BufferedIOBase]] = {
+    ".xz": lzma.LZMAFile,
+    ".gz": lambda file: gzip.GzipFile(fileobj=file),
+}
+
+
+def compress(database: Path, archive: Path, ending: str, progress: Progress) -> None:
+    size = database.stat().st_size
+    with (
+        database.open("rb") as plain,
+        archive.open("wb") as file,
+        COMPRESSORS[ending](file) as packed,
+    ):
+        while chunk := plain.read(_CHUNK):
+            packed.write(chunk)
+            progress("Compressing", plain.tell(), size)
+
+
+def decompress(archive: Path, database: Path, ending: str, progress: Progress) -> None:
+    """Raises DamagedFileError for a broken archive, and LimitError if it would fill the disk."""
+    size, room = archive.stat().st_size, shutil.disk_usage(database.parent).free - _DISK_TO_SPARE
+    try:
+        with archive.open("rb") as file, _DECOMPRESSORS[ending](file) as packed:
+            header = packed.read(100)
+            if not header.startswith(SQLITE_MAGIC):
+                raise FileError(f"{archive} does not hold a SQLite database.")
+            declared = _declared_size(header)
+            if declared > room:
+                raise LimitError(
+                    f"{archive} expands to {size_text(declared)}, and the disk has room for "
+                    f"{size_text(max(room, 0))}. Free some space, or restore it elsewhere."
+                )
+            with database.open("wb") as plain:
+                plain.write(header)
+                while chunk := packed.read(_CHUNK):
+                    if plain.tell() + len(chunk) > declared:
+                        raise _broken(archive, "expands past the size that its database declares")
+                    plain.write(chunk)
+                    progress("Unpacking", file.tell(), size)
+    except EOFError as error:
+        raise _broken(archive, "is cut short") from error
+    except (lzma.LZMAError, gzip.BadGzipFile, zlib.error) as error:
+        raise _broken(archive, f"is corrupt ({error})") from error
+
+
+def _broken(archive: Path, problem: str) -> DamagedFileError:
+    return DamagedFileError(f"The archive {archive} {problem}. Fetch it again.")
+
+
+def _declared_size(header: bytes) -> int:
+    """The page size times the page count. SQLite writes a page size of 65536 as 1."""
+    page_size = int.from_bytes(header[16:18])
+    return (65536 if page_size == 1 else page_size) * int.from_bytes(header[28:32])

@@ -1,0 +1,66 @@
+"""Copying into a new database: some levels of another, and all that its user has added."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import Connection
+
+from spmdb.store.connection import pragma
+from spmdb.store.fetching import level_bounds
+from spmdb.store.locking import write_transaction
+from spmdb.store.structure import Entry, user_entries
+
+# These statements span two files and name tables that only the file knows, so they are text.
+
+
+@contextmanager
+def _attached(fresh: Connection, source: Connection) -> Iterator[None]:
+    """A transaction in which the file of `source` is known as `source`, read-only."""
+    fresh.exec_driver_sql("ATTACH ? AS source", (source.info["uri"],))
+    with write_transaction(fresh):
+        yield
+    fresh.exec_driver_sql("DETACH source")
+
+
+def copy_levels(fresh: Connection, source: Connection, top: int) -> None:
+    """Fill a database that has no levels with levels 0..top of `source`."""
+    with _attached(fresh, source):
+        for name, (column, stop) in level_bounds(top + 1).items():
+            rows = f"SELECT * FROM source.{name} WHERE {column} < ?"
+            fresh.exec_driver_sql(f"INSERT INTO main.{name} {rows}", (stop,))
+
+
+def copy_user_objects(fresh: Connection, source: Connection) -> None:
+    """Add to a new database the tables, indexes, views and triggers of the user of `source`."""
+    with _attached(fresh, source):
+        _copy_entries(fresh, user_entries(source))
+
+
+def _copy_entries(fresh: Connection, added: list[Entry]) -> None:
+    """As SQLite's VACUUM does it: what has pages is created, and the rest only recorded.
+
+    So no trigger fires, and a virtual table comes along as the plain tables behind it.
+    """
+    run = fresh.exec_driver_sql
+    pragma(fresh, "writable_schema = ON")
+    for entry in sorted(added, key=lambda entry: not entry.rootpage):
+        if not entry.rootpage:
+            run("INSERT INTO main.sqlite_master VALUES (?, ?, ?, ?, ?)", tuple(entry))
+            continue
+        run(entry.sql)
+        if entry.type == "table":
+            _copy_rows(fresh, entry.name)
+    if run("SELECT 1 FROM main.sqlite_master WHERE name = 'sqlite_sequence'").scalar():
+        run("DELETE FROM main.sqlite_sequence")
+        _copy_rows(fresh, "sqlite_sequence")
+    pragma(fresh, "writable_schema = RESET")
+
+
+def _copy_rows(fresh: Connection, table: str) -> None:
+    run, quote = fresh.exec_driver_sql, fresh.dialect.identifier_preparer.quote_identifier
+    stored = run("SELECT name FROM pragma_table_xinfo(?, 'main') WHERE NOT hidden", (table,))
+    columns = [quote(name) for name in stored.scalars()]
+    if not run("SELECT wr FROM pragma_table_list(?) WHERE schema = 'main'", (table,)).scalar():
+        columns.append("_rowid_")
+    names = ", ".join(columns)
+    run(f"INSERT INTO main.{quote(table)} ({names}) SELECT {names} FROM source.{quote(table)}")

@@ -1,0 +1,112 @@
+"""Growing again what `verify` finds wrong, keeping what the user has added."""
+
+import shutil
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from sqlalchemy import Connection, delete, func, insert, or_, select
+
+from spmdb.errors import DamagedFileError, FileError
+from spmdb.files import PathLike, as_path, require_writable, scratch_file
+from spmdb.model import ranking
+from spmdb.progress import Progress, silent
+from spmdb.store import schema
+from spmdb.store.connection import connect, pragma
+from spmdb.store.copying import copy_user_objects
+from spmdb.store.estimating import HIGHEST_LEVEL, require_room
+from spmdb.store.fetching import level_bounds
+from spmdb.store.growing import load_top, write_levels
+from spmdb.store.locking import install, logged_writing, write_transaction
+from spmdb.store.migrating import sign, upgrade
+from spmdb.store.opening import open_for_reading
+from spmdb.store.verdicts import Fault
+from spmdb.store.verifying import inspect
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repair:
+    """What `repair` did."""
+
+    fault: str | None
+    """The first thing that was wrong, or None if nothing was."""
+    regrown: range
+
+
+def repair(path: PathLike, *, progress: Progress = silent) -> Repair:
+    """Drop the levels from the first bad one up, and grow them again.
+
+    The user's own tables are kept. Raises FileError, and leaves the file as it was, if that
+    cannot be done.
+
+    >>> repair("spm.db").fault is None
+    True
+    """
+    path = as_path(path)
+    try:
+        fault = inspect(path, False, progress)
+        if not isinstance(fault, Fault):
+            return Repair(fault=None, regrown=range(0))
+        require_writable(path)
+        with open_for_reading(path) as connection:
+            top = _intended_top(connection)
+        if fault.in_rows:
+            first = top + 1 if fault.level is None else fault.level
+            _regrow_in_place(path, first, top, progress)
+        else:
+            first = 0
+            _rebuild(path, top, progress)
+    except DamagedFileError as error:
+        raise FileError(
+            f"Cannot repair {path}: its schema or a table of your own cannot be read "
+            f"({error.__cause__ or 'the file is cut short or corrupt'}). It is left as it was.\n"
+            "Fetch it again, or grow a new file."
+        ) from error
+    return Repair(fault=fault.summary(), regrown=range(first, top + 1))
+
+
+def _intended_top(connection: Connection) -> int:
+    """The highest level that has a credible row in `levels`, or else most of its nodes."""
+    levels, nodes = schema.levels.c, schema.nodes.c
+    for level in range(HIGHEST_LEVEL, -1, -1):
+        ids = ranking.id_range(level)
+        recorded = select(func.count() > 0).where(
+            levels.level == level, levels.node_count == len(ids)
+        )
+        present = select(2 * func.count() > len(ids)).where(nodes.id.between(ids[0], ids[-1]))
+        for evidence in (recorded, present):
+            with suppress(DamagedFileError):  # the other table may still tell
+                if connection.scalar(evidence):
+                    return level
+    return -1
+
+
+def _regrow_in_place(path: Path, first: int, top: int, progress: Progress) -> None:
+    """One transaction, so that a failure changes nothing."""
+    require_room(path, first - 1, top)
+    with logged_writing(path) as connection, write_transaction(connection):
+        for name, (column, stop) in level_bounds(first).items():
+            table = schema.metadata.tables[name]
+            connection.execute(
+                delete(table).where(or_(table.c[column] < 0, table.c[column] >= stop))
+            )
+        connection.execute(delete(schema.meta))
+        connection.execute(insert(schema.meta), {"key": "model", "value": "spm"})
+        sign(connection)
+        write_levels(connection, load_top(connection), top, progress)
+
+
+def _rebuild(path: Path, top: int, progress: Progress) -> None:
+    """Rows cannot be deleted from damaged pages or altered tables, so a new file takes over."""
+    require_room(path, -1, top)
+    with scratch_file(path) as scratch:
+        with open_for_reading(path) as old, connect(scratch, "rwc", path) as fresh:
+            changes_before = pragma(old, "data_version")
+            upgrade(fresh)
+            copy_user_objects(fresh, old)
+            with write_transaction(fresh):
+                write_levels(fresh, None, top, progress)
+            if pragma(old, "data_version") != changes_before:
+                raise FileError(f"Another program changed {path} during the repair. Run it again.")
+        shutil.copymode(path, scratch)
+        install(scratch, path, overwrite=True)

@@ -1,0 +1,69 @@
+"""The objects in a file's schema: which are ours, whether they are right, and which a user's."""
+
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from sqlalchemy import Connection, literal_column, select
+
+from spmdb.store import schema
+from spmdb.store.connection import connect
+from spmdb.store.migrating import upgrade
+
+
+class Entry(NamedTuple):
+    """A row of SQLite's own table of objects."""
+
+    type: str
+    name: str
+    table: str
+    rootpage: int
+    sql: str
+
+
+def entries(connection: Connection) -> list[Entry]:
+    """Every object that a statement created, oldest first. SQLite's own are left out."""
+    rows = connection.execute(select(schema.sqlite_master).order_by(literal_column("rowid")))
+    found = (Entry(*row) for row in rows)
+    return [entry for entry in found if entry.sql and not entry.name.startswith("sqlite_")]
+
+
+@cache
+def _ours() -> dict[str, Entry]:
+    with connect(Path("expected"), "memory") as connection:
+        upgrade(connection)
+        return {entry.name: entry for entry in entries(connection)}
+
+
+def _is_trigger_on_ours(entry: Entry) -> bool:
+    """Such a trigger would run a stranger's SQL while we write, and could change the rows."""
+    return entry.type == "trigger" and entry.table.lower() in {
+        *schema.metadata.tables,
+        "alembic_version",
+    }
+
+
+def trigger_fault(connection: Connection) -> str | None:
+    added = filter(_is_trigger_on_ours, entries(connection))
+    return next((f"the trigger `{t.name}` was added to the table `{t.table}`" for t in added), None)
+
+
+def schema_fault(connection: Connection) -> str | None:
+    """The first way in which our tables, indexes and views differ from the expected ones."""
+    found = {entry.name: entry for entry in entries(connection) if entry.type != "trigger"}
+    for name, expected in _ours().items():
+        if name not in found:
+            return f"the {expected.type} `{name}` is missing"
+        # Alembic writes the statement for its own table, so that text is not ours to promise.
+        if name != "alembic_version" and found[name].sql.split() != expected.sql.split():
+            return f"the {expected.type} `{name}` has been altered"
+    return trigger_fault(connection)
+
+
+def user_entries(connection: Connection) -> list[Entry]:
+    """What a user has added."""
+    return [
+        entry
+        for entry in entries(connection)
+        if entry.name.lower() not in _ours() and not _is_trigger_on_ours(entry)
+    ]

@@ -1,0 +1,36 @@
+"""How a verification ends."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from spmdb.errors import VerificationError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """What was found right."""
+
+    levels: range
+    nodes: int
+    fingerprint: str | None
+    """The value to cite for levels 0..N, or None if the levels do not start at 0."""
+    quick: bool
+    user_objects: tuple[str, ...] = ()
+    """The names of the tables, indexes, views and triggers that a user has added."""
+
+
+class Fault(NamedTuple):
+    problem: str
+    table: str | None = None
+    level: int | None = None
+    in_rows: bool = True
+    """False if SQLite's own structures or the schema are wrong, so no rewriting of rows helps."""
+
+    def summary(self) -> str:
+        places = {"level": self.level, "table": self.table}
+        where = ", ".join(f"{kind} {place}" for kind, place in places.items() if place is not None)
+        return f"at {where}, {self.problem}" if where else self.problem
+
+    def error(self, name: object, advice: str) -> VerificationError:
+        message = f"{name} fails verification: {self.summary()}.\n{advice}"
+        return VerificationError(message, self.level, self.table)
