@@ -1,0 +1,29 @@
+"""The recipes of docs/cookbook.md, which `browse` offers as forms."""
+
+import re
+from typing import NamedTuple
+
+from spmdb.files import bundled
+
+_RECIPE = re.compile(r"^## ([^\n]+)\n\n(.*?)\n*```sql\n(.*?)```", re.MULTILINE | re.DOTALL)
+_EXAMPLE_VALUE = re.compile(r"^-- :(\w+) = (.+)\n", re.MULTILINE)
+
+
+class Recipe(NamedTuple):
+    title: str
+    description: str
+    sql: str
+    example: dict[str, str]
+    """A value for each parameter."""
+
+    @property
+    def name(self) -> str:
+        return "-".join(re.findall(r"[a-z0-9]+", self.title.lower()))
+
+
+def recipes() -> list[Recipe]:
+    page = bundled("docs/cookbook.md").read_text(encoding="utf-8")
+    return [
+        Recipe(title, words, _EXAMPLE_VALUE.sub("", sql).strip(), dict(_EXAMPLE_VALUE.findall(sql)))
+        for title, words, sql in _RECIPE.findall(page)
+    ]

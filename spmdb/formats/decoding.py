@@ -1,0 +1,46 @@
+"""Text files in whichever encoding, and with whichever line ends, they were saved."""
+
+import codecs
+import io
+from typing import Any, BinaryIO, TextIO
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins it
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def _encoding(start: bytes) -> str:
+    for mark, name in _MARKS:
+        if start.startswith(mark):
+            return name
+    if b"\0" in start[:2]:
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return "utf-8-sig"
+
+
+class _Borrowed(io.RawIOBase):
+    """Somebody else's stream: it is not closed with us, and gives what has arrived so far."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._read = getattr(stream, "read1", stream.read)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+
+def open_text(stream: BinaryIO) -> TextIO:
+    """Decode a stream as it arrives.
+
+    A legacy code page needs no guessing: piles are ASCII, so a byte that cannot be decoded is
+    either outside every pile, or makes that pile unreadable, which is then reported.
+    """
+    buffered = io.BufferedReader(_Borrowed(stream))
+    return io.TextIOWrapper(buffered, _encoding(buffered.peek(4)), errors="replace")
