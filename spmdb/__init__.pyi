@@ -1,0 +1,155 @@
+"""The public API, as type checkers see it. `__init__.py` loads these very names lazily."""
+
+from spmdb.api.batches import read_piles
+from spmdb.api.browsing import browse
+from spmdb.api.computed import (
+    census,
+    children,
+    count,
+    counts,
+    distribution,
+    lattice,
+    node,
+    parent,
+    piles,
+    predecessors,
+    successors,
+    tree,
+    tree_path,
+)
+from spmdb.api.construction import (
+    Component,
+    Layer,
+    LayerEdge,
+    LayerPile,
+    components,
+    layer_edges,
+    layer_piles,
+    layers,
+)
+from spmdb.api.counting import sample, tree_paths
+from spmdb.api.database import Database
+from spmdb.api.diagrams import Diagram, interval, subtree
+from spmdb.api.drawing import draw_pile
+from spmdb.api.order import (
+    chains,
+    compare,
+    fixed_point,
+    inf,
+    join_irreducibles,
+    meet_irreducibles,
+    mobius,
+    route,
+    sup,
+)
+from spmdb.api.pile import Arrow, Entry, Pile, PileLike, chi, chi_inverse, pi, pi_inverse
+from spmdb.api.records import Edge, Info, LevelCount, Node, PathStep, SqlResult
+from spmdb.errors import (
+    CheckError,
+    DamagedFileError,
+    FileError,
+    FormatVersionError,
+    LimitError,
+    MissingToolError,
+    NotationError,
+    NotInModelError,
+    QueryError,
+    SpmError,
+    UsageError,
+    VerificationError,
+)
+from spmdb.store.estimating import Estimate, estimate
+from spmdb.store.growing import Growth, grow
+from spmdb.store.migrating import Migration, migrate
+from spmdb.store.repairing import Repair, repair
+from spmdb.store.shards.planning import ShardEstimate, estimate_shards
+from spmdb.store.shards.running import ShardRun, write_shards
+from spmdb.store.sharing import restore, snapshot
+from spmdb.store.verdicts import Verification
+from spmdb.store.verifying import verify
+from spmdb.version import __version__
+
+__all__ = [
+    "Arrow",
+    "CheckError",
+    "Component",
+    "DamagedFileError",
+    "Database",
+    "Diagram",
+    "Edge",
+    "Entry",
+    "Estimate",
+    "FileError",
+    "FormatVersionError",
+    "Growth",
+    "Info",
+    "Layer",
+    "LayerEdge",
+    "LayerPile",
+    "LevelCount",
+    "LimitError",
+    "Migration",
+    "MissingToolError",
+    "Node",
+    "NotInModelError",
+    "NotationError",
+    "PathStep",
+    "Pile",
+    "PileLike",
+    "QueryError",
+    "Repair",
+    "ShardEstimate",
+    "ShardRun",
+    "SpmError",
+    "SqlResult",
+    "UsageError",
+    "Verification",
+    "VerificationError",
+    "__version__",
+    "browse",
+    "census",
+    "chains",
+    "chi",
+    "chi_inverse",
+    "children",
+    "compare",
+    "components",
+    "count",
+    "counts",
+    "distribution",
+    "draw_pile",
+    "estimate",
+    "estimate_shards",
+    "fixed_point",
+    "grow",
+    "inf",
+    "interval",
+    "join_irreducibles",
+    "lattice",
+    "layer_edges",
+    "layer_piles",
+    "layers",
+    "meet_irreducibles",
+    "migrate",
+    "mobius",
+    "node",
+    "parent",
+    "pi",
+    "pi_inverse",
+    "piles",
+    "predecessors",
+    "read_piles",
+    "repair",
+    "restore",
+    "route",
+    "sample",
+    "snapshot",
+    "subtree",
+    "successors",
+    "sup",
+    "tree",
+    "tree_path",
+    "tree_paths",
+    "verify",
+    "write_shards",
+]

@@ -1,0 +1,130 @@
+"""How a level comes from the one before it (Algorithm 1), and the parts that it is made of."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from spmdb import limits
+from spmdb.api.pile import Pile
+from spmdb.errors import UsageError
+from spmdb.model import construction, listing, piles
+from spmdb.model.construction import Kind
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer:
+    """The sizes of P_i, I_i and C_i for one layer i, and the number of its edges of each kind."""
+
+    layer: int
+    p_size: int
+    i_size: int
+    c_size: int
+    copied: int
+    forward: int
+    back: int
+
+
+class LayerPile(NamedTuple):
+    """A pile s↓(i+1) of C_i, its origin s in P_i, and s↓i in I_i (None in layer 0)."""
+
+    layer: int
+    origin: Pile
+    via: Pile | None
+    pile: Pile
+
+
+class LayerEdge(NamedTuple):
+    """A fall, with the layer and the step of Algorithm 1 that add it."""
+
+    layer: int
+    kind: Kind
+    source_pile: Pile
+    label: int
+    target_pile: Pile
+
+
+@dataclass(frozen=True, kw_only=True)
+class Component:
+    """The lattice Q_(stairs, height): its generating partition, and its size."""
+
+    stairs: int
+    height: int
+    pile: Pile
+    size: int
+
+
+def _require_grown(level: int, limit: limits.Limit) -> None:
+    limit.check(level)
+    if not level:
+        raise UsageError("Level 0 is the start, and comes from no other. Give a level from 1 up.")
+
+
+def layers(level: int) -> list[Layer]:
+    """The layers C_i = P_i(level-1)↓(i+1), which make up a level.
+
+    >>> [(layer.c_size, layer.back) for layer in layers(11)]
+    [(19, 0), (3, 2), (1, 0), (1, 0), (1, 0)]
+    """
+    _require_grown(level, limits.COUNTED_LEVEL)
+    return [
+        Layer(
+            layer=i,
+            p_size=size,
+            i_size=forward,
+            c_size=size,
+            copied=copied,
+            forward=forward,
+            back=back,
+        )
+        for i, (size, copied, forward, back) in enumerate(construction.layer_sizes(level))
+    ]
+
+
+def layer_piles(level: int) -> Iterator[LayerPile]:
+    """The piles of a level, layer by layer.
+
+    >>> [(row.layer, str(row.origin), str(row.pile)) for row in layer_piles(2)]
+    [(0, '[1]', '[2]'), (1, '[1]', '[1,1]')]
+    """
+    _require_grown(level, limits.RANKED_LEVEL)
+    return (
+        LayerPile(i, Pile._of(s), _raised(s, i) if i else None, _raised(s, i + 1))
+        for i in range(piles.tallest_staircase(level - 1) + 1)
+        for s in listing.level_piles(level - 1, i)
+    )
+
+
+def _raised(s: piles.Columns, i: int) -> Pile:
+    return Pile._of(piles.add_grain(s, i))
+
+
+def layer_edges(level: int) -> Iterator[LayerEdge]:
+    """The falls of a level, layer by layer.
+
+    >>> [(edge.kind, edge.label) for edge in layer_edges(4)]
+    [('copied', 1), ('forward', 1), ('forward', 2)]
+    """
+    _require_grown(level, limits.RANKED_LEVEL)
+    return (
+        LayerEdge(i, kind, Pile._of(source), label, Pile._of(target))
+        for i in range(piles.tallest_staircase(level - 1) + 1)
+        for kind, source, label, target in construction.layer_edges(level, i)
+    )
+
+
+def components(level: int, *, stairs: int | None = None) -> list[Component]:
+    """The non-empty lattices Q_(i,h) of a level, for i = `stairs` or for every i from 1 up.
+
+    >>> [(str(q.pile), q.size) for q in components(10, stairs=1)]
+    [('[5,4,1]', 1), ('[4,3,3]', 2)]
+    """
+    if stairs is not None:
+        limits.require_natural(stairs, "number of stairs")
+    if stairs == 0:
+        raise UsageError("The lattices Q_(i,h) exist for i from 1 up. P_0 is the whole level.")
+    found = [
+        Component(stairs=i, height=h, pile=Pile._of(generator), size=size)
+        for (i, h), (generator, size) in construction.components(level).items()
+        if stairs in (None, i)
+    ]
+    return sorted(found, key=lambda component: component.stairs)

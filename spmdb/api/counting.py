@@ -1,0 +1,43 @@
+"""Counts and samples that come from formulas, and so need no file."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from spmdb import limits
+from spmdb.api.pile import Entry, Pile
+from spmdb.errors import CheckError
+from spmdb.model import counting, ranking
+
+
+def tree_paths(length: int, k: int) -> int:
+    """c(l,k), the number of paths of a length from the root of an X_k subtree.
+
+    >>> tree_paths(3, 2)
+    3
+    """
+    return counting.tree_paths(length, k)
+
+
+def sample(level: int, count: int = 1, *, seed: int) -> Iterator[Entry]:
+    """Independent, exactly uniform piles of a level. A seed gives the same piles everywhere.
+
+    >>> [str(entry.pile) for entry in sample(10, 2, seed=1)]
+    ['[5,4,1]', '[6,3,1]']
+    """
+    limits.RANKED_LEVEL.check(level)
+    limits.SAMPLE_SIZE.check(count)
+    limits.require_natural(seed, "seed")
+    ids = islice(ranking.random_ids(level, seed), count)
+    return (Entry(node, Pile.from_id(node)) for node in ids)
+
+
+def require_agreement(to: int, stored: list[int]) -> None:
+    """Raise CheckError unless the three methods and the stored sizes agree on levels 0..to."""
+    series = {name: method(to) for name, method in counting.METHODS.items()}
+    for level in range(to + 1):
+        answers: dict[str, int] = {name: counts[level] for name, counts in series.items()}
+        if level < len(stored):
+            answers["the file"] = stored[level]
+        if len(set(answers.values())) > 1:
+            told = ", ".join(f"{name} gives {count}" for name, count in answers.items())
+            raise CheckError(f"The counts of level {level} disagree: {told}. Run `spmdb verify`.")

@@ -1,0 +1,302 @@
+"""The questions that a file can answer."""
+
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from itertools import accumulate, islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Self, TypeVar
+
+from spmdb import limits
+from spmdb.api.counting import require_agreement
+from spmdb.api.diagrams import Diagram, Levels
+from spmdb.api.pile import Arrow, Entry, Pile, PileLike, arrow, unwrap
+from spmdb.api.records import Info, LevelCount, Node, PathStep, SqlResult, node_of
+from spmdb.api.sources import Sources
+from spmdb.errors import LimitError, UsageError
+from spmdb.files import PathLike
+from spmdb.model import counting, tree
+from spmdb.model.counting import Method
+from spmdb.model.distributions import STATISTICS, Statistic
+from spmdb.model.listing import Selection, Tag
+
+if TYPE_CHECKING:
+    from spmdb.store.querying import Parameters, Querier
+
+T = TypeVar("T", bound=str)
+
+
+class Database:
+    """A file, opened read-only. Above its top level, the same answers are computed.
+
+    With no path, every answer is computed. Raises FileError if the file cannot be opened.
+
+    >>> with Database("spm.db") as db:
+    ...     db.top_level, db.count(20), db.count(100)
+    (20, 196, 4295757)
+    """
+
+    def __init__(self, path: PathLike | None = None) -> None:
+        self._sources = Sources(path)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Database({str(self.path)!r})" if self.path else "Database()"
+
+    def close(self) -> None:
+        """Let go of the file."""
+        self._sources.close()
+
+    @property
+    def path(self) -> Path | None:
+        """The file, if there is one."""
+        return self._sources.path
+
+    @property
+    def top_level(self) -> int | None:
+        """The highest stored level, or None if there is none."""
+        levels = self._sources.levels()
+        return levels[-1].level if levels else None
+
+    def node(self, pile: PileLike) -> Node:
+        """A pile's row of `nodes`, with its tags.
+
+        >>> found = db.node("4,2,1")
+        >>> found.id, found.falls, found.n_tag
+        (26, 4, 1)
+        """
+        (s,), infinite = unwrap(pile)
+        return node_of(self._sources.at(sum(s)).node(s), infinite)
+
+    def successors(self, pile: PileLike, *, links: bool = False) -> list[Arrow]:
+        """The falls out of a pile, by label. Dual: `predecessors`.
+
+        `links` adds the edge to the next level. In SPM(∞) that is a fall, so it is always there.
+
+        >>> db.successors("6,3,1")
+        [Arrow(label=1, pile=Pile([5, 4, 1])), Arrow(label=2, pile=Pile([6, 2, 2]))]
+        """
+        (s,), infinite = unwrap(pile)
+        links = links or infinite
+        source = self._sources.at(sum(s) + links)  # a link is stored with the level that it enters
+        return [arrow(found, infinite) for found in source.successors(s, links)]
+
+    def predecessors(self, pile: PileLike, *, links: bool = False) -> list[Arrow]:
+        """The falls into a pile, by label, and with `links` the link too. Dual: `successors`.
+
+        >>> db.predecessors("3,2,1,1")
+        [Arrow(label=3, pile=Pile([3, 2, 2]))]
+        """
+        (s,), infinite = unwrap(pile)
+        found = self._sources.at(sum(s)).predecessors(s, links or infinite)
+        return [arrow(each, infinite) for each in found]
+
+    def children(self, pile: PileLike) -> list[Arrow]:
+        """The tree edges out of a pile, by label. Inverse: `parent`.
+
+        >>> [str(child.pile) for child in db.children("2,1")]
+        ['[3,1]', '[2,2]', '[2,1,1]']
+        """
+        (s,), infinite = unwrap(pile)
+        return [arrow(found, infinite) for found in self._sources.at(sum(s) + 1).children(s)]
+
+    def parent(self, pile: PileLike) -> Arrow | None:
+        """The tree edge into a pile, or None for the root. Inverse: `children`.
+
+        >>> db.parent("2,2")
+        Arrow(label=2, pile=Pile([2, 1]))
+        """
+        (s,), infinite = unwrap(pile)
+        found = self._sources.at(sum(s)).parent(s)
+        return arrow(found, infinite) if found else None
+
+    def tree_path(self, pile: PileLike) -> Iterator[PathStep]:
+        """The tree edges from the root down to a pile, with the N_i subtrees that they enter.
+
+        >>> [step.label for step in db.tree_path("2,2")]
+        [1, 2, 1, 2]
+        """
+        (s,), infinite = unwrap(pile)
+        steps = tree.with_subtrees(self._sources.at(sum(s)).path(s))
+        return (
+            PathStep(*arrow(found, infinite), enters, inside) for found, enters, inside in steps
+        )
+
+    def piles(
+        self,
+        level: int,
+        *,
+        stairs: int | None = None,
+        height: int | None = None,
+        width: int | None = None,
+        falls: int | None = None,
+        tag: str | None = None,
+        offset: int = 0,
+        limit: int | None = None,
+    ) -> Iterator[Entry]:
+        """The piles of a level in id order, as a stream.
+
+        `stairs=i` keeps P_i, the piles with at least i leading steps. The other filters are
+        exact, and a tag is written "N3" or "X2". `offset` and `limit` count matching piles.
+
+        >>> [str(entry.pile) for entry in db.piles(10, stairs=1, limit=2)]
+        ['[5,4,1]', '[4,3,3]']
+        """
+        filters = {"stairs": stairs, "height": height, "width": width, "falls": falls}
+        for name, value in (filters | {"offset": offset, "limit": limit}).items():
+            if value is not None:
+                limits.require_natural(value, f"value of {name}")
+        limits.RANKED_LEVEL.check(level)
+        selection = Selection(tag=None if tag is None else _read_tag(tag), **filters)
+        found = self._sources.at(level).select(level, selection, offset)
+        wanted = islice(found, None if limit is None else min(limit, sys.maxsize))
+        return (Entry(node, Pile._of(s)) for node, s in wanted)
+
+    def count(self, level: int, *, stairs: int = 0, method: Method | None = None) -> int:
+        """|SPM(level)|, or with `stairs=i`, p(i, level). See `counts`.
+
+        >>> db.count(40), db.count(10, stairs=1)
+        (4672, 3)
+        """
+        return self.counts(level, stairs=stairs, method=method)[level]
+
+    def counts(self, to: int, *, stairs: int = 0, method: Method | None = None) -> list[int]:
+        """The `count` of each level 0..to. A `method` computes even the stored ones.
+
+        >>> db.counts(8, method="tree")
+        [1, 1, 2, 2, 4, 5, 6, 9, 13]
+        """
+        limits.COUNTED_LEVEL.check(to)
+        limits.require_natural(stairs, "number of stairs")
+        if stairs:
+            if method not in (None, "stairs"):
+                raise UsageError("Only the method `stairs` counts piles by their stairs.")
+            rows = (row for i, row in counting.stairs_rows(to) if i == stairs)
+            return next(rows, [0] * (to + 1))
+        if method is not None:
+            return counting.METHODS[_one_of(method, counting.METHODS, "method")](to)
+        stored = [level.node_count for level in self._sources.levels()[: to + 1]]
+        return stored if len(stored) > to else stored + counting.count_by_series(to)[len(stored) :]
+
+    def census(self, to: int | None = None, *, method: Method | None = None) -> list[LevelCount]:
+        """The piles and falls of levels 0..to, with running totals. By default, the stored levels.
+
+        >>> db.census(40)[-1]
+        LevelCount(level=40, nodes=4672, falls=14..., total_nodes=32402, total_falls=88660)
+        """
+        if to is None:
+            if not (levels := self._sources.tables.levels()):
+                return []
+            to = levels[-1].level
+        nodes = self.counts(to, method=method)
+        falls = [level.edge_count for level in self._sources.levels()[: to + 1]]
+        if len(falls) <= to:
+            falls += counting.count_falls(to)[len(falls) :]
+        totals = zip(accumulate(nodes), accumulate(falls), strict=True)
+        return [
+            LevelCount(
+                level=n, nodes=nodes[n], falls=falls[n], total_nodes=piles, total_falls=edges
+            )
+            for n, (piles, edges) in enumerate(totals)
+        ]
+
+    def check_counts(self, to: int) -> None:
+        """Raise CheckError unless the three methods and the stored levels agree on levels 0..to.
+
+        >>> db.check_counts(100)
+        """
+        limits.COUNTED_LEVEL.check(to)
+        levels = self._sources.levels()[: to + 1]
+        require_agreement(to, [level.node_count for level in levels])
+        if levels:
+            require_agreement(len(levels) - 1, self._sources.tables.level_sizes(len(levels) - 1))
+
+    def distribution(self, level: int, by: Statistic) -> dict[int, int]:
+        """How many piles of a level have each value of "falls", "height", "width" or "stairs".
+
+        >>> db.distribution(7, "width")
+        {1: 1, 2: 3, 3: 4, 4: 1}
+        """
+        limits.require_natural(level, "level")
+        return self._sources.at(level).distribution(level, _one_of(by, STATISTICS, "statistic"))
+
+    def lattice(self, level: int, to: int | None = None) -> Diagram:
+        """SPM(level), or with `to` the levels from `level` to `to` with their links.
+
+        >>> len(db.lattice(11)), len(db.lattice(0, to=7))
+        (25, 30)
+        """
+        return Levels(self._sources, level, level if to is None else to, is_tree=False)
+
+    def tree(self, depth: int) -> Diagram:
+        """SPT from its root down to a depth. For another root, see `subtree`.
+
+        >>> len(db.tree(8))
+        43
+        """
+        return Levels(self._sources, 0, depth, is_tree=True)
+
+    def info(self, to: int | None = None) -> Info:
+        """Totals and the fingerprint of the stored levels, or of levels 0..to.
+
+        >>> db.info().nodes, db.info(to=10).nodes
+        (958, 77)
+        """
+        from spmdb.store import opening, reading
+
+        tables = self._sources.tables
+        path, levels = tables.file, tables.levels()
+        if to is not None:
+            limits.require_natural(to, "level")
+            if to >= len(levels):
+                raise LimitError(f"{path} does not hold level {to}. Grow it first.")
+            levels = levels[: to + 1]
+        nodes = [level.node_count for level in levels]
+        return Info(
+            path=path,
+            top_level=levels[-1].level if levels else None,
+            nodes=sum(nodes),
+            falls=sum(level.edge_count for level in levels),
+            links=sum(nodes[:-1]),
+            tree_edges=sum(nodes[1:]),
+            size_bytes=tables.size_bytes(),
+            format_version=opening.format_version(tables.connection),
+            written_by=tables.written_by(),
+            fingerprint=reading.fingerprint([level.digest for level in levels]),
+        )
+
+    def sql(self, statement: str, parameters: "Parameters" = ()) -> SqlResult:
+        """Run one read-only statement. Raises QueryError if it is wrong or would write.
+
+        It may call spm_compare, spm_reaches, spm_inf, spm_sup and spm_pile on pile text.
+        A `Pile` among the parameters is bound as its text.
+
+        >>> list(db.sql("SELECT spm_inf(pile, ?) FROM nodes WHERE id = 26", [Pile([7])]))
+        [('[4,2,1]',)]
+        """
+        return SqlResult(*self._querier.run(statement, parameters))
+
+    @cached_property
+    def _querier(self) -> "Querier":
+        from spmdb.api.sql_functions import SQL_FUNCTIONS
+        from spmdb.store.querying import Querier
+
+        return Querier(self._sources.tables.connection, SQL_FUNCTIONS)
+
+
+def _one_of(choice: T, choices: Mapping[T, object], what: str) -> T:
+    if choice not in choices:
+        raise UsageError(f"There is no {what} {choice!r}. Choose from {', '.join(choices)}.")
+    return choice
+
+
+def _read_tag(text: str) -> Tag:
+    if not (match := re.fullmatch(r"([NX])_?([1-9][0-9]{0,8})", text.strip().upper())):
+        raise UsageError(f"{text!r} is not a tag. Write N or X and a number from 1 up, like N3.")
+    return "N" if match[1] == "N" else "X", int(match[2])

@@ -1,0 +1,87 @@
+"""The values that a `Database` or a `Diagram` answers with."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from spmdb.api.pile import Pile
+from spmdb.model.rule import NodeRow
+
+
+@dataclass(frozen=True, kw_only=True)
+class Node:
+    """A row of `nodes`, with its tags. Past the level limit for ids, `id` is None."""
+
+    id: int | None
+    level: int
+    pile: Pile
+    height: int
+    width: int
+    stairs: int
+    falls: int
+    n_tag: int | None
+    x_tag: int | None
+
+
+def node_of(row: NodeRow, infinite: bool) -> Node:
+    fields = row._asdict()
+    fields["pile"] = Pile._of(row.pile, infinite)
+    return Node(**fields)
+
+
+class PathStep(NamedTuple):
+    """A tree edge on the way down from the root, and the pile that it leads to."""
+
+    label: int
+    pile: Pile
+    enters: int | None
+    """The i for which this pile is the first on the path to be inside an N_i subtree."""
+    inside: list[int]
+    """Each i for which it is inside an N_i subtree. These are the labels of its falls."""
+
+
+class Edge(NamedTuple):
+    """An edge of a lattice, or of the tree, where the source is the parent."""
+
+    source: Pile
+    label: int
+    target: Pile
+
+
+@dataclass(frozen=True, kw_only=True)
+class LevelCount:
+    """The piles and the falls of one level, and of all levels up to it."""
+
+    level: int
+    nodes: int
+    falls: int
+    total_nodes: int
+    total_falls: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Info:
+    """A summary of levels 0..top_level of a file. With no level, two fields are None."""
+
+    path: Path
+    top_level: int | None
+    nodes: int
+    falls: int
+    links: int
+    tree_edges: int
+    size_bytes: int
+    format_version: int
+    written_by: str | None
+    fingerprint: str | None
+
+
+@dataclass(frozen=True)
+class SqlResult:
+    """The column names of a query, and its rows, which are read as you iterate, once."""
+
+    columns: list[str]
+    _rows: Iterator[tuple[Any, ...]]
+
+    def __iter__(self) -> Iterator[tuple[Any, ...]]:
+        return self._rows

@@ -1,0 +1,47 @@
+"""Where an answer comes from: the tables where its level is stored, and the rule above them."""
+
+from typing import TYPE_CHECKING
+
+from spmdb.errors import FileError
+from spmdb.files import PathLike, as_path
+from spmdb.model.rule import Rule
+
+if TYPE_CHECKING:
+    from spmdb.store.reading import LevelRow, Tables
+
+
+class Sources:
+    """A file, if there is one, and the rule. SQLAlchemy is loaded only for a file."""
+
+    def __init__(self, path: PathLike | None) -> None:
+        self.path = None if path is None else as_path(path)
+        self._tables: Tables | None = None
+        self._top = -1
+        if self.path:
+            from spmdb.store import opening, reading
+
+            self._tables = reading.Tables(opening.open_for_reading(self.path))
+
+    @property
+    def tables(self) -> "Tables":
+        if not self._tables:
+            raise FileError(
+                "There is no database here. Name one with --db, or make one: spmdb grow --to 40"
+            )
+        if self._tables.connection.closed:
+            raise FileError(f"{self.path} has been closed. Open it again.")
+        return self._tables
+
+    def levels(self) -> "list[LevelRow]":
+        return self.tables.levels() if self._tables else []
+
+    def at(self, level: int) -> "Tables | Rule":
+        if not self._tables:
+            return Rule()
+        if level > self._top:
+            self._top = len(self.levels()) - 1  # another process may have added some
+        return self.tables if level <= self._top else Rule()
+
+    def close(self) -> None:
+        if self._tables:
+            self._tables.connection.close()
