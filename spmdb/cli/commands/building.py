@@ -1,0 +1,130 @@
+"""Building a file, and asking it directly."""
+
+import re
+import sys
+from typing import Annotated
+
+from typer import Argument, Option
+
+import spmdb
+from spmdb import limits
+from spmdb.cli import options as opt
+from spmdb.cli.output import levels_text, print_record, print_rows, progress_bar, say
+from spmdb.cli.panel import Panel
+from spmdb.errors import UsageError
+from spmdb.files import size_text
+
+panel = Panel("The database")
+
+
+@panel.command("grow --to 40", "grow --to 70 --dry-run")
+def grow(
+    to: Annotated[int, Option("--to", metavar="N", help="The highest level to store.")],
+    dry_run: opt.DryRun = False,
+    db: opt.Db = None,
+    form: opt.SummaryFormat = None,
+) -> None:
+    """Create the database, or extend it, so that it holds SPM(<=N)."""
+    path = opt.database_path(db)
+    if dry_run:
+        print_record(form, vars(spmdb.estimate(path, to)))
+        return
+    with progress_bar() as progress:
+        growth = spmdb.grow(path, to, progress=progress)
+    if growth.added:
+        say(f"Grew {levels_text(growth.added)} in {growth.seconds:.1f} s.")
+    else:
+        say(f"Level {to} is already stored: nothing to do.")
+    stored, size = levels_text(range(growth.top_level + 1)), size_text(growth.size_bytes)
+    say(f"{path} holds {stored}: {growth.nodes:,} piles in {size}.")
+    if form:
+        print_record(form, vars(growth) | {"added": len(growth.added)})
+
+
+@panel.command("info", "info --to 10")
+def info(to: opt.To = None, db: opt.Db = None, form: opt.Format = None) -> None:
+    """The top level, totals, size, format version, and a fingerprint to cite."""
+    with opt.open_database(db) as database:
+        print_record(form, vars(database.info(to)))
+
+
+@panel.command('sql "SELECT pile FROM nodes WHERE level = :n" -p n=6')
+def sql(
+    statement: Annotated[
+        str, Argument(metavar="SQL", help="One query. Without it, or as -, standard input.")
+    ] = "-",
+    parameters: Annotated[
+        list[str] | None,
+        Option(
+            "--param", "-p", metavar="NAME=VALUE", help="Bind :NAME, or a bare VALUE to the next ?."
+        ),
+    ] = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """Run a read-only SQL query.
+
+    It may call spm_inf, spm_sup, spm_compare, spm_reaches and spm_pile on pile text.
+    """
+    with opt.open_database(db) as database:
+        if statement == "-":
+            from spmdb.formats.decoding import open_text
+
+            if sys.stdin.isatty():
+                say("Type a query, then Ctrl-D.")
+            statement = open_text(sys.stdin.buffer).read()
+        result = database.sql(statement, _bindings(parameters or []))
+        print_rows(form, result.columns, result)
+
+
+def _bindings(texts: list[str]) -> list[object] | dict[str, object]:
+    named = [match for text in texts if (match := re.fullmatch(r":?(\w+)=(.*)", text, re.DOTALL))]
+    if not named:
+        return list(map(_sql_value, texts))
+    if len(named) < len(texts):
+        raise UsageError("Give every --param as NAME=VALUE, or none of them.")
+    return {match[1]: _sql_value(match[2]) for match in named}
+
+
+def _sql_value(text: str) -> object:
+    if re.fullmatch(r"-?(0|[1-9][0-9]*)", text):
+        return int(text)
+    return float(text) if re.fullmatch(r"-?[0-9]+\.[0-9]+", text) else text
+
+
+@panel.command("shards level-30 --level 30", "shards huge --to 140 --dry-run")
+def shards(
+    out: Annotated[str, Argument(metavar="OUT", help="A folder, or an fsspec URL.")],
+    level: opt.LevelOption = None,
+    first: opt.From = None,
+    to: opt.To = None,
+    workers: Annotated[
+        int | None, Option(metavar="K", help="Local processes. By default, one to a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    ] = None,
+    shard_size: Annotated[int, Option(metavar="K", help="Piles in a shard.")] = limits.SHARD_SIZE,
+    dry_run: opt.DryRun = False,
+    form: opt.SummaryFormat = None,
+) -> None:
+    """Build levels too large for one file as Parquet, on Dask."""
+    levels = opt.level_range(level, first, to)
+    size = spmdb.estimate_shards(*levels, shard_size=shard_size)
+    if dry_run:
+        print_record(form, vars(size))
+        return
+    say(f"The estimate: {size.nodes:,} piles in about {size_text(size.disk_bytes)}.")
+    with progress_bar() as progress:
+        done = spmdb.write_shards(
+            out,
+            *levels,
+            workers=workers,
+            scheduler=scheduler,
+            shard_size=shard_size,
+            progress=progress,
+        )
+    written = f"{done.written:,} of {done.shards:,} shards"
+    say(f"Wrote {written} in {done.seconds:.1f} s. {out} is complete.")
+    if form:
+        print_record(form, vars(done))

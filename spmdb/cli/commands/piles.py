@@ -1,0 +1,158 @@
+"""Finding piles, and looking at one."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from typer import Argument, Option
+
+import spmdb
+from spmdb.cli import options as opt
+from spmdb.cli.cases import Cases
+from spmdb.cli.output import print_record, print_records, print_rows, resolve, say
+from spmdb.cli.panel import Panel
+from spmdb.errors import UsageError
+from spmdb.formats.rows import Row
+
+panel = Panel("Piles")
+
+_OF_THE_PILE = ["plateaus", "cliffs", "shot_vector"]
+
+
+@panel.command("show 4,2,1")
+def show(
+    pile: opt.OnePile = None,
+    source: opt.Input = None,
+    column: opt.Column = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """A pile's id, level, stairs, tags, plateaus, cliffs and shot vector."""
+    cases, columns = (
+        Cases(pile, source, column, db, form),
+        [*spmdb.Node.__annotations__, *_OF_THE_PILE],
+    )
+
+    def rows(database: spmdb.Database, s: spmdb.Pile) -> Iterator[Row]:
+        yield *vars(database.node(s)).values(), *(getattr(s, name) for name in _OF_THE_PILE)
+
+    if source is not None or resolve(form) != "table":
+        cases.answer(columns, rows)
+        return
+    from spmdb.formats.pictures.grains import pile_sketch
+
+    (given,) = cases.given()
+    with opt.open_database(db) as database:
+        print_record(form, dict(zip(columns, next(rows(database, given)), strict=True)))
+    if sketch := pile_sketch(given.columns, given.infinite):
+        print("", *sketch, sep="\n")
+
+
+@panel.command("list --level 7", "list --level 1000 --stairs 3 --offset 1000000 --limit 2")
+def list_piles(
+    number: opt.OptionalLevel = None,
+    level: opt.LevelOption = None,
+    stairs: Annotated[
+        int | None, Option(metavar="I", help="At least I leading steps: P_I.")
+    ] = None,
+    height: Annotated[int | None, Option(metavar="H", help="A first column of H.")] = None,
+    width: Annotated[int | None, Option(metavar="W", help="Exactly W columns.")] = None,
+    falls: Annotated[int | None, Option(metavar="F", help="Exactly F falls from the top.")] = None,
+    tag: Annotated[
+        str | None, Option(metavar="N3|X2", help="This tag; for X, the greatest.")
+    ] = None,
+    offset: Annotated[int, Option(metavar="K", help="Skip the first K matches.")] = 0,
+    limit: Annotated[int | None, Option(metavar="K", help="Stop after K piles.")] = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """The piles of a level, in id order."""
+    n = opt.one_of({"--level N": level, "N": number})
+    with opt.open_database(db) as database:
+        entries = database.piles(
+            n,
+            stairs=stairs,
+            height=height,
+            width=width,
+            falls=falls,
+            tag=tag,
+            offset=offset,
+            limit=limit,
+        )
+        print_rows(form, spmdb.Entry._fields, entries)
+
+
+@panel.command("sample 1000 --count 3 --seed 1")
+def sample(
+    level: opt.Level,
+    count: Annotated[int, Option(metavar="K", help="How many, drawn independently.")] = 1,
+    seed: Annotated[int | None, Option(metavar="S", help="The same seed, the same piles.")] = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """Exactly uniform random piles of a level."""
+    import secrets
+
+    with opt.open_database(db):
+        chosen = secrets.randbits(32) if seed is None else seed
+        entries = spmdb.sample(level, count, seed=chosen)
+        if seed is None:
+            say(f"To draw these again, add --seed {chosen}")
+        print_records(form, spmdb.Entry, entries)
+
+
+@panel.command("id 4,2,1")
+def pile_to_id(
+    pile: opt.OnePile = None,
+    source: opt.Input = None,
+    column: opt.Column = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """The id of a pile, which is the same in every file."""
+    Cases(pile, source, column, db, form).answer(["id", "pile"], lambda _, s: [(s.id, s)])
+
+
+@panel.command("pile 26")
+def id_to_pile(
+    ids: Annotated[list[int], Argument(metavar="ID...", help="One id or more.")],
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """The pile that has an id."""
+    with opt.open_database(db):
+        print_rows(form, ["id", "pile"], [(node, spmdb.Pile.from_id(node)) for node in ids])
+
+
+@panel.command("chi 4,2,1", "chi inf,4,2,1")
+def chi(
+    pile: opt.OnePile = None,
+    source: opt.Input = None,
+    column: opt.Column = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """χ: put an infinite column before a pile, or take it away again."""
+    Cases(pile, source, column, db, form).answer(
+        ["pile"], lambda _, s: [[spmdb.chi_inverse(s) if s.infinite else spmdb.chi(s)]]
+    )
+
+
+@panel.command("pi 4,2,1", "pi inf,2,1 --level 7")
+def pi(
+    pile: opt.OnePile = None,
+    level: Annotated[
+        int | None, Option(metavar="N", help="The way back: the level to land in.")
+    ] = None,
+    source: opt.Input = None,
+    column: opt.Column = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """π: make the first column infinite, or with --level, finite again."""
+
+    def rows(_: spmdb.Database, s: spmdb.Pile) -> Iterator[Row]:
+        if s.infinite and level is None:
+            raise UsageError("π forgets the first column. Say which level to go back to: --level N")
+        yield [spmdb.pi(s) if level is None else spmdb.pi_inverse(s, level)]
+
+    Cases(pile, source, column, db, form).answer(["pile"], rows)

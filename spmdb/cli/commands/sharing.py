@@ -1,0 +1,105 @@
+"""Trusting a file, and passing it on."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import spmdb
+from spmdb.cli import options as opt
+from spmdb.cli.output import levels_text, print_record, progress_bar, say
+from spmdb.cli.panel import Panel
+from spmdb.files import as_path, size_text
+
+panel = Panel("Trust and sharing")
+
+
+@panel.command("verify", "verify --quick")
+def verify(
+    target: Annotated[
+        str | None,
+        Argument(metavar="PATH", help="A file or a data set of shards, in place of --db."),
+    ] = None,
+    quick: Annotated[bool, Option("--quick", help="Only structure, counts and digests.")] = False,
+    db: opt.Db = None,
+    form: opt.SummaryFormat = None,
+) -> None:
+    """Prove a file right, row by row, trusting nothing in it."""
+    path = opt.database_path(db) if target is None else target
+    with progress_bar() as progress:
+        found = spmdb.verify(path, quick=quick, progress=progress)
+    if form:
+        levels = {
+            "first_level": min(found.levels, default=None),
+            "top_level": max(found.levels, default=None),
+        }
+        rest = {"nodes": found.nodes, "fingerprint": found.fingerprint, "quick": quick}
+        print_record(form, levels | rest | {"user_objects": list(found.user_objects)})
+    for line in _verdict(path, found):
+        (say if form else print)(line)
+
+
+def _verdict(path: str, found: "spmdb.Verification") -> list[str]:
+    scope = f"{levels_text(found.levels)}, {found.nodes:,} piles"
+    lines = [f"{path} is right: {scope}. Every row follows the rule."]
+    if found.quick:
+        lines = [
+            f"{path} passes the quick check: {scope}. Structure, counts and digests agree.",
+            "That is less than a full verify: wrong rows with digests made to match would pass.",
+        ]
+    if found.user_objects:
+        lines.append(
+            f"Added by a user, and not checked: {', '.join(map(repr, found.user_objects))}"
+        )
+    return [*lines, f"Fingerprint: {found.fingerprint}"] if found.fingerprint else lines
+
+
+@panel.command("snapshot first-ten.db.xz --to 10")
+def snapshot(
+    out: Annotated[
+        str, Argument(metavar="OUT", help="The copy. End it in .xz or .gz to compress.")
+    ],
+    to: opt.To = None,
+    force: opt.Force = False,
+    db: opt.Db = None,
+) -> None:
+    """Write a compact, consistent copy to hand out, even while the file grows."""
+    with progress_bar() as progress:
+        spmdb.snapshot(opt.database_path(db), out, to=to, overwrite=force, progress=progress)
+    say(f"Wrote {out} ({size_text(as_path(out).stat().st_size)}).")
+
+
+@panel.command("restore first-ten.db.xz --db received.db")
+def restore(
+    archive: Annotated[str, Argument(metavar="ARCHIVE", help="A snapshot, compressed or not.")],
+    force: opt.Force = False,
+    db: opt.Db = None,
+) -> None:
+    """Unpack a snapshot, migrate and verify it, and only then put it in place."""
+    path = opt.database_path(db)
+    with progress_bar() as progress:
+        found = spmdb.restore(archive, path, overwrite=force, progress=progress)
+    say("\n".join([f"Restored {archive}.", *_verdict(path, found)]))
+
+
+@panel.command("repair")
+def repair(db: opt.Db = None) -> None:
+    """Drop the levels from the first bad one up, and grow them again."""
+    path = opt.database_path(db)
+    with progress_bar() as progress:
+        done = spmdb.repair(path, progress=progress)
+    if done.fault is None:
+        say(f"{path} is right: nothing to repair.")
+    else:
+        say(f"Found a fault: {done.fault}.")
+        say(f"Repaired {path}, growing {levels_text(done.regrown)} again.")
+
+
+@panel.command("migrate")
+def migrate(db: opt.Db = None) -> None:
+    """Upgrade a file from an older spmdb to the current format."""
+    path = opt.database_path(db)
+    done = spmdb.migrate(path)
+    if done.before == done.after:
+        say(f"{path} is already in the current format, {done.after}.")
+    else:
+        say(f"Migrated {path} from format {done.before} to {done.after}.")

@@ -1,0 +1,112 @@
+"""The tree SPT."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from typer import Option
+
+import spmdb
+from spmdb.cli import options as opt
+from spmdb.cli.cases import Cases
+from spmdb.cli.output import print_rows, resolve
+from spmdb.cli.panel import Panel
+from spmdb.formats.outline import outline
+from spmdb.formats.rows import Row
+
+panel = Panel("The tree")
+
+
+@panel.command("children 2,1")
+def children(
+    pile: opt.OnePile = None,
+    source: opt.Input = None,
+    column: opt.Column = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """A pile's children, each with the column that gains a grain."""
+    Cases(pile, source, column, db, form).answer(spmdb.Arrow._fields, spmdb.Database.children)
+
+
+@panel.command("parent 2,2")
+def parent(
+    pile: opt.OnePile = None,
+    source: opt.Input = None,
+    column: opt.Column = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """A pile's parent. The root has none."""
+    Cases(pile, source, column, db, form).answer(
+        spmdb.Arrow._fields, lambda database, s: filter(None, [database.parent(s)])
+    )
+
+
+@panel.command("path 4,2")
+def path(
+    pile: opt.OnePile = None,
+    source: opt.Input = None,
+    column: opt.Column = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """The tree edges from the root down to a pile, and the N_i subtrees that they enter.
+
+    A pile has the fall i exactly when it is inside an N_i subtree.
+    """
+    Cases(pile, source, column, db, form).answer(spmdb.PathStep._fields, spmdb.Database.tree_path)
+
+
+@panel.command("tree --depth 5", "tree 2,1 --depth 3")
+def tree(
+    pile: opt.OnePile = None,
+    depth: Annotated[int, Option(metavar="D", help="How far to go below the pile.")] = 5,
+    source: opt.Input = None,
+    column: opt.Column = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """The subtree under a pile, or under the root, with labels and tags."""
+    cases = Cases(pile or (["0"] if source is None else None), source, column, db, form)
+
+    def rows(_: spmdb.Database, root: spmdb.Pile) -> Iterator[Row]:
+        below = spmdb.subtree(root, depth)
+        yield 0, None, None, root, root.n_tag, root.x_tag
+        for above, label, s in below.edges():
+            yield s.level - root.level, above, label, s, s.n_tag, s.x_tag
+
+    if source is not None or resolve(form) != "table":
+        cases.answer(["depth", "parent_pile", "label", "pile", "n_tag", "x_tag"], rows)
+        return
+    (root,) = cases.given()
+    with opt.open_database(db):
+        edges = list(spmdb.subtree(root, depth).edges())
+    branches = [(s.level - root.level, f"{label} {_tagged(s)}") for _, label, s in edges]
+    for line in outline(_tagged(root), branches):
+        print(line)
+
+
+def _tagged(pile: "spmdb.Pile") -> str:
+    tags = {"N": pile.n_tag, "X": pile.x_tag}
+    return "  ".join([str(pile), *(f"{kind}{k}" for kind, k in tags.items() if k)])
+
+
+@panel.command("fixed-point 40", "fixed-point --to 10")
+def fixed_point(
+    level: opt.OptionalLevel = None,
+    to: Annotated[
+        int | None, Option(metavar="N", help="The chain of them, from level 0 to N.")
+    ] = None,
+    db: opt.Db = None,
+    form: opt.Format = None,
+) -> None:
+    """The bottom of a level, with its number of falls and its place in the tree."""
+    last = opt.one_of({"N": level, "--to N": to})
+    with opt.open_database(db) as database:
+        bottom = spmdb.fixed_point(last)
+        if to is None:
+            steps = [(arrow.label if (arrow := database.parent(bottom)) else None, bottom)]
+        else:
+            steps = [(None, spmdb.Pile()), *(step[:2] for step in database.tree_path(bottom))]
+        rows = ((s.level, s, s.falls, label, s.x_tag) for label, s in steps)
+        print_rows(form, ["level", "pile", "falls", "label", "x_tag"], rows)

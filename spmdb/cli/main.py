@@ -1,0 +1,27 @@
+"""The process: its start, its signals, and its exit status."""
+
+import gc
+import io
+import signal
+import sys
+from typing import NoReturn
+
+INTERRUPTED = 130
+
+
+def main() -> NoReturn:
+    # Imports make many objects and no garbage. Collecting rarely takes a tenth off a lookup.
+    gc.set_threshold(200_000)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace", newline="\n")
+    sys.set_int_max_str_digits(0)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        from spmdb.cli.app import run
+
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    gc.freeze()  # spares the last collection
+    sys.exit(status)

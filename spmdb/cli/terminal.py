@@ -1,0 +1,86 @@
+"""Tables and progress for people, with Rich. It is loaded only when one of them is shown."""
+
+import errno
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import islice
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console, JustifyMethod
+from rich.table import Table
+from rich.text import Text
+
+from spmdb.files import size_text
+from spmdb.formats.rows import Row, cell_text
+from spmdb.progress import Progress
+
+_PAGE = 500
+_NEVER_WRAP = 10**9  # the terminal wraps a long line by itself, and loses nothing
+_CONTROLS = {code: repr(chr(code))[1:-1] for code in (*range(10), *range(11, 32), *range(127, 160))}
+
+
+class _Output(Console):
+    def __init__(self) -> None:
+        super().__init__(width=_NEVER_WRAP, height=25, highlight=False)
+
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError(errno.EPIPE, "Broken pipe")
+
+
+def _text(value: object) -> Text:
+    """Never markup, and never an escape sequence from a stranger's file."""
+    return Text(cell_text(value).translate(_CONTROLS))
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    """Print a page at a time, so that long output streams. Columns only ever widen."""
+    console, remaining, widths = _Output(), iter(rows), list(map(cell_len, columns))
+    page, is_first = list(islice(remaining, _PAGE)), True
+    numeric = [any(type(row[at]) in (int, float) for row in page) for at in range(len(columns))]
+    while page or is_first:
+        cells = [list(map(_text, row)) for row in page]
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, show_header=is_first)
+        for at, name in enumerate(columns):
+            lines = (line for row in cells for line in row[at].plain.split("\n"))
+            widths[at] = max(widths[at], max(map(cell_len, lines), default=0))
+            justify: JustifyMethod = "right" if numeric[at] else "left"
+            table.add_column(_text(name), justify=justify, min_width=widths[at], no_wrap=True)
+        for row in cells:
+            table.add_row(*row)
+        console.print(table)
+        page, is_first = list(islice(remaining, _PAGE)), False
+
+
+def print_fields(record: Mapping[str, object]) -> None:
+    console, width = _Output(), max(map(len, record))
+    for name, value in record.items():
+        size = f" ({size_text(value)})" if isinstance(value, int) and "_bytes" in name else ""
+        shown = Text("none", "dim") if value is None else _text(value)
+        console.print(Text.assemble((name.ljust(width + 2), "bold"), shown, size))
+
+
+@contextmanager
+def live_progress() -> Iterator[Progress]:
+    from rich import progress as bars
+
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+        bars.TextColumn("left"),
+        bars.TimeRemainingColumn(),
+    )
+    console = Console(stderr=True)
+    with bars.Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
+        bar, last_total = display.add_task("Starting", total=None), 0
+
+        def report(task: str, done: int, total: int) -> None:
+            nonlocal bar, last_total
+            if total != last_total:  # another stage, whose speed says nothing of the last one's
+                display.remove_task(bar)
+                bar, last_total = display.add_task(task, total=total or None), total
+            display.update(bar, description=task, completed=done)
+
+        yield report
