@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import cycle
+from pathlib import Path
 
 import numpy as np
 from sqlalchemy import Connection, LargeBinary, bindparam, case, cast, func, select
@@ -9,7 +11,9 @@ from sqlalchemy import Connection, LargeBinary, bindparam, case, cast, func, sel
 from spmdb.build.rows import INTEGER_COLUMNS, N_KIND, ROW_ORDER, X_KIND, Integers, Rows, pieces
 from spmdb.model import ranking
 from spmdb.store import schema
+from spmdb.store.background import prefetched
 from spmdb.store.connection import damaged, path_of
+from spmdb.store.opening import open_for_reading
 
 _MOST_ROWS_PER_NODE = 32
 """More than any node has, so that a file stuffed with extra rows cannot exhaust memory."""
@@ -31,8 +35,17 @@ def fetch_rows(connection: Connection, ids: range) -> Rows:
     return Rows(piles=piles, **tables)
 
 
-def fetch_level(connection: Connection, level: int) -> Iterator[Rows]:
-    return (fetch_rows(connection, ids) for ids in pieces(ranking.id_range(level)))
+def fetch_level(path: Path, level: int) -> Iterator[Rows]:
+    """The rows of a committed level, in order. Two connections read alternate pieces at once."""
+    parts = list(pieces(ranking.id_range(level)))
+
+    def fetch(share: list[range]) -> Iterator[Rows]:
+        with open_for_reading(path) as connection:
+            yield from (fetch_rows(connection, ids) for ids in share)
+
+    with prefetched(fetch(parts[::2]), 2) as even, prefetched(fetch(parts[1::2]), 2) as odd:
+        for _, reader in zip(parts, cycle((even, odd))):
+            yield next(reader)
 
 
 def level_bounds(level: int) -> dict[str, tuple[str, int]]:

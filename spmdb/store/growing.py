@@ -179,7 +179,7 @@ def load_top(connection: Connection) -> Level | None:
         raise damaged(path_of(connection), "its table `levels` has a gap")
     level = Level.blank(number, ranking.first_id(number), ranking.level_size(number))
     tally = Tally(number)
-    for rows in fetch_level(connection, number):
+    for rows in fetch_level(path_of(connection), number):
         tally.add(rows)
         try:
             level.fill(rows)

@@ -16,12 +16,13 @@ from sqlalchemy import (
     Insert,
     Integer,
     bindparam,
+    case,
     func,
     insert,
     select,
 )
 
-from spmdb.build.rows import INTEGER_COLUMNS, Integers, Rows
+from spmdb.build.rows import INTEGER_COLUMNS, N_KIND, Integers, Rows
 from spmdb.store import schema
 
 _FOUR_DIGITS = np.array([b"%04d" % number for number in range(10_000)]).view(np.uint32)
@@ -89,7 +90,7 @@ def _statement(name: str) -> Insert:
     if name == "nodes":
         values["pile"] = source.c.key
     if name == "tags":
-        values["kind"] = func.char(values["kind"])
+        values["kind"] = case({N_KIND: "N"}, value=values["kind"], else_="X")
     # OR FAIL spares SQLite a journal for each statement. The whole level is rolled back anyway.
     statement = insert(schema.metadata.tables[name]).prefix_with("OR FAIL")
     return statement.from_select(list(values), select(*values.values()))
