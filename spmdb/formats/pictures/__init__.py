@@ -1,1 +1,1 @@
-"""Figures: what to show (`figure`, `highlights`), and how to write it (`dot`, `tikz`, `grains`)."""
+"""Figures: what to show, where it goes, and how each file format spells it."""

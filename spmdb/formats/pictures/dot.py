@@ -1,54 +1,94 @@
-"""A figure in Graphviz's language, and running Graphviz on it."""
+"""A figure in Graphviz's language."""
 
 import re
-import shutil
-import subprocess
 from collections import defaultdict
 from html import escape
 
-from spmdb.errors import MissingToolError
-from spmdb.formats.pictures.figure import GREY, INK, SAND, SAND_EDGE, Arc, Figure, Key, Vertex
+from spmdb.formats.pictures.figure import (
+    GREY,
+    INK,
+    SAND,
+    SAND_EDGE,
+    Arc,
+    Figure,
+    Key,
+    Layout,
+    Vertex,
+)
 from spmdb.model import piles
+from spmdb.model.piles import Columns
 
 FONT_SIZE, SMALL_FONT_SIZE = 11, 9
-PEN_WIDTHS = {"solid": 1.1, "dashed": 0.9, "bold": 3.0}
+PEN_WIDTHS = {"solid": 1.1, "dashed": 0.9, "bold": 2.8}
 SUBSCRIPT = re.compile(r"_\{([^}]*)\}")
 
+_ARROWHEAD = 4.5
+_EDGE_LABEL = (
+    f"shape=circle, fixedsize=shape, width=0.16, height=0.16, style=filled, fillcolor=white, "
+    f"penwidth=0, margin=0, fontsize={SMALL_FONT_SIZE}"
+)
 _BARE_TABLE = 'BORDER="0" CELLBORDER="0" CELLPADDING="0"'
 _SUBSCRIPT_CHARACTERS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-def to_dot(figure: Figure) -> str:
-    names = {s: f"n{number}" for number, s in enumerate(figure.vertices)}
-    ranks = defaultdict(list)
+def node_names(figure: Figure) -> dict[Columns, str]:
+    return {s: f"n{number}" for number, s in enumerate(figure.vertices)}
+
+
+def to_dot(figure: Figure, edge_labels: bool = True) -> str:
+    """A graph for `dot` to lay out."""
+    names, rows = node_names(figure), defaultdict(list)
     for s, vertex in figure.vertices.items():
-        ranks[vertex.rank].append(names[s])
+        rows[vertex.rank].append(names[s])
+    widest = 0 if figure.is_tree else max(map(len, rows.values()))
+    gap = min(0.3 + 0.04 * widest, 0.9) / (1 + edge_labels)  # labels take a row of their own
+    lines = [f"graph [nodesep={0.45 if 0 < widest < 7 else 0.22}, ranksep={gap:.2f}, mclimit=16]"]
+    lines += ["graph [ordering=out]"] * figure.is_tree
+    lines += (
+        f"{names[s]} [{_node(vertex, figure.grain)}]" for s, vertex in figure.vertices.items()
+    )
+    lines += (f"{{rank=same; {'; '.join(row)}}}" for row in rows.values())
+    for arc in figure.arcs:
+        label = f', label=" {arc.label} ", fontcolor="{arc.colour}"' * edge_labels
+        # In the tree, chains of first children hang straight down.
+        weight = ", weight=8" * (figure.is_tree and arc.source[1:] == arc.target[1:])
+        lines.append(f"{names[arc.source]} -> {names[arc.target]} [{_pen(arc)}{label}{weight}]")
+    return _graph(figure, lines)
+
+
+def to_placed_dot(figure: Figure, layout: Layout) -> str:
+    """A graph with every position fixed, for `neato -n2` to paint."""
+    names, lines = node_names(figure), ["graph [outputorder=edgesfirst, splines=line]"]
+    for s, vertex in figure.vertices.items():
+        lines.append(
+            f'{names[s]} [{_node(vertex, figure.grain)}, pos="{xy(layout.boxes[s].centre)}"]'
+        )
+    for number, (arc, (start, end, label)) in enumerate(
+        zip(figure.arcs, layout.segments, strict=True)
+    ):
+        neck = end - _ARROWHEAD * (end - start) / abs(end - start)
+        curve = f"e,{xy(end)} {xy(start)} {xy(start)} {xy(neck)} {xy(neck)}"
+        lines.append(f'{names[arc.source]} -> {names[arc.target]} [{_pen(arc)}, pos="{curve}"]')
+        digit = f'label={arc.label}, fontcolor="{arc.colour}", pos="{xy(label)}"'
+        lines.append(f"label{number} [{_EDGE_LABEL}, {digit}]")
+    return _graph(figure, lines)
+
+
+def xy(point: complex) -> str:
+    return f"{point.real:.1f},{point.imag:.1f}"
+
+
+def _graph(figure: Figure, body: list[str]) -> str:
     lines = [
-        'graph [fontname="Helvetica", fontsize=10, pad=0.1, nodesep=0.16, ranksep=0.16, '
-        f"mclimit=8, labelloc=b, label=<{_legend(figure)}>{', ordering=out' * figure.is_tree}]",
+        f'graph [fontname="Helvetica", fontsize=10, pad=0.1, labelloc=b]',
+        f"graph [label=<{_legend(figure)}>]",
         f'node [fontname="Helvetica", fontsize={FONT_SIZE}, fontcolor="{INK}", shape=box, '
         f'style="rounded,filled", color="{GREY}", penwidth={0.6 * bool(figure.arcs)}, '
         'margin="0.07,0.04", width=0.3, height=0.25]',
-        f'edge [fontname="Helvetica", fontsize={SMALL_FONT_SIZE}, arrowsize=0.5]',
-        *(f"{names[s]} [{_node(vertex, figure.grain)}]" for s, vertex in figure.vertices.items()),
-        *(f"{{rank=same; {'; '.join(row)}}}" for row in ranks.values()),
-        *(f"{names[arc.source]} -> {names[arc.target]} [{_edge(arc)}]" for arc in figure.arcs),
+        f'edge [fontname="Helvetica", fontsize={SMALL_FONT_SIZE}, arrowsize=0.45]',
+        *body,
     ]
     return f'digraph "{figure.title}" {{\n' + "".join(f"  {line}\n" for line in lines) + "}\n"
-
-
-def run_dot(source: str, *options: str) -> bytes:
-    """What Graphviz makes of a graph. Raises MissingToolError if it is not there, or fails."""
-    if not (program := shutil.which("dot")):
-        raise MissingToolError(
-            "This format needs Graphviz, and its `dot` is not on the PATH. A .dot file does not.\n"
-            "Get it with `apt install graphviz` or `brew install graphviz`, or from graphviz.org."
-        )
-    result = subprocess.run([program, *options], input=source.encode(), capture_output=True)
-    if result.returncode:
-        complaint = result.stderr.decode(errors="replace").strip().partition("\n")[0]
-        raise MissingToolError(f"Graphviz failed ({complaint}). Install a complete, recent one.")
-    return result.stdout
 
 
 def _html(text: str) -> str:
@@ -79,12 +119,9 @@ def _glyph(vertex: Vertex, grain: int) -> str:
     return f'<TABLE {_BARE_TABLE} CELLSPACING="0" {whole}>{"".join(rows)}</TABLE>'
 
 
-def _edge(arc: Arc) -> str:
-    style = ", style=dashed" * (arc.stroke == "dashed")
-    return (
-        f'label=" {arc.label} ", color="{arc.colour}", fontcolor="{arc.colour}", '
-        f"penwidth={PEN_WIDTHS[arc.stroke]}{style}"
-    )
+def _pen(arc: Arc) -> str:
+    dashes = ", style=dashed" * (arc.stroke == "dashed")
+    return f'color="{arc.colour}", penwidth={PEN_WIDTHS[arc.stroke]}{dashes}'
 
 
 def _legend(figure: Figure) -> str:

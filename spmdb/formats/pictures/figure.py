@@ -1,11 +1,12 @@
-"""A figure before it has a layout or a file format.
+"""A figure and its layout, before they have a file format.
 
 Its texts may hold ≤, ↓ and ∞, and subscripts written as C_1 or Q_{1,5}.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from math import ceil
+from typing import Literal, NamedTuple
 
 from spmdb.model.piles import LINK, Columns
 from spmdb.model.rule import EdgeRow, NodeRow
@@ -16,6 +17,8 @@ LINE_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 TINTS = ["#B5DDF5", "#F7D48C", "#9FDCC9", "#EBC6DB", "#F7F1A0", "#F2B88F", "#8FB8DE"]
 GREY, PALE, WHITE, INK = "#8C8C8C", "#E6E6E6", "#FFFFFF", "#1A1A1A"
 SAND, SAND_EDGE = "#E9B44C", "#8A5A00"
+
+_KEYS_IN_A_LINE = 5
 
 Stroke = Literal["solid", "dashed", "bold"]
 
@@ -58,13 +61,33 @@ class Figure:
     grain: int = 0
     """The side of one grain in points, or 0 to write piles as text."""
 
-    def legend_lines(self, per_line: int = 4) -> list[list[Key]]:
-        starts = ((group, at) for group in self.legend for at in range(0, len(group), per_line))
-        return [group[at : at + per_line] for group, at in starts]
+    def legend_lines(self) -> list[list[Key]]:
+        """Each group in lines of even length."""
+        lines = []
+        for group in filter(None, self.legend):
+            length = ceil(len(group) / ceil(len(group) / _KEYS_IN_A_LINE))
+            lines += [group[at : at + length] for at in range(0, len(group), length)]
+        return lines
 
 
-def column_colour(label: int) -> str:
-    return GREY if label == LINK else LINE_COLOURS[(label - 1) % len(LINE_COLOURS)]
+class Box(NamedTuple):
+    """Lengths are in points, and a position is x + iy with y upwards."""
+
+    centre: complex
+    width: float
+    height: float
+
+
+class Segment(NamedTuple):
+    start: complex
+    end: complex
+    label: complex
+
+
+class Layout(NamedTuple):
+    boxes: dict[Columns, Box]
+    segments: list[Segment]
+    """One for each of the figure's arcs."""
 
 
 def plain_figure(
@@ -75,13 +98,18 @@ def plain_figure(
     for node in nodes:
         text = ",".join(["∞"] * infinite + list(map(str, node.pile))) or "0"
         vertices[node.pile] = Vertex(node, text, node.level + (0 if is_tree else node.falls))
-    arcs, keys = [], {}
-    for _, source, stored_label, _, target in edges:
-        label = stored_label + infinite
-        stroke: Stroke = "dashed" if label == LINK else "solid"
-        arcs.append(Arc(source, target, label, column_colour(label), stroke))
-        meaning = f"{'grain on' if is_tree else 'fall from'} column {label}"
-        keys[label] = Key(
-            "link to next level" if label == LINK else meaning, arcs[-1].colour, stroke
+    arcs = [_arc(edge, edge.label + infinite) for edge in edges]
+    legend, lead = [], "grain on " if is_tree else "fall from "
+    for label, arc in sorted({arc.label: arc for arc in arcs}.items()):
+        legend.append(
+            Key("link" if label == LINK else f"{lead}column {label}", arc.colour, arc.stroke)
         )
-    return Figure(title, vertices, arcs, [[keys[label] for label in sorted(keys)]], is_tree)
+        lead = lead if label == LINK else ""
+    return Figure(title, vertices, arcs, [legend], is_tree)
+
+
+def _arc(edge: EdgeRow, label: int) -> Arc:
+    if label == LINK:
+        return Arc(edge.source_pile, edge.target_pile, label, GREY, "dashed")
+    colour = LINE_COLOURS[(label - 1) % len(LINE_COLOURS)]
+    return Arc(edge.source_pile, edge.target_pile, label, colour)

@@ -4,14 +4,21 @@ from collections.abc import Callable
 from pathlib import Path
 
 from spmdb.errors import UsageError
-from spmdb.formats.pictures.dot import run_dot, to_dot
+from spmdb.formats.pictures.dot import to_dot, to_placed_dot
 from spmdb.formats.pictures.figure import Figure
+from spmdb.formats.pictures.graphviz import run_dot
+from spmdb.formats.pictures.layout import lay_out
 from spmdb.formats.pictures.tikz import to_tikz
 
+
+def _paint(figure: Figure, *options: str) -> bytes:
+    return run_dot(to_placed_dot(figure, lay_out(figure)), "-Kneato", "-n2", *options)
+
+
 RENDERERS: dict[str, Callable[[Figure], bytes]] = {
-    ".svg": lambda figure: run_dot(to_dot(figure), "-Tsvg"),
-    ".pdf": lambda figure: run_dot(to_dot(figure), "-Tpdf"),
-    ".png": lambda figure: run_dot(to_dot(figure), "-Tpng", "-Gdpi=200"),
+    ".svg": lambda figure: _paint(figure, "-Tsvg"),
+    ".pdf": lambda figure: _paint(figure, "-Tpdf"),
+    ".png": lambda figure: _paint(figure, "-Tpng", "-Gdpi=200"),
     ".dot": lambda figure: to_dot(figure).encode(),
     ".gv": lambda figure: to_dot(figure).encode(),
     ".tex": lambda figure: to_tikz(figure).encode(),

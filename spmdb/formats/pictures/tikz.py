@@ -1,14 +1,23 @@
 """A figure as a LaTeX document of one TikZ picture, laid out by Graphviz."""
 
-import json
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from spmdb.errors import LimitError
-from spmdb.formats.pictures.dot import PEN_WIDTHS, SUBSCRIPT, run_dot, to_dot
-from spmdb.formats.pictures.figure import GREY, SAND, SAND_EDGE, Arc, Figure, Key, Stroke, Vertex
+from spmdb.formats.pictures.dot import PEN_WIDTHS, SUBSCRIPT, xy
+from spmdb.formats.pictures.figure import (
+    GREY,
+    SAND,
+    SAND_EDGE,
+    Box,
+    Figure,
+    Key,
+    Layout,
+    Stroke,
+    Vertex,
+)
 from spmdb.formats.pictures.grains import grain_cells
+from spmdb.formats.pictures.layout import lay_out
 from spmdb.model import piles
 
 _LARGEST_POINTS = 16_000  # TeX's dimensions end just above this
@@ -20,6 +29,7 @@ _DOCUMENT = r"""\documentclass[tikz,border=4pt]{standalone}
 %s
 \begin{tikzpicture}[x=1bp, y=1bp, >=stealth, font=\fontsize{10}{11}\selectfont,
   small/.style={font=\fontsize{8}{9}\selectfont},
+  column/.style={small, circle, fill=white, inner sep=1.2bp},
   pile/.style={rounded corners=4bp, line width=0.6bp, inner sep=0pt, align=center}]
 %s
 \end{tikzpicture}
@@ -28,8 +38,10 @@ _DOCUMENT = r"""\documentclass[tikz,border=4pt]{standalone}
 
 
 def to_tikz(figure: Figure) -> str:
-    layout = json.loads(run_dot(to_dot(figure), "-Tjson0"))
-    if max(map(float, layout["bb"].split(","))) > _LARGEST_POINTS:
+    layout = lay_out(figure)
+    if any(
+        max(box.centre.real, box.centre.imag) > _LARGEST_POINTS for box in layout.boxes.values()
+    ):
         raise LimitError("This figure is larger than TeX can hold. Write it as PDF or SVG.")
     picture = "\n".join(_commands(figure, layout))
     colours = sorted(set(_COLOUR.findall(picture)))
@@ -37,14 +49,14 @@ def to_tikz(figure: Figure) -> str:
     return _DOCUMENT % (definitions, _COLOUR.sub(r"spm\1", picture))
 
 
-def _commands(figure: Figure, layout: dict[str, Any]) -> Iterator[str]:
-    placed = {item["name"]: item for item in layout["objects"]}
-    boxes = {s: placed[f"n{number}"] for number, s in enumerate(figure.vertices)}
-    curves = {(edge["tail"], edge["head"]): edge for edge in layout.get("edges", [])}
-    for arc in figure.arcs:
-        yield from _arc(arc, curves[boxes[arc.source]["_gvid"], boxes[arc.target]["_gvid"]])
+def _commands(figure: Figure, layout: Layout) -> Iterator[str]:
+    arcs = list(zip(figure.arcs, layout.segments, strict=True))
+    for arc, (start, end, _) in arcs:
+        yield rf"\draw[->, {_pen(arc.colour, arc.stroke)}] ({xy(start)}) -- ({xy(end)});"
+    for arc, segment in arcs:
+        yield rf"\node[column, text={arc.colour}] at ({xy(segment.label)}) {{{arc.label}}};"
     for s, vertex in figure.vertices.items():
-        yield from _vertex(vertex, boxes[s], figure)
+        yield from _vertex(vertex, layout.boxes[s], figure)
     yield from _legend(figure)
 
 
@@ -57,30 +69,21 @@ def _pen(colour: str, stroke: Stroke) -> str:
     return f"{colour}, line width={PEN_WIDTHS[stroke]}bp{', dashed' * (stroke == 'dashed')}"
 
 
-def _arc(arc: Arc, curve: dict[str, str]) -> Iterator[str]:
-    tip, start, *controls = curve["pos"].removeprefix("e,").split()
-    triples = zip(controls[::3], controls[1::3], controls[2::3], strict=True)
-    path = "".join(f" .. controls ({a}) and ({b}) .. ({end})" for a, b, end in triples)
-    yield rf"\draw[->, {_pen(arc.colour, arc.stroke)}] ({start}){path} -- ({tip});"
-    yield rf"\node[small, {arc.colour}] at ({curve['lp']}) {{{arc.label}}};"
-
-
-def _vertex(vertex: Vertex, box: dict[str, str], figure: Figure) -> Iterator[str]:
-    width, height = (72 * float(box[side]) for side in ("width", "height"))
-    x, y = map(float, box["pos"].split(","))
-    s, grain, lift = vertex.node.pile, figure.grain, 5 * bool(vertex.caption)
+def _vertex(vertex: Vertex, box: Box, figure: Figure) -> Iterator[str]:
+    s, grain, middle = vertex.node.pile, figure.grain, box.centre + 5j * bool(vertex.caption)
     outline = GREY if figure.arcs else "none"
-    size = f"minimum width={width:.1f}bp, minimum height={height:.1f}bp"
-    yield rf"\node[pile, draw={outline}, fill={vertex.fill}, {size}] at ({x},{y}) {{}};"
+    size = f"minimum width={box.width:.1f}bp, minimum height={box.height:.1f}bp"
+    yield rf"\node[pile, draw={outline}, fill={vertex.fill}, {size}] at ({xy(box.centre)}) {{}};"
     if grain and s:
-        left, bottom = x - grain * len(s) / 2, y + lift - grain * piles.height(s) / 2
-        corners = ((left + grain * column, bottom + grain * row) for column, row in grain_cells(s))
-        squares = " ".join(f"({a:.1f},{b:.1f}) rectangle +({grain},{grain})" for a, b in corners)
+        origin = middle - grain * complex(len(s), piles.height(s)) / 2
+        corners = (origin + grain * complex(*cell) for cell in grain_cells(s))
+        squares = " ".join(f"({xy(corner)}) rectangle +({grain},{grain})" for corner in corners)
         yield rf"\draw[{SAND_EDGE}, fill={SAND}, line width=0.4bp] {squares};"
     else:
-        yield rf"\node at ({x},{y + lift:.1f}) {{{_tex(vertex.text)}}};"
+        yield rf"\node at ({xy(middle)}) {{{_tex(vertex.text)}}};"
     if vertex.caption:
-        yield rf"\node[small] at ({x},{y - height / 2 + 7:.1f}) {{{_tex(vertex.caption)}}};"
+        foot = box.centre - 1j * (box.height / 2 - 7)
+        yield rf"\node[small] at ({xy(foot)}) {{{_tex(vertex.caption)}}};"
 
 
 def _legend(figure: Figure) -> Iterator[str]:

@@ -1,0 +1,20 @@
+"""Running Graphviz."""
+
+import shutil
+import subprocess
+
+from spmdb.errors import MissingToolError
+
+
+def run_dot(source: str, *options: str) -> bytes:
+    """What Graphviz makes of a graph. Raises MissingToolError if it is not there, or fails."""
+    if not (program := shutil.which("dot")):
+        raise MissingToolError(
+            "This format needs Graphviz, and its `dot` is not on the PATH. A .dot file does not.\n"
+            "Get it with `apt install graphviz` or `brew install graphviz`, or from graphviz.org."
+        )
+    result = subprocess.run([program, *options], input=source.encode(), capture_output=True)
+    if result.returncode:
+        complaint = result.stderr.decode(errors="replace").strip().partition("\n")[0]
+        raise MissingToolError(f"Graphviz failed ({complaint}). Install a complete, recent one.")
+    return result.stdout
