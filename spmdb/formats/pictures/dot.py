@@ -80,7 +80,7 @@ def xy(point: complex) -> str:
 
 def _graph(figure: Figure, body: list[str]) -> str:
     lines = [
-        f'graph [fontname="Helvetica", fontsize=10, pad=0.1, labelloc=b]',
+        'graph [fontname="Helvetica", fontsize=10, pad=0.1, labelloc=b]',
         f"graph [label=<{_legend(figure)}>]",
         f'node [fontname="Helvetica", fontsize={FONT_SIZE}, fontcolor="{INK}", shape=box, '
         f'style="rounded,filled", color="{GREY}", penwidth={0.6 * bool(figure.arcs)}, '

@@ -1,0 +1,108 @@
+"""`grow` and `verify`."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from benchmarks import baseline
+from benchmarks.measuring import Run, at_least, at_most, medians, note, run, spmdb
+from spmdb import estimate, migrate
+
+_VACUUM = "import sqlite3; sqlite3.connect('70.db').execute(\"VACUUM INTO 'copy.db'\")"
+_SAGE_IMPORT = """
+try: import sage.all
+except ImportError: import sage.all__sagemath_graphs
+from sage.combinat.posets.lattices import LatticePoset
+"""
+_SAGE_LATTICE = f"""{_SAGE_IMPORT}
+from baseline import search
+falls = search(40)
+LatticePoset((list(falls), [(t, s) for s in falls for _, t in falls[s]]), cover_relations=True)
+"""
+
+
+def _grow(folder: Path, to: int) -> Run:
+    (folder / f"{to}.db").unlink(missing_ok=True)
+    return spmdb(folder, f"grow --to {to} --db {to}.db")
+
+
+def _rows(folder: Path, to: int) -> int:
+    return estimate(folder / "none.db", to).rows
+
+
+def against_baselines(folder: Path) -> None:
+    def floor() -> Run:
+        (folder / "copy.db").unlink(missing_ok=True)
+        return run(folder, sys.executable, "-c", _VACUUM)
+
+    def one_more(source: int) -> Run:
+        shutil.copy(folder / f"{source}.db", folder / "copy.db")
+        return spmdb(folder, f"grow --to {source + 1} --db copy.db")
+
+    _grow(folder, 69)
+    _grow(folder, 0)
+    grown, copied, verified, added, start_up = medians(
+        3,
+        lambda: _grow(folder, 70),
+        floor,
+        lambda: spmdb(folder, "verify --db 70.db"),
+        lambda: one_more(69),
+        lambda: one_more(0),
+    )
+    (folder / "plain.db").touch()
+    migrate(folder / "plain.db")
+    plain = run(folder, sys.executable, baseline.__file__, "plain.db", 70)
+    expected, size = estimate(folder / "none.db", 70), (folder / "70.db").stat().st_size
+    share = (grown.seconds - start_up.seconds) * (1 - _rows(folder, 69) / _rows(folder, 70))
+
+    note("`grow --to 70`", grown)
+    note("the baseline", plain)
+    note("the floor, `VACUUM INTO`", copied)
+    note("`verify` at level 70", verified)
+    note("adding level 70 to a stored file", added)
+    at_least("baseline ÷ `grow`", plain.seconds / grown.seconds, 3)
+    at_most("`grow` ÷ floor", grown.seconds / copied.seconds, 4)
+    at_most("`verify` ÷ `grow`", verified.seconds / grown.seconds, 1)
+    at_most("one level ÷ its share of a run", (added.seconds - start_up.seconds) / share, 1.5)
+    at_most("memory of `grow`", grown.megabytes, 400, " MB")
+    at_most("file for each node", size / expected.nodes, 280, " B")
+    at_most("error of the disk estimate", 100 * abs(expected.disk_bytes / size - 1), 25, "%")
+    memory_error = expected.memory_bytes / 1e6 / grown.megabytes - 1
+    at_most("error of the memory estimate", 100 * abs(memory_error), 25, "%")
+
+
+def against_sage(folder: Path) -> None:
+    python = os.environ.get("SAGE_PYTHON", sys.executable)
+    if subprocess.run([python, "-c", _SAGE_IMPORT], capture_output=True).returncode:
+        note("SageMath", "skipped: set SAGE_PYTHON to a Python that has it")
+        return
+    shutil.copy(baseline.__file__, folder)
+    grown, sage, imported = medians(
+        3,
+        lambda: _grow(folder, 40),
+        lambda: run(folder, python, "-c", _SAGE_LATTICE),
+        lambda: run(folder, python, "-c", _SAGE_IMPORT),
+    )
+    note("`grow --to 40`", grown)
+    note("SageMath's `LatticePoset` of SPM(40)", sage)
+    at_least(
+        "SageMath, less its start-up, ÷ `grow`",
+        (sage.seconds - imported.seconds) / grown.seconds,
+        15,
+    )
+
+
+def scale(folder: Path) -> None:
+    runs = {}
+    for to in (40, 50, 60, 70, 80, 90):
+        runs[to] = _grow(folder, to)
+        note(
+            f"`grow --to {to}`",
+            f"{runs[to]}, a file of {(folder / f'{to}.db').stat().st_size / 1e6:,.0f} MB",
+        )
+        (folder / f"{to}.db").unlink()
+    at_70, at_90 = (runs[to].seconds / _rows(folder, to) for to in (70, 90))
+    at_most("time for each row, level 90 ÷ level 70", at_90 / at_70, 1.3)
+    at_most("memory at level 90", runs[90].megabytes, 1500, " MB")

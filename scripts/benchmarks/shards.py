@@ -1,0 +1,24 @@
+"""`shards` on one worker and on two."""
+
+import shutil
+from functools import partial
+from pathlib import Path
+
+from benchmarks.measuring import Run, at_least, at_most, medians, note, spmdb
+
+
+def scaling(folder: Path) -> None:
+    def write(level: int, workers: int) -> Run:
+        shutil.rmtree(folder / "out", ignore_errors=True)
+        return spmdb(folder, f"shards out --level {level} --workers {workers}")
+
+    start_up, one, two = medians(
+        3, *(partial(write, *case) for case in ((0, 1), (110, 1), (110, 2)))
+    )
+    size = sum(file.stat().st_size for file in folder.glob("out/*/*"))
+    note("level 110, one worker", one)
+    note("level 110, two workers", two)
+    note("starting and stopping Dask", start_up)
+    note("the data set", f"{size / 1e6:.0f} MB")
+    at_least("one worker ÷ two", one.seconds / two.seconds, 1.7)
+    at_most("memory of the largest process", max(one.megabytes, two.megabytes), 1000, " MB")
