@@ -31,6 +31,8 @@ def make_datasette(path: Path) -> Any:
     from datasette.app import Datasette
     from datasette.database import Database
 
+    sqlite3.enable_callback_tracebacks(False)  # Datasette turns them on; the page has the error
+
     def connect(write: bool = False) -> sqlite3.Connection:
         driver = open_driver(uri)
         prepare_for_user(driver, SQL_FUNCTIONS)

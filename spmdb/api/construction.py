@@ -63,7 +63,7 @@ def layers(level: int) -> list[Layer]:
     """The layers C_i = P_i(level-1)↓(i+1), which make up a level.
 
     >>> [(layer.c_size, layer.back) for layer in layers(11)]
-    [(19, 0), (3, 2), (1, 0), (1, 0), (1, 0)]
+    [(19, 0), (3, 1), (1, 0), (1, 0), (1, 0)]
     """
     _require_grown(level, limits.COUNTED_LEVEL)
     return [

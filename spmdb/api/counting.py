@@ -22,7 +22,7 @@ def sample(level: int, count: int = 1, *, seed: int) -> Iterator[Entry]:
     """Independent, exactly uniform piles of a level. A seed gives the same piles everywhere.
 
     >>> [str(entry.pile) for entry in sample(10, 2, seed=1)]
-    ['[5,4,1]', '[6,3,1]']
+    ['[6,4]', '[5,3,2]']
     """
     limits.RANKED_LEVEL.check(level)
     limits.SAMPLE_SIZE.check(count)

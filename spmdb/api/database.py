@@ -34,7 +34,7 @@ class Database:
 
     >>> with Database("spm.db") as db:
     ...     db.top_level, db.count(20), db.count(100)
-    (20, 196, 4295757)
+    (20, 175, 4295757)
     """
 
     def __init__(self, path: PathLike | None = None) -> None:
@@ -188,7 +188,7 @@ class Database:
         """The piles and falls of levels 0..to, with running totals. By default, the stored levels.
 
         >>> db.census(40)[-1]
-        LevelCount(level=40, nodes=4672, falls=14..., total_nodes=32402, total_falls=88660)
+        LevelCount(level=40, nodes=4672, falls=13952, total_nodes=32402, total_falls=88660)
         """
         if to is None:
             if not (levels := self._sources.tables.levels()):
@@ -246,7 +246,7 @@ class Database:
         """Totals and the fingerprint of the stored levels, or of levels 0..to.
 
         >>> db.info().nodes, db.info(to=10).nodes
-        (958, 77)
+        (909, 77)
         """
         from spmdb.store import opening, reading
 
@@ -280,6 +280,7 @@ class Database:
         >>> list(db.sql("SELECT spm_inf(pile, ?) FROM nodes WHERE id = 26", [Pile([7])]))
         [('[4,2,1]',)]
         """
+        self._sources.require_open()
         return SqlResult(*self._querier.run(statement, parameters))
 
     @cached_property

@@ -36,6 +36,7 @@ class Diagram(ABC):
     """The number of piles. Unlike `len`, it may pass 2^63."""
     is_tree: bool = False
     _infinite: bool = False
+    _last_level: int
 
     @abstractmethod
     def _node_rows(self) -> Iterator[NodeRow]: ...
@@ -159,6 +160,7 @@ class Levels(Diagram):
                 f"The levels run from {first} down to {last}. Put the lower one first."
             )
         self._sources, self._levels, self.is_tree = sources, range(first, last + 1), is_tree
+        self._last_level = last
         self.size = sum(counting.count_by_series(last)[first:])
         if is_tree:
             self.title = f"SPT to depth {last}"
@@ -185,6 +187,7 @@ class _Interval(Diagram):
         ends = order.upper_first(a, b)
         self._between = intervals.Interval(*ends) if ends else None
         self._infinite, self.size = infinite, self._between.size if self._between else 0
+        self._last_level = max(sum(a), sum(b))
         self.title = " down to ".join(spell(s, infinite) for s in ends or (a, b))
 
     def _node_rows(self) -> Iterator[NodeRow]:
@@ -202,6 +205,7 @@ class _Subtree(Diagram):
 
     def __init__(self, root: Columns, depth: int, infinite: bool) -> None:
         self._piles, self._infinite = tree.subtree(root, depth), infinite
+        self._last_level = sum(root) + depth
         self.size, self.title = (
             len(self._piles),
             f"SPT from {spell(root, infinite)} to depth {depth}",

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeVar
 
+from spmdb import limits
 from spmdb.errors import LimitError, UsageError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path, require_folder, size_text, whole_file
 from spmdb.formats.graphml import write_graphml
 from spmdb.formats.notation import spell
 from spmdb.formats.rows import Row, TextFormat, write_rows
+from spmdb.model import ranking
 from spmdb.model.rule import EdgeRow, NodeRow
 from spmdb.progress import Progress
 
@@ -37,6 +39,9 @@ def export(
         raise UsageError(f"The rows to export are edges or nodes, not {part!r}.")
     if ending == ".parquet":
         require_extra("parquet")
+        ranking.require_64_bit_ids(diagram._last_level)
+    if ending == ".graphml":
+        limits.RANKED_LEVEL.check(diagram._last_level)  # its nodes are named by their ids
     _require_room(diagram, path)
     nodes = _reported(diagram._node_rows(), "Nodes", diagram.size, progress)
     edges = _reported(diagram._edge_rows(), "Edges", 0, progress)

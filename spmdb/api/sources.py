@@ -28,9 +28,12 @@ class Sources:
             raise FileError(
                 "There is no database here. Name one with --db, or make one: spmdb grow --to 40"
             )
-        if self._tables.connection.closed:
-            raise FileError(f"{self.path} has been closed. Open it again.")
+        self.require_open()
         return self._tables
+
+    def require_open(self) -> None:
+        if self._tables and self._tables.connection.closed:
+            raise FileError(f"{self.path} has been closed. Open it again.")
 
     def levels(self) -> "list[LevelRow]":
         return self.tables.levels() if self._tables else []

@@ -85,6 +85,16 @@ def level_of_id(node: int) -> int:
     return bisect_right(_first_ids, node) - 1
 
 
+def require_64_bit_ids(level: int) -> None:
+    """Raise LimitError unless every id of the level fits the integers of Parquet and SQL."""
+    highest = bisect_right(list(accumulate(count_by_series(1000))), 2**63 - 1) - 1
+    if level > highest:
+        raise LimitError(
+            f"Level {level} has ids that do not fit a signed 64-bit integer. "
+            f"The limit is level {highest}."
+        )
+
+
 def pile_with_id(node: int) -> Columns:
     """The pile that has an id. Inverse: `pile_id`."""
     remaining = level_of_id(node)

@@ -19,10 +19,11 @@ HIGHEST_LEVEL = 160
 
 _SQLITE_BYTES = 4096 * (2**30 - 1)
 _BASE_DISK = 64 * 1024
-_BASE_MEMORY = 170 * 10**6
-_MEMORY_PER_NODE = 330  # of the top level
-_LOG_SHARE = 0.45  # of the finished file, at the log's largest
-TAGS_PER_NODE = 1.8
+_BASE_MEMORY = 145 * 10**6
+_MEMORY_PER_NODE = 400  # of the top level
+_LOG_SHARE = 0.25  # of the finished file, at the log's largest
+_LEAST_LOG = 6 * 10**6
+_TAGS_PER_NODE = 1.8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +60,7 @@ def file_size(top: int) -> int:
 def work(top: int) -> int:
     """The rows of SPM(<=top), which is what the time to write or verify it follows."""
     nodes, edges = (totals[top + 1] for totals in _totals())
-    return int(nodes * (2 + TAGS_PER_NODE)) + edges
+    return int(nodes * (2 + _TAGS_PER_NODE)) + edges
 
 
 def _estimate(top: int, to: int) -> Estimate:
@@ -72,7 +73,7 @@ def _estimate(top: int, to: int) -> Estimate:
         edges=edges[to + 1] - edges[top + 1],
         rows=work(to) - work(top),
         disk_bytes=file_size(to),
-        peak_disk_bytes=added and added + int(_LOG_SHARE * file_size(to)),
+        peak_disk_bytes=added and added + int(_LOG_SHARE * file_size(to)) + _LEAST_LOG,
         memory_bytes=_BASE_MEMORY + _MEMORY_PER_NODE * (nodes[to + 1] - nodes[to]),
     )
 

@@ -20,6 +20,7 @@ from spmdb.store.growing import load_top, write_levels
 from spmdb.store.locking import install, logged_writing, write_transaction
 from spmdb.store.migrating import sign, upgrade
 from spmdb.store.opening import open_for_reading
+from spmdb.store.structure import added_columns
 from spmdb.store.verdicts import Fault
 from spmdb.store.verifying import inspect
 
@@ -49,7 +50,12 @@ def repair(path: PathLike, *, progress: Progress = silent) -> Repair:
             return Repair(fault=None, regrown=range(0))
         require_writable(path)
         with open_for_reading(path) as connection:
-            top = _intended_top(connection)
+            top, added = _intended_top(connection), added_columns(connection)
+        if added:
+            raise FileError(
+                f"Cannot repair {path} without losing the added column {added[0]}, so it is left "
+                "as it was.\nMove that column to a table of your own, and drop it."
+            )
         if fault.in_rows:
             first = top + 1 if fault.level is None else fault.level
             _regrow_in_place(path, first, top, progress)

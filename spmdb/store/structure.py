@@ -60,6 +60,17 @@ def schema_fault(connection: Connection) -> str | None:
     return trigger_fault(connection)
 
 
+def added_columns(connection: Connection) -> list[str]:
+    """The columns that someone has added to our tables."""
+    listing = "SELECT name FROM pragma_table_info(?)"
+    return [
+        f"{name}.{column}"
+        for name, table in schema.metadata.tables.items()
+        for column in connection.exec_driver_sql(listing, (name,)).scalars()
+        if column not in table.c
+    ]
+
+
 def user_entries(connection: Connection) -> list[Entry]:
     """What a user has added."""
     return [

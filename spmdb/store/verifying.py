@@ -68,8 +68,13 @@ def inspect(
             checker = open_for_reading(path, name)
             stack.callback(_interrupt, driver_of(checker))
             integrity = in_background(lambda: _integrity(checker))
-        levels = read_levels(connection)
-        fault = _row_fault(connection, levels, quick, progress) or _meta_fault(connection, levels)
+        try:
+            levels = read_levels(connection)
+            fault = _row_fault(connection, levels, quick, progress) or _meta_fault(
+                connection, levels
+            )
+        except DamagedFileError as error:
+            return _unreadable(error)
         if not quick:
             progress("SQLite's integrity check", 0, 0)
             if problem := integrity.result():
@@ -125,8 +130,12 @@ def _row_fault(
             return Fault(describe(found_row, {"level": whole}, ("level",)), "levels", whole)
         return _stray_row(connection, lambda node: node >= total, whole)
     except DamagedFileError as error:
-        cause = error.__cause__ or "a value is not an integer"
-        return Fault(f"it cannot be read ({cause})", level=level, in_rows=False)
+        return _unreadable(error, level)
+
+
+def _unreadable(error: DamagedFileError, level: int | None = None) -> Fault:
+    cause = error.__cause__ or "a value is not an integer"
+    return Fault(f"it cannot be read ({cause})", level=level, in_rows=False)
 
 
 def _expected_rows(level_count: int) -> Iterator[Rows]:

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import NamedTuple
 
 from spmdb import limits
 from spmdb.build.rows import pieces
-from spmdb.errors import LimitError, UsageError
+from spmdb.errors import UsageError
 from spmdb.model import ranking
 from spmdb.model.counting import count_by_series, count_falls
 
@@ -49,12 +48,7 @@ class Plan:
             limits.require_natural(value, name.replace("_", " "))
         if self.last_level < self.first_level or not self.shard_size:
             raise UsageError("Give the lower level first, and a shard size of at least 1.")
-        highest = sum(total < 2**63 for total in accumulate(count_by_series(1000))) - 1
-        if self.last_level > highest:
-            raise LimitError(
-                f"Level {self.last_level} has ids that do not fit a signed 64-bit integer. "
-                f"The limit is level {highest}."
-            )
+        ranking.require_64_bit_ids(self.last_level)
 
     @property
     def levels(self) -> range:
