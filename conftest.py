@@ -1,0 +1,41 @@
+"""What the tests and the examples in docstrings share."""
+
+import shutil
+
+import pytest
+from hypothesis import settings
+
+import spmdb
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("SPMDB_PATH", raising=False)
+
+
+@pytest.fixture(scope="session")
+def grown(tmp_path_factory):
+    """grown(n) is a file grown straight to level n. It is shared, so copy it before changing it."""
+    folder = tmp_path_factory.mktemp("grown")
+
+    def path(level):
+        spmdb.grow(folder / f"{level}.db", level)
+        return folder / f"{level}.db"
+
+    return path
+
+
+@pytest.fixture(autouse=True)
+def _docstring_world(request, _own_folder, doctest_namespace):
+    """An example may use `spmdb`, `Pile`, the file spm.db at level 20, and `db`, open on it."""
+    if not isinstance(request.node, pytest.DoctestItem):
+        yield
+        return
+    shutil.copy(request.getfixturevalue("grown")(20), "spm.db")
+    with spmdb.Database("spm.db") as db:
+        doctest_namespace.update(spmdb=spmdb, Pile=spmdb.Pile, db=db)
+        yield

@@ -1,0 +1,67 @@
+"""Looking at files and processes from the outside."""
+
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+SPMDB = [sys.executable, "-m", "spmdb"]
+ROW_TABLES = ("nodes", "edges", "tree_edges", "tags")
+
+
+def query(path, statement, *parameters):
+    with closing(sqlite3.connect(f"{Path(path).absolute().as_uri()}?mode=ro", uri=True)) as db:
+        return db.execute(statement, parameters).fetchall()
+
+
+def change(path, script):
+    with closing(sqlite3.connect(path)) as db:
+        db.executescript(script)
+
+
+def content(path):
+    return {
+        table: sorted(query(path, f"SELECT * FROM {table}")) for table in (*ROW_TABLES, "levels")
+    }
+
+
+def folder_state(folder="."):
+    return {path: path.is_file() and path.read_bytes() for path in Path(folder).rglob("*")}
+
+
+def names(folder="."):
+    return sorted(path.name for path in Path(folder).iterdir())
+
+
+def scribble(path, name):
+    """Overwrite the start of a table's or an index's first page."""
+    ((page,),) = query(path, "SELECT rootpage FROM sqlite_master WHERE name = ?", name)
+    with Path(path).open("r+b") as file:
+        file.seek((page - 1) * query(path, "PRAGMA page_size")[0][0])
+        file.write(b"\xff" * 64)
+
+
+def start(words, *arguments, **options):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([*SPMDB, *words.split(), *map(str, arguments)], **pipes | options)
+
+
+def wait_until(condition):
+    """The deadline only ends a test that hangs."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def need(program):
+    """Skip where an outside program is missing, except in CI, which installs them all."""
+    if not shutil.which(program):
+        (pytest.fail if os.environ.get("SPMDB_REQUIRE_TOOLS") else pytest.skip)(f"no {program}")

@@ -1,0 +1,92 @@
+"""The examples in the README and docs/. Each page starts in a folder with spm.db at level 40.
+
+`console` blocks run in a shell, `pycon` blocks as doctests, and the cookbook's `sql` blocks
+against the `text` block after them. `sh` blocks install things or run for long, and are not run.
+"""
+
+import doctest
+import os
+import re
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, need
+
+from spmdb import limits
+from spmdb.formats.cookbook import recipes
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+PROGRAMS = {r"\bsqlite3 ": "sqlite3", r"draw .*\.(svg|pdf|png|tex)": "dot", "pdflatex": "pdflatex"}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```({language})\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def run_console(block):
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    }
+    for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+        result = subprocess.run(
+            command,
+            shell=True,
+            env=environment,
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+        shown = re.sub(r"\d+\.\d s\b", "0.0 s", result.stdout)
+        assert doctest.OutputChecker().check_output(
+            re.sub(r"\d+\.\d s\b", "0.0 s", expected), shown, FLAGS
+        ), f"$ {command}\n{shown}"
+        assert bool(result.returncode) == ("Error:" in expected), command
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "console|pycon")], ids=lambda page: page.name
+)
+def test_the_examples_of_a_page(grown, page):
+    shutil.copy(grown(40), "spm.db")
+    session = {}
+    for language, block in blocks(page, "console|pycon"):
+        for pattern, program in PROGRAMS.items():
+            if re.search(pattern, block):
+                need(program)
+        if language == "console":
+            run_console(block)
+            continue
+        test = doctest.DocTestParser().get_doctest(block, session, page.name, str(page), 0)
+        assert doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed == 0
+        session = test.globs
+
+
+def test_the_cookbook_gives_its_printed_results_in_plain_sqlite(grown):
+    results = [block for _, block in blocks(ROOT / "docs" / "cookbook.md", "text")]
+    assert len(results) >= 12
+    with closing(sqlite3.connect(grown(40))) as db:
+        for recipe, expected in zip(recipes(), results, strict=True):
+            cursor = db.execute(recipe.sql, recipe.example)
+            rows = [[column[0] for column in cursor.description], *cursor]
+            assert [str(value) for row in rows for value in row] == expected.split(), recipe.title
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert page.name == "README.md" or f"docs/{page.name}" in (ROOT / "README.md").read_text()
+
+
+def test_every_limit_is_stated():
+    page = (ROOT / "docs" / "limits.md").read_text()
+    values = [
+        getattr(value, "most", value) for name, value in vars(limits).items() if name.isupper()
+    ]
+    assert [value for value in values if f"{value:,}" not in page] == []

@@ -1,0 +1,116 @@
+import gzip
+import lzma
+import shutil
+from hashlib import sha256
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from helpers import change, content, folder_state, names, query
+
+import spmdb
+
+PACKERS = {".xz": lzma, ".gz": gzip}
+
+
+@pytest.mark.parametrize("ending", [".db", ".xz", ".gz"])
+@pytest.mark.parametrize("to", [None, 12])
+def test_a_snapshot_restores_to_a_grown_file_and_grows_on(grown, ending, to):
+    spmdb.snapshot(grown(20), f"out{ending}", to=to)
+    data = Path(f"out{ending}").read_bytes()
+    Path("by hand.db").write_bytes(PACKERS[ending].decompress(data) if ending in PACKERS else data)
+    assert content("by hand.db") == content(grown(to or 20))
+    assert query("by hand.db", "PRAGMA freelist_count") == [(0,)]
+    assert spmdb.restore(f"out{ending}", "new.db").levels == range((to or 20) + 1)
+    spmdb.grow("new.db", 30)
+    assert content("new.db") == content(grown(30))
+    assert names() == ["by hand.db", "new.db", f"out{ending}"]
+
+
+def test_a_cut_snapshot_keeps_all_that_the_user_added(file):
+    change(
+        file,
+        """CREATE TABLE "my notes" (n INTEGER PRIMARY KEY AUTOINCREMENT, "a""b", twice AS (2 * n));
+        CREATE TABLE log (what); CREATE TABLE pairs (a PRIMARY KEY, b) WITHOUT ROWID;
+        CREATE TRIGGER noted AFTER INSERT ON "my notes" BEGIN INSERT INTO log VALUES (':x ?'); END;
+        INSERT INTO "my notes" VALUES (5, 'x'), (9, 'y'); DELETE FROM "my notes" WHERE n = 9;
+        DELETE FROM log WHERE rowid = 1; INSERT INTO pairs VALUES (1, 2);
+        CREATE INDEX by_width ON nodes (width);
+        CREATE VIEW thin AS SELECT id FROM nodes WHERE width = 1;
+        CREATE VIRTUAL TABLE words USING fts5 (body); INSERT INTO words VALUES ('sand pile')""",
+    )
+    spmdb.snapshot(file, "cut.db", to=5)
+    for source in (
+        '"my notes"',
+        "pairs",
+        "sqlite_sequence",
+        "words('sand')",
+        "(SELECT rowid, * FROM log)",
+    ):
+        assert (
+            query("cut.db", f"SELECT * FROM {source}")
+            == query(file, f"SELECT * FROM {source}")
+            != []
+        )
+    assert set(spmdb.verify("cut.db").user_objects) == set(spmdb.verify(file).user_objects)
+
+
+def test_the_fingerprint_depends_on_the_levels_alone(ask, grown):
+    digests = query(grown(12), "SELECT digest FROM levels ORDER BY level")
+    expected = sha256("".join(f"{digest}\n" for (digest,) in digests).encode()).hexdigest()
+    assert ask("info --db", grown(12))[0]["fingerprint"] == expected
+    assert ask("info --to 12 --db", grown(30))[0]["fingerprint"] == expected
+    assert ask("verify --db", grown(12))[0]["fingerprint"] == expected
+
+
+@pytest.mark.parametrize("command", ["snapshot taken", "restore spm.db --db taken"])
+def test_nothing_is_overwritten_without_force(cli, file, command):
+    Path("taken").write_text("precious")
+    outcome = cli(command)
+    assert (outcome.status, Path("taken").read_text()) == (1, "precious")
+    assert "--force" in outcome.err
+    assert cli(command, "--force").status == 0
+    assert content("taken") == content(file)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "snapshot spm.db --force",
+        "restore spm.db --force",
+        "snapshot out.db --to 13",
+        "snapshot no/out.db",
+    ],
+)
+def test_a_request_that_cannot_be_met_changes_nothing(cli, file, command):
+    before = folder_state()
+    assert (cli(command).status, folder_state()) == (1, before)
+
+
+@pytest.mark.parametrize("ending", PACKERS)
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda pack, data: pack(data)[:-300], "cut short"),
+        (lambda pack, data: pack(data)[:-2], "cut short"),
+        (lambda pack, data: pack(data)[:500] + bytes(50) + pack(data)[550:], "The archive"),
+        (lambda pack, _: pack(b"hello"), "does not hold a SQLite database"),
+        (lambda pack, data: pack(data + bytes(10**7)), "expands past"),
+        (lambda pack, data: pack(data[:-8192]), "in is damaged"),
+        (lambda pack, data: pack(data.replace(b"[4,2,1]", b"[4,2,2]")), "level 7, table nodes"),
+    ],
+)
+def test_a_bad_archive_restores_nothing(cli, file, ending, spoil, cause):
+    Path("in").write_bytes(spoil(PACKERS[ending].compress, file.read_bytes()))
+    before = folder_state()
+    outcome = cli("restore in --force")
+    assert (outcome.status, folder_state()) == (1, before)
+    assert cause in outcome.err
+
+
+def test_an_archive_that_would_fill_the_disk_is_refused(cli, grown, monkeypatch):
+    spmdb.snapshot(grown(30), "in.gz")
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=100_000))
+    outcome = cli("restore in.gz")
+    assert (outcome.status, names()) == (1, ["in.gz"])
+    assert "expands to" in outcome.err
