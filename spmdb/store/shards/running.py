@@ -26,6 +26,13 @@ if TYPE_CHECKING:
 _CONNECT_SECONDS = 10
 _TASKS_PER_THREAD = 8
 
+# Dask has its workers hand every freed array back to the system. Faulting the same memory in
+# again for each piece would cost a third of the run.
+_KEEP_FREED_MEMORY = {
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 256 << 20,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 32 << 20,
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class ShardRun:
@@ -125,9 +132,10 @@ def _require_room(data_set: "DataSet", needed: int) -> None:
 
 @contextmanager
 def _client(workers: int | None, scheduler: str | None, tasks: int) -> Iterator[Any]:
+    import dask.config
     from distributed import Client, LocalCluster
 
-    with ExitStack() as stack:
+    with dask.config.set(_KEEP_FREED_MEMORY), ExitStack() as stack:
         try:
             cluster = scheduler or stack.enter_context(
                 LocalCluster(
