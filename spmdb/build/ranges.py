@@ -4,11 +4,12 @@ This is `model.ranking` on arrays. An id is a sum of one term for each column, a
 one grain, so the id at its other end differs in a term or two.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
-from spmdb.build.rows import Integers, Rows, matrix, pile_lines, tag_rows
+from spmdb.build.rows import Heights, Integers, Rows, matrix, pile_lines, tag_rows
 from spmdb.model import ranking
 from spmdb.model.piles import LINK, tallest_staircase
 
@@ -70,7 +71,14 @@ def _tree_edges(
     return matrix(parent, label, nodes)
 
 
-def rows_of_range(level: int, ids: range) -> Rows:
+def plain_pile_lines(heights: Heights) -> bytes:
+    """`pile_lines` by other and slower means, so that `verify` shares not even that with `grow`."""
+    forms = [b"[%b]\n" % b",".join([b"%d"] * width) for width in range(heights.shape[1] + 1)]
+    form = b"".join(map(forms.__getitem__, np.count_nonzero(heights, axis=1).tolist()))
+    return form % tuple(heights[heights > 0].tolist())
+
+
+def rows_of_range(level: int, ids: range, spell: Callable[[Heights], bytes] = pile_lines) -> Rows:
     """The rows of a non-empty range of ids, all of which lie in `level`."""
     nodes, pile = np.arange(ids.start, ids.stop), np.arange(len(ids))
     heights, shots = _unrank(level, ids)
@@ -83,7 +91,7 @@ def rows_of_range(level: int, ids: range) -> Rows:
     widths, falls = np.count_nonzero(heights, axis=0), shots[1:].sum(axis=0)
     return Rows(
         nodes=matrix(nodes, level, heights[0], widths, stairs, falls),
-        piles=pile_lines(heights.T),
+        piles=spell(heights.T),
         edges=_edges(level, nodes, heights, shots),
         tree_edges=tree_edges if level else tree_edges[:0],
         tags=tag_rows(ids.start, n_tags, stairs + cliff),

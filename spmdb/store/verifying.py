@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sqlalchemy import Column, ColumnElement, Connection, select
 
-from spmdb.build.ranges import rows_of_range
+from spmdb.build.ranges import plain_pile_lines, rows_of_range
 from spmdb.build.rows import ROW_ORDER, Rows, pieces
 from spmdb.errors import DamagedFileError
 from spmdb.extras import require_extra
@@ -141,7 +141,7 @@ def _unreadable(error: DamagedFileError, level: int | None = None) -> Fault:
 def _expected_rows(level_count: int) -> Iterator[Rows]:
     for level in range(level_count):
         for ids in pieces(ranking.id_range(level)):
-            yield rows_of_range(level, ids)
+            yield rows_of_range(level, ids, plain_pile_lines)
 
 
 def _tally_fault(tally: Tally, stored: LevelRow, quick: bool) -> Fault | None:
