@@ -18,6 +18,7 @@ MAY_IMPORT = {
         "sqlalchemy",
         "sqlite3",
         "alembic",
+        "dask",
         "distributed",
         "fsspec",
         "pyarrow",

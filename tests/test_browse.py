@@ -14,7 +14,7 @@ from spmdb.formats.descriptions import datasette_metadata
 
 @pytest.fixture(scope="module")
 def site(grown, tmp_path_factory):
-    path = Path(shutil.copy(grown(20), tmp_path_factory.mktemp("browse") / "50% of? #1.db"))
+    path = Path(shutil.copy(grown(40), tmp_path_factory.mktemp("browse") / "50% of? #1.db"))
     before = folder_state(path.parent)
     process = start("browse --port 0 --db", path)
     address = re.search(r"http://127\.0\.0\.1:\d+", process.stderr.readline())[0]
