@@ -4,6 +4,7 @@ import glob
 import os
 import platform
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -28,6 +29,10 @@ def as_path(name: PathLike) -> Path:
         raise UsageError(f"{text!r} is not a file name.")
     path = Path(name)
     return path.expanduser() if path.parts[:1] == ("~",) and not Path("~").exists() else path
+
+
+def is_url(location: PathLike) -> bool:
+    return "://" in os.fspath(location)
 
 
 def bundled(name: str) -> Path:
@@ -126,6 +131,8 @@ def publish(scratch: Path, path: Path, overwrite: bool) -> None:
             return
         if real.exists():
             raise AlreadyExistsError(path)
+    if real.exists():
+        shutil.copymode(real, scratch)
     scratch.replace(real)
 
 

@@ -13,7 +13,7 @@ import spmdb
 from spmdb.build import levels, ranges, rows
 from spmdb.model import ranking
 from spmdb.model.rule import Rule
-from spmdb.store import estimating, growing
+from spmdb.store import estimating, writing
 
 
 @pytest.mark.parametrize("table", ROW_TABLES)
@@ -63,7 +63,7 @@ def test_levels_of_several_pieces_resume_and_verify():
 
 def test_stored_levels_are_not_built_again(file, monkeypatch):
     built, step = [], levels.Step
-    monkeypatch.setattr(growing, "Step", lambda old: built.append(old.number + 1) or step(old))
+    monkeypatch.setattr(writing, "Step", lambda old: built.append(old.number + 1) or step(old))
     spmdb.grow(file, 14)
     assert built == [13, 14]
 
@@ -108,6 +108,34 @@ def test_grow_refuses_to_build_on_a_wrong_top_level(cli, file, damage):
     outcome = cli("grow --to 14")
     assert (outcome.status, folder_state()) == (1, before)
     assert "spmdb repair" in outcome.err
+
+
+@pytest.mark.parametrize("command", ["grow --to 9", "grow --to 25", "snapshot out.db --to 9"])
+@pytest.mark.parametrize(
+    "damage", ["INSERT INTO levels VALUES (400, 1, 1, 1, '')", "DELETE FROM levels WHERE level = 7"]
+)
+def test_a_gap_in_levels_is_never_taken_for_stored(cli, file, command, damage):
+    change(file, damage)
+    assert "is damaged" in cli(command).err
+
+
+@pytest.mark.parametrize(
+    ("addition", "advice"),
+    [
+        ("CREATE UNIQUE INDEX mine ON nodes (level) WHERE level > 12", "UNIQUE index, drop it"),
+        (
+            "CREATE INDEX mine ON nodes (lower(pile));"
+            "PRAGMA writable_schema = ON; UPDATE sqlite_master "
+            "SET sql = replace(sql, 'lower', 'own_function') WHERE name = 'mine'",
+            "an added index",
+        ),
+    ],
+)
+def test_a_users_index_that_is_in_the_way_is_not_called_damage(cli, file, addition, advice):
+    change(file, addition)
+    outcome = cli("grow --to 14")
+    assert advice in outcome.err
+    assert "damaged" not in outcome.err
 
 
 def test_a_users_additions_survive_growing(file):

@@ -1,5 +1,7 @@
 import json
+import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -12,7 +14,7 @@ from distributed import Client
 from helpers import ROW_TABLES, content, folder_state, names, query, start, wait_until
 
 import spmdb
-from spmdb.store.shards import running
+from spmdb.store.shards import cluster as clusters
 
 
 def rows_of(folder):
@@ -75,6 +77,35 @@ def test_one_level_goes_to_a_url_and_holds_the_edges_that_enter_it(cli, tmp_path
     assert rows_of("far")["edges"] == sorted(
         query(file, "SELECT source, label, target FROM pile_edges WHERE level = 12")
     )
+
+
+def test_a_lost_manifest_is_made_again_and_a_users_file_is_kept(cli, out):
+    (out / "manifest.jsonl").unlink()
+    (out / "_partial").mkdir()
+    (out / "_partial" / "thesis.txt").touch()
+    assert "no manifest" in cli("verify out").err
+    assert "holds other files" in cli("shards out --to 5 --shard-size 20").err
+    assert spmdb.write_shards(out, 0, 12, shard_size=20, workers=1).written == 0
+    assert (spmdb.verify(out).levels, names(out / "_partial")) == (range(13), ["thesis.txt"])
+
+
+def test_false_statistics_are_caught(out):
+    path = next((out / "nodes").glob("level-007-*"))
+    path.write_bytes(
+        path.read_bytes().replace((29).to_bytes(8, "little"), (22).to_bytes(8, "little"))
+    )
+    with pytest.raises(spmdb.VerificationError, match="statistics"):
+        spmdb.verify(out)
+
+
+def test_a_second_run_is_refused_and_ctrl_c_stops_the_first_quietly(cli):
+    first = start("shards out --level 120 --workers 2", start_new_session=True)
+    wait_until(lambda: list(Path("out/nodes").glob("*")))
+    refused = cli("shards out --level 120 --workers 1")
+    os.killpg(first.pid, signal.SIGINT)
+    assert first.communicate()[1].splitlines()[1:] == ["Interrupted."]
+    assert first.returncode == 130
+    assert "Another run is writing" in refused.err
 
 
 def rewrite(change):
@@ -147,7 +178,7 @@ def test_refusals_write_nothing(cli, out, command, cause):
 
 
 def test_a_scheduler_that_does_not_answer_is_explained(cli, monkeypatch):
-    monkeypatch.setattr(running, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(clusters, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         outcome = cli("shards out --level 5 --scheduler", f"127.0.0.1:{ours.getsockname()[1]}")

@@ -6,7 +6,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from helpers import change, content, folder_state, names, query
+from helpers import change, content, folder_state, names, query, scribble
 
 import spmdb
 
@@ -94,6 +94,8 @@ def test_a_request_that_cannot_be_met_changes_nothing(cli, file, command):
         (lambda pack, data: pack(data)[:-300], "cut short"),
         (lambda pack, data: pack(data)[:-2], "cut short"),
         (lambda pack, data: pack(data)[:500] + bytes(50) + pack(data)[550:], "The archive"),
+        (lambda *_: b"", "is empty"),
+        (lambda pack, _: pack(b""), "does not hold a SQLite database"),
         (lambda pack, _: pack(b"hello"), "does not hold a SQLite database"),
         (lambda pack, data: pack(data + bytes(10**7)), "expands past"),
         (lambda pack, data: pack(data[:-8192]), "in is damaged"),
@@ -106,6 +108,17 @@ def test_a_bad_archive_restores_nothing(cli, file, ending, spoil, cause):
     outcome = cli("restore in --force")
     assert (outcome.status, folder_state()) == (1, before)
     assert cause in outcome.err
+
+
+def test_a_snapshot_never_replaces_its_sources_log(cli, file):
+    Path("spm.db-wal").write_bytes(b"committed rows")
+    assert "or its log" in cli("snapshot spm.db-wal --force").err
+
+
+@pytest.mark.parametrize("options", ["", "--to 9"])
+def test_a_snapshot_blames_damage_on_its_source(cli, file, options):
+    scribble(file, "tags")
+    assert "spm.db is damaged" in cli(f"snapshot out.db {options}").err
 
 
 def test_an_archive_that_would_fill_the_disk_is_refused(cli, grown, monkeypatch):

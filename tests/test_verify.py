@@ -9,7 +9,7 @@ from helpers import ROW_TABLES, change, content, folder_state, names, query, scr
 import spmdb
 from spmdb import VerificationError
 from spmdb.build import levels
-from spmdb.store import fetching, growing, repairing, tally
+from spmdb.store import fetching, repairing, tally
 
 OWNER = {"nodes": "id", "edges": "target", "tree_edges": "child", "tags": "node"}
 
@@ -98,9 +98,20 @@ def test_one_wrong_row_is_caught_even_with_forged_digests_and_is_repaired(grown,
         ("DELETE FROM meta WHERE key = 'spmdb_version'", "table meta"),
         ("INSERT INTO meta VALUES ('x', 'y')", "table meta"),
         ("DROP INDEX edges_by_target", "the index `edges_by_target` is missing"),
+        (
+            "CREATE TRIGGER zz AFTER INSERT ON levels BEGIN DELETE FROM tags; END;"
+            "PRAGMA writable_schema = ON;"
+            "UPDATE sqlite_master SET name = 'sqlite_zz', "
+            "sql = replace(sql, 'zz', 'sqlite_zz') WHERE name = 'zz'",
+            "the trigger `sqlite_zz`",
+        ),
+        (
+            "PRAGMA writable_schema = ON; UPDATE sqlite_master "
+            "SET sql = replace(sql, 'AS n_tag', 'AS' || char(160) || 'n_tag')",
+            "the view `tagged_nodes` has been altered",
+        ),
         ("DROP TABLE tags", "the table `tags` is missing"),
         ("DROP TABLE levels", "the table `levels` is missing"),
-        ("ALTER TABLE nodes ADD COLUMN mine INTEGER", "the table `nodes` has been altered"),
         (
             "DROP VIEW infinite_edges; CREATE VIEW infinite_edges AS SELECT * FROM pile_edges",
             "the view `infinite_edges` has been altered",
@@ -113,14 +124,34 @@ def test_verify_names_the_fault_and_repair_mends_it(cli, file, damage, report):
     outcome = cli("verify")
     assert (outcome.status, outcome.out) == (1, "")
     assert report in outcome.err
-    repaired = cli("repair")
-    if "ADD COLUMN" in damage:
-        assert (repaired.status, query(file, "SELECT count(mine) FROM nodes")) == (1, [(0,)])
-        assert "mine" in repaired.err
-        return
-    assert repaired.status == 0
+    assert cli("repair").status == 0
     assert spmdb.verify(file).levels[:13] == range(13)
     assert (query(file, "SELECT * FROM notes"), names()) == ([(1,)], ["spm.db"])
+
+
+@pytest.mark.parametrize(
+    ("addition", "named"),
+    [
+        ("ALTER TABLE nodes ADD COLUMN mine INTEGER", "the column nodes.mine"),
+        ("DROP VIEW fall_kinds; CREATE TABLE fall_kinds (mine)", "the table fall_kinds"),
+    ],
+)
+def test_repair_never_drops_a_users_data(cli, file, addition, named):
+    change(file, addition)
+    before = folder_state()
+    assert "has been altered" in cli("verify").err
+    assert "spm.db is damaged" in cli("snapshot out.db --to 5").err
+    assert named in cli("repair").err
+    assert folder_state() == before
+
+
+def test_a_users_own_collation_is_no_fault(file):
+    with closing(sqlite3.connect(file)) as db:
+        db.create_collation("mine", lambda a, b: len(a) - len(b))
+        db.executescript(
+            "CREATE TABLE notes (x COLLATE mine UNIQUE); INSERT INTO notes VALUES ('a')"
+        )
+    assert spmdb.verify(file).user_objects == ("notes",)
 
 
 def test_quick_is_fooled_by_a_forger_and_says_that_it_is_less(cli, file):
@@ -181,13 +212,15 @@ def test_repair_leaves_the_file_as_it_was_when_a_users_table_is_unreadable(cli, 
 
 
 def test_an_interrupted_repair_changes_no_row(file, monkeypatch):
-    def interrupted(connection, top, to, progress):
-        growing.write_levels(connection, top, to - 1, progress)
+    write_levels = repairing._write_levels
+
+    def interrupted(connection, to, progress):
+        write_levels(connection, to - 1, progress)
         raise KeyboardInterrupt
 
     change(file, "DELETE FROM tags WHERE node = 26")
     before = content(file)
-    monkeypatch.setattr(repairing, "write_levels", interrupted)
+    monkeypatch.setattr(repairing, "_write_levels", interrupted)
     with pytest.raises(KeyboardInterrupt):
         spmdb.repair(file)
     assert (content(file), names()) == (before, ["spm.db"])

@@ -14,6 +14,9 @@ Heights = NDArray[np.integer]
 PIECE = 16_384
 """How many nodes are handled at once: enough to hide Python, few enough to stay in cache."""
 
+MOST_ROWS_PER_NODE = 40
+"""More than any node has, so that a file stuffed with extra rows cannot exhaust memory."""
+
 N_KIND, X_KIND = ord("N"), ord("X")
 
 INTEGER_COLUMNS = {

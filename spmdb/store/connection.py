@@ -1,6 +1,9 @@
 """Connections to a file, which raise spmdb's errors in place of SQLite's."""
 
+import re
 import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, cast
 
@@ -23,6 +26,10 @@ class CannotWriteError(FileError):
     """SQLite had to write or create a file, and was not allowed to."""
 
 
+class AddedObjectError(FileError):
+    """Something that a user has added to the schema needs what our connections lack."""
+
+
 class NotSqliteError(FileError):
     """The file is no SQLite database."""
 
@@ -40,7 +47,17 @@ def error_code(error: BaseException) -> int:
 
 def translate(error: BaseException, path: Path) -> BaseException:
     """What an error from SQLite means, when the statement was one of ours."""
+    if re.search(r"unsafe use of|no such (collation|function|module)|unknown function", str(error)):
+        return AddedObjectError(
+            f"{path} has an added index, view or table that spmdb will not run: {error}.\n"
+            "Drop it with the sqlite3 shell, or keep it in a copy of the file."
+        )
     match error_code(error):
+        case sqlite3.SQLITE_CONSTRAINT:
+            return FileError(
+                f"A row cannot be stored in {path}: {error}.\n"
+                "If you added a UNIQUE index, drop it. If not, run `spmdb verify`."
+            )
         case sqlite3.SQLITE_INTERRUPT:
             return KeyboardInterrupt()
         case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED | sqlite3.SQLITE_PROTOCOL:
@@ -58,6 +75,18 @@ def translate(error: BaseException, path: Path) -> BaseException:
                 "the disk is full or failing, or a file-size limit was reached."
             )
     return damaged(path, error)
+
+
+@contextmanager
+def copying(source: Path, copy: Path) -> Iterator[None]:
+    """One connection spans both files, so say which is to blame: the one written, or read."""
+    try:
+        yield
+    except FileError as error:
+        if not isinstance(cause := error.__cause__, sqlite3.Error):
+            raise
+        writing = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
+        raise translate(cause, copy if error_code(cause) in writing else source) from cause
 
 
 def open_driver(uri: str) -> sqlite3.Connection:

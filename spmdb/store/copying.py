@@ -1,11 +1,12 @@
-"""Copying into a new database: some levels of another, and all that its user has added."""
+"""Copying into a new database: all of another, some of its levels, or its user's objects."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from sqlalchemy import Connection
 
-from spmdb.store.connection import pragma
+from spmdb.store.connection import copying, path_of, pragma
 from spmdb.store.fetching import level_bounds
 from spmdb.store.locking import write_transaction
 from spmdb.store.structure import Entry, user_entries
@@ -16,10 +17,17 @@ from spmdb.store.structure import Entry, user_entries
 @contextmanager
 def _attached(fresh: Connection, source: Connection) -> Iterator[None]:
     """A transaction in which the file of `source` is known as `source`, read-only."""
-    fresh.exec_driver_sql("ATTACH ? AS source", (source.info["uri"],))
-    with write_transaction(fresh):
-        yield
-    fresh.exec_driver_sql("DETACH source")
+    with copying(path_of(source), path_of(fresh)):
+        fresh.exec_driver_sql("ATTACH ? AS source", (source.info["uri"],))
+        with write_transaction(fresh):
+            yield
+        fresh.exec_driver_sql("DETACH source")
+
+
+def compact(source: Connection, scratch: Path, name: Path) -> None:
+    """Copy a whole database to a new file. It is one statement, and so sees one state."""
+    with copying(path_of(source), name):
+        source.exec_driver_sql("VACUUM INTO ?", (f"{scratch.as_uri()}?mode=rwc",))
 
 
 def copy_levels(fresh: Connection, source: Connection, top: int) -> None:
@@ -34,6 +42,7 @@ def copy_user_objects(fresh: Connection, source: Connection) -> None:
     """Add to a new database the tables, indexes, views and triggers of the user of `source`."""
     with _attached(fresh, source):
         _copy_entries(fresh, user_entries(source))
+        pragma(fresh, f"user_version = {pragma(source, 'user_version')}")
 
 
 def _copy_entries(fresh: Connection, added: list[Entry]) -> None:

@@ -12,7 +12,8 @@ from spmdb import limits
 from spmdb.errors import LimitError
 from spmdb.files import PathLike, as_path, require_folder, size_text
 from spmdb.model.counting import count_by_series, count_falls
-from spmdb.store.opening import identify, open_any_format, top_level
+from spmdb.store.opening import identify, open_any_format
+from spmdb.store.reading import sound_levels
 
 HIGHEST_LEVEL = 160
 """Far past what SQLite can hold, so anything higher is refused without being counted."""
@@ -115,7 +116,7 @@ def stored_top(path: Path) -> int:
     if not path.exists() or not identify(path):
         return -1
     with open_any_format(path) as connection:
-        return top_level(connection)
+        return len(sound_levels(connection)) - 1
 
 
 def estimate(path: PathLike, to: int) -> Estimate:

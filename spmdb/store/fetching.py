@@ -8,20 +8,26 @@ from pathlib import Path
 import numpy as np
 from sqlalchemy import Connection, LargeBinary, bindparam, case, cast, func, select
 
-from spmdb.build.rows import INTEGER_COLUMNS, N_KIND, ROW_ORDER, X_KIND, Integers, Rows, pieces
+from spmdb.build.rows import (
+    INTEGER_COLUMNS,
+    MOST_ROWS_PER_NODE,
+    N_KIND,
+    ROW_ORDER,
+    X_KIND,
+    Integers,
+    Rows,
+    pieces,
+)
 from spmdb.model import ranking
 from spmdb.store import schema
 from spmdb.store.background import prefetched
 from spmdb.store.connection import damaged, path_of
 from spmdb.store.opening import open_for_reading
 
-_MOST_ROWS_PER_NODE = 32
-"""More than any node has, so that a file stuffed with extra rows cannot exhaust memory."""
-
 
 def fetch_rows(connection: Connection, ids: range) -> Rows:
     """Whatever the tables hold for a range of ids."""
-    bounds = {"first": ids[0], "last": ids[-1], "most": _MOST_ROWS_PER_NODE * len(ids)}
+    bounds = {"first": ids[0], "last": ids[-1], "most": MOST_ROWS_PER_NODE * len(ids)}
     tables, piles = {}, b""
     for name, columns in INTEGER_COLUMNS.items():
         count, *texts = connection.execute(_statement(name), bounds).one()

@@ -22,6 +22,10 @@ CACHE_KIB = 32 * 1024
 _SECONDS_BEFORE_NOTICE = 1.0
 _SECONDS_TO_REST = 1.0
 
+# A change of journal locks readers out while it lasts. It alters only a few bytes of the header,
+# valid before and after, so it need not wait for the disk.
+_BRIEF_LOCK = "synchronous = OFF"
+
 
 def _pause() -> None:
     """A short wait, of a random length so that two writers do not retry in step."""
@@ -56,24 +60,36 @@ def write_transaction(connection: Connection) -> Iterator[None]:
 
 
 @contextmanager
-def logged_writing(path: Path, name: Path | None = None) -> Iterator[Connection]:
+def logged_writing(path: Path) -> Iterator[Connection]:
     """A connection for long writes. However the block ends, the file is then put to rest."""
     require_writable(path)
+    at_rest = False
     try:
-        with connect(path, "rw", name) as connection:
+        with connect(path, "rw") as connection:
+            pragma(connection, _BRIEF_LOCK)
             _wait_to_run(
                 connection, "PRAGMA journal_mode = WAL", "another program to end a query on"
             )
             pragma(connection, "synchronous = NORMAL")  # a power cut loses levels, never the file
             pragma(connection, f"cache_size = -{CACHE_KIB}")
             yield connection
+            with suppress(FileError):
+                at_rest = _leave_the_log(connection)
     finally:
-        if not put_to_rest(path):
+        if not (at_rest or put_to_rest(path)):
             notices.warning(
-                "%s is sound, but keeps its log, as it is still in use or the disk is full. "
-                "Run `spmdb grow --to 0` on it later, before you copy it.",
-                name or path,
+                "%s is sound, but keeps its log while it is in use or the disk is full. If the "
+                "-wal file stays, run `spmdb grow --to 0` on it before you copy it.",
+                path,
             )
+
+
+def _leave_the_log(connection: Connection) -> bool:
+    pragma(connection, "busy_timeout = 0")
+    if pragma(connection, "wal_checkpoint(TRUNCATE)"):
+        return False
+    pragma(connection, _BRIEF_LOCK)
+    return bool(pragma(connection, "journal_mode = DELETE") == "delete")
 
 
 def put_to_rest(path: Path) -> bool:
@@ -82,14 +98,12 @@ def put_to_rest(path: Path) -> bool:
     while time.monotonic() < deadline:
         try:
             # A new connection for each try, or two finishing writers would block each other.
-            with connect(path, "rw") as connection:
-                pragma(connection, "busy_timeout = 0")
-                pragma(connection, "wal_checkpoint(TRUNCATE)")
-                return bool(pragma(connection, "journal_mode = DELETE") == "delete")
-        except BusyError:
-            _pause()
+            with suppress(BusyError), connect(path, "rw") as connection:
+                if _leave_the_log(connection):
+                    return True
         except FileError:
             return False
+        _pause()
     return False
 
 

@@ -64,6 +64,9 @@ def _connect_and_read(path: Path, mode: Mode, name: Path | None) -> Connection:
     connection = connect(path, mode, name)
     try:
         connection.scalar(select(func.count()).select_from(schema.sqlite_master))
+        # SQLite notices missing pages, but reads the missing end of a last page as zeros.
+        if not sidecars(path) and path.stat().st_size % pragma(connection, "page_size"):
+            raise damaged(name or path, "it ends in the middle of a page")
     except BaseException:
         connection.close()
         raise
@@ -102,23 +105,15 @@ def format_version(connection: Connection) -> int:
 
 
 def identify(path: Path, name: Path | None = None) -> int:
-    """The `format_version` of a file that is whole."""
+    """The `format_version` of a file."""
     with open_any_format(path, name) as connection:
-        _require_whole_pages(connection, path)
         return format_version(connection)
-
-
-def _require_whole_pages(connection: Connection, path: Path) -> None:
-    """SQLite notices missing pages, but reads the missing end of a last page as zeros."""
-    if path.stat().st_size % pragma(connection, "page_size") and not sidecars(path):
-        raise damaged(path_of(connection), "it ends in the middle of a page")
 
 
 def open_for_reading(path: Path, name: Path | None = None) -> Connection:
     """A read-only connection to one of our files, in the current format."""
     connection = open_any_format(path, name)
     try:
-        _require_whole_pages(connection, path)
         version = format_version(connection)
         if not version:
             raise FileError(f"{name or path} is empty. Fill it with `spmdb grow --to 40`.")
@@ -130,9 +125,3 @@ def open_for_reading(path: Path, name: Path | None = None) -> Connection:
         connection.close()
         raise
     return connection
-
-
-def top_level(connection: Connection) -> int:
-    """The highest stored level, or -1 if there is none."""
-    top = connection.scalar(select(func.max(schema.levels.c.level)))
-    return -1 if top is None else top

@@ -42,6 +42,15 @@ def read_levels(connection: Connection) -> list[LevelRow]:
     return [LevelRow(*row) for row in connection.execute(select(levels).order_by(levels.c.level))]
 
 
+def sound_levels(connection: Connection) -> list[LevelRow]:
+    """The rows of `levels`. Raises DamagedFileError unless they are those of levels 0, 1, ..."""
+    rows = read_levels(connection)
+    for number, row in enumerate(rows):
+        if row.level != number or tuple(map(type, row)) != (int, int, int, int, str):
+            raise damaged(path_of(connection), f"level {number} is missing or wrong in `levels`")
+    return rows
+
+
 def fingerprint(digests: Sequence[str]) -> str | None:
     """One SHA-256 for consecutive levels: that of their digests, one to a line."""
     lines = "".join(f"{digest}\n" for digest in digests)
@@ -55,11 +64,7 @@ class Tables:
         self.connection, self.file = connection, path_of(connection)
 
     def levels(self) -> list[LevelRow]:
-        rows = read_levels(self.connection)
-        for number, row in enumerate(rows):
-            if row.level != number or tuple(map(type, row)) != (int, int, int, int, str):
-                raise self._damaged(f"the row of level {number} in `levels` is missing or wrong")
-        return rows
+        return sound_levels(self.connection)
 
     def level_sizes(self, top: int) -> list[int]:
         """How many rows `nodes` really has at each level, whatever `levels` says."""

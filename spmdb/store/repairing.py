@@ -1,6 +1,5 @@
 """Growing again what `verify` finds wrong, keeping what the user has added."""
 
-import shutil
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,13 +15,13 @@ from spmdb.store.connection import connect, pragma
 from spmdb.store.copying import copy_user_objects
 from spmdb.store.estimating import HIGHEST_LEVEL, require_room
 from spmdb.store.fetching import level_bounds
-from spmdb.store.growing import load_top, write_levels
 from spmdb.store.locking import install, logged_writing, write_transaction
 from spmdb.store.migrating import sign, upgrade
 from spmdb.store.opening import open_for_reading
-from spmdb.store.structure import added_columns
+from spmdb.store.structure import misplaced_data
 from spmdb.store.verdicts import Fault
 from spmdb.store.verifying import inspect
+from spmdb.store.writing import level_writer, levels_after, load_top
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,11 +49,11 @@ def repair(path: PathLike, *, progress: Progress = silent) -> Repair:
             return Repair(fault=None, regrown=range(0))
         require_writable(path)
         with open_for_reading(path) as connection:
-            top, added = _intended_top(connection), added_columns(connection)
+            top, added = _intended_top(connection), misplaced_data(connection)
         if added:
             raise FileError(
-                f"Cannot repair {path} without losing the added column {added[0]}, so it is left "
-                "as it was.\nMove that column to a table of your own, and drop it."
+                f"Cannot repair {path} without losing {added[0]}, so it is left "
+                "as it was.\nMove its data to a table of your own, and drop it."
             )
         if fault.in_rows:
             first = top + 1 if fault.level is None else fault.level
@@ -64,9 +63,8 @@ def repair(path: PathLike, *, progress: Progress = silent) -> Repair:
             _rebuild(path, top, progress)
     except DamagedFileError as error:
         raise FileError(
-            f"Cannot repair {path}: its schema or a table of your own cannot be read "
-            f"({error.__cause__ or 'the file is cut short or corrupt'}). It is left as it was.\n"
-            "Fetch it again, or grow a new file."
+            f"Cannot repair {path}, as its schema or a table of your own cannot be read. "
+            "It is left as it was.\nFetch it again, or grow a new file."
         ) from error
     return Repair(fault=fault.summary(), regrown=range(first, top + 1))
 
@@ -87,6 +85,13 @@ def _intended_top(connection: Connection) -> int:
     return -1
 
 
+def _write_levels(connection: Connection, to: int, progress: Progress) -> None:
+    top = load_top(connection)
+    with level_writer(connection, top, to, progress) as write:
+        for level in levels_after(top, to):
+            write(level)
+
+
 def _regrow_in_place(path: Path, first: int, top: int, progress: Progress) -> None:
     """One transaction, so that a failure changes nothing."""
     require_room(path, first - 1, top)
@@ -99,7 +104,7 @@ def _regrow_in_place(path: Path, first: int, top: int, progress: Progress) -> No
         connection.execute(delete(schema.meta))
         connection.execute(insert(schema.meta), {"key": "model", "value": "spm"})
         sign(connection)
-        write_levels(connection, load_top(connection), top, progress)
+        _write_levels(connection, top, progress)
 
 
 def _rebuild(path: Path, top: int, progress: Progress) -> None:
@@ -111,8 +116,7 @@ def _rebuild(path: Path, top: int, progress: Progress) -> None:
             upgrade(fresh)
             copy_user_objects(fresh, old)
             with write_transaction(fresh):
-                write_levels(fresh, None, top, progress)
+                _write_levels(fresh, top, progress)
             if pragma(old, "data_version") != changes_before:
                 raise FileError(f"Another program changed {path} during the repair. Run it again.")
-        shutil.copymode(path, scratch)
         install(scratch, path, overwrite=True)

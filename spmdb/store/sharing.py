@@ -5,15 +5,24 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from spmdb import limits
-from spmdb.errors import FileError, LimitError
-from spmdb.files import PathLike, as_path, require_destination, scratch_file
+from spmdb.errors import DamagedFileError, FileError, LimitError
+from spmdb.files import (
+    PathLike,
+    as_path,
+    require_destination,
+    require_file,
+    require_folder,
+    scratch_file,
+)
 from spmdb.progress import Progress, silent
 from spmdb.store import archives
-from spmdb.store.connection import connect, path_of
-from spmdb.store.copying import copy_levels, copy_user_objects
+from spmdb.store.connection import connect, damaged, path_of
+from spmdb.store.copying import compact, copy_levels, copy_user_objects
 from spmdb.store.locking import install
 from spmdb.store.migrating import upgrade, upgrade_file
-from spmdb.store.opening import ArchiveError, open_any_format, open_for_reading, top_level
+from spmdb.store.opening import ArchiveError, open_any_format, open_for_reading, sidecars
+from spmdb.store.reading import sound_levels
+from spmdb.store.structure import schema_fault
 from spmdb.store.verdicts import Fault, Verification
 from spmdb.store.verifying import inspect
 
@@ -34,27 +43,33 @@ def snapshot(
     >>> snapshot("spm.db", "first-ten.db.xz", to=10)
     """
     path, out = as_path(path), as_path(out)
-    with open_for_reading(path) as source:
-        if to is not None:
-            limits.require_natural(to, "level")
-            if to > top_level(source):
-                raise LimitError(f"{path} does not hold level {to}. Grow it first.")
-        _require_other_file(out, path, overwrite)
-        with scratch_file(out) as plain, scratch_file(out) as spare:
-            progress("Copying", 0, 0)
+    _require_other_file(out, path, overwrite)
+    with scratch_file(out) as plain:
+        progress("Copying", 0, 0)
+        with open_for_reading(path) as source:
             if to is None:
-                _compact(source, plain, out)
+                compact(source, plain, out)
             else:
-                with connect(spare, "rwc", out) as fresh:
-                    upgrade(fresh)
-                    copy_levels(fresh, source, to)
-                    copy_user_objects(fresh, source)
-                    _compact(fresh, plain, out)
-                spare.unlink()
-            source.close()
-            if (ending := out.suffix.lower()) in archives.COMPRESSORS:
-                archives.compress(plain, spare, ending, progress)
-            install(spare if spare.exists() else plain, out, overwrite)
+                _compact_levels(source, to, plain, out)
+        if (ending := out.suffix.lower()) in archives.COMPRESSORS:
+            with scratch_file(out) as packed:
+                archives.compress(plain, packed, ending, progress)
+                install(packed, out, overwrite)
+        else:
+            install(plain, out, overwrite)
+
+
+def _compact_levels(source: Connection, to: int, scratch: Path, name: Path) -> None:
+    limits.require_natural(to, "level")
+    if to >= len(sound_levels(source)):
+        raise LimitError(f"{path_of(source)} does not hold level {to}. Grow it first.")
+    if fault := schema_fault(source):
+        raise damaged(path_of(source), fault)
+    with scratch_file(name) as loose, connect(loose, "rwc", name) as fresh:
+        upgrade(fresh)
+        copy_levels(fresh, source, to)
+        copy_user_objects(fresh, source)
+        compact(fresh, scratch, name)
 
 
 def restore(
@@ -74,10 +89,11 @@ def restore(
     with scratch_file(path) as scratch:
         try:
             with open_any_format(archive) as source:
-                _compact(source, scratch, path)
+                compact(source, scratch, path)
         except ArchiveError as compressed:
             archives.decompress(archive, scratch, compressed.ending, progress)
-        upgrade_file(scratch, archive)
+        if not upgrade_file(scratch, archive).before:
+            raise DamagedFileError(f"{archive} is empty, as a failed download is. Fetch it again.")
         outcome = inspect(scratch, False, progress, archive)
         if isinstance(outcome, Fault):
             raise outcome.error(archive, "Nothing was restored.")
@@ -88,17 +104,8 @@ def restore(
 
 
 def _require_other_file(out: Path, source: Path, overwrite: bool) -> None:
-    if out.exists() and source.exists() and out.samefile(source):
-        raise FileError(f"{out} is the file that is being read. Choose another name.")
+    require_file(source)
+    require_folder(out)
+    if out.exists() and any(map(out.samefile, [source, *sidecars(source)])):
+        raise FileError(f"{out} is the file that is being read, or its log. Choose another name.")
     require_destination(out, overwrite)
-
-
-def _compact(source: Connection, scratch: Path, name: Path) -> None:
-    """One statement, and so one snapshot of the source."""
-    try:
-        source.exec_driver_sql("VACUUM INTO ?", (f"{scratch.as_uri()}?mode=rwc",))
-    except FileError as error:
-        if type(error) is not FileError:
-            raise
-        # A failure to write is the copy's, though SQLite reports it on the source's connection.
-        raise FileError(str(error).replace(str(path_of(source)), str(name))) from error

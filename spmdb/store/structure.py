@@ -1,5 +1,6 @@
 """The objects in a file's schema: which are ours, whether they are right, and which a user's."""
 
+import re
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +10,8 @@ from sqlalchemy import Connection, literal_column, select
 from spmdb.store import schema
 from spmdb.store.connection import connect
 from spmdb.store.migrating import upgrade
+
+_SQLITES_OWN = re.compile(r"CREATE TABLE sqlite_(sequence|stat[1-4])\([a-z,]*\)")
 
 
 class Entry(NamedTuple):
@@ -25,7 +28,7 @@ def entries(connection: Connection) -> list[Entry]:
     """Every object that a statement created, oldest first. SQLite's own are left out."""
     rows = connection.execute(select(schema.sqlite_master).order_by(literal_column("rowid")))
     found = (Entry(*row) for row in rows)
-    return [entry for entry in found if entry.sql and not entry.name.startswith("sqlite_")]
+    return [entry for entry in found if entry.sql and not _SQLITES_OWN.fullmatch(entry.sql)]
 
 
 @cache
@@ -55,20 +58,23 @@ def schema_fault(connection: Connection) -> str | None:
         if name not in found:
             return f"the {expected.type} `{name}` is missing"
         # Alembic writes the statement for its own table, so that text is not ours to promise.
-        if name != "alembic_version" and found[name].sql.split() != expected.sql.split():
+        if name != "alembic_version" and found[name].sql != expected.sql:
             return f"the {expected.type} `{name}` has been altered"
     return trigger_fault(connection)
 
 
-def added_columns(connection: Connection) -> list[str]:
-    """The columns that someone has added to our tables."""
+def misplaced_data(connection: Connection) -> list[str]:
+    """What a user has stored where our own objects belong, in words."""
     listing = "SELECT name FROM pragma_table_info(?)"
-    return [
-        f"{name}.{column}"
+    columns = [
+        f"the column {name}.{column}"
         for name, table in schema.metadata.tables.items()
         for column in connection.exec_driver_sql(listing, (name,)).scalars()
         if column not in table.c
     ]
+    taken = {name for name, entry in _ours().items() if entry.type != "table"}
+    tables = (entry.name for entry in entries(connection) if entry.type == "table")
+    return columns + [f"the table {name}" for name in tables if name.lower() in taken]
 
 
 def user_entries(connection: Connection) -> list[Entry]:

@@ -12,13 +12,13 @@ from spmdb.build.ranges import plain_pile_lines, rows_of_range
 from spmdb.build.rows import ROW_ORDER, Rows, pieces
 from spmdb.errors import DamagedFileError
 from spmdb.extras import require_extra
-from spmdb.files import PathLike, as_path, file_errors
+from spmdb.files import PathLike, as_path, file_errors, is_url
 from spmdb.model import ranking
 from spmdb.progress import Progress, silent
 from spmdb.store import schema
 from spmdb.store.background import in_background, prefetched
 from spmdb.store.comparing import describe, first_difference
-from spmdb.store.connection import driver_of, pragma
+from spmdb.store.connection import AddedObjectError, driver_of, pragma
 from spmdb.store.estimating import HIGHEST_LEVEL
 from spmdb.store.fetching import fetch_rows
 from spmdb.store.opening import open_for_reading
@@ -39,7 +39,7 @@ def verify(path: PathLike, *, quick: bool = False, progress: Progress = silent) 
     >>> verify("spm.db").levels
     range(0, 21)
     """
-    if "://" in str(path) or _has_manifest(as_path(path)):
+    if is_url(path) or _is_data_set(as_path(path)):
         require_extra("shards")
         from spmdb.store.shards.verifying import verify_shards
 
@@ -50,9 +50,9 @@ def verify(path: PathLike, *, quick: bool = False, progress: Progress = silent) 
     return outcome
 
 
-def _has_manifest(path: Path) -> bool:
+def _is_data_set(path: Path) -> bool:
     with file_errors("read", path):
-        return (path / "manifest.jsonl").is_file()
+        return (path / "nodes").is_dir()
 
 
 def inspect(
@@ -96,10 +96,16 @@ def _interrupt(driver: sqlite3.Connection) -> None:
 def _integrity(connection: Connection) -> str | None:
     with connection:
         try:
-            verdict = str(pragma(connection, "integrity_check(1)"))
+            try:
+                verdicts = [pragma(connection, "integrity_check(1)")]
+            except AddedObjectError:  # a user's own collation, say: then only ours can be checked
+                verdicts = [
+                    pragma(connection, f"integrity_check({t})") for t in schema.metadata.tables
+                ]
         except DamagedFileError as error:
-            verdict = str(error.__cause__)
-    return None if verdict == "ok" else f"SQLite's integrity check says: {verdict.splitlines()[-1]}"
+            verdicts = [str(error.__cause__)]
+    complaints = (verdict.splitlines()[-1] for verdict in verdicts if verdict != "ok")
+    return next((f"SQLite's integrity check says: {complaint}" for complaint in complaints), None)
 
 
 def _row_fault(

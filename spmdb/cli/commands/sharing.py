@@ -91,7 +91,8 @@ def repair(db: opt.Db = None) -> None:
         say(f"{path} is right: nothing to repair.")
     else:
         say(f"Found a fault: {done.fault}.")
-        say(f"Repaired {path}, growing {levels_text(done.regrown)} again.")
+        regrown = f", growing {levels_text(done.regrown)} again" if done.regrown else ""
+        say(f"Repaired {path}{regrown}.")
 
 
 @panel.command("migrate")

@@ -41,7 +41,9 @@ def to_dot(figure: Figure, edge_labels: bool = True) -> str:
     for s, vertex in figure.vertices.items():
         rows[vertex.rank].append(names[s])
     widest = 0 if figure.is_tree else max(map(len, rows.values()))
-    gap = min(0.28 + 0.04 * max(widest, 4), 0.9) / (1 + edge_labels)  # labels take a row of their own
+    gap = min(0.28 + 0.04 * max(widest, 4), 0.9) / (
+        1 + edge_labels
+    )  # labels take a row of their own
     lines = [f"graph [nodesep={0.45 if 0 < widest < 7 else 0.22}, ranksep={gap:.2f}, mclimit=16]"]
     lines += ["graph [ordering=out]"] * figure.is_tree
     lines += (

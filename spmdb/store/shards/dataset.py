@@ -6,9 +6,11 @@ _partial/           files that are still being written
 """
 
 import json
+import os
 import secrets
+import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import fsspec
@@ -22,11 +24,12 @@ from spmdb.errors import (
     MissingToolError,
     SpmError,
 )
-from spmdb.files import PathLike, as_path
+from spmdb.files import PathLike, as_path, is_url
 from spmdb.store.shards.planning import Plan, Shard
 
 MANIFEST, PARTIAL = "manifest.jsonl", "_partial"
 FOLDERS = (*INTEGER_COLUMNS, PARTIAL)
+_STAGED = ".spmdb-partial"
 _FORMAT = {"format": "spmdb-shards", "format_version": 1, "model": "spm"}
 
 Receipt = dict[str, Any]
@@ -43,7 +46,7 @@ class DataSet:
 
     def __init__(self, location: PathLike) -> None:
         self.name = str(location)
-        if "://" not in self.name:
+        if not is_url(location):
             self.fs, self.root = LocalFileSystem(), as_path(location).absolute().as_posix()
             return
         try:
@@ -67,10 +70,57 @@ class DataSet:
     @contextmanager
     def staged(self, *destinations: str) -> Iterator[list[str]]:
         """Names to write under. If the block ends well, the files move to `destinations`."""
-        names = [self.path(PARTIAL, secrets.token_hex(8)) for _ in destinations]
-        yield names
-        for name, destination in zip(names, destinations, strict=True):
-            self.fs.mv(name, destination)
+        names = [self.path(PARTIAL, f"{secrets.token_hex(8)}{_STAGED}") for _ in destinations]
+        try:
+            yield names
+            for name, destination in zip(names, destinations, strict=True):
+                self.fs.mv(name, destination)
+        except BaseException:
+            self._remove(names)
+            raise
+
+    def remove_staged(self) -> None:
+        """Remove what killed workers have left."""
+        self._remove(name for name in self.fs.find(self.path(PARTIAL)) if name.endswith(_STAGED))
+        with suppress(OSError):
+            self.fs.rmdir(self.path(PARTIAL))
+
+    def _remove(self, names: Iterable[str]) -> None:
+        for name in names:
+            with suppress(OSError):
+                self.fs.rm_file(name)
+
+    def unplanned_file(self, plan: Plan) -> str | None:
+        """A file among the tables that is no shard of the plan. A reader's glob would take it."""
+        for table in INTEGER_COLUMNS:
+            for path in self.fs.find(self.path(table)):
+                name = path.removeprefix(self.path(table, ""))
+                if not plan.has_file(name) and (
+                    name.endswith(".parquet") or not name.startswith(".")
+                ):
+                    return f"{table}/{name}"
+        return None
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Keep a second run out of a local folder. An object store has no such lock."""
+        if not self.is_local or sys.platform == "win32":
+            yield
+            return
+        import fcntl
+
+        self.fs.makedirs(self.root, exist_ok=True)
+        folder = os.open(self.root, os.O_RDONLY)
+        try:
+            try:
+                fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise FileError(f"Another run is writing {self.name}. Let it finish.") from None
+            except OSError:
+                pass  # some network file systems cannot lock a folder
+            yield
+        finally:
+            os.close(folder)
 
     def write_manifest(self, plan: Plan, receipts: Iterable[Receipt]) -> None:
         with self.staged(self.path(MANIFEST)) as (name,), self.fs.open(name, "wb") as file:

@@ -1,7 +1,6 @@
 """One shard's Parquet files. `complete_shard` is the task that a worker runs."""
 
 import json
-from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import Any
 
@@ -10,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from spmdb.build.ranges import rows_of_range
-from spmdb.build.rows import INTEGER_COLUMNS, PIECE, Digest, Rows, pieces
+from spmdb.build.rows import INTEGER_COLUMNS, MOST_ROWS_PER_NODE, PIECE, Digest, Rows, pieces
 from spmdb.store.shards.dataset import DataSet, Receipt, receipt
 from spmdb.store.shards.planning import Shard
 
@@ -103,18 +102,35 @@ class TableReader:
         if not parquet.schema_arrow.equals(SCHEMAS[table]):
             raise ValueError("its columns are not the expected ones")
         self._table, self._held = table, SCHEMAS[table].empty_table()
-        self._batches: Iterator[Any] = parquet.iter_batches(PIECE, use_threads=False)
+        self._groups = (_row_group(parquet, number) for number in range(parquet.num_row_groups))
 
     def take(self, count: int) -> dict[str, Any]:
         """Up to `count` more rows, as the fields of `Rows` that belong to this table."""
-        while len(self._held) < count and (batch := next(self._batches, None)) is not None:
-            self._held = pa.concat_tables([self._held, pa.Table.from_batches([batch])])
+        while len(self._held) < count and (group := next(self._groups, None)) is not None:
+            self._held = pa.concat_tables([self._held, group])
         taken, self._held = self._held[:count], self._held[count:]
         numbers = [_numbers(taken[name]) for name in INTEGER_COLUMNS[self._table]]
         fields: dict[str, Any] = {self._table: np.column_stack(numbers).astype(np.int64)}
         if self._table == "nodes":
             fields["piles"] = "\n".join([*taken["pile"].to_pylist(), ""]).encode()
         return fields
+
+
+def _row_group(parquet: Any, number: int) -> Any:
+    """Readers skip a group by its statistics, so those must be as true as its rows."""
+    import pyarrow.compute
+
+    described = parquet.metadata.row_group(number)
+    if described.num_rows > MOST_ROWS_PER_NODE * PIECE:
+        raise ValueError("a row group is larger than any that spmdb writes")
+    group = parquet.read_row_group(number, use_threads=False)
+    for position, column in enumerate(group.columns):
+        claimed, actual = described.column(position).statistics, pyarrow.compute.min_max(column)
+        if len(group) and claimed and claimed.has_min_max:
+            truth = actual["min"].as_py(), actual["max"].as_py(), 0
+            if (claimed.min, claimed.max, claimed.null_count) != truth:
+                raise ValueError("its statistics do not match its rows")
+    return group
 
 
 def _numbers(column: Any) -> Any:

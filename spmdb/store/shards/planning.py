@@ -1,5 +1,6 @@
 """Cutting levels into shards, and what they will take. This needs no extra."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -59,6 +60,12 @@ class Plan:
             yield from (
                 Shard(level, ids) for ids in pieces(ranking.id_range(level), self.shard_size)
             )
+
+    def has_file(self, name: str) -> bool:
+        if not (match := re.fullmatch(r"level-([0-9]{3})-id-([0-9]{19})\.parquet", name)):
+            return False
+        level, first_id = map(int, match.groups())
+        return level in self.levels and first_id in ranking.id_range(level)[:: self.shard_size]
 
     def estimate(self) -> ShardEstimate:
         sizes, falls = count_by_series(self.last_level), count_falls(self.last_level)

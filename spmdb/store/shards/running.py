@@ -1,37 +1,25 @@
 """Driving Dask through a plan."""
 
-import logging
-import os
 import shutil
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spmdb import limits
-from spmdb.build.rows import INTEGER_COLUMNS
 from spmdb.errors import FileError, LimitError, SpmError, UsageError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, file_errors, size_text
-from spmdb.progress import Progress, notices, silent
+from spmdb.progress import Progress, silent
 from spmdb.store.shards.planning import Plan, Shard
 
 if TYPE_CHECKING:
     from spmdb.store.shards.dataset import DataSet, Receipt
 
-_CONNECT_SECONDS = 10
 _TASKS_PER_THREAD = 8
-
-# Dask has its workers hand every freed array back to the system. Faulting the same memory in
-# again for each piece would cost a third of the run.
-_KEEP_FREED_MEMORY = {
-    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 256 << 20,
-    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 32 << 20,
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +56,8 @@ def write_shards(
     if workers is not None and (scheduler or workers < 1):
         raise UsageError("Give a scheduler or a number of local workers from 1 up, and not both.")
     require_extra("shards")
-    from spmdb.store.shards.dataset import PARTIAL, DataSet
+    from spmdb.store.shards.cluster import dask_client
+    from spmdb.store.shards.dataset import DataSet
 
     data_set, size, written = DataSet(out), plan.estimate(), 0
 
@@ -81,21 +70,20 @@ def write_shards(
             yield receipt
 
     with file_errors("write", out):
-        earlier = _earlier_plan(data_set, plan)
+        _require_compatible(data_set, plan)
         _require_room(data_set, size.disk_bytes)
-        with _client(workers, scheduler, size.shards) as client:
+        with dask_client(workers, scheduler, size.shards) as client, data_set.claimed():
             data_set.make_folders()
-            if earlier != plan:
+            if _require_compatible(data_set, plan) != plan:  # again, now that it cannot change
                 data_set.write_manifest(plan, ())
             data_set.write_manifest(plan, receipts(client))
-        if data_set.fs.exists(data_set.path(PARTIAL)):
-            data_set.fs.rm(data_set.path(PARTIAL), recursive=True)
+            data_set.remove_staged()
     seconds = time.monotonic() - started
     return ShardRun(shards=size.shards, written=written, nodes=size.nodes, seconds=seconds)
 
 
-def _earlier_plan(data_set: "DataSet", plan: Plan) -> Plan | None:
-    """What the folder was begun for. The new plan may add levels to that, and nothing else."""
+def _require_compatible(data_set: "DataSet", plan: Plan) -> Plan | None:
+    """Returns what the folder was begun for. A new plan may add levels, and nothing else."""
     from spmdb.store.shards.dataset import FOLDERS
 
     fs, root = data_set.fs, data_set.root
@@ -103,9 +91,7 @@ def _earlier_plan(data_set: "DataSet", plan: Plan) -> Plan | None:
         raise FileError(f"{data_set.name} is a file. Name a folder.")
     if not (earlier := data_set.read_plan()):
         listed = fs.ls(root, detail=False) if fs.exists(root) else []
-        if any(Path(path).name not in FOLDERS for path in listed) or any(
-            fs.find(data_set.path(table)) for table in INTEGER_COLUMNS
-        ):
+        if any(Path(path).name not in FOLDERS for path in listed) or data_set.unplanned_file(plan):
             raise FileError(f"{data_set.name} holds other files. Name a new or empty folder.")
     elif earlier.shard_size != plan.shard_size or not set(earlier.levels) <= set(plan.levels):
         raise FileError(
@@ -130,34 +116,6 @@ def _require_room(data_set: "DataSet", needed: int) -> None:
         )
 
 
-@contextmanager
-def _client(workers: int | None, scheduler: str | None, tasks: int) -> Iterator[Any]:
-    import dask.config
-    from distributed import Client, LocalCluster
-
-    with dask.config.set(_KEEP_FREED_MEMORY), ExitStack() as stack:
-        try:
-            cluster = scheduler or stack.enter_context(
-                LocalCluster(
-                    n_workers=min(workers or os.cpu_count() or 1, tasks),
-                    threads_per_worker=1,
-                    host="127.0.0.1",
-                    dashboard_address=None,
-                    scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                    silence_logs=logging.CRITICAL,
-                )
-            )
-            client = stack.enter_context(
-                Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
-            )
-        except (OSError, ValueError, RuntimeError) as error:
-            what = f"reach the Dask scheduler at {scheduler}" if scheduler else "start Dask"
-            raise SpmError(f"Cannot {what}: {error}") from error
-        if not client.nthreads():
-            notices.warning("The scheduler has no workers yet. Waiting for one.")
-        yield client
-
-
 def _completed(
     client: Any, data_set: "DataSet", plan: Plan
 ) -> "Iterator[tuple[Shard, Receipt, bool]]":
@@ -176,8 +134,8 @@ def _completed(
             receipt, is_new = future.result()
         except Exception as error:
             raise SpmError(
-                f"The shard {shard.file} failed: {error!s:.300}\nEach worker needs spmdb, and "
-                f"access to {data_set.name}. The same command completes what is missing."
+                f"The shard {shard.file} failed: {error!s:.300}\n"
+                "Once that is mended, the same command completes what is missing."
             ) from error
         data_set.fs.invalidate_cache()
         if not data_set.fs.exists(data_set.path("nodes", shard.file)):

@@ -7,14 +7,13 @@ from typing import Any
 
 from spmdb.build.ranges import rows_of_range
 from spmdb.build.rows import PIECE, Digest, Rows, pieces
-from spmdb.errors import FileError
 from spmdb.files import PathLike, file_errors
 from spmdb.progress import Progress
 from spmdb.store.comparing import first_difference
 from spmdb.store.reading import fingerprint
 from spmdb.store.shards.dataset import DataSet, receipt
 from spmdb.store.shards.parquet import SCHEMAS, TableReader
-from spmdb.store.shards.planning import Plan, Shard
+from spmdb.store.shards.planning import Shard
 from spmdb.store.tally import wrong_count
 from spmdb.store.verdicts import Fault, Verification
 
@@ -23,9 +22,7 @@ def verify_shards(location: PathLike, quick: bool, progress: Progress) -> Verifi
     data_set = DataSet(location)
     with file_errors("read", location):
         if not (plan := data_set.read_plan()):
-            raise FileError(
-                f"{location} is a directory with no manifest. Name a file or a data set."
-            )
+            raise _error(data_set, Fault("it has no manifest"))
         receipts = islice(data_set.manifest_lines(), 1, None)
         total, done, digests = plan.estimate().nodes, 0, []
         for level, shards in groupby(plan.shards(), key=lambda shard: shard.level):
@@ -47,7 +44,8 @@ def verify_shards(location: PathLike, quick: bool, progress: Progress) -> Verifi
             digests.append(of_level.hexdigest())
         if next(receipts, None):
             raise _error(data_set, Fault("the manifest has a line too many"))
-        _require_no_other_files(data_set, plan)
+        if stray := data_set.unplanned_file(plan):
+            raise _error(data_set, Fault(f"the file {stray} is not in the manifest"))
     cited = None if plan.first_level else fingerprint(digests)
     return Verification(levels=plan.levels, nodes=total, fingerprint=cited, quick=quick)
 
@@ -91,13 +89,3 @@ def _checked_rows(data_set: DataSet, shard: Shard, quick: bool) -> Iterator[Rows
                 problem = f"in {shard.file}, {difference.problem}"
                 raise _error(data_set, Fault(problem, difference.table, shard.level))
             yield found
-
-
-def _require_no_other_files(data_set: DataSet, plan: Plan) -> None:
-    """A reader's glob would take in the rows of any other file."""
-    planned = {shard.file for shard in plan.shards()}
-    for table in SCHEMAS:
-        for path in data_set.fs.find(data_set.path(table)):
-            name = path.removeprefix(data_set.path(table, ""))
-            if name not in planned and (name.endswith(".parquet") or not name.startswith(".")):
-                raise _error(data_set, Fault(f"the file {name} is not in the manifest", table))
