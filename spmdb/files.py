@@ -20,7 +20,9 @@ class AlreadyExistsError(FileError):
     """An output file is there already, and may not be replaced."""
 
     def __init__(self, path: Path) -> None:
-        super().__init__(f"{path} already exists. Choose another name, or use --force.")
+        super().__init__(
+            f"{path} already exists. Choose another name, or use --force (overwrite=True)."
+        )
 
 
 def as_path(name: PathLike) -> Path:

@@ -28,7 +28,7 @@ class Limit:
 GRAINS = Limit("number of grains in a pile", 10**18)
 COLUMNS = Limit("number of columns in a pile", 5_000)
 COUNTED_LEVEL = Limit("level to count", 100_000)
-RANKED_LEVEL = Limit("level for ids, lists and samples", 2_000)
+RANKED_LEVEL = Limit("level of anything that lists or numbers its piles", 2_000)
 FALLS_LEVEL = Limit("level to count by falls", 1_000)
 PATH_ARGUMENT = Limit("value of l or k in c(l,k)", 100_000)
 PATH_TABLE = Limit("product of l and k in c(l,k)", 20_000_000)
@@ -45,4 +45,8 @@ WALKED_COLUMNS = 20_000_000
 
 def walk_limit(what: str, width: int, most: int = WALKED_PILES) -> Limit:
     """How many piles one request may visit. Wide piles cost more, so fewer are allowed."""
-    return Limit(f"number of piles in {what}", min(most, WALKED_COLUMNS // max(width, 1)))
+    if width * most > WALKED_COLUMNS:
+        return Limit(
+            f"number of piles, at {width:,} columns each, in {what}", WALKED_COLUMNS // width
+        )
+    return Limit(f"number of piles in {what}", most)

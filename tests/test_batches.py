@@ -27,6 +27,9 @@ SINGLES = [
     "sep=;\nMy piles;;\nid; pile ;note\n26;4,2,1;a, b\n;;\n21;7\n19;3,3;\n",
     "id\tpile\n26\t[4,2,1]\n21\t[7]\n19\t[3,3]\n",
     "id\n26\n21\n19\n",
+    "# id\n26\n#a comment\n21\n19\n",
+    '#,pile\n#1,"4,2,1"\n# a comment\n#two,7\n3,"3,3"\n',
+    "Pile([4, 2, 1])\nPile([7])\n3,3\n",
     "4,2,1;;\n7;;\n3,3;;\n",
     '{"pile": [4,2,1]}\n{"id": 1, "pile": "7"}\n{"pile": [3, 3]}\n',
     '[\n{"pile": [4,2,1]},\n{"pile": [7]},\n{"pile": [3,3]}\n]\n',
@@ -70,6 +73,11 @@ def test_pairs(text):
     assert read(text, pairs=True) == [(A, B), (B, C)]
 
 
+def test_text_streams_and_lines_are_read_too():
+    for source in (io.StringIO("x\n4,2,1\n"), ["x", "4,2,1"]):
+        assert list(spmdb.read_piles(source, columns="x")) == [(2, (A,))]
+
+
 def test_other_columns_are_named():
     assert read("x;y\n7;3,3\n", columns=["Y"]) == [C]
     assert read("source,label,target\n21,1,26\n", pairs=True, columns=["target", "source"]) == [
@@ -83,6 +91,10 @@ def test_other_columns_are_named():
         ("4,2,1\n\n4,2,l\n", "Line 3: Cannot read"),
         ("4,2,1\noops\n", "Line 2: Cannot read"),
         ("l,2\n4,2\n", "Line 1: Cannot read"),
+        ("target\n35\n27\n", "Line 1: 'target' has no column called pile"),
+        ("My node ids\n35\n27\n", "Line 1: 'My node ids' has no column called pile"),
+        ("pile\n#N/A\n4,2\n", "Line 2: Cannot read '#N/A'"),
+        ("Pile: 4 2 1\n3,1\n", "Line 1: 'Pile: 4 2 1' could be a title or a pile"),
         ("oops\n", "Line 1: 'oops' is neither"),
         ("height,width\n4,2\n", "Line 1: 'height,width' has no column called pile"),
         ("id,pile\n26,4,2,1\n", "Line 2: it has 4 cells"),

@@ -71,6 +71,14 @@ def test_answers_are_the_same_with_and_without_a_file(ask, grown, command, rows)
     assert names() == []
 
 
+@pytest.mark.parametrize(
+    "command",
+    ["count", "list", "sample --seed 1", "explain", "components", "irreducibles", "fixed-point"],
+)
+def test_a_level_is_an_argument_or_an_option(ask, command):
+    assert ask(command, 10) == ask(command, "--level", 10) != []
+
+
 def test_the_option_beats_the_variable_which_beats_the_default(ask, file, grown, monkeypatch):
     assert len(ask("count")) == 13
     monkeypatch.setenv("SPMDB_PATH", str(grown(20)))
@@ -168,6 +176,7 @@ def test_a_terminal_gets_progress_tables_and_pictures():
         r"Level 30 .*% .* left .*Grew levels 0 to 30", on_a_terminal("grow --to 30"), re.DOTALL
     )
     assert re.search(r"label +pile *\n─+\n +1 +\[5,4,1\]", on_a_terminal("successors 6,3,1"))
+    assert f"\nnodes        {spmdb.count(2000)}\n" in on_a_terminal("count 2000")
     assert on_a_terminal("show 3,1").endswith("\n■\n■\n■ ■\n")
     assert "one ■ is up to" in on_a_terminal("show 1000000,5")
     assert on_a_terminal("tree 1 --depth 2") == (

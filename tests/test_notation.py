@@ -90,5 +90,5 @@ def test_any_text_gives_a_pile_or_one_of_our_errors(text):
         message = str(error)
     else:
         message = str(pile.level)
-        assert Pile(str(pile)) == pile == Pile(["inf"] * pile.infinite + list(pile))
+        assert Pile(str(pile)) == pile == Pile(list(pile))
     assert 0 < len(message) < 1000

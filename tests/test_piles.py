@@ -42,7 +42,13 @@ def test_fixed_points_are_where_falls_end():
 @given(piles())
 def test_a_pile_reads_back_from_every_form_that_it_prints(s):
     for pile in (Pile(s), spmdb.chi(s)):
-        copies = Pile(str(pile)), eval(repr(pile)), pickle.loads(pickle.dumps(pile))
+        copies = (
+            Pile(str(pile)),
+            Pile(repr(pile)),
+            Pile(list(pile)),
+            eval(repr(pile)),
+            pickle.loads(pickle.dumps(pile)),
+        )
         assert {pile, *copies} == {pile}
     assert Pile(s) != spmdb.chi(s)
 
@@ -69,6 +75,12 @@ def test_ids_at_level_1000_run_from_the_single_column_to_the_fixed_point():
     assert Pile([1000]).id == first
     assert spmdb.fixed_point(1000).id == first + spmdb.count(1000) - 1
     assert [entry.id for entry in islice(spmdb.piles(1000), 3)] == [first, first + 1, first + 2]
+
+
+def test_a_pile_is_a_sequence_and_results_stand_for_their_piles():
+    assert (Pile("4,2,1")[0], Pile("4,2,1")[1:], Pile("inf,2")[0]) == (4, (2, 1), float("inf"))
+    assert spmdb.inf(*spmdb.piles(5)) == spmdb.fixed_point(5)
+    assert Pile(spmdb.node("4,2")) == Pile(spmdb.successors("5,1")[0]) == Pile([4, 2])
 
 
 def test_numpy_integers_become_plain_ones():

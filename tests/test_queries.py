@@ -3,6 +3,7 @@
 from itertools import product
 
 import brute
+import numpy as np
 import pytest
 from helpers import change
 
@@ -102,6 +103,29 @@ def test_offsets_and_filters_reach_deep_into_level_1000():
         (e.pile.width, e.pile.falls) for e in spmdb.piles(1000, width=10, falls=4000, limit=2)
     ] == [(10, 4000)] * 2
     assert not list(spmdb.piles(1000, width=10, falls=9000))
+
+
+def test_numpy_and_huge_integers_give_the_answers_of_plain_ones(db):
+    nine, three = np.int64(9), np.int64(3)
+    assert (
+        list(db.piles(nine, width=three, offset=three))
+        == list(db.piles(9, width=3, offset=3))
+        != []
+    )
+    assert db.distribution(nine, "width") == db.distribution(9, "width")
+    assert list(db.lattice(three, nine).edges()) == list(db.lattice(3, 9).edges())
+    assert list(db.piles(9, height=10**30)) == list(db.piles(9, stairs=10**30)) == []
+    assert db.count(np.int64(1000)) == db.count(1000)
+
+
+def test_a_diagram_knows_its_piles_without_walking():
+    for diagram in (spmdb.lattice(5, 7), spmdb.interval("4", "4,2,1"), spmdb.subtree("2,1", 4)):
+        assert {Pile(s) for s in brute.up_to(9) if s in diagram} == set(diagram)
+    huge = spmdb.lattice(1000)
+    assert huge
+    assert ("999,1" in huge, "5" in huge, "inf,1000" in huge) == (True, False, False)
+    with pytest.raises(spmdb.LimitError, match="size"):
+        len(huge)
 
 
 def test_a_stored_level_is_read_from_the_tables(file):

@@ -4,6 +4,7 @@ import json
 import signal
 
 import brute
+import numpy as np
 import pytest
 from helpers import change, folder_state, start
 
@@ -30,6 +31,15 @@ def test_functions_pass_nulls_on_and_name_a_bad_pile(cli, ask, file):
     ]
     assert "plateaus at columns 1 and 2" in cli("sql", "SELECT spm_sup('[1,1,1]', '[2]')").err
     assert "26 is not pile text" in cli("sql", "SELECT spm_sup(26, '[2]')").err
+
+
+def test_numpy_numbers_are_bound_as_numbers(file):
+    with spmdb.Database(file) as db:
+        for parameters in ([np.int64(26)], {"id": np.uint8(26)}):
+            mark = "?" if isinstance(parameters, list) else ":id"
+            assert list(db.sql(f"SELECT pile FROM nodes WHERE id = {mark}", parameters)) == [
+                ("[4,2,1]",)
+            ]
 
 
 def test_parameters_are_bound_and_never_pasted(ask, file):

@@ -152,9 +152,11 @@ class Database:
         for name, value in (filters | {"offset": offset, "limit": limit}).items():
             if value is not None:
                 limits.require_natural(value, f"value of {name}")
+        # No pile of a listed level comes near the cap, and SQLite takes nothing past 64 bits.
+        filters = {name: value and min(int(value), 10**18) for name, value in filters.items()}
         limits.RANKED_LEVEL.check(level)
         selection = Selection(tag=None if tag is None else _read_tag(tag), **filters)
-        found = self._sources.at(level).select(level, selection, offset)
+        found = self._sources.at(level).select(int(level), selection, int(offset))
         wanted = islice(found, None if limit is None else min(limit, sys.maxsize))
         return (Entry(node, Pile._of(s)) for node, s in wanted)
 
@@ -224,12 +226,14 @@ class Database:
         {1: 1, 2: 3, 3: 4, 4: 1}
         """
         limits.require_natural(level, "level")
-        return self._sources.at(level).distribution(level, _one_of(by, STATISTICS, "statistic"))
+        return self._sources.at(level).distribution(
+            int(level), _one_of(by, STATISTICS, "statistic")
+        )
 
-    def lattice(self, level: int, to: int | None = None) -> Diagram:
+    def lattice(self, level: int = 0, to: int | None = None) -> Diagram:
         """SPM(level), or with `to` the levels from `level` to `to` with their links.
 
-        >>> len(db.lattice(11)), len(db.lattice(0, to=7))
+        >>> len(db.lattice(11)), len(db.lattice(to=7))
         (25, 30)
         """
         return Levels(self._sources, level, level if to is None else to, is_tree=False)
@@ -298,6 +302,6 @@ def _one_of(choice: T, choices: Mapping[T, object], what: str) -> T:
 
 
 def _read_tag(text: str) -> Tag:
-    if not (match := re.fullmatch(r"([NX])_?([1-9][0-9]{0,8})", text.strip().upper())):
+    if not (match := re.fullmatch(r"([NX])_?([1-9][0-9]{0,8})", str(text).strip().upper())):
         raise UsageError(f"{text!r} is not a tag. Write N or X and a number from 1 up, like N3.")
     return "N" if match[1] == "N" else "X", int(match[2])

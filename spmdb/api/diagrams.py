@@ -1,5 +1,6 @@
 """Sets of piles with the edges among them: to walk, draw, export, or hand to another library."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -8,7 +9,7 @@ from spmdb import limits
 from spmdb.api.pile import Pile, PileLike, unwrap
 from spmdb.api.records import Edge, Node, node_of
 from spmdb.api.sources import Sources
-from spmdb.errors import SpmError, UsageError
+from spmdb.errors import LimitError, SpmError, UsageError
 from spmdb.files import PathLike
 from spmdb.formats.notation import spell
 from spmdb.model import counting, intervals, order, piles, tree
@@ -44,7 +45,19 @@ class Diagram(ABC):
     @abstractmethod
     def _edge_rows(self) -> Iterator[EdgeRow]: ...
 
+    @abstractmethod
+    def _holds(self, s: Columns) -> bool: ...
+
+    def __contains__(self, pile: PileLike) -> bool:
+        (s,), infinite = unwrap(pile)
+        return infinite == self._infinite and self._holds(s)
+
+    def __bool__(self) -> bool:
+        return self.size > 0
+
     def __len__(self) -> int:
+        if self.size > sys.maxsize:
+            raise LimitError(f"{self.title} has too many piles for `len` or a list. Use `size`.")
         return self.size
 
     def __iter__(self) -> Iterator[Pile]:
@@ -169,6 +182,9 @@ class Levels(Diagram):
         else:
             self.title = f"SPM({first}) to SPM({last})" if first else f"SPM(≤{last})"
 
+    def _holds(self, s: Columns) -> bool:
+        return sum(s) in self._levels
+
     def _node_rows(self) -> Iterator[NodeRow]:
         for level in self._levels:
             yield from self._sources.at(level).nodes(level)
@@ -190,6 +206,9 @@ class _Interval(Diagram):
         self._last_level = max(sum(a), sum(b))
         self.title = " down to ".join(spell(s, infinite) for s in ends or (a, b))
 
+    def _holds(self, s: Columns) -> bool:
+        return self._between is not None and s in self._between
+
     def _node_rows(self) -> Iterator[NodeRow]:
         return map(Rule().node, self._between or ())
 
@@ -210,6 +229,9 @@ class _Subtree(Diagram):
             len(self._piles),
             f"SPT from {spell(root, infinite)} to depth {depth}",
         )
+
+    def _holds(self, s: Columns) -> bool:
+        return s in self._piles
 
     def _node_rows(self) -> Iterator[NodeRow]:
         return map(Rule().node, self._piles)

@@ -1,8 +1,9 @@
 """The pile as a value, and the maps χ and π into SPM(∞)."""
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self, cast, overload
 
 from spmdb import limits
 from spmdb.errors import NotationError, NotInModelError, UsageError
@@ -26,7 +27,8 @@ class Pile:
     True
 
     Pile("inf,4,2,1") is χ(4,2,1) in SPM(∞). Its attributes describe (4,2,1), except that
-    `plateaus` and `cliffs` count the infinite column as column 1.
+    `plateaus` and `cliffs` count the infinite column as column 1. As a sequence, it begins
+    with `math.inf`.
 
     There is no `<`, since sorting by a partial order goes silently wrong: see `compare`.
     """
@@ -36,14 +38,15 @@ class Pile:
     _infinite: bool
 
     def __init__(self, value: "PileLike" = ()) -> None:
+        value = getattr(value, "pile", value)
         if isinstance(value, Pile):
             self._columns, self._infinite = value._columns, value._infinite
         elif isinstance(value, str):
             self._columns, self._infinite = notation.parse(value)
         elif isinstance(value, Iterable) and not isinstance(value, bytes | dict | set):
-            heights = iter(value)
+            heights: Iterator[Any] = iter(value)
             first = next(heights, 0)
-            self._infinite = first in ("inf", float("inf"))
+            self._infinite = first in ("inf", math.inf)
             rest = heights if self._infinite else chain([first], heights)
             self._columns = notation.checked(rest, self._infinite)
         else:
@@ -130,11 +133,23 @@ class Pile:
         """The greatest k for which it is the root of an X_k subtree of SPT, if any."""
         return tree.x_tag(self._columns)
 
+    def _heights(self) -> Columns:
+        return (cast(int, math.inf), *self._columns) if self._infinite else self._columns
+
     def __iter__(self) -> Iterator[int]:
-        return iter(self._columns)
+        return iter(self._heights())
 
     def __len__(self) -> int:
-        return len(self._columns)
+        return len(self._columns) + self._infinite
+
+    @overload
+    def __getitem__(self, index: int) -> int: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> tuple[int, ...]: ...
+
+    def __getitem__(self, index: int | slice) -> int | tuple[int, ...]:
+        return self._heights()[index]
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Pile):
@@ -164,7 +179,14 @@ class Pile:
         return pile_svg(self._columns) if drawable else None
 
 
-PileLike = Pile | str | Iterable[int]
+class _HasPile(Protocol):
+    """A result such as an `Arrow`, an `Entry` or a `Node`."""
+
+    @property
+    def pile(self) -> Pile: ...
+
+
+PileLike = Pile | str | Iterable[int] | _HasPile
 """What every function accepts in place of a `Pile`."""
 
 

@@ -8,6 +8,7 @@ from functools import wraps
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from spmdb.cli.commands import building, counting, order, pictures, piles, sharing, structure, tree
 from spmdb.cli.main import INTERRUPTED
@@ -44,6 +45,14 @@ def _root(
     """Takes the options that stand before a command."""
 
 
+class _Command(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        for parameter in self.get_params(ctx):
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""  # Typer would show <bool>, as if a value had to follow
+        super().format_help(ctx, formatter)
+
+
 def build_app(only: str | None = None) -> typer.Typer:
     """Typer inspects every command that it is given, so a run gives it `only` the one named."""
     app = typer.Typer(
@@ -55,7 +64,9 @@ def build_app(only: str | None = None) -> typer.Typer:
     app.callback()(_root)
     for command in [COMMANDS[only]] if only else COMMANDS.values():
         epilog = "\n\n".join(f"Example: spmdb {example}" for example in command.examples)
-        register = app.command(command.name, epilog=epilog, rich_help_panel=command.panel)
+        register = app.command(
+            command.name, cls=_Command, epilog=epilog, rich_help_panel=command.panel
+        )
         register(_reporting_errors(command.function))
     return app
 
@@ -75,6 +86,8 @@ def run(arguments: list[str]) -> int:
 def _usage_message(message: str, command: str | None) -> str:
     if re.match(r"No such option: -\d", message):
         return "A level, a count or a column cannot be negative."
+    if command == "sql" and message.startswith("No such option: -- "):
+        return "A query that starts with a comment needs -- before it, or standard input."
     if not command and re.match(r"No such option: --(db|format)", message):
         return "--db and --format go after the command, as in: spmdb info --db FILE"
     return message

@@ -23,10 +23,7 @@ SummaryFormat = Annotated[
 ]
 Force = Annotated[bool, Option("--force", help="Replace the output file if it exists.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Print the estimate, and write nothing.")]
-Level = Annotated[int, Argument(metavar="N", help="The level: the number of grains.")]
-OptionalLevel = Annotated[
-    int | None, Argument(metavar="N", help="The level: the number of grains.")
-]
+Level = Annotated[int | None, Argument(metavar="N", help="The level: the number of grains.")]
 LevelOption = Annotated[int | None, Option("--level", metavar="N", help="This one level.")]
 To = Annotated[int | None, Option("--to", metavar="N", help="Levels 0 to N.")]
 From = Annotated[int | None, Option("--from", metavar="M", help="With --to, start at level M.")]
@@ -59,6 +56,11 @@ def one_of(choices: dict[str, int | None]) -> int:
     if len(given) != 1:
         raise UsageError(f"Give {' or '.join(choices)}{', but not both' if given else ''}.")
     return given[0]
+
+
+def one_level(argument: int | None, option: int | None) -> int:
+    """A command on one level takes it as N, or as --level N."""
+    return one_of({"N": argument, "--level N": option})
 
 
 def level_range(level: int | None, first: int | None, to: int | None) -> tuple[int, int]:

@@ -1,9 +1,11 @@
 """Tables and progress for people, with Rich. It is loaded only when one of them is shown."""
 
 import errno
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from itertools import chain, islice
+from shutil import get_terminal_size
 
 from rich import box
 from rich.cells import cell_len
@@ -12,7 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from spmdb.files import size_text
-from spmdb.formats.rows import Row, cell_text
+from spmdb.formats.rows import Row, cell_text, distinct
 from spmdb.progress import Progress
 
 _PAGE = 500
@@ -34,20 +36,37 @@ def _text(value: object) -> Text:
 
 
 def print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
-    """Print a page at a time, so that long output streams. Columns only ever widen."""
-    console, remaining, widths = _Output(), iter(rows), list(map(cell_len, columns))
-    page, is_first = list(islice(remaining, _PAGE)), True
+    """A table, or if the terminal is too narrow for one, each row from top to bottom."""
+    remaining = iter(rows)
+    page = list(islice(remaining, _PAGE))
+    needed = sum(_widths([columns, *page])) + 3 * (len(columns) - 1)
+    if page and len(columns) > 1 and sys.stdout.isatty() and needed > get_terminal_size().columns:
+        for number, row in enumerate(chain(page, remaining)):
+            print(end="\n" * bool(number))
+            print_fields(dict(zip(distinct(columns), row, strict=True)))
+    else:
+        _print_pages(columns, page, remaining)
+
+
+def _widths(rows: Sequence[Row]) -> list[int]:
+    return [
+        max(cell_len(line) for value in column for line in _text(value).plain.split("\n"))
+        for column in zip(*rows, strict=True)
+    ]
+
+
+def _print_pages(columns: Sequence[str], page: list[Row], remaining: Iterator[Row]) -> None:
+    """A page at a time, so that long output streams. Columns only ever widen."""
+    console, widths, is_first = _Output(), _widths([columns]), True
     numeric = [any(type(row[at]) in (int, float) for row in page) for at in range(len(columns))]
     while page or is_first:
-        cells = [list(map(_text, row)) for row in page]
+        widths = list(map(max, widths, _widths([columns, *page])))
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, show_header=is_first)
         for at, name in enumerate(columns):
-            lines = (line for row in cells for line in row[at].plain.split("\n"))
-            widths[at] = max(widths[at], max(map(cell_len, lines), default=0))
             justify: JustifyMethod = "right" if numeric[at] else "left"
             table.add_column(_text(name), justify=justify, min_width=widths[at], no_wrap=True)
-        for row in cells:
-            table.add_row(*row)
+        for row in page:
+            table.add_row(*map(_text, row))
         console.print(table)
         page, is_first = list(islice(remaining, _PAGE)), False
 
@@ -57,7 +76,7 @@ def print_fields(record: Mapping[str, object]) -> None:
     for name, value in record.items():
         size = f" ({size_text(value)})" if isinstance(value, int) and "_bytes" in name else ""
         shown = Text("none", "dim") if value is None else _text(value)
-        console.print(Text.assemble((name.ljust(width + 2), "bold"), shown, size))
+        console.print(Text.assemble((_text(name).plain.ljust(width + 2), "bold"), shown, size))
 
 
 @contextmanager

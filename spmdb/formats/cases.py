@@ -27,9 +27,10 @@ _KNOWN_COLUMNS = {
         ["parent_pile", "child_pile"],
     ],
 }
-_ID_COLUMNS = {"id", "node", "source", "target", "parent", "child"}
-_STARTS_LIKE_A_PILE = re.compile(r"""["']?\s*([0-9(\[∞+−-]|inf\b|id:)""", re.IGNORECASE)
+_ID_COLUMNS = {"id", "ids", "node", "source", "target", "parent", "child"}
+_STARTS_LIKE_A_PILE = re.compile(r"""["']?\s*([0-9(\[∞+−-]|inf\b|id:|pile\()""", re.IGNORECASE)
 _HAS_A_WORD = re.compile(r"(?!inf\b)\b[^\W\d]{3}", re.IGNORECASE)
+_COMMENT = re.compile(r"\s*#(?![0-9]|[A-Z/0]{3,}[!?]|N/A)")  # not #1, nor a spreadsheet's #N/A
 _BRACKETED = r"\[[^][]*\]|\([^()]*\)"
 
 Line = tuple[int, str]
@@ -54,13 +55,17 @@ def read_cases(text: Iterable[str], arity: int, columns: Sequence[str] = ()) -> 
     lines = _content(text)
     titles: list[Line] = []
     for number, line in lines:
-        rest = chain([(number, line)], lines)
+        rest = (each for each in chain([(number, line)], lines) if not _COMMENT.match(each[1]))
         if re.match(r"\s*(\{|\[\s*(\{|$))", line):
             return _after(titles, _json_cases(rest, arity, wanted))
-        if header := _header(number, line, arity, wanted):
+        if header := _header(number, re.sub(r"^\s*# *(?=\w)", "", line), arity, wanted):
             return _after(titles, _table_cases(lines, header))
+        if _COMMENT.match(line):
+            continue
         if not _is_title(line) or len(titles) == _MOST_TITLE_LINES:
-            _require_no_header(titles or [(number, line)], bool(titles), arity, wanted)
+            if wanted:
+                raise _bad(number, f"expected a header with the column {' and '.join(wanted)}")
+            _require_mere_titles(titles, line, arity)
             return _after(titles, (_plain_case(*each, arity) for each in rest))
         titles.append((number, line))
     if titles:
@@ -78,7 +83,7 @@ def _content(text: Iterable[str]) -> Iterator[Line]:
         line = raw.rstrip("\r\n").strip("\ufeff\x1a")
         if "\0" in line:
             raise _bad(number, "this is not a text file. Save it as CSV or plain text")
-        if line.strip().strip(_PADDING) and not line.lstrip().startswith(("#", "sep=")):
+        if line.strip().strip(_PADDING) and not line.startswith("sep="):
             yield number, line
 
 
@@ -117,13 +122,17 @@ def _header(number: int, line: str, arity: int, wanted: list[str]) -> _Header | 
     return None
 
 
-def _require_no_header(lines: list[Line], are_titles: bool, arity: int, wanted: list[str]) -> None:
-    """Under a header such as `height,width`, the row 4,2 is not the pile (4,2)."""
-    number, line = lines[-1]
-    if wanted:
-        raise _bad(number, f"expected a header with the column {' and '.join(wanted)}")
-    if are_titles and re.search(r"[\t;|]|,\S|^\w+(, \w+)+$", line.strip(_PADDING)):
-        raise _bad(number, f"{line!r:.60} {_no_known_column(arity)}")
+def _require_mere_titles(titles: list[Line], first_case: str, arity: int) -> None:
+    """Under `height,width` the row 4,2 is not the pile (4,2), nor under `target` is 26 a column."""
+    for number, title in titles:
+        if re.search(r"\d[ ,+]+\d+\W*$", title):
+            raise _bad(number, f"{title!r:.60} could be a title or a pile. Keep just one, or add #")
+    for number, title in titles[-1:]:
+        words = title.strip(_PADDING)
+        names_columns = re.search(r"[\t;|]|,\S|^\w+(, \w+)+$", words)
+        names_numbers = re.search(r"^\S+$|\b(ids?|nodes?)\b", words, re.IGNORECASE)
+        if names_columns or (names_numbers and first_case.strip(_PADDING).isdigit()):
+            raise _bad(number, f"{title!r:.60} {_no_known_column(arity)}")
 
 
 def _no_known_column(arity: int) -> str:
@@ -139,6 +148,8 @@ def _table_cases(lines: Iterator[Line], header: _Header) -> Iterator[Case]:
     places = [header.names.index(name) for name in header.wanted]
     for number, first in lines:
         line = first
+        if _COMMENT.match(line) and (len(header.names) == 1 or header.delimiter not in line):
+            continue
         while re.search(r'(^|[\t;,|])"[^"]*$', line) and line.count('"') % 2:
             if not (more := next(lines, None)):
                 raise _bad(number, "a quotation mark is never closed")

@@ -14,6 +14,7 @@ _BRACKETS = {"(": ")", "[": "]"}
 _NUMBER = "(0|[1-9][0-9]*)"  # no leading zeros, so that 1,000 is never read as two columns
 _PART = re.compile(rf"{_NUMBER}(?:\^([1-9][0-9]*))?")
 _ID = re.compile(rf"id:\s*{_NUMBER}", re.IGNORECASE)
+_REPR = re.compile(r"Pile\(('?)(\[.*\])\1\)")
 _MOST_DIGITS = 100
 
 
@@ -23,6 +24,8 @@ def parse(text: str) -> tuple[Columns, bool]:
     Raises NotationError, NotInModelError or LimitError.
     """
     body = text.strip()
+    if printed := _REPR.fullmatch(body):
+        body = printed[2]
     if named := _ID.fullmatch(body):
         return ranking.pile_with_id(_number(named[1])), False
     if not body:

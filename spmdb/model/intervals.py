@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from spmdb import limits
-from spmdb.model.order import falls_between, lowest_column
+from spmdb.model.order import falls_between, lowest_column, reaches
 from spmdb.model.piles import LINK, Arrow, Columns, cliffs, follow, next_ceiling, shot_vector
 
 
@@ -45,6 +45,9 @@ class Interval:
                 for column in choices:
                     prefixes[remaining - column, next_ceiling(ceiling, column)] += ways
         return sum(prefixes.values())
+
+    def __contains__(self, s: Columns) -> bool:
+        return reaches(self.upper, s) and reaches(s, self.lower)
 
     def __iter__(self) -> Iterator[Columns]:
         """The piles in id order."""

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from sqlalchemy import Connection
 
@@ -38,6 +39,17 @@ def _authorize(action: int, name: str | None, argument: str | None, *_: str | No
     return sqlite3.SQLITE_DENY if refused else sqlite3.SQLITE_OK
 
 
+def _plain(parameters: Parameters) -> Parameters:
+    """The driver would bind a NumPy number as a blob, which silently equals nothing."""
+
+    def plain(value: Any) -> object:
+        return value.item() if hasattr(value, "item") else value
+
+    if isinstance(parameters, Mapping):
+        return {name: plain(value) for name, value in parameters.items()}
+    return list(map(plain, parameters))
+
+
 def prepare_for_user(driver: sqlite3.Connection, functions: SqlFunctions) -> None:
     """Add functions to a read-only connection, and close its remaining ways to write."""
     for name, (arity, function) in functions.items():
@@ -60,7 +72,7 @@ class Querier:
     ) -> tuple[list[str], Iterator[tuple[SqlValue, ...]]]:
         """The column names and the rows of one statement."""
         with self._errors():
-            cursor = self._driver.execute(statement, parameters)
+            cursor = self._driver.execute(statement, _plain(parameters))
         if cursor.description is None:
             raise QueryError("That is not a query. Give one statement that returns rows.")
         return [description[0] for description in cursor.description], self._rows(cursor)

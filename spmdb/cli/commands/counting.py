@@ -19,7 +19,8 @@ panel = Panel("Counting")
 
 @panel.command("count", "count 40", "count --to 100 --check", "count 30 --by width")
 def count(
-    level: opt.OptionalLevel = None,
+    number: opt.Level = None,
+    level: opt.LevelOption = None,
     to: opt.To = None,
     method: Annotated[Method | None, Option(help="Compute by this formula, stored or not.")] = None,
     check: Annotated[
@@ -34,6 +35,7 @@ def count(
     ] = None,
 ) -> None:
     """The piles and falls of level N, of levels 0 to N, or of every stored level."""
+    level = level if number is None else opt.one_level(number, level)
     if by and (level is None or method or stairs is not None or form == "bfile"):
         raise UsageError("--by needs one level N, and excludes --method, --stairs and bfile.")
     with opt.open_database(db) as database:

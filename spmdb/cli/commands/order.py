@@ -140,14 +140,14 @@ def chains(
 
 @panel.command("irreducibles 10", "irreducibles 100 --kind join")
 def irreducibles(
-    number: opt.OptionalLevel = None,
+    number: opt.Level = None,
     level: opt.LevelOption = None,
     kind: Annotated[Literal["join", "meet"] | None, Option(help="By default, both.")] = None,
     db: opt.Db = None,
     form: opt.Format = None,
 ) -> None:
     """The join-irreducibles (one successor) and meet-irreducibles (one predecessor) of a level."""
-    n = opt.one_of({"N": number, "--level N": level})
+    n = opt.one_level(number, level)
     finders = {"join": spmdb.join_irreducibles, "meet": spmdb.meet_irreducibles}
     with opt.open_database(db):
         # Meet first, since it has the lower limit.

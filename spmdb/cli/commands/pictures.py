@@ -95,6 +95,7 @@ def export(
         str,
         Option("--output", "-o", metavar="FILE", help=".csv, .tsv, .jsonl, .graphml or .parquet."),
     ],
+    root: Annotated[str | None, Argument(metavar="PILE", help="With --tree, the root.")] = None,
     level: opt.LevelOption = None,
     first: opt.From = None,
     to: opt.To = None,
@@ -109,7 +110,7 @@ def export(
 ) -> None:
     """Write a level, a range of levels, an interval or the tree for another tool."""
     with opt.open_database(db) as database, progress_bar() as progress:
-        diagram = _diagram(database, (level, first, to), interval, tree, depth)
+        diagram = _diagram(database, (level, first, to), interval, tree, depth, root)
         diagram.export(out, rows=rows, overwrite=force, progress=progress)
     say(f"Wrote {diagram.title} to {out}.")
 

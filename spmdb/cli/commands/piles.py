@@ -49,7 +49,7 @@ def show(
 
 @panel.command("list --level 7", "list --level 1000 --stairs 3 --offset 1000000 --limit 2")
 def list_piles(
-    number: opt.OptionalLevel = None,
+    number: opt.Level = None,
     level: opt.LevelOption = None,
     stairs: Annotated[
         int | None, Option(metavar="I", help="At least I leading steps: P_I.")
@@ -66,7 +66,7 @@ def list_piles(
     form: opt.Format = None,
 ) -> None:
     """The piles of a level, in id order."""
-    n = opt.one_of({"--level N": level, "N": number})
+    n = opt.one_level(number, level)
     with opt.open_database(db) as database:
         entries = database.piles(
             n,
@@ -83,7 +83,8 @@ def list_piles(
 
 @panel.command("sample 1000 --count 3 --seed 1")
 def sample(
-    level: opt.Level,
+    number: opt.Level = None,
+    level: opt.LevelOption = None,
     count: Annotated[int, Option(metavar="K", help="How many, drawn independently.")] = 1,
     seed: Annotated[int | None, Option(metavar="S", help="The same seed, the same piles.")] = None,
     db: opt.Db = None,
@@ -94,7 +95,7 @@ def sample(
 
     with opt.open_database(db):
         chosen = secrets.randbits(32) if seed is None else seed
-        entries = spmdb.sample(level, count, seed=chosen)
+        entries = spmdb.sample(opt.one_level(number, level), count, seed=chosen)
         if seed is None:
             say(f"To draw these again, add --seed {chosen}")
         print_records(form, spmdb.Entry, entries)

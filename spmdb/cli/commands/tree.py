@@ -93,7 +93,8 @@ def _tagged(pile: "spmdb.Pile") -> str:
 
 @panel.command("fixed-point 40", "fixed-point --to 10")
 def fixed_point(
-    level: opt.OptionalLevel = None,
+    number: opt.Level = None,
+    level: opt.LevelOption = None,
     to: Annotated[
         int | None, Option(metavar="N", help="The chain of them, from level 0 to N.")
     ] = None,
@@ -101,7 +102,7 @@ def fixed_point(
     form: opt.Format = None,
 ) -> None:
     """The bottom of a level, with its number of falls and its place in the tree."""
-    last = opt.one_of({"N": level, "--to N": to})
+    last = opt.one_of({"N": number, "--level N": level, "--to N": to})
     with opt.open_database(db) as database:
         bottom = spmdb.fixed_point(last)
         if to is None:
