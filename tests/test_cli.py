@@ -173,7 +173,7 @@ def on_a_terminal(words):
 
 def test_a_terminal_gets_progress_tables_and_pictures():
     assert re.search(
-        r"Level 30 .*% .* left .*Grew levels 0 to 30", on_a_terminal("grow --to 30"), re.DOTALL
+        r"Level 30 .*% .* left.*Grew levels 0 to 30", on_a_terminal("grow --to 30"), re.DOTALL
     )
     assert re.search(r"label +pile *\n─+\n +1 +\[5,4,1\]", on_a_terminal("successors 6,3,1"))
     assert f"\nnodes        {spmdb.count(2000)}\n" in on_a_terminal("count 2000")
