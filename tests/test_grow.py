@@ -1,5 +1,7 @@
 import shutil
 import struct
+import subprocess
+import sys
 from hashlib import sha256
 from pathlib import Path
 from types import SimpleNamespace
@@ -7,7 +9,7 @@ from types import SimpleNamespace
 import brute
 import numpy as np
 import pytest
-from helpers import ROW_TABLES, change, content, folder_state, names, query
+from helpers import ROOT, ROW_TABLES, change, content, folder_state, names, query
 
 import spmdb
 from spmdb.build import levels, ranges, rows
@@ -59,6 +61,14 @@ def test_levels_of_several_pieces_resume_and_verify():
     assert spmdb.count(51) > rows.PIECE
     assert spmdb.grow("spm.db", 52).added == range(52, 53)
     assert spmdb.verify("spm.db").levels == range(53)
+
+
+def test_the_benchmarks_baseline_writes_the_same_rows(grown):
+    Path("plain.db").touch()
+    spmdb.migrate("plain.db")
+    subprocess.run([sys.executable, ROOT / "scripts/benchmarks/baseline.py", "plain.db", "20"])
+    plain, ours = content("plain.db"), content(grown(20))
+    assert [plain[table] for table in ROW_TABLES] == [ours[table] for table in ROW_TABLES]
 
 
 def test_stored_levels_are_not_built_again(file, monkeypatch):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 class Run(NamedTuple):
     seconds: float
     megabytes: float
-    """The peak resident memory of the largest process."""
+    """The peak resident memory of the largest process. It is never under the benchmark's own."""
 
     def __str__(self) -> str:
         return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
