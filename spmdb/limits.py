@@ -1,14 +1,19 @@
 """The stated limits. Each is checked before the work that it guards begins."""
 
 from dataclasses import dataclass
+from operator import index
 
 from spmdb.errors import LimitError, UsageError
 
 
-def require_natural(value: int, name: str) -> None:
-    """Raise UsageError unless `value` is one of 0, 1, 2, ..."""
+def natural(value: int, name: str) -> int:
+    """One of 0, 1, 2, ... as a plain int, which SQLite and JSON need. Raises UsageError.
+
+    The value may be an integer of NumPy or SageMath.
+    """
     if isinstance(value, bool) or not hasattr(value, "__index__") or value < 0:
         raise UsageError(f"The {name} must be a whole number, 0 or more, not {value!r}.")
+    return index(value)
 
 
 @dataclass(frozen=True)
@@ -18,11 +23,11 @@ class Limit:
     name: str
     most: int
 
-    def check(self, value: int) -> None:
-        """Raise UsageError below 0, and LimitError past the limit."""
-        require_natural(value, self.name)
-        if value > self.most:
+    def check(self, value: int) -> int:
+        """The value as a `natural`. Raises LimitError past the limit."""
+        if (value := natural(value, self.name)) > self.most:
             raise LimitError(f"The {self.name} is past the limit of {self.most:,}.")
+        return value
 
 
 GRAINS = Limit("number of grains in a pile", 10**18)

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import pyarrow.parquet as pq
 import pytest
 from distributed import Client
@@ -31,7 +32,7 @@ def stored(path):
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
     folder = tmp_path_factory.mktemp("shards") / "out"
-    spmdb.write_shards(folder, 0, 12, shard_size=20, workers=2)
+    spmdb.write_shards(folder, 0, np.int64(12), shard_size=np.int64(20), workers=2)
     return folder
 
 

@@ -5,6 +5,7 @@ from hashlib import sha256
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from helpers import change, content, folder_state, names, query, scribble
 
@@ -25,6 +26,12 @@ def test_a_snapshot_restores_to_a_grown_file_and_grows_on(grown, ending, to):
     spmdb.grow("new.db", 30)
     assert content("new.db") == content(grown(30))
     assert names() == ["by hand.db", "new.db", f"out{ending}"]
+
+
+def test_a_numpy_level_cuts_a_snapshot_where_a_plain_one_does(grown):
+    spmdb.grow("spm.db", np.int64(14))
+    spmdb.snapshot("spm.db", "cut.db", to=np.int64(12))
+    assert content("cut.db") == content(grown(12))
 
 
 def test_a_cut_snapshot_keeps_all_that_the_user_added(file):

@@ -51,7 +51,7 @@ def browse(path: PathLike, *, port: int = 8001) -> None:
 
     Port 0 takes any free port. Raises MissingToolError without the `browse` extra.
     """
-    limits.Limit("port", 65_535).check(port)
+    port = limits.Limit("port", 65_535).check(port)
     datasette = make_datasette(as_path(path))
     import uvicorn
 

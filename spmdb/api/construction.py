@@ -119,7 +119,7 @@ def components(level: int, *, stairs: int | None = None) -> list[Component]:
     [('[5,4,1]', 1), ('[4,3,3]', 2)]
     """
     if stairs is not None:
-        limits.require_natural(stairs, "number of stairs")
+        stairs = limits.natural(stairs, "number of stairs")
     if stairs == 0:
         raise UsageError("The lattices Q_(i,h) exist for i from 1 up. P_0 is the whole level.")
     found = [

@@ -24,9 +24,9 @@ def sample(level: int, count: int = 1, *, seed: int) -> Iterator[Entry]:
     >>> [str(entry.pile) for entry in sample(10, 2, seed=1)]
     ['[6,4]', '[5,3,2]']
     """
-    limits.RANKED_LEVEL.check(level)
-    limits.SAMPLE_SIZE.check(count)
-    limits.require_natural(seed, "seed")
+    level = limits.RANKED_LEVEL.check(level)
+    count = limits.SAMPLE_SIZE.check(count)
+    seed = limits.natural(seed, "seed")
     ids = islice(ranking.random_ids(level, seed), count)
     return (Entry(node, Pile.from_id(node)) for node in ids)
 

@@ -148,17 +148,19 @@ class Database:
         >>> [str(entry.pile) for entry in db.piles(10, stairs=1, limit=2)]
         ['[5,4,1]', '[4,3,3]']
         """
-        filters = {"stairs": stairs, "height": height, "width": width, "falls": falls}
-        for name, value in (filters | {"offset": offset, "limit": limit}).items():
-            if value is not None:
-                limits.require_natural(value, f"value of {name}")
+        given = {"stairs": stairs, "height": height, "width": width, "falls": falls}
         # No pile of a listed level comes near the cap, and SQLite takes nothing past 64 bits.
-        filters = {name: value and min(int(value), 10**18) for name, value in filters.items()}
-        limits.RANKED_LEVEL.check(level)
+        filters = {
+            name: min(limits.natural(value, f"value of {name}"), 10**18)
+            for name, value in given.items()
+            if value is not None
+        }
+        offset = limits.natural(offset, "offset")
+        limit = None if limit is None else min(limits.natural(limit, "limit"), sys.maxsize)
+        level = limits.RANKED_LEVEL.check(level)
         selection = Selection(tag=None if tag is None else _read_tag(tag), **filters)
-        found = self._sources.at(level).select(int(level), selection, int(offset))
-        wanted = islice(found, None if limit is None else min(limit, sys.maxsize))
-        return (Entry(node, Pile._of(s)) for node, s in wanted)
+        found = self._sources.at(level).select(level, selection, offset)
+        return (Entry(node, Pile._of(s)) for node, s in islice(found, limit))
 
     def count(self, level: int, *, stairs: int = 0, method: Method | None = None) -> int:
         """|SPM(level)|, or with `stairs=i`, p(i, level). See `counts`.
@@ -174,8 +176,8 @@ class Database:
         >>> db.counts(8, method="tree")
         [1, 1, 2, 2, 4, 5, 6, 9, 13]
         """
-        limits.COUNTED_LEVEL.check(to)
-        limits.require_natural(stairs, "number of stairs")
+        to = limits.COUNTED_LEVEL.check(to)
+        stairs = limits.natural(stairs, "number of stairs")
         if stairs:
             if method not in (None, "stairs"):
                 raise UsageError("Only the method `stairs` counts piles by their stairs.")
@@ -213,7 +215,7 @@ class Database:
 
         >>> db.check_counts(100)
         """
-        limits.COUNTED_LEVEL.check(to)
+        to = limits.COUNTED_LEVEL.check(to)
         levels = self._sources.levels()[: to + 1]
         require_agreement(to, [level.node_count for level in levels])
         if levels:
@@ -225,10 +227,8 @@ class Database:
         >>> db.distribution(7, "width")
         {1: 1, 2: 3, 3: 4, 4: 1}
         """
-        limits.require_natural(level, "level")
-        return self._sources.at(level).distribution(
-            int(level), _one_of(by, STATISTICS, "statistic")
-        )
+        level = limits.natural(level, "level")
+        return self._sources.at(level).distribution(level, _one_of(by, STATISTICS, "statistic"))
 
     def lattice(self, level: int = 0, to: int | None = None) -> Diagram:
         """SPM(level), or with `to` the levels from `level` to `to` with their links.
@@ -257,7 +257,7 @@ class Database:
         tables = self._sources.tables
         path, levels = tables.file, tables.levels()
         if to is not None:
-            limits.require_natural(to, "level")
+            to = limits.natural(to, "level")
             if to >= len(levels):
                 raise LimitError(f"{path} does not hold level {to}. Grow it first.")
             levels = levels[: to + 1]

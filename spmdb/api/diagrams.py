@@ -166,8 +166,8 @@ class Levels(Diagram):
     """Whole levels, read from the tables where they are stored."""
 
     def __init__(self, sources: Sources, first: int, last: int, is_tree: bool) -> None:
-        limits.RANKED_LEVEL.check(first)
-        limits.RANKED_LEVEL.check(last)
+        first = limits.RANKED_LEVEL.check(first)
+        last = limits.RANKED_LEVEL.check(last)
         if last < first:
             raise UsageError(
                 f"The levels run from {first} down to {last}. Put the lower one first."

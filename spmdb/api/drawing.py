@@ -24,7 +24,7 @@ _NOTEBOOK_SIZE = 200
 
 
 def _require_readable(size: int, unit: str, max_size: int) -> None:
-    limits.require_natural(max_size, "largest size")
+    max_size = limits.natural(max_size, "largest size")
     if size > max_size:
         raise LimitError(
             f"This figure has {size:,} {unit}, too many to read: the limit is {max_size:,}. "

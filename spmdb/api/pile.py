@@ -268,7 +268,7 @@ def pi_inverse(pile: PileLike, level: int) -> Pile:
     Pile([4, 2, 1])
     """
     tail = _tail(pile, "π")
-    limits.GRAINS.check(level)
+    level = limits.GRAINS.check(level)
     height = piles.height(tail)
     lowest = sum(tail) + height + bool(tail and piles.clashing_plateaus((height, *tail)))
     if level < lowest:

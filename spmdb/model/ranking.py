@@ -75,7 +75,6 @@ def pile_id(s: Columns) -> int:
 
 
 def level_of_id(node: int) -> int:
-    limits.require_natural(node, "id")
     if node >= _first_ids[-1]:
         # The series finds the level at once, where the table would first be built to the limit.
         ends = list(accumulate(count_by_series(limits.RANKED_LEVEL.most)))
@@ -97,6 +96,7 @@ def require_64_bit_ids(level: int) -> None:
 
 def pile_with_id(node: int) -> Columns:
     """The pile that has an id. Inverse: `pile_id`."""
+    node = limits.natural(node, "id")
     remaining = level_of_id(node)
     later = id_range(remaining).stop - 1 - node
     columns = []

@@ -90,7 +90,7 @@ def copying(source: Path, copy: Path) -> Iterator[None]:
 
 
 def open_driver(uri: str) -> sqlite3.Connection:
-    driver = sqlite3.connect(uri, BUSY_SECONDS, uri=True, check_same_thread=False)
+    driver = sqlite3.connect(uri, timeout=BUSY_SECONDS, uri=True, check_same_thread=False)
     # A stranger's schema may call no function with side effects. Extensions are never enabled.
     driver.execute("PRAGMA trusted_schema = OFF")
     # Python acts on a signal only while it runs. Ctrl-C in here aborts the statement.

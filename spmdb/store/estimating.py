@@ -127,6 +127,6 @@ def estimate(path: PathLike, to: int) -> Estimate:
     >>> estimate("new.db", 40).nodes
     32402
     """
-    limits.require_natural(to, "level")
+    to = limits.natural(to, "level")
     path = as_path(path)
     return require_room(path, stored_top(path), to)

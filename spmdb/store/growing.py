@@ -47,7 +47,7 @@ def grow(path: PathLike, to: int, *, progress: Progress = silent) -> Growth:
     >>> grow("new.db", 12).added
     range(11, 13)
     """
-    limits.require_natural(to, "level")
+    to = limits.natural(to, "level")
     path, started = as_path(path), time.monotonic()
     before = stored_top(path)
     if to > before:

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from operator import index
 from typing import Any
 
 from sqlalchemy import Connection
@@ -40,10 +41,12 @@ def _authorize(action: int, name: str | None, argument: str | None, *_: str | No
 
 
 def _plain(parameters: Parameters) -> Parameters:
-    """The driver would bind a NumPy number as a blob, which silently equals nothing."""
+    """The driver would bind a NumPy number as a blob, which equals nothing, and refuse Sage's."""
 
     def plain(value: Any) -> object:
-        return value.item() if hasattr(value, "item") else value
+        if hasattr(value, "item"):
+            return value.item()
+        return index(value) if hasattr(value, "__index__") else value
 
     if isinstance(parameters, Mapping):
         return {name: plain(value) for name, value in parameters.items()}

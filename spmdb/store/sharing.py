@@ -60,7 +60,7 @@ def snapshot(
 
 
 def _compact_levels(source: Connection, to: int, scratch: Path, name: Path) -> None:
-    limits.require_natural(to, "level")
+    to = limits.natural(to, "level")
     if to >= len(sound_levels(source)):
         raise LimitError(f"{path_of(source)} does not hold level {to}. Grow it first.")
     if fault := schema_fault(source):

@@ -30,7 +30,7 @@ def dask_client(workers: int | None, scheduler: str | None, tasks: int) -> Itera
     with dask.config.set(_KEEP_FREED_MEMORY), ExitStack() as stack:
         try:
             with _signals_deferred():
-                count = min(workers or os.cpu_count() or 1, tasks)
+                count = min(int(workers or os.cpu_count() or 1), tasks)
                 cluster = scheduler or stack.enter_context(_local_cluster(count))
             client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:

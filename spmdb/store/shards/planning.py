@@ -45,8 +45,8 @@ class Plan:
     shard_size: int
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            limits.require_natural(value, name.replace("_", " "))
+        for name, value in list(vars(self).items()):
+            object.__setattr__(self, name, limits.natural(value, name.replace("_", " ")))
         if self.last_level < self.first_level or not self.shard_size:
             raise UsageError("Give the lower level first, and a shard size of at least 1.")
         ranking.require_64_bit_ids(self.last_level)
