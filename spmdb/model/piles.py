@@ -153,11 +153,6 @@ def predecessors(s: Columns, links: bool = False) -> list[Arrow]:
     ]
 
 
-def single_column(level: int) -> Columns:
-    """The top of a level."""
-    return (level,) if level else ()
-
-
 def fixed_point(level: int) -> Columns:
     """The bottom of a level: a staircase with at most one part doubled."""
     limits.GRAINS.check(level)

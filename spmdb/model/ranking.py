@@ -17,7 +17,8 @@ from spmdb.errors import LimitError
 from spmdb.model.counting import count_by_series
 from spmdb.model.piles import Columns
 
-# Row n has entries 0..n+1. The tables grow on demand, to the highest level asked for.
+# Row n has entries 0..n+1. _under_ceiling[n][c] counts the ways to end a pile with n grains when
+# the next column has the ceiling c. The tables grow on demand, to the highest level asked for.
 _lower_than: list[list[int]] = [[0, 1]]
 _under_ceiling: list[list[int]] = [[1, 1]]
 _first_ids = [0, 1]
@@ -56,12 +57,6 @@ def lower_than(level: int) -> list[int]:
     """For h = 0..level+1, how many piles of the level have a first column lower than h."""
     id_range(level)
     return _lower_than[level]
-
-
-def completions(remaining: int, ceiling: int) -> int:
-    """The ways to end a pile with `remaining` grains when its next column has this ceiling."""
-    id_range(remaining)
-    return _under_ceiling[remaining][min(ceiling, remaining + 1)]
 
 
 def pile_id(s: Columns) -> int:
