@@ -18,7 +18,7 @@ from spmdb.store.opening import SQLITE_MAGIC
 _CHUNK = 1 << 20
 _DISK_TO_SPARE = 16 << 20
 
-# Higher settings take several times as long, for a few per cent.
+# On a level-40 file, xz's default preset is a third smaller than this one, and five times as slow.
 COMPRESSORS: dict[str, Callable[[BinaryIO], BufferedIOBase]] = {
     ".xz": partial(lzma.LZMAFile, mode="w", preset=1),
     ".gz": lambda file: gzip.GzipFile("", "w", 6, file, mtime=0),

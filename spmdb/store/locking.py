@@ -1,7 +1,7 @@
 """Writing beside other connections: transactions, the write-ahead log, and coming to rest.
 
 A file at rest uses a rollback journal, so it is one file and readable from a read-only folder.
-While it is written it uses a write-ahead log, so that readers are never locked out.
+While it is written it uses a write-ahead log, so readers wait only while that starts or ends.
 """
 
 import random
