@@ -158,6 +158,14 @@ def test_an_open_database_sees_new_levels_and_a_paused_list_blocks_nothing(file)
         assert (db.top_level, len(list(stream))) == (14, len(brute.level(12)) - 1)
 
 
+def test_a_level_is_read_from_the_tables_as_soon_as_it_is_stored(file):
+    with Database(file) as db:
+        assert db.node("13").falls == 0
+        spmdb.grow(file, 13)
+        change(file, "UPDATE nodes SET falls = 99 WHERE pile = '[13]'")
+        assert db.node("13").falls == 99
+
+
 def test_a_closed_database_says_so(file):
     with Database(file) as db:
         db.sql("SELECT 1")

@@ -14,7 +14,7 @@ from spmdb.api.diagrams import Diagram, Levels
 from spmdb.api.pile import Arrow, Entry, Pile, PileLike, arrow, unwrap
 from spmdb.api.records import Info, LevelCount, Node, PathStep, SqlResult, node_of
 from spmdb.api.sources import Sources
-from spmdb.errors import LimitError, UsageError
+from spmdb.errors import UsageError
 from spmdb.files import PathLike
 from spmdb.model import counting, tree
 from spmdb.model.counting import Method
@@ -255,15 +255,10 @@ class Database:
         from spmdb.store import opening, reading
 
         tables = self._sources.tables
-        path, levels = tables.file, tables.levels()
-        if to is not None:
-            to = limits.natural(to, "level")
-            if to >= len(levels):
-                raise LimitError(f"{path} does not hold level {to}. Grow it first.")
-            levels = levels[: to + 1]
+        levels = tables.levels() if to is None else reading.levels_up_to(tables.connection, to)
         nodes = [level.node_count for level in levels]
         return Info(
-            path=path,
+            path=tables.file,
             top_level=levels[-1].level if levels else None,
             nodes=sum(nodes),
             falls=sum(level.edge_count for level in levels),

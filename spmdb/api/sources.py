@@ -16,7 +16,6 @@ class Sources:
     def __init__(self, path: PathLike | None) -> None:
         self.path = None if path is None else as_path(path)
         self._tables: Tables | None = None
-        self._top = -1
         if self.path:
             from spmdb.store import opening, reading
 
@@ -39,11 +38,7 @@ class Sources:
         return self.tables.levels() if self._tables else []
 
     def at(self, level: int) -> "Tables | Rule":
-        if not self._tables:
-            return Rule()
-        if level > self._top:
-            self._top = len(self.levels()) - 1  # another process may have added some
-        return self.tables if level <= self._top else Rule()
+        return self.tables if self._tables and self.tables.holds(level) else Rule()
 
     def close(self) -> None:
         if self._tables:

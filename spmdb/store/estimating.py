@@ -12,8 +12,7 @@ from spmdb import limits
 from spmdb.errors import LimitError
 from spmdb.files import PathLike, as_path, require_folder, size_text
 from spmdb.model.counting import count_by_series, count_falls
-from spmdb.store.opening import identify, open_any_format
-from spmdb.store.reading import sound_levels
+from spmdb.store.reading import stored_top
 
 HIGHEST_LEVEL = 160
 """Far past what SQLite can hold, so anything higher is refused without being counted."""
@@ -108,15 +107,6 @@ def require_room(path: Path, top: int, to: int) -> Estimate:
         advice = f"The highest level that fits is {fitting[-1]}." if fitting else "No level fits."
         raise LimitError(f"Level {to} cannot fit: {reason}.\n{advice}")
     return _estimate(top, to)
-
-
-def stored_top(path: Path) -> int:
-    """The top level of a file in any of our formats, or -1 if it has none or is not there."""
-    require_folder(path)
-    if not path.exists() or not identify(path):
-        return -1
-    with open_any_format(path) as connection:
-        return len(sound_levels(connection)) - 1
 
 
 def estimate(path: PathLike, to: int) -> Estimate:

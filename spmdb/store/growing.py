@@ -15,11 +15,11 @@ from spmdb.errors import DamagedFileError, SpmError
 from spmdb.files import PathLike, as_path, require_writable
 from spmdb.progress import Progress, silent
 from spmdb.store.connection import damaged, pragma
-from spmdb.store.estimating import require_room, stored_top
+from spmdb.store.estimating import require_room
 from spmdb.store.locking import logged_writing, put_to_rest, write_transaction
 from spmdb.store.migrating import create, migrate
 from spmdb.store.opening import open_for_reading, sidecars
-from spmdb.store.reading import sound_levels
+from spmdb.store.reading import sound_levels, stored_top
 from spmdb.store.structure import trigger_fault
 from spmdb.store.writing import level_writer, levels_after, load_top
 

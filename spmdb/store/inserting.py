@@ -33,7 +33,6 @@ class Batch(NamedTuple):
     """Rows of one table, as the parameters of its statement."""
 
     table: str
-    size: int
     parameters: dict[str, int | str]
 
 
@@ -64,7 +63,7 @@ def _batch(name: str, rows: Rows) -> Batch:
         parameters["json"] = (b'{"%b}' % members[:-2]).decode()
     else:
         parameters["json"] = _json_array(packed, shift)
-    return Batch(name, len(packed), parameters)
+    return Batch(name, parameters)
 
 
 def _json_array(packed: Integers, bits: int) -> str:

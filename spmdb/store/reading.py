@@ -3,17 +3,21 @@
 import json
 from collections.abc import Iterator, Sequence
 from hashlib import sha256
+from pathlib import Path
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, TableClause, func, select
 
-from spmdb.errors import DamagedFileError
+from spmdb import limits
+from spmdb.errors import DamagedFileError, LimitError
+from spmdb.files import require_folder
 from spmdb.model import piles, ranking
 from spmdb.model.distributions import Statistic
 from spmdb.model.listing import Selection
 from spmdb.model.piles import LINK, Arrow, Columns
 from spmdb.model.rule import EdgeRow, NodeRow
 from spmdb.store.connection import damaged, path_of, pragma
+from spmdb.store.opening import format_version, open_any_format
 from spmdb.store.schema import (
     AnyRow,
     AnySelect,
@@ -51,6 +55,23 @@ def sound_levels(connection: Connection) -> list[LevelRow]:
     return rows
 
 
+def levels_up_to(connection: Connection, to: int) -> list[LevelRow]:
+    """The rows of levels 0..to. Raises LimitError if they are not all stored."""
+    to, rows = limits.natural(to, "level"), sound_levels(connection)
+    if to >= len(rows):
+        raise LimitError(f"{path_of(connection)} does not hold level {to}. Grow it first.")
+    return rows[: to + 1]
+
+
+def stored_top(path: Path) -> int:
+    """The top level of a file in any of our formats, or -1 if it has none or is not there."""
+    require_folder(path)
+    if not path.exists():
+        return -1
+    with open_any_format(path) as connection:
+        return len(sound_levels(connection)) - 1 if format_version(connection) else -1
+
+
 def fingerprint(digests: Sequence[str]) -> str | None:
     """One SHA-256 for consecutive levels: that of their digests, one to a line."""
     lines = "".join(f"{digest}\n" for digest in digests)
@@ -62,6 +83,15 @@ class Tables:
 
     def __init__(self, connection: Connection) -> None:
         self.connection, self.file = connection, path_of(connection)
+        self._level_count, self._seen = 0, None
+
+    def holds(self, level: int) -> bool:
+        """Whether a level is stored. Another process may have added it since the last call."""
+        if level >= self._level_count:
+            version = pragma(self.connection, "data_version")
+            if version != self._seen:
+                self._level_count, self._seen = len(self.levels()), version
+        return level < self._level_count
 
     def levels(self) -> list[LevelRow]:
         return sound_levels(self.connection)

@@ -4,8 +4,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
-from spmdb import limits
-from spmdb.errors import DamagedFileError, FileError, LimitError
+from spmdb.errors import DamagedFileError, FileError
 from spmdb.files import (
     PathLike,
     as_path,
@@ -21,7 +20,7 @@ from spmdb.store.copying import compact, copy_levels, copy_user_objects
 from spmdb.store.locking import install
 from spmdb.store.migrating import upgrade, upgrade_file
 from spmdb.store.opening import ArchiveError, open_any_format, open_for_reading, sidecars
-from spmdb.store.reading import sound_levels
+from spmdb.store.reading import levels_up_to
 from spmdb.store.structure import schema_fault
 from spmdb.store.verdicts import Fault, Verification
 from spmdb.store.verifying import inspect
@@ -60,14 +59,12 @@ def snapshot(
 
 
 def _compact_levels(source: Connection, to: int, scratch: Path, name: Path) -> None:
-    to = limits.natural(to, "level")
-    if to >= len(sound_levels(source)):
-        raise LimitError(f"{path_of(source)} does not hold level {to}. Grow it first.")
+    top = levels_up_to(source, to)[-1].level
     if fault := schema_fault(source):
         raise damaged(path_of(source), fault)
     with scratch_file(name) as loose, connect(loose, "rwc", name) as fresh:
         upgrade(fresh)
-        copy_levels(fresh, source, to)
+        copy_levels(fresh, source, top)
         copy_user_objects(fresh, source)
         compact(fresh, scratch, name)
 
