@@ -13,7 +13,6 @@ from importlib import import_module
 # __init__.pyi tells type checkers the same.
 _HOMES = {
     "api.batches": "read_piles",
-    "api.browsing": "browse",
     "api.computed": (
         "census children count counts distribution lattice node parent piles "
         "predecessors successors tree tree_path"
@@ -35,16 +34,18 @@ _HOMES = {
         "MissingToolError NotationError NotInModelError QueryError SpmError "
         "UsageError VerificationError"
     ),
-    "store.estimating": "Estimate estimate",
-    "store.growing": "Growth grow",
+    "jobs.estimate": "Estimate estimate",
+    "jobs.grow": "Growth grow",
+    "jobs.repair": "Repair repair",
+    "jobs.restore": "restore",
+    "jobs.snapshot": "snapshot",
+    "jobs.verify": "verify",
+    "shards.plan": "ShardEstimate estimate_shards",
+    "shards.write": "ShardRun write_shards",
     "store.migrating": "Migration migrate",
-    "store.repairing": "Repair repair",
-    "store.shards.planning": "ShardEstimate estimate_shards",
-    "store.shards.running": "ShardRun write_shards",
-    "store.sharing": "restore snapshot",
-    "store.verdicts": "Verification",
-    "store.verifying": "verify",
+    "verdicts": "Verification",
     "version": "__version__",
+    "web.site": "browse",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
 

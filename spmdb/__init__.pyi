@@ -1,7 +1,6 @@
 """The public API, as type checkers see it. `__init__.py` loads these very names lazily."""
 
 from spmdb.api.batches import read_piles
-from spmdb.api.browsing import browse
 from spmdb.api.computed import (
     census,
     children,
@@ -58,16 +57,18 @@ from spmdb.errors import (
     UsageError,
     VerificationError,
 )
-from spmdb.store.estimating import Estimate, estimate
-from spmdb.store.growing import Growth, grow
+from spmdb.jobs.estimate import Estimate, estimate
+from spmdb.jobs.grow import Growth, grow
+from spmdb.jobs.repair import Repair, repair
+from spmdb.jobs.restore import restore
+from spmdb.jobs.snapshot import snapshot
+from spmdb.jobs.verify import verify
+from spmdb.shards.plan import ShardEstimate, estimate_shards
+from spmdb.shards.write import ShardRun, write_shards
 from spmdb.store.migrating import Migration, migrate
-from spmdb.store.repairing import Repair, repair
-from spmdb.store.shards.planning import ShardEstimate, estimate_shards
-from spmdb.store.shards.running import ShardRun, write_shards
-from spmdb.store.sharing import restore, snapshot
-from spmdb.store.verdicts import Verification
-from spmdb.store.verifying import verify
+from spmdb.verdicts import Verification
 from spmdb.version import __version__
+from spmdb.web.site import browse
 
 __all__ = [
     "Arrow",

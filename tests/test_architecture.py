@@ -10,22 +10,15 @@ import spmdb
 PACKAGE = ROOT / "spmdb"
 MAY_IMPORT = {
     "model": set(),
-    "build": {"model", "numpy"},
-    "store": {
-        "model",
-        "build",
-        "numpy",
-        "sqlalchemy",
-        "sqlite3",
-        "alembic",
-        "dask",
-        "distributed",
-        "fsspec",
-        "pyarrow",
-    },
+    "arrays": {"model", "numpy"},
     "formats": {"model", "pyarrow"},
-    "api": {"model", "store", "formats", "sqlite3", "networkx", "datasette", "uvicorn"},
-    "cli": {"model", "formats", "api", "typer", "rich"},
+    "figures": {"model"},
+    "store": {"model", "arrays", "numpy", "sqlalchemy", "sqlite3", "alembic"},
+    "shards": {"model", "arrays", "numpy", "dask", "distributed", "fsspec", "pyarrow"},
+    "jobs": {"model", "arrays", "formats", "store", "shards", "api", "sqlalchemy", "sqlite3"},
+    "api": {"model", "formats", "figures", "store", "jobs", "networkx"},
+    "web": {"store", "api", "sqlite3", "datasette", "uvicorn"},
+    "cli": {"model", "formats", "figures", "api", "typer", "rich"},
 }
 
 

@@ -18,7 +18,7 @@ import pytest
 from helpers import ROOT, need
 
 from spmdb import limits
-from spmdb.formats.cookbook import recipes
+from spmdb.web.cookbook import recipes
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE

@@ -20,9 +20,10 @@ from spmdb.model import counting, tree
 from spmdb.model.counting import Method
 from spmdb.model.distributions import STATISTICS, Statistic
 from spmdb.model.listing import Selection, Tag
+from spmdb.model.records import fingerprint
 
 if TYPE_CHECKING:
-    from spmdb.store.querying import Parameters, Querier
+    from spmdb.store.user_sql import Parameters, Querier
 
 T = TypeVar("T", bound=str)
 
@@ -252,10 +253,11 @@ class Database:
         >>> db.info().nodes, db.info(to=10).nodes
         (909, 77)
         """
-        from spmdb.store import opening, reading
+        from spmdb.store.levels import levels_up_to
+        from spmdb.store.opening import format_version
 
         tables = self._sources.tables
-        levels = tables.levels() if to is None else reading.levels_up_to(tables.connection, to)
+        levels = tables.levels() if to is None else levels_up_to(tables.connection, to)
         nodes = [level.node_count for level in levels]
         return Info(
             path=tables.file,
@@ -265,9 +267,9 @@ class Database:
             links=sum(nodes[:-1]),
             tree_edges=sum(nodes[1:]),
             size_bytes=tables.size_bytes(),
-            format_version=opening.format_version(tables.connection),
+            format_version=format_version(tables.connection),
             written_by=tables.written_by(),
-            fingerprint=reading.fingerprint([level.digest for level in levels]),
+            fingerprint=fingerprint([level.digest for level in levels]),
         )
 
     def sql(self, statement: str, parameters: "Parameters" = ()) -> SqlResult:
@@ -285,7 +287,7 @@ class Database:
     @cached_property
     def _querier(self) -> "Querier":
         from spmdb.api.sql_functions import SQL_FUNCTIONS
-        from spmdb.store.querying import Querier
+        from spmdb.store.user_sql import Querier
 
         return Querier(self._sources.tables.connection, SQL_FUNCTIONS)
 

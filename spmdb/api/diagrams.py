@@ -14,12 +14,13 @@ from spmdb.files import PathLike
 from spmdb.formats.notation import spell
 from spmdb.model import counting, intervals, order, piles, tree
 from spmdb.model.piles import Columns
-from spmdb.model.rule import EdgeRow, NodeRow, Rule, edge_row
+from spmdb.model.records import EdgeRow, NodeRow
+from spmdb.model.rule import Rule, edge_row
 from spmdb.progress import Progress, silent
 
 if TYPE_CHECKING:
     from spmdb.api.drawing import Marks
-    from spmdb.api.exporting import Part
+    from spmdb.jobs.export import Part
 
 
 class Diagram(ABC):
@@ -149,9 +150,9 @@ class Diagram(ABC):
 
         >>> spmdb.lattice(0, to=7).export("nodes.csv", rows="nodes")
         """
-        from spmdb.api import exporting
+        from spmdb.jobs import export
 
-        exporting.export(self, path, rows, overwrite, progress)
+        export.export(self, path, rows, overwrite, progress)
 
     def _repr_svg_(self) -> str | None:
         from spmdb.api import drawing

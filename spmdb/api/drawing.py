@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from spmdb import limits
 from spmdb.api.pile import PileLike, unwrap
 from spmdb.errors import LimitError, UsageError
+from spmdb.figures import highlights
+from spmdb.figures.figure import Figure, plain_figure
+from spmdb.figures.grains import pile_svg
+from spmdb.figures.highlights import HIGHLIGHTS, Highlight
+from spmdb.figures.rendering import RENDERERS, renderer
 from spmdb.files import PathLike, as_path, whole_file
-from spmdb.formats.pictures import highlights
-from spmdb.formats.pictures.figure import Figure, plain_figure
-from spmdb.formats.pictures.grains import pile_svg
-from spmdb.formats.pictures.highlights import HIGHLIGHTS, Highlight
-from spmdb.formats.pictures.rendering import RENDERERS, renderer
 from spmdb.model import piles
 from spmdb.model.rule import Rule
 

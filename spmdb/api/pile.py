@@ -173,7 +173,7 @@ class Pile:
         return str(self)
 
     def _repr_svg_(self) -> str | None:
-        from spmdb.formats.pictures.grains import pile_svg
+        from spmdb.figures.grains import pile_svg
 
         drawable = not self._infinite and self.level <= limits.FIGURE_SIZE
         return pile_svg(self._columns) if drawable else None

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from spmdb.api.pile import Pile
-from spmdb.model.rule import NodeRow
+from spmdb.model.records import NodeRow
 
 
 @dataclass(frozen=True, kw_only=True)

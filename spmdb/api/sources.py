@@ -7,7 +7,8 @@ from spmdb.files import PathLike, as_path
 from spmdb.model.rule import Rule
 
 if TYPE_CHECKING:
-    from spmdb.store.reading import LevelRow, Tables
+    from spmdb.model.records import LevelRow
+    from spmdb.store.tables import Tables
 
 
 class Sources:
@@ -17,9 +18,9 @@ class Sources:
         self.path = None if path is None else as_path(path)
         self._tables: Tables | None = None
         if self.path:
-            from spmdb.store import opening, reading
+            from spmdb.store import opening, tables
 
-            self._tables = reading.Tables(opening.open_for_reading(self.path))
+            self._tables = tables.Tables(opening.open_for_reading(self.path))
 
     @property
     def tables(self) -> "Tables":

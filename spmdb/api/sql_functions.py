@@ -6,7 +6,7 @@ from functools import lru_cache
 from spmdb.api import order
 from spmdb.api.pile import Pile
 from spmdb.errors import NotationError
-from spmdb.store.querying import SqlFunctions, SqlValue
+from spmdb.store.user_sql import SqlFunctions, SqlValue
 
 
 @lru_cache(maxsize=4096)

@@ -1,1 +1,1 @@
-"""What comes in and goes out: pile notation, batches of piles, rows, graphs and pictures."""
+"""Text in and out: pile notation, batch files, rows and graphs."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TextIO
 
 from spmdb.formats.notation import spell
-from spmdb.model.rule import EdgeRow, NodeRow
+from spmdb.model.records import EdgeRow, NodeRow
 
 # A node's id is the GraphML id itself. Piles hold nothing that XML would need escaped.
 _NODE_KEYS = [name for name in NodeRow._fields if name != "id"]

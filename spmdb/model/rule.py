@@ -1,35 +1,11 @@
-"""The rows of the tables, computed. `store.reading.Tables` answers the same questions."""
+"""The rows of the tables, computed. `store.tables.Tables` answers the same questions."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from spmdb import limits
 from spmdb.model import distributions, listing, piles, ranking, tree
 from spmdb.model.piles import Arrow, Columns
-
-
-class NodeRow(NamedTuple):
-    """A row of `nodes` with its tags. Past the limit for ids, the id is None."""
-
-    id: int | None
-    level: int
-    pile: Columns
-    height: int
-    width: int
-    stairs: int
-    falls: int
-    n_tag: int | None
-    x_tag: int | None
-
-
-class EdgeRow(NamedTuple):
-    """A row of `edges` or `tree_edges` with its piles."""
-
-    source: int | None
-    source_pile: Columns
-    label: int
-    target: int | None
-    target_pile: Columns
+from spmdb.model.records import EdgeRow, NodeRow
 
 
 def id_if_ranked(s: Columns) -> int | None:

@@ -1,1 +1,1 @@
-"""The database: its schema, and opening, growing, reading, verifying and sharing it."""
+"""The SQLite file and nothing else: connecting, locking, the schema, and rows in and out."""

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
+from spmdb.store.bulk_select import level_bounds
+from spmdb.store.catalog import Entry, user_entries
 from spmdb.store.connection import copying, path_of, pragma
-from spmdb.store.fetching import level_bounds
 from spmdb.store.locking import write_transaction
-from spmdb.store.structure import Entry, user_entries
 
 # These statements span two files and name tables that only the file knows, so they are text.
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from sqlalchemy import Connection, func, select
 
 from spmdb.errors import FileError, FormatVersionError
-from spmdb.files import require_file
+from spmdb.files import require_destination, require_file, require_folder
 from spmdb.store import schema
 from spmdb.store.connection import (
     CannotWriteError,
@@ -125,3 +125,11 @@ def open_for_reading(path: Path, name: Path | None = None) -> Connection:
         connection.close()
         raise
     return connection
+
+
+def require_other_file(out: Path, source: Path, overwrite: bool) -> None:
+    require_file(source)
+    require_folder(out)
+    if out.exists() and any(map(out.samefile, [source, *sidecars(source)])):
+        raise FileError(f"{out} is the file that is being read, or its log. Choose another name.")
+    require_destination(out, overwrite)

@@ -38,7 +38,7 @@ def show(
     if source is not None or resolve(form) != "table":
         cases.answer(columns, rows)
         return
-    from spmdb.formats.pictures.grains import pile_sketch
+    from spmdb.figures.grains import pile_sketch
 
     (given,) = cases.given()
     with opt.open_database(db) as database:

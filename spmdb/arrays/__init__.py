@@ -1,0 +1,1 @@
+"""The mathematics on many piles at once, in NumPy arrays. No SQL."""

@@ -1,0 +1,56 @@
+"""Naming the first row at which two sets of rows differ."""
+
+from itertools import zip_longest
+from typing import NamedTuple
+
+import numpy as np
+
+from spmdb.arrays.rows import INTEGER_COLUMNS, N_KIND, ROW_ORDER, X_KIND, Rows
+
+Record = dict[str, object]
+
+
+class Difference(NamedTuple):
+    table: str
+    problem: str
+
+
+def first_difference(found: Rows, expected: Rows) -> Difference | None:
+    """None if the rows are the same."""
+    for name in INTEGER_COLUMNS:
+        same_text = name != "nodes" or found.piles == expected.piles
+        if not (same_text and np.array_equal(found.table(name), expected.table(name))):
+            pairs = zip_longest(_records(found, name), _records(expected, name))
+            unequal = next((pair for pair in pairs if pair[0] != pair[1]), None)
+            problem = describe(*unequal, ROW_ORDER[name]) if unequal else "a pile has stray text"
+            return Difference(name, problem)
+    return None
+
+
+def describe(found: Record | None, expected: Record | None, key: tuple[str, ...]) -> str:
+    """Tell a changed row from a missing or an extra one, given rows that are sorted by `key`."""
+    if found and expected:
+        found_key, expected_key = ([row[column] for column in key] for row in (found, expected))
+        if found_key == expected_key:
+            return f"the row {_spelled(found)} should be {_spelled(expected)}"
+        if found_key > expected_key:
+            found = None
+    if found:
+        return f"the row {_spelled(found)} does not belong there"
+    return f"the row {_spelled(expected or {})} is missing"
+
+
+def _spelled(record: Record) -> str:
+    return f"({', '.join(f'{column}={value!s:.80}' for column, value in record.items())})"
+
+
+def _records(rows: Rows, name: str) -> list[Record]:
+    columns = INTEGER_COLUMNS[name]
+    records = [dict(zip(columns, row, strict=True)) for row in rows.table(name).tolist()]
+    if name == "nodes":
+        for record, text in zip(records, rows.piles.split(b"\n"), strict=False):
+            record["pile"] = repr(text)[2:-1]
+    if name == "tags":
+        for record in records:
+            record["kind"] = {N_KIND: "N", X_KIND: "X"}.get(record["kind"], "neither")
+    return records

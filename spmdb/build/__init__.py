@@ -1,1 +1,0 @@
-"""The rows of many piles at once, in NumPy arrays. No SQL."""

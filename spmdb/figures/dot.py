@@ -1,0 +1,150 @@
+"""A figure in Graphviz's language."""
+
+import re
+from collections import defaultdict
+from html import escape
+
+from spmdb.figures.figure import (
+    GREY,
+    INK,
+    SAND,
+    SAND_EDGE,
+    Arc,
+    Figure,
+    Key,
+    Layout,
+    Vertex,
+)
+from spmdb.model import piles
+from spmdb.model.piles import Columns
+
+FONT_SIZE, SMALL_FONT_SIZE = 11, 9
+PEN_WIDTHS = {"solid": 1.1, "dashed": 0.9, "bold": 2.8}
+SUBSCRIPT = re.compile(r"_\{([^}]*)\}")
+
+_ARROWHEAD = 4.5
+_EDGE_LABEL = (
+    f"shape=circle, fixedsize=shape, width=0.16, height=0.16, style=filled, fillcolor=white, "
+    f"penwidth=0, margin=0, fontsize={SMALL_FONT_SIZE}"
+)
+_BARE_TABLE = 'BORDER="0" CELLBORDER="0" CELLPADDING="0"'
+_SUBSCRIPT_CHARACTERS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def node_names(figure: Figure) -> dict[Columns, str]:
+    return {s: f"n{number}" for number, s in enumerate(figure.vertices)}
+
+
+def to_dot(figure: Figure, edge_labels: bool = True) -> str:
+    """A graph for `dot` to lay out."""
+    names, rows = node_names(figure), defaultdict(list)
+    for s, vertex in figure.vertices.items():
+        rows[vertex.rank].append(names[s])
+    widest = 0 if figure.is_tree else max(map(len, rows.values()))
+    gap = min(0.28 + 0.04 * max(widest, 4), 0.9) / (
+        1 + edge_labels
+    )  # labels take a row of their own
+    lines = [f"graph [nodesep={0.45 if 0 < widest < 7 else 0.22}, ranksep={gap:.2f}, mclimit=16]"]
+    lines += ["graph [ordering=out]"] * figure.is_tree
+    lines += (
+        f"{names[s]} [{_node(vertex, figure.grain)}]" for s, vertex in figure.vertices.items()
+    )
+    lines += (f"{{rank=same; {'; '.join(row)}}}" for row in rows.values())
+    for arc in figure.arcs:
+        label = f', label=" {arc.label} ", fontcolor="{arc.colour}"' * edge_labels
+        # In the tree, chains of first children hang straight down.
+        weight = ", weight=8" * (figure.is_tree and arc.source[1:] == arc.target[1:])
+        lines.append(f"{names[arc.source]} -> {names[arc.target]} [{_pen(arc)}{label}{weight}]")
+    return _graph(figure, lines)
+
+
+def to_placed_dot(figure: Figure, layout: Layout) -> str:
+    """A graph with every position fixed, for `neato -n2` to paint."""
+    names, lines = node_names(figure), ["graph [outputorder=edgesfirst, splines=line]"]
+    for s, vertex in figure.vertices.items():
+        lines.append(
+            f'{names[s]} [{_node(vertex, figure.grain)}, pos="{xy(layout.boxes[s].centre)}"]'
+        )
+    for number, (arc, (start, end, label)) in enumerate(
+        zip(figure.arcs, layout.segments, strict=True)
+    ):
+        neck = end - _ARROWHEAD * (end - start) / abs(end - start)
+        curve = f"e,{xy(end)} {xy(start)} {xy(start)} {xy(neck)} {xy(neck)}"
+        lines.append(f'{names[arc.source]} -> {names[arc.target]} [{_pen(arc)}, pos="{curve}"]')
+        digit = f'label={arc.label}, fontcolor="{arc.colour}", pos="{xy(label)}"'
+        lines.append(f"label{number} [{_EDGE_LABEL}, {digit}]")
+    return _graph(figure, lines)
+
+
+def xy(point: complex) -> str:
+    return f"{point.real:.1f},{point.imag:.1f}"
+
+
+def _graph(figure: Figure, body: list[str]) -> str:
+    lines = [
+        'graph [fontname="Helvetica", fontsize=10, pad=0.1, labelloc=b]',
+        f"graph [label=<{_legend(figure)}>]",
+        f'node [fontname="Helvetica", fontsize={FONT_SIZE}, fontcolor="{INK}", shape=box, '
+        f'style="rounded,filled", color="{GREY}", penwidth={0.6 * bool(figure.arcs)}, '
+        'margin="0.07,0.04", width=0.3, height=0.25]',
+        f'edge [fontname="Helvetica", fontsize={SMALL_FONT_SIZE}, arrowsize=0.45]',
+        *body,
+    ]
+    return f'digraph "{figure.title}" {{\n' + "".join(f"  {line}\n" for line in lines) + "}\n"
+
+
+def _html(text: str) -> str:
+    """Subscripts are characters, since Graphviz misplaces the text around a <SUB>."""
+    return SUBSCRIPT.sub(lambda match: match[1].translate(_SUBSCRIPT_CHARACTERS), escape(text))
+
+
+def _node(vertex: Vertex, grain: int) -> str:
+    body = _glyph(vertex, grain) if grain and vertex.node.pile else vertex.text
+    caption = f'<FONT POINT-SIZE="{SMALL_FONT_SIZE}">{_html(vertex.caption)}</FONT>'
+    cells = "".join(
+        f"<TR><TD>{cell}</TD></TR>" for cell in [body, caption][: 1 + bool(vertex.caption)]
+    )
+    label = (
+        f'<TABLE {_BARE_TABLE} CELLSPACING="0">{cells}</TABLE>' if grain or vertex.caption else body
+    )
+    return f'label=<{label}>, tooltip="{vertex.text}", fillcolor="{vertex.fill}"'
+
+
+def _glyph(vertex: Vertex, grain: int) -> str:
+    s, size = vertex.node.pile, f'WIDTH="{grain}" HEIGHT="{grain}" FIXEDSIZE="TRUE"'
+    full = f'<TD {size} BORDER="1" BGCOLOR="{SAND}" COLOR="{SAND_EDGE}"></TD>'
+    rows = (
+        f"<TR>{full * sum(column >= row for column in s)}</TR>"
+        for row in range(piles.height(s), 0, -1)
+    )
+    whole = f'WIDTH="{grain * len(s)}" HEIGHT="{grain * piles.height(s)}" FIXEDSIZE="TRUE"'
+    return f'<TABLE {_BARE_TABLE} CELLSPACING="0" {whole}>{"".join(rows)}</TABLE>'
+
+
+def _pen(arc: Arc) -> str:
+    dashes = ", style=dashed" * (arc.stroke == "dashed")
+    return f'color="{arc.colour}", penwidth={PEN_WIDTHS[arc.stroke]}{dashes}'
+
+
+def _legend(figure: Figure) -> str:
+    lines = figure.legend_lines()
+    span = 2 * max(map(len, lines), default=1)
+    title = f'<TD COLSPAN="{span}" HEIGHT="26" VALIGN="BOTTOM"><B>{_html(figure.title)}</B></TD>'
+    rows = [title, *("".join(map(_key, line)) for line in lines)]
+    return (
+        f'<TABLE {_BARE_TABLE} CELLSPACING="4">{"".join(f"<TR>{row}</TR>" for row in rows)}</TABLE>'
+    )
+
+
+def _key(key: Key) -> str:
+    height = {None: 10, "bold": 4}.get(key.stroke, 2)
+    parts = [(5, True), (3, False), (4, True), (3, False), (5, True)]
+    cells = "".join(
+        f'<TD WIDTH="{width}" HEIGHT="{height}" FIXEDSIZE="TRUE"'
+        + (f' BGCOLOR="{key.colour}"' if inked else "")
+        + "></TD>"
+        for width, inked in (parts if key.stroke == "dashed" else [(20, True)])
+    )
+    size = f'WIDTH="20" HEIGHT="{height}" FIXEDSIZE="TRUE"'
+    swatch = f'<TABLE {_BARE_TABLE} CELLSPACING="0" {size}><TR>{cells}</TR></TABLE>'
+    return f'<TD>{swatch}</TD><TD ALIGN="LEFT">{_html(key.text)}  </TD>'

@@ -1,0 +1,115 @@
+"""A figure and its layout, before they have a file format.
+
+Its texts may hold ≤, ↓ and ∞, and subscripts written as C_1 or Q_{1,5}.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from math import ceil
+from typing import Literal, NamedTuple
+
+from spmdb.model.piles import LINK, Columns
+from spmdb.model.records import EdgeRow, NodeRow
+
+# From the palette of Okabe and Ito (2008), which readers with any common colour blindness can
+# tell apart. Its yellow is too faint for a line, so it serves as a tint only.
+LINE_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+TINTS = ["#B5DDF5", "#F7D48C", "#9FDCC9", "#EBC6DB", "#F7F1A0", "#F2B88F", "#8FB8DE"]
+GREY, PALE, WHITE, INK = "#8C8C8C", "#E6E6E6", "#FFFFFF", "#1A1A1A"
+SAND, SAND_EDGE = "#E9B44C", "#8A5A00"
+
+_KEYS_IN_A_LINE = 5
+
+Stroke = Literal["solid", "dashed", "bold"]
+
+
+@dataclass
+class Vertex:
+    node: NodeRow
+    text: str
+    rank: int
+    fill: str = WHITE
+    caption: str = ""
+
+
+@dataclass
+class Arc:
+    source: Columns
+    target: Columns
+    label: int
+    colour: str
+    stroke: Stroke = "solid"
+
+
+@dataclass
+class Key:
+    """An entry of the legend: a line if it has a stroke, or else a filled box."""
+
+    text: str
+    colour: str
+    stroke: Stroke | None = None
+
+
+@dataclass
+class Figure:
+    title: str
+    vertices: dict[Columns, Vertex]
+    arcs: list[Arc] = field(default_factory=list)
+    legend: list[list[Key]] = field(default_factory=list)
+    """Groups of entries, each of which starts a new line."""
+    is_tree: bool = False
+    grain: int = 0
+    """The side of one grain in points, or 0 to write piles as text."""
+
+    def legend_lines(self) -> list[list[Key]]:
+        """Each group in lines of even length."""
+        lines = []
+        for group in filter(None, self.legend):
+            length = ceil(len(group) / ceil(len(group) / _KEYS_IN_A_LINE))
+            lines += [group[at : at + length] for at in range(0, len(group), length)]
+        return lines
+
+
+class Box(NamedTuple):
+    """Lengths are in points, and a position is x + iy with y upwards."""
+
+    centre: complex
+    width: float
+    height: float
+
+
+class Segment(NamedTuple):
+    start: complex
+    end: complex
+    label: complex
+
+
+class Layout(NamedTuple):
+    boxes: dict[Columns, Box]
+    segments: list[Segment]
+    """One for each of the figure's arcs."""
+
+
+def plain_figure(
+    title: str, nodes: Iterable[NodeRow], edges: Iterable[EdgeRow], is_tree: bool, infinite: bool
+) -> Figure:
+    """One row for each rank, with edges labelled and coloured by column."""
+    vertices = {}
+    for node in nodes:
+        text = ",".join(["∞"] * infinite + list(map(str, node.pile))) or "0"
+        vertices[node.pile] = Vertex(node, text, node.level + (0 if is_tree else node.falls))
+    arcs = [_arc(edge, edge.label + infinite) for edge in edges]
+    legend, lead = [], "grain on " if is_tree else "fall from "
+    for label, arc in sorted({arc.label: arc for arc in arcs}.items()):
+        legend.append(
+            Key("link" if label == LINK else f"{lead}column {label}", arc.colour, arc.stroke)
+        )
+        lead = lead if label == LINK else ""
+    return Figure(title, vertices, arcs, [legend], is_tree)
+
+
+def _arc(edge: EdgeRow, label: int) -> Arc:
+    if label == LINK:
+        return Arc(edge.source_pile, edge.target_pile, label, GREY, "dashed")
+    colour = LINE_COLOURS[(label - 1) % len(LINE_COLOURS)]
+    return Arc(edge.source_pile, edge.target_pile, label, colour)

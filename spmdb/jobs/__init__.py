@@ -1,0 +1,1 @@
+"""The long tasks, each in a file named as its command."""

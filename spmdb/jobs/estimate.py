@@ -1,0 +1,122 @@
+"""What growing a file would take, and whether this machine has it."""
+
+import os
+import shutil
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from itertools import accumulate
+from pathlib import Path
+
+from spmdb import limits
+from spmdb.errors import LimitError
+from spmdb.files import PathLike, as_path, require_folder, size_text
+from spmdb.model.counting import count_by_series, count_falls
+from spmdb.store.levels import stored_top
+
+HIGHEST_LEVEL = 160
+"""Far past what SQLite can hold, so anything higher is refused without being counted."""
+
+_SQLITE_BYTES = 4096 * (2**30 - 1)
+_BASE_DISK = 64 * 1024
+_BASE_MEMORY = 145 * 10**6
+_MEMORY_PER_NODE = 400  # of the top level
+_LOG_SHARE = 0.25  # of the finished file, at the log's largest
+_LEAST_LOG = 6 * 10**6
+_TAGS_PER_NODE = 1.8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """What `grow` would add and need. Nodes and edges are exact; sizes are in bytes."""
+
+    level: int
+    nodes: int
+    edges: int
+    rows: int
+    """New rows in all tables."""
+    disk_bytes: int
+    """The size of the finished file."""
+    peak_disk_bytes: int
+    """The free space needed, with the log."""
+    memory_bytes: int
+
+
+@cache
+def _totals() -> tuple[list[int], list[int]]:
+    """The nodes and the edges of SPM(<=n), at position n + 1."""
+    nodes = list(accumulate(count_by_series(HIGHEST_LEVEL), initial=0))
+    falls = accumulate(count_falls(HIGHEST_LEVEL), initial=0)
+    return nodes, [inside + links for inside, links in zip(falls, [0, *nodes], strict=False)]
+
+
+def file_size(top: int) -> int:
+    """A fit to files from level 40 to 90. SQLite's integers lengthen as the ids grow."""
+    nodes, edges = (totals[top + 1] for totals in _totals())
+    id_bytes = (nodes.bit_length() + 4) / 8
+    return _BASE_DISK + int(nodes * (84 + 0.3 * top + 7 * id_bytes) + edges * (17 + 4.3 * id_bytes))
+
+
+def work(top: int) -> int:
+    """The rows of SPM(<=top), which is what the time to write or verify it follows."""
+    nodes, edges = (totals[top + 1] for totals in _totals())
+    return int(nodes * (2 + _TAGS_PER_NODE)) + edges
+
+
+def _estimate(top: int, to: int) -> Estimate:
+    to = max(to, top)
+    nodes, edges = _totals()
+    added = file_size(to) - (file_size(top) if top >= 0 else 0)
+    return Estimate(
+        level=to,
+        nodes=nodes[to + 1] - nodes[top + 1],
+        edges=edges[to + 1] - edges[top + 1],
+        rows=work(to) - work(top),
+        disk_bytes=file_size(to),
+        peak_disk_bytes=added and added + int(_LOG_SHARE * file_size(to)) + _LEAST_LOG,
+        memory_bytes=_BASE_MEMORY + _MEMORY_PER_NODE * (nodes[to + 1] - nodes[to]),
+    )
+
+
+def machine_memory() -> float:
+    """The physical memory, or the container's share of it. Infinite where it cannot be told."""
+    known = [float("inf")]
+    with suppress(AttributeError, ValueError, OSError):
+        known.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(ValueError, OSError):
+        known.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(known)
+
+
+def require_room(path: Path, top: int, to: int) -> Estimate:
+    """The cost of going from level `top` (-1 for nothing) to `to`. LimitError if it is too high."""
+    free, memory = shutil.disk_usage(require_folder(path)).free, machine_memory()
+
+    def obstacle(level: int) -> str | None:
+        if level > HIGHEST_LEVEL or file_size(level) > _SQLITE_BYTES:
+            return f"it is past the {size_text(_SQLITE_BYTES)} that a SQLite file holds"
+        cost = _estimate(top, level)
+        if cost.peak_disk_bytes > free:
+            return f"it needs {size_text(cost.peak_disk_bytes)} of disk, of {size_text(free)} free"
+        if cost.memory_bytes > memory:
+            return f"it needs {size_text(cost.memory_bytes)} of memory, of {size_text(memory)}"
+        return None
+
+    if reason := obstacle(max(to, top)):
+        fitting = [level for level in range(max(top, 0), HIGHEST_LEVEL) if not obstacle(level)]
+        advice = f"The highest level that fits is {fitting[-1]}." if fitting else "No level fits."
+        raise LimitError(f"Level {to} cannot fit: {reason}.\n{advice}")
+    return _estimate(top, to)
+
+
+def estimate(path: PathLike, to: int) -> Estimate:
+    """What `grow(path, to)` would take. Nothing is written.
+
+    Raises LimitError if it cannot fit on this machine.
+
+    >>> estimate("new.db", 40).nodes
+    32402
+    """
+    to = limits.natural(to, "level")
+    path = as_path(path)
+    return require_room(path, stored_top(path), to)

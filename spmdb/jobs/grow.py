@@ -1,0 +1,115 @@
+"""Algorithm 2: extend a file from its top level, one transaction to a level."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from spmdb import limits
+from spmdb.arrays.algorithm1 import Level
+from spmdb.errors import DamagedFileError, SpmError
+from spmdb.files import PathLike, as_path, require_writable
+from spmdb.jobs.estimate import require_room
+from spmdb.jobs.level_writer import level_writer, levels_after, load_top
+from spmdb.progress import Progress, silent
+from spmdb.store.catalog import trigger_fault
+from spmdb.store.connection import damaged, pragma
+from spmdb.store.levels import sound_levels, stored_top
+from spmdb.store.locking import logged_writing, put_to_rest, write_transaction
+from spmdb.store.migrating import create, migrate
+from spmdb.store.opening import open_for_reading, sidecars
+
+
+@dataclass(frozen=True, kw_only=True)
+class Growth:
+    """What `grow` did. The totals are those of the whole file."""
+
+    added: range
+    """The levels that are new. It is empty if the target was stored already."""
+    top_level: int
+    nodes: int
+    size_bytes: int
+    seconds: float
+
+
+def grow(path: PathLike, to: int, *, progress: Progress = silent) -> Growth:
+    """Create or extend a database so that it holds SPM(<=to).
+
+    Whatever stops it, the file holds whole levels, and a later call goes on from there.
+    Raises LimitError if the target cannot fit, and FileError if the file cannot be grown.
+
+    >>> grow("new.db", 10).nodes
+    77
+    >>> grow("new.db", 12).added
+    range(11, 13)
+    """
+    to = limits.natural(to, "level")
+    path, started = as_path(path), time.monotonic()
+    before = stored_top(path)
+    if to > before:
+        require_room(path, before, to)
+        require_writable(path)
+        if not path.exists():
+            create(path)
+    migrate(path)
+    if to > before:
+        with _naming_the_safe_level(path):
+            _extend(path, to, progress)
+    else:
+        _tidy(path)
+    with open_for_reading(path) as connection:
+        levels = sound_levels(connection)
+    return Growth(
+        added=range(before + 1, max(to, before) + 1),
+        top_level=levels[-1].level,
+        nodes=sum(level.node_count for level in levels),
+        size_bytes=path.stat().st_size,
+        seconds=time.monotonic() - started,
+    )
+
+
+def _tidy(path: Path) -> None:
+    """Put to rest a file that a kill, or a reader who stayed, has left with a log."""
+    with open_for_reading(path) as connection:
+        logged = pragma(connection, "journal_mode") == "wal"
+    if (logged or sidecars(path)) and os.access(path, os.W_OK):
+        put_to_rest(path)
+
+
+def _extend(path: Path, to: int, progress: Progress) -> None:
+    with open_for_reading(path) as connection:
+        if fault := trigger_fault(connection):
+            raise damaged(path, fault)
+        top = load_top(connection)
+    with logged_writing(path) as connection:
+        while not _commit_levels(connection, top, to, progress):
+            top = load_top(connection)
+
+
+def _commit_levels(connection: Connection, top: Level | None, to: int, progress: Progress) -> bool:
+    """Add the levels after `top`. False if another process has added some, but not all."""
+    with level_writer(connection, top, to, progress) as write:
+        for level in levels_after(top, to):
+            with write_transaction(connection):
+                if (stored := len(sound_levels(connection))) != level:
+                    return stored > to
+                write(level)
+    return True
+
+
+@contextmanager
+def _naming_the_safe_level(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except DamagedFileError:
+        raise
+    except (KeyboardInterrupt, SpmError, MemoryError) as error:
+        with suppress(SpmError):
+            safe = stored_top(path)
+            kept = f"Levels 0 to {safe} are safe in" if safe >= 0 else "No level is yet in"
+            error.add_note(f"{kept} {path}. The same command goes on from there.")
+        raise

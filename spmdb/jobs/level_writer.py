@@ -1,0 +1,92 @@
+"""Writing levels: Algorithm 1 runs on a second core while the first inserts its rows."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import Connection, insert
+
+from spmdb.arrays.algorithm1 import Level, Step, root_rows
+from spmdb.arrays.rows import INTEGER_COLUMNS, Rows
+from spmdb.arrays.tally import Tally, wrong_count
+from spmdb.background import prefetched
+from spmdb.errors import CheckError
+from spmdb.jobs.estimate import work
+from spmdb.model import ranking
+from spmdb.model.records import LevelRow
+from spmdb.progress import Progress
+from spmdb.store import schema
+from spmdb.store.bulk_insert import Batch, batches, insert_batch
+from spmdb.store.bulk_select import fetch_level
+from spmdb.store.connection import damaged, path_of
+from spmdb.store.levels import sound_levels
+from spmdb.store.migrating import sign
+
+_BATCHES_AHEAD = 96
+
+Item = Batch | LevelRow
+"""What is written for a level: its batches, and last its row of `levels`."""
+
+
+def load_top(connection: Connection) -> Level | None:
+    """The top stored level, which must match its digest. None if there is no level."""
+    if not (levels := sound_levels(connection)):
+        return None
+    path, number = path_of(connection), levels[-1].level
+    fault = damaged(path, f"its top level, {number}, does not match its digest")
+    level = Level.blank(number, ranking.first_id(number), ranking.level_size(number))
+    tally = Tally(number)
+    for rows in fetch_level(path, number):
+        tally.add(rows)
+        try:
+            level.fill(rows)
+        except (IndexError, ValueError):
+            raise fault from None
+    if tally.level_row() != levels[-1] or not level.is_well_formed():
+        raise fault
+    return level
+
+
+def levels_after(top: Level | None, to: int) -> range:
+    return range(top.number + 1 if top else 0, to + 1)
+
+
+@contextmanager
+def level_writer(
+    connection: Connection, top: Level | None, to: int, progress: Progress
+) -> Iterator[Callable[[int], None]]:
+    """A function to call on each of `levels_after(top, to)` in turn, inside a transaction."""
+    start = work(levels_after(top, to).start - 1)
+    total = work(to) - start
+
+    def write(level: int) -> None:
+        written = dict.fromkeys(INTEGER_COLUMNS, 0)
+        while isinstance(item := next(items), Batch):
+            written[item.table] += insert_batch(connection, item)
+            done = work(level - 1) - start + sum(written.values())
+            progress(f"Level {level}", min(done, total), total)
+        if miscount := wrong_count(level, written):
+            raise CheckError(f"spmdb is at fault, and stored no wrong level: {miscount.summary()}.")
+        connection.execute(insert(schema.levels), item._asdict())
+        sign(connection)
+
+    with prefetched(_items_after(top, to), _BATCHES_AHEAD) as items:
+        yield write
+
+
+def _items_after(top: Level | None, to: int) -> Iterator[Item]:
+    """What is to be written for each level after `top`, up to `to`."""
+    if top is None:
+        yield from _items(0, [root_rows()])
+        top = Level.blank(0, first_id=0, size=1)
+    while top.number < to:
+        step = Step(top)
+        top = step.new
+        yield from _items(top.number, step.rows())
+
+
+def _items(level: int, pieces: Iterable[Rows]) -> Iterator[Item]:
+    tally = Tally(level)
+    for rows in pieces:
+        tally.add(rows)
+        yield from batches(rows)
+    yield tally.level_row()

@@ -1,0 +1,52 @@
+"""Putting a snapshot that was received in place, once it is proved right."""
+
+from spmdb.errors import DamagedFileError
+from spmdb.files import (
+    PathLike,
+    as_path,
+    scratch_file,
+)
+from spmdb.jobs import archives
+from spmdb.jobs.verify import inspect
+from spmdb.progress import Progress, silent
+from spmdb.store.connection import connect
+from spmdb.store.copying import compact
+from spmdb.store.locking import install
+from spmdb.store.migrating import upgrade_file
+from spmdb.store.opening import (
+    ArchiveError,
+    open_any_format,
+    require_other_file,
+)
+from spmdb.verdicts import Fault, Verification
+
+
+def restore(
+    archive: PathLike, path: PathLike, *, overwrite: bool = False, progress: Progress = silent
+) -> Verification:
+    """Unpack a snapshot, migrate it if needed, verify it, and only then put it at `path`.
+
+    Raises VerificationError if a row is wrong, and FileError if the archive is broken, or if
+    `path` exists and not `overwrite`. Inverse: `snapshot`.
+
+    >>> snapshot("spm.db", "first-ten.db.gz", to=10)
+    >>> restore("first-ten.db.gz", "received.db").levels
+    range(0, 11)
+    """
+    archive, path = as_path(archive), as_path(path)
+    require_other_file(path, archive, overwrite)
+    with scratch_file(path) as scratch:
+        try:
+            with open_any_format(archive) as source:
+                compact(source, scratch, path)
+        except ArchiveError as compressed:
+            archives.decompress(archive, scratch, compressed.ending, progress)
+        if not upgrade_file(scratch, archive).before:
+            raise DamagedFileError(f"{archive} is empty, as a failed download is. Fetch it again.")
+        outcome = inspect(scratch, False, progress, archive)
+        if isinstance(outcome, Fault):
+            raise outcome.error(archive, "Nothing was restored.")
+        with connect(scratch, "rw", path) as connection:
+            connection.exec_driver_sql("PRAGMA journal_mode = DELETE")  # if packed by other means
+        install(scratch, path, overwrite)
+    return outcome

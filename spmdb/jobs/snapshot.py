@@ -1,0 +1,66 @@
+"""A compact copy to hand out."""
+
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from spmdb.files import (
+    PathLike,
+    as_path,
+    scratch_file,
+)
+from spmdb.jobs import archives
+from spmdb.progress import Progress, silent
+from spmdb.store.catalog import schema_fault
+from spmdb.store.connection import connect, damaged, path_of
+from spmdb.store.copying import compact, copy_levels, copy_user_objects
+from spmdb.store.levels import levels_up_to
+from spmdb.store.locking import install
+from spmdb.store.migrating import upgrade
+from spmdb.store.opening import (
+    open_for_reading,
+    require_other_file,
+)
+
+
+def snapshot(
+    path: PathLike,
+    out: PathLike,
+    *,
+    to: int | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> None:
+    """Write a compact, consistent copy of a database, even while it is being grown.
+
+    With `to`, the copy holds levels 0..to only. If `out` ends in .xz or .gz it is compressed.
+    Raises FileError if `out` exists, unless `overwrite`. Inverse: `restore`.
+
+    >>> snapshot("spm.db", "first-ten.db.xz", to=10)
+    """
+    path, out = as_path(path), as_path(out)
+    require_other_file(out, path, overwrite)
+    with scratch_file(out) as plain:
+        progress("Copying", 0, 0)
+        with open_for_reading(path) as source:
+            if to is None:
+                compact(source, plain, out)
+            else:
+                _compact_levels(source, to, plain, out)
+        if (ending := out.suffix.lower()) in archives.COMPRESSORS:
+            with scratch_file(out) as packed:
+                archives.compress(plain, packed, ending, progress)
+                install(packed, out, overwrite)
+        else:
+            install(plain, out, overwrite)
+
+
+def _compact_levels(source: Connection, to: int, scratch: Path, name: Path) -> None:
+    top = levels_up_to(source, to)[-1].level
+    if fault := schema_fault(source):
+        raise damaged(path_of(source), fault)
+    with scratch_file(name) as loose, connect(loose, "rwc", name) as fresh:
+        upgrade(fresh)
+        copy_levels(fresh, source, top)
+        copy_user_objects(fresh, source)
+        compact(fresh, scratch, name)

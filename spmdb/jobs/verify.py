@@ -1,0 +1,189 @@
+"""Proving a file right, without trusting anything in it."""
+
+import re
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from sqlalchemy import Column, ColumnElement, Connection, select
+
+from spmdb.arrays.differences import describe, first_difference
+from spmdb.arrays.ranges import plain_pile_lines, rows_of_range
+from spmdb.arrays.rows import ROW_ORDER, Rows, pieces
+from spmdb.arrays.tally import Tally, wrong_count
+from spmdb.background import in_background, prefetched
+from spmdb.errors import DamagedFileError
+from spmdb.extras import require_extra
+from spmdb.files import PathLike, as_path, file_errors, is_url
+from spmdb.jobs.estimate import HIGHEST_LEVEL
+from spmdb.model import ranking
+from spmdb.model.records import LevelRow, fingerprint
+from spmdb.progress import Progress, silent
+from spmdb.store import schema
+from spmdb.store.bulk_select import fetch_rows
+from spmdb.store.catalog import schema_fault, user_entries
+from spmdb.store.connection import AddedObjectError, driver_of, pragma
+from spmdb.store.levels import read_levels
+from spmdb.store.opening import open_for_reading
+from spmdb.verdicts import Fault, Verification
+
+_PIECES_AHEAD = 4
+
+
+def verify(path: PathLike, *, quick: bool = False, progress: Progress = silent) -> Verification:
+    """Check a database, or a data set written by `write_shards`, row by row against the rule.
+
+    `quick` checks only structure, counts and digests, which a forger could have made to match.
+    Raises VerificationError at the first fault.
+
+    >>> verify("spm.db").levels
+    range(0, 21)
+    """
+    if is_url(path) or _is_data_set(as_path(path)):
+        require_extra("shards")
+        from spmdb.shards.verify import verify_shards
+
+        return verify_shards(path, quick, progress)
+    outcome = inspect(as_path(path), quick, progress)
+    if isinstance(outcome, Fault):
+        raise outcome.error(path, "Do not cite it. Fetch it again, or run `spmdb repair` on it.")
+    return outcome
+
+
+def _is_data_set(path: Path) -> bool:
+    with file_errors("read", path):
+        return (path / "nodes").is_dir()
+
+
+def inspect(
+    path: Path, quick: bool, progress: Progress, name: Path | None = None
+) -> Verification | Fault:
+    """The first fault of a database, or else what was verified."""
+    with ExitStack() as stack:
+        connection = stack.enter_context(open_for_reading(path, name))
+        connection.exec_driver_sql("BEGIN")  # one snapshot, even while the file grows
+        if problem := schema_fault(connection):
+            return Fault(problem, in_rows=False)
+        if not quick:
+            checker = open_for_reading(path, name)
+            stack.callback(_interrupt, driver_of(checker))
+            integrity = in_background(lambda: _integrity(checker))
+        try:
+            levels = read_levels(connection)
+            fault = _row_fault(connection, levels, quick, progress) or _meta_fault(
+                connection, levels
+            )
+        except DamagedFileError as error:
+            return _unreadable(error)
+        if not quick:
+            progress("SQLite's integrity check", 0, 0)
+            if problem := integrity.result():
+                fault = (fault or Fault(problem))._replace(in_rows=False)
+        return fault or Verification(
+            levels=range(len(levels)),
+            nodes=sum(level.node_count for level in levels),
+            fingerprint=fingerprint([level.digest for level in levels]),
+            quick=quick,
+            user_objects=tuple(entry.name for entry in user_entries(connection)),
+        )
+
+
+def _interrupt(driver: sqlite3.Connection) -> None:
+    with suppress(sqlite3.ProgrammingError):  # it has finished, and closed
+        driver.interrupt()
+
+
+def _integrity(connection: Connection) -> str | None:
+    with connection:
+        try:
+            try:
+                verdicts = [pragma(connection, "integrity_check(1)")]
+            except AddedObjectError:  # a user's own collation, say: then only ours can be checked
+                verdicts = [
+                    pragma(connection, f"integrity_check({t})") for t in schema.metadata.tables
+                ]
+        except DamagedFileError as error:
+            verdicts = [str(error.__cause__)]
+    complaints = (verdict.splitlines()[-1] for verdict in verdicts if verdict != "ok")
+    return next((f"SQLite's integrity check says: {complaint}" for complaint in complaints), None)
+
+
+def _row_fault(
+    connection: Connection, levels: list[LevelRow], quick: bool, progress: Progress
+) -> Fault | None:
+    """The fault at the lowest level."""
+    whole = next(
+        (n for n, row in enumerate(levels) if row.level != n or n > HIGHEST_LEVEL), len(levels)
+    )
+    level, total = 0, ranking.first_id(whole)
+    try:
+        if stray := _stray_row(connection, lambda node: node < 0, level):
+            return stray
+        with prefetched(() if quick else _expected_rows(whole), _PIECES_AHEAD) as expected:
+            for level in range(whole):
+                tally = Tally(level)
+                for ids in pieces(ranking.id_range(level)):
+                    found = fetch_rows(connection, ids)
+                    if not quick and (difference := first_difference(found, next(expected))):
+                        return Fault(difference.problem, difference.table, level)
+                    tally.add(found)
+                    progress(f"Level {level}", ids.stop, total)
+                if fault := _tally_fault(tally, levels[level], quick):
+                    return fault
+        level = whole
+        if whole < len(levels):
+            found_row = levels[whole]._asdict()
+            return Fault(describe(found_row, {"level": whole}, ("level",)), "levels", whole)
+        return _stray_row(connection, lambda node: node >= total, whole)
+    except DamagedFileError as error:
+        return _unreadable(error, level)
+
+
+def _unreadable(error: DamagedFileError, level: int | None = None) -> Fault:
+    cause = error.__cause__ or "a value is not an integer"
+    return Fault(f"it cannot be read ({cause})", level=level, in_rows=False)
+
+
+def _expected_rows(level_count: int) -> Iterator[Rows]:
+    for level in range(level_count):
+        for ids in pieces(ranking.id_range(level)):
+            yield rows_of_range(level, ids, plain_pile_lines)
+
+
+def _tally_fault(tally: Tally, stored: LevelRow, quick: bool) -> Fault | None:
+    if miscount := wrong_count(stored.level, tally.rows):
+        return miscount
+    actual = tally.level_row()
+    if quick and actual.digest != stored.digest:
+        problem = "its rows do not match its digest (without --quick, the row is named)"
+        return Fault(problem, level=stored.level)
+    if actual != stored:
+        return Fault(
+            describe(stored._asdict(), actual._asdict(), ("level",)), "levels", stored.level
+        )
+    return None
+
+
+def _stray_row(
+    connection: Connection, is_stray: Callable[[Column[int]], ColumnElement[bool]], level: int
+) -> Fault | None:
+    """A row that belongs to a node of no stored level."""
+    for name, (owner, *_) in ROW_ORDER.items():
+        table = schema.metadata.tables[name]
+        query = select(table).where(is_stray(table.c[owner])).order_by(table.c[owner]).limit(1)
+        if row := connection.execute(query).first():
+            problem = describe(row._asdict(), None, ())
+            return Fault(f"{problem}, as `levels` has no level for it", name, level)
+    return None
+
+
+def _meta_fault(connection: Connection, levels: list[LevelRow]) -> Fault | None:
+    found = {row.key: row.value for row in connection.execute(select(schema.meta))}
+    expected = {"model": "spm", "spmdb_version": r"\d+\.\d+\.\d+[\w.+]*"}
+    for key, value in found.items():
+        if key not in expected or not re.fullmatch(expected[key], str(value)):
+            return Fault(describe({"key": key, "value": value}, None, ()), "meta")
+    # A schema made by the alembic command is unsigned until a level is written.
+    missing = (key for key in expected if key not in found and (levels or key == "model"))
+    return next((Fault(describe(None, {"key": key}, ()), "meta") for key in missing), None)

@@ -1,0 +1,47 @@
+"""The rows of the tables as plain values, whether they were stored or computed."""
+
+from collections.abc import Sequence
+from hashlib import sha256
+from typing import NamedTuple
+
+from spmdb.model.piles import Columns
+
+
+class NodeRow(NamedTuple):
+    """A row of `nodes` with its tags. Past the limit for ids, the id is None."""
+
+    id: int | None
+    level: int
+    pile: Columns
+    height: int
+    width: int
+    stairs: int
+    falls: int
+    n_tag: int | None
+    x_tag: int | None
+
+
+class EdgeRow(NamedTuple):
+    """A row of `edges` or `tree_edges` with its piles."""
+
+    source: int | None
+    source_pile: Columns
+    label: int
+    target: int | None
+    target_pile: Columns
+
+
+class LevelRow(NamedTuple):
+    """A row of `levels`."""
+
+    level: int
+    first_id: int
+    node_count: int
+    edge_count: int
+    digest: str
+
+
+def fingerprint(digests: Sequence[str]) -> str | None:
+    """One SHA-256 for consecutive levels: that of their digests, one to a line."""
+    lines = "".join(f"{digest}\n" for digest in digests)
+    return sha256(lines.encode()).hexdigest() if digests else None

@@ -1,0 +1,155 @@
+"""The folder of a data set, and its manifest.
+
+manifest.jsonl      the plan on its first line; once all is written, a line for each shard
+nodes/ edges/ tree_edges/ tags/     a Parquet file for each shard
+_partial/           files that are still being written
+"""
+
+import json
+import os
+import secrets
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import fsspec
+from fsspec.implementations.local import LocalFileSystem
+
+from spmdb.arrays.rows import INTEGER_COLUMNS
+from spmdb.errors import (
+    DamagedFileError,
+    FileError,
+    FormatVersionError,
+    MissingToolError,
+    SpmError,
+)
+from spmdb.files import PathLike, as_path, is_url
+from spmdb.shards.plan import Plan, Shard
+
+MANIFEST, PARTIAL = "manifest.jsonl", "_partial"
+FOLDERS = (*INTEGER_COLUMNS, PARTIAL)
+_STAGED = ".spmdb-partial"
+_FORMAT = {"format": "spmdb-shards", "format_version": 1, "model": "spm"}
+
+Receipt = dict[str, Any]
+"""A shard's line of the manifest."""
+
+
+def receipt(shard: Shard, rows: dict[str, int], digest: str) -> Receipt:
+    place = {"level": shard.level, "first_id": shard.ids[0], "last_id": shard.ids[-1]}
+    return place | {"file": shard.file, "rows": rows, "digest": digest}
+
+
+class DataSet:
+    """A local folder or an fsspec URL. It can be pickled, to be sent to a worker."""
+
+    def __init__(self, location: PathLike) -> None:
+        self.name = str(location)
+        if not is_url(location):
+            self.fs, self.root = LocalFileSystem(), as_path(location).absolute().as_posix()
+            return
+        try:
+            self.fs, self.root = fsspec.core.url_to_fs(self.name)
+        except ImportError as error:
+            raise MissingToolError(f"Cannot reach {self.name}: {error}.") from error
+        except ValueError as error:
+            raise FileError(f"Cannot reach {self.name}: {error}.") from error
+
+    @property
+    def is_local(self) -> bool:
+        return isinstance(self.fs, LocalFileSystem)
+
+    def path(self, *parts: str) -> str:
+        return "/".join([self.root.rstrip("/"), *parts])
+
+    def make_folders(self) -> None:
+        for folder in FOLDERS:
+            self.fs.makedirs(self.path(folder), exist_ok=True)
+
+    @contextmanager
+    def staged(self, *destinations: str) -> Iterator[list[str]]:
+        """Names to write under. If the block ends well, the files move to `destinations`."""
+        names = [self.path(PARTIAL, f"{secrets.token_hex(8)}{_STAGED}") for _ in destinations]
+        try:
+            yield names
+            for name, destination in zip(names, destinations, strict=True):
+                self.fs.mv(name, destination)
+        except BaseException:
+            self._remove(names)
+            raise
+
+    def remove_staged(self) -> None:
+        """Remove what killed workers have left."""
+        self._remove(name for name in self.fs.find(self.path(PARTIAL)) if name.endswith(_STAGED))
+        with suppress(OSError):
+            self.fs.rmdir(self.path(PARTIAL))
+
+    def _remove(self, names: Iterable[str]) -> None:
+        for name in names:
+            with suppress(OSError):
+                self.fs.rm_file(name)
+
+    def unplanned_file(self, plan: Plan) -> str | None:
+        """A file among the tables that is no shard of the plan. A reader's glob would take it."""
+        for table in INTEGER_COLUMNS:
+            for path in self.fs.find(self.path(table)):
+                name = path.removeprefix(self.path(table, ""))
+                if not plan.has_file(name) and (
+                    name.endswith(".parquet") or not name.startswith(".")
+                ):
+                    return f"{table}/{name}"
+        return None
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Keep a second run out of a local folder. An object store has no such lock."""
+        if not self.is_local or sys.platform == "win32":
+            yield
+            return
+        import fcntl
+
+        self.fs.makedirs(self.root, exist_ok=True)
+        folder = os.open(self.root, os.O_RDONLY)
+        try:
+            try:
+                fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise FileError(f"Another run is writing {self.name}. Let it finish.") from None
+            except OSError:
+                pass  # some network file systems cannot lock a folder
+            yield
+        finally:
+            os.close(folder)
+
+    def write_manifest(self, plan: Plan, receipts: Iterable[Receipt]) -> None:
+        with self.staged(self.path(MANIFEST)) as (name,), self.fs.open(name, "wb") as file:
+            file.write(f"{json.dumps(_FORMAT | vars(plan))}\n".encode())
+            for line in receipts:
+                file.write(f"{json.dumps(line)}\n".encode())
+
+    def manifest_lines(self) -> Iterator[Receipt]:
+        with self.fs.open(self.path(MANIFEST), "rb") as file:
+            for number, line in enumerate(file, 1):
+                try:
+                    yield dict(json.loads(line))
+                except (ValueError, TypeError) as error:
+                    raise self._bad_manifest(f"line {number} is no JSON object") from error
+
+    def read_plan(self) -> Plan | None:
+        """None if there is no manifest."""
+        if not self.fs.exists(self.path(MANIFEST)):
+            return None
+        header = next(self.manifest_lines(), {})
+        form = {key: header.pop(key, None) for key in _FORMAT}
+        if form["format"] != _FORMAT["format"]:
+            raise self._bad_manifest("it is not one of spmdb's")
+        if form != _FORMAT:
+            raise FormatVersionError(f"{self.name} is from a newer spmdb. Upgrade spmdb.")
+        try:
+            return Plan(**header)
+        except (TypeError, SpmError) as error:
+            raise self._bad_manifest("its first line is no plan") from error
+
+    def _bad_manifest(self, problem: str) -> DamagedFileError:
+        return DamagedFileError(f"The manifest of {self.name} cannot be read: {problem}.")

@@ -1,0 +1,139 @@
+"""One shard's Parquet files. `complete_shard` is the task that a worker runs."""
+
+import json
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from spmdb.arrays.ranges import rows_of_range
+from spmdb.arrays.rows import INTEGER_COLUMNS, MOST_ROWS_PER_NODE, PIECE, Digest, Rows, pieces
+from spmdb.shards.dataset import DataSet, Receipt, receipt
+from spmdb.shards.plan import Shard
+
+_RECEIPT_KEY = b"spmdb"
+
+
+def _schema(table: str) -> Any:
+    names = list(INTEGER_COLUMNS[table])
+    if table == "nodes":
+        names.insert(2, "pile")
+    types = (pa.string() if name in ("pile", "kind") else pa.int64() for name in names)
+    return pa.schema(pa.field(*field, nullable=False) for field in zip(names, types, strict=True))
+
+
+SCHEMAS = {table: _schema(table) for table in INTEGER_COLUMNS}
+
+
+def complete_shard(data_set: DataSet, shard: Shard) -> tuple[Receipt, bool]:
+    """Write a shard unless it is there. Returns its receipt, and whether it was written."""
+    if found := _stored_receipt(data_set, shard):
+        return found, False
+    digest = Digest()
+    destinations = (data_set.path(table, shard.file) for table in SCHEMAS)
+    with data_set.staged(*destinations) as names, ExitStack() as stack:
+        files = (stack.enter_context(data_set.fs.open(name, "wb")) for name in names)
+        writers = {table: stack.enter_context(_writer(next(files), table)) for table in SCHEMAS}
+        for ids in pieces(shard.ids):
+            rows = rows_of_range(shard.level, ids)
+            digest.add(rows)
+            for table, writer in writers.items():
+                writer.write_table(_to_arrow(rows, table))
+        written = receipt(shard, digest.rows, digest.hexdigest())
+        for writer in writers.values():
+            writer.add_key_value_metadata({_RECEIPT_KEY: json.dumps(written)})
+    return written, True
+
+
+def _stored_receipt(data_set: DataSet, shard: Shard) -> Receipt | None:
+    """Each file ends with the receipt, so a shard is there only if all four are whole."""
+    found = set()
+    try:
+        for table in SCHEMAS:
+            with data_set.fs.open(data_set.path(table, shard.file), "rb") as file:
+                found.add(pq.read_metadata(file).metadata[_RECEIPT_KEY])
+        stored = dict(json.loads(found.pop()))
+        expected = receipt(shard, stored["rows"], stored["digest"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    return stored if stored == expected and not found else None
+
+
+def _writer(file: Any, table: str) -> Any:
+    # Neighbouring rows differ little, which the delta encodings turn into a few bits.
+    encodings = {
+        field.name: "DELTA_BINARY_PACKED" if field.type == pa.int64() else "DELTA_BYTE_ARRAY"
+        for field in SCHEMAS[table]
+    }
+    return pq.ParquetWriter(
+        file, SCHEMAS[table], compression="zstd", use_dictionary=False, column_encoding=encodings
+    )
+
+
+def _to_arrow(rows: Rows, table: str) -> Any:
+    count = len(rows.table(table))
+
+    def array(kind: Any, *buffers: Any) -> Any:
+        return pa.Array.from_buffers(kind, count, [None, *map(pa.py_buffer, buffers)])
+
+    numbers = dict(
+        zip(INTEGER_COLUMNS[table], np.ascontiguousarray(rows.table(table).T), strict=True)
+    )
+    columns = {name: array(pa.int64(), values) for name, values in numbers.items()}
+    if table == "nodes":
+        line_ends = np.flatnonzero(np.frombuffer(rows.piles, np.uint8) == ord("\n"))
+        offsets = np.append(0, line_ends - np.arange(count)).astype(np.int32)
+        columns["pile"] = array(pa.string(), offsets, rows.piles.replace(b"\n", b""))
+    if table == "tags":
+        offsets = np.arange(count + 1, dtype=np.int32)
+        columns["kind"] = array(pa.string(), offsets, numbers["kind"].astype(np.uint8))
+    return pa.Table.from_arrays(
+        [columns[name] for name in SCHEMAS[table].names], schema=SCHEMAS[table]
+    )
+
+
+class TableReader:
+    """The rows of one file, in pieces of any size. Raises ValueError or OSError if it is broken."""
+
+    def __init__(self, file: Any, table: str) -> None:
+        parquet = pq.ParquetFile(file)
+        if not parquet.schema_arrow.equals(SCHEMAS[table]):
+            raise ValueError("its columns are not the expected ones")
+        self._table, self._held = table, SCHEMAS[table].empty_table()
+        self._groups = (_row_group(parquet, number) for number in range(parquet.num_row_groups))
+
+    def take(self, count: int) -> dict[str, Any]:
+        """Up to `count` more rows, as the fields of `Rows` that belong to this table."""
+        while len(self._held) < count and (group := next(self._groups, None)) is not None:
+            self._held = pa.concat_tables([self._held, group])
+        taken, self._held = self._held[:count], self._held[count:]
+        numbers = [_numbers(taken[name]) for name in INTEGER_COLUMNS[self._table]]
+        fields: dict[str, Any] = {self._table: np.column_stack(numbers).astype(np.int64)}
+        if self._table == "nodes":
+            fields["piles"] = "\n".join([*taken["pile"].to_pylist(), ""]).encode()
+        return fields
+
+
+def _row_group(parquet: Any, number: int) -> Any:
+    """Readers skip a group by its statistics, so those must be as true as its rows."""
+    import pyarrow.compute
+
+    described = parquet.metadata.row_group(number)
+    if described.num_rows > MOST_ROWS_PER_NODE * PIECE:
+        raise ValueError("a row group is larger than any that spmdb writes")
+    group = parquet.read_row_group(number, use_threads=False)
+    for position, column in enumerate(group.columns):
+        claimed, actual = described.column(position).statistics, pyarrow.compute.min_max(column)
+        if len(group) and claimed and claimed.has_min_max:
+            truth = actual["min"].as_py(), actual["max"].as_py(), 0
+            if (claimed.min, claimed.max, claimed.null_count) != truth:
+                raise ValueError("its statistics do not match its rows")
+    return group
+
+
+def _numbers(column: Any) -> Any:
+    if column.type == pa.int64():
+        return column.to_numpy()
+    return np.array([ord(kind) if len(kind) == 1 else 0 for kind in column.to_pylist()], np.int64)

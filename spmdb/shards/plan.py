@@ -1,0 +1,87 @@
+"""Cutting levels into shards, and what they will take. This needs no extra."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from spmdb import limits
+from spmdb.arrays.rows import pieces
+from spmdb.errors import UsageError
+from spmdb.model import ranking
+from spmdb.model.counting import count_by_series, count_falls
+
+_BYTES_PER_NODE, _BYTES_PER_EDGE, _BYTES_PER_SHARD = 4.0, 1.0, 6000
+
+
+class Shard(NamedTuple):
+    """Consecutive ids of one level."""
+
+    level: int
+    ids: range
+
+    @property
+    def file(self) -> str:
+        """The name of its file in each table's folder. Names sort as ids do."""
+        return f"level-{self.level:03}-id-{self.ids.start:019}.parquet"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShardEstimate:
+    """What a data set will hold. The counts are exact."""
+
+    shards: int
+    nodes: int
+    edges: int
+    disk_bytes: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Which shards a data set has. Raises LimitError if an id would not fit 64 bits."""
+
+    first_level: int
+    last_level: int
+    shard_size: int
+
+    def __post_init__(self) -> None:
+        for name, value in list(vars(self).items()):
+            object.__setattr__(self, name, limits.natural(value, name.replace("_", " ")))
+        if self.last_level < self.first_level or not self.shard_size:
+            raise UsageError("Give the lower level first, and a shard size of at least 1.")
+        ranking.require_64_bit_ids(self.last_level)
+
+    @property
+    def levels(self) -> range:
+        return range(self.first_level, self.last_level + 1)
+
+    def shards(self) -> Iterator[Shard]:
+        for level in self.levels:
+            yield from (
+                Shard(level, ids) for ids in pieces(ranking.id_range(level), self.shard_size)
+            )
+
+    def has_file(self, name: str) -> bool:
+        if not (match := re.fullmatch(r"level-([0-9]{3})-id-([0-9]{19})\.parquet", name)):
+            return False
+        level, first_id = map(int, match.groups())
+        return level in self.levels and first_id in ranking.id_range(level)[:: self.shard_size]
+
+    def estimate(self) -> ShardEstimate:
+        sizes, falls = count_by_series(self.last_level), count_falls(self.last_level)
+        nodes = sum(sizes[self.first_level :])
+        edges = sum(falls[self.first_level :]) + sum(sizes[max(self.first_level - 1, 0) : -1])
+        shards = sum(-(-size // self.shard_size) for size in sizes[self.first_level :])
+        size = nodes * _BYTES_PER_NODE + edges * _BYTES_PER_EDGE + shards * _BYTES_PER_SHARD
+        return ShardEstimate(shards=shards, nodes=nodes, edges=edges, disk_bytes=int(size))
+
+
+def estimate_shards(
+    level: int, to: int | None = None, *, shard_size: int = limits.SHARD_SIZE
+) -> ShardEstimate:
+    """What `write_shards` would write. Raises LimitError for ids past 64 bits.
+
+    >>> estimate_shards(100).nodes
+    4295757
+    """
+    return Plan(level, level if to is None else to, shard_size).estimate()

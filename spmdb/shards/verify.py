@@ -1,0 +1,91 @@
+"""Checking a data set: its manifest, its files, and every row."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from itertools import groupby, islice
+from typing import Any
+
+from spmdb.arrays.differences import first_difference
+from spmdb.arrays.ranges import rows_of_range
+from spmdb.arrays.rows import PIECE, Digest, Rows, pieces
+from spmdb.arrays.tally import wrong_count
+from spmdb.files import PathLike, file_errors
+from spmdb.model.records import fingerprint
+from spmdb.progress import Progress
+from spmdb.shards.dataset import DataSet, receipt
+from spmdb.shards.parquet import SCHEMAS, TableReader
+from spmdb.shards.plan import Shard
+from spmdb.verdicts import Fault, Verification
+
+
+def verify_shards(location: PathLike, quick: bool, progress: Progress) -> Verification:
+    data_set = DataSet(location)
+    with file_errors("read", location):
+        if not (plan := data_set.read_plan()):
+            raise _error(data_set, Fault("it has no manifest"))
+        receipts = islice(data_set.manifest_lines(), 1, None)
+        total, done, digests = plan.estimate().nodes, 0, []
+        for level, shards in groupby(plan.shards(), key=lambda shard: shard.level):
+            of_level = Digest()
+            for shard in shards:
+                if not (recorded := next(receipts, None)):
+                    raise _error(data_set, Fault("the run that wrote it did not finish"))
+                of_shard = Digest()
+                for rows in _checked_rows(data_set, shard, quick):
+                    of_shard.add(rows)
+                    of_level.add(rows)
+                    done += len(rows.nodes)
+                    progress(f"Level {level}", done, total)
+                if recorded != receipt(shard, of_shard.rows, of_shard.hexdigest()):
+                    problem = f"{shard.file} does not match its line of the manifest"
+                    raise _error(data_set, Fault(problem, level=level))
+            if miscount := wrong_count(level, of_level.rows):
+                raise _error(data_set, miscount)
+            digests.append(of_level.hexdigest())
+        if next(receipts, None):
+            raise _error(data_set, Fault("the manifest has a line too many"))
+        if stray := data_set.unplanned_file(plan):
+            raise _error(data_set, Fault(f"the file {stray} is not in the manifest"))
+    cited = None if plan.first_level else fingerprint(digests)
+    return Verification(levels=plan.levels, nodes=total, fingerprint=cited, quick=quick)
+
+
+def _error(data_set: DataSet, fault: Fault) -> Exception:
+    advice = "Delete any file named here, and run the same `spmdb shards` command again."
+    return fault.error(data_set.name, advice)
+
+
+def _checked_rows(data_set: DataSet, shard: Shard, quick: bool) -> Iterator[Rows]:
+    with ExitStack() as stack:
+        readers: dict[str, TableReader] = {}
+
+        def take(counts: dict[str, int]) -> Rows:
+            fields: dict[str, Any] = {}
+            for table, count in counts.items():
+                try:
+                    if table not in readers:
+                        file = stack.enter_context(
+                            data_set.fs.open(data_set.path(table, shard.file))
+                        )
+                        readers[table] = TableReader(file, table)
+                    fields |= readers[table].take(count)
+                except (OSError, ValueError, NotImplementedError) as error:
+                    gone = isinstance(error, FileNotFoundError)
+                    problem = (
+                        f"{shard.file} {'is missing' if gone else f'cannot be read ({error})'}"
+                    )
+                    raise _error(data_set, Fault(problem, table, shard.level)) from error
+            return Rows(**fields)
+
+        if quick:
+            while (rows := take(dict.fromkeys(SCHEMAS, PIECE))).count:
+                yield rows
+            return
+        for ids in pieces(shard.ids):
+            expected = rows_of_range(shard.level, ids)
+            one_more = ids.stop == shard.ids.stop  # to see a row past the end
+            found = take({table: len(expected.table(table)) + one_more for table in SCHEMAS})
+            if difference := first_difference(found, expected):
+                problem = f"in {shard.file}, {difference.problem}"
+                raise _error(data_set, Fault(problem, difference.table, shard.level))
+            yield found

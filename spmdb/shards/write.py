@@ -1,0 +1,143 @@
+"""Driving Dask through a plan."""
+
+import shutil
+import time
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from spmdb import limits
+from spmdb.errors import FileError, LimitError, SpmError, UsageError
+from spmdb.extras import require_extra
+from spmdb.files import PathLike, file_errors, size_text
+from spmdb.progress import Progress, silent
+from spmdb.shards.plan import Plan, Shard
+
+if TYPE_CHECKING:
+    from spmdb.shards.dataset import DataSet, Receipt
+
+_TASKS_PER_THREAD = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShardRun:
+    """What `write_shards` did."""
+
+    shards: int
+    written: int
+    """The shards that were missing. The others were there already."""
+    nodes: int
+    seconds: float
+
+
+def write_shards(
+    out: PathLike,
+    level: int,
+    to: int | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    shard_size: int = limits.SHARD_SIZE,
+    progress: Progress = silent,
+) -> ShardRun:
+    """Write a level, or the levels from `level` to `to`, as a Parquet data set.
+
+    `out` is a folder or an fsspec URL. The work runs on `workers` local processes, by default one
+    to a core, or on the Dask cluster at `scheduler`. A second call writes only what is missing.
+    A script must call this under `if __name__ == "__main__":`, as local workers import it.
+
+    >>> write_shards("shards", 0, to=5, workers=1).nodes
+    15
+    """
+    started, plan = time.monotonic(), Plan(level, level if to is None else to, shard_size)
+    if workers is not None and (scheduler or workers < 1):
+        raise UsageError("Give a scheduler or a number of local workers from 1 up, and not both.")
+    require_extra("shards")
+    from spmdb.shards.cluster import dask_client
+    from spmdb.shards.dataset import DataSet
+
+    data_set, size, written = DataSet(out), plan.estimate(), 0
+
+    def receipts(client: Any) -> "Iterator[Receipt]":
+        nonlocal written
+        done = 0
+        for shard, receipt, is_new in _completed(client, data_set, plan):
+            done, written = done + len(shard.ids), written + is_new
+            progress(f"Level {shard.level}", done, size.nodes)
+            yield receipt
+
+    with file_errors("write", out):
+        _require_compatible(data_set, plan)
+        _require_room(data_set, size.disk_bytes)
+        with dask_client(workers, scheduler, size.shards) as client, data_set.claimed():
+            data_set.make_folders()
+            if _require_compatible(data_set, plan) != plan:  # again, now that it cannot change
+                data_set.write_manifest(plan, ())
+            data_set.write_manifest(plan, receipts(client))
+            data_set.remove_staged()
+    seconds = time.monotonic() - started
+    return ShardRun(shards=size.shards, written=written, nodes=size.nodes, seconds=seconds)
+
+
+def _require_compatible(data_set: "DataSet", plan: Plan) -> Plan | None:
+    """Returns what the folder was begun for. A new plan may add levels, and nothing else."""
+    from spmdb.shards.dataset import FOLDERS
+
+    fs, root = data_set.fs, data_set.root
+    if fs.isfile(root):
+        raise FileError(f"{data_set.name} is a file. Name a folder.")
+    if not (earlier := data_set.read_plan()):
+        listed = fs.ls(root, detail=False) if fs.exists(root) else []
+        if any(Path(path).name not in FOLDERS for path in listed) or data_set.unplanned_file(plan):
+            raise FileError(f"{data_set.name} holds other files. Name a new or empty folder.")
+    elif earlier.shard_size != plan.shard_size or not set(earlier.levels) <= set(plan.levels):
+        raise FileError(
+            f"{data_set.name} holds levels {earlier.first_level} to {earlier.last_level}, in "
+            f"shards of {earlier.shard_size}. Ask for those or more, or name another folder."
+        )
+    return earlier
+
+
+def _require_room(data_set: "DataSet", needed: int) -> None:
+    if not data_set.is_local:
+        return
+    root = Path(data_set.root)
+    if not root.parent.is_dir():
+        raise FileError(f"The folder {root.parent} does not exist. Create it first.")
+    there = sum(file.stat().st_size for file in root.glob("*/*.parquet"))
+    free = shutil.disk_usage(root if root.exists() else root.parent).free
+    if needed - there > free:
+        raise LimitError(
+            f"This needs about {size_text(needed - there)}, and {size_text(free)} are free. "
+            "Write it to a larger disk, or to an object store by its URL."
+        )
+
+
+def _completed(
+    client: Any, data_set: "DataSet", plan: Plan
+) -> "Iterator[tuple[Shard, Receipt, bool]]":
+    """Each shard in turn, once it is there. Only a window of tasks exists at any time."""
+    from spmdb.shards.parquet import complete_shard
+
+    waiting, running = plan.shards(), deque[tuple[Shard, Any]]()
+    while True:
+        window = _TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
+        for shard in islice(waiting, max(window - len(running), 0)):
+            running.append((shard, client.submit(complete_shard, data_set, shard, pure=False)))
+        if not running:
+            return
+        shard, future = running.popleft()
+        try:
+            receipt, is_new = future.result()
+        except Exception as error:
+            raise SpmError(
+                f"The shard {shard.file} failed: {error!s:.300}\n"
+                "Once that is mended, the same command completes what is missing."
+            ) from error
+        data_set.fs.invalidate_cache()
+        if not data_set.fs.exists(data_set.path("nodes", shard.file)):
+            raise FileError(f"The workers do not share {data_set.name} with this process.")
+        yield shard, receipt, is_new

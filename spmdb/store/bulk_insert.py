@@ -1,0 +1,102 @@
+"""Rows into the tables, in bulk.
+
+Binding values one by one costs about as much as storing them, and holds Python's lock. So each
+row is packed into one integer, a batch is sent as one JSON text, and SQLite unpacks it. Packing
+can then run on another core while SQLite works.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Grouping,
+    Insert,
+    Integer,
+    bindparam,
+    case,
+    func,
+    insert,
+    select,
+)
+
+from spmdb.arrays.rows import INTEGER_COLUMNS, N_KIND, Integers, Rows
+from spmdb.store import schema
+
+_FOUR_DIGITS = np.array([b"%04d" % number for number in range(10_000)]).view(np.uint32)
+_PACKED_BITS = 59  # with its leading 1, a packed row still fits 63 bits
+
+
+class Batch(NamedTuple):
+    """Rows of one table, as the parameters of its statement."""
+
+    table: str
+    parameters: dict[str, int | str]
+
+
+def batches(rows: Rows) -> list[Batch]:
+    """Pack rows. This needs no connection, and mostly runs outside Python's lock."""
+    return [_batch(name, rows) for name in INTEGER_COLUMNS if len(rows.table(name))]
+
+
+def insert_batch(connection: Connection, batch: Batch) -> int:
+    """Insert a batch, and return how many rows SQLite stored."""
+    return connection.execute(_statement(batch.table), batch.parameters).rowcount
+
+
+def _batch(name: str, rows: Rows) -> Batch:
+    parameters: dict[str, int | str] = {}
+    packed, shift = np.zeros(len(rows.table(name)), np.int64), 0
+    for column, values in zip(INTEGER_COLUMNS[name], rows.table(name).T, strict=True):
+        least = int(values.min())
+        bits = (int(values.max()) - least).bit_length()
+        packed |= (values - least) << shift
+        parameters |= {f"{column}_least": least, f"{column}_shift": shift}
+        parameters[f"{column}_mask"] = (1 << bits) - 1
+        shift += bits
+    if shift > _PACKED_BITS:
+        raise OverflowError(f"A row of {name} needs {shift} bits.")
+    if name == "nodes":
+        members = rows.piles.replace(b"\n", b'":%d,"') % tuple(packed.tolist())
+        parameters["json"] = (b'{"%b}' % members[:-2]).decode()
+    else:
+        parameters["json"] = _json_array(packed, shift)
+    return Batch(name, parameters)
+
+
+def _json_array(packed: Integers, bits: int) -> str:
+    """JSON forbids leading zeros, so high bits, which no mask reads, give all the same length."""
+    digits = len(str(3 << bits))
+    packed = packed + (-(-(10 ** (digits - 1)) >> bits) << bits)
+    groups = np.empty((len(packed), -(-digits // 4) + 1), np.uint32)
+    for group in range(groups.shape[1] - 2, -1, -1):
+        rest = packed // 10_000
+        groups[:, group], packed = _FOUR_DIGITS[packed - rest * 10_000], rest
+    characters = groups.view(np.uint8)
+    characters[:, -4] = ord(",")
+    return f"[{characters[:, -4 - digits : -3].tobytes()[:-1].decode()}]"
+
+
+@cache
+def _statement(name: str) -> Insert:
+    members = func.json_each(bindparam("json")).table_valued("key", "value")
+    wanted = members.c if name == "nodes" else [members.c.value]
+    # With an OFFSET, SQLite keeps the subquery, and parses each number once and not once a column.
+    source = select(*wanted).offset(0).subquery()
+    values = {column: _unpacked(source.c.value, column) for column in INTEGER_COLUMNS[name]}
+    if name == "nodes":
+        values["pile"] = source.c.key
+    if name == "tags":
+        values["kind"] = case({N_KIND: "N"}, value=values["kind"], else_="X")
+    # OR FAIL spares SQLite a journal for each statement. The whole level is rolled back anyway.
+    statement = insert(schema.metadata.tables[name]).prefix_with("OR FAIL")
+    return statement.from_select(list(values), select(*values.values()))
+
+
+def _unpacked(packed: ColumnElement[Any], column: str) -> ColumnElement[Any]:
+    shift, mask, least = (
+        bindparam(f"{column}_{part}", type_=Integer) for part in ("shift", "mask", "least")
+    )
+    return Grouping(packed.op(">>")(shift).op("&")(mask)).op("+")(least)

@@ -1,0 +1,43 @@
+"""Which levels a file holds."""
+
+from pathlib import Path
+
+from sqlalchemy import Connection, select
+
+from spmdb import limits
+from spmdb.errors import LimitError
+from spmdb.files import require_folder
+from spmdb.model.records import LevelRow
+from spmdb.store.connection import damaged, path_of
+from spmdb.store.opening import format_version, open_any_format
+from spmdb.store.schema import levels
+
+
+def read_levels(connection: Connection) -> list[LevelRow]:
+    return [LevelRow(*row) for row in connection.execute(select(levels).order_by(levels.c.level))]
+
+
+def sound_levels(connection: Connection) -> list[LevelRow]:
+    """The rows of `levels`. Raises DamagedFileError unless they are those of levels 0, 1, ..."""
+    rows = read_levels(connection)
+    for number, row in enumerate(rows):
+        if row.level != number or tuple(map(type, row)) != (int, int, int, int, str):
+            raise damaged(path_of(connection), f"level {number} is missing or wrong in `levels`")
+    return rows
+
+
+def levels_up_to(connection: Connection, to: int) -> list[LevelRow]:
+    """The rows of levels 0..to. Raises LimitError if they are not all stored."""
+    to, rows = limits.natural(to, "level"), sound_levels(connection)
+    if to >= len(rows):
+        raise LimitError(f"{path_of(connection)} does not hold level {to}. Grow it first.")
+    return rows[: to + 1]
+
+
+def stored_top(path: Path) -> int:
+    """The top level of a file in any of our formats, or -1 if it has none or is not there."""
+    require_folder(path)
+    if not path.exists():
+        return -1
+    with open_any_format(path) as connection:
+        return len(sound_levels(connection)) - 1 if format_version(connection) else -1

@@ -1,0 +1,180 @@
+"""Answers from the tables. `model.rule.Rule` answers the same questions by computing."""
+
+import json
+from collections.abc import Iterator, Sequence
+
+from sqlalchemy import ColumnElement, Connection, TableClause, func, select
+
+from spmdb.errors import DamagedFileError
+from spmdb.model import piles, ranking
+from spmdb.model.distributions import Statistic
+from spmdb.model.listing import Selection
+from spmdb.model.piles import LINK, Arrow, Columns
+from spmdb.model.records import EdgeRow, LevelRow, NodeRow
+from spmdb.store.connection import damaged, path_of, pragma
+from spmdb.store.levels import sound_levels
+from spmdb.store.schema import (
+    AnyRow,
+    AnySelect,
+    meta,
+    nodes,
+    pile_edges,
+    tagged_nodes,
+    tagged_tree,
+)
+
+_PAGE = 2048
+
+
+class Tables:
+    """Answers at the stored levels. No method holds a lock while its caller has control."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection, self.file = connection, path_of(connection)
+        self._level_count, self._seen = 0, None
+
+    def holds(self, level: int) -> bool:
+        """Whether a level is stored. Another process may have added it since the last call."""
+        if level >= self._level_count:
+            version = pragma(self.connection, "data_version")
+            if version != self._seen:
+                self._level_count, self._seen = len(self.levels()), version
+        return level < self._level_count
+
+    def levels(self) -> list[LevelRow]:
+        return sound_levels(self.connection)
+
+    def level_sizes(self, top: int) -> list[int]:
+        """How many rows `nodes` really has at each level, whatever `levels` says."""
+        rows = self._all(select(nodes.c.level, func.count()).group_by(nodes.c.level))
+        counts = {row[0]: row[1] for row in rows}
+        return [counts.get(level, 0) for level in range(top + 1)]
+
+    def size_bytes(self) -> int:
+        return int(pragma(self.connection, "page_count") * pragma(self.connection, "page_size"))
+
+    def written_by(self) -> str | None:
+        query = select(meta.c.value).where(meta.c.key == "spmdb_version")
+        version: str | None = self.connection.scalar(query)
+        return version
+
+    def node(self, s: Columns) -> NodeRow:
+        found = self._all(select(tagged_nodes).where(tagged_nodes.c.pile == piles.text(s)))
+        if not found:
+            raise self._damaged(f"level {sum(s)} lacks the pile {piles.text(s)}")
+        return self._node_row(found[0])
+
+    def successors(self, s: Columns, links: bool) -> list[Arrow]:
+        return self._arrows(pile_edges, "source", "target", s, links)
+
+    def predecessors(self, s: Columns, links: bool) -> list[Arrow]:
+        return self._arrows(pile_edges, "target", "source", s, links)
+
+    def children(self, s: Columns) -> list[Arrow]:
+        return self._arrows(tagged_tree, "parent", "child", s)
+
+    def parent(self, s: Columns) -> Arrow | None:
+        arrows = self._arrows(tagged_tree, "child", "parent", s)
+        if [sum(parent) + 1 for _, parent in arrows] != ([sum(s)] if s else []):
+            raise self._damaged(f"the tree edge into {piles.text(s)} is missing or wrong")
+        return arrows[0] if s else None
+
+    def path(self, s: Columns) -> Iterator[Arrow]:
+        upwards = []
+        while arrow := self.parent(s):
+            upwards.append((arrow[0], s))
+            s = arrow[1]
+        return reversed(upwards)
+
+    def select(
+        self, level: int, selection: Selection, offset: int
+    ) -> Iterator[tuple[int, Columns]]:
+        ids, conditions = ranking.id_range(level), _conditions(selection)
+        key = tagged_nodes.c.id
+        if offset and conditions and offset < len(ids):
+            in_level = key.between(ids[0], ids[-1])
+            first = select(key).where(in_level, *conditions).order_by(key).offset(offset).limit(1)
+            offset = (self.connection.scalar(first) or ids.stop) - ids.start
+        query = select(key, tagged_nodes.c.pile).where(*conditions)
+        for node, text in self._pages(query, key, ids[offset:], row_per_id=not conditions):
+            yield node, self._pile(text)
+
+    def distribution(self, level: int, statistic: Statistic) -> dict[int, int]:
+        value = nodes.c[statistic]
+        query = select(value, func.count()).where(nodes.c.level == level).group_by(value)
+        counts = {row[0]: row[1] for row in self._all(query.order_by(value))}
+        if sum(counts.values()) != ranking.level_size(level):
+            raise self._damaged(f"level {level} has the wrong number of piles")
+        return counts
+
+    def nodes(self, level: int) -> Iterator[NodeRow]:
+        ids = ranking.id_range(level)
+        rows = self._pages(select(tagged_nodes), tagged_nodes.c.id, ids, row_per_id=True)
+        return map(self._node_row, rows)
+
+    def edges(self, level: int, links: bool) -> Iterator[EdgeRow]:
+        """The edges into a level, by target and label."""
+        target, label = pile_edges.c.target, pile_edges.c.label
+        query = select(pile_edges).where(*([] if links else [label != LINK]))
+        return map(self._edge_row, self._pages(query, target, ranking.id_range(level), label))
+
+    def tree_edges(self, level: int) -> Iterator[EdgeRow]:
+        """The tree edges into a level, by child."""
+        child, ids = tagged_tree.c.child, ranking.id_range(level)
+        return map(
+            self._edge_row, self._pages(select(tagged_tree), child, ids, row_per_id=level > 0)
+        )
+
+    def _arrows(
+        self, view: TableClause, near: str, far: str, s: Columns, links: bool = True
+    ) -> list[Arrow]:
+        query = select(view.c.label, view.c[f"{far}_pile"]).order_by(view.c.label)
+        rows = self._all(query.where(view.c[f"{near}_pile"] == piles.text(s)))
+        if not rows:
+            self.node(s)  # no edges is an answer, but no such pile is damage
+        return [(label, self._pile(text)) for label, text in rows if links or label != LINK]
+
+    def _pages(
+        self,
+        query: AnySelect,
+        key: ColumnElement[int],
+        ids: range,
+        *then_by: ColumnElement[int],
+        row_per_id: bool = False,
+    ) -> Iterator[AnyRow]:
+        """The rows whose key is in `ids`, fetched a page at a time."""
+        for start in ids[::_PAGE]:
+            stop = min(start + _PAGE, ids.stop)
+            rows = self._all(query.where(key.between(start, stop - 1)).order_by(key, *then_by))
+            if row_per_id and len(rows) != stop - start:
+                raise self._damaged(f"rows are missing between ids {start} and {stop - 1}")
+            yield from rows
+
+    def _all(self, query: AnySelect) -> Sequence[AnyRow]:
+        return self.connection.execute(query).all()
+
+    def _node_row(self, row: AnyRow) -> NodeRow:
+        node, level, text, *rest = row
+        return NodeRow(node, level, self._pile(text), *rest)
+
+    def _edge_row(self, row: AnyRow) -> EdgeRow:
+        source, source_text, label, target, target_text = row
+        return EdgeRow(source, self._pile(source_text), label, target, self._pile(target_text))
+
+    def _pile(self, text: str) -> Columns:
+        try:
+            return tuple(map(int.__index__, json.loads(text)))
+        except (TypeError, ValueError, RecursionError):
+            raise self._damaged(f"{text!r:.40} is stored as a pile") from None
+
+    def _damaged(self, cause: str) -> DamagedFileError:
+        return damaged(self.file, cause)
+
+
+def _conditions(selection: Selection) -> list[ColumnElement[bool]]:
+    column, wanted = tagged_nodes.c, dict(vars(selection))
+    stairs, tag = wanted.pop("stairs"), wanted.pop("tag")
+    if tag:
+        wanted[f"{tag[0].lower()}_tag"] = tag[1]
+    conditions = [column[name] == value for name, value in wanted.items() if value is not None]
+    return [*conditions, column.stairs >= stairs] if stairs else conditions

@@ -1,0 +1,1 @@
+"""What `browse` adds to Datasette."""

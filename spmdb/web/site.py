@@ -1,0 +1,67 @@
+"""A file in Datasette: the `browse` extra."""
+
+import socket
+import sqlite3
+from pathlib import Path
+from typing import Any
+
+from spmdb import limits
+from spmdb.api.sql_functions import SQL_FUNCTIONS
+from spmdb.errors import SpmError
+from spmdb.extras import require_extra
+from spmdb.files import PathLike, as_path
+from spmdb.progress import notices
+from spmdb.store.connection import open_driver
+from spmdb.store.opening import open_for_reading
+from spmdb.store.user_sql import prepare_for_user
+from spmdb.web.descriptions import DATABASE_NAME, datasette_metadata
+
+_LOOPBACK = "127.0.0.1"
+_SETTINGS = {
+    "suggest_facets": False,  # each suggestion scans a whole table
+    "sql_time_limit_ms": 10_000,
+    "facet_time_limit_ms": 5_000,
+}
+
+
+def make_datasette(path: Path) -> Any:
+    with open_for_reading(path) as connection:
+        uri = connection.info["uri"]
+    require_extra("browse")
+    from datasette.app import Datasette
+    from datasette.database import Database
+
+    sqlite3.enable_callback_tracebacks(False)  # Datasette turns them on; the page has the error
+
+    def connect(write: bool = False) -> sqlite3.Connection:
+        driver = open_driver(uri)
+        prepare_for_user(driver, SQL_FUNCTIONS)
+        return driver
+
+    datasette = Datasette(metadata=datasette_metadata(path.name), settings=_SETTINGS)
+    datasette.remove_database("_memory")
+    database = Database(datasette, str(path))
+    database.connect = connect  # Datasette's own trusts the schema, and misreads ?, # and %
+    datasette.add_database(database, name=DATABASE_NAME)
+    return datasette
+
+
+def browse(path: PathLike, *, port: int = 8001) -> None:
+    """Serve a file with Datasette, read-only and on loopback, until Ctrl-C.
+
+    Port 0 takes any free port. Raises MissingToolError without the `browse` extra.
+    """
+    port = limits.Limit("port", 65_535).check(port)
+    datasette = make_datasette(as_path(path))
+    import uvicorn
+
+    try:
+        listener = socket.create_server((_LOOPBACK, port))
+    except OSError as error:
+        raise SpmError(
+            f"Port {port} is taken or not allowed. Choose another with --port."
+        ) from error
+    with listener:
+        address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/{DATABASE_NAME}"
+        notices.warning("Serving %s at %s (Ctrl-C stops it)", path, address)
+        uvicorn.Server(uvicorn.Config(datasette.app(), log_level="warning")).run([listener])

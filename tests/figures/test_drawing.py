@@ -1,0 +1,159 @@
+import re
+import subprocess
+from itertools import combinations
+from pathlib import Path
+from xml.etree import ElementTree
+
+import brute
+import pytest
+from helpers import names, need
+
+import spmdb
+from spmdb.api import drawing
+from spmdb.figures.layout import lay_out
+
+SVG = "{http://www.w3.org/2000/svg}"
+SUBJECTS = [
+    "--level 11 --highlight layers",
+    "--to 7 --glyphs --highlight 2,1 --highlight 5",
+    "--tree --depth 6 --highlight tags",
+    "--tree 2,1 --depth 3",
+    "--level 12 --highlight components",
+    "--interval inf,2 inf,4,2",
+    "--level 0",
+    "4,2,1",
+]
+
+
+def figure(diagram, highlight=None):
+    return drawing._figure(diagram, highlight, False, 400)
+
+
+def test_dot_needs_nothing_installed_and_the_rest_says_what_to_get(cli, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    assert cli("draw --level 9 -o nine.dot").status == cli("draw 4,2,1 -o pile.svg").status == 0
+    text = Path("nine.dot").read_text()
+    piles = dict(re.findall(r'(n\d+) \[.*tooltip="([\d,]+)"', text))
+    edges = {
+        (f"[{piles[s]}]", int(i), f"[{piles[t]}]")
+        for s, t, i in re.findall(r'(n\d+) -> (n\d+) .*label=" (\d) "', text)
+    }
+    assert edges == {
+        (brute.text(s), i, brute.text(t)) for s in brute.level(9) for i, t in brute.falls_from(s)
+    }
+    outcome = cli("draw --level 9 -o nine.pdf")
+    assert (outcome.status, names()) == (1, ["nine.dot", "pile.svg"])
+    assert "apt install graphviz" in outcome.err
+    assert spmdb.lattice(9)._repr_svg_() is None
+
+
+@pytest.mark.parametrize("subject", SUBJECTS)
+def test_every_subject_in_every_format(cli, subject):
+    need("dot")
+    for ending, start in (
+        ("svg", b"<"),
+        ("pdf", b"%PDF"),
+        ("png", b"\x89PNG"),
+        ("dot", b"digraph"),
+    ):
+        assert cli(f"draw {subject} -o out.{ending}").status == 0
+        assert Path(f"out.{ending}").read_bytes().startswith(start)
+    assert list(ElementTree.parse("out.svg").iter(f"{SVG}text"))
+    by_hand = subprocess.run(["dot", "-Tsvg", "out.dot"], capture_output=True)
+    assert (by_hand.returncode, by_hand.stderr) == (0, b"")
+
+
+@pytest.mark.parametrize("subject", SUBJECTS)
+def test_tikz_compiles_as_it_is(cli, subject):
+    need("dot")
+    need("pdflatex")
+    assert cli(f"draw {subject} -o out.tex").status == 0
+    result = subprocess.run(
+        ["pdflatex", "-halt-on-error", "out.tex"], capture_output=True, stdin=subprocess.DEVNULL
+    )
+    assert b"out.pdf (1 page" in result.stdout, result.stdout[-1000:]
+
+
+@pytest.mark.parametrize(
+    "diagram", [spmdb.lattice(11), spmdb.lattice(0, 7), spmdb.lattice(20), spmdb.tree(8)], ids=repr
+)
+def test_each_rank_is_a_row_from_the_top_down_and_no_text_overlaps(diagram):
+    need("dot")
+    drawn = figure(diagram)
+    boxes, segments = lay_out(drawn)
+    rows = sorted({(vertex.rank, -boxes[s].centre.imag) for s, vertex in drawn.vertices.items()})
+    assert len(rows) == len(dict(rows))
+    assert rows == sorted(rows, key=lambda row: row[1])
+    texts = [*boxes.values(), *((segment.label, 6, 8) for segment in segments)]
+    for (a, a_width, a_height), (b, b_width, b_height) in combinations(texts, 2):
+        apart = a - b
+        assert (
+            2 * abs(apart.real) >= a_width + b_width or 2 * abs(apart.imag) >= a_height + b_height
+        )
+
+
+def test_highlights_mark_the_right_piles():
+    def captions(drawn):
+        return {s: vertex.caption for s, vertex in drawn.vertices.items() if vertex.caption}
+
+    layers = figure(spmdb.lattice(11), "layers")
+    copies = {brute.changed(s, onto=1) for s in brute.level(10)}
+    assert set(captions(layers)) == set(brute.level(11)) - copies
+    assert [(arc.source, arc.target) for arc in layers.arcs if arc.stroke == "bold"] == [
+        ((5, 5, 1), (5, 4, 2))
+    ]
+    assert captions(figure(spmdb.lattice(10), "components")) == {
+        (5, 4, 1): "Q_{1,5}",
+        (4, 3, 3): "Q_{1,4}",
+        (4, 3, 2, 1): "Q_{1,4}",
+    }
+    assert captions(figure(spmdb.lattice(10), ("5,2,2,1", "4,3,3"))) == {
+        (5, 2, 2, 1): "a",
+        (4, 3, 3): "b",
+        (5, 3, 2): "sup",
+        (4, 3, 2, 1): "inf",
+    }
+    assert captions(figure(spmdb.tree(2))) == {(1,): "X_{1}", (2,): "N_{1} X_{1}"}
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        (
+            "--level 30 -o out.dot",
+            "limit is 400. To draw it anyway, raise the limit with --max-size 1016",
+        ),
+        ("--to 1000 -o out.dot", "limit is 400"),
+        ("100000 -o out.svg", "100,000 grains"),
+        ("--level 5 -o out.jpg", "End it in .svg"),
+        ("-o out.dot", "Choose one of"),
+        ("--level 5 --tree -o out.dot", "Choose one of"),
+        ("--level 5 --highlight rainbows -o out.dot", "layers, components, tags"),
+        ("--level 5 --highlight 5 --highlight 6 -o out.dot", "not in this figure"),
+        ("--interval 5,2,2,1 4,3,3 -o out.dot", "incomparable"),
+    ],
+)
+def test_refusals(cli, command, cause):
+    outcome = cli(f"draw {command}")
+    assert (bool(outcome.status), names()) == (True, [])
+    assert cause in outcome.err
+
+
+def test_the_limit_can_be_raised_and_a_file_is_replaced_only_by_force(cli):
+    assert cli("draw --level 30 --max-size 1016 -o out.dot").status == 0
+    assert cli("draw --level 3 -o out.dot").status == 1
+    assert cli("draw --level 3 -o out.dot --force").status == 0
+
+
+def test_jupyter_gets_pictures_of_small_things_only():
+    assert (
+        len(list(ElementTree.fromstring(spmdb.Pile([4, 2, 1])._repr_svg_()).iter(f"{SVG}rect")))
+        == 7
+    )
+    assert spmdb.Pile([10**6])._repr_svg_() is spmdb.lattice(100)._repr_svg_() is None
+    need("dot")
+    texts = {
+        text.text
+        for text in ElementTree.fromstring(spmdb.lattice(4)._repr_svg_()).iter(f"{SVG}text")
+    }
+    assert {"3,1", "2,1,1", "SPM(4)"} <= texts

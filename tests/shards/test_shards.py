@@ -1,0 +1,230 @@
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+from distributed import Client
+from helpers import ROW_TABLES, content, folder_state, names, query, start, wait_until
+
+import spmdb
+from spmdb.shards import cluster as clusters
+
+
+def rows_of(folder):
+    return {
+        table: sorted(duckdb.sql(f"SELECT * FROM '{folder}/{table}/*.parquet'").fetchall())
+        for table in ROW_TABLES
+    }
+
+
+def stored(path):
+    return {table: rows for table, rows in content(path).items() if table != "levels"}
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("shards") / "out"
+    spmdb.write_shards(folder, 0, np.int64(12), shard_size=np.int64(20), workers=2)
+    return folder
+
+
+@pytest.fixture
+def out(written):
+    return Path(shutil.copytree(written, "out"))
+
+
+def test_rows_columns_and_fingerprint_equal_the_databases(out, file):
+    assert rows_of(out) == stored(file)
+    for table in ROW_TABLES:
+        columns = [name for (name,) in query(file, "SELECT name FROM pragma_table_info(?)", table)]
+        assert pq.read_table(out / table).column_names == columns
+    assert (
+        spmdb.verify(out).fingerprint
+        == spmdb.verify(out, quick=True).fingerprint
+        == spmdb.verify(file).fingerprint
+    )
+    assert names(out) == ["edges", "manifest.jsonl", "nodes", "tags", "tree_edges"]
+    lines = [json.loads(line) for line in (out / "manifest.jsonl").read_text().splitlines()[1:]]
+    assert [
+        node for line in lines for node in range(line["first_id"], line["last_id"] + 1)
+    ] == list(range(spmdb.census(12)[-1].total_nodes))
+
+
+def test_a_second_run_writes_only_what_is_missing(out, grown):
+    gone, cut = sorted((out / "edges").iterdir())[5:7]
+    gone.unlink()
+    cut.write_bytes(cut.read_bytes()[:-9])
+    kept = sorted((out / "nodes").iterdir())[9]
+    before = kept.stat().st_ino
+    assert (
+        spmdb.write_shards(out, 0, 13, shard_size=20, workers=1).written == 2 + 3
+    )  # level 13 is 3 shards
+    assert kept.stat().st_ino == before
+    assert rows_of(out) == stored(grown(13))
+    assert spmdb.verify(out).levels == range(14)
+
+
+def test_one_level_goes_to_a_url_and_holds_the_edges_that_enter_it(cli, tmp_path, file):
+    url = f"file://{tmp_path}/far"
+    assert cli("shards --level 12 --workers 1", url).status == cli("verify", url).status == 0
+    assert rows_of("far")["edges"] == sorted(
+        query(file, "SELECT source, label, target FROM pile_edges WHERE level = 12")
+    )
+
+
+def test_a_lost_manifest_is_made_again_and_a_users_file_is_kept(cli, out):
+    (out / "manifest.jsonl").unlink()
+    (out / "_partial").mkdir()
+    (out / "_partial" / "thesis.txt").touch()
+    assert "no manifest" in cli("verify out").err
+    assert "holds other files" in cli("shards out --to 5 --shard-size 20").err
+    assert spmdb.write_shards(out, 0, 12, shard_size=20, workers=1).written == 0
+    assert (spmdb.verify(out).levels, names(out / "_partial")) == (range(13), ["thesis.txt"])
+
+
+def test_false_statistics_are_caught(out):
+    path = next((out / "nodes").glob("level-007-*"))
+    path.write_bytes(
+        path.read_bytes().replace((29).to_bytes(8, "little"), (22).to_bytes(8, "little"))
+    )
+    with pytest.raises(spmdb.VerificationError, match="statistics"):
+        spmdb.verify(out)
+
+
+def test_a_second_run_is_refused_and_ctrl_c_stops_the_first_quietly(cli):
+    first = start("shards out --level 120 --workers 2", start_new_session=True)
+    wait_until(lambda: list(Path("out/nodes").glob("*")))
+    refused = cli("shards out --level 120 --workers 1")
+    os.killpg(first.pid, signal.SIGINT)
+    assert first.communicate()[1].splitlines()[1:] == ["Interrupted."]
+    assert first.returncode == 130
+    assert "Another run is writing" in refused.err
+
+
+def rewrite(change):
+    def spoil(path):
+        pq.write_table(change(pq.ParquetFile(path).read()), path)
+
+    return spoil
+
+
+@pytest.mark.parametrize("quick", [False, True])
+@pytest.mark.parametrize("table", ROW_TABLES)
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        Path.unlink,
+        lambda path: path.write_bytes(path.read_bytes()[:200]),
+        lambda path: shutil.copy(path, path.with_name("copy.parquet")),
+        rewrite(lambda rows: rows[:-1]),
+        rewrite(lambda rows: rows.take([*range(len(rows)), len(rows) - 1])),
+        rewrite(lambda rows: rows.take([1, 0, *range(2, len(rows))])),
+        rewrite(lambda rows: rows.select([0, 1])),
+    ],
+)
+def test_verify_catches_a_spoiled_file(out, table, spoil, quick):
+    spoil(next((out / table).glob("level-009-*")))
+    with pytest.raises(spmdb.VerificationError, match=r"level-009|copy\.parquet"):
+        spmdb.verify(out, quick=quick)
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda lines: lines[:1], "did not finish"),
+        (lambda lines: [*lines, lines[-1]], "a line too many"),
+        (
+            lambda lines: [line.replace('"digest": "', '"digest": "0') for line in lines],
+            "does not match",
+        ),
+        (lambda lines: [*lines[:3], "{"], "line 4 is no JSON"),
+        (lambda lines: [lines[0].replace('version": 1', 'version": 2')], "newer spmdb"),
+    ],
+)
+def test_verify_catches_a_spoiled_manifest(cli, out, edit, cause):
+    manifest = out / "manifest.jsonl"
+    manifest.write_text("\n".join(edit(manifest.read_text().splitlines())))
+    outcome = cli("verify out")
+    assert outcome.status == 1
+    assert cause in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("new --level 700", "64-bit"),
+        ("new --level 400", "are free"),
+        ("new --level 5 --workers 0", "from 1 up"),
+        ("no/new --level 5", "does not exist"),
+        ("nonsense://new --level 5", "Cannot reach"),
+        (". --level 5", "holds other files"),
+        ("out/manifest.jsonl --level 5", "is a file"),
+        ("out --to 5 --shard-size 20", "holds levels 0 to 12"),
+        ("out --to 12", "in shards of 20"),
+    ],
+)
+def test_refusals_write_nothing(cli, out, command, cause):
+    before = folder_state()
+    outcome = cli(f"shards {command}")
+    assert (bool(outcome.status), folder_state()) == (True, before)
+    assert cause in outcome.err
+
+
+def test_a_scheduler_that_does_not_answer_is_explained(cli, monkeypatch):
+    monkeypatch.setattr(clusters, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        outcome = cli("shards out --level 5 --scheduler", f"127.0.0.1:{ours.getsockname()[1]}")
+    assert (outcome.status, names()) == (1, [])
+    assert "Cannot reach the Dask scheduler" in outcome.err
+
+
+@pytest.fixture
+def cluster():
+    """A real scheduler and two worker processes, on loopback."""
+    common = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "cluster.json",
+    ]
+    commands = [["scheduler", "--port", "0"], *[["worker", "--nthreads", "1", "--no-nanny"]] * 2]
+    processes = [
+        subprocess.Popen(
+            [sys.executable, "-m", "dask", *command, *common], stderr=subprocess.DEVNULL
+        )
+        for command in commands
+    ]
+    try:
+        wait_until(Path("cluster.json").exists)
+        with Client(scheduler_file="cluster.json") as client:
+            client.wait_for_workers(2, timeout=120)
+            address = client.scheduler.address
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_worker_killed_during_the_run_loses_no_row(cluster, grown):
+    address, workers = cluster
+    driver = start("shards out --to 40 --shard-size 200 --scheduler", address)
+    wait_until(lambda: len(list(Path("out/nodes").glob("*"))) > 20)
+    workers[0].kill()
+    assert len(names("out/nodes")) < spmdb.estimate_shards(0, 40, shard_size=200).shards
+    message = driver.communicate()[1]
+    assert driver.returncode == 0, message
+    assert rows_of("out") == stored(grown(40))
+    assert spmdb.verify("out").fingerprint == spmdb.verify(grown(40)).fingerprint

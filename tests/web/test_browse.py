@@ -1,0 +1,63 @@
+import re
+import shutil
+import signal
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import httpx
+import pytest
+from helpers import folder_state, query, start
+
+from spmdb.web.cookbook import recipes
+from spmdb.web.descriptions import datasette_metadata
+
+
+@pytest.fixture(scope="module")
+def site(grown, tmp_path_factory):
+    path = Path(shutil.copy(grown(40), tmp_path_factory.mktemp("browse") / "50% of? #1.db"))
+    before = folder_state(path.parent)
+    process = start("browse --port 0 --db", path)
+    address = re.search(r"http://127\.0\.0\.1:\d+", process.stderr.readline())[0]
+    with httpx.Client(base_url=address, trust_env=False, timeout=60) as client:
+        yield client
+    process.send_signal(signal.SIGINT)
+    assert "Traceback" not in process.communicate()[1]
+    assert (process.returncode, folder_state(path.parent)) == (130, before)
+
+
+def test_every_table_and_column_is_described_and_loads(site, file):
+    described = datasette_metadata("spm.db")["databases"]["spm"]["tables"]
+    for (table,) in query(file, "SELECT name FROM sqlite_master WHERE type != 'index'"):
+        if table != "alembic_version":
+            columns = [
+                name for (name,) in query(file, "SELECT name FROM pragma_table_info(?)", table)
+            ]
+            assert list(described[table]["columns"]) == columns
+            assert described[table]["columns"][columns[-1]] in site.get(
+                f"/spm/{table}"
+            ).text.replace("&#39;", "'")
+    assert site.get("/").status_code == site.get("/spm").status_code == 200
+
+
+def test_edges_link_to_their_piles(site):
+    assert '<a href="/spm/nodes/27">[3,3,1]</a>' in site.get("/spm/edges?source=26").text
+
+
+@pytest.mark.parametrize("recipe", recipes(), ids=lambda recipe: recipe.name)
+def test_each_recipe_is_a_form(site, recipe):
+    page = site.get(f"/spm/{recipe.name}")
+    assert page.status_code == 200
+    assert all(f'name="{parameter}"' in page.text for parameter in recipe.example)
+    assert site.get(f"/spm/{recipe.name}.json", params=recipe.example).json()["rows"]
+
+
+def test_it_has_our_functions_and_cannot_write(site):
+    assert site.get("/spm.json", params={"sql": "SELECT spm_sup('2,1', '5')"}).json()["rows"] == [
+        ["[3]"]
+    ]
+    writing = site.get("/spm.json", params={"sql": "WITH x AS (SELECT 1) DELETE FROM tags"})
+    assert writing.status_code == 400
+
+
+def test_a_port_in_use_is_explained(site, cli, file):
+    assert "--port" in cli("browse --port", urlsplit(str(site.base_url)).port).err
