@@ -22,8 +22,7 @@ _HOMES = {
     ),
     "api.counting": "sample tree_paths",
     "api.database": "Database",
-    "api.diagrams": "Diagram interval subtree",
-    "api.drawing": "draw_pile",
+    "api.diagrams": "Diagram draw_pile interval subtree",
     "api.order": (
         "chains compare fixed_point inf join_irreducibles meet_irreducibles mobius route sup"
     ),

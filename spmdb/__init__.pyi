@@ -28,8 +28,7 @@ from spmdb.api.construction import (
 )
 from spmdb.api.counting import sample, tree_paths
 from spmdb.api.database import Database
-from spmdb.api.diagrams import Diagram, interval, subtree
-from spmdb.api.drawing import draw_pile
+from spmdb.api.diagrams import Diagram, draw_pile, interval, subtree
 from spmdb.api.order import (
     chains,
     compare,

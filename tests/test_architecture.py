@@ -1,6 +1,7 @@
 import ast
 import inspect
 import sys
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 from helpers import ROOT
@@ -15,30 +16,64 @@ MAY_IMPORT = {
     "figures": {"model"},
     "store": {"model", "arrays", "numpy", "sqlalchemy", "sqlite3", "alembic"},
     "shards": {"model", "arrays", "numpy", "dask", "distributed", "fsspec", "pyarrow"},
-    "jobs": {"model", "arrays", "formats", "store", "shards", "api", "sqlalchemy", "sqlite3"},
+    "jobs": {"model", "arrays", "formats", "store", "shards", "sqlalchemy", "sqlite3"},
     "api": {"model", "formats", "figures", "store", "jobs", "networkx"},
     "web": {"store", "api", "sqlite3", "datasette", "uvicorn"},
     "cli": {"model", "formats", "figures", "api", "typer", "rich"},
 }
 
 
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            yield from (
-                f"{prefix}{alias.name}".removeprefix("spmdb.").partition(".")[0]
-                for alias in node.names
-            )
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_point_one_way(layer):
+MODULES = {module_name(path): path for path in PACKAGE.rglob("*.py")}
+
+
+def imports(source):
+    """The modules that a source imports anywhere: in functions, and for type checkers too."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "a relative import"
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in MODULES else node.module for name in names)
+
+
+def circle(sources):
+    graph = {name: set(imports(source)) for name, source in sources.items()}
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_every_package_is_a_room():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(MAY_IMPORT)
+    assert not set(MAY_IMPORT) & set(spmdb.__all__)
+
+
+@pytest.mark.parametrize("room", MAY_IMPORT)
+def test_imports_point_one_way(room):
     shared = {"spmdb", *(path.stem for path in PACKAGE.glob("*.py"))}
-    free = (sys.stdlib_module_names - {"sqlite3"}) | shared | {layer}
-    assert {
-        name for path in (PACKAGE / layer).rglob("*.py") for name in imports(path)
-    } - free == MAY_IMPORT[layer]
+    free = (sys.stdlib_module_names - {"sqlite3"}) | shared | {room}
+    used = {
+        name.removeprefix("spmdb.").partition(".")[0]
+        for path in (PACKAGE / room).rglob("*.py")
+        for name in imports(path.read_text())
+    }
+    assert used - free == MAY_IMPORT[room]
+
+
+def test_no_files_import_each_other_in_a_circle():
+    sources = {name: path.read_text() for name, path in MODULES.items()}
+    assert circle(sources) is None
+    hidden = "\ndef later():\n    from spmdb.model import order"
+    assert "spmdb.model.order" in circle(
+        sources | {"spmdb.model.piles": sources["spmdb.model.piles"] + hidden}
+    )
 
 
 def test_the_stub_and_the_lazy_table_export_the_same_names():

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self, TypeVar
 
 from spmdb import limits
 from spmdb.api.counting import require_agreement
-from spmdb.api.diagrams import Diagram, Levels
+from spmdb.api.diagrams import Diagram
 from spmdb.api.pile import Arrow, Entry, Pile, PileLike, arrow, unwrap
 from spmdb.api.records import Info, LevelCount, Node, PathStep, SqlResult, node_of
 from spmdb.api.sources import Sources
@@ -19,6 +19,7 @@ from spmdb.files import PathLike
 from spmdb.model import counting, tree
 from spmdb.model.counting import Method
 from spmdb.model.distributions import STATISTICS, Statistic
+from spmdb.model.graphs import Levels
 from spmdb.model.listing import Selection, Tag
 from spmdb.model.records import fingerprint
 
@@ -237,7 +238,7 @@ class Database:
         >>> len(db.lattice(11)), len(db.lattice(to=7))
         (25, 30)
         """
-        return Levels(self._sources, level, level if to is None else to, is_tree=False)
+        return Diagram(Levels(self._sources.at, level, level if to is None else to, is_tree=False))
 
     def tree(self, depth: int) -> Diagram:
         """SPT from its root down to a depth. For another root, see `subtree`.
@@ -245,7 +246,7 @@ class Database:
         >>> len(db.tree(8))
         43
         """
-        return Levels(self._sources, 0, depth, is_tree=True)
+        return Diagram(Levels(self._sources.at, 0, depth, is_tree=True))
 
     def info(self, to: int | None = None) -> Info:
         """Totals and the fingerprint of the stored levels, or of levels 0..to.

@@ -1,29 +1,22 @@
 """Sets of piles with the edges among them: to walk, draw, export, or hand to another library."""
 
 import sys
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any, Literal
 
 from spmdb import limits
 from spmdb.api.pile import Pile, PileLike, unwrap
 from spmdb.api.records import Edge, Node, node_of
-from spmdb.api.sources import Sources
-from spmdb.errors import LimitError, SpmError, UsageError
-from spmdb.files import PathLike
-from spmdb.formats.notation import spell
-from spmdb.model import counting, intervals, order, piles, tree
+from spmdb.errors import LimitError, SpmError
+from spmdb.files import PathLike, as_path
+from spmdb.model import graphs
 from spmdb.model.piles import Columns
-from spmdb.model.records import EdgeRow, NodeRow
-from spmdb.model.rule import Rule, edge_row
 from spmdb.progress import Progress, silent
 
-if TYPE_CHECKING:
-    from spmdb.api.drawing import Marks
-    from spmdb.jobs.export import Part
+Marks = Literal["layers", "components", "tags"] | tuple[PileLike, PileLike] | None
 
 
-class Diagram(ABC):
+class Diagram:
     """Some piles, and the edges among them. It holds nothing until it is read.
 
     Made by `lattice`, `tree`, `subtree` and `interval`. Iterating gives the piles. In Jupyter a
@@ -33,25 +26,31 @@ class Diagram(ABC):
     ['[4]', '[3,1]', '[2,2]', '[2,1,1]']
     """
 
-    title: str
-    size: int
-    """The number of piles. Unlike `len`, it may pass 2^63."""
-    is_tree: bool = False
-    _infinite: bool = False
-    _last_level: int
+    def __init__(self, graph: graphs.Graph) -> None:
+        self._graph = graph
 
-    @abstractmethod
-    def _node_rows(self) -> Iterator[NodeRow]: ...
+    @property
+    def title(self) -> str:
+        """What a figure calls it. It may be set."""
+        return self._graph.title
 
-    @abstractmethod
-    def _edge_rows(self) -> Iterator[EdgeRow]: ...
+    @title.setter
+    def title(self, title: str) -> None:
+        self._graph.title = title
 
-    @abstractmethod
-    def _holds(self, s: Columns) -> bool: ...
+    @property
+    def size(self) -> int:
+        """The number of piles. Unlike `len`, it may pass 2^63."""
+        return self._graph.size
+
+    @property
+    def is_tree(self) -> bool:
+        """Whether its edges are those of the tree."""
+        return self._graph.is_tree
 
     def __contains__(self, pile: PileLike) -> bool:
         (s,), infinite = unwrap(pile)
-        return infinite == self._infinite and self._holds(s)
+        return infinite == self._graph.infinite and self._graph.holds(s)
 
     def __bool__(self) -> bool:
         return self.size > 0
@@ -62,7 +61,7 @@ class Diagram(ABC):
         return self.size
 
     def __iter__(self) -> Iterator[Pile]:
-        return (Pile._of(row.pile, self._infinite) for row in self._node_rows())
+        return (Pile._of(row.pile, self._graph.infinite) for row in self._graph.node_rows())
 
     def __repr__(self) -> str:
         return f"<Diagram {self.title}: {self.size:,} piles>"
@@ -73,7 +72,7 @@ class Diagram(ABC):
         >>> [node.id for node in spmdb.lattice(3).nodes()]
         [4, 5]
         """
-        return (node_of(row, self._infinite) for row in self._node_rows())
+        return (node_of(row, self._graph.infinite) for row in self._graph.node_rows())
 
     def edges(self) -> Iterator[Edge]:
         """The edges, pointing down.
@@ -81,10 +80,10 @@ class Diagram(ABC):
         >>> list(spmdb.lattice(3).edges())
         [Edge(source=Pile([3]), label=1, target=Pile([2, 1]))]
         """
-        infinite = self._infinite
+        infinite = self._graph.infinite
         return (
             Edge(Pile._of(source, infinite), label + infinite, Pile._of(target, infinite))
-            for _, source, label, _, target in self._edge_rows()
+            for _, source, label, _, target in self._graph.edge_rows()
         )
 
     def to_networkx(self) -> Any:
@@ -122,7 +121,7 @@ class Diagram(ABC):
         self,
         path: PathLike,
         *,
-        highlight: "Marks" = None,
+        highlight: Marks = None,
         glyphs: bool = False,
         max_size: int = limits.FIGURE_SIZE,
         overwrite: bool = False,
@@ -134,15 +133,17 @@ class Diagram(ABC):
 
         >>> spmdb.lattice(11).draw("eleven.dot", highlight="layers")
         """
-        from spmdb.api import drawing
+        from spmdb.figures import drawing
 
-        drawing.draw_diagram(self, path, highlight, glyphs, max_size, overwrite)
+        drawing.draw_graph(
+            self._graph, as_path(path), _marks(highlight), glyphs, max_size, overwrite
+        )
 
     def export(
         self,
         path: PathLike,
         *,
-        rows: "Part" = "edges",
+        rows: Literal["edges", "nodes"] = "edges",
         overwrite: bool = False,
         progress: Progress = silent,
     ) -> None:
@@ -152,95 +153,19 @@ class Diagram(ABC):
         """
         from spmdb.jobs import export
 
-        export.export(self, path, rows, overwrite, progress)
+        export.export(self._graph, as_path(path), rows, overwrite, progress)
 
     def _repr_svg_(self) -> str | None:
-        from spmdb.api import drawing
+        from spmdb.figures import drawing
 
         try:
-            return drawing.notebook_svg(self)
+            return drawing.notebook_svg(self._graph)
         except SpmError:
             return None  # too large, or no Graphviz: Jupyter then shows the text
 
 
-class Levels(Diagram):
-    """Whole levels, read from the tables where they are stored."""
-
-    def __init__(self, sources: Sources, first: int, last: int, is_tree: bool) -> None:
-        first = limits.RANKED_LEVEL.check(first)
-        last = limits.RANKED_LEVEL.check(last)
-        if last < first:
-            raise UsageError(
-                f"The levels run from {first} down to {last}. Put the lower one first."
-            )
-        self._sources, self._levels, self.is_tree = sources, range(first, last + 1), is_tree
-        self._last_level = last
-        self.size = sum(counting.count_by_series(last)[first:])
-        if is_tree:
-            self.title = f"SPT to depth {last}"
-        elif first == last:
-            self.title = f"SPM({last})"
-        else:
-            self.title = f"SPM({first}) to SPM({last})" if first else f"SPM(≤{last})"
-
-    def _holds(self, s: Columns) -> bool:
-        return sum(s) in self._levels
-
-    def _node_rows(self) -> Iterator[NodeRow]:
-        for level in self._levels:
-            yield from self._sources.at(level).nodes(level)
-
-    def _edge_rows(self) -> Iterator[EdgeRow]:
-        for level in self._levels:
-            source = self._sources.at(level)
-            if self.is_tree:
-                yield from source.tree_edges(level)
-            else:
-                yield from source.edges(level, links=level > self._levels.start)
-
-
-class _Interval(Diagram):
-    def __init__(self, a: Columns, b: Columns, infinite: bool) -> None:
-        ends = order.upper_first(a, b)
-        self._between = intervals.Interval(*ends) if ends else None
-        self._infinite, self.size = infinite, self._between.size if self._between else 0
-        self._last_level = max(sum(a), sum(b))
-        self.title = " down to ".join(spell(s, infinite) for s in ends or (a, b))
-
-    def _holds(self, s: Columns) -> bool:
-        return self._between is not None and s in self._between
-
-    def _node_rows(self) -> Iterator[NodeRow]:
-        return map(Rule().node, self._between or ())
-
-    def _edge_rows(self) -> Iterator[EdgeRow]:
-        if between := self._between:
-            for s in between:
-                for label in between.labels_from(s):
-                    yield edge_row(s, label, piles.follow(s, label))
-
-
-class _Subtree(Diagram):
-    is_tree = True
-
-    def __init__(self, root: Columns, depth: int, infinite: bool) -> None:
-        self._piles, self._infinite = tree.subtree(root, depth), infinite
-        self._last_level = sum(root) + depth
-        self.size, self.title = (
-            len(self._piles),
-            f"SPT from {spell(root, infinite)} to depth {depth}",
-        )
-
-    def _holds(self, s: Columns) -> bool:
-        return s in self._piles
-
-    def _node_rows(self) -> Iterator[NodeRow]:
-        return map(Rule().node, self._piles)
-
-    def _edge_rows(self) -> Iterator[EdgeRow]:
-        for s in self._piles[1:]:
-            label = tree.parent_label(s)
-            yield edge_row(piles.remove_grain(s, label), label, s)
+def _marks(highlight: Marks) -> str | list[Columns] | None:
+    return highlight if highlight is None or isinstance(highlight, str) else unwrap(*highlight)[0]
 
 
 def interval(a: PileLike, b: PileLike) -> Diagram:
@@ -252,7 +177,7 @@ def interval(a: PileLike, b: PileLike) -> Diagram:
     ['[6,3,1]', '[6,2,2]', '[5,4,1]', '[5,3,2]']
     """
     (first, second), infinite = unwrap(a, b)
-    return _Interval(first, second, infinite)
+    return Diagram(graphs.Interval(first, second, infinite))
 
 
 def subtree(root: PileLike, depth: int) -> Diagram:
@@ -262,4 +187,19 @@ def subtree(root: PileLike, depth: int) -> Diagram:
     ['[1]', '[2]', '[3]', '[1,1]', '[2,1]']
     """
     (s,), infinite = unwrap(root)
-    return _Subtree(s, depth, infinite)
+    return Diagram(graphs.Subtree(s, depth, infinite))
+
+
+def draw_pile(
+    pile: PileLike, path: PathLike, *, max_size: int = limits.FIGURE_SIZE, overwrite: bool = False
+) -> None:
+    """Write one pile as stacked grains, in a format of `Diagram.draw`. SVG needs no Graphviz.
+
+    Raises LimitError past `max_size` grains.
+
+    >>> draw_pile([4, 2, 1], "pile.svg")
+    """
+    from spmdb.figures import drawing
+
+    (s,), infinite = unwrap(pile)
+    drawing.draw_grains(s, infinite, as_path(path), max_size, overwrite)

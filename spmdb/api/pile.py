@@ -160,7 +160,7 @@ class Pile:
         return hash((self._columns, self._infinite))
 
     def __str__(self) -> str:
-        return notation.spell(self._columns, self._infinite)
+        return piles.text(self._columns, self._infinite)
 
     def __repr__(self) -> str:
         return f"Pile({str(self)!r})" if self._infinite else f"Pile({list(self._columns)})"
@@ -273,7 +273,7 @@ def pi_inverse(pile: PileLike, level: int) -> Pile:
     lowest = sum(tail) + height + bool(tail and piles.clashing_plateaus((height, *tail)))
     if level < lowest:
         raise NotInModelError(
-            f"No pile of level {level} maps to {notation.spell(tail, True)}. "
+            f"No pile of level {level} maps to {piles.text(tail, True)}. "
             f"The lowest level that has one is {lowest}."
         )
     return Pile([level - sum(tail), *tail])

@@ -11,8 +11,8 @@ import typer
 from typer.core import TyperCommand
 
 from spmdb.cli.commands import building, counting, order, pictures, piles, sharing, structure, tree
-from spmdb.cli.main import INTERRUPTED
 from spmdb.cli.output import say
+from spmdb.cli.status import BAD_USAGE, FAILED, INTERRUPTED
 from spmdb.errors import SpmError, UsageError
 from spmdb.version import __version__
 
@@ -116,7 +116,7 @@ def _report(error: BaseException) -> int:
         headline, status = "Interrupted.", INTERRUPTED
     else:
         cause = "There is not enough memory." if isinstance(error, MemoryError) else error
-        headline, status = f"Error: {cause}", 2 if isinstance(error, UsageError) else 1
+        headline, status = f"Error: {cause}", BAD_USAGE if isinstance(error, UsageError) else FAILED
     say("\n".join([headline, *getattr(error, "__notes__", [])]))
     return status
 

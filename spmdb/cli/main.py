@@ -6,7 +6,7 @@ import signal
 import sys
 from typing import NoReturn
 
-INTERRUPTED = 130
+from spmdb.cli.status import INTERRUPTED
 
 
 def main() -> NoReturn:

@@ -1,15 +1,12 @@
 """Marking the paper's objects in a figure. Each is named in a caption, never by colour alone."""
 
 from collections.abc import Callable
-from typing import Literal
 
 from spmdb.errors import UsageError
 from spmdb.figures.figure import INK, PALE, TINTS, WHITE, Figure, Key
 from spmdb.model import order, piles
 from spmdb.model.construction import edge_kind, layer
 from spmdb.model.piles import Columns
-
-Highlight = Literal["layers", "components", "tags"]
 
 
 def _tint(number: int) -> str:
@@ -77,7 +74,7 @@ def mark_pair(figure: Figure, a: Columns, b: Columns) -> None:
     figure.legend.append([Key(name, tints[role]) for role, name in names.items()])
 
 
-HIGHLIGHTS: dict[Highlight, Callable[[Figure], None]] = {
+HIGHLIGHTS: dict[str, Callable[[Figure], None]] = {
     "layers": mark_layers,
     "components": mark_components,
     "tags": mark_tags,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TextIO
 
-from spmdb.formats.notation import spell
+from spmdb.model.piles import text
 from spmdb.model.records import EdgeRow, NodeRow
 
 # A node's id is the GraphML id itself. Piles hold nothing that XML would need escaped.
@@ -20,7 +20,7 @@ def write_graphml(
         out.write(f'  <key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>\n')
     out.write('  <graph id="spm" edgedefault="directed">\n')
     for node in nodes:
-        values = node._asdict() | {"pile": spell(node.pile, infinite)}
+        values = node._asdict() | {"pile": text(node.pile, infinite)}
         present = (key for key in _NODE_KEYS if values[key] is not None)
         data = "".join(f'<data key="{key}">{values[key]}</data>' for key in present)
         out.write(f'    <node id="{node.id}">{data}</node>\n')

@@ -58,11 +58,6 @@ def checked(heights: Iterable[int], infinite: bool = False) -> Columns:
     return tuple(columns)
 
 
-def spell(s: Columns, infinite: bool) -> str:
-    """The form that spmdb prints, which `parse` reads back."""
-    return f"[{','.join(['inf', *map(str, s)])}]" if infinite else piles.text(s)
-
-
 def _split(text: str, body: str) -> list[str]:
     if body[0] in _BRACKETS:
         if len(body) < 2 or body[-1] != _BRACKETS[body[0]]:

@@ -3,21 +3,19 @@
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import Literal, TypeVar
 
 from spmdb import limits
 from spmdb.errors import LimitError, UsageError
 from spmdb.extras import require_extra
-from spmdb.files import PathLike, as_path, require_folder, size_text, whole_file
+from spmdb.files import require_folder, size_text, whole_file
 from spmdb.formats.graphml import write_graphml
-from spmdb.formats.notation import spell
 from spmdb.formats.rows import Row, TextFormat, write_rows
 from spmdb.model import ranking
+from spmdb.model.graphs import Graph
+from spmdb.model.piles import text
 from spmdb.model.records import EdgeRow, NodeRow
 from spmdb.progress import Progress
-
-if TYPE_CHECKING:
-    from spmdb.api.diagrams import Diagram
 
 Part = Literal["edges", "nodes"]
 T = TypeVar("T")
@@ -29,23 +27,20 @@ _LEAST_BYTES_PER_PILE = 8
 _ROWS_BETWEEN_REPORTS = 4096
 
 
-def export(
-    diagram: "Diagram", path: PathLike, part: Part, overwrite: bool, progress: Progress
-) -> None:
-    path = as_path(path)
+def export(graph: Graph, path: Path, part: Part, overwrite: bool, progress: Progress) -> None:
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise UsageError(f"Cannot tell the format of {path}. End it in {', '.join(_ENDINGS)}.")
     if part not in ("edges", "nodes"):
         raise UsageError(f"The rows to export are edges or nodes, not {part!r}.")
     if ending == ".parquet":
         require_extra("parquet")
-        ranking.require_64_bit_ids(diagram._last_level)
+        ranking.require_64_bit_ids(graph.last_level)
     if ending == ".graphml":
-        limits.RANKED_LEVEL.check(diagram._last_level)  # its nodes are named by their ids
-    _require_room(diagram, path)
-    nodes = _reported(diagram._node_rows(), "Nodes", diagram.size, progress)
-    edges = _reported(diagram._edge_rows(), "Edges", 0, progress)
-    columns, rows = _table(diagram, part, nodes, edges)
+        limits.RANKED_LEVEL.check(graph.last_level)  # its nodes are named by their ids
+    _require_room(graph, path)
+    nodes = _reported(graph.node_rows(), "Nodes", graph.size, progress)
+    edges = _reported(graph.edge_rows(), "Edges", 0, progress)
+    columns, rows = _table(graph, part, nodes, edges)
     with whole_file(path, overwrite) as scratch:
         if ending == ".parquet":
             from spmdb.formats.parquet import write_parquet
@@ -54,16 +49,16 @@ def export(
             return
         with scratch.open("w", encoding="utf-8", newline="") as out:
             if ending == ".graphml":
-                write_graphml(out, nodes, edges, diagram._infinite)
+                write_graphml(out, nodes, edges, graph.infinite)
             else:
                 write_rows(out, _TEXT_FORMATS[ending], columns, rows)
 
 
-def _require_room(diagram: "Diagram", path: Path) -> None:
+def _require_room(graph: Graph, path: Path) -> None:
     free = shutil.disk_usage(require_folder(path)).free
-    if diagram.size * _LEAST_BYTES_PER_PILE > free:
+    if graph.size * _LEAST_BYTES_PER_PILE > free:
         raise LimitError(
-            f"{diagram.title} has {diagram.size:,} piles, which cannot fit the {size_text(free)} "
+            f"{graph.title} has {graph.size:,} piles, which cannot fit the {size_text(free)} "
             "that are free. Export less."
         )
 
@@ -76,13 +71,13 @@ def _reported(rows: Iterable[T], task: str, total: int, progress: Progress) -> I
 
 
 def _table(
-    diagram: "Diagram", part: Part, nodes: Iterable[NodeRow], edges: Iterable[EdgeRow]
+    graph: Graph, part: Part, nodes: Iterable[NodeRow], edges: Iterable[EdgeRow]
 ) -> tuple[list[str], Iterator[Row]]:
-    infinite = diagram._infinite
+    infinite = graph.infinite
     if part == "nodes":
-        rows = ((node, level, spell(s, infinite), *rest) for node, level, s, *rest in nodes)
+        rows = ((node, level, text(s, infinite), *rest) for node, level, s, *rest in nodes)
         return list(NodeRow._fields), rows
-    return _TREE_COLUMNS if diagram.is_tree else list(EdgeRow._fields), (
-        (source, spell(s, infinite), label + infinite, target, spell(t, infinite))
+    return _TREE_COLUMNS if graph.is_tree else list(EdgeRow._fields), (
+        (source, text(s, infinite), label + infinite, target, text(t, infinite))
         for source, s, label, target, t in edges
     )

@@ -26,9 +26,9 @@ def tallest_staircase(grains: int) -> int:
     return (isqrt(8 * grains + 1) - 1) // 2
 
 
-def text(s: Columns) -> str:
-    """The compact JSON form that the database stores."""
-    return f"[{','.join(map(str, s))}]"
+def text(s: Columns, infinite: bool = False) -> str:
+    """The form that spmdb prints. For a finite pile it is the compact JSON that is stored."""
+    return f"[{'inf,' * infinite}{','.join(map(str, s))}]".replace(",]", "]")
 
 
 def height(s: Columns) -> int:

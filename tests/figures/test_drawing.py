@@ -9,7 +9,8 @@ import pytest
 from helpers import names, need
 
 import spmdb
-from spmdb.api import drawing
+from spmdb.api import diagrams
+from spmdb.figures import drawing
 from spmdb.figures.layout import lay_out
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -26,7 +27,7 @@ SUBJECTS = [
 
 
 def figure(diagram, highlight=None):
-    return drawing._figure(diagram, highlight, False, 400)
+    return drawing._figure(diagram._graph, diagrams._marks(highlight), False, 400)
 
 
 def test_dot_needs_nothing_installed_and_the_rest_says_what_to_get(cli, monkeypatch):

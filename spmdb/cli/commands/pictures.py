@@ -12,7 +12,7 @@ from spmdb.cli.panel import Panel
 from spmdb.errors import UsageError
 
 if TYPE_CHECKING:
-    from spmdb.api.drawing import Marks
+    from spmdb.api.diagrams import Marks
 
 panel = Panel("Figures and other tools")
 

@@ -1,0 +1,3 @@
+"""The exit statuses, besides 0."""
+
+FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
