@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperCommand
 
 from spmdb.cli.commands import building, counting, order, pictures, piles, sharing, structure, tree
+from spmdb.cli.option_groups import spread
 from spmdb.cli.output import say
 from spmdb.cli.status import BAD_USAGE, FAILED, INTERRUPTED
 from spmdb.errors import SpmError, UsageError
@@ -67,7 +68,7 @@ def build_app(only: str | None = None) -> typer.Typer:
         register = app.command(
             command.name, cls=_Command, epilog=epilog, rich_help_panel=command.panel
         )
-        register(_reporting_errors(command.function))
+        register(_reporting_errors(spread(command.function)))
     return app
 
 

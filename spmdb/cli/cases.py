@@ -2,10 +2,13 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Annotated, ClassVar
+
+from typer import Argument, Option
 
 import spmdb
-from spmdb.cli.options import FormatName, open_database
+from spmdb.cli.options import Format, Place
 from spmdb.cli.output import print_rows
 from spmdb.errors import UsageError
 from spmdb.formats.rows import Row
@@ -14,37 +17,46 @@ Question = Callable[..., Iterable[Row]]
 """Takes the database and then the piles of one case, and gives that case's rows."""
 
 
-class Cases(NamedTuple):
-    """The options of a command on one pile, or on a pair."""
+@dataclass(frozen=True, kw_only=True)
+class Cases(Place):
+    """The options of every command on piles. A subclass says how many piles make a case."""
 
-    piles: list[str] | None
-    source: str | None
-    column: list[str] | None
-    db: str | None
-    form: FormatName | None
+    arity: ClassVar[int]
+    or_more: ClassVar[bool] = False
 
-    def answer(
-        self, columns: Sequence[str], question: Question, arity: int = 1, or_more: bool = False
-    ) -> None:
-        given = self.given(arity, or_more)
-        with open_database(self.db) as database:
+    piles: list[str] | None = None
+    source: Annotated[
+        str | None,
+        Option(
+            "--input", metavar="FILE", help="Answer each case in a file, or - for standard input."
+        ),
+    ] = None
+    column: Annotated[
+        list[str] | None,
+        Option("--column", metavar="NAME", help="The column of --input to read. Twice for pairs."),
+    ] = None
+    form: Format = None
+
+    def answer(self, columns: Sequence[str], question: Question) -> None:
+        given = self.given()
+        with self.open() as database:
             if self.source is None:
                 print_rows(self.form, columns, question(database, *given))
             else:
-                names = ["line", "input"] if arity == 1 else ["line", "a", "b"]
-                rows = self._batch(self.source, database, question, arity)
+                names = ["line", "input"] if self.arity == 1 else ["line", "a", "b"]
+                rows = self._batch(self.source, database, question)
                 print_rows(self.form, [*names, *columns], rows)
 
-    def given(self, arity: int = 1, or_more: bool = False) -> "list[spmdb.Pile]":
+    def given(self) -> "list[spmdb.Pile]":
         """The piles on the command line. There are none with --input."""
-        texts = self.piles or []
+        texts, arity = self.piles or [], self.arity
         if self.source is not None:
             if texts:
                 raise UsageError("Give piles or --input, but not both.")
         elif self.column:
             raise UsageError("--column goes with --input.")
-        elif len(texts) < arity or (len(texts) > arity and not or_more):
-            wanted = "one pile" if arity == 1 else f"two piles{' or more' * or_more}"
+        elif len(texts) < arity or (len(texts) > arity and not self.or_more):
+            wanted = "one pile" if arity == 1 else f"two piles{' or more' * self.or_more}"
             hint = (
                 "Write a pile without spaces, like 4,2,1."
                 if len(texts) > arity
@@ -53,13 +65,33 @@ class Cases(NamedTuple):
             raise UsageError(f"Give {wanted}, not {len(texts)}. {hint}")
         return [spmdb.Pile(text) for text in texts]
 
-    def _batch(
-        self, source: str, database: "spmdb.Database", question: Question, arity: int
-    ) -> Iterator[Row]:
+    def _batch(self, source: str, database: "spmdb.Database", question: Question) -> Iterator[Row]:
         from spmdb.api.batches import at_line
 
         file = sys.stdin.buffer if source == "-" else source
-        for line, case in spmdb.read_piles(file, pairs=arity == 2, columns=self.column or ()):
+        for line, case in spmdb.read_piles(file, pairs=self.arity == 2, columns=self.column or ()):
             with at_line(line):
                 for row in question(database, *case):
                     yield line, *case, *row
+
+
+@dataclass(frozen=True, kw_only=True)
+class OnePile(Cases):
+    arity = 1
+    piles: Annotated[list[str] | None, Argument(metavar="PILE", help="A pile, such as 4,2,1.")] = (
+        None
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TwoPiles(Cases):
+    arity = 2
+    piles: Annotated[
+        list[str] | None, Argument(metavar="A B", help="Two piles, such as 6,1 4,3.")
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ManyPiles(Cases):
+    arity, or_more = 2, True
+    piles: Annotated[list[str] | None, Argument(metavar="A B...", help="Two piles or more.")] = None

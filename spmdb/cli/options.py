@@ -1,11 +1,13 @@
 """The arguments and options that commands share."""
 
 import os
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 import spmdb
+from spmdb.cli.option_groups import OptionGroup
 from spmdb.errors import UsageError
 
 DEFAULT_PATH = "spm.db"
@@ -13,10 +15,6 @@ DEFAULT_PATH = "spm.db"
 FormatName = Literal["table", "json", "jsonl", "csv", "tsv"]
 FORMAT_HELP = "By default, table on a terminal and tsv in a pipe."
 
-Db = Annotated[
-    str | None,
-    Option("--db", envvar="SPMDB_PATH", metavar="PATH", help="The database. By default, spm.db."),
-]
 Format = Annotated[FormatName | None, Option("--format", help=FORMAT_HELP)]
 SummaryFormat = Annotated[
     FormatName | None, Option("--format", help="Print the summary as a row in this format.")
@@ -28,26 +26,26 @@ LevelOption = Annotated[int | None, Option("--level", metavar="N", help="This on
 To = Annotated[int | None, Option("--to", metavar="N", help="Levels 0 to N.")]
 From = Annotated[int | None, Option("--from", metavar="M", help="With --to, start at level M.")]
 
-OnePile = Annotated[list[str] | None, Argument(metavar="PILE", help="A pile, such as 4,2,1.")]
-TwoPiles = Annotated[list[str] | None, Argument(metavar="A B", help="Two piles, such as 6,1 4,3.")]
-Input = Annotated[
-    str | None,
-    Option("--input", metavar="FILE", help="Answer each case in a file, or - for standard input."),
-]
-Column = Annotated[
-    list[str] | None,
-    Option("--column", metavar="NAME", help="The column of --input to read. Twice for pairs."),
-]
 
+@dataclass(frozen=True, kw_only=True)
+class Place(OptionGroup):
+    """The file that a command is about."""
 
-def database_path(db: str | None) -> str:
-    return DEFAULT_PATH if db is None else db
+    db: Annotated[
+        str | None,
+        Option(
+            "--db", envvar="SPMDB_PATH", metavar="PATH", help="The database. By default, spm.db."
+        ),
+    ] = None
 
+    @property
+    def path(self) -> str:
+        return DEFAULT_PATH if self.db is None else self.db
 
-def open_database(db: str | None) -> "spmdb.Database":
-    """The named file, or else spm.db if it is there, or else no file at all."""
-    has_file = db is not None or os.path.lexists(DEFAULT_PATH)
-    return spmdb.Database(database_path(db) if has_file else None)
+    def open(self) -> "spmdb.Database":
+        """The named file, or else spm.db if it is there, or else no file at all."""
+        has_file = self.db is not None or os.path.lexists(self.path)
+        return spmdb.Database(self.path if has_file else None)
 
 
 def one_of(choices: dict[str, int | None]) -> int:

@@ -29,7 +29,7 @@ def restore(
     Raises VerificationError if a row is wrong, and FileError if the archive is broken, or if
     `path` exists and not `overwrite`. Inverse: `snapshot`.
 
-    >>> snapshot("spm.db", "first-ten.db.gz", to=10)
+    >>> spmdb.snapshot("spm.db", "first-ten.db.gz", to=10)
     >>> restore("first-ten.db.gz", "received.db").levels
     range(0, 11)
     """

@@ -19,13 +19,13 @@ panel = Panel("The database")
 
 @panel.command("grow --to 40", "grow --to 70 --dry-run")
 def grow(
+    place: opt.Place,
     to: Annotated[int, Option("--to", metavar="N", help="The highest level to store.")],
     dry_run: opt.DryRun = False,
-    db: opt.Db = None,
     form: opt.SummaryFormat = None,
 ) -> None:
     """Create the database, or extend it, so that it holds SPM(<=N)."""
-    path = opt.database_path(db)
+    path = place.path
     if dry_run:
         print_record(form, vars(spmdb.estimate(path, to)))
         return
@@ -42,14 +42,15 @@ def grow(
 
 
 @panel.command("info", "info --to 10")
-def info(to: opt.To = None, db: opt.Db = None, form: opt.Format = None) -> None:
+def info(place: opt.Place, to: opt.To = None, form: opt.Format = None) -> None:
     """The top level, totals, size, format version, and a fingerprint to cite."""
-    with opt.open_database(db) as database:
+    with place.open() as database:
         print_record(form, vars(database.info(to)))
 
 
 @panel.command('sql "SELECT pile FROM nodes WHERE level = :n" -p n=6')
 def sql(
+    place: opt.Place,
     statement: Annotated[
         str, Argument(metavar="SQL", help="One query. Without it, or as -, standard input.")
     ] = "-",
@@ -59,14 +60,13 @@ def sql(
             "--param", "-p", metavar="NAME=VALUE", help="Bind :NAME, or a bare VALUE to the next ?."
         ),
     ] = None,
-    db: opt.Db = None,
     form: opt.Format = None,
 ) -> None:
     """Run a read-only SQL query.
 
     It may call spm_inf, spm_sup, spm_compare, spm_reaches and spm_pile on pile text.
     """
-    with opt.open_database(db) as database:
+    with place.open() as database:
         if statement == "-":
             from spmdb.formats.decoding import open_text
 

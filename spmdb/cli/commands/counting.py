@@ -19,6 +19,7 @@ panel = Panel("Counting")
 
 @panel.command("count", "count 40", "count --to 100 --check", "count 30 --by width")
 def count(
+    place: opt.Place,
     number: opt.Level = None,
     level: opt.LevelOption = None,
     to: opt.To = None,
@@ -28,7 +29,6 @@ def count(
     ] = False,
     by: Annotated[Statistic | None, Option(help="Split level N by this.")] = None,
     stairs: Annotated[int | None, Option(metavar="I", help="Count P_I alone: p(I,N).")] = None,
-    db: opt.Db = None,
     form: Annotated[
         Literal["table", "json", "jsonl", "csv", "tsv", "bfile"] | None,
         Option("--format", help=f"{opt.FORMAT_HELP} bfile is the format of the OEIS."),
@@ -38,7 +38,7 @@ def count(
     level = level if number is None else opt.one_level(number, level)
     if by and (level is None or method or stairs is not None or form == "bfile"):
         raise UsageError("--by needs one level N, and excludes --method, --stairs and bfile.")
-    with opt.open_database(db) as database:
+    with place.open() as database:
         last = _last_level(database, level, to)
         first = 0 if level is None else last
         if check:
@@ -69,11 +69,11 @@ def _last_level(database: "spmdb.Database", level: int | None, to: int | None) -
 
 @panel.command("tree-paths 3 2")
 def tree_paths(
+    place: opt.Place,
     length: Annotated[int, Argument(metavar="L", help="The length of the paths.")],
     k: Annotated[int, Argument(metavar="K", help="The index of the subtree X_K.")],
-    db: opt.Db = None,
     form: opt.Format = None,
 ) -> None:
     """c(L,K): the number of paths of length L from the root of an X_K subtree."""
-    with opt.open_database(db):
+    with place.open():
         print_rows(form, ["l", "k", "value"], [(length, k, spmdb.tree_paths(length, k))])

@@ -48,6 +48,7 @@ def _diagram(
     "draw 4,2,1 -o pile.svg",
 )
 def draw(
+    place: opt.Place,
     out: Annotated[
         str,
         Option("--output", "-o", metavar="FILE", help=".svg, .pdf, .png, .dot, or .tex (TikZ)."),
@@ -70,11 +71,10 @@ def draw(
         int, Option(metavar="K", help="Refuse more piles than this, or grains in a drawn pile.")
     ] = limits.FIGURE_SIZE,
     force: opt.Force = False,
-    db: opt.Db = None,
 ) -> None:
     """Draw a level, SPM(<=N), an interval, the tree or one pile."""
     selects_more = tree or interval or highlight or (level, first, to, depth) != (None,) * 4
-    with opt.open_database(db) as database:
+    with place.open() as database:
         if pile is not None and not selects_more:
             spmdb.draw_pile(pile, out, max_size=max_size, overwrite=force)
         else:
@@ -91,6 +91,7 @@ def draw(
 
 @panel.command("export --level 20 -o twenty.graphml", "export --to 10 --rows nodes -o nodes.csv")
 def export(
+    place: opt.Place,
     out: Annotated[
         str,
         Option("--output", "-o", metavar="FILE", help=".csv, .tsv, .jsonl, .graphml or .parquet."),
@@ -106,10 +107,9 @@ def export(
         Literal["edges", "nodes"], Option(help="What a table holds. GraphML holds both.")
     ] = "edges",
     force: opt.Force = False,
-    db: opt.Db = None,
 ) -> None:
     """Write a level, a range of levels, an interval or the tree for another tool."""
-    with opt.open_database(db) as database, progress_bar() as progress:
+    with place.open() as database, progress_bar() as progress:
         diagram = _diagram(database, (level, first, to), interval, tree, depth, root)
         diagram.export(out, rows=rows, overwrite=force, progress=progress)
     say(f"Wrote {diagram.title} to {out}.")
@@ -117,8 +117,8 @@ def export(
 
 @panel.command("browse --port 8001")
 def browse(
+    place: opt.Place,
     port: Annotated[int, Option(metavar="P", help="0 takes any free port.")] = 8001,
-    db: opt.Db = None,
 ) -> None:
     """Explore the file in a web browser with Datasette: read-only, on this machine only."""
-    spmdb.browse(opt.database_path(db), port=port)
+    spmdb.browse(place.path, port=port)

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import spmdb
 from spmdb.cli import options as opt
-from spmdb.cli.cases import Cases
+from spmdb.cli.cases import OnePile
 from spmdb.cli.output import print_record, print_records, print_rows, resolve, say
 from spmdb.cli.panel import Panel
 from spmdb.errors import UsageError
@@ -19,36 +19,28 @@ _OF_THE_PILE = ["plateaus", "cliffs", "shot_vector"]
 
 
 @panel.command("show 4,2,1")
-def show(
-    pile: opt.OnePile = None,
-    source: opt.Input = None,
-    column: opt.Column = None,
-    db: opt.Db = None,
-    form: opt.Format = None,
-) -> None:
+def show(cases: OnePile) -> None:
     """A pile's id, level, stairs, tags, plateaus, cliffs and shot vector."""
-    cases, columns = (
-        Cases(pile, source, column, db, form),
-        [*spmdb.Node.__annotations__, *_OF_THE_PILE],
-    )
+    columns = [*spmdb.Node.__annotations__, *_OF_THE_PILE]
 
     def rows(database: spmdb.Database, s: spmdb.Pile) -> Iterator[Row]:
         yield *vars(database.node(s)).values(), *(getattr(s, name) for name in _OF_THE_PILE)
 
-    if source is not None or resolve(form) != "table":
+    if cases.source is not None or resolve(cases.form) != "table":
         cases.answer(columns, rows)
         return
     from spmdb.figures.grains import pile_sketch
 
     (given,) = cases.given()
-    with opt.open_database(db) as database:
-        print_record(form, dict(zip(columns, next(rows(database, given)), strict=True)))
+    with cases.open() as database:
+        print_record(cases.form, dict(zip(columns, next(rows(database, given)), strict=True)))
     if sketch := pile_sketch(given.columns, given.infinite):
         print("", *sketch, sep="\n")
 
 
 @panel.command("list --level 7", "list --level 1000 --stairs 3 --offset 1000000 --limit 2")
 def list_piles(
+    place: opt.Place,
     number: opt.Level = None,
     level: opt.LevelOption = None,
     stairs: Annotated[
@@ -62,12 +54,11 @@ def list_piles(
     ] = None,
     offset: Annotated[int, Option(metavar="K", help="Skip the first K matches.")] = 0,
     limit: Annotated[int | None, Option(metavar="K", help="Stop after K piles.")] = None,
-    db: opt.Db = None,
     form: opt.Format = None,
 ) -> None:
     """The piles of a level, in id order."""
     n = opt.one_level(number, level)
-    with opt.open_database(db) as database:
+    with place.open() as database:
         entries = database.piles(
             n,
             stairs=stairs,
@@ -83,17 +74,17 @@ def list_piles(
 
 @panel.command("sample 1000 --count 3 --seed 1")
 def sample(
+    place: opt.Place,
     number: opt.Level = None,
     level: opt.LevelOption = None,
     count: Annotated[int, Option(metavar="K", help="How many, drawn independently.")] = 1,
     seed: Annotated[int | None, Option(metavar="S", help="The same seed, the same piles.")] = None,
-    db: opt.Db = None,
     form: opt.Format = None,
 ) -> None:
     """Exactly uniform random piles of a level."""
     import secrets
 
-    with opt.open_database(db):
+    with place.open():
         chosen = secrets.randbits(32) if seed is None else seed
         entries = spmdb.sample(opt.one_level(number, level), count, seed=chosen)
         if seed is None:
@@ -102,52 +93,34 @@ def sample(
 
 
 @panel.command("id 4,2,1")
-def pile_to_id(
-    pile: opt.OnePile = None,
-    source: opt.Input = None,
-    column: opt.Column = None,
-    db: opt.Db = None,
-    form: opt.Format = None,
-) -> None:
+def pile_to_id(cases: OnePile) -> None:
     """The id of a pile, which is the same in every file."""
-    Cases(pile, source, column, db, form).answer(["id", "pile"], lambda _, s: [(s.id, s)])
+    cases.answer(["id", "pile"], lambda _, s: [(s.id, s)])
 
 
 @panel.command("pile 26")
 def id_to_pile(
+    place: opt.Place,
     ids: Annotated[list[int], Argument(metavar="ID...", help="One id or more.")],
-    db: opt.Db = None,
     form: opt.Format = None,
 ) -> None:
     """The pile that has an id."""
-    with opt.open_database(db):
+    with place.open():
         print_rows(form, ["id", "pile"], [(node, spmdb.Pile.from_id(node)) for node in ids])
 
 
 @panel.command("chi 4,2,1", "chi inf,4,2,1")
-def chi(
-    pile: opt.OnePile = None,
-    source: opt.Input = None,
-    column: opt.Column = None,
-    db: opt.Db = None,
-    form: opt.Format = None,
-) -> None:
+def chi(cases: OnePile) -> None:
     """χ: put an infinite column before a pile, or take it away again."""
-    Cases(pile, source, column, db, form).answer(
-        ["pile"], lambda _, s: [[spmdb.chi_inverse(s) if s.infinite else spmdb.chi(s)]]
-    )
+    cases.answer(["pile"], lambda _, s: [[spmdb.chi_inverse(s) if s.infinite else spmdb.chi(s)]])
 
 
 @panel.command("pi 4,2,1", "pi inf,2,1 --level 7")
 def pi(
-    pile: opt.OnePile = None,
+    cases: OnePile,
     level: Annotated[
         int | None, Option(metavar="N", help="The way back: the level to land in.")
     ] = None,
-    source: opt.Input = None,
-    column: opt.Column = None,
-    db: opt.Db = None,
-    form: opt.Format = None,
 ) -> None:
     """π: make the first column infinite, or with --level, finite again."""
 
@@ -156,4 +129,4 @@ def pi(
             raise UsageError("π forgets the first column. Say which level to go back to: --level N")
         yield [spmdb.pi(s) if level is None else spmdb.pi_inverse(s, level)]
 
-    Cases(pile, source, column, db, form).answer(["pile"], rows)
+    cases.answer(["pile"], rows)

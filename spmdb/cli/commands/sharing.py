@@ -15,16 +15,16 @@ panel = Panel("Trust and sharing")
 
 @panel.command("verify", "verify --quick")
 def verify(
+    place: opt.Place,
     target: Annotated[
         str | None,
         Argument(metavar="PATH", help="A file or a data set of shards, in place of --db."),
     ] = None,
     quick: Annotated[bool, Option("--quick", help="Only structure, counts and digests.")] = False,
-    db: opt.Db = None,
     form: opt.SummaryFormat = None,
 ) -> None:
     """Prove a file right, row by row, trusting nothing in it."""
-    path = opt.database_path(db) if target is None else target
+    path = place.path if target is None else target
     with progress_bar() as progress:
         found = spmdb.verify(path, quick=quick, progress=progress)
     if form:
@@ -55,36 +55,36 @@ def _verdict(path: str, found: "spmdb.Verification") -> list[str]:
 
 @panel.command("snapshot first-ten.db.xz --to 10")
 def snapshot(
+    place: opt.Place,
     out: Annotated[
         str, Argument(metavar="OUT", help="The copy. End it in .xz or .gz to compress.")
     ],
     to: opt.To = None,
     force: opt.Force = False,
-    db: opt.Db = None,
 ) -> None:
     """Write a compact, consistent copy to hand out, even while the file grows."""
     with progress_bar() as progress:
-        spmdb.snapshot(opt.database_path(db), out, to=to, overwrite=force, progress=progress)
+        spmdb.snapshot(place.path, out, to=to, overwrite=force, progress=progress)
     say(f"Wrote {out} ({size_text(as_path(out).stat().st_size)}).")
 
 
 @panel.command("restore first-ten.db.xz --db received.db")
 def restore(
+    place: opt.Place,
     archive: Annotated[str, Argument(metavar="ARCHIVE", help="A snapshot, compressed or not.")],
     force: opt.Force = False,
-    db: opt.Db = None,
 ) -> None:
     """Unpack a snapshot, migrate and verify it, and only then put it in place."""
-    path = opt.database_path(db)
+    path = place.path
     with progress_bar() as progress:
         found = spmdb.restore(archive, path, overwrite=force, progress=progress)
     say("\n".join([f"Restored {archive}.", *_verdict(path, found)]))
 
 
 @panel.command("repair")
-def repair(db: opt.Db = None) -> None:
+def repair(place: opt.Place) -> None:
     """Drop the levels from the first bad one up, and grow them again."""
-    path = opt.database_path(db)
+    path = place.path
     with progress_bar() as progress:
         done = spmdb.repair(path, progress=progress)
     if done.fault is None:
@@ -96,9 +96,9 @@ def repair(db: opt.Db = None) -> None:
 
 
 @panel.command("migrate")
-def migrate(db: opt.Db = None) -> None:
+def migrate(place: opt.Place) -> None:
     """Upgrade a file from an older spmdb to the current format."""
-    path = opt.database_path(db)
+    path = place.path
     done = spmdb.migrate(path)
     if done.before == done.after:
         say(f"{path} is already in the current format, {done.after}.")

@@ -15,18 +15,18 @@ panel = Panel("The construction")
 
 @panel.command("explain 11", "explain 7 --edges")
 def explain(
+    place: opt.Place,
     number: opt.Level = None,
     level: opt.LevelOption = None,
     piles: Annotated[bool, Option("--piles", help="List the piles of each layer.")] = False,
     edges: Annotated[bool, Option("--edges", help="List the falls, each with its kind.")] = False,
-    db: opt.Db = None,
     form: opt.Format = None,
 ) -> None:
     """How level N comes from N-1: the sizes of P_i, I_i and C_i, and the edges of each layer."""
     level = opt.one_level(number, level)
     if piles and edges:
         raise UsageError("Give --piles or --edges, but not both.")
-    with opt.open_database(db):
+    with place.open():
         if piles:
             print_records(form, spmdb.LayerPile, spmdb.layer_piles(level))
         elif edges:
@@ -37,16 +37,16 @@ def explain(
 
 @panel.command("components 10 --stairs 1")
 def components(
+    place: opt.Place,
     number: opt.Level = None,
     level: opt.LevelOption = None,
     stairs: Annotated[
         int | None, Option(metavar="I", help="Those of P_I. By default, all.")
     ] = None,
-    db: opt.Db = None,
     form: opt.Format = None,
 ) -> None:
     """The lattices Q_(i,h) of a level, each with its generating partition and its size."""
-    with opt.open_database(db):
+    with place.open():
         print_records(
             form, spmdb.Component, spmdb.components(opt.one_level(number, level), stairs=stairs)
         )

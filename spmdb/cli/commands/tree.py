@@ -1,13 +1,14 @@
 """The tree SPT."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
 
 import spmdb
 from spmdb.cli import options as opt
-from spmdb.cli.cases import Cases
+from spmdb.cli.cases import OnePile
 from spmdb.cli.output import print_rows, resolve
 from spmdb.cli.panel import Panel
 from spmdb.formats.outline import outline
@@ -17,57 +18,34 @@ panel = Panel("The tree")
 
 
 @panel.command("children 2,1")
-def children(
-    pile: opt.OnePile = None,
-    source: opt.Input = None,
-    column: opt.Column = None,
-    db: opt.Db = None,
-    form: opt.Format = None,
-) -> None:
+def children(cases: OnePile) -> None:
     """A pile's children, each with the column that gains a grain."""
-    Cases(pile, source, column, db, form).answer(spmdb.Arrow._fields, spmdb.Database.children)
+    cases.answer(spmdb.Arrow._fields, spmdb.Database.children)
 
 
 @panel.command("parent 2,2")
-def parent(
-    pile: opt.OnePile = None,
-    source: opt.Input = None,
-    column: opt.Column = None,
-    db: opt.Db = None,
-    form: opt.Format = None,
-) -> None:
+def parent(cases: OnePile) -> None:
     """A pile's parent. The root has none."""
-    Cases(pile, source, column, db, form).answer(
-        spmdb.Arrow._fields, lambda database, s: filter(None, [database.parent(s)])
-    )
+    cases.answer(spmdb.Arrow._fields, lambda database, s: filter(None, [database.parent(s)]))
 
 
 @panel.command("path 4,2")
-def path(
-    pile: opt.OnePile = None,
-    source: opt.Input = None,
-    column: opt.Column = None,
-    db: opt.Db = None,
-    form: opt.Format = None,
-) -> None:
+def path(cases: OnePile) -> None:
     """The tree edges from the root down to a pile, and the N_i subtrees that they enter.
 
     A pile has the fall i exactly when it is inside an N_i subtree.
     """
-    Cases(pile, source, column, db, form).answer(spmdb.PathStep._fields, spmdb.Database.tree_path)
+    cases.answer(spmdb.PathStep._fields, spmdb.Database.tree_path)
 
 
 @panel.command("tree --depth 5", "tree 2,1 --depth 3")
 def tree(
-    pile: opt.OnePile = None,
+    cases: OnePile,
     depth: Annotated[int, Option(metavar="D", help="How far to go below the pile.")] = 5,
-    source: opt.Input = None,
-    column: opt.Column = None,
-    db: opt.Db = None,
-    form: opt.Format = None,
 ) -> None:
     """The subtree under a pile, or under the root, with labels and tags."""
-    cases = Cases(pile or (["0"] if source is None else None), source, column, db, form)
+    if not cases.piles and cases.source is None:
+        cases = replace(cases, piles=["0"])
 
     def rows(_: spmdb.Database, root: spmdb.Pile) -> Iterator[Row]:
         below = spmdb.subtree(root, depth)
@@ -75,11 +53,11 @@ def tree(
         for above, label, s in below.edges():
             yield s.level - root.level, above, label, s, s.n_tag, s.x_tag
 
-    if source is not None or resolve(form) != "table":
+    if cases.source is not None or resolve(cases.form) != "table":
         cases.answer(["depth", "parent_pile", "label", "pile", "n_tag", "x_tag"], rows)
         return
     (root,) = cases.given()
-    with opt.open_database(db):
+    with cases.open():
         edges = list(spmdb.subtree(root, depth).edges())
     branches = [(s.level - root.level, f"{label} {_tagged(s)}") for _, label, s in edges]
     for line in outline(_tagged(root), branches):
@@ -93,17 +71,17 @@ def _tagged(pile: "spmdb.Pile") -> str:
 
 @panel.command("fixed-point 40", "fixed-point --to 10")
 def fixed_point(
+    place: opt.Place,
     number: opt.Level = None,
     level: opt.LevelOption = None,
     to: Annotated[
         int | None, Option(metavar="N", help="The chain of them, from level 0 to N.")
     ] = None,
-    db: opt.Db = None,
     form: opt.Format = None,
 ) -> None:
     """The bottom of a level, with its number of falls and its place in the tree."""
     last = opt.one_of({"N": number, "--level N": level, "--to N": to})
-    with opt.open_database(db) as database:
+    with place.open() as database:
         bottom = spmdb.fixed_point(last)
         if to is None:
             steps = [(arrow.label if (arrow := database.parent(bottom)) else None, bottom)]

@@ -1,0 +1,33 @@
+"""Options that are declared once, as the fields of a class, and shared by many commands."""
+
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
+from typing import Any
+
+
+class OptionGroup:
+    """A dataclass whose fields are arguments and options. A command takes it as one parameter."""
+
+
+def spread(function: Callable[..., None]) -> Callable[..., None]:
+    """The command as Typer must see it: its own parameters, then the fields of its groups."""
+    own = dict(signature(function).parameters)
+    groups = {
+        name: (kind, signature(kind).parameters)
+        for name, parameter in own.items()
+        if isinstance(kind := parameter.annotation, type) and issubclass(kind, OptionGroup)
+    }
+    parameters = [parameter for name, parameter in own.items() if name not in groups]
+    parameters += (field for _, fields in groups.values() for field in fields.values())
+
+    @wraps(function)
+    def command(**options: Any) -> None:
+        for name, (kind, fields) in groups.items():
+            options[name] = kind(**{field: options.pop(field) for field in fields})
+        function(**options)
+
+    by_keyword = [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in parameters]
+    command.__signature__ = Signature(by_keyword)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
