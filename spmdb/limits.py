@@ -23,10 +23,11 @@ class Limit:
     name: str
     most: int
 
-    def check(self, value: int) -> int:
-        """The value as a `natural`. Raises LimitError past the limit."""
+    def check(self, value: int, line: int | None = None) -> int:
+        """The value as a `natural`. Raises LimitError past the limit, naming a `line` of input."""
         if (value := natural(value, self.name)) > self.most:
-            raise LimitError(f"The {self.name} is past the limit of {self.most:,}.")
+            place = "" if line is None else f"Line {line}: "
+            raise LimitError(f"{place}The {self.name} is past the limit of {self.most:,}.")
         return value
 
 
@@ -41,6 +42,8 @@ SAMPLE_SIZE = Limit("size of a sample", 10**9)
 HANDED_OVER = Limit("number of piles in a graph held in memory", 2_000_000)
 WALKED_OFFSET = Limit("offset with a width or falls filter", 100_000)
 TREE_DEPTH = Limit("depth of a subtree", 1_000)
+CASE_LENGTH = Limit("number of characters in one case of a file", 1_000_000)
+JSON_TABLE_LENGTH = Limit("number of characters in a table that is one JSON object", 32_000_000)
 FIGURE_SIZE = 400
 SHARD_SIZE = 2**18
 TREE_PILES = 100_000

@@ -42,7 +42,8 @@ class Pile:
         if isinstance(value, Pile):
             self._columns, self._infinite = value._columns, value._infinite
         elif isinstance(value, str):
-            self._columns, self._infinite = notation.parse(value)
+            written = notation.read(value)
+            self._columns, self._infinite = notation.columns_of(written), written.infinite
         elif isinstance(value, Iterable) and not isinstance(value, bytes | dict | set):
             heights: Iterator[Any] = iter(value)
             first = next(heights, 0)

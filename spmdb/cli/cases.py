@@ -11,6 +11,7 @@ import spmdb
 from spmdb.cli.options import Format, Place
 from spmdb.cli.output import print_rows
 from spmdb.errors import UsageError
+from spmdb.formats import notation
 from spmdb.formats.rows import Row
 
 Question = Callable[..., Iterable[Row]]
@@ -35,6 +36,9 @@ class Cases(Place):
         list[str] | None,
         Option("--column", metavar="NAME", help="The column of --input to read. Twice for pairs."),
     ] = None
+    digits: Annotated[bool, Option("--digits", help="Read one digit to a part: 421 as 4,2,1.")] = (
+        False
+    )
     form: Format = None
 
     def answer(self, columns: Sequence[str], question: Question) -> None:
@@ -63,13 +67,17 @@ class Cases(Place):
                 else "Or use --input."
             )
             raise UsageError(f"Give {wanted}, not {len(texts)}. {hint}")
+        if self.digits:
+            texts = [notation.spelled_out(text) for text in texts]
         return [spmdb.Pile(text) for text in texts]
 
     def _batch(self, source: str, database: "spmdb.Database", question: Question) -> Iterator[Row]:
-        from spmdb.api.batches import at_line
+        from spmdb.formats.batches.lines import at_line
 
         file = sys.stdin.buffer if source == "-" else source
-        for line, case in spmdb.read_piles(file, pairs=self.arity == 2, columns=self.column or ()):
+        for line, case in spmdb.read_piles(
+            file, pairs=self.arity == 2, columns=self.column or (), digits=self.digits
+        ):
             with at_line(line):
                 for row in question(database, *case):
                     yield line, *case, *row

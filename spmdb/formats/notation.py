@@ -6,40 +6,34 @@ from operator import index
 
 from spmdb import limits
 from spmdb.errors import NotationError
+from spmdb.formats.lists import read_pile
+from spmdb.formats.parts import UnreadableError, Written
+from spmdb.formats.tokens import PLAIN_PARTS
 from spmdb.model import piles, ranking
 from spmdb.model.piles import Columns
 
-_INFINITY = {"inf", "∞", '"inf"'}
-_BRACKETS = {"(": ")", "[": "]"}
-_NUMBER = "(0|[1-9][0-9]*)"  # no leading zeros, so that 1,000 is never read as two columns
-_PART = re.compile(rf"{_NUMBER}(?:\^([1-9][0-9]*))?")
-_ID = re.compile(rf"id:\s*{_NUMBER}", re.IGNORECASE)
-_REPR = re.compile(r"Pile\(('?)(\[.*\])\1\)")
-_MOST_DIGITS = 100
+_PLAIN = re.compile(rf"(\[)?({PLAIN_PARTS})(?(1)\])")
 
 
-def parse(text: str) -> tuple[Columns, bool]:
-    """The columns that a text means, and whether an infinite column stands before them.
+def read(text: str, digits: bool = False) -> Written:
+    """What a text says. Raises NotationError or LimitError."""
+    if plain := _PLAIN.fullmatch(text):
+        return Written(list(map(int, plain[2].split(","))))
+    try:
+        return read_pile(text.strip(), digits)
+    except UnreadableError as error:
+        raise unreadable(text if len(text) <= 60 else f"{text[:57]}...", error) from None
 
-    Raises NotationError, NotInModelError or LimitError.
-    """
-    body = text.strip()
-    if printed := _REPR.fullmatch(body):
-        body = printed[2]
-    if named := _ID.fullmatch(body):
-        return ranking.pile_with_id(_number(named[1])), False
-    if not body:
-        raise _unreadable(text, "it is blank (the empty pile is written 0)")
-    parts = _split(text, body)
-    infinite = bool(parts) and parts[0].lower() in _INFINITY
-    columns: list[int] = []
-    for part in parts[infinite:]:
-        if not (run := _PART.fullmatch(part)):
-            raise _unreadable(text, _complaint(part))
-        repeats = _number(run[2] or "1")
-        limits.COLUMNS.check(len(columns) + repeats)
-        columns += [_number(run[1])] * repeats
-    return checked(columns, infinite), infinite
+
+def unreadable(text: str, why: UnreadableError, what: str = "a pile") -> NotationError:
+    return NotationError(f"Cannot read {text!r} as {what}: {why}. Write a pile like 4,2,1.")
+
+
+def columns_of(written: Written) -> Columns:
+    """Raises NotInModelError or LimitError."""
+    if written.id is not None:
+        return ranking.pile_with_id(written.id)
+    return checked(written.heights, written.infinite)
 
 
 def checked(heights: Iterable[int], infinite: bool = False) -> Columns:
@@ -58,36 +52,11 @@ def checked(heights: Iterable[int], infinite: bool = False) -> Columns:
     return tuple(columns)
 
 
-def _split(text: str, body: str) -> list[str]:
-    if body[0] in _BRACKETS:
-        if len(body) < 2 or body[-1] != _BRACKETS[body[0]]:
-            raise _unreadable(text, f"it does not end with {_BRACKETS[body[0]]}")
-        body = body[1:-1].strip()
-        body = body.removesuffix(",") or body  # Python prints (4,)
-    body = "^".join(piece.strip() for piece in body.split("^"))
-    separator = next((mark for mark in ",+" if mark in body), None)
-    return [part.strip() for part in body.split(separator)]
+def same_pile(a: Written, b: Written) -> bool:
+    return columns_of(a) == columns_of(b)
 
 
-def _number(digits: str) -> int:
-    """Python refuses to convert thousands of digits. A hundred are past every limit too."""
-    return int(digits[:_MOST_DIGITS])
-
-
-def _complaint(part: str) -> str:
-    if not part:
-        return "a column is missing between two separators, or at an end"
-    if part.lower() in _INFINITY:
-        return "only the first column can be infinite"
-    if re.fullmatch(r"[-−][0-9]+", part):
-        return "a column cannot be negative"
-    if re.fullmatch(r"0[0-9]+", part):
-        return f"{part:.20} has a leading zero (write no thousands separators)"
-    if re.fullmatch(r"[0-9]+[\s+][0-9\s+]+", part):
-        return "it mixes separators, or is two piles"
-    return f"{part!r:.40} is not a whole number"
-
-
-def _unreadable(text: str, why: str) -> NotationError:
-    shown = repr(text if len(text) <= 60 else f"{text[:57]}...")
-    return NotationError(f"Cannot read {shown} as a pile: {why}. Write it like 4,2,1.")
+def spelled_out(digits: str) -> str:
+    """A pile that is written with one digit to a part, in the usual form."""
+    written = read(digits, digits=True)
+    return piles.text(columns_of(written), written.infinite)

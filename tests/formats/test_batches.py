@@ -101,11 +101,11 @@ def test_other_columns_are_named():
         ("id,pile,note\n26,4,2,\n", "Line 2: it has 4 cells"),
         ("id,pile\n26,\n", "Line 2: Cannot read '' as a pile"),
         ("pile,pile\n1,2\n", "Line 1: the header has two columns"),
-        ("26\t4\n", "Line 1: expected one pile"),
+        ("26\t[4,2,1]\n", "Line 1: Cannot read"),
         ("5,3 2,1\n", "Line 1: Cannot read"),
         ('id,pile\n1,"4,2\n', "Line 2: a quotation mark is never closed"),
         ('{"pile": [1]}\n{"pile": [1}\n', "Line 2: bad JSON"),
-        ('{"pile": [1]}\n{"heap": [1]}\n', "Line 2: this object has no column"),
+        ('{"pile": [1]}\n{"heap": 1}\n', "Line 2: 'heap' has no column"),
         ('[\n{"pile": [1]},\n', "Line 2: the JSON is cut short"),
         ("PK\3\4\0\0", "Line 1: this is not a text file"),
     ],
@@ -172,7 +172,25 @@ def test_a_batch_gives_the_rows_of_its_cases(ask, command):
 
 
 PIECES = st.sampled_from(
-    [*'0124,,;\t\n\n\r "[]{}:#|', "pile", "a", "b", "id", "inf", '"pile":', "null", "Title"]
+    [
+        *'0124,,;\t\n\n\r "[]{}:#|',
+        "pile",
+        "a",
+        "b",
+        "id",
+        "inf",
+        '"pile":',
+        "null",
+        "Title",
+        *"()$^²₁'.&",
+        "=>",
+        "Int64",
+        "rows",
+        "p1",
+        "p2",
+        "\\(",
+        "1-element Vector{Int64}:",
+    ]
 )
 FILES = st.one_of(st.binary(), st.lists(PIECES, max_size=20).map("".join))
 

@@ -1,0 +1,199 @@
+"""Telling what kind of file this is, from the lines before its data.
+
+There are three readers: `lists` for piles as programs print them, `delimited` and `json_tables` for
+tables. Whatever could be taken in two ways is refused with its line number, or gets a notice.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+
+from spmdb.errors import SpmError
+from spmdb.formats import notation
+from spmdb.formats.batches import delimited, json_tables
+from spmdb.formats.batches.columns import TableReader, may_hold_ids, no_known_column
+from spmdb.formats.batches.lines import (
+    bad_line,
+    content,
+    is_comment,
+    whole_lines,
+    with_line,
+    without_comments,
+)
+from spmdb.formats.batches.tables import OWN_COLUMNS, Row, Table, column_name
+from spmdb.formats.lists import Case, ListReader
+from spmdb.formats.parts import UnreadableError, Written
+from spmdb.formats.tokens import Piece, tokenize
+from spmdb.progress import notices
+
+_MOST_TITLE_LINES = 10
+_HAS_A_WORD = re.compile(r"[^\W\d]{3}")
+_STARTS_AS_JSON = re.compile(r"""[\s\[]*+\{\s*+"(?!inf")[^"]*+"\s*+:""")
+
+
+def read_cases(
+    text: Iterable[str], arity: int, columns: Sequence[str] = (), digits: bool = False
+) -> Iterator[Case]:
+    """The cases of a file, each of `arity` piles. `columns` names where they are, if need be."""
+    return iter(_File(text, arity, list(map(column_name, columns)), digits))
+
+
+class _File:
+    def __init__(self, text: Iterable[str], arity: int, wanted: list[str], digits: bool) -> None:
+        self._pieces, self._arity, self._wanted, self._digits = content(text), arity, wanted, digits
+        self._is_ours = False
+
+    def __iter__(self) -> Iterator[Case]:
+        doubt, case = _RunTogether(), None
+        for case in self._cases():
+            doubt.see(case)
+            yield case
+        if case is None:
+            notices.warning("The file holds no pile.")
+        elif not (self._digits or self._is_ours):
+            doubt.tell()
+
+    def _cases(self) -> Iterator[Case]:
+        titles: list[Piece] = []
+        for piece in self._pieces:
+            is_whole = piece.text.endswith("\n")
+            may_be_header = is_whole and not piece.text.lstrip().startswith(("{", "[", "("))
+            if may_be_header and (
+                header := delimited.known_header(piece, self._arity, self._wanted)
+            ):
+                _pass_over(titles)
+                return self._under(header)
+            if is_whole and is_comment(piece):
+                continue
+            if not (is_whole and _is_title(piece)) or len(titles) == _MOST_TITLE_LINES:
+                self._pieces = chain([piece], self._pieces)
+                return self._after(titles, piece)
+            titles.append(piece)
+        if titles:
+            line, text = titles[0]
+            raise bad_line(line, f"{text.strip()!r:.60} is neither a pile nor a known header")
+        return iter(())
+
+    def _after(self, titles: list[Piece], first: Piece) -> Iterator[Case]:
+        """The cases of a file whose data begins with no header that we know."""
+        if _STARTS_AS_JSON.match(self._opening()):
+            _pass_over(titles)
+            tables = json_tables.read_tables(without_comments(self._pieces))
+            return chain.from_iterable(map(self._from_table, tables))
+        if self._wanted:
+            why = f"expected a header with the column {' and '.join(self._wanted)}"
+            raise bad_line(first.line, why)
+        if titles and (header := delimited.unknown_header(titles[-1])):
+            _pass_over(titles[:-1])
+            return self._under(header)
+        _require_mere_titles(titles, first, self._arity)
+        _pass_over(titles)
+        if self._arity == 1:
+            self._weigh_first_line(first)
+        return self._from_lists()
+
+    def _peek(self, count: int) -> list[Piece]:
+        ahead = list(islice(self._pieces, count))
+        self._pieces = chain(ahead, self._pieces)
+        return ahead
+
+    def _opening(self) -> str:
+        """The data up to its first word or number, which indented JSON has on its third line."""
+        for count in range(1, 5):
+            if (opening := "".join(text for _, text in self._peek(count))).strip("[{ \t\n"):
+                break
+        return opening
+
+    def _weigh_first_line(self, first: Piece) -> None:
+        """Two spellings of the empty pile also mean something else at the top of a file."""
+        if (text := first.text.strip().strip('"')) not in ("0", "[]"):
+            return
+        later = [piece.text.strip() for piece in self._peek(20)[1:]]
+        if text == "[]" and not later:
+            notices.warning("The file is read as the empty pile, and not as an empty list.")
+        elif text == "0" and later and all(line.lstrip('"')[:1] in "([" for line in later):
+            notices.warning("Line %d is taken as the header that pandas writes: 0", first.line)
+            next(self._pieces)
+        elif text == "0" and any('"' in line for line in later):
+            notices.warning("Line %d is read as the empty pile, and not as a header.", first.line)
+
+    def _under(self, header: delimited.Header) -> Iterator[Case]:
+        (name, *others) = header.names
+        if others or self._arity == 2:
+            return self._from_table(delimited.read_table(header, self._pieces))
+        if not may_hold_ids(name):
+            return self._from_lists()  # under one name, a pile needs no quotation marks
+        lines = without_comments(self._pieces)
+        rows = (Row(line, [text.strip(' \t\n;,"')]) for line, text in whole_lines(lines))
+        return self._from_table(Table(header.line, header.names, rows))
+
+    def _from_table(self, table: Table) -> Iterator[Case]:
+        self._is_ours = len(table.names) > 1 and OWN_COLUMNS.issuperset(table.names)
+        return iter(TableReader(table, self._arity, self._wanted, self._digits))
+
+    def _from_lists(self) -> Iterator[Case]:
+        reader = ListReader(without_comments(self._pieces), self._arity, self._digits, cells=True)
+        try:
+            yield from reader
+        except UnreadableError as why:
+            what = "a pile" if self._arity == 1 else "a pair"
+            error = notation.unreadable(why.token.context, why, what)
+            raise with_line(error, why.token.line) from None
+        except SpmError as error:
+            raise with_line(error, reader.line) from None
+
+
+def _is_title(piece: Piece) -> bool:
+    """Words, and no trace of a pile that a slip of the finger could have hidden."""
+    bare = Piece(piece.line, piece.text.lstrip(" \t\"',;|"))
+    first = next(token for token in tokenize([bare]) if token.kind != "space")
+    is_word = first.kind in ("other", "missing") and not re.match(r"[-−0-9]|(?i:id:)", first.text)
+    return is_word and bool(_HAS_A_WORD.search(piece.text) or delimited.unknown_header(piece))
+
+
+def _pass_over(titles: list[Piece]) -> None:
+    for number, line in titles:
+        notices.warning("Line %d is taken as a title, not a pile: %.60r", number, line.strip())
+
+
+def _require_mere_titles(titles: list[Piece], first_case: Piece, arity: int) -> None:
+    """Under `target`, the line 26 is an id and not a column."""
+    for number, title in titles:
+        if re.search(r"\d[ ,+]++\d++\W*+$", title):
+            why = "could be a title or a pile. Keep just one, or add #"
+            raise bad_line(number, f"{title.strip()!r:.60} {why}")
+    padding = '\t;,| "\n'
+    for number, title in titles[-1:]:
+        names_numbers = re.search(r"^\S+$|\b(ids?|nodes?)\b", title.strip(padding), re.IGNORECASE)
+        if names_numbers and first_case.text.strip(padding).isdigit():
+            raise bad_line(number, f"{title.strip()!r:.60} {no_known_column(arity)}")
+
+
+class _RunTogether:
+    """Notices a file whose piles all look like 421 for 4,2,1."""
+
+    def __init__(self) -> None:
+        self._example: tuple[int, int] | None = None
+        self._evidence, self._is_refuted = 0, False
+
+    def see(self, case: Case) -> None:
+        for pile in () if self._is_refuted else case.piles:
+            self._weigh(case.line, pile)
+
+    def _weigh(self, line: int, pile: Written) -> None:
+        tallest = max(pile.heights, default=0)
+        if pile.separated:
+            self._is_refuted = self._is_refuted or (len(pile.heights) > 1 and tallest < 10)
+        elif tallest >= 10:
+            digits = list(str(tallest))
+            fits = "0" not in digits and digits == sorted(digits, reverse=True)
+            self._evidence += 1 if fits else -1
+            self._example = self._example or ((line, tallest) if fits else None)
+
+    def tell(self) -> None:
+        if self._example and self._evidence >= 0 and not self._is_refuted:
+            line, height = self._example
+            notices.warning(
+                "Line %d: %d is read as one column of %d grains. If it means %s, add --digits.",
+                *(line, height, height, ",".join(str(height))),
+            )

@@ -1,0 +1,197 @@
+"""Which columns of a table hold the piles. A choice that the header does not settle is announced.
+
+In order of preference, they are: those that the user or the header names, the only ones that hold
+pile text, numbered columns with a part in each, and last `id`, which is often just a row number.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import chain, islice
+
+from spmdb.errors import NotationError, SpmError
+from spmdb.formats import notation
+from spmdb.formats.batches.ids import GROUPED, IdReader, plain_id
+from spmdb.formats.batches.lines import bad_line, with_line
+from spmdb.formats.batches.tables import (
+    LIST_COLUMNS,
+    NODE_COLUMNS,
+    OWN_COLUMNS,
+    PILE_COLUMNS,
+    Row,
+    Table,
+    named_columns,
+    numbered_columns,
+)
+from spmdb.formats.lists import Case
+from spmdb.formats.parts import Written
+from spmdb.progress import notices
+
+_SAMPLE = 200
+_ONE_NUMBER = re.compile(r"[\w.^∞]*")
+_ID_NAME = re.compile(r"(.*[_ ]|row)?ids?")
+_PILE_NAME = re.compile(r"pile|part|shape|lambda|λ|config")
+
+Getter = Callable[[Row], Written]
+
+
+def no_known_column(arity: int) -> str:
+    names = " and ".join(PILE_COLUMNS[arity][0])
+    return f"has no column called {names}. Say where the piles are with --column"
+
+
+def may_hold_ids(name: str) -> bool:
+    return name in NODE_COLUMNS or bool(_ID_NAME.fullmatch(name))
+
+
+def _is_pile_text(cell: str) -> bool:
+    """Whether a cell can only be meant as a pile, unlike a word or a bare number."""
+    if _ONE_NUMBER.fullmatch(cell) and "^" not in cell and cell.isascii():
+        return False
+    with suppress(SpmError):
+        heights = list(notation.read(cell).heights)
+        return heights == sorted(heights, reverse=True)
+    return False
+
+
+class TableReader:
+    """The cases of one table."""
+
+    def __init__(self, table: Table, arity: int, wanted: list[str], digits: bool) -> None:
+        self._names, self._arity, self._wanted, self._digits = table.names, arity, wanted, digits
+        self._first = list(islice(table.rows, 1))
+        self._line, self._rest = table.line or self._first[0].line, table.rows
+        self._used: set[int] = set()
+
+    def __iter__(self) -> Iterator[Case]:
+        getters = self._choose() if self._first else []
+        unnamed = [at for at, name in enumerate(self._names) if not (name or at in self._used)]
+        if unnamed[:1] == [0] and self._first and self._first[0].cells[0] in ("0", "1"):
+            unnamed.remove(0)  # the row numbers of a data frame
+        for row in chain(self._first, self._rest):
+            for dropped in [at for at in unnamed if row.cells[at]]:
+                unnamed.remove(dropped)
+                notices.warning(
+                    "Line %d: %.40r is passed over, with all of its column, which has no name.",
+                    *(row.line, row.cells[dropped]),
+                )
+            try:
+                piles = tuple(get(row) for get in getters)
+            except SpmError as error:
+                raise with_line(error, row.line) from None
+            yield Case(row.line, piles)
+
+    @cached_property
+    def _sample(self) -> list[Row]:
+        """The first rows. Only a header that leaves a doubt makes the reader wait for them."""
+        self._first += islice(self._rest, _SAMPLE)
+        return self._first
+
+    def _holds_pile_text(self, at: int) -> bool:
+        return any(_is_pile_text(row.cells[at]) for row in self._sample)
+
+    def _choose(self) -> list[Getter]:
+        names = self._names
+        if chosen := named_columns(names, self._arity, self._wanted):
+            if repeated := [name for name in chosen if names.count(name) > 1]:
+                raise bad_line(self._line, f"the header has two columns called {repeated[0]}")
+            return [self._named(names.index(name)) for name in chosen]
+        if self._wanted:
+            raise bad_line(self._line, f"there is no column {' and '.join(self._wanted)}")
+        others = [at for at, name in enumerate(names) if name not in {"id", *LIST_COLUMNS}]
+        texts = [at for at in others if self._holds_pile_text(at)]
+        if len(texts) == self._arity:
+            return self._guessed([self._with_blanks(at) for at in texts])
+        if self._arity == 1 and not texts:
+            if parts := numbered_columns(names):
+                return self._guessed([parts])
+            if "id" in names:
+                return [self._id_beside(others)]
+        raise bad_line(self._line, f"{','.join(names)!r:.60} {no_known_column(self._arity)}")
+
+    def _named(self, at: int) -> Getter:
+        name = self._names[at]
+        if name in NODE_COLUMNS:
+            cells = (row.cells[at] for row in self._sample)
+            holds_ids = not any(_is_pile_text(c) and not GROUPED.fullmatch(c) for c in cells)
+        else:
+            holds_ids = bool(_ID_NAME.fullmatch(name))
+        return self._ids(at) if holds_ids else self._piles(self._with_blanks(at))
+
+    def _with_blanks(self, at: int) -> list[int]:
+        """A column, and the nameless ones after it, into which a pile may have been cut."""
+        stop = next(end for end, name in enumerate([*self._names, "."]) if end > at and name)
+        return list(range(at, stop))
+
+    def _piles(self, places: list[int]) -> Getter:
+        self._used.update(places)
+
+        def get(row: Row) -> Written:
+            cells = [row.cells[at] for at in places]
+            while len(cells) > 1 and not cells[-1]:
+                cells.pop()
+            if len(cells) > 1 and not all(map(_ONE_NUMBER.fullmatch, cells)):
+                raise NotationError(
+                    f"The cells {cells!r:.60} are neither one pile nor one part each. "
+                    "Give each column a name."
+                )
+            return notation.read(",".join(cells), self._digits)
+
+        return get
+
+    def _ids(self, at: int) -> Getter:
+        reader = IdReader(row.cells[at] for row in self._sample)
+        return lambda row: Written(id=reader.read(row.line, row.cells[at]))
+
+    def _ids_are_row_numbers(self) -> bool:
+        ids = [plain_id(row.cells[self._names.index("id")]) for row in self._sample]
+        return any(ids == list(range(first, first + len(ids))) for first in (0, 1))
+
+    def _guessed(self, choices: list[list[int]]) -> list[Getter]:
+        """Columns that were chosen by their content, unless `id` has as good a claim."""
+        getters, names = list(map(self._piles, choices)), self._names
+        titles = [names[at] or str(at + 1) for at in choices[0] if names[at] or at == choices[0][0]]
+        told = f"the column {titles[0]}" if len(titles) == 1 else f"the columns {', '.join(titles)}"
+        if self._arity == 2:
+            told = f"the columns {' and '.join(names[at] or str(at + 1) for at, *_ in choices)}"
+        elif "id" in names:
+            at, is_named_so = names.index("id"), _PILE_NAME.search(names[choices[0][0]])
+            agree = all(self._has_id(getters[0], row, at) for row in self._sample)
+            if not (agree or is_named_so or self._ids_are_row_numbers()):
+                why = f"the column id disagrees with {told}. Say which to read with --column"
+                raise bad_line(self._line, why)
+            told += ", and not from id" * (not agree)
+        notices.warning("The piles are read from %s.", told)
+        return getters
+
+    def _has_id(self, get: Getter, row: Row, at: int) -> bool:
+        with suppress(SpmError):
+            named = Written(id=plain_id(row.cells[at]))
+            return named.id is not None and notation.same_pile(get(row), named)
+        return False
+
+    def _id_beside(self, others: list[int]) -> Getter:
+        """The column `id`, for as long as no other cell turns out to hold a different pile."""
+        at = self._names.index("id")
+        get_id = self._ids(at)
+        foreign = [other for other in others if self._names[other] not in {"", *OWN_COLUMNS}]
+        if foreign:
+            notices.warning(
+                "The column id is read as spmdb's ids of piles, and not as row numbers. "
+                "If the piles are in %.60s, say so with --column.",
+                " or ".join(self._names[other] for other in foreign),
+            )
+
+        def get(row: Row) -> Written:
+            for other in foreign:
+                if _is_pile_text(row.cells[other]) and not self._has_id(
+                    self._piles([other]), row, at
+                ):
+                    raise NotationError(
+                        f"The columns id and {self._names[other]} name different piles. "
+                        "Say which to read with --column."
+                    )
+            return get_id(row)
+
+        return get

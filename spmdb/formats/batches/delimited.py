@@ -1,0 +1,108 @@
+"""Tables of text with a header: CSV, TSV and their relatives."""
+
+import csv
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from spmdb import limits
+from spmdb.formats.batches.lines import bad_line, is_comment, whole_lines
+from spmdb.formats.batches.tables import (
+    OWN_COLUMNS,
+    Row,
+    Table,
+    column_name,
+    named_columns,
+    numbered_columns,
+)
+from spmdb.formats.tokens import Piece
+
+_DELIMITERS = "\t;,|"
+_ALIGNED = " "
+
+
+class Header(NamedTuple):
+    line: int
+    delimiter: str
+    names: list[str]
+
+
+def _cells(number: int, line: str, delimiter: str) -> list[str]:
+    if delimiter == _ALIGNED:
+        return re.split(r"(?<![,\s])\s+", line.strip())
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)]
+    try:
+        row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise bad_line(number, f"it cannot be cut into cells ({error})") from None
+    return [cell.strip() for cell in row]
+
+
+def _headers(piece: Piece) -> Iterator[Header]:
+    """The ways to read a line as a header, the likeliest first."""
+    number, line = piece.line, re.sub(r"^\s*+# *(?=\w)", "", piece.text.rstrip("\n"))
+    for delimiter in sorted(_DELIMITERS, key=lambda mark: mark not in line):
+        yield Header(number, delimiter, list(map(column_name, _cells(number, line, delimiter))))
+    if len(words := line.lower().split()) > 1 and OWN_COLUMNS.issuperset(words):
+        yield Header(number, _ALIGNED, words)
+
+
+def known_header(piece: Piece, arity: int, wanted: list[str]) -> Header | None:
+    """The line as a header, if its names alone show that it is one."""
+    for header in _headers(piece):
+        if named_columns(header.names, arity, wanted):
+            return header
+        if not wanted and (_is_numbered(header.names) or (arity == 1 and "id" in header.names)):
+            return header
+    return None
+
+
+def _is_numbered(names: list[str]) -> bool:
+    """As pandas numbers them, from 0. No pile is written 0,1."""
+    places = numbered_columns(names)
+    others = (name for at, name in enumerate(names) if at not in places)
+    are_names = all(re.fullmatch(r"([^\W\d][\w ]*)?", name) for name in others)
+    return are_names and places not in ([], [0]) and names[places[0]] == "0"
+
+
+def unknown_header(piece: Piece) -> Header | None:
+    """The last line before the data as a header, if it is cut into cells, unlike a sentence."""
+    words = piece.text.strip(" \n").rstrip(_DELIMITERS + " ")
+    header = next(_headers(piece))
+    is_cut = re.search(r"[\t;|]|,\S|^\w++(, \w++)++$", words)
+    return header if is_cut and not any(name.isdecimal() for name in header.names) else None
+
+
+def read_table(header: Header, pieces: Iterator[Piece]) -> Table:
+    return Table(header.line, header.names, _rows(header, whole_lines(pieces)))
+
+
+def _rows(header: Header, lines: Iterator[Piece]) -> Iterator[Row]:
+    width = len(header.names)
+    named = max(at for at, name in enumerate([".", *header.names]) if name)
+    for first in lines:
+        if is_comment(first) and (width == 1 or header.delimiter not in first.text):
+            continue
+        cells = _cells(first.line, _record(first, lines), header.delimiter)
+        # With commas, a row of another length may be a pile that lacks its quotation marks.
+        is_short = len(cells) < named and header.delimiter in (",", _ALIGNED)
+        is_long = any(cells[width:]) or (len(cells) > width and header.delimiter == ",")
+        if is_short or is_long:
+            hint = ". Put quotation marks around each pile" * (header.delimiter == ",")
+            raise bad_line(first.line, f"it has {len(cells)} cells, and the header {width}{hint}")
+        yield Row(first.line, (cells + [""] * width)[:width])
+
+
+def _record(first: Piece, lines: Iterator[Piece]) -> str:
+    """A row goes on in the next line while a quoted cell is open."""
+    number, text = first
+    if not (text.count('"') % 2 and text.rpartition('"')[0][-1:] in _DELIMITERS):
+        return text
+    parts, length = [text], len(text)
+    for _, more in lines:
+        parts.append(more)
+        length = limits.CASE_LENGTH.check(length + len(more), number)
+        if more.count('"') % 2:
+            return "\n".join(parts)
+    raise bad_line(number, "a quotation mark is never closed")

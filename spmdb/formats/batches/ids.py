@@ -1,0 +1,53 @@
+"""The cells of a column of ids, which spreadsheets and data frames like to round."""
+
+import re
+from collections.abc import Iterable
+
+from spmdb.errors import NotationError
+from spmdb.formats.parts import number
+from spmdb.progress import notices
+
+_KEPT_DIGITS = 15
+_ID = re.compile(r"(?i:id: *)?([0-9]+)(\.0*)?")
+_SCIENTIFIC = re.compile(r"[0-9]+([.,][0-9]+)?[eE]\+?[0-9]+")
+GROUPED = re.compile(r"[0-9]{1,3}([,.'\s][0-9]{3})+")
+_ROUNDING = f"A spreadsheet keeps only {_KEPT_DIGITS} digits of a number"
+
+
+def plain_id(cell: str) -> int | None:
+    match = _ID.fullmatch(cell)
+    return number(match[1]) if match and not GROUPED.fullmatch(cell) else None
+
+
+def _looks_rounded(digits: str) -> bool:
+    """Floating point keeps 17 digits, which shows only in a number that is much longer."""
+    kept = 17 if len(digits) >= 22 else _KEPT_DIGITS
+    return not digits[kept:].strip("0")
+
+
+class IdReader:
+    """Reads the ids of one file. `sample` is some of them, to judge the first ones by."""
+
+    def __init__(self, sample: Iterable[str]) -> None:
+        long = (cell for cell in sample if cell.isdecimal() and len(cell) > _KEPT_DIGITS)
+        self._is_settled = not all(map(_looks_rounded, long))
+
+    def read(self, line: int, cell: str) -> int:
+        node = plain_id(cell)
+        is_long = node is not None and len(str(node)) > _KEPT_DIGITS
+        if _SCIENTIFIC.fullmatch(cell) or (is_long and "." in cell):
+            raise NotationError(
+                f"The id {cell:.40} has been rounded. {_ROUNDING}, and floating point hardly "
+                "more: keep ids as text, or save the piles."
+            )
+        if node is None:
+            hint = "Write it without separators" if GROUPED.fullmatch(cell) else "It holds only ids"
+            raise NotationError(f"{cell!r:.40} stands in a column of ids, and is none. {hint}.")
+        if is_long and not self._is_settled:
+            self._is_settled = True
+            if _looks_rounded(str(node)):
+                notices.warning(
+                    "Line %d: the id %d ends in zeros. %s, so this may be the id of another pile.",
+                    *(line, node, _ROUNDING),
+                )
+        return node

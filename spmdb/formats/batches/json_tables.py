@@ -1,0 +1,134 @@
+"""Tables in JSON: an object to a row, or one object for all, as pandas and Datasette write."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import Any
+
+from spmdb import limits
+from spmdb.formats.batches.lines import bad_line
+from spmdb.formats.batches.tables import Row, Table, column_name
+from spmdb.formats.tokens import Piece
+from spmdb.progress import notices
+
+Record = dict[str, Any]
+
+_BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
+_LONGEST_WORD = len("-Infinity")
+# Numbers stay text, so that none is rounded before it is looked at.
+_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
+
+
+def read_tables(pieces: Iterator[Piece]) -> Iterator[Table]:
+    """A table for each run of rows that have the same keys."""
+    records = ((line, row) for line, found in _objects(pieces) for row in _records(line, found))
+    for keys, run in groupby(records, key=lambda record: list(record[1])):
+        rows = (Row(line, list(map(_cell, record.values()))) for line, record in run)
+        yield Table(0, list(map(column_name, keys)), rows)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{','.join(_cell(each) or 'null' for each in value)}]"
+    if isinstance(value, dict) and set(value) == {"value", "label"}:  # Datasette, for a link
+        return _cell(value["value"])
+    return value.strip() if isinstance(value, str) else "" if value is None else json.dumps(value)
+
+
+def _records(line: int, found: Record) -> Iterable[Record]:
+    """The rows that an object holds. Most objects are one row."""
+    rows, names = found.get("rows", found.get("data")), found.get("columns")
+    if isinstance(rows, list) and (isinstance(names, list) or _all(dict, rows)):
+        if found.get("truncated") or found.get("next"):
+            notices.warning("This file holds only one page of its table: %d rows.", len(rows))
+        if _all(dict, rows):
+            return rows
+        if not _all(list, rows) or any(len(row) != len(names or ()) for row in rows):
+            raise bad_line(line, "the rows of this table do not match its columns")
+        return (dict(zip(map(_cell, names or ()), row, strict=True)) for row in rows)
+    values = list(found.values())
+    if values and _all(dict, values):  # pandas: each column by its index, or each row
+        index = list(dict.fromkeys(key for column in values for key in column))
+        if _are_numbers(found) and not _are_numbers(index):
+            return values
+        return ({name: column.get(key) for name, column in found.items()} for key in index)
+    if values and _are_numbers(found) and not all(map(_is_part, values)):  # a Series of pandas
+        return ({"pile": value} for value in values)
+    if _all(list, values) and any(_is_column(value) for value in values):
+        if len(set(map(len, values))) > 1:
+            raise bad_line(line, "the columns of this table are of different lengths")
+        return (dict(zip(found, row, strict=True)) for row in zip(*values, strict=True))
+    return [found]
+
+
+def _all(kind: type, values: list[Any]) -> bool:
+    return all(isinstance(value, kind) for value in values)
+
+
+def _are_numbers(keys: Iterable[str]) -> bool:
+    return all(key.isdecimal() for key in keys)
+
+
+def _is_part(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and bool(re.fullmatch(r"[\w.+-]*", value)))
+
+
+def _is_column(values: list[Any]) -> bool:
+    """Whether a list holds piles, and not the parts of one."""
+    return not all(map(_is_part, values))
+
+
+def _objects(pieces: Iterator[Piece]) -> Iterator[tuple[int, Record]]:
+    """The objects of JSON Lines or of an array, however indented, each with its first line."""
+    text, at, depth, seen = "", 0, 0, 0
+    starts: list[
+        tuple[int, int]
+    ] = []  # where each piece begins in `text`, and its line; last first
+
+    def read_more(at_least: int) -> bool:
+        nonlocal text, at, starts
+        parts, length = [text[at:]], len(text) - at
+        found = [(start - at, line) for start, line in reversed(starts)]
+        for number, piece in pieces:
+            found.append((length, number))
+            parts.append(piece)
+            length += len(piece)
+            if length >= at_least:
+                break
+        text, at, starts = "".join(parts), 0, found[::-1]
+        return len(parts) > 1
+
+    def line_at(place: int) -> int:
+        while len(starts) > 1 and starts[-2][0] <= place:
+            starts.pop()
+        return starts[-1][1]
+
+    while at < len(text) or read_more(0):
+        between = _BETWEEN_OBJECTS.match(text, at)
+        if between and between[0]:
+            depth, at = depth + between[0].count("[") - between[0].count("]"), between.end()
+            continue
+        line = line_at(at)
+        limit = limits.CASE_LENGTH if depth or seen else limits.JSON_TABLE_LENGTH
+        if text[at] != "{":
+            raise bad_line(line, "expected a JSON object")
+        try:
+            found, end = _DECODER.raw_decode(text, at)
+        except RecursionError:
+            raise bad_line(line, "bad JSON (it is nested too deeply)") from None
+        except json.JSONDecodeError as error:
+            if error.pos < len(text) - _LONGEST_WORD and "Unterminated" not in error.msg:
+                raise bad_line(line_at(error.pos), f"bad JSON ({error.msg})") from None
+            # Twice as much each time, so that a long object is not read again for every line.
+            length = limit.check(len(text) - at, line)
+            if not read_more(min(2 * length, limit.most + 1)):
+                is_cut = error.pos >= len(text) or "Unterminated" in error.msg
+                why = "the JSON is cut short" if is_cut else f"bad JSON ({error.msg})"
+                raise bad_line(line, why) from None
+            continue
+        limit.check(end - at, line)
+        at, seen = end, seen + 1
+        yield line, found
+    if depth:
+        raise bad_line(line_at(len(text)), "the JSON is cut short")

@@ -1,0 +1,99 @@
+"""The lines of a file, in pieces of bounded size, without those that hold no data."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from spmdb import limits
+from spmdb.errors import NotationError, SpmError
+from spmdb.formats.tokens import Piece
+from spmdb.progress import notices
+
+_PIECE = 1 << 16
+_COMMENT = re.compile(r"\s*+#(?![0-9]|[A-Z/0]{3,}[!?]|N/A)")  # not #1, nor a spreadsheet's #N/A
+_DECORATION = re.compile(
+    r"""[\s,;|"]*+            # spreadsheets save an empty row as its delimiters
+      | sep=.\s*
+      | \s*+(```\w*|~~~       # a fence of Markdown
+        | (?=.*[-─=]{3})[-─=+|:\s]++   # a rule, as under a header or in a wrapped list
+        | o[0-9]+\ :\ \w+     # the type of a result of Macaulay2
+        | \\(hline|\w+rule|(begin|end)\{.*\})
+      )\s*""",
+    re.VERBOSE,
+)
+_PROMPT = re.compile(r"\s*+(sage:|\.{4}:|>>>|gap>|julia>|i[0-9]+ :|In ?\[[0-9]+\]:)")
+
+
+def bad_line(number: int, why: str) -> NotationError:
+    return NotationError(f"Line {number}: {why}.")
+
+
+@contextmanager
+def at_line(number: int) -> Iterator[None]:
+    """Make an error say which line of the input it is about."""
+    try:
+        yield
+    except SpmError as error:
+        raise with_line(error, number) from None
+
+
+def with_line(error: SpmError, number: int) -> SpmError:
+    if not str(error).startswith("Line "):
+        error.args = (f"Line {number}: {error}",)
+    return error
+
+
+def is_comment(piece: Piece) -> bool:
+    return bool(_COMMENT.match(piece.text))
+
+
+def content(source: Iterable[str]) -> Iterator[Piece]:
+    """Comments are kept, since a table may have one for its header, or a cell like one."""
+    starts_line = True
+    for piece in _pieces(source):
+        number, text = piece
+        if "\0" in text:
+            raise bad_line(number, "this is not a text file. Save it as CSV or plain text")
+        is_whole, starts_line = starts_line and text.endswith("\n"), text.endswith("\n")
+        if is_whole and _PROMPT.match(text):
+            notices.warning("Line %d is taken as a command: %.60r", number, text.strip())
+        elif not (is_whole and _DECORATION.fullmatch(text)):
+            yield piece
+
+
+def _pieces(source: Iterable[str]) -> Iterator[Piece]:
+    if isinstance(source, io.TextIOBase):
+        texts: Iterable[str] = iter(partial(source.readline, _PIECE), "")
+    else:
+        lines = (line.rstrip("\r\n") + "\n" for line in source)
+        texts = (line[at : at + _PIECE] for line in lines for at in range(0, len(line), _PIECE))
+    number, is_open = 1, False
+    for text in texts:
+        is_open = len(text) == _PIECE and not text.endswith("\n")
+        yield Piece(number, text if is_open else text.rstrip("\r\n").strip("\ufeff\x1a") + "\n")
+        number += not is_open
+    if is_open:
+        yield Piece(number, "\n")
+
+
+def whole_lines(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Raises LimitError as soon as a line is too long to be one case."""
+    line = ""
+    for number, text in pieces:
+        line += text
+        if len(line) > limits.CASE_LENGTH.most:
+            limits.CASE_LENGTH.check(len(line), number)
+        if text.endswith("\n"):
+            yield Piece(number, line[:-1])
+            line = ""
+
+
+def without_comments(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    line, skipping = 0, False
+    for piece in pieces:
+        if piece.line != line:
+            line, skipping = piece.line, is_comment(piece)
+        if not skipping:
+            yield piece

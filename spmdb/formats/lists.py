@@ -1,0 +1,255 @@
+"""The grammar of piles, and of lists of them, over the tokens of `tokens`.
+
+A *group* is what stands between two brackets, or on one line outside all brackets. A group of
+numbers is a pile, and a group of piles is a list. A group of both could be read in several ways,
+and is refused. Lists are read as a stream, so they may be of any length.
+"""
+
+import re
+from collections.abc import Generator, Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from spmdb import limits
+from spmdb.formats.parts import UnreadableError, Written, number, pile_of_parts
+from spmdb.formats.tokens import CLOSERS, LATEX_MODES, PLAIN_PARTS, Piece, Token, tokenize
+
+_DEEPEST = 12
+_END_OF_LINE = "\n"
+_PLAIN_LINE = re.compile(rf"{PLAIN_PARTS}\n")
+_CELL_SEPARATORS = {"\t", ";", "|", "&"}
+_MISSING_COLUMN = "a column is missing between two separators, or at an end"
+
+
+class Case(NamedTuple):
+    """One pile or a pair, and the line where it begins, counted from 1."""
+
+    line: int
+    piles: tuple[Written, ...]
+
+
+class _Item(NamedTuple):
+    """A member of a group: a number, or a pile that is complete."""
+
+    token: Token
+    gap: list[str]
+    """The separators before it. A space counts only if there is no other."""
+    pile: Written | None = None
+    quoted_number: Token | None = None
+    """A number in quotes is a pile among piles, and a part among the cells of a line."""
+
+
+_Reading = Generator[Case, None, _Item | None]
+
+
+class ListReader:
+    """Finds the cases of `arity` piles in a text.
+
+    `cells` is for the lines of a file, where any separator may stand between parts, and empty
+    cells at the ends. `digits` reads 421 as 4,2,1.
+    """
+
+    def __init__(self, pieces: Iterable[Piece], arity: int, digits: bool, cells: bool) -> None:
+        self._tokens = tokenize(self._bracketed(pieces))
+        self._arity, self._digits, self._cells = arity, digits, cells
+        self._closers: list[str] = []
+        self._indents: set[int] = set()
+        self.line, self._length = 1, 0
+
+    def __iter__(self) -> Iterator[Case]:
+        for first in self._tokens:
+            if first.kind not in ("space", "newline"):
+                for case in self._group(first, _END_OF_LINE):
+                    self._length = 0
+                    yield case
+
+    def _bracketed(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
+        """Brackets around a line like 4,2,1 make it one token, which halves the time."""
+        line = 0
+        for piece in pieces:
+            if piece.line > line and not self._closers and _PLAIN_LINE.fullmatch(piece.text):
+                self._indents.add(0)
+                yield Piece(piece.line, f"[{piece.text[:-1]}]\n")
+            else:
+                yield piece
+            line = piece.line
+
+    def _group(self, first: Token, closer: str) -> _Reading:
+        """Give the cases inside a group, or return it as an item if it is one pile."""
+        is_line = closer == _END_OF_LINE
+        if len(self._closers) > _DEEPEST:
+            raise UnreadableError("its brackets are nested too deeply", first)
+        self._closers.append(closer)
+        items: list[_Item] = []
+        gap: list[str] = []
+        is_list = False
+        token = first if is_line else next(self._tokens, None)
+        while token and not self._ends(token, closer):
+            self.line, self._length = token.line, self._length + len(token.text)
+            if self._length > limits.CASE_LENGTH.most:
+                limits.CASE_LENGTH.check(self._length)
+            if token.kind == "separator" and (token.text != "\t" or (is_line and self._cells)):
+                gap = [*(mark for mark in gap[-2:] if mark != " "), token.text]
+            elif token.kind in ("separator", "space", "newline") or (
+                token.kind == "value" and items
+            ):
+                gap = gap or [" "]
+            else:
+                item = yield from self._item(token)
+                items += [_Item(item.token, gap, *item[2:])] if item else []
+                gap = []
+                is_list = is_list or not item or self._is_list(items)
+                if is_list and self._arity == 1:
+                    yield from self._singles(items)
+                    items = []
+                if len(items) > 2 * limits.COLUMNS.most:
+                    limits.COLUMNS.check(len(items))
+            token = next(self._tokens, None)
+        if not (token or is_line):
+            raise UnreadableError(f"it does not end with {closer}", first)
+        item = yield from self._finished(first, items, gap, is_list)
+        self._closers.pop()
+        return item
+
+    def _ends(self, token: Token, closer: str) -> bool:
+        if token.kind == "close" and token.text != closer:
+            why = f"it does not end with {closer}"
+            raise UnreadableError(f"it has a stray {token.text}" if closer == "\n" else why, token)
+        return token.kind == "newline" if closer == _END_OF_LINE else token.text == closer
+
+    def _is_list(self, items: list[_Item]) -> bool:
+        """Whether the newest item shows that this group is more than one pile."""
+        return len(items) > 1 and any(
+            item.pile and not item.quoted_number for item in (items[0], items[-1])
+        )
+
+    def _item(self, token: Token) -> _Reading:
+        """What begins at a token. It is None if that was a list, whose cases have been given."""
+        match token.kind:
+            case "part" if token.text.endswith(".") and self._closers == [_END_OF_LINE]:
+                raise UnreadableError(f"{token.text!r:.40} could be the number of a row", token)
+            case "part" | "infinity" | "missing":
+                return _Item(token, [])
+            case "open" | "dollar":
+                return (yield from self._group(token, (CLOSERS | LATEX_MODES)[token.text]))
+            case "string":
+                return self._quoted(token)
+            case "plain":
+                return _Item(token, [], Written(list(map(int, token.text[1:-1].split(",")))))
+            case "empty":
+                return _Item(token, [], Written())
+            case "id":
+                return _Item(token, [], Written(id=number(token.text[3:].strip())))
+            case "multiplicities":
+                pile = pile_of_parts([token], True, False, False)
+                return _Item(token, [], pile, token if len(set(pile.heights)) == 1 else None)
+            case "column":  # Julia prints one vector with a number to a line
+                entries = (each for each in self._tokens if each.kind not in ("space", "newline"))
+                size = min(number(token.text.partition("-")[0]), limits.COLUMNS.most + 1)
+                parts = list(islice(entries, size))
+                if len(parts) < size or any(part.kind != "part" for part in parts):
+                    raise UnreadableError("the numbers under this heading are not all there", token)
+                return _Item(token, [], pile_of_parts(parts, True, False, False))
+        raise UnreadableError(_complaint(token), token)
+
+    def _quoted(self, token: Token) -> _Item:
+        if len(token.text) < 2 or token.text[-1] != token.text[0]:
+            raise UnreadableError("a quotation mark is never closed", token)
+        inside = token.text[1:-1].strip()
+        if not inside:  # an empty cell
+            return _Item(token._replace(kind="missing"), [])
+        try:
+            pile = read_pile(inside, self._digits)
+        except UnreadableError as error:
+            raise UnreadableError(str(error), token) from None
+        bare = token._replace(kind="part", text=inside) if inside.isdecimal() else None
+        return _Item(token, [], pile, bare)
+
+    def _finished(
+        self, first: Token, items: list[_Item], gap: list[str], is_list: bool
+    ) -> _Reading:
+        is_line = len(self._closers) == 1
+        if self._arity == 2 and items and (is_list or is_line):
+            yield Case(items[0].token.line, self._pair(items))
+            return None
+        if is_list:
+            return None
+        if is_line and not items and (self._cells or not gap):
+            return None
+        if len(items) == 1 and items[0].pile:
+            item = items[0]
+        else:
+            item = _Item(first, [], self._pile(first, items, gap))
+            if first.text in LATEX_MODES and len(items) == 1 and items[0].token.text.isdecimal():
+                item = item._replace(quoted_number=items[0].token)
+        if is_line:
+            yield from self._singles([item])
+        return item
+
+    def _singles(self, items: list[_Item]) -> Iterator[Case]:
+        for item in items:
+            if not item.pile or {"+", "=>"} & set(item.gap):
+                why = "it has more than piles on it. A table needs a header that names its columns"
+                raise UnreadableError(why, item.token)
+            yield Case(item.token.line, (item.pile,))
+
+    def _pair(self, items: list[_Item]) -> tuple[Written, ...]:
+        """Cut at the strongest separator that there is: that of cells, a bracket, or a space."""
+        places = range(1, len(items))
+        cuts = (
+            [at for at in places if _CELL_SEPARATORS & set(items[at].gap)]
+            or [at for at in places if items[at].pile or items[at - 1].pile]
+            or [at for at in places if items[at].gap == [" "]]
+        )
+        if len(cuts) != 1:
+            why = "expected two piles, with a tab, a semicolon or a space between them"
+            raise UnreadableError(why, items[0].token)
+        return tuple(
+            (len(half) == 1 and half[0].pile) or self._pile(half[0].token, half, [])
+            for half in (items[: cuts[0]], items[cuts[0] :])
+        )
+
+    def _pile(self, first: Token, items: list[_Item], last_gap: list[str]) -> Written:
+        """The pile whose parts are these items."""
+        in_cells = self._cells and len(self._closers) == 1
+        if any(item.pile for item in items):
+            are_cells = in_cells and all(item.token.kind != "dollar" for item in items)
+            if not are_cells or any(item.pile and not item.quoted_number for item in items):
+                raise UnreadableError("it could be one pile or a list of piles", first)
+        between = {tuple(item.gap) for item in items[1:]} - {()}
+        before = items[0].gap if items else last_gap
+        ends = [mark for mark in (*before, *last_gap) if mark != " "]
+        python_tuple = len(self._closers) > 1 and ends == [","] and "," in last_gap
+        padded = python_tuple or (in_cells and "+" not in ends)
+        if in_cells and self._arity == 1 and items:  # a table may begin with empty columns
+            self._indents.add(sum(mark != " " for mark in before))
+        if any(len(gap) > 1 for gap in between) or (ends and not padded) or len(self._indents) > 1:
+            raise UnreadableError(_MISSING_COLUMN, first)
+        if len(between) > 1:
+            raise UnreadableError("it mixes separators, or is two piles", first)
+        for (mark,) in between:
+            if mark not in (",", "+", " ") and not (in_cells and mark in _CELL_SEPARATORS):
+                raise UnreadableError(f"{mark!r} does not separate columns here", first)
+        parts = [item.quoted_number or item.token for item in items]
+        latex = not set(self._closers).isdisjoint(LATEX_MODES.values())
+        return pile_of_parts(parts, bool(between) or python_tuple, self._digits, latex)
+
+
+def _complaint(token: Token) -> str:
+    if token.kind == "elision":
+        return f"{token.text} stands for something that was left out. Print all of it"
+    if re.fullmatch(r"[-−][0-9]+", token.text):
+        return "a column cannot be negative"
+    return f"{token.text!r:.40} is not a whole number"
+
+
+def read_pile(text: str, digits: bool) -> Written:
+    """The one pile of a text. Raises UnreadableError or LimitError."""
+    limits.CASE_LENGTH.check(len(text))
+    if re.fullmatch(r"[0-9]+(\s+[0-9]+)+", text):  # numbers alone may go on in the next line
+        text = " ".join(text.split())
+    cases = list(islice(ListReader([Piece(1, f"{text}\n")], 1, digits, cells=False), 2))
+    if len(cases) != 1:
+        why = "it is a list of piles" if cases else "it is blank (the empty pile is written 0)"
+        raise UnreadableError(why, Token("other", text, 1, text, 0))
+    return cases[0].piles[0]

@@ -1,0 +1,78 @@
+"""The numbers between two brackets, or on one line, as the columns of one pile."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from spmdb import limits
+from spmdb.formats.tokens import SUBSCRIPTS, SUPERSCRIPTS, Token
+
+_MOST_DIGITS = 100
+_RAISED = str.maketrans(SUPERSCRIPTS + SUBSCRIPTS, "0123456789" * 2)
+_REPEATS = rf"\^\{{([0-9]+)\}}|([{SUPERSCRIPTS}{SUBSCRIPTS}]+)"
+_NUMBER = re.compile(rf"([0-9]+)(?:\^([0-9]+)|{_REPEATS})?")
+_DIGIT = re.compile(rf"([0-9])(?:\^([0-9])|{_REPEATS})?")
+
+
+class Written(NamedTuple):
+    """A pile as a text gives it. Whether it lies in the model is not yet known."""
+
+    heights: Sequence[int] = ()
+    infinite: bool = False
+    id: int | None = None
+    """If it was named by its id, in place of its heights."""
+    separated: bool = True
+    """False if nothing stood between its numbers, so that 421 might have meant 4,2,1."""
+
+
+class UnreadableError(Exception):
+    """Why a text is no pile. Whoever asked for it to be read words the whole message."""
+
+    def __init__(self, why: str, token: Token) -> None:
+        super().__init__(why)
+        self.token = token
+
+
+def number(digits: str) -> int:
+    """Python refuses to convert thousands of digits. A hundred are past every limit too."""
+    return int(digits[:_MOST_DIGITS])
+
+
+def pile_of_parts(parts: list[Token], separated: bool, digits: bool, latex: bool) -> Written:
+    """With `digits`, parts that are not separated have one digit each."""
+    if parts and all(part.kind == "missing" for part in parts):
+        raise UnreadableError("it is a missing value", parts[0])
+    infinite = bool(parts) and parts[0].kind == "infinity"
+    heights: list[int] = []
+    for part in parts[infinite:]:
+        if part.text.isdecimal() and part.text[0] != "0" and (separated or not digits):
+            heights.append(number(part.text))
+            continue
+        for height, repeats in _runs(part, digits and not separated, latex):
+            if len(heights) + repeats > limits.COLUMNS.most:
+                limits.COLUMNS.check(len(heights) + repeats)
+            heights += [height] * repeats
+    return Written(heights, infinite, separated=separated)
+
+
+def _runs(part: Token, by_digit: bool, latex: bool) -> Iterator[tuple[int, int]]:
+    """Each height that a token holds, and how often."""
+    if part.kind == "infinity":
+        raise UnreadableError("only the first column can be infinite", part)
+    if part.kind == "missing":  # how a table pads a short row
+        yield 0, 1
+        return
+    text = part.text.replace(" ", "").rpartition("(")[2].partition(".")[0].removesuffix(")")
+    if not by_digit and re.search(r"\^[0-9]{2}" if latex else r"\^[0-9]+\^", text):
+        raise UnreadableError(f"the exponent in {text:.20} needs braces, to show its end", part)
+    for height, *exponents in (_DIGIT if by_digit else _NUMBER).findall(text):
+        repeats = "".join(exponents).translate(_RAISED) or "1"
+        if by_digit and height == "0" and text != "0":
+            why = f"{text:.20} has a 0, which is no part (end one tall column with a comma)"
+            raise UnreadableError(why, part)
+        if height[0] == "0" and len(height) > 1:  # so that 1,000 is never read as two columns
+            why = f"{height:.20} has a leading zero (write no thousands separators)"
+            raise UnreadableError(why, part)
+        if repeats[0] == "0":
+            raise UnreadableError(f"the exponent {repeats:.20} is not a whole number from 1", part)
+        yield number(height), number(repeats)
