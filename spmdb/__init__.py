@@ -26,7 +26,7 @@ _HOMES = {
     "api.order": (
         "chains compare fixed_point inf join_irreducibles meet_irreducibles mobius route sup"
     ),
-    "api.pile": "Arrow Entry Pile PileLike chi chi_inverse pi pi_inverse",
+    "api.pile": "Arrow Entry Pile PileLike chi chi_inverse is_pile pi pi_inverse",
     "api.records": "Edge Info LevelCount Node PathStep SqlResult",
     "errors": (
         "CheckError DamagedFileError FileError FormatVersionError LimitError "

@@ -40,7 +40,7 @@ from spmdb.api.order import (
     route,
     sup,
 )
-from spmdb.api.pile import Arrow, Entry, Pile, PileLike, chi, chi_inverse, pi, pi_inverse
+from spmdb.api.pile import Arrow, Entry, Pile, PileLike, chi, chi_inverse, is_pile, pi, pi_inverse
 from spmdb.api.records import Edge, Info, LevelCount, Node, PathStep, SqlResult
 from spmdb.errors import (
     CheckError,
@@ -124,6 +124,7 @@ __all__ = [
     "grow",
     "inf",
     "interval",
+    "is_pile",
     "join_irreducibles",
     "lattice",
     "layer_edges",

@@ -1,5 +1,8 @@
 """The exception family. Every message names the cause and, where there is one, the next step."""
 
+IN_PYTHON = "In Python"
+"""A note on an error that begins so is for programmers, and the command line leaves it out."""
+
 
 class SpmError(Exception):
     """The base of every error that spmdb raises on purpose."""

@@ -4,12 +4,13 @@ import glob
 import os
 import platform
 import secrets
+import shlex
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from spmdb.errors import FileError, UsageError
+from spmdb.errors import IN_PYTHON, FileError, UsageError
 
 PathLike = str | os.PathLike[str]
 
@@ -20,9 +21,8 @@ class AlreadyExistsError(FileError):
     """An output file is there already, and may not be replaced."""
 
     def __init__(self, path: Path) -> None:
-        super().__init__(
-            f"{path} already exists. Choose another name, or use --force (overwrite=True)."
-        )
+        super().__init__(f"{path} already exists. Choose another name, or use --force.")
+        self.add_note(f"{IN_PYTHON}, that is overwrite=True.")
 
 
 def as_path(name: PathLike) -> Path:
@@ -154,3 +154,14 @@ def size_text(size: float) -> str:
             return f"{size:.3g} {unit}"
         size /= 1000
     return f"{size:,.0f} EB"
+
+
+def quoted(name: object) -> str:
+    """A file's name as the user's shell must be given it."""
+    text = str(name)
+    return shlex.quote(text) if os.name == "posix" else f'"{text}"' if " " in text else text
+
+
+def command_on(path: object, words: str) -> str:
+    """A hint that can be pasted, and acts on this file and not on the default one."""
+    return f"`spmdb {words} --db {quoted(path)}`"

@@ -1,12 +1,16 @@
 """Looking at files and processes from the outside."""
 
 import os
+import pty
+import re
+import shlex
 import shutil
+import signal
 import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
@@ -65,3 +69,22 @@ def need(program):
     """Skip where an outside program is missing, except in CI, which installs them all."""
     if not shutil.which(program):
         (pytest.fail if os.environ.get("SPMDB_REQUIRE_TOOLS") else pytest.skip)(f"no {program}")
+
+
+def on_a_terminal(words, program=SPMDB, interrupt_at=None):
+    """What a terminal shows. Ctrl-C is pressed when the text `interrupt_at` appears."""
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "80"}
+    command = [*program, *shlex.split(words)]
+    process = subprocess.Popen(command, stdout=theirs, stderr=theirs, env=environment)
+    os.close(theirs)
+    shown, status = b"", 0
+    with suppress(OSError):  # how Linux says that the other end has closed
+        while chunk := os.read(ours, 4096):
+            shown += chunk
+            if interrupt_at and not status and interrupt_at.encode() in shown:
+                process.send_signal(signal.SIGINT)
+                status = 130
+    os.close(ours)
+    assert process.wait() == status
+    return re.sub(r"\x1b\[[0-9;?]*[a-zA-Z]|\r", "", shown.decode())

@@ -6,6 +6,7 @@ from itertools import islice
 from spmdb import limits
 from spmdb.api.pile import Entry, Pile
 from spmdb.errors import CheckError
+from spmdb.files import command_on
 from spmdb.model import counting, ranking
 
 
@@ -31,7 +32,7 @@ def sample(level: int, count: int = 1, *, seed: int) -> Iterator[Entry]:
     return (Entry(node, Pile.from_id(node)) for node in ids)
 
 
-def require_agreement(to: int, stored: list[int]) -> None:
+def require_agreement(to: int, stored: list[int], path: object) -> None:
     """Raise CheckError unless the three methods and the stored sizes agree on levels 0..to."""
     series = {name: method(to) for name, method in counting.METHODS.items()}
     for level in range(to + 1):
@@ -40,4 +41,5 @@ def require_agreement(to: int, stored: list[int]) -> None:
             answers["the file"] = stored[level]
         if len(set(answers.values())) > 1:
             told = ", ".join(f"{name} gives {count}" for name, count in answers.items())
-            raise CheckError(f"The counts of level {level} disagree: {told}. Run `spmdb verify`.")
+            advice = f" Run {command_on(path, 'verify')}." if level < len(stored) else ""
+            raise CheckError(f"The counts of level {level} disagree: {told}.{advice}")

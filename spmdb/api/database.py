@@ -14,7 +14,7 @@ from spmdb.api.diagrams import Diagram
 from spmdb.api.pile import Arrow, Entry, Pile, PileLike, arrow, unwrap
 from spmdb.api.records import Info, LevelCount, Node, PathStep, SqlResult, node_of
 from spmdb.api.sources import Sources
-from spmdb.errors import UsageError
+from spmdb.errors import DamagedFileError, UsageError
 from spmdb.files import PathLike
 from spmdb.model import counting, tree
 from spmdb.model.counting import Method
@@ -22,6 +22,7 @@ from spmdb.model.distributions import STATISTICS, Statistic
 from spmdb.model.graphs import Levels
 from spmdb.model.listing import Selection, Tag
 from spmdb.model.records import fingerprint
+from spmdb.progress import notices
 
 if TYPE_CHECKING:
     from spmdb.store.user_sql import Parameters, Querier
@@ -219,9 +220,10 @@ class Database:
         """
         to = limits.COUNTED_LEVEL.check(to)
         levels = self._sources.levels()[: to + 1]
-        require_agreement(to, [level.node_count for level in levels])
+        require_agreement(to, [level.node_count for level in levels], self.path)
         if levels:
-            require_agreement(len(levels) - 1, self._sources.tables.level_sizes(len(levels) - 1))
+            sizes = self._sources.tables.level_sizes(len(levels) - 1)
+            require_agreement(len(levels) - 1, sizes, self.path)
 
     def distribution(self, level: int, by: Statistic) -> dict[int, int]:
         """How many piles of a level have each value of "falls", "height", "width" or "stairs".
@@ -277,13 +279,28 @@ class Database:
         """Run one read-only statement. Raises QueryError if it is wrong or would write.
 
         It may call spm_compare, spm_reaches, spm_inf, spm_sup and spm_pile on pile text.
-        A `Pile` among the parameters is bound as its text.
+        A `Pile` among the parameters is bound as its text. SQL sees only the stored levels, so
+        a level or pile above them, or a pile in another spelling, gets a notice in the log.
 
         >>> list(db.sql("SELECT spm_inf(pile, ?) FROM nodes WHERE id = 26", [Pile([7])]))
         [('[4,2,1]',)]
         """
-        self._sources.require_open()
+        for doubt in self.sql_notices(statement, parameters):
+            notices.warning("%s", doubt)
         return SqlResult(*self._querier.run(statement, parameters))
+
+    def sql_notices(self, statement: str, parameters: "Parameters" = ()) -> list[str]:
+        """What `sql` would say about a statement, without running it.
+
+        >>> db.sql_notices("SELECT id FROM nodes WHERE pile = ?", ["4,2,1"])
+        ["No row has '4,2,1', as piles are stored in one spelling. Write '[4,2,1]'."]
+        """
+        from spmdb.api.sql_notices import Doubts
+
+        try:
+            return Doubts(self._sources.tables, self._querier.evaluate).about(statement, parameters)
+        except DamagedFileError:
+            return []  # SQL is also how one looks into a damaged file
 
     @cached_property
     def _querier(self) -> "Querier":

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from spmdb import limits
 from spmdb.api.pile import Pile, PileLike, unwrap
 from spmdb.api.records import Edge, Node, node_of
-from spmdb.errors import LimitError, SpmError
+from spmdb.errors import LimitError, NotInModelError, SpmError
 from spmdb.files import PathLike, as_path
 from spmdb.model import graphs
 from spmdb.model.piles import Columns
@@ -49,7 +49,10 @@ class Diagram:
         return self._graph.is_tree
 
     def __contains__(self, pile: PileLike) -> bool:
-        (s,), infinite = unwrap(pile)
+        try:
+            (s,), infinite = unwrap(pile)
+        except NotInModelError:
+            return False
         return infinite == self._graph.infinite and self._graph.holds(s)
 
     def __bool__(self) -> bool:

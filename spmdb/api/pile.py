@@ -27,8 +27,8 @@ class Pile:
     True
 
     Pile("inf,4,2,1") is χ(4,2,1) in SPM(∞). Its attributes describe (4,2,1), except that
-    `plateaus` and `cliffs` count the infinite column as column 1. As a sequence, it begins
-    with `math.inf`.
+    `plateaus`, `cliffs` and `falls` count the infinite column as column 1. As a sequence, it
+    begins with `math.inf`.
 
     There is no `<`, since sorting by a partial order goes silently wrong: see `compare`.
     """
@@ -106,8 +106,8 @@ class Pile:
 
     @property
     def falls(self) -> int:
-        """The number of falls on every way from the top of its level."""
-        return piles.falls(self._columns)
+        """The number of falls on every way from the top of its level, or of SPM(∞)."""
+        return piles.falls(self._columns) + self._infinite * self.level
 
     @property
     def plateaus(self) -> list[int]:
@@ -219,6 +219,19 @@ def unwrap(*values: PileLike) -> tuple[list[Columns], bool]:
             "Convert it with `chi` or `pi` first."
         )
     return [pile.columns for pile in given], given[0].infinite
+
+
+def is_pile(value: PileLike) -> bool:
+    """Whether some heights are a pile of the model. Raises NotationError if they cannot be read.
+
+    >>> is_pile([4, 2, 1]), is_pile("7,1,1,1"), is_pile([1, 2])
+    (True, False, False)
+    """
+    try:
+        Pile(value)
+    except NotInModelError:
+        return False
+    return True
 
 
 def _finite(value: PileLike, name: str) -> Columns:

@@ -25,7 +25,7 @@ class Node:
 
 
 def node_of(row: NodeRow, infinite: bool) -> Node:
-    fields = row._asdict()
+    fields = row.placed(infinite)._asdict()
     fields["pile"] = Pile._of(row.pile, infinite)
     return Node(**fields)
 

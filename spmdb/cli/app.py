@@ -1,20 +1,22 @@
 """The Typer application, and the turning of every error into a line and an exit status."""
 
 import os
-import re
 import sys
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
+from spmdb.cli import help as help_pages
+from spmdb.cli.arguments import overridden, tidied, usage_message
 from spmdb.cli.commands import building, counting, order, pictures, piles, sharing, structure, tree
 from spmdb.cli.option_groups import spread
 from spmdb.cli.output import say
+from spmdb.cli.progress_bars import when_slow
 from spmdb.cli.status import BAD_USAGE, FAILED, INTERRUPTED
-from spmdb.errors import SpmError, UsageError
+from spmdb.errors import IN_PYTHON, SpmError, UsageError
 from spmdb.version import __version__
 
 PANELS = [
@@ -23,12 +25,8 @@ PANELS = [
 ]
 COMMANDS = {command.name: command for panel in PANELS for command in panel.commands}
 
-_HELP = """The lattices of the Sand Pile Model, in a SQLite file and past it.
-
-Start with: spmdb grow --to 40
-
-Write a pile as 4,2,1. These mean the same: "4 2 1", 4+2+1, id:26.
-"""
+# Typer raises Click's class, or in later versions its own copy, and exports neither.
+_BadUsage: Any = typer.BadParameter.__base__
 
 
 def _show_version(wanted: bool) -> None:
@@ -47,58 +45,53 @@ def _root(
 
 
 class _Command(TyperCommand):
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        for parameter in self.get_params(ctx):
-            if getattr(parameter, "is_flag", False):
-                parameter.metavar = ""  # Typer would show <bool>, as if a value had to follow
-        super().format_help(ctx, formatter)
+    def get_help(self, ctx: Any) -> str:
+        return help_pages.page(COMMANDS[str(self.name)], self.get_params(ctx))
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        for notice in overridden(args, self.params):
+            say(notice)
+        return super().parse_args(ctx, args)
+
+
+class _Group(TyperGroup):
+    def get_help(self, ctx: Any) -> str:
+        return help_pages.overview(PANELS, self.get_params(ctx))
 
 
 def build_app(only: str | None = None) -> typer.Typer:
     """Typer inspects every command that it is given, so a run gives it `only` the one named."""
     app = typer.Typer(
-        help=_HELP,
+        cls=_Group,
         add_completion=only is None,
         context_settings={"help_option_names": ["-h", "--help"]},
         pretty_exceptions_enable=False,
     )
     app.callback()(_root)
     for command in [COMMANDS[only]] if only else COMMANDS.values():
-        epilog = "\n\n".join(f"Example: spmdb {example}" for example in command.examples)
-        register = app.command(
-            command.name, cls=_Command, epilog=epilog, rich_help_panel=command.panel
-        )
-        register(_reporting_errors(spread(command.function)))
+        app.command(command.name, cls=_Command)(_reporting_errors(spread(command.function)))
     return app
 
 
 def run(arguments: list[str]) -> int:
     """Run one command line, and return its exit status."""
-    name = arguments[0] if arguments and arguments[0] in COMMANDS else None
+    arguments = tidied(arguments, COMMANDS)
+    name = arguments[0] if arguments[0] in COMMANDS else None
     try:
-        status = build_app(name)(arguments or ["--help"], prog_name="spmdb", standalone_mode=False)
-    except typer.TyperException as error:
-        say(f"Error: {_usage_message(error.format_message(), name)}")
+        status = build_app(name)(arguments, prog_name="spmdb", standalone_mode=False)
+    except _BadUsage as error:
+        say(f"Error: {usage_message(error.format_message(), name)}")
         say(f"See: spmdb {name} --help" if name else "See: spmdb --help")
-        return error.exit_code
+        return BAD_USAGE
     return int(status or 0)
-
-
-def _usage_message(message: str, command: str | None) -> str:
-    if re.match(r"No such option: -\d", message):
-        return "A level, a count or a column cannot be negative."
-    if command == "sql" and message.startswith("No such option: -- "):
-        return "A query that starts with a comment needs -- before it, or standard input."
-    if not command and re.match(r"No such option: --(db|format)", message):
-        return "--db and --format go after the command, as in: spmdb info --db FILE"
-    return message
 
 
 def _reporting_errors(function: Callable[..., None]) -> Callable[..., None]:
     @wraps(function)
     def command(**options: Any) -> None:
         try:
-            function(**options)
+            with when_slow():
+                function(**options)
             sys.stdout.flush()
         except BrokenPipeError:
             _discard_output()
@@ -118,7 +111,8 @@ def _report(error: BaseException) -> int:
     else:
         cause = "There is not enough memory." if isinstance(error, MemoryError) else error
         headline, status = f"Error: {cause}", BAD_USAGE if isinstance(error, UsageError) else FAILED
-    say("\n".join([headline, *getattr(error, "__notes__", [])]))
+    notes = (note for note in getattr(error, "__notes__", []) if not note.startswith(IN_PYTHON))
+    say("\n".join([headline, *notes]))
     return status
 
 

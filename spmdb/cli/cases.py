@@ -9,13 +9,24 @@ from typer import Argument, Option
 
 import spmdb
 from spmdb.cli.options import Format, Place
-from spmdb.cli.output import print_rows
+from spmdb.cli.output import print_rows, say
 from spmdb.errors import UsageError
 from spmdb.formats import notation
 from spmdb.formats.rows import Row
+from spmdb.progress import steps
 
 Question = Callable[..., Iterable[Row]]
 """Takes the database and then the piles of one case, and gives that case's rows."""
+
+
+def _is_bare_number(text: str) -> bool:
+    return text.isdecimal() and text != "0"
+
+
+def mention_one_column(text: str | None, the_other_thing: str) -> None:
+    """Elsewhere a bare number is a level, so say that here it is a pile."""
+    if text and _is_bare_number(text):
+        say(f"{text} is read as the pile [{text}], which is one column. {the_other_thing}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +78,12 @@ class Cases(Place):
                 else "Or use --input."
             )
             raise UsageError(f"Give {wanted}, not {len(texts)}. {hint}")
+        if len(texts) > 1 and not self.digits and all(map(_is_bare_number, texts)):
+            shown = ", ".join(f"[{text}]" for text in texts)
+            say(
+                f"These are read as {len(texts)} piles of one column each: {shown}. "
+                f"One pile is written without spaces: {','.join(texts)}"
+            )
         if self.digits:
             texts = [notation.spelled_out(text) for text in texts]
         return [spmdb.Pile(text) for text in texts]
@@ -75,9 +92,10 @@ class Cases(Place):
         from spmdb.formats.batches.lines import at_line
 
         file = sys.stdin.buffer if source == "-" else source
-        for line, case in spmdb.read_piles(
+        cases = spmdb.read_piles(
             file, pairs=self.arity == 2, columns=self.column or (), digits=self.digits
-        ):
+        )
+        for line, case in steps("Cases", cases):
             with at_line(line):
                 for row in question(database, *case):
                     yield line, *case, *row

@@ -13,11 +13,16 @@ from spmdb.errors import UsageError
 DEFAULT_PATH = "spm.db"
 
 FormatName = Literal["table", "json", "jsonl", "csv", "tsv"]
-FORMAT_HELP = "By default, table on a terminal and tsv in a pipe."
+FORMAT_HELP = "table (the default on a terminal), tsv (in a pipe), csv, json or jsonl."
 
-Format = Annotated[FormatName | None, Option("--format", help=FORMAT_HELP)]
+Format = Annotated[FormatName | None, Option("--format", metavar="NAME", help=FORMAT_HELP)]
 SummaryFormat = Annotated[
-    FormatName | None, Option("--format", help="Print the summary as a row in this format.")
+    FormatName | None,
+    Option(
+        "--format",
+        metavar="NAME",
+        help="Print the summary as a row: table, tsv, csv, json or jsonl.",
+    ),
 ]
 Force = Annotated[bool, Option("--force", help="Replace the output file if it exists.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Print the estimate, and write nothing.")]
@@ -34,7 +39,10 @@ class Place(OptionGroup):
     db: Annotated[
         str | None,
         Option(
-            "--db", envvar="SPMDB_PATH", metavar="PATH", help="The database. By default, spm.db."
+            "--db",
+            envvar="SPMDB_PATH",
+            metavar="PATH",
+            help="The database. By default, SPMDB_PATH or else spm.db.",
         ),
     ] = None
 

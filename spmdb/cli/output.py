@@ -1,13 +1,18 @@
 """Results to standard output, and messages and progress to standard error."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice
 
 from spmdb.cli.options import FormatName
 from spmdb.formats.rows import Row, write_rows
-from spmdb.progress import Progress, silent
+from spmdb.progress import steps
+
+Labels = Mapping[str, str] | None
+"""What a table calls some columns. The other formats are for programs, and keep the keys."""
+
+FALLS_AS_EDGES = {"falls": "edges", "total_falls": "total_edges"}
+"""Of a pile, `falls` is a distance from the top. Of a level it counts edges, so a table says so."""
 
 
 def say(message: str) -> None:
@@ -18,30 +23,38 @@ def resolve(form: FormatName | None) -> FormatName:
     return form or ("table" if sys.stdout.isatty() else "tsv")
 
 
-def print_rows(form: FormatName | None, columns: Sequence[str], rows: Iterable[Row]) -> None:
-    remaining = iter(rows)
+def print_rows(
+    form: FormatName | None, columns: Sequence[str], rows: Iterable[Row], labels: Labels = None
+) -> None:
+    remaining = iter(steps("Rows", rows))
     # With the first row in hand, a request that is refused prints not even a header.
     rows = chain(list(islice(remaining, 1)), remaining)
     if (form := resolve(form)) == "table":
         from spmdb.cli.terminal import print_table
 
-        print_table(columns, rows)
+        print_table([(labels or {}).get(name, name) for name in columns], rows)
     else:
         write_rows(sys.stdout, form, columns, rows)
 
 
-def print_records(form: FormatName | None, kind: type, records: Iterable[object]) -> None:
+def print_records(
+    form: FormatName | None, kind: type, records: Iterable[object], labels: Labels = None
+) -> None:
     """Print dataclasses or named tuples of the library, a field to a column."""
     columns = list(kind.__annotations__)
-    print_rows(form, columns, ([getattr(record, name) for name in columns] for record in records))
+    print_rows(
+        form, columns, ([getattr(record, name) for name in columns] for record in records), labels
+    )
 
 
-def print_record(form: FormatName | None, record: Mapping[str, object]) -> None:
+def print_record(
+    form: FormatName | None, record: Mapping[str, object], labels: Labels = None
+) -> None:
     """One row, which a table shows from top to bottom."""
     if resolve(form) == "table":
         from spmdb.cli.terminal import print_fields
 
-        print_fields(record)
+        print_fields({(labels or {}).get(name, name): value for name, value in record.items()})
     else:
         print_rows(form, list(record), [list(record.values())])
 
@@ -50,14 +63,3 @@ def levels_text(levels: range) -> str:
     if len(levels) > 1:
         return f"levels {levels[0]} to {levels[-1]}"
     return f"level {levels[0]}" if levels else "no level"
-
-
-@contextmanager
-def progress_bar() -> Iterator[Progress]:
-    if sys.stderr.isatty():
-        from spmdb.cli.terminal import live_progress
-
-        with live_progress() as progress:
-            yield progress
-    else:
-        yield silent

@@ -8,7 +8,6 @@ F = TypeVar("F", bound=Callable[..., None])
 
 class Command(NamedTuple):
     name: str
-    panel: str
     examples: tuple[str, ...]
     function: Callable[..., None]
 
@@ -22,7 +21,7 @@ class Panel:
         """Add a command. Its name is the first word of its examples, which the tests run."""
 
         def add(function: F) -> F:
-            self.commands.append(Command(examples[0].split()[0], self.title, examples, function))
+            self.commands.append(Command(examples[0].split()[0], examples, function))
             return function
 
         return add

@@ -3,7 +3,6 @@
 import errno
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from itertools import chain, islice
 from shutil import get_terminal_size
 
@@ -15,7 +14,6 @@ from rich.text import Text
 
 from spmdb.files import size_text
 from spmdb.formats.rows import Row, cell_text, distinct
-from spmdb.progress import Progress
 
 _PAGE = 500
 _NEVER_WRAP = 10**9  # the terminal wraps a long line by itself, and loses nothing
@@ -77,28 +75,3 @@ def print_fields(record: Mapping[str, object]) -> None:
         size = f" ({size_text(value)})" if isinstance(value, int) and "_bytes" in name else ""
         shown = Text("none", "dim") if value is None else _text(value)
         console.print(Text.assemble((_text(name).plain.ljust(width + 2), "bold"), shown, size))
-
-
-@contextmanager
-def live_progress() -> Iterator[Progress]:
-    from rich import progress as bars
-
-    columns = (
-        bars.TextColumn("{task.description}", markup=False),
-        bars.BarColumn(),
-        bars.TaskProgressColumn(),
-        bars.TimeRemainingColumn(),
-        bars.TextColumn("left"),
-    )
-    console = Console(stderr=True)
-    with bars.Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
-        bar, last_total = display.add_task("Starting", total=None), 0
-
-        def report(task: str, done: int, total: int) -> None:
-            nonlocal bar, last_total
-            if total != last_total:  # another stage, whose speed says nothing of the last one's
-                display.remove_task(bar)
-                bar, last_total = display.add_task(task, total=total or None), total
-            display.update(bar, description=task, completed=done)
-
-        yield report

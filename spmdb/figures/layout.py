@@ -12,6 +12,7 @@ from spmdb.figures.dot import node_names, to_dot
 from spmdb.figures.figure import Arc, Box, Figure, Layout, Segment
 from spmdb.figures.graphviz import run_dot
 from spmdb.model.piles import Columns
+from spmdb.progress import steps
 
 _LABEL_PLACES = (0.45, 0.36, 0.54, 0.28, 0.62, 0.2, 0.7, 0.13, 0.78)  # along an edge, best first
 _LABEL_ROOM, _LINE_ROOM = 11, 7  # points from a label's centre to another label, and to a line
@@ -41,7 +42,7 @@ def lay_out(figure: Figure) -> Layout:
     for number, arc in enumerate(figure.arcs):
         between_rows[figure.vertices[arc.source].rank][number] = _line(arc, boxes)
     segments: dict[int, Segment] = {}
-    for lines in between_rows.values():
+    for lines in steps("Placing the labels", between_rows.values()):
         labels = _label_places(list(lines.values()))
         segments |= {n: Segment(*lines[n], label) for n, label in zip(lines, labels, strict=True)}
     return Layout(boxes, [segments[number] for number in sorted(segments)])

@@ -1,10 +1,10 @@
 """Rows as JSON, JSON Lines, CSV or TSV, written one at a time."""
 
-import csv
 import json
 import math
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Literal, TextIO
 
 TextFormat = Literal["json", "jsonl", "csv", "tsv"]
@@ -13,6 +13,8 @@ Row = Sequence[object]
 
 _COLUMNS = r"(?:0|[1-9][0-9]*)(?:,(?:0|[1-9][0-9]*))*"
 _PILE_TEXT = re.compile(rf"\[(?:{_COLUMNS}|inf(?:,{_COLUMNS})?)?\]")
+_FORMULA = re.compile(r"(?![-+][0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?\Z)\s*[-+=@]")
+_BLANK_ROW = '""'  # since readers skip an empty line
 
 
 def cell_text(value: object) -> str:
@@ -23,6 +25,24 @@ def cell_text(value: object) -> str:
     if isinstance(value, bool | list):
         return json.dumps(value, separators=(",", ":"))
     return str(value)
+
+
+def _quoted(text: str, delimiter: str) -> str:
+    if delimiter in text or '"' in text or "\n" in text or "\r" in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text
+
+
+def _tsv_cell(value: object) -> str:
+    return str(value) if type(value) is int else _quoted(cell_text(value), "\t")
+
+
+def _csv_cell(value: object) -> str:
+    """Spreadsheets open CSV, and run what looks like a formula unless an apostrophe leads it."""
+    if type(value) is int:
+        return str(value)
+    is_formula = isinstance(value, str) and _FORMULA.match(value)
+    return _quoted(f"'{value}" if is_formula else cell_text(value), ",")
 
 
 def _cell_json(value: object) -> str:
@@ -52,14 +72,16 @@ def distinct(names: Iterable[str]) -> list[str]:
 
 def write_rows(out: TextIO, form: TextFormat, columns: Sequence[str], rows: Iterable[Row]) -> None:
     if form in ("csv", "tsv"):
-        writer = csv.writer(out, delimiter="," if form == "csv" else "\t", lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows(map(cell_text, row) for row in rows)
+        delimiter = "," if form == "csv" else "\t"
+        spell = _csv_cell if form == "csv" else _tsv_cell
+        for row in chain([columns], rows):
+            out.write(f"{delimiter.join(map(spell, row)) or _BLANK_ROW}\n")
         return
     keys = [f"{json.dumps(name, ensure_ascii=False)}: " for name in distinct(columns)]
     objects = (f"{{{', '.join(map(str.__add__, keys, map(_cell_json, row)))}}}" for row in rows)
     if form == "jsonl":
-        out.writelines(f"{text}\n" for text in objects)
+        for text in objects:
+            out.write(f"{text}\n")
         return
     separator = "[\n"
     for text in objects:
@@ -70,4 +92,5 @@ def write_rows(out: TextIO, form: TextFormat, columns: Sequence[str], rows: Iter
 
 def write_bfile(out: TextIO, terms: Iterable[tuple[int, int]]) -> None:
     """The OEIS's format: `n a(n)` on each line."""
-    out.writelines(f"{n} {term}\n" for n, term in terms)
+    for n, term in terms:
+        out.write(f"{n} {term}\n")

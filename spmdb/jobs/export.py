@@ -38,7 +38,9 @@ def export(graph: Graph, path: Path, part: Part, overwrite: bool, progress: Prog
     if ending == ".graphml":
         limits.RANKED_LEVEL.check(graph.last_level)  # its nodes are named by their ids
     _require_room(graph, path)
-    nodes = _reported(graph.node_rows(), "Nodes", graph.size, progress)
+    nodes = _reported(
+        (row.placed(graph.infinite) for row in graph.node_rows()), "Nodes", graph.size, progress
+    )
     edges = _reported(graph.edge_rows(), "Edges", 0, progress)
     columns, rows = _table(graph, part, nodes, edges)
     with whole_file(path, overwrite) as scratch:

@@ -15,7 +15,7 @@ from spmdb.arrays.tally import Tally, wrong_count
 from spmdb.background import in_background, prefetched
 from spmdb.errors import DamagedFileError
 from spmdb.extras import require_extra
-from spmdb.files import PathLike, as_path, file_errors, is_url
+from spmdb.files import PathLike, as_path, command_on, file_errors, is_url
 from spmdb.jobs.estimate import HIGHEST_LEVEL
 from spmdb.model import ranking
 from spmdb.model.records import LevelRow, fingerprint
@@ -47,7 +47,8 @@ def verify(path: PathLike, *, quick: bool = False, progress: Progress = silent) 
         return verify_shards(path, quick, progress)
     outcome = inspect(as_path(path), quick, progress)
     if isinstance(outcome, Fault):
-        raise outcome.error(path, "Do not cite it. Fetch it again, or run `spmdb repair` on it.")
+        advice = f"Do not cite it. Fetch it again, or run {command_on(path, 'repair')}."
+        raise outcome.error(path, advice)
     return outcome
 
 

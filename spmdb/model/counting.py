@@ -8,6 +8,7 @@ from typing import Literal
 from spmdb import limits
 from spmdb.model.piles import tallest_staircase, triangle
 from spmdb.model.series import Series, plus, repeated, shifted
+from spmdb.progress import steps
 
 Method = Literal["stairs", "tree", "series"]
 
@@ -16,7 +17,7 @@ def stairs_rows(top: int) -> Iterator[tuple[int, Series]]:
     """Each i, from the greatest down to 0, with p(i,n) for n = 0..top (Corollary 1)."""
     limits.COUNTED_LEVEL.check(top)
     longer = [0] * (top + 1)  # the sum of p(j,n) over j > i
-    for i in range(tallest_staircase(top), -1, -1):
+    for i in steps("Counting piles", range(tallest_staircase(top), -1, -1)):
         start = triangle(i)
         row = repeated([1, *longer[start:top]], i + 1)
         yield i, [0] * start + row
@@ -50,14 +51,16 @@ def tree_paths(length: int, k: int) -> int:
     for argument in (length, k):
         limits.PATH_ARGUMENT.check(argument)
     limits.PATH_TABLE.check(length * k)
-    return next(islice(_path_rows(length), k - 1, None))[0][length] if k else 0
+    rows = steps("Counting paths", _path_rows(length), k)
+    return next(islice(rows, k - 1, None))[0][length] if k else 0
 
 
 def count_by_tree(top: int) -> Series:
     """|SPM(n)| for n = 0..top: the fixed point, and the paths that leave the chain of them."""
     limits.COUNTED_LEVEL.check(top)
     counts = [1] * (top + 1)
-    for i, (_, diagonal) in enumerate(islice(_path_rows(top), tallest_staircase(top)), 1):
+    rows = islice(_path_rows(top), tallest := tallest_staircase(top))
+    for i, (_, diagonal) in enumerate(steps("Counting piles", rows, tallest), 1):
         counts = plus(counts, diagonal, triangle(i))
     return counts
 
@@ -67,7 +70,7 @@ def count_by_series(top: int) -> Series:
     limits.COUNTED_LEVEL.check(top)
     tallest = tallest_staircase(top)
     inner = shifted([1], 0, top + 1 - triangle(tallest))
-    for k in range(tallest, 0, -1):
+    for k in steps("Counting piles", range(tallest, 0, -1)):
         inner = [1] + [0] * (k - 1) + plus(repeated(inner, k), inner, 1)
     return inner
 
@@ -92,7 +95,7 @@ def cliff_rows(top: int) -> Iterator[tuple[int, Series]]:
     """
     limits.COUNTED_LEVEL.check(top)
     u, v, w = [1], [0], [0]
-    for j in range(tallest_staircase(top) + 1, 0, -1):
+    for j in steps("Counting edges", range(tallest_staircase(top) + 1, 0, -1)):
         length = top + 1 - triangle(max(j - 2, 0))  # the earlier columns weigh at least so much
         zu = shifted(u, j, length)
         v = plus(repeated(plus(shifted(zu, j, length), v, j), j), w)

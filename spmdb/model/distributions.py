@@ -9,6 +9,7 @@ from spmdb import limits
 from spmdb.model import counting, ranking
 from spmdb.model.piles import fixed_point_falls, tallest_staircase, triangle
 from spmdb.model.series import Series, plus, repeated, shifted
+from spmdb.progress import steps
 
 Statistic = Literal["falls", "height", "width", "stairs"]
 
@@ -27,7 +28,7 @@ def by_width(level: int) -> list[int]:
     limits.COUNTED_LEVEL.check(level)
     length = level + 1
     free, bound, counts = shifted([1], 0, length), [0] * length, [int(level == 0)]
-    for j in range(1, tallest_staircase(level) + 2):
+    for j in steps("Counting by width", range(1, tallest_staircase(level) + 2)):
         any_drop = repeated(shifted(plus(free, bound), j, length), j)
         counts.append(any_drop[level])
         free, bound = shifted(plus(free, any_drop), j, length), plus(free, bound, j)
@@ -42,7 +43,7 @@ def by_falls(level: int) -> list[int]:
     limits.FALLS_LEVEL.check(level)
     cell = counting.count_by_series(level)[level].bit_length() // 8 + 1
     endings: Series = [1] + [0] * level
-    for j in range(tallest_staircase(level) + 1, 0, -1):
+    for j in steps("Counting by falls", range(tallest_staircase(level) + 1, 0, -1)):
         weight, next_weight = 8 * cell * comb(j, 2), 8 * cell * comb(j + 1, 2)
         later, endings = endings, [0] * (level + 1)
         reach = range(j, level + 1 - triangle(max(j - 2, 0)))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from spmdb import limits
 from spmdb.model.order import falls_between, lowest_column, reaches
 from spmdb.model.piles import LINK, Arrow, Columns, cliffs, follow, next_ceiling, shot_vector
+from spmdb.progress import steps
 
 
 class Interval:
@@ -32,7 +33,7 @@ class Interval:
         """No choice is a dead end, so a count of prefixes past the limit settles it early."""
         limit.check(sum(self._most) - sum(self._least) + 1)
         prefixes = {(level, level + 1): 1 for level in self._levels}
-        for i in range(1, len(self._most)):
+        for i in steps("Measuring the interval", range(1, len(self._most))):
             total, branches = 0, []
             for (remaining, ceiling), ways in prefixes.items():
                 choices = self._choices(i, remaining, ceiling) if remaining else range(1)
@@ -70,7 +71,7 @@ class Interval:
     def chains(self) -> int:
         """The number of ways down from one end to the other."""
         ways = {self.upper: 1}
-        for _ in range(sum(self._most) - sum(self._least)):
+        for _ in steps("Counting chains", range(sum(self._most) - sum(self._least))):
             above, ways = ways, Counter()
             for s, count in above.items():
                 for label in self.labels_from(s):
@@ -89,7 +90,7 @@ def route(upper: Columns, lower: Columns) -> list[Arrow]:
     length = sum(falls_between(upper, lower))
     limits.walk_limit("this route", len(lower)).check(length)
     bounds, s, arrows = shot_vector(lower), upper, []
-    for _ in range(length):
+    for _ in steps("Finding a route", range(length)):
         label = _labels_within(s, bounds)[0]
         s = follow(s, label)
         arrows.append((label, s))

@@ -3,6 +3,7 @@
 from spmdb import limits
 from spmdb.model import counting, listing, piles
 from spmdb.model.piles import LINK, Columns
+from spmdb.progress import steps
 
 
 def join_irreducibles(level: int) -> list[Columns]:
@@ -14,9 +15,9 @@ def join_irreducibles(level: int) -> list[Columns]:
 def meet_irreducibles(level: int) -> list[Columns]:
     """Found by walking the level."""
     limits.RANKED_LEVEL.check(level)
-    limits.walk_limit("this level", 1).check(counting.count_by_series(level)[level])
+    size = limits.walk_limit("this level", 1).check(counting.count_by_series(level)[level])
     return [
         s
-        for s in listing.level_piles(level)
+        for s in steps("Searching the level", listing.level_piles(level), size)
         if sum(label != LINK for label in piles.entering_labels(s)) == 1
     ]

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from spmdb import limits
 from spmdb.model import piles, ranking, tree
 from spmdb.model.piles import Columns, next_ceiling, triangle
+from spmdb.progress import report
 
 Tag = tuple[Literal["N", "X"], int]
 
@@ -50,6 +51,7 @@ def blocks(level: int) -> Iterator[Block]:
     if not level:
         yield Block((), first_id, 1)
     for height in range(level, 0, -1):
+        report("Searching the level")
         for head, remaining in _heads((height,), level - height, height):
             highest = min(head[-1] - 2, remaining)
             if size := ranking.lower_than(remaining)[highest + 1] if remaining else 1:
@@ -96,6 +98,7 @@ class _Shape(NamedTuple):
     ) -> Iterator[Columns]:
         if not self._is_open(prefix, remaining, ceiling):
             return
+        report("Searching the level")
         if not remaining:
             yield prefix
         for column in range(min(ceiling - at_cliff, remaining), 0, -1):

@@ -16,6 +16,7 @@ from spmdb import limits
 from spmdb.errors import LimitError
 from spmdb.model.counting import count_by_series
 from spmdb.model.piles import Columns
+from spmdb.progress import steps
 
 # Row n has entries 0..n+1. _under_ceiling[n][c] counts the ways to end a pile with n grains when
 # the next column has the ceiling c. The tables grow on demand, to the highest level asked for.
@@ -28,7 +29,7 @@ _growing = Lock()
 def _extend_tables(level: int) -> None:
     limits.RANKED_LEVEL.check(level)
     with _growing:
-        for n in range(len(_first_ids) - 1, level + 1):
+        for n in steps("Numbering the levels", range(len(_first_ids) - 1, level + 1)):
             by_height = (_under_ceiling[n - h][h if 2 * h <= n else -1] for h in range(1, n + 1))
             lower = [0, *accumulate(by_height, initial=0)]
             touching = (_under_ceiling[n - c][c - 1 if 2 * c <= n else -1] for c in range(1, n + 1))

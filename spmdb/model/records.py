@@ -20,6 +20,10 @@ class NodeRow(NamedTuple):
     n_tag: int | None
     x_tag: int | None
 
+    def placed(self, infinite: bool) -> "NodeRow":
+        """In SPM(∞), every grain has also fallen from the infinite column."""
+        return self._replace(falls=self.falls + self.level) if infinite else self
+
 
 class EdgeRow(NamedTuple):
     """A row of `edges` or `tree_edges` with its piles."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from spmdb import limits
 from spmdb.model.piles import Arrow, Columns, add_grain, remove_grain, stairs
+from spmdb.progress import report
 
 
 def _drop(s: Columns, i: int) -> int | None:
@@ -44,9 +45,10 @@ def x_tag(s: Columns) -> int | None:
 
 def path(s: Columns) -> Iterator[Arrow]:
     """The tree edges from the root down to `s`."""
-    limits.walk_limit("this path", len(s)).check(sum(s))
-    labels = []
+    level = limits.walk_limit("this path", len(s)).check(sum(s))
+    labels: list[int] = []
     while arrow := parent(s):
+        report("Climbing the tree", len(labels), level)
         label, s = arrow
         labels.append(label)
     return _descend(labels[::-1])
@@ -75,8 +77,9 @@ def subtree(root: Columns, depth: int) -> list[Columns]:
     """`root` and its descendants down to `depth` below it, each before its children."""
     limits.TREE_DEPTH.check(depth)
     limit = limits.walk_limit("this subtree", len(root), most=limits.TREE_PILES)
-    piles, stack = [], [(root, depth)]
+    piles, stack = list[Columns](), [(root, depth)]
     while stack:
+        report("Walking the tree", len(piles))
         s, further = stack.pop()
         piles.append(s)
         if further:

@@ -4,6 +4,7 @@ import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, cast
 
@@ -11,11 +12,13 @@ from sqlalchemy import Connection, NullPool, create_engine, event
 from sqlalchemy.engine import ExceptionContext
 
 from spmdb.errors import DamagedFileError, FileError
+from spmdb.files import command_on
+from spmdb.progress import report
 
 Mode = Literal["ro", "ro&immutable=1", "rw", "rwc", "memory"]
 
 BUSY_SECONDS = 5
-_STEPS_BETWEEN_SIGNALS = 2_000_000
+_STEPS_BETWEEN_SIGNALS = 500_000
 
 
 class BusyError(FileError):
@@ -36,7 +39,7 @@ class NotSqliteError(FileError):
 
 def damaged(path: Path, cause: object) -> DamagedFileError:
     return DamagedFileError(
-        f"{path} is damaged: {cause}.\nFetch it again, or try `spmdb repair` on it."
+        f"{path} is damaged: {cause}.\nFetch it again, or try {command_on(path, 'repair')}."
     )
 
 
@@ -56,7 +59,7 @@ def translate(error: BaseException, path: Path) -> BaseException:
         case sqlite3.SQLITE_CONSTRAINT:
             return FileError(
                 f"A row cannot be stored in {path}: {error}.\n"
-                "If you added a UNIQUE index, drop it. If not, run `spmdb verify`."
+                f"If you added a UNIQUE index, drop it. If not, run {command_on(path, 'verify')}."
             )
         case sqlite3.SQLITE_INTERRUPT:
             return KeyboardInterrupt()
@@ -94,7 +97,7 @@ def open_driver(uri: str) -> sqlite3.Connection:
     # A stranger's schema may call no function with side effects. Extensions are never enabled.
     driver.execute("PRAGMA trusted_schema = OFF")
     # Python acts on a signal only while it runs. Ctrl-C in here aborts the statement.
-    driver.set_progress_handler(lambda: 0, _STEPS_BETWEEN_SIGNALS)
+    driver.set_progress_handler(partial(report, "Querying"), _STEPS_BETWEEN_SIGNALS)
     return driver
 
 

@@ -6,7 +6,7 @@ from sqlalchemy import Connection, select
 
 from spmdb import limits
 from spmdb.errors import LimitError
-from spmdb.files import require_folder
+from spmdb.files import command_on, require_folder
 from spmdb.model.records import LevelRow
 from spmdb.store.connection import damaged, path_of
 from spmdb.store.opening import format_version, open_any_format
@@ -30,7 +30,9 @@ def levels_up_to(connection: Connection, to: int) -> list[LevelRow]:
     """The rows of levels 0..to. Raises LimitError if they are not all stored."""
     to, rows = limits.natural(to, "level"), sound_levels(connection)
     if to >= len(rows):
-        raise LimitError(f"{path_of(connection)} does not hold level {to}. Grow it first.")
+        path = path_of(connection)
+        growing = command_on(path, f"grow --to {to}")
+        raise LimitError(f"{path} does not hold level {to}. Grow it first, with {growing}.")
     return rows[: to + 1]
 
 

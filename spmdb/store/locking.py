@@ -13,7 +13,7 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from spmdb.errors import FileError
-from spmdb.files import publish, require_writable
+from spmdb.files import command_on, publish, require_writable
 from spmdb.progress import notices
 from spmdb.store.connection import BUSY_SECONDS, BusyError, connect, driver_of, path_of, pragma
 from spmdb.store.opening import sidecars
@@ -79,8 +79,9 @@ def logged_writing(path: Path) -> Iterator[Connection]:
         if not (at_rest or put_to_rest(path)):
             notices.warning(
                 "%s is sound, but keeps its log while it is in use or the disk is full. If the "
-                "-wal file stays, run `spmdb grow --to 0` on it before you copy it.",
+                "-wal file stays, run %s before you copy it.",
                 path,
+                command_on(path, "grow --to 0"),
             )
 
 

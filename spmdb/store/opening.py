@@ -5,7 +5,7 @@ from pathlib import Path
 from sqlalchemy import Connection, func, select
 
 from spmdb.errors import FileError, FormatVersionError
-from spmdb.files import require_destination, require_file, require_folder
+from spmdb.files import command_on, quoted, require_destination, require_file, require_folder
 from spmdb.store import schema
 from spmdb.store.connection import (
     CannotWriteError,
@@ -26,7 +26,8 @@ class ArchiveError(FileError):
 
     def __init__(self, path: Path, ending: str) -> None:
         super().__init__(
-            f"{path} is a compressed archive. Unpack it with: spmdb restore {path} --db NEW.db"
+            f"{path} is a compressed archive. "
+            f"Unpack it with: spmdb restore {quoted(path)} --db NEW.db"
         )
         self.ending = ending
 
@@ -39,7 +40,7 @@ def sidecars(path: Path) -> list[Path]:
 
 def open_any_format(path: Path, name: Path | None = None) -> Connection:
     """A read-only connection to a SQLite file, whatever a killed writer has left beside it."""
-    require_file(path, "Check the name, or build it with `spmdb grow --to 40`.")
+    require_file(path, f"Check the name, or build it with {command_on(path, 'grow --to 40')}.")
     try:
         return _connect_and_read(path, "ro", name)
     except NotSqliteError:
@@ -116,10 +117,11 @@ def open_for_reading(path: Path, name: Path | None = None) -> Connection:
     try:
         version = format_version(connection)
         if not version:
-            raise FileError(f"{name or path} is empty. Fill it with `spmdb grow --to 40`.")
+            filling = command_on(name or path, "grow --to 40")
+            raise FileError(f"{name or path} is empty. Fill it with {filling}.")
         if version < len(schema.REVISIONS):
             raise FormatVersionError(
-                f"{path} is in the older format {version}. Run: spmdb migrate --db {path}"
+                f"{path} is in the older format {version}. Run {command_on(path, 'migrate')}."
             )
     except BaseException:
         connection.close()

@@ -98,6 +98,12 @@ tags = Table(
     sqlite_with_rowid=False,
 )
 
+RELATIONS = [
+    *("levels", "nodes", "edges", "tree_edges", "tags"),
+    *("pile_edges", "infinite_edges", "fall_kinds", "tagged_nodes", "tagged_tree"),
+]
+"""The tables and views whose rows belong to the stored levels."""
+
 # The views that spmdb reads itself, and the tables that others keep.
 tagged_nodes = table("tagged_nodes", *map(column, [*nodes.c.keys(), "n_tag", "x_tag"]))
 pile_edges = table(

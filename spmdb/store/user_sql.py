@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from spmdb.errors import QueryError
+from spmdb.progress import report
 from spmdb.store.connection import driver_of, error_code, path_of, translate
 
 SqlValue = int | float | str | bytes | None
@@ -24,12 +25,27 @@ _PRAGMAS_THAT_TAKE_A_NAME = {
     *("foreign_key_list", "foreign_key_check", "integrity_check", "quick_check"),
 }
 _PRAGMAS_THAT_WRITE = {"wal_checkpoint", "optimize", "incremental_vacuum"}
+_TABLES = """SELECT name, type FROM sqlite_master WHERE type IN ('table', 'view')
+    AND name NOT GLOB 'sqlite_*' AND name != 'alembic_version'"""
+_SCHEMA = f"""SELECT name, type,
+    (SELECT group_concat(name, ', ') FROM pragma_table_info(t.name)) AS columns
+    FROM ({_TABLES}) AS t WHERE name LIKE ?"""
 _FAULTS_OF_THE_STATEMENT = {
     sqlite3.SQLITE_ERROR,
     sqlite3.SQLITE_MISMATCH,
     sqlite3.SQLITE_RANGE,
     sqlite3.SQLITE_TOOBIG,
 }
+
+
+def _for_shell_command(text: str) -> tuple[str, Parameters]:
+    """The query that answers one of the sqlite3 shell's two best-known commands."""
+    match text.strip().rstrip(";").split():
+        case [".tables" | ".table"]:
+            return _TABLES, ()
+        case [".schema", *names] if len(names) < 2:
+            return _SCHEMA, names or ["%"]
+    raise QueryError("Of the sqlite3 shell's commands, only .tables and .schema [NAME] work here.")
 
 
 def _authorize(action: int, name: str | None, argument: str | None, *_: str | None) -> int:
@@ -74,11 +90,16 @@ class Querier:
         self, statement: str, parameters: Parameters
     ) -> tuple[list[str], Iterator[tuple[SqlValue, ...]]]:
         """The column names and the rows of one statement."""
+        if statement.lstrip().startswith("."):
+            statement, parameters = _for_shell_command(statement)
         with self._errors():
             cursor = self._driver.execute(statement, _plain(parameters))
         if cursor.description is None:
             raise QueryError("That is not a query. Give one statement that returns rows.")
         return [description[0] for description in cursor.description], self._rows(cursor)
+
+    def evaluate(self, expression: str, parameters: Parameters) -> SqlValue:
+        return next(self.run(f"SELECT {expression}", parameters)[1])[0]
 
     def _rows(self, cursor: sqlite3.Cursor) -> Iterator[tuple[SqlValue, ...]]:
         with self._errors():
@@ -90,6 +111,7 @@ class Querier:
 
         def call(*arguments: SqlValue) -> SqlValue:
             try:
+                report("Querying")
                 return function(*arguments)
             except BaseException as error:
                 self._function_error = error
@@ -116,6 +138,9 @@ class Querier:
                 "That statement is refused, since `sql` is read-only. "
                 "To add tables of your own, use the sqlite3 shell."
             )
+        if str(error).startswith("no such table"):
+            names = ", ".join(str(name) for name, _ in self._driver.execute(_TABLES))
+            return QueryError(f"SQL error: {error}\nThe tables and views are: {names}.")
         if error_code(error) in _FAULTS_OF_THE_STATEMENT:
             return QueryError(f"SQL error: {error}")
         return translate(error, self._path)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from spmdb import limits
+from spmdb.api.database import Database
 from spmdb.api.sql_functions import SQL_FUNCTIONS
 from spmdb.errors import SpmError
 from spmdb.extras import require_extra
@@ -29,7 +30,13 @@ def make_datasette(path: Path) -> Any:
         uri = connection.info["uri"]
     require_extra("browse")
     from datasette.app import Datasette
-    from datasette.database import Database
+    from datasette.database import Database as Served
+    from datasette.plugins import pm
+
+    from spmdb.web import plugin
+
+    if not pm.is_registered(plugin):
+        pm.register(plugin)
 
     sqlite3.enable_callback_tracebacks(False)  # Datasette turns them on; the page has the error
 
@@ -38,9 +45,14 @@ def make_datasette(path: Path) -> Any:
         prepare_for_user(driver, SQL_FUNCTIONS)
         return driver
 
-    datasette = Datasette(metadata=datasette_metadata(path.name), settings=_SETTINGS)
+    datasette = Datasette(
+        metadata=datasette_metadata(path.name),
+        settings=_SETTINGS,
+        template_dir=str(Path(__file__).parent / "templates"),
+    )
+    datasette.spmdb = Database(path)
     datasette.remove_database("_memory")
-    database = Database(datasette, str(path))
+    database = Served(datasette, str(path))
     database.connect = connect  # Datasette's own trusts the schema, and misreads ?, # and %
     datasette.add_database(database, name=DATABASE_NAME)
     return datasette

@@ -1,12 +1,11 @@
 import os
-import pty
 import re
 import shlex
 import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, SPMDB, names, start
+from helpers import ROOT, SPMDB, names, on_a_terminal, start
 
 import spmdb
 from spmdb.cli.app import COMMANDS
@@ -28,6 +27,7 @@ def test_every_command_and_option_has_help_and_docs(cli, name):
     assert f"`{name}" in manual
     assert [flag for flag in re.findall(r"--[a-z][a-z-]*", shown) if flag not in manual] == []
     assert name in cli("").out
+    assert not re.search(r"<\w|None|True|False", shown)
 
 
 def test_version_and_completion(cli):
@@ -108,7 +108,11 @@ def test_the_option_beats_the_variable_which_beats_the_default(ask, file, grown,
         ("count 3 --format xml", 2, "xml"),
         ("explain 0", 2, "from 1 up"),
         ("pi inf,2,1", 2, "--level"),
-        ("--db x info", 2, "after the command"),
+        ("--db x info", 1, "grow --to 40 --db x"),
+        ("count x", 2, "N must be a whole number."),
+        ("count 9 --by width --by height", 2, "one statistic"),
+        ("count 9 --by colour", 2, "Choose from falls"),
+        ("chains 12", 2, "--level N"),
         ("sucessors 3", 2, "successors"),
         ("count 1000000000000", 1, "limit of 100,000"),
         ("count 1001 --by falls", 1, "limit of 1,000"),
@@ -151,24 +155,6 @@ def test_an_endless_list_streams_and_head_ends_it_quietly(form):
     assert any("[499,1]" in process.stdout.readline() for _ in range(4))
     process.stdout.close()
     assert (process.stderr.read(), process.wait()) == ("", 0)
-
-
-def on_a_terminal(words):
-    ours, theirs = pty.openpty()
-    environment = os.environ | {"TERM": "xterm", "COLUMNS": "80"}
-    process = subprocess.Popen(
-        [*SPMDB, *words.split()], stdout=theirs, stderr=theirs, env=environment
-    )
-    os.close(theirs)
-    shown = b""
-    try:
-        while chunk := os.read(ours, 4096):
-            shown += chunk
-    except OSError:  # how Linux says that the other end has closed
-        pass
-    os.close(ours)
-    assert process.wait() == 0
-    return re.sub(r"\x1b\[[0-9;?]*[a-zA-Z]|\r", "", shown.decode())
 
 
 def test_a_terminal_gets_progress_tables_and_pictures():

@@ -61,3 +61,19 @@ def test_it_has_our_functions_and_cannot_write(site):
 
 def test_a_port_in_use_is_explained(site, cli, file):
     assert "--port" in cli("browse --port", urlsplit(str(site.base_url)).port).err
+
+
+def test_a_form_takes_any_notation_and_says_what_is_not_stored(site):
+    form = "/spm/the-falls-out-of-a-pile"
+    for pile in ("6,3,1", "[6, 3, 1]", "$(6,3,1)$"):
+        page = site.get(form, params={"pile": pile}).text
+        assert ("[5,4,1]" in page, "message-warning" in page) == (True, False)
+    assert "/spm/nodes/26" in site.get("/spm/nodes", params={"pile__exact": "4 2 1"}).text
+    assert "is not in SPM" in site.get(form, params={"pile": "1,1,1"}).text
+    for page, fields in (
+        (form, {"pile": "50,10"}),
+        ("/spm/the-widest-ranks-of-a-level", {"level": 60}),
+        ("/spm/nodes", {"level__exact": 60}),
+        ("/spm", {"sql": "SELECT * FROM nodes WHERE level = 60"}),
+    ):
+        assert "grow --to 60" in site.get(page, params=fields).text

@@ -9,8 +9,9 @@ from typer import Argument, Option
 import spmdb
 from spmdb import limits
 from spmdb.cli import options as opt
-from spmdb.cli.output import levels_text, print_record, print_rows, progress_bar, say
+from spmdb.cli.output import FALLS_AS_EDGES, levels_text, print_record, print_rows, say
 from spmdb.cli.panel import Panel
+from spmdb.cli.progress_bars import progress_bar
 from spmdb.errors import UsageError
 from spmdb.files import size_text
 
@@ -20,12 +21,13 @@ panel = Panel("The database")
 @panel.command("grow --to 40", "grow --to 70 --dry-run")
 def grow(
     place: opt.Place,
-    to: Annotated[int, Option("--to", metavar="N", help="The highest level to store.")],
+    number: Annotated[int | None, Argument(metavar="N", help="The highest level to store.")] = None,
+    to: Annotated[int | None, Option("--to", "--level", metavar="N", help="The same.")] = None,
     dry_run: opt.DryRun = False,
     form: opt.SummaryFormat = None,
 ) -> None:
     """Create the database, or extend it, so that it holds SPM(<=N)."""
-    path = place.path
+    path, to = place.path, opt.one_of({"N": number, "--to N": to})
     if dry_run:
         print_record(form, vars(spmdb.estimate(path, to)))
         return
@@ -45,7 +47,7 @@ def grow(
 def info(place: opt.Place, to: opt.To = None, form: opt.Format = None) -> None:
     """The top level, totals, size, format version, and a fingerprint to cite."""
     with place.open() as database:
-        print_record(form, vars(database.info(to)))
+        print_record(form, vars(database.info(to)), FALLS_AS_EDGES)
 
 
 @panel.command('sql "SELECT pile FROM nodes WHERE level = :n" -p n=6')
@@ -63,6 +65,13 @@ def sql(
     form: opt.Format = None,
 ) -> None:
     """Run a read-only SQL query.
+
+    It sees only the stored levels, where a pile is written like '[4,2,1]'. The query .tables lists
+    what the file holds, and .schema or .schema NAME gives the columns.
+
+    Tables: levels, nodes, edges, tree_edges, tags, meta.
+
+    Views: pile_edges, infinite_edges, fall_kinds, tagged_nodes, tagged_tree.
 
     It may call spm_inf, spm_sup, spm_compare, spm_reaches and spm_pile on pile text.
     """

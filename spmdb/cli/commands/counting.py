@@ -1,16 +1,18 @@
 """Counting."""
 
 import sys
-from typing import Annotated, Literal
+from collections.abc import Iterable
+from typing import Annotated, Literal, cast
 
 from typer import Argument, Option
 
 import spmdb
 from spmdb.cli import options as opt
-from spmdb.cli.output import print_records, print_rows, say
+from spmdb.cli.output import FALLS_AS_EDGES, print_records, print_rows, say
 from spmdb.cli.panel import Panel
 from spmdb.errors import FileError, UsageError
-from spmdb.formats.rows import write_bfile
+from spmdb.files import command_on
+from spmdb.formats.rows import Row, write_bfile
 from spmdb.model.counting import Method
 from spmdb.model.distributions import Statistic
 
@@ -23,21 +25,31 @@ def count(
     number: opt.Level = None,
     level: opt.LevelOption = None,
     to: opt.To = None,
-    method: Annotated[Method | None, Option(help="Compute by this formula, stored or not.")] = None,
+    method: Annotated[
+        Method | None,
+        Option(metavar="NAME", help="Compute by stairs, tree or series, stored or not."),
+    ] = None,
     check: Annotated[
         bool, Option("--check", help="Compare the three methods and the stored levels.")
     ] = False,
-    by: Annotated[Statistic | None, Option(help="Split level N by this.")] = None,
-    stairs: Annotated[int | None, Option(metavar="I", help="Count P_I alone: p(I,N).")] = None,
+    by: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Split level N by falls, height, width or stairs."),
+    ] = None,
+    stairs: Annotated[
+        int | None, Option(metavar="I", help="Count the piles with at least I leading steps.")
+    ] = None,
     form: Annotated[
         Literal["table", "json", "jsonl", "csv", "tsv", "bfile"] | None,
-        Option("--format", help=f"{opt.FORMAT_HELP} bfile is the format of the OEIS."),
+        Option("--format", metavar="NAME", help=f"{opt.FORMAT_HELP} Or bfile, for the OEIS."),
     ] = None,
 ) -> None:
-    """The piles and falls of level N, of levels 0 to N, or of every stored level."""
+    """The piles and edges of level N, of levels 0 to N, or of every stored level."""
     level = level if number is None else opt.one_level(number, level)
     if by and (level is None or method or stairs is not None or form == "bfile"):
         raise UsageError("--by needs one level N, and excludes --method, --stairs and bfile.")
+    if by and len(by) > 1:
+        raise UsageError("--by takes one statistic. For several at once, use GROUP BY in `sql`.")
     with place.open() as database:
         last = _last_level(database, level, to)
         first = 0 if level is None else last
@@ -49,21 +61,25 @@ def count(
             terms = list(enumerate(database.counts(last, stairs=stairs or 0, method=method)))
             write_bfile(sys.stdout, terms[1 if level is None else level :])
         elif by:
-            shares = database.distribution(last, by).items()
-            print_rows(form, ["level", by, "nodes"], ((last, *share) for share in shares))
+            shares = database.distribution(last, cast(Statistic, by[0])).items()
+            rows: Iterable[Row] = ((last, *share) for share in shares)
+            print_rows(form, ["level", *by, "nodes"], rows, {"stairs": "stairs (exactly)"})
         elif stairs is not None:
             counts = database.counts(last, stairs=stairs, method=method)
             rows = ((n, stairs, counts[n]) for n in range(first, last + 1))
-            print_rows(form, ["level", "stairs", "nodes"], rows)
+            print_rows(form, ["level", "stairs", "nodes"], rows, {"stairs": "stairs (at least)"})
         else:
-            print_records(form, spmdb.LevelCount, database.census(last, method=method)[first:])
+            print_records(
+                form, spmdb.LevelCount, database.census(last, method=method)[first:], FALLS_AS_EDGES
+            )
 
 
 def _last_level(database: "spmdb.Database", level: int | None, to: int | None) -> int:
     if level is not None or to is not None:
         return opt.one_of({"N": level, "--to N": to})
     if database.top_level is None:
-        raise FileError("No level is stored here. Give N or --to N, or run: spmdb grow --to 40")
+        growing = command_on(database.path or opt.DEFAULT_PATH, "grow --to 40")
+        raise FileError(f"No level is stored here. Give N or --to N, or run {growing}.")
     return database.top_level
 
 

@@ -33,13 +33,13 @@ def predecessors(cases: OnePile, links: Links = False) -> None:
 
 @panel.command("inf 3,2,1 7,2")
 def inf(cases: ManyPiles) -> None:
-    """The highest pile that all the given ones reach."""
+    """The meet: the highest pile that all the given ones reach."""
     cases.answer(["pile"], lambda _, *given: [[spmdb.inf(*given)]])
 
 
 @panel.command("sup 5,2,2,1 4,3,3")
 def sup(cases: ManyPiles) -> None:
-    """The lowest pile that reaches all the given ones."""
+    """The join: the lowest pile that reaches all the given ones."""
     cases.answer(["pile"], lambda _, *given: [[spmdb.sup(*given)]])
 
 
@@ -91,7 +91,9 @@ def chains(
     if level is not None:
         if cases.piles or cases.source:
             raise UsageError("Give two piles or --level, but not both.")
-        cases = replace(cases, piles=[str(spmdb.fixed_point(level)), str(level)])
+        cases = replace(cases, piles=[str(spmdb.fixed_point(level)), f"[{level}]"])
+    elif len(cases.piles or ()) == 1:
+        raise UsageError("Give two piles, or for a whole level, --level N.")
     cases.answer(["value"], lambda _, a, b: [[spmdb.chains(a, b)]])
 
 
@@ -100,7 +102,10 @@ def irreducibles(
     place: opt.Place,
     number: opt.Level = None,
     level: opt.LevelOption = None,
-    kind: Annotated[Literal["join", "meet"] | None, Option(help="By default, both.")] = None,
+    kind: Annotated[
+        Literal["join", "meet"] | None,
+        Option(metavar="KIND", help="join or meet. By default, both."),
+    ] = None,
     form: opt.Format = None,
 ) -> None:
     """The join-irreducibles (one successor) and meet-irreducibles (one predecessor) of a level."""

@@ -7,8 +7,10 @@ from typer import Argument, Option
 import spmdb
 from spmdb import limits
 from spmdb.cli import options as opt
-from spmdb.cli.output import progress_bar, say
+from spmdb.cli.cases import mention_one_column
+from spmdb.cli.output import say
 from spmdb.cli.panel import Panel
+from spmdb.cli.progress_bars import progress_bar
 from spmdb.errors import UsageError
 
 if TYPE_CHECKING:
@@ -74,6 +76,10 @@ def draw(
 ) -> None:
     """Draw a level, SPM(<=N), an interval, the tree or one pile."""
     selects_more = tree or interval or highlight or (level, first, to, depth) != (None,) * 4
+    instead = f"--tree --depth {pile} alone" if tree else f"--level {pile}"
+    mention_one_column(
+        pile, f"For {'the tree to depth' if tree else 'level'} {pile}, give {instead}."
+    )
     with place.open() as database:
         if pile is not None and not selects_more:
             spmdb.draw_pile(pile, out, max_size=max_size, overwrite=force)
@@ -96,7 +102,9 @@ def export(
         str,
         Option("--output", "-o", metavar="FILE", help=".csv, .tsv, .jsonl, .graphml or .parquet."),
     ],
-    root: Annotated[str | None, Argument(metavar="PILE", help="With --tree, the root.")] = None,
+    root: Annotated[
+        str | None, Argument(metavar="N", help="The level, or with --tree the pile at the root.")
+    ] = None,
     level: opt.LevelOption = None,
     first: opt.From = None,
     to: opt.To = None,
@@ -104,11 +112,15 @@ def export(
     tree: Tree = False,
     depth: Depth = None,
     rows: Annotated[
-        Literal["edges", "nodes"], Option(help="What a table holds. GraphML holds both.")
+        Literal["edges", "nodes"],
+        Option(metavar="WHAT", help="edges or nodes. GraphML holds both."),
     ] = "edges",
     force: opt.Force = False,
 ) -> None:
     """Write a level, a range of levels, an interval or the tree for another tool."""
+    if root and root.isdecimal() and not tree and level is None:
+        level, root = int(root), None
+    mention_one_column(root, f"For the tree to depth {root}, give --tree --depth {root} alone.")
     with place.open() as database, progress_bar() as progress:
         diagram = _diagram(database, (level, first, to), interval, tree, depth, root)
         diagram.export(out, rows=rows, overwrite=force, progress=progress)

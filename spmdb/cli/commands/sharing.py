@@ -6,8 +6,9 @@ from typer import Argument, Option
 
 import spmdb
 from spmdb.cli import options as opt
-from spmdb.cli.output import levels_text, print_record, progress_bar, say
+from spmdb.cli.output import levels_text, print_record, say
 from spmdb.cli.panel import Panel
+from spmdb.cli.progress_bars import progress_bar
 from spmdb.files import as_path, size_text
 
 panel = Panel("Trust and sharing")

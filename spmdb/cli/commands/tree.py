@@ -8,13 +8,16 @@ from typer import Option
 
 import spmdb
 from spmdb.cli import options as opt
-from spmdb.cli.cases import OnePile
+from spmdb.cli.cases import OnePile, mention_one_column
 from spmdb.cli.output import print_rows, resolve
 from spmdb.cli.panel import Panel
 from spmdb.formats.outline import outline
 from spmdb.formats.rows import Row
+from spmdb.progress import steps
 
 panel = Panel("The tree")
+
+_DEPTH = 5
 
 
 @panel.command("children 2,1")
@@ -41,9 +44,17 @@ def path(cases: OnePile) -> None:
 @panel.command("tree --depth 5", "tree 2,1 --depth 3")
 def tree(
     cases: OnePile,
-    depth: Annotated[int, Option(metavar="D", help="How far to go below the pile.")] = 5,
+    depth: Annotated[
+        int | None, Option(metavar="D", help=f"How far to go below the pile. By default, {_DEPTH}.")
+    ] = None,
 ) -> None:
     """The subtree under a pile, or under the root, with labels and tags."""
+    if depth is None and cases.piles and not cases.digits:
+        root_text = cases.piles[0]
+        mention_one_column(
+            root_text, f"For the tree to depth {root_text}, give --depth {root_text}."
+        )
+    depth = _DEPTH if depth is None else depth
     if not cases.piles and cases.source is None:
         cases = replace(cases, piles=["0"])
 
@@ -58,7 +69,7 @@ def tree(
         return
     (root,) = cases.given()
     with cases.open():
-        edges = list(spmdb.subtree(root, depth).edges())
+        edges = list(steps("Walking the tree", spmdb.subtree(root, depth).edges()))
     branches = [(s.level - root.level, f"{label} {_tagged(s)}") for _, label, s in edges]
     for line in outline(_tagged(root), branches):
         print(line)
@@ -84,8 +95,11 @@ def fixed_point(
     with place.open() as database:
         bottom = spmdb.fixed_point(last)
         if to is None:
-            steps = [(arrow.label if (arrow := database.parent(bottom)) else None, bottom)]
+            chain = [(arrow.label if (arrow := database.parent(bottom)) else None, bottom)]
         else:
-            steps = [(None, spmdb.Pile()), *(step[:2] for step in database.tree_path(bottom))]
-        rows = ((s.level, s, s.falls, label, s.x_tag) for label, s in steps)
+            chain = [
+                (None, spmdb.Pile()),
+                *(step[:2] for step in steps("Descending", database.tree_path(bottom), last)),
+            ]
+        rows = ((s.level, s, s.falls, label, s.x_tag) for label, s in chain)
         print_rows(form, ["level", "pile", "falls", "label", "x_tag"], rows)

@@ -1,0 +1,51 @@
+"""A command line as people type it, and what to say when it cannot be read."""
+
+import re
+from collections import defaultdict
+from collections.abc import Container, Iterator
+from typing import Any
+
+ALIASES = {"meet": "inf", "join": "sup"}
+
+_ANYWHERE = {"--db", "--format"}
+
+
+def tidied(arguments: list[str], commands: Container[str]) -> list[str]:
+    """The command first, under its own name, with the options that stood before it."""
+    rest, early = list(arguments), list[str]()
+    while len(rest) > 1 and rest[0].partition("=")[0] in _ANYWHERE:
+        taken = 1 if "=" in rest[0] else 2
+        early, rest = early + rest[:taken], rest[taken:]
+    if not rest or rest[0] == "help":
+        early, rest = [], [*rest[1:2], "--help"]
+    name = ALIASES.get(rest[0], rest[0])
+    return [name, *early, *rest[1:]] if name in commands else rest
+
+
+def overridden(arguments: list[str], parameters: list[Any]) -> Iterator[str]:
+    """A notice for each option that takes one value and is given several."""
+    single = {
+        flag: max(option.opts, key=len)
+        for option in parameters
+        for flag in option.opts
+        if flag.startswith("-") and not (option.is_flag or option.multiple)
+    }
+    values: dict[str, list[str]] = defaultdict(list)
+    for at, word in enumerate(arguments):
+        flag, is_joined, value = word.partition("=")
+        if flag in single:
+            values[single[flag]] += [value] if is_joined else arguments[at + 1 : at + 2]
+    for flag, given in values.items():
+        if len(set(given)) > 1:
+            yield f"{flag} is given {len(given)} times, and only the last counts: {given[-1]}"
+
+
+def usage_message(message: str, command: str | None) -> str:
+    """Typer's complaint, in words that need no Python."""
+    if re.match(r"No such option:? '?-\d", message):
+        return "A level, a count or a column cannot be negative."
+    if command == "sql" and re.match(r"No such option:? '?-- ", message):
+        return "A query that starts with a comment needs -- before it, or standard input."
+    if number := re.match(r"Invalid value for '\[?(.*?)\]?'.* valid int", message):
+        return f"{number[1]} must be a whole number."
+    return message.replace("Value error, ", "")

@@ -1,0 +1,118 @@
+"""Finding the values that an SQL statement compares its columns with. It is no full parser."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+_TOKEN = re.compile(
+    r"""(?P<skipped>\s+|--[^\n]*|/\*.*?(?:\*/|\Z))
+      | (?P<value>'(?:[^']|'')*+'|[0-9][\w.]*)
+      | (?P<parameter>\?[0-9]*|[:@$]\w+)
+      | (?P<name>\w+|"[^"]*"|`[^`]*`|\[[^\]]*\])
+      | (?P<mark>[<>!=]=|<>|\|\||.)""",
+    re.VERBOSE | re.DOTALL,
+)
+_ARITHMETIC = {"+", "-", "*", "/", "%", "||"}
+_RELATIONS = {"=": "=", "==": "=", "is": "=", "!=": "!=", "<>": "!=", "like": "like"}
+_RELATIONS |= {mark: mark for mark in ("<", "<=", ">", ">=")}
+_MIRRORED = str.maketrans("<>", "><")
+_LONGEST_CONSTANT = 200
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    key: int | str | None = None
+    """Of a parameter: its position from 0, or its name."""
+
+
+Constant = list[Token]
+"""An expression that reads no column."""
+
+
+class Comparison(NamedTuple):
+    column: str
+    relation: str
+    """=, !=, <, <=, >, >= or like. IN and BETWEEN are taken apart into these."""
+    constant: Constant
+
+
+class Statement:
+    def __init__(self, text: str) -> None:
+        self.tokens: list[Token] = []
+        numbered = 0
+        for match in _TOKEN.finditer(text):
+            kind, word = match.lastgroup or "", match[0]
+            if kind == "name" and word[0] == '"' and re.match(r'"[\[(0-9]', word):
+                self.tokens.append(Token("value", f"'{word[1:-1]}'"))  # as SQLite takes it
+            elif kind == "name":
+                self.tokens.append(Token(kind, word.strip('"`[]').lower()))
+            elif word[0] == "?":
+                position = int(word[1:7] or numbered + 1)
+                numbered = max(numbered, position)
+                self.tokens.append(Token(kind, "?", position - 1))
+            elif kind == "parameter":
+                self.tokens.append(Token(kind, "?", word[1:]))
+            elif kind != "skipped":
+                self.tokens.append(Token(kind, word))
+        self.names = {token.text for token in self.tokens if token.kind == "name"}
+
+    def _text(self, at: int) -> str:
+        return self.tokens[at].text if 0 <= at < len(self.tokens) else ""
+
+    def _constant(self, start: int) -> tuple[Constant, int]:
+        """The operand that begins here, or nothing if it reads a column; and where it ends."""
+        depth, at = 0, start
+        while at < min(len(self.tokens), start + _LONGEST_CONSTANT):
+            kind, text, _ = self.tokens[at]
+            is_call = self._text(at + 1) == "(" and text.startswith(("spm_", "json"))
+            is_operand = kind in ("value", "parameter") or text == "(" or is_call
+            if not (depth or is_operand or text in _ARITHMETIC):
+                break
+            if kind == "name" and not is_call:
+                return [], at
+            depth, at = depth + (text == "(") - (text == ")"), at + 1
+        is_whole = not depth and self._text(at - 1) not in _ARITHMETIC
+        return self.tokens[start:at] if is_whole else [], at
+
+    def _list(self, opening: int) -> Iterator[Constant]:
+        """The members of the list whose bracket is here, as far as they can be followed."""
+        at = opening
+        while at == opening or self._text(at) == ",":
+            constant, at = self._constant(at + 1)
+            if not constant and self._text(at + 1) == ".":
+                at += 2
+            at += not constant
+            yield constant
+
+    def comparisons(self) -> Iterator[Comparison]:
+        for at, token in enumerate(self.tokens):
+            first = at - 2 if self._text(at - 1) == "." else at
+            if token.kind == "name" and self._text(first - 1) not in _ARITHMETIC:
+                found = (*self._before(first, at), *self._after(at + 1))
+                yield from (Comparison(token.text, *each) for each in found if each[1])
+
+    def _before(self, first: int, last: int) -> Iterator[tuple[str, Constant]]:
+        relation = _RELATIONS.get(self._text(first - 1))
+        is_plain = not {self._text(first - 3), self._text(last + 1)} & {*_ARITHMETIC, "."}
+        if relation and is_plain and first > 1:
+            yield relation.translate(_MIRRORED), self._constant(first - 2)[0]
+
+    def _after(self, at: int) -> Iterator[tuple[str, Constant]]:
+        word = self._text(at)
+        if word in _RELATIONS:
+            yield _RELATIONS[word], self._constant(at + 1)[0]
+        elif word == "between":
+            low, end = self._constant(at + 1)
+            yield ">=", low
+            yield "<=", self._constant(end + 1)[0] if self._text(end) == "and" else []
+        elif word == "in" and self._text(at + 1) == "(":
+            yield from (("=", constant) for constant in self._list(at + 1))
+        elif (word, self._text(at + 1), self._text(at + 2)) == ("not", "in", "("):
+            yield from (("!=", constant) for constant in self._list(at + 2))
+
+    def calls(self, function: str) -> Iterator[list[Constant]]:
+        """The arguments of each call. One that is no constant is empty."""
+        for at, token in enumerate(self.tokens):
+            if token.text == function and self._text(at + 1) == "(":
+                yield list(self._list(at + 1))

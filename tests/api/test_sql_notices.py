@@ -1,0 +1,85 @@
+import pytest
+
+import spmdb
+from spmdb.web.cookbook import recipes
+
+COUNT = "SELECT count(*) AS n FROM nodes WHERE"
+
+
+@pytest.mark.parametrize(
+    ("condition", "parameters", "advice"),
+    [
+        ("level = 60", (), "grow --to 60 --db spm.db"),
+        ("13 = nodes.level", (), "Level 13 is not stored"),
+        ('"LEVEL" IN (3, ?)', [60], "Level 60"),
+        ("level BETWEEN 10 AND :n + 1", {"n": 12}, "Level 13"),
+        ("level > 12", (), "Level 13"),
+        ("level <= '20'", (), "Level 20"),
+        ("id = 136", (), "is in level 13"),
+        ("id = '[4,2,1]'", (), "holds ids, not piles"),
+        ("pile = '[4, 2, 1]'", (), "Write '[4,2,1]'"),
+        ('pile = "[4, 2, 1]"', (), "Write '[4,2,1]'"),
+        ("pile != ?", ["(4, 2, 1)"], "Write '[4,2,1]'"),
+        ("pile NOT IN ('[7]', '6,1')", (), "Write '[6,1]'"),
+        ("pile = 7", (), "Write '[7]'"),
+        ("pile = '[inf,2,1]'", (), "infinite column. Write '[2,1]'"),
+        ("pile = '[1,1,1]'", (), "is not in SPM"),
+        ("pile = :p", {"p": spmdb.Pile([20, 12, 8])}, "[20,12,8] is in level 40"),
+        ("pile = spm_pile('20+1')", (), "[20,1] is in level 21"),
+        ("pile LIKE '[4, %'", (), "write '[4,%'"),
+        ("spm_reaches('[60]', pile) AND level = 9", (), "[60] is in level 60"),
+        ("spm_reaches(pile, '[60]')", (), "[60] is in level 60"),
+        ("pile IN (VALUES ('[4, 2, 1]'))", (), "Write '[4,2,1]'"),
+    ],
+)
+def test_a_question_that_sql_cannot_see_gets_one_notice(
+    file, caplog, condition, parameters, advice
+):
+    with spmdb.Database(file) as db:
+        db.sql(f"{COUNT} {condition}", parameters)
+    (notice,) = caplog.messages
+    assert advice in notice
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        f"{COUNT} level = 12 AND falls < 60 LIMIT 100",
+        f"{COUNT} level < 13 AND level != 60 AND level % 60 = 0 AND id < 1000000",
+        f"{COUNT} level = 60 - 50 OR 10 * level = 60 OR level = 60 - falls OR 60 = level + id",
+        f"{COUNT} falls - 60 = level -- level = 60",
+        f"{COUNT} pile = '[4,2,1]' OR pile = spm_pile('[4, 2, 1]') OR pile = json('[4, 2]')",
+        f"{COUNT} level = 7 AND spm_reaches(pile, '30, 20')",
+        f"{COUNT} pile LIKE '[4,%' AND 'level = 60' != ''",
+        "SELECT spm_sup('100', '50 50'), '[4, 2, 1]' AS pile",
+        "WITH mine(level) AS (VALUES (60)) SELECT * FROM mine WHERE level = 60",
+    ],
+)
+def test_a_sound_query_gets_none(cli, file, statement):
+    outcome = cli("sql", statement)
+    assert (outcome.status, outcome.err) == (0, "")
+
+
+def test_the_cookbook_gets_none(grown):
+    with spmdb.Database(grown(40)) as db:
+        assert [db.sql_notices(each.sql, each.example) for each in recipes()] == [[]] * len(
+            recipes()
+        )
+
+
+def test_the_rows_stay_as_they_are(cli, file):
+    outcome = cli("sql -p pile=6,1", f"{COUNT} pile = :pile")
+    assert (outcome.status, outcome.out) == (0, "n\n0\n")
+    assert "Write '[6,1]'" in outcome.err
+
+
+def test_the_tables_are_listed_where_they_are_looked_for(cli, ask, file):
+    names = [row["name"] for row in ask("sql .tables")]
+    assert {"nodes", "meta", "pile_edges"} < set(names)
+    for shown in (cli("sql", "SELECT * FROM piles").err, cli("sql --help").out):
+        assert [name for name in names if name not in shown] == []
+    assert ask("sql", ".schema tags") == [
+        {"name": "tags", "type": "table", "columns": "node, kind, k"}
+    ]
+    assert [row["name"] for row in ask("sql .schema")] == names
+    assert "only .tables and .schema" in cli("sql .dump").err
