@@ -1,5 +1,5 @@
-# Sourced by the scripts beside it, which set $root. `use_environment FOLDER EXTRAS` makes or
-# reuses a virtual environment with this checkout installed in it, and sets $bin.
+# Sourced by the scripts beside it, which set $root. `use_environment FOLDER EXTRAS [PINS]`
+# makes or reuses a virtual environment with this checkout installed in it, and sets $bin.
 
 find_python() {
     for python in ${PYTHON:+"$PYTHON"} python3 python3.14 python3.13 python3.12 python3.11 python; do
@@ -23,7 +23,9 @@ use_environment() {
     stamp=$venv/installed-$( (cat "$root/pyproject.toml"; echo "$2") | cksum | tr -d ' \t')
     if [ ! -e "$stamp" ]; then
         echo "Installing into $1. This happens once." >&2
-        (cd "$root" && "$bin/python" -m pip install --quiet --editable ".${2:+[$2]}" </dev/null >&2)
+        project=".${2:+[$2]}"
+        shift 2
+        (cd "$root" && "$bin/python" -m pip install --quiet --editable "$project" "$@" </dev/null >&2)
         touch "$stamp"
     fi
 }

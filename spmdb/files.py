@@ -52,17 +52,18 @@ def file_errors(action: str, name: object) -> Iterator[None]:
         raise FileError(f"Cannot {action} {name}: {error.strerror or error}.") from error
 
 
-def require_file(path: Path, advice: str = "") -> None:
-    """Raise FileError unless `path` is a regular file that may be read."""
-    with file_errors("read", path):
+def require_file(path: Path, advice: str = "", name: Path | None = None) -> None:
+    """Raise FileError unless `path` is a regular file that may be read. It is called `name`."""
+    name = name or path
+    with file_errors("read", name):
         if path.is_dir():
-            raise FileError(f"{path} is a directory. Name a file.")
+            raise FileError(f"{name} is a directory. Name a file.")
         if not path.exists():
-            raise FileError(f"{path} does not exist. {advice}".strip())
+            raise FileError(f"{name} does not exist. {advice}".strip())
         if not path.is_file():
-            raise FileError(f"{path} is not a regular file.")
+            raise FileError(f"{name} is not a regular file.")
         if not os.access(path, os.R_OK):
-            raise FileError(f"Cannot read {path}: permission denied.")
+            raise FileError(f"Cannot read {name}: permission denied.")
 
 
 def require_folder(path: Path) -> Path:
@@ -82,6 +83,14 @@ def require_writable(path: Path) -> None:
         # The mode is looked at too, since root is allowed to write whatever it says.
         if place.exists() and not (os.access(place, os.W_OK) and place.stat().st_mode & 0o222):
             raise FileError(f"{place} is read-only. Make it writable, or work on a copy.")
+
+
+def is_writable(path: Path) -> bool:
+    try:
+        require_writable(path)
+    except FileError:
+        return False
+    return True
 
 
 def require_destination(path: Path, overwrite: bool) -> None:
@@ -120,10 +129,15 @@ def _remove_abandoned(folder: Path, prefix: str) -> None:
                 leftover.unlink()
 
 
+def sync(path: Path) -> None:
+    """Wait until a file is on the disk."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
 def publish(scratch: Path, path: Path, overwrite: bool) -> None:
     """Give a finished scratch file its real name, in one step."""
-    with scratch.open("rb+") as finished:
-        os.fsync(finished.fileno())
+    sync(scratch)
     real = Path(os.path.realpath(path))
     if not overwrite:
         # A link fails if the name was taken meanwhile. Some file systems have no links.

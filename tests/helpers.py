@@ -88,3 +88,19 @@ def on_a_terminal(words, program=SPMDB, interrupt_at=None):
     os.close(ours)
     assert process.wait() == status
     return re.sub(r"\x1b\[[0-9;?]*[a-zA-Z]|\r", "", shown.decode())
+
+
+def finish(words, *arguments, **options):
+    """The exit status, and all that a command in another process has printed."""
+    process = start(words, *arguments, stderr=subprocess.STDOUT, **options)
+    printed = process.communicate(timeout=120)[0]
+    assert "Traceback" not in printed, printed
+    return process.returncode, printed
+
+
+def python(script, *arguments):
+    """What a script prints in a fresh interpreter, where it must succeed."""
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=200)
+    assert result.returncode == 0, result.stderr
+    return result.stdout

@@ -3,7 +3,6 @@
 import re
 import sys
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 from itertools import accumulate, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
@@ -25,7 +24,7 @@ from spmdb.model.records import fingerprint
 from spmdb.progress import notices
 
 if TYPE_CHECKING:
-    from spmdb.store.user_sql import Parameters, Querier
+    from spmdb.store.user_sql import Parameters
 
 T = TypeVar("T", bound=str)
 
@@ -34,6 +33,7 @@ class Database:
     """A file, opened read-only. Above its top level, the same answers are computed.
 
     With no path, every answer is computed. Raises FileError if the file cannot be opened.
+    Threads may share it, and a forked process may go on using it: each gets its own connection.
 
     >>> with Database("spm.db") as db:
     ...     db.top_level, db.count(20), db.count(100)
@@ -287,7 +287,7 @@ class Database:
         """
         for doubt in self.sql_notices(statement, parameters):
             notices.warning("%s", doubt)
-        return SqlResult(*self._querier.run(statement, parameters))
+        return SqlResult(*self._sources.querier.run(statement, parameters))
 
     def sql_notices(self, statement: str, parameters: "Parameters" = ()) -> list[str]:
         """What `sql` would say about a statement, without running it.
@@ -298,16 +298,11 @@ class Database:
         from spmdb.api.sql_notices import Doubts
 
         try:
-            return Doubts(self._sources.tables, self._querier.evaluate).about(statement, parameters)
+            return Doubts(self._sources.tables, self._sources.querier.evaluate).about(
+                statement, parameters
+            )
         except DamagedFileError:
             return []  # SQL is also how one looks into a damaged file
-
-    @cached_property
-    def _querier(self) -> "Querier":
-        from spmdb.api.sql_functions import SQL_FUNCTIONS
-        from spmdb.store.user_sql import Querier
-
-        return Querier(self._sources.tables.connection, SQL_FUNCTIONS)
 
 
 def _one_of(choice: T, choices: Mapping[T, object], what: str) -> T:

@@ -1,14 +1,35 @@
 """Where an answer comes from: the tables where its level is stored, and the rule above them."""
 
-from typing import TYPE_CHECKING
+import os
+from functools import cached_property
+from threading import local
+from typing import TYPE_CHECKING, Any
 
 from spmdb.errors import FileError
 from spmdb.files import PathLike, as_path
+from spmdb.model.records import LevelRow
 from spmdb.model.rule import Rule
 
 if TYPE_CHECKING:
-    from spmdb.model.records import LevelRow
     from spmdb.store.tables import Tables
+    from spmdb.store.user_sql import Querier
+
+_inherited: list["_Session"] = []
+"""The connections of a parent process. SQLite forbids a forked child even to close them."""
+
+
+class _Session:
+    """The connection of one thread of one process."""
+
+    def __init__(self, tables: "Tables") -> None:
+        self.tables, self.process = tables, os.getpid()
+
+    @cached_property
+    def querier(self) -> "Querier":
+        from spmdb.api.sql_functions import SQL_FUNCTIONS
+        from spmdb.store.user_sql import Querier
+
+        return Querier(self.tables.connection, SQL_FUNCTIONS)
 
 
 class Sources:
@@ -16,31 +37,54 @@ class Sources:
 
     def __init__(self, path: PathLike | None) -> None:
         self.path = None if path is None else as_path(path)
-        self._tables: Tables | None = None
+        self._location = self.path and self.path.absolute()  # the current folder may change
+        self._threads, self._is_closed = local(), False
         if self.path:
-            from spmdb.store import opening, tables
+            self._session()
 
-            self._tables = tables.Tables(opening.open_for_reading(self.path))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._location,)
 
-    @property
-    def tables(self) -> "Tables":
-        if not self._tables:
+    def _own_session(self) -> _Session | None:
+        session: _Session | None = getattr(self._threads, "session", None)
+        if session and session.process != os.getpid():
+            _inherited.append(session)
+            session = self._threads.session = None
+        return session
+
+    def _session(self) -> _Session:
+        if not self._location:
             raise FileError(
                 "There is no database here. Name one with --db, or make one: spmdb grow --to 40"
             )
-        self.require_open()
-        return self._tables
-
-    def require_open(self) -> None:
-        if self._tables and self._tables.connection.closed:
+        if self._is_closed:
             raise FileError(f"{self.path} has been closed. Open it again.")
+        if not (session := self._own_session()):
+            from spmdb.store.opening import open_for_reading
+            from spmdb.store.tables import Tables
 
-    def levels(self) -> "list[LevelRow]":
-        return self.tables.levels() if self._tables else []
+            tables = Tables(open_for_reading(self._location, self.path))
+            session = self._threads.session = _Session(tables)
+        return session
+
+    @property
+    def tables(self) -> "Tables":
+        return self._session().tables
+
+    @property
+    def querier(self) -> "Querier":
+        return self._session().querier
+
+    def levels(self) -> list[LevelRow]:
+        return self.tables.levels() if self.path else []
 
     def at(self, level: int) -> "Tables | Rule":
-        return self.tables if self._tables and self.tables.holds(level) else Rule()
+        if self.path and (tables := self.tables).holds(level) and not tables.would_scan:
+            return tables
+        return Rule()
 
     def close(self) -> None:
-        if self._tables:
-            self._tables.connection.close()
+        """Another thread may be inside its connection, so that one is left to be collected."""
+        if session := self._own_session():
+            session.tables.connection.close()
+        self._threads, self._is_closed = local(), True

@@ -86,11 +86,18 @@ def pile_lines(heights: Heights) -> bytes:
     return cells.tobytes().translate(None, b"\0")
 
 
+def parse_integers(text: bytes) -> Integers:
+    """Numbers with commas between. Raises ValueError, where NumPy before 2.3 would stop short."""
+    if text.translate(None, b"0123456789,-") or b",," in text:
+        raise ValueError("not a list of integers")
+    return np.fromstring(text, np.int64, sep=",")
+
+
 def pile_heights(lines: bytes, widths: Integers, columns: int) -> NDArray[np.uint8]:
     """The inverse of `pile_lines`, for piles whose widths are known."""
     heights = np.zeros((len(widths), columns), np.uint8)
     if numbers := lines.translate(bytes.maketrans(b"\n", b","), b"[]").rstrip(b","):
-        heights[np.arange(columns) < widths[:, None]] = np.fromstring(numbers, np.int64, sep=",")
+        heights[np.arange(columns) < widths[:, None]] = parse_integers(numbers)
     return heights
 
 

@@ -1,6 +1,8 @@
 """The Typer application, and the turning of every error into a line and an exit status."""
 
+import errno
 import os
+import re
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -93,12 +95,21 @@ def _reporting_errors(function: Callable[..., None]) -> Callable[..., None]:
             with when_slow():
                 function(**options)
             sys.stdout.flush()
-        except BrokenPipeError:
-            _discard_output()
         except (SpmError, KeyboardInterrupt, MemoryError, OSError) as error:
-            raise typer.Exit(_report(error)) from None
+            if not _is_closed_pipe(error):
+                raise typer.Exit(_report(error)) from None
+            _discard_output()
+        except ImportError as error:
+            if not re.search("failed to map segment|allocate memory", str(error)):
+                raise
+            raise typer.Exit(_report(MemoryError())) from None
 
     return command
+
+
+def _is_closed_pipe(error: BaseException) -> bool:
+    """Windows says EINVAL. The errors of other files have become FileError by now."""
+    return isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.EINVAL)
 
 
 def _report(error: BaseException) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from shutil import get_terminal_size
 from typing import Any
 
+from spmdb.cli.option_groups import spread
 from spmdb.cli.panel import Command, Panel
 
 _INTRODUCTION = """The lattices of the Sand Pile Model, in a SQLite file and past it.
@@ -30,15 +31,23 @@ def page(command: Command, parameters: list[Any]) -> str:
     """`parameters` are Typer's, of which only the names and the help are used."""
     arguments = [each for each in parameters if not each.opts[0].startswith("-")]
     names = (each.metavar if each.required else f"[{each.metavar}]" for each in arguments)
+    declared = spread(command.function).__annotations__
     paragraphs = (inspect.getdoc(command.function) or "").split("\n\n")
     parts = [
         " ".join(["Usage: spmdb", command.name, *names, "[OPTIONS]"]),
         *("\n".join(_wrapped(" ".join(words.split()), 0)) for words in paragraphs),
-        _section("Arguments", [(each.metavar, each.help) for each in arguments]),
+        _section(
+            "Arguments", [(each.metavar, _help_of(declared[each.name])) for each in arguments]
+        ),
         _options([each for each in parameters if each not in arguments]),
         "\n".join(f"Example: spmdb {example}" for example in command.examples),
     ]
     return "\n\n".join(filter(None, parts))
+
+
+def _help_of(annotation: Any) -> str:
+    """From its declaration, since some pairs of Typer and Click lose the help of an argument."""
+    return str(annotation.__metadata__[0].help)
 
 
 def _summary(command: Command) -> str:

@@ -1,14 +1,12 @@
 """What growing a file would take, and whether this machine has it."""
 
-import os
 import shutil
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from itertools import accumulate
 from pathlib import Path
 
-from spmdb import limits
+from spmdb import limits, machine
 from spmdb.errors import LimitError
 from spmdb.files import PathLike, as_path, require_folder, size_text
 from spmdb.model.counting import count_by_series, count_falls
@@ -78,19 +76,9 @@ def _estimate(top: int, to: int) -> Estimate:
     )
 
 
-def machine_memory() -> float:
-    """The physical memory, or the container's share of it. Infinite where it cannot be told."""
-    known = [float("inf")]
-    with suppress(AttributeError, ValueError, OSError):
-        known.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with suppress(ValueError, OSError):
-        known.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(known)
-
-
 def require_room(path: Path, top: int, to: int) -> Estimate:
     """The cost of going from level `top` (-1 for nothing) to `to`. LimitError if it is too high."""
-    free, memory = shutil.disk_usage(require_folder(path)).free, machine_memory()
+    free, memory = shutil.disk_usage(require_folder(path)).free, machine.memory()
 
     def obstacle(level: int) -> str | None:
         if level > HIGHEST_LEVEL or file_size(level) > _SQLITE_BYTES:
@@ -98,8 +86,9 @@ def require_room(path: Path, top: int, to: int) -> Estimate:
         cost = _estimate(top, level)
         if cost.peak_disk_bytes > free:
             return f"it needs {size_text(cost.peak_disk_bytes)} of disk, of {size_text(free)} free"
-        if cost.memory_bytes > memory:
-            return f"it needs {size_text(cost.memory_bytes)} of memory, of {size_text(memory)}"
+        if cost.memory_bytes > memory.size:
+            needed, allowed = size_text(cost.memory_bytes), size_text(memory.size)
+            return f"it needs {needed} of memory, and {memory.source} allows {allowed}"
         return None
 
     if reason := obstacle(max(to, top)):

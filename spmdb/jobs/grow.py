@@ -1,27 +1,25 @@
 """Algorithm 2: extend a file from its top level, one transaction to a level."""
 
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from sqlalchemy import Connection
-
 from spmdb import limits
-from spmdb.arrays.algorithm1 import Level
-from spmdb.errors import DamagedFileError, SpmError
-from spmdb.files import PathLike, as_path, require_writable
+from spmdb.errors import DamagedFileError, FileError, SpmError
+from spmdb.files import PathLike, as_path
 from spmdb.jobs.estimate import require_room
 from spmdb.jobs.level_writer import level_writer, levels_after, load_top
 from spmdb.progress import Progress, silent
 from spmdb.store.catalog import trigger_fault
-from spmdb.store.connection import damaged, pragma
+from spmdb.store.connection import pragma
+from spmdb.store.diagnosis import damaged
 from spmdb.store.levels import sound_levels, stored_top
-from spmdb.store.locking import logged_writing, put_to_rest, write_transaction
-from spmdb.store.migrating import create, migrate
+from spmdb.store.locking import long_writing, put_to_rest, write_transaction
+from spmdb.store.migrating import create, migrate, upgrade_file
 from spmdb.store.opening import open_for_reading, sidecars
+from spmdb.store.writer_lock import lock_file, sole_writer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +27,7 @@ class Growth:
     """What `grow` did. The totals are those of the whole file."""
 
     added: range
-    """The levels that are new. It is empty if the target was stored already."""
+    """The levels that this call added. It is empty if the target was stored already."""
     top_level: int
     nodes: int
     size_bytes: int
@@ -49,18 +47,14 @@ def grow(path: PathLike, to: int, *, progress: Progress = silent) -> Growth:
     """
     to = limits.natural(to, "level")
     path, started = as_path(path), time.monotonic()
-    before = stored_top(path)
-    if to > before:
-        require_room(path, before, to)
-        require_writable(path)
-        if not path.exists():
-            create(path)
-    migrate(path)
-    if to > before:
-        with _naming_the_safe_level(path):
-            _extend(path, to, progress)
-    else:
+    if (before := stored_top(path)) >= to:
+        migrate(path)
         _tidy(path)
+    else:
+        require_room(path, before, to)
+        with sole_writer(path):
+            if (before := stored_top(path)) < to:  # again, as another writer may have come first
+                _extend(path, to, progress)
     with open_for_reading(path) as connection:
         levels = sound_levels(connection)
     return Growth(
@@ -73,32 +67,29 @@ def grow(path: PathLike, to: int, *, progress: Progress = silent) -> Growth:
 
 
 def _tidy(path: Path) -> None:
-    """Put to rest a file that a kill, or a reader who stayed, has left with a log."""
+    """Put to rest a file that a kill, or a reader who stayed, has left with a log or a lock."""
     with open_for_reading(path) as connection:
         logged = pragma(connection, "journal_mode") == "wal"
-    if (logged or sidecars(path)) and os.access(path, os.W_OK):
-        put_to_rest(path)
+    if logged or sidecars(path) or lock_file(path).exists():
+        with suppress(FileError), sole_writer(path, wait=False):
+            put_to_rest(path)
 
 
 def _extend(path: Path, to: int, progress: Progress) -> None:
-    with open_for_reading(path) as connection:
-        if fault := trigger_fault(connection):
-            raise damaged(path, fault)
-        top = load_top(connection)
-    with logged_writing(path) as connection:
-        while not _commit_levels(connection, top, to, progress):
+    if not path.exists():
+        create(path)
+    upgrade_file(path)
+    with _naming_the_safe_level(path):
+        with open_for_reading(path) as connection:
+            if fault := trigger_fault(connection):
+                raise damaged(path, fault)
             top = load_top(connection)
-
-
-def _commit_levels(connection: Connection, top: Level | None, to: int, progress: Progress) -> bool:
-    """Add the levels after `top`. False if another process has added some, but not all."""
-    with level_writer(connection, top, to, progress) as write:
-        for level in levels_after(top, to):
-            with write_transaction(connection):
-                if (stored := len(sound_levels(connection))) != level:
-                    return stored > to
-                write(level)
-    return True
+        with long_writing(path) as connection, level_writer(connection, top, to, progress) as write:
+            for level in levels_after(top, to):
+                with write_transaction(connection):
+                    if len(sound_levels(connection)) != level:  # release 1.0.0 knows no lock
+                        raise FileError(f"Another program is growing {path} too. Let it finish.")
+                    write(level)
 
 
 @contextmanager

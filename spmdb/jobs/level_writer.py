@@ -8,7 +8,6 @@ from sqlalchemy import Connection, insert
 from spmdb.arrays.algorithm1 import Level, Step, root_rows
 from spmdb.arrays.rows import INTEGER_COLUMNS, Rows
 from spmdb.arrays.tally import Tally, wrong_count
-from spmdb.background import prefetched
 from spmdb.errors import CheckError
 from spmdb.jobs.estimate import work
 from spmdb.model import ranking
@@ -17,9 +16,12 @@ from spmdb.progress import Progress
 from spmdb.store import schema
 from spmdb.store.bulk_insert import Batch, batches, insert_batch
 from spmdb.store.bulk_select import fetch_level
-from spmdb.store.connection import damaged, path_of
+from spmdb.store.connection import path_of
+from spmdb.store.diagnosis import damaged
 from spmdb.store.levels import sound_levels
 from spmdb.store.migrating import sign
+from spmdb.store.planner import forget_misleading_statistics
+from spmdb.threads import prefetched
 
 _BATCHES_AHEAD = 96
 
@@ -68,6 +70,7 @@ def level_writer(
             raise CheckError(f"spmdb is at fault, and stored no wrong level: {miscount.summary()}.")
         connection.execute(insert(schema.levels), item._asdict())
         sign(connection)
+        forget_misleading_statistics(connection)
 
     with prefetched(_items_after(top, to), _BATCHES_AHEAD) as items:
         yield write

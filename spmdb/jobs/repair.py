@@ -1,13 +1,13 @@
 """Growing again what `verify` finds wrong, keeping what the user has added."""
 
-from contextlib import suppress
-from dataclasses import dataclass
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sqlalchemy import Connection, delete, func, insert, or_, select
 
 from spmdb.errors import DamagedFileError, FileError
-from spmdb.files import PathLike, as_path, require_writable, scratch_file
+from spmdb.files import PathLike, as_path, is_writable, require_writable, scratch_file
 from spmdb.jobs.estimate import HIGHEST_LEVEL, require_room
 from spmdb.jobs.level_writer import level_writer, levels_after, load_top
 from spmdb.jobs.verify import inspect
@@ -18,9 +18,10 @@ from spmdb.store.bulk_select import level_bounds
 from spmdb.store.catalog import misplaced_data
 from spmdb.store.connection import connect, pragma
 from spmdb.store.copying import copy_user_objects
-from spmdb.store.locking import install, logged_writing, write_transaction
-from spmdb.store.migrating import sign, upgrade
-from spmdb.store.opening import open_for_reading
+from spmdb.store.locking import install, long_writing, write_transaction
+from spmdb.store.migrating import mark_again, sign, upgrade
+from spmdb.store.opening import UnmarkedError, identify, open_for_reading
+from spmdb.store.writer_lock import sole_writer
 from spmdb.verdicts import Fault
 
 
@@ -44,28 +45,41 @@ def repair(path: PathLike, *, progress: Progress = silent) -> Repair:
     """
     path = as_path(path)
     try:
-        fault = inspect(path, False, progress)
-        if not isinstance(fault, Fault):
-            return Repair(fault=None, regrown=range(0))
-        require_writable(path)
-        with open_for_reading(path) as connection:
-            top, added = _intended_top(connection), misplaced_data(connection)
-        if added:
-            raise FileError(
-                f"Cannot repair {path} without losing {added[0]}, so it is left "
-                "as it was.\nMove its data to a table of your own, and drop it."
-            )
-        if fault.in_rows:
-            first = top + 1 if fault.level is None else fault.level
-            _regrow_in_place(path, first, top, progress)
-        else:
-            first = 0
-            _rebuild(path, top, progress)
+        try:
+            identify(path)
+        except UnmarkedError:
+            with sole_writer(path):
+                mark_again(path)
+            mended = repair(path, progress=progress)
+            return replace(mended, fault=mended.fault or "it had lost its application_id")
+        # A read-only file can still be found right.
+        with sole_writer(path) if is_writable(path) else nullcontext():
+            return _mend(path, progress)
     except DamagedFileError as error:
         raise FileError(
             f"Cannot repair {path}, as its schema or a table of your own cannot be read. "
             "It is left as it was.\nFetch it again, or grow a new file."
         ) from error
+
+
+def _mend(path: Path, progress: Progress) -> Repair:
+    fault = inspect(path, False, progress)
+    if not isinstance(fault, Fault):
+        return Repair(fault=None, regrown=range(0))
+    require_writable(path)
+    with open_for_reading(path) as connection:
+        top, added = _intended_top(connection), misplaced_data(connection)
+    if added:
+        raise FileError(
+            f"Cannot repair {path} without losing {added[0]}, so it is left "
+            "as it was.\nMove its data to a table of your own, and drop it."
+        )
+    if fault.in_rows:
+        first = top + 1 if fault.level is None else fault.level
+        _regrow_in_place(path, first, top, progress)
+    else:
+        first = 0
+        _rebuild(path, top, progress)
     return Repair(fault=fault.summary(), regrown=range(first, top + 1))
 
 
@@ -95,7 +109,7 @@ def _write_levels(connection: Connection, to: int, progress: Progress) -> None:
 def _regrow_in_place(path: Path, first: int, top: int, progress: Progress) -> None:
     """One transaction, so that a failure changes nothing."""
     require_room(path, first - 1, top)
-    with logged_writing(path) as connection, write_transaction(connection):
+    with long_writing(path) as connection, write_transaction(connection):
         for name, (column, stop) in level_bounds(first).items():
             table = schema.metadata.tables[name]
             connection.execute(

@@ -11,13 +11,15 @@ from spmdb.jobs.verify import inspect
 from spmdb.progress import Progress, silent
 from spmdb.store.connection import connect
 from spmdb.store.copying import compact
+from spmdb.store.disks import require_locks
 from spmdb.store.locking import install
-from spmdb.store.migrating import upgrade_file
+from spmdb.store.migrating import mark_again, upgrade_file
 from spmdb.store.opening import (
     ArchiveError,
     open_any_format,
     require_other_file,
 )
+from spmdb.store.writer_lock import sole_writer
 from spmdb.verdicts import Fault, Verification
 
 
@@ -35,12 +37,14 @@ def restore(
     """
     archive, path = as_path(archive), as_path(path)
     require_other_file(path, archive, overwrite)
+    require_locks(path)
     with scratch_file(path) as scratch:
         try:
             with open_any_format(archive) as source:
                 compact(source, scratch, path)
         except ArchiveError as compressed:
             archives.decompress(archive, scratch, compressed.ending, progress)
+        mark_again(scratch, archive)
         if not upgrade_file(scratch, archive).before:
             raise DamagedFileError(f"{archive} is empty, as a failed download is. Fetch it again.")
         outcome = inspect(scratch, False, progress, archive)
@@ -48,5 +52,6 @@ def restore(
             raise outcome.error(archive, "Nothing was restored.")
         with connect(scratch, "rw", path) as connection:
             connection.exec_driver_sql("PRAGMA journal_mode = DELETE")  # if packed by other means
-        install(scratch, path, overwrite)
+        with sole_writer(path, wait=False):
+            install(scratch, path, overwrite)
     return outcome

@@ -12,8 +12,10 @@ from spmdb.files import (
 from spmdb.jobs import archives
 from spmdb.progress import Progress, silent
 from spmdb.store.catalog import schema_fault
-from spmdb.store.connection import connect, damaged, path_of
+from spmdb.store.connection import connect, path_of
 from spmdb.store.copying import compact, copy_levels, copy_user_objects
+from spmdb.store.diagnosis import damaged
+from spmdb.store.disks import require_locks
 from spmdb.store.levels import levels_up_to
 from spmdb.store.locking import install
 from spmdb.store.migrating import upgrade
@@ -21,6 +23,7 @@ from spmdb.store.opening import (
     open_for_reading,
     require_other_file,
 )
+from spmdb.store.writer_lock import sole_writer
 
 
 def snapshot(
@@ -40,6 +43,7 @@ def snapshot(
     """
     path, out = as_path(path), as_path(out)
     require_other_file(out, path, overwrite)
+    require_locks(out)
     with scratch_file(out) as plain:
         progress("Copying", 0, 0)
         with open_for_reading(path) as source:
@@ -50,9 +54,14 @@ def snapshot(
         if (ending := out.suffix.lower()) in archives.COMPRESSORS:
             with scratch_file(out) as packed:
                 archives.compress(plain, packed, ending, progress)
-                install(packed, out, overwrite)
+                _put_in_place(packed, out, overwrite)
         else:
-            install(plain, out, overwrite)
+            _put_in_place(plain, out, overwrite)
+
+
+def _put_in_place(scratch: Path, out: Path, overwrite: bool) -> None:
+    with sole_writer(out, wait=False):
+        install(scratch, out, overwrite)
 
 
 def _compact_levels(source: Connection, to: int, scratch: Path, name: Path) -> None:

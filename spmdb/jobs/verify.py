@@ -12,7 +12,6 @@ from spmdb.arrays.differences import describe, first_difference
 from spmdb.arrays.ranges import plain_pile_lines, rows_of_range
 from spmdb.arrays.rows import ROW_ORDER, Rows, pieces
 from spmdb.arrays.tally import Tally, wrong_count
-from spmdb.background import in_background, prefetched
 from spmdb.errors import DamagedFileError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path, command_on, file_errors, is_url
@@ -23,9 +22,12 @@ from spmdb.progress import Progress, silent
 from spmdb.store import schema
 from spmdb.store.bulk_select import fetch_rows
 from spmdb.store.catalog import schema_fault, user_entries
-from spmdb.store.connection import AddedObjectError, driver_of, pragma
+from spmdb.store.connection import driver_of, pragma
+from spmdb.store.diagnosis import AddedObjectError
+from spmdb.store.driver import SqliteError
 from spmdb.store.levels import read_levels
 from spmdb.store.opening import open_for_reading
+from spmdb.threads import in_background, prefetched
 from spmdb.verdicts import Fault, Verification
 
 _PIECES_AHEAD = 4
@@ -91,7 +93,7 @@ def inspect(
 
 
 def _interrupt(driver: sqlite3.Connection) -> None:
-    with suppress(sqlite3.ProgrammingError):  # it has finished, and closed
+    with suppress(SqliteError):  # it has finished, and closed
         driver.interrupt()
 
 

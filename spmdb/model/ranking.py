@@ -10,20 +10,20 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from hashlib import shake_256
 from itertools import accumulate, count
-from threading import Lock
 
 from spmdb import limits
 from spmdb.errors import LimitError
 from spmdb.model.counting import count_by_series
 from spmdb.model.piles import Columns
 from spmdb.progress import steps
+from spmdb.threads import ProcessLock
 
 # Row n has entries 0..n+1. _under_ceiling[n][c] counts the ways to end a pile with n grains when
 # the next column has the ceiling c. The tables grow on demand, to the highest level asked for.
 _lower_than: list[list[int]] = [[0, 1]]
 _under_ceiling: list[list[int]] = [[1, 1]]
 _first_ids = [0, 1]
-_growing = Lock()
+_growing = ProcessLock()
 
 
 def _extend_tables(level: int) -> None:

@@ -4,18 +4,27 @@ import logging
 import os
 import signal
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from typing import Any
 
 import dask.config
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, wait
 
-from spmdb.errors import SpmError
+from spmdb import machine
+from spmdb.errors import LimitError, SpmError
+from spmdb.files import size_text
 from spmdb.progress import notices
+from spmdb.threads import ProcessLock
 
 _CONNECT_SECONDS = 10
+_SECONDS_BETWEEN_CHECKS, _SECONDS_WITHOUT_WORKERS = 2, 30
+_DRIVER_BYTES, _WORKER_BYTES = 150 * 10**6, 200 * 10**6
+_ADDRESS_SPACE = 3 * 10**9  # Arrow and the threads reserve far more than they use
+
+_configuring = ProcessLock()  # Dask's configuration is global
 
 # Dask has its workers hand every freed array back to the system. Faulting the same memory in
 # again for each piece would cost a third of the run.
@@ -25,27 +34,107 @@ _KEEP_FREED_MEMORY = {
 }
 
 
-@contextmanager
-def dask_client(workers: int | None, scheduler: str | None, tasks: int) -> Iterator[Any]:
-    with dask.config.set(_KEEP_FREED_MEMORY), ExitStack() as stack:
+def local_workers(wanted: int | None, tasks: int) -> int:
+    """By default, as many as the job's cores and memory allow. Raises LimitError."""
+    count = min(int(wanted or machine.cores()), tasks)
+    for limit in machine.memory_limits():
+        if limit.is_shared:
+            fitting = min((limit.size - _DRIVER_BYTES) / _WORKER_BYTES, count)
+            needed = _DRIVER_BYTES + _WORKER_BYTES * (count if wanted else 1)
+        else:
+            fitting, needed = count * (limit.size >= _ADDRESS_SPACE), _ADDRESS_SPACE
+        if needed > limit.size:
+            advice = f"Use --workers {int(fitting)}" if fitting >= 1 else "Ask for a larger job"
+            raise LimitError(
+                f"This needs {size_text(needed)} of memory, and {limit.source} allows "
+                f"{size_text(limit.size)}. {advice}, or run it on a cluster with --scheduler."
+            )
+        count = int(fitting)
+    return count
+
+
+class Cluster:
+    """A Dask client that never waits in silence for work that cannot be done."""
+
+    def __init__(self, client: Any, name: str, is_local: bool) -> None:
+        self._client, self._name, self._is_local = client, name, is_local
+
+    @contextmanager
+    def _contact(self) -> Iterator[None]:
         try:
-            with _signals_deferred():
-                count = min(int(workers or os.cpu_count() or 1), tasks)
-                cluster = scheduler or stack.enter_context(_local_cluster(count))
-            client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
+            if self._client.status != "running":
+                raise ConnectionError("it closed the connection")
+            yield
+        except Exception as error:
+            raise SpmError(
+                f"{self._name} has stopped answering ({error!s:.200}).\n"
+                "Once it runs again, the same command completes what is missing."
+            ) from error
+
+    def workers(self) -> list[dict[str, Any]]:
+        with self._contact():
+            found = self._client.sync(self._identity, callback_timeout=_CONNECT_SECONDS)
+            return list(found["workers"].values())
+
+    async def _identity(self) -> Any:
+        return await self._client.scheduler.identity()
+
+    def threads(self) -> int:
+        with self._contact():
+            return int(sum(self._client.nthreads(callback_timeout=_CONNECT_SECONDS).values()))
+
+    def submit(self, *task: Any) -> Any:
+        with self._contact():
+            return self._client.submit(*task, pure=False)
+
+    def wait(self, future: Any) -> None:
+        """Return when a task has ended, well or badly."""
+        idle_since = time.monotonic()
+        while not future.done():
+            with suppress(Exception):  # if the task has failed, its result will say why
+                wait(future, timeout=_SECONDS_BETWEEN_CHECKS)
+                continue
+            states = {worker.get("status") for worker in self.workers()}
+            if states != {"paused"} and (states or not self._is_local):
+                idle_since = time.monotonic()
+            elif time.monotonic() > idle_since + _SECONDS_WITHOUT_WORKERS:
+                raise LimitError(
+                    "Every worker has paused or died, which Dask's do when they lack memory. "
+                    f"Give each {size_text(2 * _WORKER_BYTES)} or more, and run it again."
+                )
+        if future.cancelled():
+            self.threads()  # raises if that is because the scheduler has gone
+
+
+@contextmanager
+def dask_cluster(workers: int, scheduler: str | None) -> Iterator[Cluster]:
+    name = f"Dask scheduler at {scheduler}" if scheduler else "local Dask scheduler"
+    with ExitStack() as stack:
+        try:
+            with _configuring, dask.config.set(_KEEP_FREED_MEMORY), _signals_deferred():
+                address = scheduler or stack.enter_context(_local_cluster(workers))
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
-            what = f"reach the Dask scheduler at {scheduler}" if scheduler else "start Dask"
-            raise SpmError(f"Cannot {what}: {error}") from error
-        stack.enter_context(client)
-        if not client.nthreads():
+            raise SpmError(
+                f"Cannot {'reach' if scheduler else 'start'} the {name}: {error}"
+            ) from error
+        stack.callback(_close, client)
+        cluster = Cluster(client, f"The {name}", is_local=not scheduler)
+        if not cluster.threads():
             notices.warning("The scheduler has no workers yet. Waiting for one.")
-        yield client
+        yield cluster
+
+
+def _close(client: Any) -> None:
+    with suppress(OSError):  # the scheduler may be gone
+        client.close()
 
 
 def _local_cluster(workers: int) -> Any:
     return LocalCluster(
         n_workers=workers,
         threads_per_worker=1,
+        memory_limit=0,  # a worker near its share would pause for ever, having nothing to spill
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},

@@ -11,6 +11,7 @@ import secrets
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import fsspec
@@ -24,7 +25,7 @@ from spmdb.errors import (
     MissingToolError,
     SpmError,
 )
-from spmdb.files import PathLike, as_path, is_url
+from spmdb.files import PathLike, as_path, file_errors, is_url, sync
 from spmdb.shards.plan import Plan, Shard
 
 MANIFEST, PARTIAL = "manifest.jsonl", "_partial"
@@ -39,6 +40,20 @@ Receipt = dict[str, Any]
 def receipt(shard: Shard, rows: dict[str, int], digest: str) -> Receipt:
     place = {"level": shard.level, "first_id": shard.ids[0], "last_id": shard.ids[-1]}
     return place | {"file": shard.file, "rows": rows, "digest": digest}
+
+
+class _Guarded:
+    def __init__(self, file: Any, data_set: "DataSet") -> None:
+        self._file, self._data_set = file, data_set
+
+    def read(self, size: int = -1) -> Any:
+        with self._data_set.errors("read"):
+            return self._file.read(size)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("closed", "close", "seek", "tell"):
+            raise AttributeError(name)
+        return getattr(self._file, name)
 
 
 class DataSet:
@@ -63,6 +78,43 @@ class DataSet:
     def path(self, *parts: str) -> str:
         return "/".join([self.root.rstrip("/"), *parts])
 
+    @contextmanager
+    def errors(self, action: str) -> Iterator[None]:
+        """The client of an object store raises whatever it likes, and seldom OSError."""
+        try:
+            with file_errors(action, self.name):
+                yield
+        except (SpmError, MemoryError):
+            raise
+        except Exception as error:
+            if self.is_local:
+                raise
+            raise FileError(
+                f"Cannot {action} {self.name}: {error!s:.300} ({type(error).__name__}).\n"
+                "Check the store's address, and the credentials that its own tools use."
+            ) from error
+
+    def has(self, path: str) -> bool:
+        """Unlike fsspec's `exists`, this does not take a failure for an absence."""
+        try:
+            self.fs.info(path)
+        except (FileNotFoundError, NotADirectoryError):
+            return False
+        return True
+
+    @contextmanager
+    def reading(self, path: str) -> Iterator[Any]:
+        """A file whose failures are FileError, so that they are not taken for a broken file.
+
+        Raises FileNotFoundError if it is not there.
+        """
+        with self.errors("read"):
+            file = self.fs.open(path, "rb") if self.has(path) else None
+        if file is None:
+            raise FileNotFoundError(path)
+        with file:
+            yield _Guarded(file, self)
+
     def make_folders(self) -> None:
         for folder in FOLDERS:
             self.fs.makedirs(self.path(folder), exist_ok=True)
@@ -73,6 +125,8 @@ class DataSet:
         names = [self.path(PARTIAL, f"{secrets.token_hex(8)}{_STAGED}") for _ in destinations]
         try:
             yield names
+            for name in names if self.is_local else ():
+                sync(Path(name))  # or a power cut could leave the name without the bytes
             for name, destination in zip(names, destinations, strict=True):
                 self.fs.mv(name, destination)
         except BaseException:
@@ -138,7 +192,7 @@ class DataSet:
 
     def read_plan(self) -> Plan | None:
         """None if there is no manifest."""
-        if not self.fs.exists(self.path(MANIFEST)):
+        if not self.has(self.path(MANIFEST)):
             return None
         header = next(self.manifest_lines(), {})
         form = {key: header.pop(key, None) for key in _FORMAT}

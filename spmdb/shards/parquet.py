@@ -52,7 +52,7 @@ def _stored_receipt(data_set: DataSet, shard: Shard) -> Receipt | None:
     found = set()
     try:
         for table in SCHEMAS:
-            with data_set.fs.open(data_set.path(table, shard.file), "rb") as file:
+            with data_set.reading(data_set.path(table, shard.file)) as file:
                 found.add(pq.read_metadata(file).metadata[_RECEIPT_KEY])
         stored = dict(json.loads(found.pop()))
         expected = receipt(shard, stored["rows"], stored["digest"])

@@ -9,7 +9,7 @@ from spmdb.arrays.differences import first_difference
 from spmdb.arrays.ranges import rows_of_range
 from spmdb.arrays.rows import PIECE, Digest, Rows, pieces
 from spmdb.arrays.tally import wrong_count
-from spmdb.files import PathLike, file_errors
+from spmdb.files import PathLike
 from spmdb.model.records import fingerprint
 from spmdb.progress import Progress
 from spmdb.shards.dataset import DataSet, receipt
@@ -20,7 +20,7 @@ from spmdb.verdicts import Fault, Verification
 
 def verify_shards(location: PathLike, quick: bool, progress: Progress) -> Verification:
     data_set = DataSet(location)
-    with file_errors("read", location):
+    with data_set.errors("read"):
         if not (plan := data_set.read_plan()):
             raise _error(data_set, Fault("it has no manifest"))
         receipts = islice(data_set.manifest_lines(), 1, None)
@@ -65,7 +65,7 @@ def _checked_rows(data_set: DataSet, shard: Shard, quick: bool) -> Iterator[Rows
                 try:
                     if table not in readers:
                         file = stack.enter_context(
-                            data_set.fs.open(data_set.path(table, shard.file))
+                            data_set.reading(data_set.path(table, shard.file))
                         )
                         readers[table] = TableReader(file, table)
                     fields |= readers[table].take(count)

@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any
 from spmdb import limits
 from spmdb.errors import FileError, LimitError, SpmError, UsageError
 from spmdb.extras import require_extra
-from spmdb.files import PathLike, file_errors, size_text
+from spmdb.files import PathLike, size_text
 from spmdb.progress import Progress, silent
 from spmdb.shards.plan import Plan, Shard
 
 if TYPE_CHECKING:
+    from spmdb.shards.cluster import Cluster
     from spmdb.shards.dataset import DataSet, Receipt
 
 _TASKS_PER_THREAD = 8
@@ -45,8 +46,9 @@ def write_shards(
 ) -> ShardRun:
     """Write a level, or the levels from `level` to `to`, as a Parquet data set.
 
-    `out` is a folder or an fsspec URL. The work runs on `workers` local processes, by default one
-    to a core, or on the Dask cluster at `scheduler`. A second call writes only what is missing.
+    `out` is a folder or an fsspec URL. The work runs on `workers` local processes, by default as
+    many as the job's cores and memory allow, or on the Dask cluster at `scheduler`. A second call
+    writes only what is missing.
     A script must call this under `if __name__ == "__main__":`, as local workers import it.
 
     >>> write_shards("shards", 0, to=5, workers=1).nodes
@@ -56,27 +58,28 @@ def write_shards(
     if workers is not None and (scheduler or workers < 1):
         raise UsageError("Give a scheduler or a number of local workers from 1 up, and not both.")
     require_extra("shards")
-    from spmdb.shards.cluster import dask_client
+    from spmdb.shards.cluster import dask_cluster, local_workers
     from spmdb.shards.dataset import DataSet
 
     data_set, size, written = DataSet(out), plan.estimate(), 0
 
-    def receipts(client: Any) -> "Iterator[Receipt]":
+    def receipts(cluster: "Cluster") -> "Iterator[Receipt]":
         nonlocal written
         done = 0
-        for shard, receipt, is_new in _completed(client, data_set, plan):
+        for shard, receipt, is_new in _completed(cluster, data_set, plan):
             done, written = done + len(shard.ids), written + is_new
             progress(f"Level {shard.level}", done, size.nodes)
             yield receipt
 
-    with file_errors("write", out):
+    count = 0 if scheduler else local_workers(workers, size.shards)
+    with data_set.errors("write"):
         _require_compatible(data_set, plan)
         _require_room(data_set, size.disk_bytes)
-        with dask_client(workers, scheduler, size.shards) as client, data_set.claimed():
+        with dask_cluster(count, scheduler) as cluster, data_set.claimed():
             data_set.make_folders()
             if _require_compatible(data_set, plan) != plan:  # again, now that it cannot change
                 data_set.write_manifest(plan, ())
-            data_set.write_manifest(plan, receipts(client))
+            data_set.write_manifest(plan, receipts(cluster))
             data_set.remove_staged()
     seconds = time.monotonic() - started
     return ShardRun(shards=size.shards, written=written, nodes=size.nodes, seconds=seconds)
@@ -90,7 +93,7 @@ def _require_compatible(data_set: "DataSet", plan: Plan) -> Plan | None:
     if fs.isfile(root):
         raise FileError(f"{data_set.name} is a file. Name a folder.")
     if not (earlier := data_set.read_plan()):
-        listed = fs.ls(root, detail=False) if fs.exists(root) else []
+        listed = fs.ls(root, detail=False) if data_set.has(root) else []
         if any(Path(path).name not in FOLDERS for path in listed) or data_set.unplanned_file(plan):
             raise FileError(f"{data_set.name} holds other files. Name a new or empty folder.")
     elif earlier.shard_size != plan.shard_size or not set(earlier.levels) <= set(plan.levels):
@@ -117,19 +120,20 @@ def _require_room(data_set: "DataSet", needed: int) -> None:
 
 
 def _completed(
-    client: Any, data_set: "DataSet", plan: Plan
+    cluster: "Cluster", data_set: "DataSet", plan: Plan
 ) -> "Iterator[tuple[Shard, Receipt, bool]]":
     """Each shard in turn, once it is there. Only a window of tasks exists at any time."""
     from spmdb.shards.parquet import complete_shard
 
     waiting, running = plan.shards(), deque[tuple[Shard, Any]]()
     while True:
-        window = _TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
+        window = _TASKS_PER_THREAD * max(cluster.threads(), 1)
         for shard in islice(waiting, max(window - len(running), 0)):
-            running.append((shard, client.submit(complete_shard, data_set, shard, pure=False)))
+            running.append((shard, cluster.submit(complete_shard, data_set, shard)))
         if not running:
             return
         shard, future = running.popleft()
+        cluster.wait(future)
         try:
             receipt, is_new = future.result()
         except Exception as error:
@@ -138,6 +142,6 @@ def _completed(
                 "Once that is mended, the same command completes what is missing."
             ) from error
         data_set.fs.invalidate_cache()
-        if not data_set.fs.exists(data_set.path("nodes", shard.file)):
+        if not data_set.has(data_set.path("nodes", shard.file)):
             raise FileError(f"The workers do not share {data_set.name} with this process.")
         yield shard, receipt, is_new

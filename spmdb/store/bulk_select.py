@@ -6,7 +6,7 @@ from itertools import cycle
 from pathlib import Path
 
 import numpy as np
-from sqlalchemy import Connection, LargeBinary, bindparam, case, cast, func, select
+from sqlalchemy import Connection, FromClause, LargeBinary, bindparam, case, cast, func, select
 
 from spmdb.arrays.rows import (
     INTEGER_COLUMNS,
@@ -16,21 +16,24 @@ from spmdb.arrays.rows import (
     X_KIND,
     Integers,
     Rows,
+    parse_integers,
     pieces,
 )
-from spmdb.background import prefetched
 from spmdb.model import ranking
 from spmdb.store import schema
-from spmdb.store.connection import damaged, path_of
+from spmdb.store.connection import path_of
+from spmdb.store.diagnosis import damaged
 from spmdb.store.opening import open_for_reading
+from spmdb.store.planner import row_by_row, would_scan
+from spmdb.threads import prefetched
 
 
 def fetch_rows(connection: Connection, ids: range) -> Rows:
     """Whatever the tables hold for a range of ids."""
     bounds = {"first": ids[0], "last": ids[-1], "most": MOST_ROWS_PER_NODE * len(ids)}
-    tables, piles = {}, b""
+    tables, piles, is_misled = {}, b"", would_scan(connection)
     for name, columns in INTEGER_COLUMNS.items():
-        count, *texts = connection.execute(_statement(name), bounds).one()
+        count, *texts = connection.execute(_statement(name, is_misled), bounds).one()
         if name == "nodes" and count:
             piles = (texts[-1] or b"") + b"\n"
         try:
@@ -63,13 +66,15 @@ def level_bounds(level: int) -> dict[str, tuple[str, int]]:
 
 
 def _parse(count: int, texts: list[bytes | None]) -> Integers:
-    columns = [np.fromstring(text or b"", np.int64, sep=",") for text in texts]
+    columns = [parse_integers(text or b"") for text in texts]
     return np.column_stack(columns).reshape(count, len(texts))
 
 
 @cache
-def _statement(name: str) -> schema.AnySelect:
-    table = schema.metadata.tables[name]
+def _statement(name: str, is_misled: bool) -> schema.AnySelect:
+    table: FromClause = schema.metadata.tables[name]
+    if is_misled and name in ("nodes", "tree_edges"):
+        table = row_by_row(schema.metadata.tables[name], ROW_ORDER[name][0])
     order = [table.c[column] for column in ROW_ORDER[name]]
     in_range = order[0].between(bindparam("first"), bindparam("last"))
     rows = select(table).where(in_range).order_by(*order).limit(bindparam("most")).subquery()

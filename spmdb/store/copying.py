@@ -1,14 +1,18 @@
 """Copying into a new database: all of another, some of its levels, or its user's objects."""
 
+import sqlite3
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from sqlalchemy import Connection
 
+from spmdb.errors import FileError
 from spmdb.store.bulk_select import level_bounds
 from spmdb.store.catalog import Entry, user_entries
-from spmdb.store.connection import copying, path_of, pragma
+from spmdb.store.connection import copying, driver_of, path_of, pragma
+from spmdb.store.driver import file_uri
 from spmdb.store.locking import write_transaction
 
 # These statements span two files and name tables that only the file knows, so they are text.
@@ -27,7 +31,7 @@ def _attached(fresh: Connection, source: Connection) -> Iterator[None]:
 def compact(source: Connection, scratch: Path, name: Path) -> None:
     """Copy a whole database to a new file. It is one statement, and so sees one state."""
     with copying(path_of(source), name):
-        source.exec_driver_sql("VACUUM INTO ?", (f"{scratch.as_uri()}?mode=rwc",))
+        source.exec_driver_sql("VACUUM INTO ?", (file_uri(scratch, "rwc"),))
 
 
 def copy_levels(fresh: Connection, source: Connection, top: int) -> None:
@@ -41,28 +45,48 @@ def copy_levels(fresh: Connection, source: Connection, top: int) -> None:
 def copy_user_objects(fresh: Connection, source: Connection) -> None:
     """Add to a new database the tables, indexes, views and triggers of the user of `source`."""
     with _attached(fresh, source):
-        _copy_entries(fresh, user_entries(source))
+        _copy_entries(fresh, user_entries(source), path_of(source))
         pragma(fresh, f"user_version = {pragma(source, 'user_version')}")
 
 
-def _copy_entries(fresh: Connection, added: list[Entry]) -> None:
-    """As SQLite's VACUUM does it: what has pages is created, and the rest only recorded.
-
-    So no trigger fires, and a virtual table comes along as the plain tables behind it.
-    """
+def _copy_entries(fresh: Connection, added: list[Entry], source: Path) -> None:
+    """Triggers come after the rows, so that none fires."""
     run = fresh.exec_driver_sql
-    pragma(fresh, "writable_schema = ON")
-    for entry in sorted(added, key=lambda entry: not entry.rootpage):
-        if not entry.rootpage:
-            run("INSERT INTO main.sqlite_master VALUES (?, ?, ?, ?, ?)", tuple(entry))
-            continue
+    if virtual := [entry.name for entry in added if entry.type == "table" and not entry.rootpage]:
+        _allow_virtual_tables(fresh, virtual[0], source)
+    for entry in (entry for entry in added if entry.rootpage):
         run(entry.sql)
         if entry.type == "table":
             _copy_rows(fresh, entry.name)
     if run("SELECT 1 FROM main.sqlite_master WHERE name = 'sqlite_sequence'").scalar():
         run("DELETE FROM main.sqlite_sequence")
         _copy_rows(fresh, "sqlite_sequence")
+    for entry in (entry for entry in added if not entry.rootpage):
+        if entry.type == "table":
+            _record_virtual_table(fresh, entry)
+        else:
+            run(entry.sql)
+
+
+def _record_virtual_table(fresh: Connection, entry: Entry) -> None:
+    """As SQLite's VACUUM does it. The plain tables behind it hold its data."""
+    pragma(fresh, "writable_schema = ON")
+    fresh.exec_driver_sql("INSERT INTO main.sqlite_master VALUES (?, ?, ?, ?, ?)", tuple(entry))
     pragma(fresh, "writable_schema = RESET")
+
+
+def _allow_virtual_tables(fresh: Connection, name: str, source: Path) -> None:
+    """Apple's SQLite is in defensive mode, where the schema cannot be made writable."""
+    if sys.version_info >= (3, 12) and hasattr(driver := driver_of(fresh), "setconfig"):
+        driver.setconfig(sqlite3.SQLITE_DBCONFIG_DEFENSIVE, False)
+    pragma(fresh, "writable_schema = ON")
+    try:
+        fresh.exec_driver_sql("DELETE FROM main.sqlite_master WHERE 0")
+    except FileError:
+        raise FileError(
+            f"This SQLite is in defensive mode, and cannot copy your virtual table {name} out of "
+            f"{source}, which is unchanged.\nUse Python 3.12 or later, or drop that table."
+        ) from None
 
 
 def _copy_rows(fresh: Connection, table: str) -> None:

@@ -8,7 +8,8 @@ from spmdb import limits
 from spmdb.errors import LimitError
 from spmdb.files import command_on, require_folder
 from spmdb.model.records import LevelRow
-from spmdb.store.connection import damaged, path_of
+from spmdb.store.connection import path_of
+from spmdb.store.diagnosis import damaged
 from spmdb.store.opening import format_version, open_any_format
 from spmdb.store.schema import levels
 

@@ -2,9 +2,9 @@
 
 A file at rest uses a rollback journal, so it is one file and readable from a read-only folder.
 While it is written it uses a write-ahead log, so readers wait only while that starts or ends.
+On a disk where a log cannot work, it keeps the journal.
 """
 
-import random
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,13 +13,16 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from spmdb.errors import FileError
-from spmdb.files import command_on, publish, require_writable
+from spmdb.files import command_on, publish
 from spmdb.progress import notices
-from spmdb.store.connection import BUSY_SECONDS, BusyError, connect, driver_of, path_of, pragma
+from spmdb.store.connection import connect, driver_of, path_of, pragma
+from spmdb.store.diagnosis import BusyError, NoSharedMemoryError, locked
+from spmdb.store.disks import can_log
+from spmdb.store.driver import BUSY_SECONDS
 from spmdb.store.opening import sidecars
+from spmdb.store.waiting import Patience, pause
 
 CACHE_KIB = 32 * 1024
-_SECONDS_BEFORE_NOTICE = 1.0
 _SECONDS_TO_REST = 1.0
 
 # A change of journal locks readers out while it lasts. It alters only a few bytes of the header,
@@ -27,23 +30,14 @@ _SECONDS_TO_REST = 1.0
 _BRIEF_LOCK = "synchronous = OFF"
 
 
-def _pause() -> None:
-    """A short wait, of a random length so that two writers do not retry in step."""
-    time.sleep(random.SystemRandom().uniform(0.02, 0.08))
-
-
 def _wait_to_run(connection: Connection, statement: str, obstacle: str) -> None:
-    """Retry until the lock is free. SQLite's own wait would lock readers out, and ignore Ctrl-C."""
-    notice_at = time.monotonic() + _SECONDS_BEFORE_NOTICE
+    patience = Patience(obstacle, path_of(connection))
     pragma(connection, "busy_timeout = 0")
     while True:
         with suppress(BusyError):
             connection.exec_driver_sql(statement).close()
             break
-        if time.monotonic() > notice_at:
-            notices.warning("Waiting for %s %s. Ctrl-C gives up.", obstacle, path_of(connection))
-            notice_at = float("inf")
-        _pause()
+        patience.pause()
     pragma(connection, f"busy_timeout = {BUSY_SECONDS * 1000}")
 
 
@@ -60,9 +54,28 @@ def write_transaction(connection: Connection) -> Iterator[None]:
 
 
 @contextmanager
-def logged_writing(path: Path) -> Iterator[Connection]:
-    """A connection for long writes. However the block ends, the file is then put to rest."""
-    require_writable(path)
+def long_writing(path: Path) -> Iterator[Connection]:
+    """A connection for the `sole_writer`. However the block ends, the file is then at rest."""
+    with (_logged if can_log(path) else _journaled)(path) as connection:
+        pragma(connection, f"cache_size = -{CACHE_KIB}")
+        yield connection
+
+
+@contextmanager
+def _journaled(path: Path) -> Iterator[Connection]:
+    notices.warning(
+        "%s is on a network share, or a disk with no shared memory, so it is written with a "
+        "rollback journal. That is safe, but locks readers out meanwhile.",
+        path,
+    )
+    if not put_to_rest(path):
+        raise locked(path)
+    with connect(path, "rw") as connection:
+        yield connection
+
+
+@contextmanager
+def _logged(path: Path) -> Iterator[Connection]:
     at_rest = False
     try:
         with connect(path, "rw") as connection:
@@ -71,7 +84,6 @@ def logged_writing(path: Path) -> Iterator[Connection]:
                 connection, "PRAGMA journal_mode = WAL", "another program to end a query on"
             )
             pragma(connection, "synchronous = NORMAL")  # a power cut loses levels, never the file
-            pragma(connection, f"cache_size = -{CACHE_KIB}")
             yield connection
             with suppress(FileError):
                 at_rest = _leave_the_log(connection)
@@ -95,16 +107,20 @@ def _leave_the_log(connection: Connection) -> bool:
 
 def put_to_rest(path: Path) -> bool:
     """Fold the log into the file and remove it. This fails while anyone else has the file open."""
-    deadline = time.monotonic() + _SECONDS_TO_REST
+    deadline, locking_mode = time.monotonic() + _SECONDS_TO_REST, "NORMAL"
     while time.monotonic() < deadline:
         try:
-            # A new connection for each try, or two finishing writers would block each other.
             with suppress(BusyError), connect(path, "rw") as connection:
+                pragma(connection, f"locking_mode = {locking_mode}")
                 if _leave_the_log(connection):
+                    with suppress(OSError):  # a failed attempt to map it leaves it behind
+                        Path(f"{path.resolve()}-shm").unlink()
                     return True
+        except NoSharedMemoryError:
+            locking_mode = "EXCLUSIVE"  # then the log's index is kept in our own memory
         except FileError:
             return False
-        _pause()
+        pause()
     return False
 
 

@@ -16,12 +16,16 @@ from spmdb.files import (
     scratch_file,
 )
 from spmdb.store import schema
-from spmdb.store.connection import connect
+from spmdb.store.connection import connect, pragma
 from spmdb.store.locking import install, write_transaction
-from spmdb.store.opening import format_version, identify
+from spmdb.store.opening import UnmarkedError, format_version, identify
+from spmdb.store.writer_lock import sole_writer
+from spmdb.threads import ProcessLock
 from spmdb.version import __version__
 
 MIGRATIONS = bundled("migrations")
+
+_alembic = ProcessLock()  # it keeps the running migration in module globals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,12 +44,12 @@ def sign(connection: Connection) -> None:
 
 def upgrade(connection: Connection) -> None:
     """Run all missing revisions, in one transaction."""
-    from alembic import command
-    from alembic.config import Config
+    with write_transaction(connection), _alembic:
+        from alembic import command
+        from alembic.config import Config
 
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
-    with write_transaction(connection):
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
         format_version(connection)  # it may have changed while the lock was awaited
         command.upgrade(config, "head")
         sign(connection)
@@ -68,11 +72,15 @@ def migrate(path: PathLike) -> Migration:
     >>> migrate("spm.db")
     Migration(before=1, after=1)
     """
-    return upgrade_file(as_path(path))
+    path = as_path(path)
+    if identify(path) == len(schema.REVISIONS):
+        return upgrade_file(path)
+    with sole_writer(path):
+        return upgrade_file(path)
 
 
 def upgrade_file(path: Path, name: Path | None = None) -> Migration:
-    """`migrate`, with errors that speak of `name`."""
+    """`migrate`, for the sole writer of a file. Errors speak of `name`."""
     before, after = identify(path, name), len(schema.REVISIONS)
     if before < after:
         require_writable(path)
@@ -83,3 +91,15 @@ def upgrade_file(path: Path, name: Path | None = None) -> Migration:
             cause = error.__cause__ if isinstance(error, SpmError) and error.__cause__ else error
             raise FileError(f"Cannot migrate {name or path}: {cause}. It is unchanged.") from error
     return Migration(before=before, after=after)
+
+
+def mark_again(path: Path, name: Path | None = None) -> bool:
+    """Give back its `application_id` to a file that has lost it. False if it has not."""
+    try:
+        identify(path, name)
+    except UnmarkedError:
+        with connect(path, "rw", name) as connection, write_transaction(connection):
+            pragma(connection, f"application_id = {schema.APPLICATION_ID}")
+            format_version(connection)
+        return True
+    return False

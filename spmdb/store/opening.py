@@ -1,5 +1,6 @@
 """Opening a file for reading, and telling what it is."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from sqlalchemy import Connection, func, select
@@ -7,15 +8,17 @@ from sqlalchemy import Connection, func, select
 from spmdb.errors import FileError, FormatVersionError
 from spmdb.files import command_on, quoted, require_destination, require_file, require_folder
 from spmdb.store import schema
-from spmdb.store.connection import (
+from spmdb.store.connection import Mode, connect, path_of, pragma
+from spmdb.store.diagnosis import (
+    BusyError,
     CannotWriteError,
-    Mode,
+    NoLocksError,
+    NoSharedMemoryError,
     NotSqliteError,
-    connect,
     damaged,
-    path_of,
-    pragma,
 )
+from spmdb.store.disks import can_lock
+from spmdb.store.driver import BUSY_SECONDS
 
 SQLITE_MAGIC = b"SQLite format 3\0"
 ARCHIVE_MAGIC = {".xz": b"\xfd7zXZ\0", ".gz": b"\x1f\x8b"}
@@ -32,6 +35,16 @@ class ArchiveError(FileError):
         self.ending = ending
 
 
+class UnmarkedError(FileError):
+    """The file has our tables, but not our `application_id`."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            f"{path} has spmdb's tables, but has lost its application_id, as a file does that is "
+            f"passed through .dump.\nTo check and mend it, run {command_on(path, 'repair')}."
+        )
+
+
 def sidecars(path: Path) -> list[Path]:
     """The journal and log files that are beside a database now."""
     names = (Path(f"{path.resolve()}-{ending}") for ending in ("journal", "wal", "shm"))
@@ -40,31 +53,56 @@ def sidecars(path: Path) -> list[Path]:
 
 def open_any_format(path: Path, name: Path | None = None) -> Connection:
     """A read-only connection to a SQLite file, whatever a killed writer has left beside it."""
-    require_file(path, f"Check the name, or build it with {command_on(path, 'grow --to 40')}.")
+    name = name or path
+    require_file(
+        path, f"Check the name, or build it with {command_on(name, 'grow --to 40')}.", name
+    )
     try:
         return _connect_and_read(path, "ro", name)
     except NotSqliteError:
-        _explain_content(path)
+        _explain_content(path, name)
         raise
-    except CannotWriteError:
+    except (CannotWriteError, NoSharedMemoryError, NoLocksError) as error:
         if not any(file.stat().st_size for file in sidecars(path) if file.name[-3:] != "shm"):
-            # The file asks for a log, has none, and none can be made. So nobody is writing.
+            # With no journal and an empty log, the file itself is whole, and nobody is writing.
             return _connect_and_read(path, "ro&immutable=1", name)
-    try:
-        # Only a connection that may write can roll a hot journal back.
-        _connect_and_read(path, "rw", name).close()
-    except CannotWriteError as error:
+        if not isinstance(error, NoLocksError):
+            with suppress(CannotWriteError):
+                _recover(path, name, isinstance(error, NoSharedMemoryError))
+                return _connect_and_read(path, "ro", name)
         raise FileError(
-            f"{path} was left in the middle of a write and cannot be recovered here. "
-            "Copy it, with the -journal or -wal file beside it, to a writable folder."
+            f"{name} was left in the middle of a write and cannot be recovered here. "
+            "Copy it, with the -journal or -wal file beside it, to a writable, local folder."
         ) from error
-    return _connect_and_read(path, "ro", name)
+
+
+def _recover(path: Path, name: Path, without_shared_memory: bool) -> None:
+    """Only a connection that may write can roll a journal back, or fold a log in."""
+    with connect(path, "rw", name) as connection:
+        if without_shared_memory:
+            pragma(connection, "locking_mode = EXCLUSIVE")
+            pragma(connection, "journal_mode = DELETE")
+        _read_schema(connection, path)
+
+
+def _read_schema(connection: Connection, path: Path) -> None:
+    query = select(func.count()).select_from(schema.sqlite_master)
+    try:
+        pragma(connection, "busy_timeout = 0")
+        connection.scalar(query)
+        return
+    except BusyError:
+        if not can_lock(path):
+            raise NoLocksError(path) from None
+    finally:
+        pragma(connection, f"busy_timeout = {BUSY_SECONDS * 1000}")
+    connection.scalar(query)
 
 
 def _connect_and_read(path: Path, mode: Mode, name: Path | None) -> Connection:
     connection = connect(path, mode, name)
     try:
-        connection.scalar(select(func.count()).select_from(schema.sqlite_master))
+        _read_schema(connection, path)
         # SQLite notices missing pages, but reads the missing end of a last page as zeros.
         if not sidecars(path) and path.stat().st_size % pragma(connection, "page_size"):
             raise damaged(name or path, "it ends in the middle of a page")
@@ -74,15 +112,15 @@ def _connect_and_read(path: Path, mode: Mode, name: Path | None) -> Connection:
     return connection
 
 
-def _explain_content(path: Path) -> None:
+def _explain_content(path: Path, name: Path) -> None:
     # Not before SQLite has refused the file: closing it would drop this process's locks on it.
     with path.open("rb") as file:
         start = file.read(len(SQLITE_MAGIC))
     for ending, magic in ARCHIVE_MAGIC.items():
         if start.startswith(magic):
-            raise ArchiveError(path, ending)
+            raise ArchiveError(name, ending)
     if start == SQLITE_MAGIC:
-        raise damaged(path, "its header is cut short or corrupt")
+        raise damaged(name, "its header is cut short or corrupt")
 
 
 def format_version(connection: Connection) -> int:
@@ -91,6 +129,8 @@ def format_version(connection: Connection) -> int:
     application = pragma(connection, "application_id")
     if application != schema.APPLICATION_ID:
         names = set(connection.scalars(select(schema.sqlite_master.c.name)))
+        if not application and names >= schema.FORMAT_1_TABLES:
+            raise UnmarkedError(path)
         if application or names:
             raise FileError(f"{path} is a SQLite database, but not one of spmdb's. Name another.")
         return 0
@@ -121,7 +161,8 @@ def open_for_reading(path: Path, name: Path | None = None) -> Connection:
             raise FileError(f"{name or path} is empty. Fill it with {filling}.")
         if version < len(schema.REVISIONS):
             raise FormatVersionError(
-                f"{path} is in the older format {version}. Run {command_on(path, 'migrate')}."
+                f"{name or path} is in the older format {version}. "
+                f"Run {command_on(name or path, 'migrate')}."
             )
     except BaseException:
         connection.close()

@@ -1,6 +1,6 @@
 """The current format, as SQLAlchemy sees it. Only the revisions in migrations/ create it."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import (
     Column,
@@ -21,8 +21,11 @@ APPLICATION_ID = int.from_bytes(b"SPMD")
 REVISIONS = ["0001"]
 """Every revision, oldest first, so that opening a file need not load Alembic."""
 
-AnySelect = Select[*tuple[Any, ...]]
-AnyRow = Row[*tuple[Any, ...]]
+if TYPE_CHECKING:
+    AnySelect = Select[*tuple[Any, ...]]
+    AnyRow = Row[*tuple[Any, ...]]
+else:  # SQLAlchemy 2.0 takes other parameters
+    AnySelect, AnyRow = Select, Row
 
 metadata = MetaData()
 
@@ -103,6 +106,14 @@ RELATIONS = [
     *("pile_edges", "infinite_edges", "fall_kinds", "tagged_nodes", "tagged_tree"),
 ]
 """The tables and views whose rows belong to the stored levels."""
+
+FORMAT_1_TABLES = {"meta", "levels", "nodes", "edges", "tree_edges", "tags", "alembic_version"}
+OUR_NAMES = {
+    *RELATIONS,
+    *metadata.tables,
+    *(str(index.name) for each in metadata.tables.values() for index in each.indexes),
+    "alembic_version",
+}
 
 # The views that spmdb reads itself, and the tables that others keep.
 tagged_nodes = table("tagged_nodes", *map(column, [*nodes.c.keys(), "n_tag", "x_tag"]))

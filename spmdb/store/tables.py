@@ -11,8 +11,10 @@ from spmdb.model.distributions import Statistic
 from spmdb.model.listing import Selection
 from spmdb.model.piles import LINK, Arrow, Columns
 from spmdb.model.records import EdgeRow, LevelRow, NodeRow
-from spmdb.store.connection import damaged, path_of, pragma
+from spmdb.store.connection import path_of, pragma
+from spmdb.store.diagnosis import damaged
 from spmdb.store.levels import sound_levels
+from spmdb.store.planner import would_scan
 from spmdb.store.schema import (
     AnyRow,
     AnySelect,
@@ -32,6 +34,8 @@ class Tables:
     def __init__(self, connection: Connection) -> None:
         self.connection, self.file = connection, path_of(connection)
         self._level_count, self._seen = 0, None
+        self.would_scan = False
+        """Whether SQLite would ignore its keys, so that computing is the faster way."""
 
     def holds(self, level: int) -> bool:
         """Whether a level is stored. Another process may have added it since the last call."""
@@ -39,6 +43,7 @@ class Tables:
             version = pragma(self.connection, "data_version")
             if version != self._seen:
                 self._level_count, self._seen = len(self.levels()), version
+                self.would_scan = would_scan(self.connection)
         return level < self._level_count
 
     def levels(self) -> list[LevelRow]:

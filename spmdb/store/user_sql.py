@@ -10,7 +10,9 @@ from sqlalchemy import Connection
 
 from spmdb.errors import QueryError
 from spmdb.progress import report
-from spmdb.store.connection import driver_of, error_code, path_of, translate
+from spmdb.store.connection import driver_of, path_of
+from spmdb.store.diagnosis import error_code, translate
+from spmdb.store.driver import SqliteError
 
 SqlValue = int | float | str | bytes | None
 Parameters = Sequence[object] | Mapping[str, object]
@@ -125,7 +127,7 @@ class Querier:
             yield
         except (OverflowError, UnicodeError) as error:
             raise QueryError(f"SQLite cannot take this statement or parameter: {error}.") from error
-        except sqlite3.Error as error:
+        except SqliteError as error:
             raise self._explain(error) from error
 
     def _explain(self, error: sqlite3.Error) -> BaseException:
@@ -141,6 +143,6 @@ class Querier:
         if str(error).startswith("no such table"):
             names = ", ".join(str(name) for name, _ in self._driver.execute(_TABLES))
             return QueryError(f"SQL error: {error}\nThe tables and views are: {names}.")
-        if error_code(error) in _FAULTS_OF_THE_STATEMENT:
+        if error_code(error) in _FAULTS_OF_THE_STATEMENT and "closed database" not in str(error):
             return QueryError(f"SQL error: {error}")
         return translate(error, self._path)

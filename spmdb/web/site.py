@@ -12,7 +12,7 @@ from spmdb.errors import SpmError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path
 from spmdb.progress import notices
-from spmdb.store.connection import open_driver
+from spmdb.store.driver import open_driver
 from spmdb.store.opening import open_for_reading
 from spmdb.store.user_sql import prepare_for_user
 from spmdb.web.descriptions import DATABASE_NAME, datasette_metadata
@@ -32,16 +32,19 @@ def make_datasette(path: Path) -> Any:
     from datasette.app import Datasette
     from datasette.database import Database as Served
     from datasette.plugins import pm
+    from datasette.utils.sqlite import sqlite3 as their_sqlite
 
     from spmdb.web import plugin
 
     if not pm.is_registered(plugin):
         pm.register(plugin)
 
-    sqlite3.enable_callback_tracebacks(False)  # Datasette turns them on; the page has the error
+    their_sqlite.enable_callback_tracebacks(
+        False
+    )  # Datasette turns them on; the page has the error
 
     def connect(write: bool = False) -> sqlite3.Connection:
-        driver = open_driver(uri)
+        driver = open_driver(uri, their_sqlite)  # it catches the errors of that module alone
         prepare_for_user(driver, SQL_FUNCTIONS)
         return driver
 

@@ -3,6 +3,7 @@ import re
 import shlex
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import pytest
 from helpers import ROOT, SPMDB, names, on_a_terminal, start
@@ -14,6 +15,8 @@ from spmdb.cli.app import COMMANDS
 def test_the_examples_in_the_help_all_run(cli):
     for command in COMMANDS.values():
         for example in command.examples:
+            if command.name == "shards" and not find_spec("distributed"):
+                continue
             if command.name != "browse":  # it serves until stopped, and has its own test
                 outcome = cli("", *shlex.split(example))
                 assert outcome.status == 0, (example, outcome.err)

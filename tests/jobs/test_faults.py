@@ -1,6 +1,7 @@
 """Faults, injected for real into other processes."""
 
 import os
+import re
 import resource
 import shutil
 import signal
@@ -171,6 +172,9 @@ def test_two_grows_at_once_double_nothing(grown, exists):
     processes = [start("grow --to", to) for to in (40, 40, 38)]
     messages = [process.communicate()[1] for process in processes]
     assert [process.returncode for process in processes] == [0, 0, 0], messages
+    reported = re.findall(r"Grew levels (\d+) to (\d+)", "".join(messages))
+    added = [level for low, high in reported for level in range(int(low), int(high) + 1)]
+    assert sorted(added) == list(range(13 * exists, 41))
     assert names() == ["spm.db"]
     assert content("spm.db") == content(grown(40))
 

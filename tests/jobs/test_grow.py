@@ -11,8 +11,9 @@ import pytest
 from helpers import ROOT, ROW_TABLES, change, content, folder_state, names, query
 
 import spmdb
+from spmdb import machine
 from spmdb.arrays import algorithm1, rows
-from spmdb.jobs import estimate, level_writer
+from spmdb.jobs import level_writer
 
 
 @pytest.mark.parametrize("table", ROW_TABLES)
@@ -188,7 +189,7 @@ def test_a_target_that_cannot_fit_is_refused(cli, to):
 def test_the_level_that_is_named_is_the_highest_that_fits(monkeypatch, scarce):
     free, memory = (10**8, 10**12) if scarce == "disk" else (10**12, 3 * 10**8)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=free))
-    monkeypatch.setattr(estimate, "machine_memory", lambda: memory)
+    monkeypatch.setattr(machine, "memory", lambda: machine.Memory(memory, "a test"))
     with pytest.raises(spmdb.LimitError, match=scarce) as refusal:
         spmdb.estimate("spm.db", 95)
     highest = int(str(refusal.value).split()[-1].rstrip("."))

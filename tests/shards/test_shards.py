@@ -211,7 +211,7 @@ def cluster():
         with Client(scheduler_file="cluster.json") as client:
             client.wait_for_workers(2, timeout=120)
             address = client.scheduler.address
-        yield address, processes[1:]
+        yield address, processes
     finally:
         for process in processes:
             process.kill()
@@ -219,7 +219,7 @@ def cluster():
 
 
 def test_a_worker_killed_during_the_run_loses_no_row(cluster, grown):
-    address, workers = cluster
+    address, (_, *workers) = cluster
     driver = start("shards out --to 40 --shard-size 200 --scheduler", address)
     wait_until(lambda: len(list(Path("out/nodes").glob("*"))) > 20)
     workers[0].kill()
@@ -228,3 +228,25 @@ def test_a_worker_killed_during_the_run_loses_no_row(cluster, grown):
     assert driver.returncode == 0, message
     assert rows_of("out") == stored(grown(40))
     assert spmdb.verify("out").fingerprint == spmdb.verify(grown(40)).fingerprint
+
+
+def test_a_scheduler_that_dies_is_named(cluster):
+    address, (scheduler, *_) = cluster
+    driver = start("shards out --to 60 --shard-size 200 --scheduler", address)
+    wait_until(lambda: list(Path("out/nodes").glob("*")))
+    scheduler.kill()
+    message = driver.communicate(timeout=120)[1]
+    assert (driver.returncode, "Traceback" in message) == (1, False), message
+    assert f"The Dask scheduler at {address} has stopped answering" in message
+
+
+def test_workers_that_have_all_paused_are_named(cluster, monkeypatch):
+    def starve(dask_worker):
+        dask_worker.memory_manager.memory_limit = 1
+
+    address, _ = cluster
+    monkeypatch.setattr(clusters, "_SECONDS_WITHOUT_WORKERS", 0)
+    with Client(address) as client:
+        client.run(starve)
+    with pytest.raises(spmdb.LimitError, match="lack memory"):
+        spmdb.write_shards("out", 100, scheduler=address)

@@ -108,7 +108,8 @@ def shards(
     first: opt.From = None,
     to: opt.To = None,
     workers: Annotated[
-        int | None, Option(metavar="K", help="Local processes. By default, one to a core.")
+        int | None,
+        Option(metavar="K", help="Local processes. By default, as many as the job's limits allow."),
     ] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")

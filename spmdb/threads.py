@@ -1,17 +1,42 @@
-"""Work on a second core. SQLite and NumPy release Python's lock, so a thread is enough."""
+"""Locks, and work on a second core. SQLite and NumPy release Python's lock, so a thread will do."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from queue import Empty, Queue
-from threading import Event, Thread
-from typing import TypeVar
+from threading import Event, RLock, Thread
+from typing import TYPE_CHECKING, TypeVar
+
+from spmdb.errors import LimitError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 T = TypeVar("T")
 
 
-def in_background(job: Callable[[], T]) -> Future[T]:
+class ProcessLock:
+    """A lock around state of the whole process. A forked child gets a free one."""
+
+    def __init__(self) -> None:
+        self._renew()
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._renew)
+
+    def _renew(self) -> None:
+        self._lock = RLock()
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+
+    def __exit__(self, *_exception: object) -> None:
+        self._lock.release()
+
+
+def in_background(job: Callable[[], T]) -> "Future[T]":
     """Start a job on a daemon thread. An executor would make Ctrl-C wait for the job to end."""
+    from concurrent.futures import Future
+
     future: Future[T] = Future()
 
     def run() -> None:
@@ -20,7 +45,12 @@ def in_background(job: Callable[[], T]) -> Future[T]:
         except BaseException as error:
             future.set_exception(error)
 
-    Thread(target=run, daemon=True).start()
+    try:
+        Thread(target=run, daemon=True).start()
+    except RuntimeError as error:
+        raise LimitError(
+            "No thread can be started: a limit on memory or processes is reached."
+        ) from error
     return future
 
 

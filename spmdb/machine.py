@@ -1,0 +1,69 @@
+"""The cores and the memory that this process may use, which in a job are less than the machine's.
+
+Dask and psutil know the root control group at most. A job's is nested, so they are read here.
+"""
+
+import math
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+if sys.platform != "win32":
+    import resource
+
+_OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+
+
+class Memory(NamedTuple):
+    size: float
+    """In bytes. It is infinite where nothing can be found out."""
+    source: str
+    is_shared: bool = True
+    """False if each process may have as much again."""
+
+
+def _settings(controller: str, *names: str) -> Iterator[list[str]]:
+    """The words in some files of our control group and of each above it, in version 1 or 2."""
+    lines = ["0::/"]
+    with suppress(OSError):
+        lines = _OWN_GROUPS.read_text().splitlines()
+    for _, controllers, group in (line.split(":", 2) for line in lines):
+        if not controllers or controller in controllers.split(","):
+            own = Path(group.lstrip("/"))
+            for folder in (_GROUPS / controllers / each for each in (own, *own.parents)):
+                with suppress(OSError):
+                    yield [word for name in names for word in (folder / name).read_text().split()]
+
+
+def cores() -> int:
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    quotas = (
+        *_settings("cpu", "cpu.max"),
+        *_settings("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us"),
+    )
+    shares = (math.ceil(int(time) / int(period)) for time, period in quotas if time.isdecimal())
+    return min([allowed or 1, *shares])
+
+
+def memory_limits() -> list[Memory]:
+    found = [Memory(math.inf, "this machine")]
+    with suppress(AttributeError, ValueError, OSError):
+        size = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        found.append(Memory(size, "this machine"))
+    for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
+        sizes = (size for (size,) in _settings("memory", name) if size.isdecimal())
+        found += (Memory(int(size), "this job's control group") for size in sizes)
+    if sys.platform != "win32":
+        kinds = {"m": resource.RLIMIT_RSS, "v": resource.RLIMIT_AS, "d": resource.RLIMIT_DATA}
+        for flag, kind in kinds.items():
+            if (size := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                found.append(Memory(size, f"`ulimit -{flag}`", is_shared=flag == "m"))
+    return found
+
+
+def memory() -> Memory:
+    """The tightest limit on one process."""
+    return min(memory_limits())

@@ -1,0 +1,50 @@
+"""Reading by key, whatever a user's ANALYZE has told SQLite's planner.
+
+Statistics from when the file was tiny make a scan look cheaper than a search. No hint overrules
+them for a range of row ids.
+"""
+
+from sqlalchemy import (
+    Connection,
+    Integer,
+    Subquery,
+    Table,
+    bindparam,
+    column,
+    delete,
+    select,
+    table,
+)
+
+from spmdb.store import schema
+
+_FEW_ROWS = 1000
+_statistics = table("sqlite_stat1", column("tbl"), column("stat"))
+_are_misleading = (
+    _statistics.c.tbl.in_(["nodes", "edges", "tree_edges", "tags"]),
+    _statistics.c.stat.cast(Integer) < _FEW_ROWS,
+)
+
+
+def would_scan(connection: Connection) -> bool:
+    names = schema.sqlite_master.c.name
+    if not connection.scalar(select(names).where(names == _statistics.name)):
+        return False
+    return bool(connection.scalar(select(_statistics.c.tbl).where(*_are_misleading)))
+
+
+def forget_misleading_statistics(connection: Connection) -> None:
+    """A file that grows has outgrown them, and the user's own queries would scan too."""
+    if would_scan(connection):
+        connection.execute(delete(_statistics).where(*_are_misleading))
+
+
+def row_by_row(of: Table, key: str) -> Subquery:
+    """The rows from :first to :last, by one lookup to a value. For that SQLite asks no planner."""
+    ids = select(bindparam("first", type_=Integer).label("value")).cte("ids", recursive=True)
+    ids = ids.union_all(select(ids.c.value + 1).where(ids.c.value < bindparam("last")))
+    values = (
+        select(each).where(of.c[key] == ids.c.value).scalar_subquery().label(each.name)
+        for each in of.c
+    )
+    return select(*values).select_from(ids).subquery()

@@ -1,0 +1,76 @@
+"""One writer at a time, for the whole of its job.
+
+Before 3.51.3, SQLite can corrupt a file if two connections write and checkpoint its log at the
+same instant. So a job first locks an empty database beside the real one. That lock works wherever
+SQLite's do, holds between threads as between processes, and is released by a kill.
+"""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from spmdb.files import file_errors, require_writable
+from spmdb.store.connection import connect, pragma
+from spmdb.store.diagnosis import BusyError, locked
+from spmdb.store.disks import require_locks
+from spmdb.store.waiting import Patience
+
+
+def lock_file(path: Path) -> Path:
+    return Path(f"{os.path.realpath(path)}-lock")
+
+
+@contextmanager
+def sole_writer(path: Path, wait: bool = True) -> Iterator[None]:
+    """Raises NoLocksError before anything is changed, and BusyError if it may not `wait`."""
+    require_writable(path)
+    require_locks(path)
+    lock = lock_file(path)
+    connection = _acquired(lock, path, wait)
+    try:
+        yield
+    finally:
+        # POSIX lets the name go while the lock is held. Windows does only when nobody has it open.
+        with suppress(OSError), connection:
+            lock.unlink()
+        if os.name != "posix":
+            with suppress(OSError):
+                lock.unlink()
+
+
+def _acquired(lock: Path, path: Path, wait: bool) -> Connection:
+    patience = Patience("another spmdb that is writing", path)
+    while True:
+        try:
+            with file_errors("lock", path):
+                if connection := _locked(lock):
+                    return connection
+        except BusyError:
+            if not wait:
+                raise locked(path) from None
+            patience.pause()
+
+
+def _identity(lock: Path) -> tuple[int, int] | None:
+    with suppress(FileNotFoundError):
+        status = lock.stat()
+        return status.st_ino, status.st_ctime_ns
+    return None
+
+
+def _locked(lock: Path) -> Connection | None:
+    """None if the file is new, or if the writer before us has removed it meanwhile."""
+    before, connection = _identity(lock), connect(lock, "rwc")
+    is_held = False
+    try:
+        pragma(connection, "busy_timeout = 0")
+        pragma(connection, "journal_mode = MEMORY")
+        connection.exec_driver_sql("BEGIN EXCLUSIVE")
+        is_held = before is not None and before == _identity(lock)
+    finally:
+        if not is_held:
+            connection.close()
+    return connection if is_held else None
