@@ -7,8 +7,9 @@ from typing import NamedTuple
 from spmdb import limits
 from spmdb.api.pile import Pile
 from spmdb.errors import UsageError
-from spmdb.model import construction, listing, piles
-from spmdb.model.construction import Kind
+from spmdb.model import listing, piles
+from spmdb.model.spm import construction
+from spmdb.model.spm.construction import Kind
 
 
 @dataclass(frozen=True, kw_only=True)

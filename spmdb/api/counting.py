@@ -7,7 +7,8 @@ from spmdb import limits
 from spmdb.api.pile import Entry, Pile
 from spmdb.errors import CheckError
 from spmdb.files import command_on
-from spmdb.model import counting, ranking
+from spmdb.model import ranking
+from spmdb.model.spm import counting
 
 
 def tree_paths(length: int, k: int) -> int:

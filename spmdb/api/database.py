@@ -15,12 +15,13 @@ from spmdb.api.records import Info, LevelCount, Node, PathStep, SqlResult, node_
 from spmdb.api.sources import Sources
 from spmdb.errors import DamagedFileError, UsageError
 from spmdb.files import PathLike
-from spmdb.model import counting, tree
-from spmdb.model.counting import Method
-from spmdb.model.distributions import STATISTICS, Statistic
+from spmdb.model import tree
 from spmdb.model.graphs import Levels
 from spmdb.model.listing import Selection, Tag
 from spmdb.model.records import fingerprint
+from spmdb.model.spm import counting
+from spmdb.model.spm.counting import Method
+from spmdb.model.spm.distributions import STATISTICS, Statistic
 from spmdb.progress import notices
 
 if TYPE_CHECKING:

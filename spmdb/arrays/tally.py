@@ -3,9 +3,10 @@
 import numpy as np
 
 from spmdb.arrays.rows import Digest, Rows
-from spmdb.model import counting, ranking
+from spmdb.model import ranking
 from spmdb.model.piles import LINK
 from spmdb.model.records import LevelRow
+from spmdb.model.spm import counting
 from spmdb.verdicts import Fault
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from spmdb.errors import UsageError
 from spmdb.figures.figure import INK, PALE, TINTS, WHITE, Figure, Key
 from spmdb.model import order, piles
-from spmdb.model.construction import edge_kind, layer
 from spmdb.model.piles import Columns
+from spmdb.model.spm.construction import edge_kind, layer
 
 
 def _tint(number: int) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from spmdb import limits, machine
 from spmdb.errors import LimitError
 from spmdb.files import PathLike, as_path, require_folder, size_text
-from spmdb.model.counting import count_by_series, count_falls
+from spmdb.model.spm.counting import count_by_series, count_falls
 from spmdb.store.levels import stored_top
 
 HIGHEST_LEVEL = 160

@@ -6,10 +6,11 @@ from typing import Protocol
 
 from spmdb import limits
 from spmdb.errors import UsageError
-from spmdb.model import counting, intervals, order, piles, tree
+from spmdb.model import intervals, order, piles, tree
 from spmdb.model.piles import Columns
 from spmdb.model.records import EdgeRow, NodeRow
 from spmdb.model.rule import Rule, edge_row
+from spmdb.model.spm import counting
 
 
 class Graph(ABC):

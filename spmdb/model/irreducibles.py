@@ -1,8 +1,9 @@
 """The piles of a level that cover, or are covered by, exactly one other. Both in id order."""
 
 from spmdb import limits
-from spmdb.model import counting, listing, piles
+from spmdb.model import listing, piles
 from spmdb.model.piles import LINK, Columns
+from spmdb.model.spm import counting
 from spmdb.progress import steps
 
 

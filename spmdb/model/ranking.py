@@ -13,8 +13,8 @@ from itertools import accumulate, count
 
 from spmdb import limits
 from spmdb.errors import LimitError
-from spmdb.model.counting import count_by_series
 from spmdb.model.piles import Columns
+from spmdb.model.spm.counting import count_by_series
 from spmdb.progress import steps
 from spmdb.threads import ProcessLock
 

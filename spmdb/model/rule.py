@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from spmdb import limits
-from spmdb.model import distributions, listing, piles, ranking, tree
+from spmdb.model import listing, piles, ranking, tree
 from spmdb.model.piles import Arrow, Columns
 from spmdb.model.records import EdgeRow, NodeRow
+from spmdb.model.spm import distributions
 
 
 def id_if_ranked(s: Columns) -> int | None:

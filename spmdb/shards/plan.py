@@ -9,7 +9,7 @@ from spmdb import limits
 from spmdb.arrays.rows import pieces
 from spmdb.errors import UsageError
 from spmdb.model import ranking
-from spmdb.model.counting import count_by_series, count_falls
+from spmdb.model.spm.counting import count_by_series, count_falls
 
 _BYTES_PER_NODE, _BYTES_PER_EDGE, _BYTES_PER_SHARD = 4.0, 1.0, 6000
 

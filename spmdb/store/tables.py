@@ -7,10 +7,10 @@ from sqlalchemy import ColumnElement, Connection, TableClause, func, select
 
 from spmdb.errors import DamagedFileError
 from spmdb.model import piles, ranking
-from spmdb.model.distributions import Statistic
 from spmdb.model.listing import Selection
 from spmdb.model.piles import LINK, Arrow, Columns
 from spmdb.model.records import EdgeRow, LevelRow, NodeRow
+from spmdb.model.spm.distributions import Statistic
 from spmdb.store.connection import path_of, pragma
 from spmdb.store.diagnosis import damaged
 from spmdb.store.levels import sound_levels

@@ -6,7 +6,7 @@ import pytest
 from helpers import change
 
 import spmdb
-from spmdb.model import counting
+from spmdb.model.spm import counting
 
 METHODS = ["stairs", "tree", "series"]
 BFILE_SHA256 = "219bb0e345197ddca19e729cee105a88003599838fd9e045a632a70ce1d4e44b"  # OEIS A056219

@@ -13,8 +13,8 @@ from spmdb.cli.panel import Panel
 from spmdb.errors import FileError, UsageError
 from spmdb.files import command_on
 from spmdb.formats.rows import Row, write_bfile
-from spmdb.model.counting import Method
-from spmdb.model.distributions import Statistic
+from spmdb.model.spm.counting import Method
+from spmdb.model.spm.distributions import Statistic
 
 panel = Panel("Counting")
 

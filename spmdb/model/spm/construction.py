@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from spmdb.model import counting, ranking
+from spmdb.model import ranking
 from spmdb.model.listing import blocks, level_piles
 from spmdb.model.piles import Columns, add_grain, stairs, successors, triangle
+from spmdb.model.spm import counting
 from spmdb.model.tree import parent_label
 
 Kind = Literal["copied", "forward", "back"]

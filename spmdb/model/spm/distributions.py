@@ -6,9 +6,10 @@ from math import comb
 from typing import Literal
 
 from spmdb import limits
-from spmdb.model import counting, ranking
+from spmdb.model import ranking
 from spmdb.model.piles import fixed_point_falls, tallest_staircase, triangle
 from spmdb.model.series import Series, plus, repeated, shifted
+from spmdb.model.spm import counting
 from spmdb.progress import steps
 
 Statistic = Literal["falls", "height", "width", "stairs"]
