@@ -15,6 +15,7 @@ settings.load_profile("seeded")
 def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("SPMDB_PATH", raising=False)
+    monkeypatch.delenv("SPMDB_MODEL", raising=False)
 
 
 @pytest.fixture(scope="session")
@@ -22,9 +23,10 @@ def grown(tmp_path_factory):
     """grown(n) is a file grown straight to level n. It is shared, so copy it before changing it."""
     folder = tmp_path_factory.mktemp("grown")
 
-    def path(level):
-        spmdb.grow(folder / f"{level}.db", level)
-        return folder / f"{level}.db"
+    def path(level, model="spm"):
+        file = folder / f"{model.replace(':', '')}-{level}.db"
+        spmdb.grow(file, level, model=model)
+        return file
 
     return path
 

@@ -1,42 +1,57 @@
-"""Hold inf, sup and the Möbius function against SageMath's, on all pairs of a level.
+"""Hold the order against SageMath's, on all pairs of SPM(20) and of the dominance order at 16.
 
 Run it with a Python that has both spmdb and SageMath:
 
     pip install . passagemath-graphs passagemath-combinat passagemath-modules
-    python scripts/check_sage.py 20
+    python scripts/check_sage.py
 """
 
 import sys
+from collections.abc import Iterator
 from importlib import import_module
 from itertools import product
+from typing import Any
 
 import spmdb
 
 
+def disagreements(lattice: Any, level: int, model: str) -> Iterator[str]:
+    pile = {element: spmdb.Pile(element, model) for element in lattice}
+    for a, b in product(pile, repeat=2):
+        mobius = lattice.moebius_function(a, b) or lattice.moebius_function(b, a)
+        theirs = lattice.is_gequal(a, b), pile[lattice.meet(a, b)], pile[lattice.join(a, b)], mobius
+        s, t = pile[a], pile[b]
+        reaches = spmdb.compare(s, t) in ("above", "equal")
+        if theirs != (reaches, spmdb.inf(s, t), spmdb.sup(s, t), spmdb.mobius(s, t)):
+            yield f"{s} and {t}"
+    edges = {(upper, lower) for upper, _, lower in spmdb.lattice(level, model=model).edges()}
+    if edges != {(pile[upper], pile[lower]) for lower, upper in lattice.cover_relations()}:
+        yield "the covering edges"
+    for kind in ("join_irreducibles", "meet_irreducibles"):
+        if set(map(pile.get, getattr(lattice, kind)())) != set(
+            getattr(spmdb, kind)(level, model=model)
+        ):
+            yield f"the {kind}"
+
+
+def check(lattice: Any, level: int, model: str) -> None:
+    if found := list(disagreements(lattice, level, model)):
+        sys.exit(f"{len(found)} disagreements in {model}, the first on {found[0]}.")
+    print(f"SageMath agrees on all {len(lattice) ** 2:,} pairs of level {level} of {model}.")
+
+
 def main() -> None:
-    level = int(sys.argv[1]) if len(sys.argv) > 1 else 20
     try:
         import_module("sage.all")
     except ImportError:
         import_module("sage.all__sagemath_graphs")
+        import_module("sage.all__sagemath_combinat")
     from sage.combinat.posets.lattices import LatticePoset
+    from sage.combinat.posets.poset_examples import posets
 
-    lattice = LatticePoset(spmdb.lattice(level).to_sage())
-    piles, disagreements = list(lattice), []
-    for a, b in product(piles, repeat=2):
-        mobius = lattice.moebius_function(a, b) or lattice.moebius_function(b, a)
-        theirs = lattice.meet(a, b), lattice.join(a, b), mobius
-        if theirs != (spmdb.inf(a, b), spmdb.sup(a, b), spmdb.mobius(a, b)):
-            disagreements.append(f"{a} and {b}")
-    if set(lattice.join_irreducibles()) != set(spmdb.join_irreducibles(level)):
-        disagreements.append("the join-irreducibles")
-    if set(lattice.meet_irreducibles()) != set(spmdb.meet_irreducibles(level)):
-        disagreements.append("the meet-irreducibles")
-    if disagreements:
-        sys.exit(f"{len(disagreements)} disagreements, the first on {disagreements[0]}.")
-    print(
-        f"SageMath agrees on all {len(piles) ** 2:,} pairs of SPM({level}), and the irreducibles."
-    )
+    level = int(sys.argv[1]) if len(sys.argv) > 1 else 20
+    check(LatticePoset(spmdb.lattice(level).to_sage()), level, "spm")
+    check(posets.IntegerPartitionsDominanceOrder(16), 16, "dominance")
 
 
 if __name__ == "__main__":

@@ -23,10 +23,11 @@ _HOMES = {
     "api.counting": "sample tree_paths",
     "api.database": "Database",
     "api.diagrams": "Diagram draw_pile interval subtree",
+    "api.maps": "chi chi_inverse conjugate pi pi_inverse",
     "api.order": (
         "chains compare fixed_point inf join_irreducibles meet_irreducibles mobius route sup"
     ),
-    "api.pile": "Arrow Entry Pile PileLike chi chi_inverse is_pile pi pi_inverse",
+    "api.pile": "Arrow Entry Pile PileLike is_pile",
     "api.records": "Edge Info LevelCount Node PathStep SqlResult",
     "errors": (
         "CheckError DamagedFileError FileError FormatVersionError LimitError "

@@ -29,6 +29,7 @@ from spmdb.api.construction import (
 from spmdb.api.counting import sample, tree_paths
 from spmdb.api.database import Database
 from spmdb.api.diagrams import Diagram, draw_pile, interval, subtree
+from spmdb.api.maps import chi, chi_inverse, conjugate, pi, pi_inverse
 from spmdb.api.order import (
     chains,
     compare,
@@ -40,7 +41,7 @@ from spmdb.api.order import (
     route,
     sup,
 )
-from spmdb.api.pile import Arrow, Entry, Pile, PileLike, chi, chi_inverse, is_pile, pi, pi_inverse
+from spmdb.api.pile import Arrow, Entry, Pile, PileLike, is_pile
 from spmdb.api.records import Edge, Info, LevelCount, Node, PathStep, SqlResult
 from spmdb.errors import (
     CheckError,
@@ -114,6 +115,7 @@ __all__ = [
     "children",
     "compare",
     "components",
+    "conjugate",
     "count",
     "counts",
     "distribution",

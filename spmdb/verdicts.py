@@ -17,6 +17,7 @@ class Verification:
     quick: bool
     user_objects: tuple[str, ...] = ()
     """The names of the tables, indexes, views and triggers that a user has added."""
+    model: str = "spm"
 
 
 class Fault(NamedTuple):

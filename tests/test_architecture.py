@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "shards": {"model", "arrays", "numpy", "dask", "distributed", "fsspec", "pyarrow"},
     "jobs": {"model", "arrays", "formats", "store", "shards", "sqlalchemy", "sqlite3"},
     "api": {"model", "formats", "figures", "store", "jobs", "networkx"},
-    "web": {"store", "api", "sqlite3", "datasette", "uvicorn"},
+    "web": {"model", "store", "api", "sqlite3", "datasette", "uvicorn"},
     "cli": {"model", "formats", "figures", "api", "typer", "rich"},
 }
 

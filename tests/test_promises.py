@@ -58,7 +58,8 @@ def test_nothing_that_was_released_has_gone():
 def test_a_released_file_gives_the_released_rows(cli, command):
     Path("spm.db").write_bytes(lzma.decompress((FROZEN / "format-1.db.xz").read_bytes()))
     outcome = cli("", *shlex.split(command), "--format", "jsonl")
-    assert (outcome.status, outcome.out) == (0, ANSWERS[command])
+    added_key = ', "model": "spm"}' if command.startswith("info") else "}"
+    assert (outcome.status, outcome.out.replace(added_key, "}")) == (0, ANSWERS[command])
 
 
 def test_released_pickles_load():

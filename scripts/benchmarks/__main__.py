@@ -8,12 +8,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import growing, queries, shards
+from benchmarks import family, growing, queries, shards
 
 SECTIONS = {
     "grow": growing.against_baselines,
     "sage": growing.against_sage,
     "scale": growing.scale,
+    "dominance": family.dominance,
+    "release": family.against_the_release,
     "lookups": queries.lookups,
     "queries": queries.far_queries,
     "shards": shards.scaling,

@@ -13,7 +13,7 @@ from spmdb import estimate, migrate
 _VACUUM = "import sqlite3; sqlite3.connect('70.db').execute(\"VACUUM INTO 'copy.db'\")"
 _SAGE_IMPORT = """
 try: import sage.all
-except ImportError: import sage.all__sagemath_graphs
+except ImportError: import sage.all__sagemath_graphs, sage.all__sagemath_combinat
 from sage.combinat.posets.lattices import LatticePoset
 """
 _SAGE_LATTICE = f"""{_SAGE_IMPORT}
@@ -21,14 +21,18 @@ from baseline import search
 falls = search(40)
 LatticePoset((list(falls), [(t, s) for s in falls for _, t in falls[s]]), cover_relations=True)
 """
+_SAGE_DOMINANCE = f"""{_SAGE_IMPORT}
+from sage.combinat.posets.poset_examples import posets
+posets.IntegerPartitionsDominanceOrder(25)
+"""
 
 
-def _grow(folder: Path, to: int) -> Run:
+def grow(folder: Path, to: int, model: str = "spm") -> Run:
     (folder / f"{to}.db").unlink(missing_ok=True)
-    return spmdb(folder, f"grow --to {to} --db {to}.db")
+    return spmdb(folder, f"grow --to {to} --model {model} --db {to}.db")
 
 
-def _rows(folder: Path, to: int) -> int:
+def rows(folder: Path, to: int) -> int:
     return estimate(folder / "none.db", to).rows
 
 
@@ -41,11 +45,11 @@ def against_baselines(folder: Path) -> None:
         shutil.copy(folder / f"{source}.db", folder / "copy.db")
         return spmdb(folder, f"grow --to {source + 1} --db copy.db")
 
-    _grow(folder, 69)
-    _grow(folder, 0)
+    grow(folder, 69)
+    grow(folder, 0)
     grown, copied, verified, added, start_up = medians(
         3,
-        lambda: _grow(folder, 70),
+        lambda: grow(folder, 70),
         floor,
         lambda: spmdb(folder, "verify --db 70.db"),
         lambda: one_more(69),
@@ -55,7 +59,7 @@ def against_baselines(folder: Path) -> None:
     migrate(folder / "plain.db")
     plain = run(folder, sys.executable, baseline.__file__, "plain.db", 70)
     expected, size = estimate(folder / "none.db", 70), (folder / "70.db").stat().st_size
-    share = (grown.seconds - start_up.seconds) * (1 - _rows(folder, 69) / _rows(folder, 70))
+    share = (grown.seconds - start_up.seconds) * (1 - rows(folder, 69) / rows(folder, 70))
 
     note("`grow --to 70`", grown)
     note("the baseline", plain)
@@ -81,7 +85,7 @@ def against_sage(folder: Path) -> None:
     shutil.copy(baseline.__file__, folder)
     grown, sage, imported = medians(
         3,
-        lambda: _grow(folder, 40),
+        lambda: grow(folder, 40),
         lambda: run(folder, python, "-c", _SAGE_LATTICE),
         lambda: run(folder, python, "-c", _SAGE_IMPORT),
     )
@@ -92,17 +96,23 @@ def against_sage(folder: Path) -> None:
         (sage.seconds - imported.seconds) / grown.seconds,
         15,
     )
+    sage = run(folder, python, "-c", _SAGE_DOMINANCE)
+    (grown,) = medians(5, lambda: grow(folder, 25, "dominance"))
+    note("`grow --to 25 --model dominance`", grown)
+    note("SageMath's dominance order at 25", sage)
+    ratio = (sage.seconds - imported.seconds) / grown.seconds
+    at_least("SageMath, less its start-up, ÷ `grow`", ratio, 20)
 
 
 def scale(folder: Path) -> None:
     runs = {}
     for to in (40, 50, 60, 70, 80, 90):
-        runs[to] = _grow(folder, to)
+        runs[to] = grow(folder, to)
         note(
             f"`grow --to {to}`",
             f"{runs[to]}, a file of {(folder / f'{to}.db').stat().st_size / 1e6:,.0f} MB",
         )
         (folder / f"{to}.db").unlink()
-    at_70, at_90 = (runs[to].seconds / _rows(folder, to) for to in (70, 90))
+    at_70, at_90 = (runs[to].seconds / rows(folder, to) for to in (70, 90))
     at_most("time for each row, level 90 ÷ level 70", at_90 / at_70, 1.3)
     at_most("memory at level 90", runs[90].megabytes, 1500, " MB")

@@ -9,6 +9,8 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+_RELEASE = "0101078"
+
 
 class Run(NamedTuple):
     seconds: float
@@ -32,6 +34,25 @@ def run(folder: Path, *command: object, status: int = 0) -> Run:
 
 def spmdb(folder: Path, arguments: str, status: int = 0) -> Run:
     return run(folder, Path(sys.executable).with_name("spmdb"), *arguments.split(), status=status)
+
+
+def ours() -> str:
+    """This checkout's command, for a shell."""
+    return f"{sys.executable} -m spmdb"
+
+
+def released(folder: Path) -> str:
+    """The command of release 1.0.0, out of the git history, on the same libraries."""
+    if not (source := folder / "release").exists():
+        source.mkdir()
+        unpack = f"git -C {Path(__file__).parents[2]} archive {_RELEASE} | tar -x -C {source}"
+        subprocess.run(unpack, shell=True, check=True)
+        subprocess.run([sys.executable, "-m", "compileall", "-q", source], check=True)
+    return f"PYTHONPATH={source} {ours()}"
+
+
+def shell(folder: Path, line: str) -> Run:
+    return run(folder, "bash", "-o", "pipefail", "-c", line)
 
 
 def medians(rounds: int, *jobs: Callable[[], Run]) -> list[Run]:

@@ -13,6 +13,7 @@ from spmdb.formats import notation
 from spmdb.formats.batches.cases import read_cases
 from spmdb.formats.batches.lines import at_line
 from spmdb.formats.decoding import open_text
+from spmdb.model.family import model_named
 
 
 def read_piles(
@@ -21,6 +22,7 @@ def read_piles(
     pairs: bool = False,
     columns: Sequence[str] = (),
     digits: bool = False,
+    model: str | None = None,
 ) -> Iterator[tuple[int, tuple[Pile, ...]]]:
     """The number of each line that holds a case, with its pile, or with `pairs` its two piles.
 
@@ -35,13 +37,17 @@ def read_piles(
     arity, columns = 1 + pairs, [columns] if isinstance(columns, str) else columns
     if len(columns) not in (0, arity):
         raise UsageError(f"Name {'two columns' if pairs else 'one column'}, not {len(columns)}.")
+    chosen = model_named(model)
     with ExitStack() as stack:
         if isinstance(source, str | os.PathLike):
             stack.enter_context(file_errors("read", source))
             source = stack.enter_context(as_path(source).open("rb"))
         is_binary = isinstance(source, io.BufferedIOBase | io.RawIOBase)
         text = open_text(cast(BinaryIO, source)) if is_binary else cast(Iterable[str], source)
-        for number, written in read_cases(text, arity, columns, digits):
+        for number, written in read_cases(text, arity, columns, digits, chosen):
             with at_line(number):
-                case = tuple(Pile._of(notation.columns_of(each), each.infinite) for each in written)
+                case = tuple(
+                    Pile._of(chosen, notation.columns_of(each, chosen), each.infinite)
+                    for each in written
+                )
             yield number, case

@@ -8,6 +8,7 @@ from spmdb import limits
 from spmdb.api.pile import Pile
 from spmdb.errors import UsageError
 from spmdb.model import listing, piles
+from spmdb.model.family import SPM, model_named
 from spmdb.model.spm import construction
 from spmdb.model.spm.construction import Kind
 
@@ -54,19 +55,20 @@ class Component:
     size: int
 
 
-def _require_grown(level: int, limit: limits.Limit) -> None:
+def _require_grown(level: int, limit: limits.Limit, model: str | None) -> None:
+    model_named(model).require_spm("the layers of Algorithm 1")
     limit.check(level)
     if not level:
         raise UsageError("Level 0 is the start, and comes from no other. Give a level from 1 up.")
 
 
-def layers(level: int) -> list[Layer]:
+def layers(level: int, *, model: str | None = None) -> list[Layer]:
     """The layers C_i = P_i(level-1)↓(i+1), which make up a level.
 
     >>> [(layer.c_size, layer.back) for layer in layers(11)]
     [(19, 0), (3, 1), (1, 0), (1, 0), (1, 0)]
     """
-    _require_grown(level, limits.COUNTED_LEVEL)
+    _require_grown(level, limits.COUNTED_LEVEL, model)
     return [
         Layer(
             layer=i,
@@ -81,50 +83,53 @@ def layers(level: int) -> list[Layer]:
     ]
 
 
-def layer_piles(level: int) -> Iterator[LayerPile]:
+def layer_piles(level: int, *, model: str | None = None) -> Iterator[LayerPile]:
     """The piles of a level, layer by layer.
 
     >>> [(row.layer, str(row.origin), str(row.pile)) for row in layer_piles(2)]
     [(0, '[1]', '[2]'), (1, '[1]', '[1,1]')]
     """
-    _require_grown(level, limits.RANKED_LEVEL)
+    _require_grown(level, limits.RANKED_LEVEL, model)
     return (
-        LayerPile(i, Pile._of(s), _raised(s, i) if i else None, _raised(s, i + 1))
+        LayerPile(i, Pile._of(SPM, s), _raised(s, i) if i else None, _raised(s, i + 1))
         for i in range(piles.tallest_staircase(level - 1) + 1)
-        for s in listing.level_piles(level - 1, i)
+        for s in listing.level_piles(SPM, level - 1, i)
     )
 
 
 def _raised(s: piles.Columns, i: int) -> Pile:
-    return Pile._of(piles.add_grain(s, i))
+    return Pile._of(SPM, piles.add_grain(s, i))
 
 
-def layer_edges(level: int) -> Iterator[LayerEdge]:
+def layer_edges(level: int, *, model: str | None = None) -> Iterator[LayerEdge]:
     """The falls of a level, layer by layer.
 
     >>> [(edge.kind, edge.label) for edge in layer_edges(4)]
     [('copied', 1), ('forward', 1), ('forward', 2)]
     """
-    _require_grown(level, limits.RANKED_LEVEL)
+    _require_grown(level, limits.RANKED_LEVEL, model)
     return (
-        LayerEdge(i, kind, Pile._of(source), label, Pile._of(target))
+        LayerEdge(i, kind, Pile._of(SPM, source), label, Pile._of(SPM, target))
         for i in range(piles.tallest_staircase(level - 1) + 1)
         for kind, source, label, target in construction.layer_edges(level, i)
     )
 
 
-def components(level: int, *, stairs: int | None = None) -> list[Component]:
+def components(
+    level: int, *, stairs: int | None = None, model: str | None = None
+) -> list[Component]:
     """The non-empty lattices Q_(i,h) of a level, for i = `stairs` or for every i from 1 up.
 
     >>> [(str(q.pile), q.size) for q in components(10, stairs=1)]
     [('[5,4,1]', 1), ('[4,3,3]', 2)]
     """
+    model_named(model).require_spm("the lattices Q_(i,h)")
     if stairs is not None:
         stairs = limits.natural(stairs, "number of stairs")
     if stairs == 0:
         raise UsageError("The lattices Q_(i,h) exist for i from 1 up. P_0 is the whole level.")
     found = [
-        Component(stairs=i, height=h, pile=Pile._of(generator), size=size)
+        Component(stairs=i, height=h, pile=Pile._of(SPM, generator), size=size)
         for (i, h), (generator, size) in construction.components(level).items()
         if stairs in (None, i)
     ]

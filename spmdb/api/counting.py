@@ -7,20 +7,22 @@ from spmdb import limits
 from spmdb.api.pile import Entry, Pile
 from spmdb.errors import CheckError
 from spmdb.files import command_on
-from spmdb.model import ranking
+from spmdb.model.family import model_named
+from spmdb.model.models import Model
 from spmdb.model.spm import counting
 
 
-def tree_paths(length: int, k: int) -> int:
+def tree_paths(length: int, k: int, *, model: str | None = None) -> int:
     """c(l,k), the number of paths of a length from the root of an X_k subtree.
 
     >>> tree_paths(3, 2)
     3
     """
+    model_named(model).require_spm("the subtrees X_k")
     return counting.tree_paths(length, k)
 
 
-def sample(level: int, count: int = 1, *, seed: int) -> Iterator[Entry]:
+def sample(level: int, count: int = 1, *, seed: int, model: str | None = None) -> Iterator[Entry]:
     """Independent, exactly uniform piles of a level. A seed gives the same piles everywhere.
 
     >>> [str(entry.pile) for entry in sample(10, 2, seed=1)]
@@ -29,13 +31,13 @@ def sample(level: int, count: int = 1, *, seed: int) -> Iterator[Entry]:
     level = limits.RANKED_LEVEL.check(level)
     count = limits.SAMPLE_SIZE.check(count)
     seed = limits.natural(seed, "seed")
-    ids = islice(ranking.random_ids(level, seed), count)
-    return (Entry(node, Pile.from_id(node)) for node in ids)
+    ids = islice(model_named(model).ids.random(level, seed), count)
+    return (Entry(node, Pile.from_id(node, model)) for node in ids)
 
 
-def require_agreement(to: int, stored: list[int], path: object) -> None:
-    """Raise CheckError unless the three methods and the stored sizes agree on levels 0..to."""
-    series = {name: method(to) for name, method in counting.METHODS.items()}
+def require_agreement(model: Model, to: int, stored: list[int], path: object) -> None:
+    """Raise CheckError unless the methods and the stored sizes agree on levels 0..to."""
+    series = {name: method(to) for name, method in model.counts.methods.items()}
     for level in range(to + 1):
         answers: dict[str, int] = {name: counts[level] for name, counts in series.items()}
         if level < len(stored):

@@ -2,7 +2,8 @@
 
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator
+from functools import partial
 from itertools import accumulate, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
@@ -10,18 +11,19 @@ from typing import TYPE_CHECKING, Self, TypeVar
 from spmdb import limits
 from spmdb.api.counting import require_agreement
 from spmdb.api.diagrams import Diagram
-from spmdb.api.pile import Arrow, Entry, Pile, PileLike, arrow, unwrap
+from spmdb.api.pile import Arrow, Entry, Pile, PileLike, Setting, unwrap
 from spmdb.api.records import Info, LevelCount, Node, PathStep, SqlResult, node_of
 from spmdb.api.sources import Sources
 from spmdb.errors import DamagedFileError, UsageError
 from spmdb.files import PathLike
-from spmdb.model import tree
+from spmdb.model.counting import STATISTICS, Statistic
+from spmdb.model.family import SPM, settled
 from spmdb.model.graphs import Levels
 from spmdb.model.listing import Selection, Tag
+from spmdb.model.models import Model
+from spmdb.model.piles import Columns
 from spmdb.model.records import fingerprint
-from spmdb.model.spm import counting
-from spmdb.model.spm.counting import Method
-from spmdb.model.spm.distributions import STATISTICS, Statistic
+from spmdb.model.spm.tags import with_subtrees
 from spmdb.progress import notices
 
 if TYPE_CHECKING:
@@ -33,7 +35,8 @@ T = TypeVar("T", bound=str)
 class Database:
     """A file, opened read-only. Above its top level, the same answers are computed.
 
-    With no path, every answer is computed. Raises FileError if the file cannot be opened.
+    With no path, every answer is computed, in `model` or the one that each question names. A file
+    has its own model. Raises FileError if the file cannot be opened.
     Threads may share it, and a forked process may go on using it: each gets its own connection.
 
     >>> with Database("spm.db") as db:
@@ -41,8 +44,8 @@ class Database:
     (20, 175, 4295757)
     """
 
-    def __init__(self, path: PathLike | None = None) -> None:
-        self._sources = Sources(path)
+    def __init__(self, path: PathLike | None = None, *, model: str | None = None) -> None:
+        self._sources = Sources(path, model)
 
     def __enter__(self) -> Self:
         return self
@@ -51,7 +54,9 @@ class Database:
         self.close()
 
     def __repr__(self) -> str:
-        return f"Database({str(self.path)!r})" if self.path else "Database()"
+        if self.path:
+            return f"Database({str(self.path)!r})"
+        return f"Database(model={self.model!r})" if self._sources.model else "Database()"
 
     def close(self) -> None:
         """Let go of the file."""
@@ -63,22 +68,37 @@ class Database:
         return self._sources.path
 
     @property
+    def model(self) -> str:
+        """The name of the model that it answers for."""
+        return self._model(None).name
+
+    def _model(self, named: str | None) -> Model:
+        return settled(self._sources.model, named, self.path or "This Database")
+
+    def _pile(self, pile: PileLike, named: str | None) -> tuple[Columns, Setting]:
+        is_settled = self._sources.model or named is not None
+        (s,), setting = unwrap(pile, model=self._model(named).name if is_settled else None)
+        return s, setting
+
+    @property
     def top_level(self) -> int | None:
         """The highest stored level, or None if there is none."""
         levels = self._sources.levels()
         return levels[-1].level if levels else None
 
-    def node(self, pile: PileLike) -> Node:
+    def node(self, pile: PileLike, *, model: str | None = None) -> Node:
         """A pile's row of `nodes`, with its tags.
 
         >>> found = db.node("4,2,1")
         >>> found.id, found.falls, found.n_tag
         (26, 4, 1)
         """
-        (s,), infinite = unwrap(pile)
-        return node_of(self._sources.at(sum(s)).node(s), infinite)
+        s, setting = self._pile(pile, model)
+        return node_of(self._sources.at(setting.model, sum(s)).node(s), setting)
 
-    def successors(self, pile: PileLike, *, links: bool = False) -> list[Arrow]:
+    def successors(
+        self, pile: PileLike, *, links: bool = False, model: str | None = None
+    ) -> list[Arrow]:
         """The falls out of a pile, by label. Dual: `predecessors`.
 
         `links` adds the edge to the next level. In SPM(∞) that is a fall, so it is always there.
@@ -86,51 +106,59 @@ class Database:
         >>> db.successors("6,3,1")
         [Arrow(label=1, pile=Pile([5, 4, 1])), Arrow(label=2, pile=Pile([6, 2, 2]))]
         """
-        (s,), infinite = unwrap(pile)
-        links = links or infinite
-        source = self._sources.at(sum(s) + links)  # a link is stored with the level that it enters
-        return [arrow(found, infinite) for found in source.successors(s, links)]
+        s, setting = self._pile(pile, model)
+        links = links or setting.infinite
+        source = self._sources.at(
+            setting.model, sum(s) + links
+        )  # a link is stored with the level that it enters
+        return [setting.arrow(found) for found in source.successors(s, links)]
 
-    def predecessors(self, pile: PileLike, *, links: bool = False) -> list[Arrow]:
+    def predecessors(
+        self, pile: PileLike, *, links: bool = False, model: str | None = None
+    ) -> list[Arrow]:
         """The falls into a pile, by label, and with `links` the link too. Dual: `successors`.
 
         >>> db.predecessors("3,2,1,1")
         [Arrow(label=3, pile=Pile([3, 2, 2]))]
         """
-        (s,), infinite = unwrap(pile)
-        found = self._sources.at(sum(s)).predecessors(s, links or infinite)
-        return [arrow(each, infinite) for each in found]
+        s, setting = self._pile(pile, model)
+        found = self._sources.at(setting.model, sum(s)).predecessors(s, links or setting.infinite)
+        return [setting.arrow(each) for each in found]
 
-    def children(self, pile: PileLike) -> list[Arrow]:
+    def children(self, pile: PileLike, *, model: str | None = None) -> list[Arrow]:
         """The tree edges out of a pile, by label. Inverse: `parent`.
 
         >>> [str(child.pile) for child in db.children("2,1")]
         ['[3,1]', '[2,2]', '[2,1,1]']
         """
-        (s,), infinite = unwrap(pile)
-        return [arrow(found, infinite) for found in self._sources.at(sum(s) + 1).children(s)]
+        s, setting = self._pile(pile, model)
+        return [
+            setting.arrow(found)
+            for found in self._sources.at(setting.model, sum(s) + 1).children(s)
+        ]
 
-    def parent(self, pile: PileLike) -> Arrow | None:
+    def parent(self, pile: PileLike, *, model: str | None = None) -> Arrow | None:
         """The tree edge into a pile, or None for the root. Inverse: `children`.
 
         >>> db.parent("2,2")
         Arrow(label=2, pile=Pile([2, 1]))
         """
-        (s,), infinite = unwrap(pile)
-        found = self._sources.at(sum(s)).parent(s)
-        return arrow(found, infinite) if found else None
+        s, setting = self._pile(pile, model)
+        found = self._sources.at(setting.model, sum(s)).parent(s)
+        return setting.arrow(found) if found else None
 
-    def tree_path(self, pile: PileLike) -> Iterator[PathStep]:
+    def tree_path(self, pile: PileLike, *, model: str | None = None) -> Iterator[PathStep]:
         """The tree edges from the root down to a pile, with the N_i subtrees that they enter.
 
         >>> [step.label for step in db.tree_path("2,2")]
         [1, 2, 1, 2]
         """
-        (s,), infinite = unwrap(pile)
-        steps = tree.with_subtrees(self._sources.at(sum(s)).path(s))
-        return (
-            PathStep(*arrow(found, infinite), enters, inside) for found, enters, inside in steps
+        s, setting = self._pile(pile, model)
+        path = self._sources.at(setting.model, sum(s)).path(s)
+        steps = (
+            with_subtrees(path) if setting.model.is_spm else ((step, None, None) for step in path)
         )
+        return (PathStep(*setting.arrow(found), enters, inside) for found, enters, inside in steps)
 
     def piles(
         self,
@@ -143,6 +171,7 @@ class Database:
         tag: str | None = None,
         offset: int = 0,
         limit: int | None = None,
+        model: str | None = None,
     ) -> Iterator[Entry]:
         """The piles of a level in id order, as a stream.
 
@@ -162,19 +191,26 @@ class Database:
         offset = limits.natural(offset, "offset")
         limit = None if limit is None else min(limits.natural(limit, "limit"), sys.maxsize)
         level = limits.RANKED_LEVEL.check(level)
+        chosen = self._model(model)
+        if tag is not None:
+            chosen.require_spm("the tags N and X")
         selection = Selection(tag=None if tag is None else _read_tag(tag), **filters)
-        found = self._sources.at(level).select(level, selection, offset)
-        return (Entry(node, Pile._of(s)) for node, s in islice(found, limit))
+        found = self._sources.at(chosen, level).select(level, selection, offset)
+        return (Entry(node, Pile._of(chosen, s)) for node, s in islice(found, limit))
 
-    def count(self, level: int, *, stairs: int = 0, method: Method | None = None) -> int:
-        """|SPM(level)|, or with `stairs=i`, p(i, level). See `counts`.
+    def count(
+        self, level: int, *, stairs: int = 0, method: str | None = None, model: str | None = None
+    ) -> int:
+        """The size of a level, or with `stairs=i`, of its P_i. See `counts`.
 
         >>> db.count(40), db.count(10, stairs=1)
         (4672, 3)
         """
-        return self.counts(level, stairs=stairs, method=method)[level]
+        return self.counts(level, stairs=stairs, method=method, model=model)[level]
 
-    def counts(self, to: int, *, stairs: int = 0, method: Method | None = None) -> list[int]:
+    def counts(
+        self, to: int, *, stairs: int = 0, method: str | None = None, model: str | None = None
+    ) -> list[int]:
         """The `count` of each level 0..to. A `method` computes even the stored ones.
 
         >>> db.counts(8, method="tree")
@@ -182,17 +218,22 @@ class Database:
         """
         to = limits.COUNTED_LEVEL.check(to)
         stairs = limits.natural(stairs, "number of stairs")
+        chosen = self._model(model)
+        formulas = chosen.counts
+        if method in SPM.counts.methods:
+            chosen.require_spm(f"the method {method}")
         if stairs:
             if method not in (None, "stairs"):
                 raise UsageError("Only the method `stairs` counts piles by their stairs.")
-            rows = (row for i, row in counting.stairs_rows(to) if i == stairs)
-            return next(rows, [0] * (to + 1))
+            return formulas.with_stairs(to, stairs)
         if method is not None:
-            return counting.METHODS[_one_of(method, counting.METHODS, "method")](to)
+            return formulas.methods[_one_of(method, formulas.methods, "method")](to)
         stored = [level.node_count for level in self._sources.levels()[: to + 1]]
-        return stored if len(stored) > to else stored + counting.count_by_series(to)[len(stored) :]
+        return stored if len(stored) > to else stored + formulas.sizes(to)[len(stored) :]
 
-    def census(self, to: int | None = None, *, method: Method | None = None) -> list[LevelCount]:
+    def census(
+        self, to: int | None = None, *, method: str | None = None, model: str | None = None
+    ) -> list[LevelCount]:
         """The piles and falls of levels 0..to, with running totals. By default, the stored levels.
 
         >>> db.census(40)[-1]
@@ -202,10 +243,10 @@ class Database:
             if not (levels := self._sources.tables.levels()):
                 return []
             to = levels[-1].level
-        nodes = self.counts(to, method=method)
+        nodes = self.counts(to, method=method, model=model)
         falls = [level.edge_count for level in self._sources.levels()[: to + 1]]
         if len(falls) <= to:
-            falls += counting.count_falls(to)[len(falls) :]
+            falls += self._model(model).counts.edges(to)[len(falls) :]
         totals = zip(accumulate(nodes), accumulate(falls), strict=True)
         return [
             LevelCount(
@@ -215,41 +256,51 @@ class Database:
         ]
 
     def check_counts(self, to: int) -> None:
-        """Raise CheckError unless the three methods and the stored levels agree on levels 0..to.
+        """Raise CheckError unless the model's methods and the stored levels agree on levels 0..to.
 
         >>> db.check_counts(100)
         """
         to = limits.COUNTED_LEVEL.check(to)
         levels = self._sources.levels()[: to + 1]
-        require_agreement(to, [level.node_count for level in levels], self.path)
+        require_agreement(self._model(None), to, [level.node_count for level in levels], self.path)
         if levels:
             sizes = self._sources.tables.level_sizes(len(levels) - 1)
-            require_agreement(len(levels) - 1, sizes, self.path)
+            require_agreement(self._model(None), len(levels) - 1, sizes, self.path)
 
-    def distribution(self, level: int, by: Statistic) -> dict[int, int]:
+    def distribution(
+        self, level: int, by: Statistic, *, model: str | None = None
+    ) -> dict[int, int]:
         """How many piles of a level have each value of "falls", "height", "width" or "stairs".
 
         >>> db.distribution(7, "width")
         {1: 1, 2: 3, 3: 4, 4: 1}
         """
         level = limits.natural(level, "level")
-        return self._sources.at(level).distribution(level, _one_of(by, STATISTICS, "statistic"))
+        return self._sources.at(self._model(model), level).distribution(
+            level, _one_of(by, STATISTICS, "statistic")
+        )
 
-    def lattice(self, level: int = 0, to: int | None = None) -> Diagram:
-        """SPM(level), or with `to` the levels from `level` to `to` with their links.
+    def lattice(
+        self, level: int = 0, to: int | None = None, *, model: str | None = None
+    ) -> Diagram:
+        """One level, or with `to` the levels from `level` to `to` with their links.
 
         >>> len(db.lattice(11)), len(db.lattice(to=7))
         (25, 30)
         """
-        return Diagram(Levels(self._sources.at, level, level if to is None else to, is_tree=False))
+        return self._levels(model, level, level if to is None else to, is_tree=False)
 
-    def tree(self, depth: int) -> Diagram:
-        """SPT from its root down to a depth. For another root, see `subtree`.
+    def tree(self, depth: int, *, model: str | None = None) -> Diagram:
+        """The tree from its root down to a depth. For another root, see `subtree`.
 
         >>> len(db.tree(8))
         43
         """
-        return Diagram(Levels(self._sources.at, 0, depth, is_tree=True))
+        return self._levels(model, 0, depth, is_tree=True)
+
+    def _levels(self, named: str | None, first: int, last: int, is_tree: bool) -> Diagram:
+        model = self._model(named)
+        return Diagram(Levels(model, partial(self._sources.at, model), first, last, is_tree))
 
     def info(self, to: int | None = None) -> Info:
         """Totals and the fingerprint of the stored levels, or of levels 0..to.
@@ -273,13 +324,14 @@ class Database:
             size_bytes=tables.size_bytes(),
             format_version=format_version(tables.connection),
             written_by=tables.written_by(),
-            fingerprint=fingerprint([level.digest for level in levels]),
+            fingerprint=fingerprint(tables.model, [level.digest for level in levels]),
+            model=self.model,
         )
 
     def sql(self, statement: str, parameters: "Parameters" = ()) -> SqlResult:
         """Run one read-only statement. Raises QueryError if it is wrong or would write.
 
-        It may call spm_compare, spm_reaches, spm_inf, spm_sup and spm_pile on pile text.
+        It may call spm_compare, spm_reaches, spm_inf, spm_sup and the like on pile text.
         A `Pile` among the parameters is bound as its text. SQL sees only the stored levels, so
         a level or pile above them, or a pile in another spelling, gets a notice in the log.
 
@@ -306,7 +358,7 @@ class Database:
             return []  # SQL is also how one looks into a damaged file
 
 
-def _one_of(choice: T, choices: Mapping[T, object], what: str) -> T:
+def _one_of(choice: T, choices: Collection[T], what: str) -> T:
     if choice not in choices:
         raise UsageError(f"There is no {what} {choice!r}. Choose from {', '.join(choices)}.")
     return choice

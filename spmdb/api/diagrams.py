@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, Literal
 
 from spmdb import limits
-from spmdb.api.pile import Pile, PileLike, unwrap
+from spmdb.api.pile import Pile, PileLike, Setting, unwrap
 from spmdb.api.records import Edge, Node, node_of
 from spmdb.errors import LimitError, NotInModelError, SpmError
 from spmdb.files import PathLike, as_path
@@ -27,7 +27,7 @@ class Diagram:
     """
 
     def __init__(self, graph: graphs.Graph) -> None:
-        self._graph = graph
+        self._graph, self._setting = graph, Setting(graph.model, graph.infinite)
 
     @property
     def title(self) -> str:
@@ -44,16 +44,21 @@ class Diagram:
         return self._graph.size
 
     @property
+    def model(self) -> str:
+        """The name of the model that its piles belong to."""
+        return self._graph.model.name
+
+    @property
     def is_tree(self) -> bool:
         """Whether its edges are those of the tree."""
         return self._graph.is_tree
 
     def __contains__(self, pile: PileLike) -> bool:
         try:
-            (s,), infinite = unwrap(pile)
+            (s,), setting = unwrap(pile, model=self.model)
         except NotInModelError:
             return False
-        return infinite == self._graph.infinite and self._graph.holds(s)
+        return setting == self._setting and self._graph.holds(s)
 
     def __bool__(self) -> bool:
         return self.size > 0
@@ -64,7 +69,7 @@ class Diagram:
         return self.size
 
     def __iter__(self) -> Iterator[Pile]:
-        return (Pile._of(row.pile, self._graph.infinite) for row in self._graph.node_rows())
+        return (self._setting.pile(row.pile) for row in self._graph.node_rows())
 
     def __repr__(self) -> str:
         return f"<Diagram {self.title}: {self.size:,} piles>"
@@ -75,7 +80,7 @@ class Diagram:
         >>> [node.id for node in spmdb.lattice(3).nodes()]
         [4, 5]
         """
-        return (node_of(row, self._graph.infinite) for row in self._graph.node_rows())
+        return (node_of(row, self._setting) for row in self._graph.node_rows())
 
     def edges(self) -> Iterator[Edge]:
         """The edges, pointing down.
@@ -83,9 +88,9 @@ class Diagram:
         >>> list(spmdb.lattice(3).edges())
         [Edge(source=Pile([3]), label=1, target=Pile([2, 1]))]
         """
-        infinite = self._graph.infinite
+        pile, infinite = self._setting.pile, self._graph.infinite
         return (
-            Edge(Pile._of(source, infinite), label + infinite, Pile._of(target, infinite))
+            Edge(pile(source), label + infinite, pile(target))
             for _, source, label, _, target in self._graph.edge_rows()
         )
 
@@ -139,7 +144,7 @@ class Diagram:
         from spmdb.figures import drawing
 
         drawing.draw_graph(
-            self._graph, as_path(path), _marks(highlight), glyphs, max_size, overwrite
+            self._graph, as_path(path), _marks(highlight, self.model), glyphs, max_size, overwrite
         )
 
     def export(
@@ -167,11 +172,15 @@ class Diagram:
             return None  # too large, or no Graphviz: Jupyter then shows the text
 
 
-def _marks(highlight: Marks) -> str | list[Columns] | None:
-    return highlight if highlight is None or isinstance(highlight, str) else unwrap(*highlight)[0]
+def _marks(highlight: Marks, model: str) -> str | list[Columns] | None:
+    return (
+        highlight
+        if highlight is None or isinstance(highlight, str)
+        else unwrap(*highlight, model=model)[0]
+    )
 
 
-def interval(a: PileLike, b: PileLike) -> Diagram:
+def interval(a: PileLike, b: PileLike, *, model: str | None = None) -> Diagram:
     """The piles between two, in either order, ends included. Empty if they are incomparable.
 
     Raises LimitError if there are too many to walk.
@@ -179,22 +188,27 @@ def interval(a: PileLike, b: PileLike) -> Diagram:
     >>> [str(pile) for pile in interval([6, 3, 1], [5, 3, 2])]
     ['[6,3,1]', '[6,2,2]', '[5,4,1]', '[5,3,2]']
     """
-    (first, second), infinite = unwrap(a, b)
-    return Diagram(graphs.Interval(first, second, infinite))
+    (first, second), (chosen, infinite) = unwrap(a, b, model=model)
+    return Diagram(graphs.Interval(chosen, first, second, infinite))
 
 
-def subtree(root: PileLike, depth: int) -> Diagram:
-    """A pile and its descendants in SPT, down to `depth` below it.
+def subtree(root: PileLike, depth: int, *, model: str | None = None) -> Diagram:
+    """A pile and its descendants in the tree, down to `depth` below it.
 
     >>> [str(pile) for pile in subtree([1], 2)]
     ['[1]', '[2]', '[3]', '[1,1]', '[2,1]']
     """
-    (s,), infinite = unwrap(root)
-    return Diagram(graphs.Subtree(s, depth, infinite))
+    (s,), (chosen, infinite) = unwrap(root, model=model)
+    return Diagram(graphs.Subtree(chosen, s, depth, infinite))
 
 
 def draw_pile(
-    pile: PileLike, path: PathLike, *, max_size: int = limits.FIGURE_SIZE, overwrite: bool = False
+    pile: PileLike,
+    path: PathLike,
+    *,
+    max_size: int = limits.FIGURE_SIZE,
+    overwrite: bool = False,
+    model: str | None = None,
 ) -> None:
     """Write one pile as stacked grains, in a format of `Diagram.draw`. SVG needs no Graphviz.
 
@@ -204,5 +218,5 @@ def draw_pile(
     """
     from spmdb.figures import drawing
 
-    (s,), infinite = unwrap(pile)
-    drawing.draw_grains(s, infinite, as_path(path), max_size, overwrite)
+    (s,), (chosen, infinite) = unwrap(pile, model=model)
+    drawing.draw_grains(chosen, s, infinite, as_path(path), max_size, overwrite)

@@ -1,4 +1,4 @@
-"""The pile as a value, and the maps χ and π into SPM(∞)."""
+"""The pile as a value."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -8,12 +8,14 @@ from typing import Any, NamedTuple, Protocol, Self, cast, overload
 from spmdb import limits
 from spmdb.errors import NotationError, NotInModelError, UsageError
 from spmdb.formats import notation
-from spmdb.model import piles, ranking, tree
+from spmdb.model import piles
+from spmdb.model.family import SPM, model_named
+from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 
 
 class Pile:
-    """A configuration of the Sand Pile Model. It is immutable and hashable.
+    """A pile of one model: a partition that its grains can form. It is immutable and hashable.
 
     It is made from column heights, or from any notation that the command line reads. Raises
     NotationError, NotInModelError or LimitError.
@@ -30,43 +32,58 @@ class Pile:
     `plateaus`, `cliffs` and `falls` count the infinite column as column 1. As a sequence, it
     begins with `math.inf`.
 
+    A pile is of the model "spm" unless it is given another. Piles of different models are never
+    equal, and cannot be mixed in a question. `Pile(pile, model)` converts one.
+
+    >>> Pile([1, 1, 1], model="dominance").id, Pile([4, 2, 1], model="dominance").id
+    (6, 35)
+
     There is no `<`, since sorting by a partial order goes silently wrong: see `compare`.
     """
 
-    __slots__ = ("_columns", "_infinite")
+    __slots__ = ("_columns", "_infinite", "_model")
     _columns: Columns
     _infinite: bool
+    _model: Model
 
-    def __init__(self, value: "PileLike" = ()) -> None:
-        value = getattr(value, "pile", value)
+    def __init__(self, value: "PileLike" = (), model: str | None = None) -> None:
+        value, self._model = getattr(value, "pile", value), model_named(model)
         if isinstance(value, Pile):
             self._columns, self._infinite = value._columns, value._infinite
+            if model is None:
+                self._model = value._model
+            elif self._model is not value._model:
+                self._model.require_member(self._columns, 1 + self._infinite)
         elif isinstance(value, str):
             written = notation.read(value)
-            self._columns, self._infinite = notation.columns_of(written), written.infinite
+            self._columns, self._infinite = (
+                notation.columns_of(written, self._model),
+                written.infinite,
+            )
         elif isinstance(value, Iterable) and not isinstance(value, bytes | dict | set):
             heights: Iterator[Any] = iter(value)
             first = next(heights, 0)
             self._infinite = first in ("inf", math.inf)
             rest = heights if self._infinite else chain([first], heights)
-            self._columns = notation.checked(rest, self._infinite)
+            self._columns = notation.checked(rest, self._model, self._infinite)
         else:
             raise NotationError(f"A pile is a list of heights or a text, not {value!r:.40}.")
 
     @classmethod
-    def from_id(cls, node: int) -> Self:
-        """The pile that has an id, in every database. Inverse: `id`.
+    def from_id(cls, node: int, model: str | None = None) -> Self:
+        """The pile that has an id, in every file of its model. Inverse: `id`.
 
         >>> Pile.from_id(26)
         Pile([4, 2, 1])
         """
-        return cls._of(ranking.pile_with_id(node))
+        chosen = model_named(model)
+        return cls._of(chosen, chosen.ids.pile(node))
 
     @classmethod
-    def _of(cls, columns: Columns, infinite: bool = False) -> Self:
+    def _of(cls, model: Model, columns: Columns, infinite: bool = False) -> Self:
         """Wrap columns that are known to be in the model."""
         pile = cls.__new__(cls)
-        pile._columns, pile._infinite = columns, infinite
+        pile._columns, pile._infinite, pile._model = columns, infinite, model
         return pile
 
     @property
@@ -75,14 +92,19 @@ class Pile:
         return self._columns
 
     @property
+    def model(self) -> str:
+        """The name of its model: "spm", "ice:2", ..., or "dominance"."""
+        return self._model.name
+
+    @property
     def infinite(self) -> bool:
         """Whether an infinite column stands before `columns`."""
         return self._infinite
 
     @property
     def id(self) -> int:
-        """The id in every database. Raises LimitError past the level limit for ids."""
-        return ranking.pile_id(self._columns)
+        """The id in every file of its model. Raises LimitError past the limit for ids."""
+        return self._model.ids.id_of(self._columns)
 
     @property
     def level(self) -> int:
@@ -106,7 +128,10 @@ class Pile:
 
     @property
     def falls(self) -> int:
-        """The number of falls on every way from the top of its level, or of SPM(∞)."""
+        """The columns that all its grains have passed since the top of its level, or of SPM(∞).
+
+        In SPM that is the number of edges on every way down. Elsewhere a slide passes several.
+        """
         return piles.falls(self._columns) + self._infinite * self.level
 
     @property
@@ -127,12 +152,12 @@ class Pile:
     @property
     def n_tag(self) -> int | None:
         """The k for which it is the root of an N_k subtree of SPT, if any."""
-        return tree.n_tag(self._columns)
+        return self._model.tags(self._columns)[0]
 
     @property
     def x_tag(self) -> int | None:
         """The greatest k for which it is the root of an X_k subtree of SPT, if any."""
-        return tree.x_tag(self._columns)
+        return self._model.tags(self._columns)[1]
 
     def _heights(self) -> Columns:
         return (cast(int, math.inf), *self._columns) if self._infinite else self._columns
@@ -155,7 +180,8 @@ class Pile:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Pile):
             return NotImplemented
-        return (self._columns, self._infinite) == (other._columns, other._infinite)
+        is_alike = self._infinite == other._infinite and self._model is other._model
+        return is_alike and self._columns == other._columns
 
     def __hash__(self) -> int:
         return hash((self._columns, self._infinite))
@@ -164,10 +190,11 @@ class Pile:
         return piles.text(self._columns, self._infinite)
 
     def __repr__(self) -> str:
-        return f"Pile({str(self)!r})" if self._infinite else f"Pile({list(self._columns)})"
+        model = "" if self._model.is_spm else f", model={self.model!r}"
+        return f"Pile({str(self) if self._infinite else list(self._columns)!r}{model})"
 
-    def __reduce__(self) -> tuple[type[Self], tuple[str]]:
-        return type(self), (str(self),)
+    def __reduce__(self) -> tuple[type[Self], tuple[str, ...]]:
+        return type(self), (str(self),) if self._model.is_spm else (str(self), self.model)
 
     def __conform__(self, _protocol: object) -> str:
         """sqlite3 binds a pile as the text that the tables hold."""
@@ -205,89 +232,48 @@ class Entry(NamedTuple):
     pile: Pile
 
 
-def arrow(found: piles.Arrow, infinite: bool) -> Arrow:
-    """χ raises every label by one."""
-    return Arrow(found[0] + infinite, Pile._of(found[1], infinite))
+class Setting(NamedTuple):
+    """Where the piles of one question lie. Its answers lie there too."""
+
+    model: Model
+    infinite: bool = False
+
+    def pile(self, s: Columns) -> Pile:
+        return Pile._of(self.model, s, self.infinite)
+
+    def arrow(self, found: piles.Arrow) -> Arrow:
+        """χ raises every label by one."""
+        return Arrow(found[0] + self.infinite, self.pile(found[1]))
 
 
-def unwrap(*values: PileLike) -> tuple[list[Columns], bool]:
-    """The columns of piles that are all finite or all infinite, and which of the two."""
-    given = [Pile(value) for value in values]
+def unwrap(*values: PileLike, model: str | None) -> tuple[list[Columns], Setting]:
+    """The columns of piles that lie together. Lists and texts take the model of the others."""
+    values = tuple(getattr(value, "pile", value) for value in values)
+    models = {value._model for value in values if isinstance(value, Pile)}
+    models |= set() if model is None else {model_named(model)}
+    if len(models) > 1:
+        raise UsageError(
+            f"This question mixes the models {' and '.join(sorted(map(str, models)))}, whose ids "
+            "and sups differ. Convert a pile with Pile(pile, model=...)."
+        )
+    chosen = models.pop() if models else SPM
+    given = [Pile(value, chosen.name) for value in values]
     if len({pile.infinite for pile in given}) > 1:
         raise UsageError(
             "One pile is in SPM(∞) and another is finite, and χ and π would place it differently. "
             "Convert it with `chi` or `pi` first."
         )
-    return [pile.columns for pile in given], given[0].infinite
+    return [pile.columns for pile in given], Setting(chosen, given[0].infinite)
 
 
-def is_pile(value: PileLike) -> bool:
-    """Whether some heights are a pile of the model. Raises NotationError if they cannot be read.
+def is_pile(value: PileLike, *, model: str | None = None) -> bool:
+    """Whether some heights are a pile of a model. Raises NotationError if they cannot be read.
 
-    >>> is_pile([4, 2, 1]), is_pile("7,1,1,1"), is_pile([1, 2])
-    (True, False, False)
+    >>> is_pile([4, 2, 1]), is_pile("7,1,1,1"), is_pile("7,1,1,1", model="ice:2")
+    (True, False, True)
     """
     try:
-        Pile(value)
+        Pile(value, model)
     except NotInModelError:
         return False
     return True
-
-
-def _finite(value: PileLike, name: str) -> Columns:
-    (s,), infinite = unwrap(value)
-    if infinite:
-        raise UsageError(f"{name} takes a finite pile. For the way back, use its inverse.")
-    return s
-
-
-def _tail(value: PileLike, name: str) -> Columns:
-    (s,), infinite = unwrap(value)
-    if not infinite:
-        raise UsageError(f"The inverse of {name} takes a pile of SPM(∞), such as inf,2,1.")
-    return s
-
-
-def chi(pile: PileLike) -> Pile:
-    """χ(s) = (∞, s_1, s_2, ...), the isomorphism onto SPM(∞). Inverse: `chi_inverse`.
-
-    >>> chi([4, 2, 1])
-    Pile('[inf,4,2,1]')
-    """
-    return Pile._of(_finite(pile, "χ"), infinite=True)
-
-
-def chi_inverse(pile: PileLike) -> Pile:
-    """The finite pile that χ takes to this one.
-
-    >>> chi_inverse("inf,4,2,1")
-    Pile([4, 2, 1])
-    """
-    return Pile._of(_tail(pile, "χ"))
-
-
-def pi(pile: PileLike) -> Pile:
-    """π(s) = (∞, s_2, s_3, ...), which embeds a level in SPM(∞). Inverse: `pi_inverse`.
-
-    >>> pi([4, 2, 1])
-    Pile('[inf,2,1]')
-    """
-    return Pile._of(_finite(pile, "π")[1:], infinite=True)
-
-
-def pi_inverse(pile: PileLike, level: int) -> Pile:
-    """The pile of a level that π takes to this one. Raises NotInModelError if there is none.
-
-    >>> pi_inverse("inf,2,1", 7)
-    Pile([4, 2, 1])
-    """
-    tail = _tail(pile, "π")
-    level = limits.GRAINS.check(level)
-    height = piles.height(tail)
-    lowest = sum(tail) + height + bool(tail and piles.clashing_plateaus((height, *tail)))
-    if level < lowest:
-        raise NotInModelError(
-            f"No pile of level {level} maps to {piles.text(tail, True)}. "
-            f"The lowest level that has one is {lowest}."
-        )
-    return Pile([level - sum(tail), *tail])

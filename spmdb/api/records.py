@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from spmdb.api.pile import Pile
+from spmdb.api.pile import Pile, Setting
 from spmdb.model.records import NodeRow
 
 
@@ -24,9 +24,9 @@ class Node:
     x_tag: int | None
 
 
-def node_of(row: NodeRow, infinite: bool) -> Node:
-    fields = row.placed(infinite)._asdict()
-    fields["pile"] = Pile._of(row.pile, infinite)
+def node_of(row: NodeRow, setting: Setting) -> Node:
+    fields = row.placed(setting.infinite)._asdict()
+    fields["pile"] = setting.pile(row.pile)
     return Node(**fields)
 
 
@@ -37,8 +37,11 @@ class PathStep(NamedTuple):
     pile: Pile
     enters: int | None
     """The i for which this pile is the first on the path to be inside an N_i subtree."""
-    inside: list[int]
-    """Each i for which it is inside an N_i subtree. These are the labels of its falls."""
+    inside: list[int] | None
+    """Each i for which it is inside an N_i subtree. These are the labels of its falls.
+
+    Both are None in the models other than spm, whose trees have no such subtrees.
+    """
 
 
 class Edge(NamedTuple):
@@ -74,6 +77,7 @@ class Info:
     format_version: int
     written_by: str | None
     fingerprint: str | None
+    model: str = "spm"
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from spmdb.errors import FileError
 from spmdb.files import PathLike, as_path
+from spmdb.model.family import model_named, settled
+from spmdb.model.models import Model
 from spmdb.model.records import LevelRow
 from spmdb.model.rule import Rule
 
@@ -26,24 +28,26 @@ class _Session:
 
     @cached_property
     def querier(self) -> "Querier":
-        from spmdb.api.sql_functions import SQL_FUNCTIONS
+        from spmdb.api.sql_functions import sql_functions
         from spmdb.store.user_sql import Querier
 
-        return Querier(self.tables.connection, SQL_FUNCTIONS)
+        return Querier(self.tables.connection, sql_functions(self.tables.model))
 
 
 class Sources:
     """A file, if there is one, and the rule. SQLAlchemy is loaded only for a file."""
 
-    def __init__(self, path: PathLike | None) -> None:
+    def __init__(self, path: PathLike | None, model: str | None) -> None:
         self.path = None if path is None else as_path(path)
         self._location = self.path and self.path.absolute()  # the current folder may change
         self._threads, self._is_closed = local(), False
+        self.model = None if model is None else model_named(model)
+        """None if there is no file, and each question may name its own."""
         if self.path:
-            self._session()
+            self.model = self.tables.model
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._location,)
+        return type(self), (self._location, self.model and self.model.name)
 
     def _own_session(self) -> _Session | None:
         session: _Session | None = getattr(self._threads, "session", None)
@@ -64,6 +68,7 @@ class Sources:
             from spmdb.store.tables import Tables
 
             tables = Tables(open_for_reading(self._location, self.path))
+            settled(tables.model, self.model.name if self.model else None, self.path)
             session = self._threads.session = _Session(tables)
         return session
 
@@ -78,10 +83,10 @@ class Sources:
     def levels(self) -> list[LevelRow]:
         return self.tables.levels() if self.path else []
 
-    def at(self, level: int) -> "Tables | Rule":
+    def at(self, model: Model, level: int) -> "Tables | Rule":
         if self.path and (tables := self.tables).holds(level) and not tables.would_scan:
             return tables
-        return Rule()
+        return Rule(model)
 
     def close(self) -> None:
         """Another thread may be inside its connection, so that one is left to be collected."""

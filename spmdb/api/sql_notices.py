@@ -90,7 +90,7 @@ class Doubts:
                 yield from self._of_pile(value)
             elif relation == "argument":
                 with suppress(SpmError):  # the function will say what is wrong
-                    yield from self._of_height(Pile(str(value)))
+                    yield from self._of_height(Pile(str(value), self._tables.model.name))
             elif relation == "like" and ", " in str(value):
                 yield f"Piles are stored without spaces, so write '{str(value).replace(' ', '')}'."
         elif number := re.fullmatch(r"([0-9]{1,30})(\.0)?", str(value)):
@@ -99,7 +99,7 @@ class Doubts:
                 yield from self._if_not_stored(f"Level {named}", named)
             elif column in _ID_COLUMNS and relation == "=":
                 with suppress(SpmError):
-                    level = Pile.from_id(named).level
+                    level = self._tables.model.ids.level_of(named)
                     yield from self._if_not_stored(
                         f"The id {named} is in level {level}, which", level
                     )
@@ -108,7 +108,7 @@ class Doubts:
 
     def _of_pile(self, value: SqlValue) -> Iterator[str]:
         try:
-            pile = Pile(str(value))
+            pile = Pile(str(value), self._tables.model.name)
         except (NotationError, NotInModelError) as error:
             yield f"{error} No row has it."
             return

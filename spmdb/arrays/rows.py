@@ -118,3 +118,11 @@ class Digest:
     def hexdigest(self) -> str:
         streams = (self._piles, *self._tables.values())
         return sha256(b"".join(stream.digest() for stream in streams)).hexdigest()
+
+
+NO_ROWS: Integers = np.empty((0, 3), np.int64)
+
+
+def root_rows() -> Rows:
+    """Level 0: the empty pile, which no edge enters."""
+    return Rows(np.zeros((1, 6), np.int64), b"[]\n", NO_ROWS, NO_ROWS, NO_ROWS)

@@ -3,35 +3,34 @@
 import numpy as np
 
 from spmdb.arrays.rows import Digest, Rows
-from spmdb.model import ranking
+from spmdb.model.models import Model
 from spmdb.model.piles import LINK
 from spmdb.model.records import LevelRow
-from spmdb.model.spm import counting
 from spmdb.verdicts import Fault
 
 
 class Tally(Digest):
     """Makes a level's row of `levels`, as its other rows go by."""
 
-    def __init__(self, level: int) -> None:
+    def __init__(self, model: Model, level: int) -> None:
         super().__init__()
-        self._level, self._falls = level, 0
+        self._model, self._level, self._falls = model, level, 0
 
     def add(self, rows: Rows) -> None:
         super().add(rows)
         self._falls += int(np.count_nonzero(rows.edges[:, 1] != LINK))
 
     def level_row(self) -> LevelRow:
-        first_id = ranking.first_id(self._level)
+        first_id = self._model.ids.first_id(self._level)
         return LevelRow(self._level, first_id, self.rows["nodes"], self._falls, self.hexdigest())
 
 
-def wrong_count(level: int, rows: dict[str, int]) -> Fault | None:
+def wrong_count(model: Model, level: int, rows: dict[str, int]) -> Fault | None:
     """Hold the number of rows in each table against the generating functions."""
-    *_, links, nodes = 0, *counting.count_by_series(level)
+    *_, links, nodes = 0, *model.counts.sizes(level)
     expected = {
         "nodes": nodes,
-        "edges": counting.count_falls(level)[level] + links,
+        "edges": model.counts.edges(level)[level] + links,
         "tree_edges": nodes if level else 0,
     }
     for table, count in expected.items():

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from contextvars import copy_context
 from functools import wraps
 from typing import Annotated, Any
 
@@ -80,7 +81,9 @@ def run(arguments: list[str]) -> int:
     arguments = tidied(arguments, COMMANDS)
     name = arguments[0] if arguments[0] in COMMANDS else None
     try:
-        status = build_app(name)(arguments, prog_name="spmdb", standalone_mode=False)
+        status = copy_context().run(
+            build_app(name), arguments, prog_name="spmdb", standalone_mode=False
+        )
     except _BadUsage as error:
         say(f"Error: {usage_message(error.format_message(), name)}")
         say(f"See: spmdb {name} --help" if name else "See: spmdb --help")

@@ -7,7 +7,7 @@ from typing import Any
 
 ALIASES = {"meet": "inf", "join": "sup"}
 
-_ANYWHERE = {"--db", "--format"}
+_ANYWHERE = {"--db", "--format", "--model"}
 
 
 def tidied(arguments: list[str], commands: Container[str]) -> list[str]:

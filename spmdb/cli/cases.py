@@ -13,6 +13,7 @@ from spmdb.cli.output import print_rows, say
 from spmdb.errors import UsageError
 from spmdb.formats import notation
 from spmdb.formats.rows import Row
+from spmdb.model.family import model_named
 from spmdb.progress import steps
 
 Question = Callable[..., Iterable[Row]]
@@ -53,8 +54,8 @@ class Cases(Place):
     form: Format = None
 
     def answer(self, columns: Sequence[str], question: Question) -> None:
-        given = self.given()
         with self.open() as database:
+            given = self.given(database.model)
             if self.source is None:
                 print_rows(self.form, columns, question(database, *given))
             else:
@@ -62,7 +63,7 @@ class Cases(Place):
                 rows = self._batch(self.source, database, question)
                 print_rows(self.form, [*names, *columns], rows)
 
-    def given(self) -> "list[spmdb.Pile]":
+    def given(self, model: str) -> "list[spmdb.Pile]":
         """The piles on the command line. There are none with --input."""
         texts, arity = self.piles or [], self.arity
         if self.source is not None:
@@ -84,16 +85,22 @@ class Cases(Place):
                 f"These are read as {len(texts)} piles of one column each: {shown}. "
                 f"One pile is written without spaces: {','.join(texts)}"
             )
-        if self.digits:
-            texts = [notation.spelled_out(text) for text in texts]
-        return [spmdb.Pile(text) for text in texts]
+        chosen, read = model_named(model), (notation.read(text, self.digits) for text in texts)
+        return [
+            spmdb.Pile._of(chosen, notation.columns_of(each, chosen), each.infinite)
+            for each in read
+        ]
 
     def _batch(self, source: str, database: "spmdb.Database", question: Question) -> Iterator[Row]:
         from spmdb.formats.batches.lines import at_line
 
         file = sys.stdin.buffer if source == "-" else source
         cases = spmdb.read_piles(
-            file, pairs=self.arity == 2, columns=self.column or (), digits=self.digits
+            file,
+            pairs=self.arity == 2,
+            columns=self.column or (),
+            digits=self.digits,
+            model=database.model,
         )
         for line, case in steps("Cases", cases):
             with at_line(line):

@@ -1,6 +1,7 @@
 """The arguments and options that commands share."""
 
 import os
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -9,8 +10,10 @@ from typer import Argument, Option
 import spmdb
 from spmdb.cli.option_groups import OptionGroup
 from spmdb.errors import UsageError
+from spmdb.model.family import model_named
 
-DEFAULT_PATH = "spm.db"
+shown_model: ContextVar[str | None] = ContextVar("shown_model", default=None)
+"""The model of the command that is running, once it is known. A table names it."""
 
 FormatName = Literal["table", "json", "jsonl", "csv", "tsv"]
 FORMAT_HELP = "table (the default on a terminal), tsv (in a pipe), csv, json or jsonl."
@@ -32,9 +35,20 @@ To = Annotated[int | None, Option("--to", metavar="N", help="Levels 0 to N.")]
 From = Annotated[int | None, Option("--from", metavar="M", help="With --to, start at level M.")]
 
 
+ModelName = Annotated[
+    str | None,
+    Option(
+        "--model",
+        envvar="SPMDB_MODEL",
+        metavar="NAME",
+        help="spm, ice:K or dominance. By default, SPMDB_MODEL, the model of --db, or spm.",
+    ),
+]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Place(OptionGroup):
-    """The file that a command is about."""
+    """The model and the file that a command is about."""
 
     db: Annotated[
         str | None,
@@ -42,18 +56,26 @@ class Place(OptionGroup):
             "--db",
             envvar="SPMDB_PATH",
             metavar="PATH",
-            help="The database. By default, SPMDB_PATH or else spm.db.",
+            help="The database. By default, SPMDB_PATH, or spm.db, ice2.db, dominance.db, ...",
         ),
     ] = None
+    named_model: ModelName = None
 
     @property
     def path(self) -> str:
-        return DEFAULT_PATH if self.db is None else self.db
+        return model_named(self.named_model).default_file if self.db is None else self.db
+
+    @property
+    def model(self) -> str | None:
+        """None leaves it to a file that was named. A default file never chooses the model."""
+        return model_named(self.named_model).name if self.db is None else self.named_model
 
     def open(self) -> "spmdb.Database":
-        """The named file, or else spm.db if it is there, or else no file at all."""
+        """The named file, or else the model's own if it is there, or else no file at all."""
         has_file = self.db is not None or os.path.lexists(self.path)
-        return spmdb.Database(self.path if has_file else None)
+        database = spmdb.Database(self.path if has_file else None, model=self.model)
+        shown_model.set(database.model)
+        return database
 
 
 def one_of(choices: dict[str, int | None]) -> int:

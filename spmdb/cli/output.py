@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice
 
-from spmdb.cli.options import FormatName
+from spmdb.cli.options import FormatName, shown_model
 from spmdb.formats.rows import Row, write_rows
 from spmdb.progress import steps
 
@@ -23,6 +23,12 @@ def resolve(form: FormatName | None) -> FormatName:
     return form or ("table" if sys.stdout.isatty() else "tsv")
 
 
+def name_the_model() -> None:
+    """Above a table. A program may be reading one of spm from a pipe, so that gets no line."""
+    if (model := shown_model.get()) and (sys.stdout.isatty() or model != "spm"):
+        print(f"Model: {model}")
+
+
 def print_rows(
     form: FormatName | None, columns: Sequence[str], rows: Iterable[Row], labels: Labels = None
 ) -> None:
@@ -32,6 +38,7 @@ def print_rows(
     if (form := resolve(form)) == "table":
         from spmdb.cli.terminal import print_table
 
+        name_the_model()
         print_table([(labels or {}).get(name, name) for name in columns], rows)
     else:
         write_rows(sys.stdout, form, columns, rows)
@@ -54,9 +61,16 @@ def print_record(
     if resolve(form) == "table":
         from spmdb.cli.terminal import print_fields
 
+        if "model" not in record:
+            name_the_model()
         print_fields({(labels or {}).get(name, name): value for name, value in record.items()})
     else:
         print_rows(form, list(record), [list(record.values())])
+
+
+def of_model(model: str) -> str:
+    """For a sentence about levels. It goes without saying for the default."""
+    return "" if model == "spm" else f" of {model}"
 
 
 def levels_text(levels: range) -> str:

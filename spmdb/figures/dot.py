@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from html import escape
+from itertools import pairwise
 
 from spmdb.figures.figure import (
     GREY,
@@ -54,7 +55,11 @@ def to_dot(figure: Figure, edge_labels: bool = True) -> str:
         label = f', label=" {arc.label} ", fontcolor="{arc.colour}"' * edge_labels
         # In the tree, chains of first children hang straight down.
         weight = ", weight=8" * (figure.is_tree and arc.source[1:] == arc.target[1:])
-        lines.append(f"{names[arc.source]} -> {names[arc.target]} [{_pen(arc)}{label}{weight}]")
+        rows_down = figure.vertices[arc.target].rank - figure.vertices[arc.source].rank
+        span = f", minlen={rows_down}" * (rows_down > 1)
+        lines.append(
+            f"{names[arc.source]} -> {names[arc.target]} [{_pen(arc)}{label}{weight}{span}]"
+        )
     return _graph(figure, lines)
 
 
@@ -65,11 +70,13 @@ def to_placed_dot(figure: Figure, layout: Layout) -> str:
         lines.append(
             f'{names[s]} [{_node(vertex, figure.grain)}, pos="{xy(layout.boxes[s].centre)}"]'
         )
-    for number, (arc, (start, end, label)) in enumerate(
+    for number, (arc, (start, end, label, bends)) in enumerate(
         zip(figure.arcs, layout.segments, strict=True)
     ):
-        neck = end - _ARROWHEAD * (end - start) / abs(end - start)
-        curve = f"e,{xy(end)} {xy(start)} {xy(start)} {xy(neck)} {xy(neck)}"
+        last = (start, *bends)[-1]
+        points = start, *bends, end - _ARROWHEAD * (end - last) / abs(end - last)
+        straight = (f"{xy(a)} {xy(b)} {xy(b)}" for a, b in pairwise(points))
+        curve = f"e,{xy(end)} {xy(start)} {' '.join(straight)}"
         lines.append(f'{names[arc.source]} -> {names[arc.target]} [{_pen(arc)}, pos="{curve}"]')
         digit = f'label={arc.label}, fontcolor="{arc.colour}", pos="{xy(label)}"'
         lines.append(f"label{number} [{_EDGE_LABEL}, {digit}]")
@@ -99,6 +106,8 @@ def _html(text: str) -> str:
 
 
 def _node(vertex: Vertex, grain: int) -> str:
+    if not vertex.text:
+        return 'label="", width=0.05, fixedsize=true'
     body = _glyph(vertex, grain) if grain and vertex.node.pile else vertex.text
     caption = f'<FONT POINT-SIZE="{SMALL_FONT_SIZE}">{_html(vertex.caption)}</FONT>'
     cells = "".join(

@@ -12,6 +12,7 @@ from spmdb.figures.rendering import RENDERERS, renderer
 from spmdb.files import whole_file
 from spmdb.model import piles
 from spmdb.model.graphs import Graph
+from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.model.rule import Rule
 
@@ -41,8 +42,9 @@ def _figure(graph: Graph, highlight: Marks, glyphs: bool, max_size: int) -> Figu
         raise UsageError("There is nothing to draw, as the two piles are incomparable.")
     _require_readable(graph.size, "piles", max_size)
     title = graph.title.replace("inf", "∞")
+    title += " in SPM" * (graph.model.is_spm and "SP" not in title)
     rows = graph.node_rows(), graph.edge_rows()
-    figure = plain_figure(title, *rows, graph.is_tree, graph.infinite)
+    figure = plain_figure(graph.model, title, *rows, graph.is_tree, graph.infinite)
     if glyphs:
         _require_finite(graph.infinite)
         _require_readable(max(map(sum, figure.vertices)), "grains in a pile", max_size)
@@ -50,6 +52,7 @@ def _figure(graph: Graph, highlight: Marks, glyphs: bool, max_size: int) -> Figu
     if graph.is_tree:
         highlights.caption_tags(figure)
     if isinstance(highlight, str) and highlight in HIGHLIGHTS:
+        graph.model.require_spm(f"the {highlight} to highlight")
         HIGHLIGHTS[highlight](figure)
     elif highlight is not None:
         if isinstance(highlight, str) or len(highlight) != 2:
@@ -76,11 +79,15 @@ def notebook_svg(graph: Graph) -> str:
     return RENDERERS[".svg"](_figure(graph, None, False, _NOTEBOOK_SIZE)).decode()
 
 
-def draw_grains(s: Columns, infinite: bool, path: Path, max_size: int, overwrite: bool) -> None:
+def draw_grains(
+    model: Model, s: Columns, infinite: bool, path: Path, max_size: int, overwrite: bool
+) -> None:
     render = renderer(path)
     _require_finite(infinite)
     _require_readable(sum(s), "grains", max_size)
-    figure = plain_figure(piles.text(s), [Rule().node(s)], [], is_tree=False, infinite=False)
+    figure = plain_figure(
+        model, piles.text(s), [Rule(model).node(s)], [], is_tree=False, infinite=False
+    )
     figure.grain = _LARGE_GRAIN
     with whole_file(path, overwrite) as scratch:
         scratch.write_bytes(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from math import ceil
 from typing import Literal, NamedTuple
 
+from spmdb.model.models import Model
 from spmdb.model.piles import LINK, Columns
 from spmdb.model.records import EdgeRow, NodeRow
 
@@ -52,6 +53,7 @@ class Key:
 
 @dataclass
 class Figure:
+    model: Model
     title: str
     vertices: dict[Columns, Vertex]
     arcs: list[Arc] = field(default_factory=list)
@@ -82,6 +84,8 @@ class Segment(NamedTuple):
     start: complex
     end: complex
     label: complex
+    bends: tuple[complex, ...] = ()
+    """Where an edge that spans several rows passes between the piles of each."""
 
 
 class Layout(NamedTuple):
@@ -91,21 +95,30 @@ class Layout(NamedTuple):
 
 
 def plain_figure(
-    title: str, nodes: Iterable[NodeRow], edges: Iterable[EdgeRow], is_tree: bool, infinite: bool
+    model: Model,
+    title: str,
+    nodes: Iterable[NodeRow],
+    edges: Iterable[EdgeRow],
+    is_tree: bool,
+    infinite: bool,
 ) -> Figure:
     """One row for each rank, with edges labelled and coloured by column."""
     vertices = {}
     for node in nodes:
         text = ",".join(["∞"] * infinite + list(map(str, node.pile))) or "0"
-        vertices[node.pile] = Vertex(node, text, node.level + (0 if is_tree else node.falls))
+        vertices[node.pile] = Vertex(node, text, rank=0)
     arcs = [_arc(edge, edge.label + infinite) for edge in edges]
-    legend, lead = [], "grain on " if is_tree else "fall from "
+    # A pile stands one row under the lowest that leads to it, since only SPM is graded.
+    for arc in sorted(arcs, key=lambda arc: (sum(arc.source), vertices[arc.source].node.falls)):
+        lower = vertices[arc.target]
+        lower.rank = max(lower.rank, vertices[arc.source].rank + 1)
+    legend, lead = [], "grain on " if is_tree else "fall from " if model.is_spm else "move from "
     for label, arc in sorted({arc.label: arc for arc in arcs}.items()):
         legend.append(
             Key("link" if label == LINK else f"{lead}column {label}", arc.colour, arc.stroke)
         )
         lead = lead if label == LINK else ""
-    return Figure(title, vertices, arcs, [legend], is_tree)
+    return Figure(model, title, vertices, arcs, [legend], is_tree)
 
 
 def _arc(edge: EdgeRow, label: int) -> Arc:

@@ -63,7 +63,7 @@ def mark_tags(figure: Figure) -> None:
 
 def mark_pair(figure: Figure, a: Columns, b: Columns) -> None:
     """Two piles, with their inf and sup."""
-    roles = {"a": a, "b": b, "sup": order.sup(a, b), "inf": order.inf(a, b)}
+    roles = {"a": a, "b": b, "sup": order.sup(figure.model, a, b), "inf": order.inf(a, b)}
     tints = {"a": TINTS[0], "b": TINTS[0], "sup": TINTS[1], "inf": TINTS[2]}
     for role, s in roles.items():
         if s not in figure.vertices:

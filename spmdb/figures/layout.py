@@ -5,11 +5,13 @@ Graphviz's own edges bend around their labels, which tangles any dense lattice.
 
 import json
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from spmdb.figures.dot import node_names, to_dot
-from spmdb.figures.figure import Arc, Box, Figure, Layout, Segment
+from spmdb.figures.figure import Arc, Box, Figure, Layout, Segment, Vertex
 from spmdb.figures.graphviz import run_dot
 from spmdb.model.piles import Columns
 from spmdb.progress import steps
@@ -32,30 +34,47 @@ class _Line(NamedTuple):
 
 def lay_out(figure: Figure) -> Layout:
     """Raises MissingToolError without Graphviz."""
-    drawing = json.loads(run_dot(to_dot(figure, edge_labels=False), "-Tjson0"))
+    graded, lanes = _with_lanes(figure)
+    drawing = json.loads(run_dot(to_dot(graded, edge_labels=False), "-Tjson0"))
     placed = {item["name"]: item for item in drawing["objects"]}
     boxes = {}
-    for s, name in node_names(figure).items():
+    for s, name in node_names(graded).items():
         centre = complex(*map(float, placed[name]["pos"].split(",")))
         boxes[s] = Box(centre, *(72 * float(placed[name][side]) for side in ("width", "height")))
+    paths = [[_line(boxes[a], boxes[b]) for a, b in pairwise(lane)] for lane in lanes]
     between_rows: dict[int, dict[int, _Line]] = defaultdict(dict)
     for number, arc in enumerate(figure.arcs):
-        between_rows[figure.vertices[arc.source].rank][number] = _line(arc, boxes)
-    segments: dict[int, Segment] = {}
+        between_rows[figure.vertices[arc.source].rank][number] = paths[number][0]
+    labels: dict[int, complex] = {}
     for lines in steps("Placing the labels", between_rows.values()):
-        labels = _label_places(list(lines.values()))
-        segments |= {n: Segment(*lines[n], label) for n, label in zip(lines, labels, strict=True)}
-    return Layout(boxes, [segments[number] for number in sorted(segments)])
+        labels.update(zip(lines, _label_places(list(lines.values())), strict=True))
+    segments = []
+    for number, path in enumerate(paths):
+        start, *bends, end = (point for line in path for point in line)
+        segments.append(Segment(start, end, labels[number], tuple(bends)))
+    return Layout({s: boxes[s] for s in figure.vertices}, segments)
 
 
-def _line(arc: Arc, boxes: dict[Columns, Box]) -> _Line:
+def _with_lanes(figure: Figure) -> tuple[Figure, list[list[Columns]]]:
+    """The figure with a narrow blank in each row that an edge passes, and each edge's way down."""
+    vertices, arcs, lanes = dict(figure.vertices), list[Arc](), []
+    for number, arc in enumerate(figure.arcs):
+        upper, lane = vertices[arc.source], [arc.source]
+        for rank in range(upper.rank + 1, vertices[arc.target].rank):
+            lane.append((-1, number, rank))
+            vertices[lane[-1]] = Vertex(upper.node, "", rank)
+        lanes.append([*lane, arc.target])
+        arcs += (replace(arc, source=a, target=b) for a, b in pairwise(lanes[-1]))
+    return replace(figure, vertices=vertices, arcs=arcs), lanes
+
+
+def _line(upper: Box, lower: Box) -> _Line:
     """From the bottom of one box to the top of the next, leaning to the side that it goes."""
-    upper, lower = boxes[arc.source], boxes[arc.target]
     across = (lower.centre - upper.centre).real
     lean = across / (abs(across) + 50)
     return _Line(
-        upper.centre + complex(lean * (upper.width / 2 - 4), -upper.height / 2),
-        lower.centre + complex(-lean * (lower.width / 2 - 4), lower.height / 2),
+        upper.centre + complex(lean * max(upper.width / 2 - 4, 0), -upper.height / 2),
+        lower.centre + complex(-lean * max(lower.width / 2 - 4, 0), lower.height / 2),
     )
 
 

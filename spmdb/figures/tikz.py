@@ -51,8 +51,9 @@ def to_tikz(figure: Figure) -> str:
 
 def _commands(figure: Figure, layout: Layout) -> Iterator[str]:
     arcs = list(zip(figure.arcs, layout.segments, strict=True))
-    for arc, (start, end, _) in arcs:
-        yield rf"\draw[->, {_pen(arc.colour, arc.stroke)}] ({xy(start)}) -- ({xy(end)});"
+    for arc, (start, end, _, bends) in arcs:
+        path = " -- ".join(f"({xy(point)})" for point in (start, *bends, end))
+        yield rf"\draw[->, {_pen(arc.colour, arc.stroke)}] {path};"
     for arc, segment in arcs:
         yield rf"\node[column, text={arc.colour}] at ({xy(segment.label)}) {{{arc.label}}};"
     for s, vertex in figure.vertices.items():

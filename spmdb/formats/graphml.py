@@ -11,14 +11,14 @@ _NODE_KEYS = [name for name in NodeRow._fields if name != "id"]
 
 
 def write_graphml(
-    out: TextIO, nodes: Iterable[NodeRow], edges: Iterable[EdgeRow], infinite: bool
+    out: TextIO, nodes: Iterable[NodeRow], edges: Iterable[EdgeRow], infinite: bool, model: str
 ) -> None:
     out.write('<?xml version="1.0" encoding="UTF-8"?>\n')
     out.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
     for owner, key in [*(("node", key) for key in _NODE_KEYS), ("edge", "label")]:
         kind = "string" if key == "pile" else "int"
         out.write(f'  <key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>\n')
-    out.write('  <graph id="spm" edgedefault="directed">\n')
+    out.write(f'  <graph id="{model}" edgedefault="directed">\n')
     for node in nodes:
         values = node._asdict() | {"pile": text(node.pile, infinite)}
         present = (key for key in _NODE_KEYS if values[key] is not None)

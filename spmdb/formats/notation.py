@@ -9,7 +9,7 @@ from spmdb.errors import NotationError
 from spmdb.formats.lists import read_pile
 from spmdb.formats.parts import UnreadableError, Written
 from spmdb.formats.tokens import PLAIN_PARTS
-from spmdb.model import piles, ranking
+from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 
 _PLAIN = re.compile(rf"(\[)?({PLAIN_PARTS})(?(1)\])")
@@ -29,14 +29,14 @@ def unreadable(text: str, why: UnreadableError, what: str = "a pile") -> Notatio
     return NotationError(f"Cannot read {text!r} as {what}: {why}. Write a pile like 4,2,1.")
 
 
-def columns_of(written: Written) -> Columns:
+def columns_of(written: Written, model: Model) -> Columns:
     """Raises NotInModelError or LimitError."""
     if written.id is not None:
-        return ranking.pile_with_id(written.id)
-    return checked(written.heights, written.infinite)
+        return model.ids.pile(written.id)
+    return checked(written.heights, model, written.infinite)
 
 
-def checked(heights: Iterable[int], infinite: bool = False) -> Columns:
+def checked(heights: Iterable[int], model: Model, infinite: bool = False) -> Columns:
     """Column heights as a pile of the model, without its trailing zeros."""
     columns = []
     for height in heights:
@@ -48,15 +48,5 @@ def checked(heights: Iterable[int], infinite: bool = False) -> Columns:
     while columns and not columns[-1]:
         columns.pop()
     limits.GRAINS.check(sum(columns))
-    piles.require_member(tuple(columns), first_column=1 + infinite)
+    model.require_member(tuple(columns), first_column=1 + infinite)
     return tuple(columns)
-
-
-def same_pile(a: Written, b: Written) -> bool:
-    return columns_of(a) == columns_of(b)
-
-
-def spelled_out(digits: str) -> str:
-    """A pile that is written with one digit to a part, in the usual form."""
-    written = read(digits, digits=True)
-    return piles.text(columns_of(written), written.infinite)

@@ -3,14 +3,17 @@
 import shutil
 from dataclasses import dataclass
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, count
+from operator import mul
 from pathlib import Path
+from typing import NamedTuple
 
 from spmdb import limits, machine
 from spmdb.errors import LimitError
 from spmdb.files import PathLike, as_path, require_folder, size_text
-from spmdb.model.spm.counting import count_by_series, count_falls
-from spmdb.store.levels import stored_top
+from spmdb.model.models import Model
+from spmdb.model.widths import by_widths
+from spmdb.store.levels import stored_model, stored_top
 
 HIGHEST_LEVEL = 160
 """Far past what SQLite can hold, so anything higher is refused without being counted."""
@@ -22,6 +25,7 @@ _MEMORY_PER_NODE = 400  # of the top level
 _LOG_SHARE = 0.25  # of the finished file, at the log's largest
 _LEAST_LOG = 6 * 10**6
 _TAGS_PER_NODE = 1.8
+_NODE_BYTES, _COLUMN_BYTES = 66, 4.6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,50 +44,71 @@ class Estimate:
     memory_bytes: int
 
 
+class _Totals(NamedTuple):
+    """Of levels 0 to n, at position n + 1."""
+
+    nodes: list[int]
+    edges: list[int]
+
+
 @cache
-def _totals() -> tuple[list[int], list[int]]:
-    """The nodes and the edges of SPM(<=n), at position n + 1."""
-    nodes = list(accumulate(count_by_series(HIGHEST_LEVEL), initial=0))
-    falls = accumulate(count_falls(HIGHEST_LEVEL), initial=0)
-    return nodes, [inside + links for inside, links in zip(falls, [0, *nodes], strict=False)]
+def _totals(model: Model) -> _Totals:
+    nodes = list(accumulate(model.counts.sizes(HIGHEST_LEVEL), initial=0))
+    moves = accumulate(model.counts.edges(HIGHEST_LEVEL), initial=0)
+    return _Totals(
+        nodes, [inside + links for inside, links in zip(moves, [0, *nodes], strict=False)]
+    )
 
 
-def file_size(top: int) -> int:
-    """A fit to files from level 40 to 90. SQLite's integers lengthen as the ids grow."""
-    nodes, edges = (totals[top + 1] for totals in _totals())
+@cache
+def _columns(model: Model) -> list[int]:
+    """The columns of all the piles of levels 0 to n, at position n + 1."""
+    in_level = zip(*by_widths(model.reach, HIGHEST_LEVEL), strict=True)
+    return list(accumulate((sum(map(mul, count(), piles)) for piles in in_level), initial=0))
+
+
+def file_size(model: Model, top: int) -> int:
+    """A fit to files of up to some gigabytes. SQLite's integers lengthen as the ids grow."""
+    nodes, edges = (totals[top + 1] for totals in _totals(model))
     id_bytes = (nodes.bit_length() + 4) / 8
-    return _BASE_DISK + int(nodes * (84 + 0.3 * top + 7 * id_bytes) + edges * (17 + 4.3 * id_bytes))
+    if model.is_spm:
+        node_bytes = nodes * (84 + 0.3 * top + 7 * id_bytes)
+    else:  # no tags, and a text that follows the width
+        node_bytes = nodes * (_NODE_BYTES + 5 * id_bytes) + _COLUMN_BYTES * _columns(model)[top + 1]
+    return _BASE_DISK + int(node_bytes + edges * (17 + 4.3 * id_bytes))
 
 
-def work(top: int) -> int:
-    """The rows of SPM(<=top), which is what the time to write or verify it follows."""
-    nodes, edges = (totals[top + 1] for totals in _totals())
-    return int(nodes * (2 + _TAGS_PER_NODE)) + edges
+def work(model: Model, top: int) -> int:
+    """The rows of levels 0 to `top`, which is what the time to write or verify them follows."""
+    nodes, edges = (totals[top + 1] for totals in _totals(model))
+    return int(nodes * (2 + _TAGS_PER_NODE * model.is_spm)) + edges
 
 
-def _estimate(top: int, to: int) -> Estimate:
+def _estimate(model: Model, top: int, to: int) -> Estimate:
     to = max(to, top)
-    nodes, edges = _totals()
-    added = file_size(to) - (file_size(top) if top >= 0 else 0)
+    nodes, edges = _totals(model)
+    size = file_size(model, to)
+    added = size - (file_size(model, top) if top >= 0 else 0)
+    per_node = _MEMORY_PER_NODE if model.is_spm else 220 + 4 * model.widest(to)
     return Estimate(
         level=to,
         nodes=nodes[to + 1] - nodes[top + 1],
         edges=edges[to + 1] - edges[top + 1],
-        rows=work(to) - work(top),
-        disk_bytes=file_size(to),
-        peak_disk_bytes=added and added + int(_LOG_SHARE * file_size(to)) + _LEAST_LOG,
-        memory_bytes=_BASE_MEMORY + _MEMORY_PER_NODE * (nodes[to + 1] - nodes[to]),
+        rows=work(model, to) - work(model, top),
+        disk_bytes=size,
+        peak_disk_bytes=added and added + int(_LOG_SHARE * size) + _LEAST_LOG,
+        memory_bytes=_BASE_MEMORY + per_node * (nodes[to + 1] - nodes[to]),
     )
 
 
-def require_room(path: Path, top: int, to: int) -> Estimate:
+def require_room(path: Path, model: Model, top: int, to: int) -> Estimate:
     """The cost of going from level `top` (-1 for nothing) to `to`. LimitError if it is too high."""
     free, memory = shutil.disk_usage(require_folder(path)).free, machine.memory()
 
     def obstacle(level: int) -> str | None:
-        if level > HIGHEST_LEVEL or file_size(level) > _SQLITE_BYTES:
+        if level > HIGHEST_LEVEL or file_size(model, level) > _SQLITE_BYTES:
             return f"it is past the {size_text(_SQLITE_BYTES)} that a SQLite file holds"
-        cost = _estimate(top, level)
+        cost = _estimate(model, top, level)
         if cost.peak_disk_bytes > free:
             return f"it needs {size_text(cost.peak_disk_bytes)} of disk, of {size_text(free)} free"
         if cost.memory_bytes > memory.size:
@@ -95,10 +120,10 @@ def require_room(path: Path, top: int, to: int) -> Estimate:
         fitting = [level for level in range(max(top, 0), HIGHEST_LEVEL) if not obstacle(level)]
         advice = f"The highest level that fits is {fitting[-1]}." if fitting else "No level fits."
         raise LimitError(f"Level {to} cannot fit: {reason}.\n{advice}")
-    return _estimate(top, to)
+    return _estimate(model, top, to)
 
 
-def estimate(path: PathLike, to: int) -> Estimate:
+def estimate(path: PathLike, to: int, *, model: str | None = None) -> Estimate:
     """What `grow(path, to)` would take. Nothing is written.
 
     Raises LimitError if it cannot fit on this machine.
@@ -108,4 +133,4 @@ def estimate(path: PathLike, to: int) -> Estimate:
     """
     to = limits.natural(to, "level")
     path = as_path(path)
-    return require_room(path, stored_top(path), to)
+    return require_room(path, stored_model(path, model), stored_top(path), to)

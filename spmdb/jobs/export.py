@@ -11,7 +11,6 @@ from spmdb.extras import require_extra
 from spmdb.files import require_folder, size_text, whole_file
 from spmdb.formats.graphml import write_graphml
 from spmdb.formats.rows import Row, TextFormat, write_rows
-from spmdb.model import ranking
 from spmdb.model.graphs import Graph
 from spmdb.model.piles import text
 from spmdb.model.records import EdgeRow, NodeRow
@@ -34,7 +33,7 @@ def export(graph: Graph, path: Path, part: Part, overwrite: bool, progress: Prog
         raise UsageError(f"The rows to export are edges or nodes, not {part!r}.")
     if ending == ".parquet":
         require_extra("parquet")
-        ranking.require_64_bit_ids(graph.last_level)
+        graph.model.ids.require_64_bits(graph.last_level)
     if ending == ".graphml":
         limits.RANKED_LEVEL.check(graph.last_level)  # its nodes are named by their ids
     _require_room(graph, path)
@@ -51,7 +50,7 @@ def export(graph: Graph, path: Path, part: Part, overwrite: bool, progress: Prog
             return
         with scratch.open("w", encoding="utf-8", newline="") as out:
             if ending == ".graphml":
-                write_graphml(out, nodes, edges, graph.infinite)
+                write_graphml(out, nodes, edges, graph.infinite, graph.model.name)
             else:
                 write_rows(out, _TEXT_FORMATS[ending], columns, rows)
 

@@ -11,13 +11,14 @@ from spmdb.errors import DamagedFileError, FileError, SpmError
 from spmdb.files import PathLike, as_path
 from spmdb.jobs.estimate import require_room
 from spmdb.jobs.level_writer import level_writer, levels_after, load_top
+from spmdb.model.models import Model
 from spmdb.progress import Progress, silent
 from spmdb.store.catalog import trigger_fault
 from spmdb.store.connection import pragma
 from spmdb.store.diagnosis import damaged
-from spmdb.store.levels import sound_levels, stored_top
+from spmdb.store.levels import sound_levels, stored_model, stored_top
 from spmdb.store.locking import long_writing, put_to_rest, write_transaction
-from spmdb.store.migrating import create, migrate, upgrade_file
+from spmdb.store.migrating import create, upgrade_file
 from spmdb.store.opening import open_for_reading, sidecars
 from spmdb.store.writer_lock import lock_file, sole_writer
 
@@ -34,9 +35,12 @@ class Growth:
     seconds: float
 
 
-def grow(path: PathLike, to: int, *, progress: Progress = silent) -> Growth:
-    """Create or extend a database so that it holds SPM(<=to).
+def grow(
+    path: PathLike, to: int, *, model: str | None = None, progress: Progress = silent
+) -> Growth:
+    """Create or extend a database so that it holds levels 0 to `to`.
 
+    A new file gets `model`, by default "spm". A file that is there keeps its own.
     Whatever stops it, the file holds whole levels, and a later call goes on from there.
     Raises LimitError if the target cannot fit, and FileError if the file cannot be grown.
 
@@ -47,14 +51,15 @@ def grow(path: PathLike, to: int, *, progress: Progress = silent) -> Growth:
     """
     to = limits.natural(to, "level")
     path, started = as_path(path), time.monotonic()
+    chosen = stored_model(path, model)
     if (before := stored_top(path)) >= to:
-        migrate(path)
         _tidy(path)
     else:
-        require_room(path, before, to)
+        require_room(path, chosen, before, to)
         with sole_writer(path):
             if (before := stored_top(path)) < to:  # again, as another writer may have come first
-                _extend(path, to, progress)
+                _extend(path, stored_model(path, chosen.name), to, progress)
+        stored_model(path, chosen.name)  # which may have been another model's
     with open_for_reading(path) as connection:
         levels = sound_levels(connection)
     return Growth(
@@ -75,10 +80,10 @@ def _tidy(path: Path) -> None:
             put_to_rest(path)
 
 
-def _extend(path: Path, to: int, progress: Progress) -> None:
+def _extend(path: Path, model: Model, to: int, progress: Progress) -> None:
     if not path.exists():
-        create(path)
-    upgrade_file(path)
+        create(path, model)
+    upgrade_file(path, model=model)
     with _naming_the_safe_level(path):
         with open_for_reading(path) as connection:
             if fault := trigger_fault(connection):

@@ -1,16 +1,17 @@
-"""Writing levels: Algorithm 1 runs on a second core while the first inserts its rows."""
+"""Writing levels: each is made on a second core while the first inserts its rows."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from sqlalchemy import Connection, insert
 
-from spmdb.arrays.algorithm1 import Level, Step, root_rows
-from spmdb.arrays.rows import INTEGER_COLUMNS, Rows
+from spmdb.arrays.growth import blank_level
+from spmdb.arrays.levels import Level
+from spmdb.arrays.rows import INTEGER_COLUMNS, Rows, root_rows
 from spmdb.arrays.tally import Tally, wrong_count
 from spmdb.errors import CheckError
 from spmdb.jobs.estimate import work
-from spmdb.model import ranking
+from spmdb.model.models import Model
 from spmdb.model.records import LevelRow
 from spmdb.progress import Progress
 from spmdb.store import schema
@@ -18,7 +19,7 @@ from spmdb.store.bulk_insert import Batch, batches, insert_batch
 from spmdb.store.bulk_select import fetch_level
 from spmdb.store.connection import path_of
 from spmdb.store.diagnosis import damaged
-from spmdb.store.levels import sound_levels
+from spmdb.store.levels import model_of, sound_levels
 from spmdb.store.migrating import sign
 from spmdb.store.planner import forget_misleading_statistics
 from spmdb.threads import prefetched
@@ -33,11 +34,12 @@ def load_top(connection: Connection) -> Level | None:
     """The top stored level, which must match its digest. None if there is no level."""
     if not (levels := sound_levels(connection)):
         return None
+    model = model_of(connection)
     path, number = path_of(connection), levels[-1].level
     fault = damaged(path, f"its top level, {number}, does not match its digest")
-    level = Level.blank(number, ranking.first_id(number), ranking.level_size(number))
-    tally = Tally(number)
-    for rows in fetch_level(path, number):
+    level = blank_level(model, number)
+    tally = Tally(model, number)
+    for rows in fetch_level(path, model, number):
         tally.add(rows)
         try:
             level.fill(rows)
@@ -57,38 +59,38 @@ def level_writer(
     connection: Connection, top: Level | None, to: int, progress: Progress
 ) -> Iterator[Callable[[int], None]]:
     """A function to call on each of `levels_after(top, to)` in turn, inside a transaction."""
-    start = work(levels_after(top, to).start - 1)
-    total = work(to) - start
+    model = model_of(connection)
+    start = work(model, levels_after(top, to).start - 1)
+    total = work(model, to) - start
 
     def write(level: int) -> None:
         written = dict.fromkeys(INTEGER_COLUMNS, 0)
         while isinstance(item := next(items), Batch):
             written[item.table] += insert_batch(connection, item)
-            done = work(level - 1) - start + sum(written.values())
+            done = work(model, level - 1) - start + sum(written.values())
             progress(f"Level {level}", min(done, total), total)
-        if miscount := wrong_count(level, written):
+        if miscount := wrong_count(model, level, written):
             raise CheckError(f"spmdb is at fault, and stored no wrong level: {miscount.summary()}.")
         connection.execute(insert(schema.levels), item._asdict())
         sign(connection)
         forget_misleading_statistics(connection)
 
-    with prefetched(_items_after(top, to), _BATCHES_AHEAD) as items:
+    with prefetched(_items_after(model, top, to), _BATCHES_AHEAD) as items:
         yield write
 
 
-def _items_after(top: Level | None, to: int) -> Iterator[Item]:
+def _items_after(model: Model, top: Level | None, to: int) -> Iterator[Item]:
     """What is to be written for each level after `top`, up to `to`."""
     if top is None:
-        yield from _items(0, [root_rows()])
-        top = Level.blank(0, first_id=0, size=1)
+        yield from _items(model, 0, [root_rows()])
+        top = blank_level(model, 0)
     while top.number < to:
-        step = Step(top)
-        top = step.new
-        yield from _items(top.number, step.rows())
+        top, rows = top.grown()
+        yield from _items(model, top.number, rows)
 
 
-def _items(level: int, pieces: Iterable[Rows]) -> Iterator[Item]:
-    tally = Tally(level)
+def _items(model: Model, level: int, pieces: Iterable[Rows]) -> Iterator[Item]:
+    tally = Tally(model, level)
     for rows in pieces:
         tally.add(rows)
         yield from batches(rows)

@@ -4,23 +4,25 @@ from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sqlalchemy import Connection, delete, func, insert, or_, select
+from sqlalchemy import Connection, delete, func, or_, select
 
 from spmdb.errors import DamagedFileError, FileError
 from spmdb.files import PathLike, as_path, is_writable, require_writable, scratch_file
 from spmdb.jobs.estimate import HIGHEST_LEVEL, require_room
 from spmdb.jobs.level_writer import level_writer, levels_after, load_top
 from spmdb.jobs.verify import inspect
-from spmdb.model import ranking
+from spmdb.model.family import DOMINANCE, SPM, model_named, settled
+from spmdb.model.models import Model
 from spmdb.progress import Progress, silent
 from spmdb.store import schema
 from spmdb.store.bulk_select import level_bounds
 from spmdb.store.catalog import misplaced_data
 from spmdb.store.connection import connect, pragma
 from spmdb.store.copying import copy_user_objects
+from spmdb.store.levels import model_of, read_levels, stored_model
 from spmdb.store.locking import install, long_writing, write_transaction
-from spmdb.store.migrating import mark_again, sign, upgrade
-from spmdb.store.opening import UnmarkedError, identify, open_for_reading
+from spmdb.store.migrating import mark_again, record_model, sign, upgrade
+from spmdb.store.opening import UnmarkedError, format_version, identify, open_for_reading
 from spmdb.store.writer_lock import sole_writer
 from spmdb.verdicts import Fault
 
@@ -34,7 +36,7 @@ class Repair:
     regrown: range
 
 
-def repair(path: PathLike, *, progress: Progress = silent) -> Repair:
+def repair(path: PathLike, *, model: str | None = None, progress: Progress = silent) -> Repair:
     """Drop the levels from the first bad one up, and grow them again.
 
     The user's own tables are kept. Raises FileError, and leaves the file as it was, if that
@@ -50,11 +52,11 @@ def repair(path: PathLike, *, progress: Progress = silent) -> Repair:
         except UnmarkedError:
             with sole_writer(path):
                 mark_again(path)
-            mended = repair(path, progress=progress)
+            mended = repair(path, model=model, progress=progress)
             return replace(mended, fault=mended.fault or "it had lost its application_id")
         # A read-only file can still be found right.
         with sole_writer(path) if is_writable(path) else nullcontext():
-            return _mend(path, progress)
+            return _mend(path, model, progress)
     except DamagedFileError as error:
         raise FileError(
             f"Cannot repair {path}, as its schema or a table of your own cannot be read. "
@@ -62,13 +64,18 @@ def repair(path: PathLike, *, progress: Progress = silent) -> Repair:
         ) from error
 
 
-def _mend(path: Path, progress: Progress) -> Repair:
+def _mend(path: Path, named: str | None, progress: Progress) -> Repair:
     fault = inspect(path, False, progress)
     if not isinstance(fault, Fault):
+        stored_model(path, named)
         return Repair(fault=None, regrown=range(0))
     require_writable(path)
     with open_for_reading(path) as connection:
-        top, added = _intended_top(connection), misplaced_data(connection)
+        model = settled(_intended_model(connection), named, path)
+        is_named_rightly = False
+        with suppress(DamagedFileError):
+            is_named_rightly = model_of(connection) is model
+        top, added = _intended_top(connection, model), misplaced_data(connection)
     if added:
         raise FileError(
             f"Cannot repair {path} without losing {added[0]}, so it is left "
@@ -76,18 +83,38 @@ def _mend(path: Path, progress: Progress) -> Repair:
         )
     if fault.in_rows:
         first = top + 1 if fault.level is None else fault.level
-        _regrow_in_place(path, first, top, progress)
+        first = first if is_named_rightly else 0
+        _regrow_in_place(path, model, first, top, progress)
     else:
         first = 0
-        _rebuild(path, top, progress)
+        _rebuild(path, model, top, progress)
     return Repair(fault=fault.summary(), regrown=range(first, top + 1))
 
 
-def _intended_top(connection: Connection) -> int:
+def _intended_model(connection: Connection) -> Model | None:
+    """The model that `meta` names, unless more of the levels have the sizes of another."""
+    if format_version(connection) == 1:
+        return SPM
+    stated, sizes = [], {}
+    with suppress(DamagedFileError):
+        stated = [model_of(connection)]
+    with suppress(DamagedFileError):
+        sizes = {row.level: row.node_count for row in read_levels(connection)}
+    top = max((level for level in range(HIGHEST_LEVEL) if level in sizes), default=0)
+    # ice:K first lacks a partition at level K+2, and on lower levels it is dominance.
+    others = [DOMINANCE, *(model_named(f"ice:{reach}") for reach in range(1, top - 1))]
+
+    def agreement(model: Model) -> int:
+        return sum(sizes.get(n) == size for n, size in enumerate(model.counts.sizes(top)))
+
+    return max([*stated, *others], key=agreement) if stated or top > 2 else None
+
+
+def _intended_top(connection: Connection, model: Model) -> int:
     """The highest level that has a credible row in `levels`, or else most of its nodes."""
     levels, nodes = schema.levels.c, schema.nodes.c
     for level in range(HIGHEST_LEVEL, -1, -1):
-        ids = ranking.id_range(level)
+        ids = model.ids.of_level(level)
         recorded = select(func.count() > 0).where(
             levels.level == level, levels.node_count == len(ids)
         )
@@ -106,28 +133,28 @@ def _write_levels(connection: Connection, to: int, progress: Progress) -> None:
             write(level)
 
 
-def _regrow_in_place(path: Path, first: int, top: int, progress: Progress) -> None:
+def _regrow_in_place(path: Path, model: Model, first: int, top: int, progress: Progress) -> None:
     """One transaction, so that a failure changes nothing."""
-    require_room(path, first - 1, top)
+    require_room(path, model, first - 1, top)
     with long_writing(path) as connection, write_transaction(connection):
-        for name, (column, stop) in level_bounds(first).items():
+        for name, (column, stop) in level_bounds(model, first).items():
             table = schema.metadata.tables[name]
             connection.execute(
                 delete(table).where(or_(table.c[column] < 0, table.c[column] >= stop))
             )
         connection.execute(delete(schema.meta))
-        connection.execute(insert(schema.meta), {"key": "model", "value": "spm"})
+        record_model(connection, model)
         sign(connection)
         _write_levels(connection, top, progress)
 
 
-def _rebuild(path: Path, top: int, progress: Progress) -> None:
+def _rebuild(path: Path, model: Model, top: int, progress: Progress) -> None:
     """Rows cannot be deleted from damaged pages or altered tables, so a new file takes over."""
-    require_room(path, -1, top)
+    require_room(path, model, -1, top)
     with scratch_file(path) as scratch:
         with open_for_reading(path) as old, connect(scratch, "rwc", path) as fresh:
             changes_before = pragma(old, "data_version")
-            upgrade(fresh)
+            upgrade(fresh, model)
             copy_user_objects(fresh, old)
             with write_transaction(fresh):
                 _write_levels(fresh, top, progress)

@@ -1,9 +1,12 @@
 """Putting a snapshot that was received in place, once it is proved right."""
 
+from pathlib import Path
+
 from spmdb.errors import DamagedFileError
 from spmdb.files import (
     PathLike,
     as_path,
+    require_file,
     scratch_file,
 )
 from spmdb.jobs import archives
@@ -12,11 +15,13 @@ from spmdb.progress import Progress, silent
 from spmdb.store.connection import connect
 from spmdb.store.copying import compact
 from spmdb.store.disks import require_locks
+from spmdb.store.levels import model_of
 from spmdb.store.locking import install
 from spmdb.store.migrating import mark_again, upgrade_file
 from spmdb.store.opening import (
     ArchiveError,
     open_any_format,
+    open_for_reading,
     require_other_file,
 )
 from spmdb.store.writer_lock import sole_writer
@@ -24,10 +29,16 @@ from spmdb.verdicts import Fault, Verification
 
 
 def restore(
-    archive: PathLike, path: PathLike, *, overwrite: bool = False, progress: Progress = silent
+    archive: PathLike,
+    path: PathLike | None = None,
+    *,
+    overwrite: bool = False,
+    model: str | None = None,
+    progress: Progress = silent,
 ) -> Verification:
     """Unpack a snapshot, migrate it if needed, verify it, and only then put it at `path`.
 
+    With no `path`, it gets the usual name of its model, such as dominance.db.
     Raises VerificationError if a row is wrong, and FileError if the archive is broken, or if
     `path` exists and not `overwrite`. Inverse: `snapshot`.
 
@@ -35,8 +46,11 @@ def restore(
     >>> restore("first-ten.db.gz", "received.db").levels
     range(0, 11)
     """
-    archive, path = as_path(archive), as_path(path)
-    require_other_file(path, archive, overwrite)
+    archive, is_named = as_path(archive), path is not None
+    path = as_path("restored.db" if path is None else path)
+    if is_named:
+        require_other_file(path, archive, overwrite)
+    require_file(archive)
     require_locks(path)
     with scratch_file(path) as scratch:
         try:
@@ -47,7 +61,11 @@ def restore(
         mark_again(scratch, archive)
         if not upgrade_file(scratch, archive).before:
             raise DamagedFileError(f"{archive} is empty, as a failed download is. Fetch it again.")
-        outcome = inspect(scratch, False, progress, archive)
+        if not is_named:
+            with open_for_reading(scratch, archive) as connection:
+                path = Path(model_of(connection).default_file)
+            require_other_file(path, archive, overwrite)
+        outcome = inspect(scratch, False, progress, archive, model)
         if isinstance(outcome, Fault):
             raise outcome.error(archive, "Nothing was restored.")
         with connect(scratch, "rw", path) as connection:

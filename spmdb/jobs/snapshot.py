@@ -10,16 +10,18 @@ from spmdb.files import (
     scratch_file,
 )
 from spmdb.jobs import archives
+from spmdb.model.family import settled
 from spmdb.progress import Progress, silent
 from spmdb.store.catalog import schema_fault
 from spmdb.store.connection import connect, path_of
 from spmdb.store.copying import compact, copy_levels, copy_user_objects
 from spmdb.store.diagnosis import damaged
 from spmdb.store.disks import require_locks
-from spmdb.store.levels import levels_up_to
+from spmdb.store.levels import levels_up_to, model_of
 from spmdb.store.locking import install
 from spmdb.store.migrating import upgrade
 from spmdb.store.opening import (
+    format_version,
     open_for_reading,
     require_other_file,
 )
@@ -32,6 +34,7 @@ def snapshot(
     *,
     to: int | None = None,
     overwrite: bool = False,
+    model: str | None = None,
     progress: Progress = silent,
 ) -> None:
     """Write a compact, consistent copy of a database, even while it is being grown.
@@ -47,6 +50,7 @@ def snapshot(
     with scratch_file(out) as plain:
         progress("Copying", 0, 0)
         with open_for_reading(path) as source:
+            settled(model_of(source), model, path)
             if to is None:
                 compact(source, plain, out)
             else:
@@ -69,7 +73,7 @@ def _compact_levels(source: Connection, to: int, scratch: Path, name: Path) -> N
     if fault := schema_fault(source):
         raise damaged(path_of(source), fault)
     with scratch_file(name) as loose, connect(loose, "rwc", name) as fresh:
-        upgrade(fresh)
+        upgrade(fresh, model_of(source), format_version(source))
         copy_levels(fresh, source, top)
         copy_user_objects(fresh, source)
         compact(fresh, scratch, name)

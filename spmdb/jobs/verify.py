@@ -16,7 +16,8 @@ from spmdb.errors import DamagedFileError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path, command_on, file_errors, is_url
 from spmdb.jobs.estimate import HIGHEST_LEVEL
-from spmdb.model import ranking
+from spmdb.model.family import settled
+from spmdb.model.models import Model
 from spmdb.model.records import LevelRow, fingerprint
 from spmdb.progress import Progress, silent
 from spmdb.store import schema
@@ -25,7 +26,7 @@ from spmdb.store.catalog import schema_fault, user_entries
 from spmdb.store.connection import driver_of, pragma
 from spmdb.store.diagnosis import AddedObjectError
 from spmdb.store.driver import SqliteError
-from spmdb.store.levels import read_levels
+from spmdb.store.levels import model_of, read_levels
 from spmdb.store.opening import open_for_reading
 from spmdb.threads import in_background, prefetched
 from spmdb.verdicts import Fault, Verification
@@ -33,7 +34,9 @@ from spmdb.verdicts import Fault, Verification
 _PIECES_AHEAD = 4
 
 
-def verify(path: PathLike, *, quick: bool = False, progress: Progress = silent) -> Verification:
+def verify(
+    path: PathLike, *, quick: bool = False, model: str | None = None, progress: Progress = silent
+) -> Verification:
     """Check a database, or a data set written by `write_shards`, row by row against the rule.
 
     `quick` checks only structure, counts and digests, which a forger could have made to match.
@@ -46,8 +49,8 @@ def verify(path: PathLike, *, quick: bool = False, progress: Progress = silent) 
         require_extra("shards")
         from spmdb.shards.verify import verify_shards
 
-        return verify_shards(path, quick, progress)
-    outcome = inspect(as_path(path), quick, progress)
+        return verify_shards(path, quick, model, progress)
+    outcome = inspect(as_path(path), quick, progress, named=model)
     if isinstance(outcome, Fault):
         advice = f"Do not cite it. Fetch it again, or run {command_on(path, 'repair')}."
         raise outcome.error(path, advice)
@@ -60,7 +63,7 @@ def _is_data_set(path: Path) -> bool:
 
 
 def inspect(
-    path: Path, quick: bool, progress: Progress, name: Path | None = None
+    path: Path, quick: bool, progress: Progress, name: Path | None = None, named: str | None = None
 ) -> Verification | Fault:
     """The first fault of a database, or else what was verified."""
     with ExitStack() as stack:
@@ -68,14 +71,18 @@ def inspect(
         connection.exec_driver_sql("BEGIN")  # one snapshot, even while the file grows
         if problem := schema_fault(connection):
             return Fault(problem, in_rows=False)
+        try:
+            model = settled(model_of(connection), named, name or path)
+        except DamagedFileError:
+            return Fault("it names no model", "meta", in_rows=False)
         if not quick:
             checker = open_for_reading(path, name)
             stack.callback(_interrupt, driver_of(checker))
             integrity = in_background(lambda: _integrity(checker))
         try:
             levels = read_levels(connection)
-            fault = _row_fault(connection, levels, quick, progress) or _meta_fault(
-                connection, levels
+            fault = _row_fault(connection, model, levels, quick, progress) or _meta_fault(
+                connection, model, levels
             )
         except DamagedFileError as error:
             return _unreadable(error)
@@ -86,8 +93,9 @@ def inspect(
         return fault or Verification(
             levels=range(len(levels)),
             nodes=sum(level.node_count for level in levels),
-            fingerprint=fingerprint([level.digest for level in levels]),
+            fingerprint=fingerprint(model, [level.digest for level in levels]),
             quick=quick,
+            model=model.name,
             user_objects=tuple(entry.name for entry in user_entries(connection)),
         )
 
@@ -113,26 +121,26 @@ def _integrity(connection: Connection) -> str | None:
 
 
 def _row_fault(
-    connection: Connection, levels: list[LevelRow], quick: bool, progress: Progress
+    connection: Connection, model: Model, levels: list[LevelRow], quick: bool, progress: Progress
 ) -> Fault | None:
     """The fault at the lowest level."""
     whole = next(
         (n for n, row in enumerate(levels) if row.level != n or n > HIGHEST_LEVEL), len(levels)
     )
-    level, total = 0, ranking.first_id(whole)
+    level, total = 0, model.ids.first_id(whole)
     try:
         if stray := _stray_row(connection, lambda node: node < 0, level):
             return stray
-        with prefetched(() if quick else _expected_rows(whole), _PIECES_AHEAD) as expected:
+        with prefetched(() if quick else _expected_rows(model, whole), _PIECES_AHEAD) as expected:
             for level in range(whole):
-                tally = Tally(level)
-                for ids in pieces(ranking.id_range(level)):
+                tally = Tally(model, level)
+                for ids in pieces(model.ids.of_level(level)):
                     found = fetch_rows(connection, ids)
                     if not quick and (difference := first_difference(found, next(expected))):
                         return Fault(difference.problem, difference.table, level)
                     tally.add(found)
                     progress(f"Level {level}", ids.stop, total)
-                if fault := _tally_fault(tally, levels[level], quick):
+                if fault := _tally_fault(model, tally, levels[level], quick):
                     return fault
         level = whole
         if whole < len(levels):
@@ -148,14 +156,14 @@ def _unreadable(error: DamagedFileError, level: int | None = None) -> Fault:
     return Fault(f"it cannot be read ({cause})", level=level, in_rows=False)
 
 
-def _expected_rows(level_count: int) -> Iterator[Rows]:
+def _expected_rows(model: Model, level_count: int) -> Iterator[Rows]:
     for level in range(level_count):
-        for ids in pieces(ranking.id_range(level)):
-            yield rows_of_range(level, ids, plain_pile_lines)
+        for ids in pieces(model.ids.of_level(level)):
+            yield rows_of_range(model, level, ids, plain_pile_lines)
 
 
-def _tally_fault(tally: Tally, stored: LevelRow, quick: bool) -> Fault | None:
-    if miscount := wrong_count(stored.level, tally.rows):
+def _tally_fault(model: Model, tally: Tally, stored: LevelRow, quick: bool) -> Fault | None:
+    if miscount := wrong_count(model, stored.level, tally.rows):
         return miscount
     actual = tally.level_row()
     if quick and actual.digest != stored.digest:
@@ -181,9 +189,9 @@ def _stray_row(
     return None
 
 
-def _meta_fault(connection: Connection, levels: list[LevelRow]) -> Fault | None:
+def _meta_fault(connection: Connection, model: Model, levels: list[LevelRow]) -> Fault | None:
     found = {row.key: row.value for row in connection.execute(select(schema.meta))}
-    expected = {"model": "spm", "spmdb_version": r"\d+\.\d+\.\d+[\w.+]*"}
+    expected = {"model": model.name, "spmdb_version": r"\d+\.\d+\.\d+[\w.+]*"}
     for key, value in found.items():
         if key not in expected or not re.fullmatch(expected[key], str(value)):
             return Fault(describe({"key": key, "value": value}, None, ()), "meta")

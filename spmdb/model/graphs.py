@@ -7,15 +7,16 @@ from typing import Protocol
 from spmdb import limits
 from spmdb.errors import UsageError
 from spmdb.model import intervals, order, piles, tree
+from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.model.records import EdgeRow, NodeRow
-from spmdb.model.rule import Rule, edge_row
-from spmdb.model.spm import counting
+from spmdb.model.rule import Rule
 
 
 class Graph(ABC):
     """The rows are those of finite piles. If `infinite`, they stand for their images under χ."""
 
+    model: Model
     title: str
     size: int
     last_level: int
@@ -42,11 +43,20 @@ class LevelSource(Protocol):
     def tree_edges(self, level: int) -> Iterator[EdgeRow]: ...
 
 
+def _tree_name(model: Model) -> str:
+    return "SPT" if model.is_spm else f"The tree of {model}"
+
+
 class Levels(Graph):
     """Whole levels, each from its own source."""
 
     def __init__(
-        self, source_at: Callable[[int], LevelSource], first: int, last: int, is_tree: bool
+        self,
+        model: Model,
+        source_at: Callable[[int], LevelSource],
+        first: int,
+        last: int,
+        is_tree: bool,
     ) -> None:
         first = limits.RANKED_LEVEL.check(first)
         last = limits.RANKED_LEVEL.check(last)
@@ -55,14 +65,16 @@ class Levels(Graph):
                 f"The levels run from {first} down to {last}. Put the lower one first."
             )
         self._source_at, self._levels, self.is_tree = source_at, range(first, last + 1), is_tree
-        self.last_level = last
-        self.size = sum(counting.count_by_series(last)[first:])
+        self.model, self.last_level = model, last
+        self.size = sum(model.counts.sizes(last)[first:])
         if is_tree:
-            self.title = f"SPT to depth {last}"
+            self.title = f"{_tree_name(model)} to depth {last}"
         elif first == last:
-            self.title = f"SPM({last})"
+            self.title = model.title(last)
         else:
-            self.title = f"SPM({first}) to SPM({last})" if first else f"SPM(≤{last})"
+            self.title = (
+                f"{model.title(first)} to {model.title(last)}" if first else model.title(f"≤{last}")
+            )
 
     def holds(self, s: Columns) -> bool:
         return sum(s) in self._levels
@@ -81,44 +93,47 @@ class Levels(Graph):
 
 
 class Interval(Graph):
-    def __init__(self, a: Columns, b: Columns, infinite: bool) -> None:
+    def __init__(self, model: Model, a: Columns, b: Columns, infinite: bool) -> None:
+        self.model, self._rule = model, Rule(model)
         ends = order.upper_first(a, b)
-        self._between = intervals.Interval(*ends) if ends else None
+        self._between = intervals.Interval(model, *ends) if ends else None
         self.infinite, self.size = infinite, self._between.size if self._between else 0
         self.last_level = max(sum(a), sum(b))
         self.title = " down to ".join(piles.text(s, infinite) for s in ends or (a, b))
+        self.title += f" in {model}" * (not model.is_spm)
 
     def holds(self, s: Columns) -> bool:
         return self._between is not None and s in self._between
 
     def node_rows(self) -> Iterator[NodeRow]:
-        return map(Rule().node, self._between or ())
+        return map(self._rule.node, self._between or ())
 
     def edge_rows(self) -> Iterator[EdgeRow]:
         if between := self._between:
             for s in between:
-                for label in between.labels_from(s):
-                    yield edge_row(s, label, piles.follow(s, label))
+                for move in between.moves_from(s):
+                    yield self._rule.edge(s, move[0], piles.after(s, move))
 
 
 class Subtree(Graph):
     is_tree = True
 
-    def __init__(self, root: Columns, depth: int, infinite: bool) -> None:
-        self._piles, self.infinite = tree.subtree(root, depth), infinite
+    def __init__(self, model: Model, root: Columns, depth: int, infinite: bool) -> None:
+        self.model, self._rule = model, Rule(model)
+        self._piles, self.infinite = tree.subtree(model, root, depth), infinite
         self.last_level = sum(root) + depth
         self.size, self.title = (
             len(self._piles),
-            f"SPT from {piles.text(root, infinite)} to depth {depth}",
+            f"{_tree_name(model)} from {piles.text(root, infinite)} to depth {depth}",
         )
 
     def holds(self, s: Columns) -> bool:
         return s in self._piles
 
     def node_rows(self) -> Iterator[NodeRow]:
-        return map(Rule().node, self._piles)
+        return map(self._rule.node, self._piles)
 
     def edge_rows(self) -> Iterator[EdgeRow]:
         for s in self._piles[1:]:
-            label = tree.parent_label(s)
-            yield edge_row(piles.remove_grain(s, label), label, s)
+            label = self.model.parent_label(s)
+            yield self._rule.edge(piles.remove_grain(s, label), label, s)

@@ -1,12 +1,14 @@
 """What lies between two comparable piles. The upper pile always comes first."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from operator import lt
 
 from spmdb import limits
+from spmdb.model.models import Model
 from spmdb.model.order import falls_between, lowest_column, reaches
-from spmdb.model.piles import LINK, Arrow, Columns, cliffs, follow, next_ceiling, shot_vector
-from spmdb.progress import steps
+from spmdb.model.piles import LINK, Arrow, Columns, Move, after, shot_vector
+from spmdb.progress import report, steps
 
 
 class Interval:
@@ -15,8 +17,8 @@ class Interval:
     Raises LimitError if there are too many to walk.
     """
 
-    def __init__(self, upper: Columns, lower: Columns) -> None:
-        self.upper, self.lower = upper, lower
+    def __init__(self, model: Model, upper: Columns, lower: Columns) -> None:
+        self.model, self.upper, self.lower = model, upper, lower
         self._most = shot_vector(lower)
         self._least = shot_vector(upper) + [0] * (len(lower) - len(upper))
         self._levels = range(sum(upper), sum(lower) + 1)
@@ -24,15 +26,15 @@ class Interval:
 
     def _choices(self, i: int, remaining: int, ceiling: int) -> range:
         """The heights of column i, highest first. Every one of them leads to a pile."""
-        highest = min(ceiling, remaining - self._least[i])
+        highest = min(self.model.highest(ceiling), remaining - self._least[i])
         if highest <= remaining - self._most[i]:
             return range(highest, highest - 1, -1)
-        return range(highest, lowest_column(remaining, ceiling, self._most[i:]) - 1, -1)
+        return range(highest, lowest_column(self.model, remaining, ceiling, self._most[i:]) - 1, -1)
 
     def _count(self, limit: limits.Limit) -> int:
         """No choice is a dead end, so a count of prefixes past the limit settles it early."""
-        limit.check(sum(self._most) - sum(self._least) + 1)
-        prefixes = {(level, level + 1): 1 for level in self._levels}
+        limit.check(_fewest_edges(self.model, self.upper, self.lower) + 1)
+        prefixes = {(level, self.model.no_ceiling(level)): 1 for level in self._levels}
         for i in steps("Measuring the interval", range(1, len(self._most))):
             total, branches = 0, []
             for (remaining, ceiling), ways in prefixes.items():
@@ -44,7 +46,7 @@ class Interval:
             prefixes = Counter()
             for remaining, ceiling, ways, choices in branches:
                 for column in choices:
-                    prefixes[remaining - column, next_ceiling(ceiling, column)] += ways
+                    prefixes[remaining - column, self.model.next_ceiling(ceiling, column)] += ways
         return sum(prefixes.values())
 
     def __contains__(self, s: Columns) -> bool:
@@ -53,45 +55,58 @@ class Interval:
     def __iter__(self) -> Iterator[Columns]:
         """The piles in id order."""
         for level in self._levels:
-            stack: list[tuple[Columns, int, int]] = [((), level, level + 1)]
+            stack: list[tuple[Columns, int, int]] = [((), level, self.model.no_ceiling(level))]
             while stack:
                 prefix, remaining, ceiling = stack.pop()
                 if not remaining:
                     yield prefix
                     continue
                 stack.extend(
-                    ((*prefix, column), remaining - column, next_ceiling(ceiling, column))
+                    (
+                        (*prefix, column),
+                        remaining - column,
+                        self.model.next_ceiling(ceiling, column),
+                    )
                     for column in reversed(self._choices(len(prefix) + 1, remaining, ceiling))
                 )
 
-    def labels_from(self, s: Columns) -> list[int]:
+    def moves_from(self, s: Columns) -> list[Move]:
         """The edges out of `s` that stay in the interval."""
-        return _labels_within(s, self._most)
+        return _moves_within(self.model, s, self._most)
 
     def chains(self) -> int:
-        """The number of ways down from one end to the other."""
-        ways = {self.upper: 1}
-        for _ in steps("Counting chains", range(sum(self._most) - sum(self._least))):
-            above, ways = ways, Counter()
-            for s, count in above.items():
-                for label in self.labels_from(s):
-                    ways[follow(s, label)] += count
-        return ways[self.lower]
+        """The number of ways down from one end to the other.
+
+        The piles are taken by the sum of their shot vector. A slide raises that by more than 1.
+        """
+        last = sum(self._most) - sum(self._least)
+        ways: dict[int, Counter[Columns]] = defaultdict(Counter, {0: Counter([self.upper])})
+        for depth in steps("Counting chains", range(last)):
+            for s, count in ways.pop(depth, Counter()).items():
+                for move in self.moves_from(s):
+                    ways[depth + move[1] - move[0]][after(s, move)] += count
+        return ways[last][self.lower]
 
 
-def _labels_within(s: Columns, bounds: list[int]) -> list[int]:
+def _fewest_edges(model: Model, upper: Columns, lower: Columns) -> int:
+    """A bound under the length of every way down. In SPM it is that length."""
+    difference = falls_between(upper, lower)
+    return max(-(-sum(difference) // model.reach), *difference)
+
+
+def _moves_within(model: Model, s: Columns, bounds: list[int]) -> list[Move]:
     """The edges out of `s` that keep its shot vector within `bounds`."""
-    k = shot_vector(s)
-    return [label for label in (LINK, *cliffs(s)) if k[label] < bounds[label]]
+    is_free = list(map(lt, shot_vector(s), bounds))
+    return [(i, j) for i, j in ((LINK, 1), *model.moves(s)) if all(is_free[i:j])]
 
 
-def route(upper: Columns, lower: Columns) -> list[Arrow]:
+def route(model: Model, upper: Columns, lower: Columns) -> list[Arrow]:
     """One way down: at each pile, the least label that does not overshoot."""
-    length = sum(falls_between(upper, lower))
-    limits.walk_limit("this route", len(lower)).check(length)
-    bounds, s, arrows = shot_vector(lower), upper, []
-    for _ in steps("Finding a route", range(length)):
-        label = _labels_within(s, bounds)[0]
-        s = follow(s, label)
-        arrows.append((label, s))
+    limit = limits.walk_limit("this route", len(lower))
+    limit.check(_fewest_edges(model, upper, lower))
+    bounds, s, arrows = shot_vector(lower), upper, list[Arrow]()
+    while s != lower:
+        report("Finding a route", limit.check(len(arrows) + 1))
+        s = after(s, move := _moves_within(model, s, bounds)[0])
+        arrows.append((move[0], s))
     return arrows

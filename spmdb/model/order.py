@@ -1,18 +1,12 @@
-"""The order of SPM(∞), within a level and across levels, read off the shot vectors."""
+"""The order, within a level and across levels. It is read off the shot vectors in every model."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from typing import Literal
 
-from spmdb.model.piles import (
-    LINK,
-    Columns,
-    cliffs,
-    from_shot_vector,
-    next_ceiling,
-    shot_vector,
-    tallest_staircase,
-)
+from spmdb.model.models import Model
+from spmdb.model.piles import LINK, Columns, from_shot_vector, shot_vector
 
 Relation = Literal["above", "below", "equal", "incomparable"]
 
@@ -22,7 +16,7 @@ def _components(*piles: Columns) -> Iterator[tuple[int, ...]]:
 
 
 def falls_between(a: Columns, b: Columns) -> list[int]:
-    """k(b) - k(a): how often each label is used on any way from `a` down to `b`."""
+    """k(b) - k(a): how many grains pass each column on any way from `a` down to `b`."""
     return [of_b - of_a for of_a, of_b in _components(a, b)]
 
 
@@ -52,43 +46,57 @@ def inf(*piles: Columns) -> Columns:
     return from_shot_vector([max(k) for k in _components(*piles)])
 
 
-def sup(*piles: Columns) -> Columns:
-    """The lowest pile that reaches all of `piles`. Dual: `inf`.
+def sup(model: Model, *piles: Columns) -> Columns:
+    """The lowest pile that reaches all of `piles`. Dual: `inf`, which needs no model."""
+    return lowest_within(model, [min(k) for k in _components(*piles)])
 
-    Of the piles whose shot vector stays under the componentwise minimum, the lowest is also the
-    lexicographically least, so each column in turn is made as low as it can be.
+
+def lowest_within(model: Model, bounds: Sequence[int]) -> Columns:
+    """The lowest pile of level bounds[0] whose shot vector stays under `bounds`.
+
+    It is also the lexicographically least, so each column in turn is made as low as it can be.
     """
-    bounds = [min(k) for k in _components(*piles)]
     columns: list[int] = []
-    remaining, ceiling = bounds[0], bounds[0] + 1
+    remaining, ceiling = bounds[0], model.no_ceiling(bounds[0])
     while remaining:
-        column = lowest_column(remaining, ceiling, bounds[len(columns) + 1 :])
+        column = lowest_column(model, remaining, ceiling, bounds[len(columns) + 1 :])
         columns.append(column)
-        remaining, ceiling = remaining - column, next_ceiling(ceiling, column)
+        remaining, ceiling = remaining - column, model.next_ceiling(ceiling, column)
     return tuple(columns)
 
 
-def lowest_column(remaining: int, ceiling: int, bounds: Sequence[int]) -> int:
+def lowest_column(model: Model, remaining: int, ceiling: int, bounds: Sequence[int]) -> int:
     """The lowest next column that lets a pile end with at most bounds[t] grains past column t.
 
     Column 0 is the one being chosen, and some choice must exist. The best that can follow a
-    height h is h, h-1, h-2, ..., so each bound gives a least h. If even one under the ceiling is
-    too low, the column is the ceiling.
+    height h is K more of h, K of h-1, and so on, so each bound gives a least h. If even one under
+    the highest that is allowed is too low, the column is that highest.
     """
-    least = tallest_staircase(remaining)  # h, h, h-1, ..., 1 holds T(h+1) - 1 grains
+    least, highest, reach = model.lowest(remaining), model.highest(ceiling), model.reach
     owed = remaining
     for t, bound in enumerate(bounds):
-        if t > least or least >= ceiling:
+        if t > reach * least or least >= highest:
             break
         if owed - bound > least * (t + 1):
             least = (owed - bound + t) // (t + 1)
-        owed += t
-    return min(least, ceiling)
+        owed += t // reach
+    return min(least, highest)
 
 
-def mobius(upper: Columns, lower: Columns) -> int:
-    """(-1)^j if j distinct edges out of `upper`, once each, lead to `lower`; otherwise 0."""
-    used = {label: times for label, times in enumerate(falls_between(upper, lower)) if times}
-    if set(used.values()) <= {1} and set(used) <= {LINK, *cliffs(upper)}:
-        return -1 if len(used) % 2 else 1
-    return 0
+def mobius(model: Model, upper: Columns, lower: Columns) -> int:
+    """The sum of (-1)^|S| over the sets S of edges out of `upper` whose meet is `lower`.
+
+    An edge adds 1 to a run of the shot vector, so the runs of S must cover just the entries in
+    which the two piles differ. They lie along a line, and one pass sums over all S.
+    """
+    difference = falls_between(upper, lower)
+    if max(difference) > 1:
+        return 0
+    ones_before = list(accumulate(difference, initial=0))
+    signed = Counter({0: 1})  # by how many of the ones are covered
+    for start, end in [(LINK, 1), *model.moves(upper)]:
+        if ones_before[end] - ones_before[start] == end - start:
+            # A set that leaves a gap before this run can never close it.
+            signed = Counter({ones: n for ones, n in signed.items() if ones >= ones_before[start]})
+            signed[ones_before[end]] -= signed.total()
+    return signed[ones_before[-1]]

@@ -7,113 +7,133 @@ lower_than(k_(j-1))[s_j] of them for each j.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from hashlib import shake_256
 from itertools import accumulate, count
 
 from spmdb import limits
 from spmdb.errors import LimitError
 from spmdb.model.piles import Columns
-from spmdb.model.spm.counting import count_by_series
+from spmdb.model.series import Series, minus, plus, repeated, shifted
 from spmdb.progress import steps
-from spmdb.threads import ProcessLock
-
-# Row n has entries 0..n+1. _under_ceiling[n][c] counts the ways to end a pile with n grains when
-# the next column has the ceiling c. The tables grow on demand, to the highest level asked for.
-_lower_than: list[list[int]] = [[0, 1]]
-_under_ceiling: list[list[int]] = [[1, 1]]
-_first_ids = [0, 1]
-_growing = ProcessLock()
 
 
-def _extend_tables(level: int) -> None:
-    limits.RANKED_LEVEL.check(level)
-    with _growing:
-        for n in steps("Numbering the levels", range(len(_first_ids) - 1, level + 1)):
-            by_height = (_under_ceiling[n - h][h if 2 * h <= n else -1] for h in range(1, n + 1))
-            lower = [0, *accumulate(by_height, initial=0)]
-            touching = (_under_ceiling[n - c][c - 1 if 2 * c <= n else -1] for c in range(1, n + 1))
-            under = [0, *map(int.__add__, lower[1:], touching), lower[-1]]
-            # Slices, so that a row left by an interrupted call is replaced and not doubled.
-            _lower_than[n:], _under_ceiling[n:] = [lower], [under]
-            _first_ids.append(_first_ids[n] + lower[-1])
+def by_heights(reach: int, top: int) -> Iterator[Series]:
+    """For h = 0..top+1, the piles of each level whose first column is lower than h.
 
-
-def first_id(level: int) -> int:
-    return id_range(level).start
-
-
-def id_range(level: int) -> range:
-    """The ids of a level."""
-    if not 0 <= level < len(_first_ids) - 1:
-        _extend_tables(level)
-    return range(_first_ids[level], _first_ids[level + 1])
-
-
-def level_size(level: int) -> int:
-    return lower_than(level)[-1]
-
-
-def lower_than(level: int) -> list[int]:
-    """For h = 0..level+1, how many piles of the level have a first column lower than h."""
-    id_range(level)
-    return _lower_than[level]
-
-
-def pile_id(s: Columns) -> int:
-    """The id of a pile. Inverse: `pile_with_id`."""
-    remaining = sum(s)
-    node = id_range(remaining).stop - 1
-    for column in s:
-        node -= _lower_than[remaining][column]
-        remaining -= column
-    return node
-
-
-def level_of_id(node: int) -> int:
-    if node >= _first_ids[-1]:
-        # The series finds the level at once, where the table would first be built to the limit.
-        ends = list(accumulate(count_by_series(limits.RANKED_LEVEL.most)))
-        if node >= ends[-1]:
-            raise LimitError(f"That id is past the limit of level {limits.RANKED_LEVEL.most:,}.")
-        _extend_tables(bisect_right(ends, node))
-    return bisect_right(_first_ids, node) - 1
-
-
-def require_64_bit_ids(level: int) -> None:
-    """Raise LimitError unless every id of the level fits the integers of Parquet and SQL."""
-    highest = bisect_right(list(accumulate(count_by_series(1000))), 2**63 - 1) - 1
-    if level > highest:
-        raise LimitError(
-            f"Level {level} has ids that do not fit a signed 64-bit integer. "
-            f"The limit is level {highest}."
-        )
-
-
-def pile_with_id(node: int) -> Columns:
-    """The pile that has an id. Inverse: `pile_id`."""
-    node = limits.natural(node, "id")
-    remaining = level_of_id(node)
-    later = id_range(remaining).stop - 1 - node
-    columns = []
-    while remaining:
-        column = bisect_right(_lower_than[remaining], later) - 1
-        columns.append(column)
-        later -= _lower_than[remaining][column]
-        remaining -= column
-    return tuple(columns)
-
-
-def random_ids(level: int, seed: int) -> Iterator[int]:
-    """Independent, exactly uniform ids of a level, without end.
-
-    The bits come from SHAKE-256, since `random` may change between versions of Python and a
-    seed that was cited must keep its sample.
+    `endings` counts what can follow a free column of h: up to K-1 more of them and then anything
+    lower, or K more and then what can follow a column of h-1.
     """
-    first, size = first_id(level), level_size(level)
-    bits = (size - 1).bit_length()
-    for attempt in count():
-        noise = shake_256(f"{level} {seed} {attempt}".encode()).digest(bits // 8 + 1)
-        position = int.from_bytes(noise, "little") % (1 << bits)
-        if position < size:
-            yield first + position
+    yield [0] * (top + 1)
+    yield (lower := shifted([1], 0, top + 1))
+    endings = lower
+    for h in steps("Counting by height", range(1, top + 1)):
+        run = lower[: top + 1 - h]
+        if reach > 1:
+            run = repeated(minus(run, run, reach * h), h)
+        endings = plus(run, endings, reach * h)
+        yield (lower := plus(lower, endings, h))
+
+
+class Numbering:
+    """The ids of one model. Its table grows on demand, and is replaced whole, so threads agree."""
+
+    def __init__(self, reach: int, sizes: Callable[[int], Series]) -> None:
+        self._reach, self._sizes = reach, sizes
+        self._table: tuple[list[tuple[int, ...]], list[int]] = [(0, 1)], [0, 1]
+
+    def _up_to(self, level: int) -> tuple[list[tuple[int, ...]], list[int]]:
+        """The rows of `lower_than` and the first ids, for this level at least."""
+        table = self._table
+        if not 0 <= level < len(table[0]):
+            level = limits.RANKED_LEVEL.check(level)
+            top = min(max(level, 3 * len(table[0]) // 2, 24), limits.RANKED_LEVEL.most)
+            by_level = zip(*by_heights(self._reach, top), strict=True)
+            rows = [row[: n + 2] for n, row in enumerate(by_level)]
+            table = self._table = rows, list(accumulate((row[-1] for row in rows), initial=0))
+        return table
+
+    def lower_than(self, level: int) -> tuple[int, ...]:
+        """For h = 0..level+1, how many piles of the level have a first column lower than h."""
+        return self._up_to(level)[0][level]
+
+    def under(self, level: int, height: int) -> int:
+        return self.lower_than(level)[min(height, level + 1)]
+
+    def with_height(self, level: int, height: int) -> int:
+        return self.under(level, height + 1) - self.under(level, height)
+
+    def level_size(self, level: int) -> int:
+        return self.lower_than(level)[-1]
+
+    def first_id(self, level: int) -> int:
+        return self._up_to(level)[1][level]
+
+    def of_level(self, level: int) -> range:
+        return range(*self._up_to(level)[1][level : level + 2])
+
+    def id_of(self, s: Columns) -> int:
+        """Inverse: `pile`."""
+        rows, first_ids = self._up_to(remaining := sum(s))
+        node = first_ids[remaining + 1] - 1
+        for column in s:
+            node -= rows[remaining][column]
+            remaining -= column
+        return node
+
+    def level_of(self, node: int) -> int:
+        if node < (first_ids := self._table[1])[-1]:
+            return bisect_right(first_ids, node) - 1
+        # Counting finds the level sooner than building the table to the limit would.
+        for top in (200, limits.RANKED_LEVEL.most):
+            if node < (ends := list(accumulate(self._sizes(top))))[-1]:
+                return bisect_right(ends, node)
+        raise LimitError(f"That id is past the limit of level {limits.RANKED_LEVEL.most:,}.")
+
+    def pile(self, node: int) -> Columns:
+        """The pile that has an id. Inverse: `id_of`."""
+        node = limits.natural(node, "id")
+        rows, first_ids = self._up_to(remaining := self.level_of(node))
+        later = first_ids[remaining + 1] - 1 - node
+        columns = []
+        while remaining:
+            column = bisect_right(rows[remaining], later) - 1
+            columns.append(column)
+            later -= rows[remaining][column]
+            remaining -= column
+        return tuple(columns)
+
+    def fit_64_bits(self, level: int) -> bool:
+        """Whether every id of the level fits the integers of NumPy, Parquet and SQL."""
+        return level <= 600 and sum(self._sizes(level)) < 2**63
+
+    def require_64_bits(self, level: int) -> None:
+        if not self.fit_64_bits(level):
+            highest = bisect_right(list(accumulate(self._sizes(600))), 2**63 - 1) - 1
+            raise LimitError(
+                f"Level {level} has ids that do not fit a signed 64-bit integer. "
+                f"The limit is level {highest}."
+            )
+
+    def random(self, level: int, seed: int) -> Iterator[int]:
+        """Independent, exactly uniform ids of a level, without end."""
+        first, size, dice = self.first_id(level), self.level_size(level), Dice(f"{level} {seed}")
+        while True:
+            yield first + dice.below(size)
+
+
+class Dice:
+    """Exactly uniform numbers from SHAKE-256.
+
+    `random` may change between versions of Python, and a seed that was cited must keep its sample.
+    """
+
+    def __init__(self, seed: str) -> None:
+        self._seed, self._attempts = seed, count()
+
+    def below(self, bound: int) -> int:
+        bits = (bound - 1).bit_length()
+        while True:
+            noise = shake_256(f"{self._seed} {next(self._attempts)}".encode()).digest(bits // 8 + 1)
+            if (number := int.from_bytes(noise, "little") % (1 << bits)) < bound:
+                return number

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from hashlib import sha256
 from typing import NamedTuple
 
+from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 
 
@@ -45,7 +46,10 @@ class LevelRow(NamedTuple):
     digest: str
 
 
-def fingerprint(digests: Sequence[str]) -> str | None:
-    """One SHA-256 for consecutive levels: that of their digests, one to a line."""
-    lines = "".join(f"{digest}\n" for digest in digests)
+def fingerprint(model: Model, digests: Sequence[str]) -> str | None:
+    """One SHA-256 for consecutive levels: that of their digests, one to a line.
+
+    The models agree on their first levels, so all but spm put their name on a line before those.
+    """
+    lines = "".join(f"{line}\n" for line in (digests if model.is_spm else [model.name, *digests]))
     return sha256(lines.encode()).hexdigest() if digests else None

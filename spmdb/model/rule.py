@@ -3,63 +3,49 @@
 from collections.abc import Iterator
 
 from spmdb import limits
-from spmdb.model import listing, piles, ranking, tree
+from spmdb.model import listing, piles, tree
+from spmdb.model.models import Model
 from spmdb.model.piles import Arrow, Columns
 from spmdb.model.records import EdgeRow, NodeRow
-from spmdb.model.spm import distributions
-
-
-def id_if_ranked(s: Columns) -> int | None:
-    return ranking.pile_id(s) if sum(s) <= limits.RANKED_LEVEL.most else None
-
-
-def edge_row(source: Columns, label: int, target: Columns) -> EdgeRow:
-    return EdgeRow(id_if_ranked(source), source, label, id_if_ranked(target), target)
 
 
 class Rule:
     """Answers at any level, from the definitions."""
 
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self.successors, self.predecessors = model.successors, model.predecessors
+        self.children, self.parent = model.children, model.parent
+        self.distribution = model.counts.distribution
+
+    def _id(self, s: Columns) -> int | None:
+        return self._model.ids.id_of(s) if sum(s) <= limits.RANKED_LEVEL.most else None
+
     def node(self, s: Columns) -> NodeRow:
         shape = piles.height(s), len(s), piles.stairs(s), piles.falls(s)
-        return NodeRow(id_if_ranked(s), sum(s), s, *shape, tree.n_tag(s), tree.x_tag(s))
+        return NodeRow(self._id(s), sum(s), s, *shape, *self._model.tags(s))
 
-    def successors(self, s: Columns, links: bool) -> list[Arrow]:
-        return piles.successors(s, links)
-
-    def predecessors(self, s: Columns, links: bool) -> list[Arrow]:
-        return piles.predecessors(s, links)
-
-    def children(self, s: Columns) -> list[Arrow]:
-        return tree.children(s)
-
-    def parent(self, s: Columns) -> Arrow | None:
-        return tree.parent(s)
+    def edge(self, source: Columns, label: int, target: Columns) -> EdgeRow:
+        return EdgeRow(self._id(source), source, label, self._id(target), target)
 
     def path(self, s: Columns) -> Iterator[Arrow]:
-        return tree.path(s)
+        return tree.path(self._model, s)
 
     def select(
         self, level: int, selection: listing.Selection, offset: int
     ) -> Iterator[tuple[int, Columns]]:
-        return listing.select(level, selection, offset)
-
-    def distribution(self, level: int, statistic: distributions.Statistic) -> dict[int, int]:
-        counts = distributions.STATISTICS[statistic](level)
-        return {value: count for value, count in enumerate(counts) if count}
+        return listing.select(self._model, level, selection, offset)
 
     def nodes(self, level: int) -> Iterator[NodeRow]:
-        return map(self.node, listing.level_piles(level))
+        return map(self.node, listing.level_piles(self._model, level))
 
     def edges(self, level: int, links: bool) -> Iterator[EdgeRow]:
         """The edges into a level, by target and label."""
-        for target, t in listing.select(level, listing.Selection()):
-            for label, s in piles.predecessors(t, links):
-                yield EdgeRow(ranking.pile_id(s), s, label, target, t)
+        for t in listing.level_piles(self._model, level):
+            yield from (self.edge(s, label, t) for label, s in self.predecessors(t, links))
 
     def tree_edges(self, level: int) -> Iterator[EdgeRow]:
         """The tree edges into a level, by child."""
-        for child, t in listing.select(level, listing.Selection()):
-            if arrow := tree.parent(t):
-                label, s = arrow
-                yield EdgeRow(ranking.pile_id(s), s, label, child, t)
+        for t in listing.level_piles(self._model, level):
+            if arrow := self.parent(t):
+                yield self.edge(arrow[1], arrow[0], t)

@@ -26,19 +26,22 @@ from spmdb.errors import (
     SpmError,
 )
 from spmdb.files import PathLike, as_path, file_errors, is_url, sync
+from spmdb.model.family import SPM, model_named
 from spmdb.shards.plan import Plan, Shard
 
 MANIFEST, PARTIAL = "manifest.jsonl", "_partial"
 FOLDERS = (*INTEGER_COLUMNS, PARTIAL)
 _STAGED = ".spmdb-partial"
-_FORMAT = {"format": "spmdb-shards", "format_version": 1, "model": "spm"}
+_FORMAT = {"format": "spmdb-shards", "format_version": 1}
 
 Receipt = dict[str, Any]
 """A shard's line of the manifest."""
 
 
 def receipt(shard: Shard, rows: dict[str, int], digest: str) -> Receipt:
-    place = {"level": shard.level, "first_id": shard.ids[0], "last_id": shard.ids[-1]}
+    place: Receipt = {"level": shard.level, "first_id": shard.ids[0], "last_id": shard.ids[-1]}
+    if shard.model != SPM.name:  # so that no file is taken for that of another model
+        place["model"] = shard.model
     return place | {"file": shard.file, "rows": rows, "digest": digest}
 
 
@@ -178,7 +181,9 @@ class DataSet:
 
     def write_manifest(self, plan: Plan, receipts: Iterable[Receipt]) -> None:
         with self.staged(self.path(MANIFEST)) as (name,), self.fs.open(name, "wb") as file:
-            file.write(f"{json.dumps(_FORMAT | vars(plan))}\n".encode())
+            # Release 1.0.0 refuses a manifest of any model but spm.
+            header = _FORMAT | vars(plan) | {"model": plan.model.name}
+            file.write(f"{json.dumps(header)}\n".encode())
             for line in receipts:
                 file.write(f"{json.dumps(line)}\n".encode())
 
@@ -201,7 +206,8 @@ class DataSet:
         if form != _FORMAT:
             raise FormatVersionError(f"{self.name} is from a newer spmdb. Upgrade spmdb.")
         try:
-            return Plan(**header)
+            model = model_named(str(header.pop("model", None)))
+            return Plan(**header, model=model)
         except (TypeError, SpmError) as error:
             raise self._bad_manifest("its first line is no plan") from error
 

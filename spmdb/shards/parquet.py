@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from spmdb.arrays.ranges import rows_of_range
 from spmdb.arrays.rows import INTEGER_COLUMNS, MOST_ROWS_PER_NODE, PIECE, Digest, Rows, pieces
+from spmdb.model.family import model_named
 from spmdb.shards.dataset import DataSet, Receipt, receipt
 from spmdb.shards.plan import Shard
 
@@ -37,7 +38,7 @@ def complete_shard(data_set: DataSet, shard: Shard) -> tuple[Receipt, bool]:
         files = (stack.enter_context(data_set.fs.open(name, "wb")) for name in names)
         writers = {table: stack.enter_context(_writer(next(files), table)) for table in SCHEMAS}
         for ids in pieces(shard.ids):
-            rows = rows_of_range(shard.level, ids)
+            rows = rows_of_range(model_named(shard.model), shard.level, ids)
             digest.add(rows)
             for table, writer in writers.items():
                 writer.write_table(_to_arrow(rows, table))

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from spmdb import limits
 from spmdb.arrays.rows import pieces
 from spmdb.errors import UsageError
-from spmdb.model import ranking
-from spmdb.model.spm.counting import count_by_series, count_falls
+from spmdb.model.family import SPM, model_named
+from spmdb.model.models import Model
 
 _BYTES_PER_NODE, _BYTES_PER_EDGE, _BYTES_PER_SHARD = 4.0, 1.0, 6000
 
@@ -17,6 +17,7 @@ _BYTES_PER_NODE, _BYTES_PER_EDGE, _BYTES_PER_SHARD = 4.0, 1.0, 6000
 class Shard(NamedTuple):
     """Consecutive ids of one level."""
 
+    model: str
     level: int
     ids: range
 
@@ -43,13 +44,15 @@ class Plan:
     first_level: int
     last_level: int
     shard_size: int
+    model: Model = SPM
 
     def __post_init__(self) -> None:
-        for name, value in list(vars(self).items()):
-            object.__setattr__(self, name, limits.natural(value, name.replace("_", " ")))
+        for name in ("first_level", "last_level", "shard_size"):
+            value = limits.natural(getattr(self, name), name.replace("_", " "))
+            object.__setattr__(self, name, value)
         if self.last_level < self.first_level or not self.shard_size:
             raise UsageError("Give the lower level first, and a shard size of at least 1.")
-        ranking.require_64_bit_ids(self.last_level)
+        self.model.ids.require_64_bits(self.last_level)
 
     @property
     def levels(self) -> range:
@@ -58,17 +61,23 @@ class Plan:
     def shards(self) -> Iterator[Shard]:
         for level in self.levels:
             yield from (
-                Shard(level, ids) for ids in pieces(ranking.id_range(level), self.shard_size)
+                Shard(self.model.name, level, ids)
+                for ids in pieces(self.model.ids.of_level(level), self.shard_size)
             )
 
     def has_file(self, name: str) -> bool:
         if not (match := re.fullmatch(r"level-([0-9]{3})-id-([0-9]{19})\.parquet", name)):
             return False
         level, first_id = map(int, match.groups())
-        return level in self.levels and first_id in ranking.id_range(level)[:: self.shard_size]
+        return (
+            level in self.levels and first_id in self.model.ids.of_level(level)[:: self.shard_size]
+        )
 
     def estimate(self) -> ShardEstimate:
-        sizes, falls = count_by_series(self.last_level), count_falls(self.last_level)
+        sizes, falls = (
+            self.model.counts.sizes(self.last_level),
+            self.model.counts.edges(self.last_level),
+        )
         nodes = sum(sizes[self.first_level :])
         edges = sum(falls[self.first_level :]) + sum(sizes[max(self.first_level - 1, 0) : -1])
         shards = sum(-(-size // self.shard_size) for size in sizes[self.first_level :])
@@ -77,11 +86,15 @@ class Plan:
 
 
 def estimate_shards(
-    level: int, to: int | None = None, *, shard_size: int = limits.SHARD_SIZE
+    level: int,
+    to: int | None = None,
+    *,
+    shard_size: int = limits.SHARD_SIZE,
+    model: str | None = None,
 ) -> ShardEstimate:
     """What `write_shards` would write. Raises LimitError for ids past 64 bits.
 
     >>> estimate_shards(100).nodes
     4295757
     """
-    return Plan(level, level if to is None else to, shard_size).estimate()
+    return Plan(level, level if to is None else to, shard_size, model_named(model)).estimate()

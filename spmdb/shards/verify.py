@@ -10,6 +10,7 @@ from spmdb.arrays.ranges import rows_of_range
 from spmdb.arrays.rows import PIECE, Digest, Rows, pieces
 from spmdb.arrays.tally import wrong_count
 from spmdb.files import PathLike
+from spmdb.model.family import model_named, settled
 from spmdb.model.records import fingerprint
 from spmdb.progress import Progress
 from spmdb.shards.dataset import DataSet, receipt
@@ -18,11 +19,14 @@ from spmdb.shards.plan import Shard
 from spmdb.verdicts import Fault, Verification
 
 
-def verify_shards(location: PathLike, quick: bool, progress: Progress) -> Verification:
+def verify_shards(
+    location: PathLike, quick: bool, named: str | None, progress: Progress
+) -> Verification:
     data_set = DataSet(location)
     with data_set.errors("read"):
         if not (plan := data_set.read_plan()):
             raise _error(data_set, Fault("it has no manifest"))
+        model = settled(plan.model, named, data_set.name)
         receipts = islice(data_set.manifest_lines(), 1, None)
         total, done, digests = plan.estimate().nodes, 0, []
         for level, shards in groupby(plan.shards(), key=lambda shard: shard.level):
@@ -39,15 +43,17 @@ def verify_shards(location: PathLike, quick: bool, progress: Progress) -> Verifi
                 if recorded != receipt(shard, of_shard.rows, of_shard.hexdigest()):
                     problem = f"{shard.file} does not match its line of the manifest"
                     raise _error(data_set, Fault(problem, level=level))
-            if miscount := wrong_count(level, of_level.rows):
+            if miscount := wrong_count(model, level, of_level.rows):
                 raise _error(data_set, miscount)
             digests.append(of_level.hexdigest())
         if next(receipts, None):
             raise _error(data_set, Fault("the manifest has a line too many"))
         if stray := data_set.unplanned_file(plan):
             raise _error(data_set, Fault(f"the file {stray} is not in the manifest"))
-    cited = None if plan.first_level else fingerprint(digests)
-    return Verification(levels=plan.levels, nodes=total, fingerprint=cited, quick=quick)
+    cited = None if plan.first_level else fingerprint(model, digests)
+    return Verification(
+        levels=plan.levels, nodes=total, fingerprint=cited, quick=quick, model=model.name
+    )
 
 
 def _error(data_set: DataSet, fault: Fault) -> Exception:
@@ -82,7 +88,7 @@ def _checked_rows(data_set: DataSet, shard: Shard, quick: bool) -> Iterator[Rows
                 yield rows
             return
         for ids in pieces(shard.ids):
-            expected = rows_of_range(shard.level, ids)
+            expected = rows_of_range(model_named(shard.model), shard.level, ids)
             one_more = ids.stop == shard.ids.stop  # to see a row past the end
             found = take({table: len(expected.table(table)) + one_more for table in SCHEMAS})
             if difference := first_difference(found, expected):

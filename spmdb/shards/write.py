@@ -13,6 +13,7 @@ from spmdb import limits
 from spmdb.errors import FileError, LimitError, SpmError, UsageError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, size_text
+from spmdb.model.family import model_named, settled
 from spmdb.progress import Progress, silent
 from spmdb.shards.plan import Plan, Shard
 
@@ -42,6 +43,7 @@ def write_shards(
     workers: int | None = None,
     scheduler: str | None = None,
     shard_size: int = limits.SHARD_SIZE,
+    model: str | None = None,
     progress: Progress = silent,
 ) -> ShardRun:
     """Write a level, or the levels from `level` to `to`, as a Parquet data set.
@@ -54,7 +56,10 @@ def write_shards(
     >>> write_shards("shards", 0, to=5, workers=1).nodes
     15
     """
-    started, plan = time.monotonic(), Plan(level, level if to is None else to, shard_size)
+    started, plan = (
+        time.monotonic(),
+        Plan(level, level if to is None else to, shard_size, model_named(model)),
+    )
     if workers is not None and (scheduler or workers < 1):
         raise UsageError("Give a scheduler or a number of local workers from 1 up, and not both.")
     require_extra("shards")
@@ -96,6 +101,8 @@ def _require_compatible(data_set: "DataSet", plan: Plan) -> Plan | None:
         listed = fs.ls(root, detail=False) if data_set.has(root) else []
         if any(Path(path).name not in FOLDERS for path in listed) or data_set.unplanned_file(plan):
             raise FileError(f"{data_set.name} holds other files. Name a new or empty folder.")
+    elif earlier.model is not plan.model:
+        settled(earlier.model, plan.model.name, data_set.name)
     elif earlier.shard_size != plan.shard_size or not set(earlier.levels) <= set(plan.levels):
         raise FileError(
             f"{data_set.name} holds levels {earlier.first_level} to {earlier.last_level}, in "

@@ -19,7 +19,7 @@ from spmdb.arrays.rows import (
     parse_integers,
     pieces,
 )
-from spmdb.model import ranking
+from spmdb.model.models import Model
 from spmdb.store import schema
 from spmdb.store.connection import path_of
 from spmdb.store.diagnosis import damaged
@@ -44,9 +44,9 @@ def fetch_rows(connection: Connection, ids: range) -> Rows:
     return Rows(piles=piles, **tables)
 
 
-def fetch_level(path: Path, level: int) -> Iterator[Rows]:
+def fetch_level(path: Path, model: Model, level: int) -> Iterator[Rows]:
     """The rows of a committed level, in order. Two connections read alternate pieces at once."""
-    parts = list(pieces(ranking.id_range(level)))
+    parts = list(pieces(model.ids.of_level(level)))
 
     def fetch(share: list[range]) -> Iterator[Rows]:
         with open_for_reading(path) as connection:
@@ -57,9 +57,9 @@ def fetch_level(path: Path, level: int) -> Iterator[Rows]:
             yield next(reader)
 
 
-def level_bounds(level: int) -> dict[str, tuple[str, int]]:
+def level_bounds(model: Model, level: int) -> dict[str, tuple[str, int]]:
     """For each table, a column and the value under which its rows are those below `level`."""
-    first_id = ranking.first_id(level)
+    first_id = model.ids.first_id(level)
     return {"levels": ("level", level)} | {
         name: (owner, first_id) for name, (owner, *_) in ROW_ORDER.items()
     }

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, literal_column, select
 from spmdb.store import schema
 from spmdb.store.connection import connect
 from spmdb.store.migrating import upgrade
+from spmdb.store.opening import format_version
 
 _SQLITES_OWN = re.compile(r"CREATE TABLE sqlite_(sequence|stat[1-4])\([a-z,]*\)")
 
@@ -32,9 +33,9 @@ def entries(connection: Connection) -> list[Entry]:
 
 
 @cache
-def _ours() -> dict[str, Entry]:
+def _ours(version: int | None = None) -> dict[str, Entry]:
     with connect(Path("expected"), "memory") as connection:
-        upgrade(connection)
+        upgrade(connection, version=version)
         return {entry.name: entry for entry in entries(connection)}
 
 
@@ -54,7 +55,7 @@ def trigger_fault(connection: Connection) -> str | None:
 def schema_fault(connection: Connection) -> str | None:
     """The first way in which our tables, indexes and views differ from the expected ones."""
     found = {entry.name: entry for entry in entries(connection) if entry.type != "trigger"}
-    for name, expected in _ours().items():
+    for name, expected in _ours(format_version(connection)).items():
         if name not in found:
             return f"the {expected.type} `{name}` is missing"
         # Alembic writes the statement for its own table, so that text is not ours to promise.

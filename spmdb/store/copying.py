@@ -13,6 +13,7 @@ from spmdb.store.bulk_select import level_bounds
 from spmdb.store.catalog import Entry, user_entries
 from spmdb.store.connection import copying, driver_of, path_of, pragma
 from spmdb.store.driver import file_uri
+from spmdb.store.levels import model_of
 from spmdb.store.locking import write_transaction
 
 # These statements span two files and name tables that only the file knows, so they are text.
@@ -37,7 +38,7 @@ def compact(source: Connection, scratch: Path, name: Path) -> None:
 def copy_levels(fresh: Connection, source: Connection, top: int) -> None:
     """Fill a database that has no levels with levels 0..top of `source`."""
     with _attached(fresh, source):
-        for name, (column, stop) in level_bounds(top + 1).items():
+        for name, (column, stop) in level_bounds(model_of(source), top + 1).items():
             rows = f"SELECT * FROM source.{name} WHERE {column} < ?"
             fresh.exec_driver_sql(f"INSERT INTO main.{name} {rows}", (stop,))
 

@@ -1,17 +1,20 @@
-"""Which levels a file holds."""
+"""Which model a file holds, and which levels of it."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from sqlalchemy import Connection, select
 
 from spmdb import limits
-from spmdb.errors import LimitError
+from spmdb.errors import LimitError, SpmError
 from spmdb.files import command_on, require_folder
+from spmdb.model.family import SPM, model_named, settled
+from spmdb.model.models import Model
 from spmdb.model.records import LevelRow
 from spmdb.store.connection import path_of
 from spmdb.store.diagnosis import damaged
 from spmdb.store.opening import format_version, open_any_format
-from spmdb.store.schema import levels
+from spmdb.store.schema import levels, meta
 
 
 def read_levels(connection: Connection) -> list[LevelRow]:
@@ -44,3 +47,27 @@ def stored_top(path: Path) -> int:
         return -1
     with open_any_format(path) as connection:
         return len(sound_levels(connection)) - 1 if format_version(connection) else -1
+
+
+def model_of(connection: Connection) -> Model:
+    """Format 1 knows only spm. Raises DamagedFileError if `meta` names no model."""
+    if format_version(connection) == 1:
+        return SPM
+    name = connection.scalar(select(meta.c.value).where(meta.c.key == "model"))
+    with suppress(SpmError):
+        if (model := model_named(str(name))).name == name:
+            return model
+    raise damaged(path_of(connection), "its table `meta` names no model")
+
+
+def stored_model(path: Path, named: str | None) -> Model:
+    """The model of a file, or of one that is yet to be filled, the named one.
+
+    Raises UsageError if the file's is not the named one.
+    """
+    held = None
+    require_folder(path)
+    if path.exists():
+        with open_any_format(path) as connection:
+            held = model_of(connection) if format_version(connection) else None
+    return settled(held, named, path)

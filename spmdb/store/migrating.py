@@ -1,6 +1,6 @@
 """Creating and upgrading the schema. Alembic is loaded only when there is work for it."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,8 +15,11 @@ from spmdb.files import (
     require_writable,
     scratch_file,
 )
+from spmdb.model.family import SPM
+from spmdb.model.models import Model
 from spmdb.store import schema
 from spmdb.store.connection import connect, pragma
+from spmdb.store.levels import stored_model
 from spmdb.store.locking import install, write_transaction
 from spmdb.store.opening import UnmarkedError, format_version, identify
 from spmdb.store.writer_lock import sole_writer
@@ -42,51 +45,57 @@ def sign(connection: Connection) -> None:
     connection.execute(insert(schema.meta).prefix_with("OR REPLACE"), row)
 
 
-def upgrade(connection: Connection) -> None:
-    """Run all missing revisions, in one transaction."""
+def record_model(connection: Connection, model: Model) -> None:
+    row = {"key": "model", "value": model.name}
+    connection.execute(insert(schema.meta).prefix_with("OR REPLACE"), row)
+
+
+def upgrade(connection: Connection, model: Model = SPM, version: int | None = None) -> None:
+    """Run the missing revisions up to a version, in one transaction. An empty file gets `model`."""
     with write_transaction(connection), _alembic:
         from alembic import command
         from alembic.config import Config
 
         config = Config(attributes={"connection": connection})
         config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
-        format_version(connection)  # it may have changed while the lock was awaited
-        command.upgrade(config, "head")
+        was_empty = not format_version(connection)  # which may have changed during the wait
+        command.upgrade(config, schema.REVISIONS[version - 1] if version else "head")
+        if was_empty:
+            record_model(connection, model)
         sign(connection)
 
 
-def create(path: Path) -> None:
+def create(path: Path, model: Model) -> None:
     """Make a database with no levels, unless another process gets there first."""
     with scratch_file(path) as scratch:
         with connect(scratch, "rwc", path) as connection:
-            upgrade(connection)
+            upgrade(connection, model)
         with suppress(AlreadyExistsError):
             install(scratch, path, overwrite=False)
 
 
-def migrate(path: PathLike) -> Migration:
+def migrate(path: PathLike, *, model: str | None = None) -> Migration:
     """Bring a file to the current format: wholly, or not at all.
 
     Raises FileError if the file is not ours, is from a newer spmdb, or cannot be upgraded.
 
     >>> migrate("spm.db")
-    Migration(before=1, after=1)
+    Migration(before=2, after=2)
     """
     path = as_path(path)
-    if identify(path) == len(schema.REVISIONS):
-        return upgrade_file(path)
-    with sole_writer(path):
-        return upgrade_file(path)
+    is_current = identify(path) == len(schema.REVISIONS)
+    with nullcontext() if is_current else sole_writer(path):
+        return upgrade_file(path, model=stored_model(path, model))
 
 
-def upgrade_file(path: Path, name: Path | None = None) -> Migration:
+def upgrade_file(path: Path, name: Path | None = None, model: Model = SPM) -> Migration:
     """`migrate`, for the sole writer of a file. Errors speak of `name`."""
     before, after = identify(path, name), len(schema.REVISIONS)
     if before < after:
         require_writable(path)
         try:
             with connect(path, "rw", name) as connection:
-                upgrade(connection)
+                upgrade(connection, model)
         except Exception as error:
             cause = error.__cause__ if isinstance(error, SpmError) and error.__cause__ else error
             raise FileError(f"Cannot migrate {name or path}: {cause}. It is unchanged.") from error

@@ -152,18 +152,12 @@ def identify(path: Path, name: Path | None = None) -> int:
 
 
 def open_for_reading(path: Path, name: Path | None = None) -> Connection:
-    """A read-only connection to one of our files, in the current format."""
+    """A read-only connection to one of our files. Every released format is read as it is."""
     connection = open_any_format(path, name)
     try:
-        version = format_version(connection)
-        if not version:
+        if not format_version(connection):
             filling = command_on(name or path, "grow --to 40")
             raise FileError(f"{name or path} is empty. Fill it with {filling}.")
-        if version < len(schema.REVISIONS):
-            raise FormatVersionError(
-                f"{name or path} is in the older format {version}. "
-                f"Run {command_on(name or path, 'migrate')}."
-            )
     except BaseException:
         connection.close()
         raise

@@ -18,7 +18,7 @@ from sqlalchemy import (
 
 APPLICATION_ID = int.from_bytes(b"SPMD")
 
-REVISIONS = ["0001"]
+REVISIONS = ["0001", "0002"]
 """Every revision, oldest first, so that opening a file need not load Alembic."""
 
 if TYPE_CHECKING:

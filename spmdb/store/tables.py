@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from sqlalchemy import ColumnElement, Connection, TableClause, func, select
 
 from spmdb.errors import DamagedFileError
-from spmdb.model import piles, ranking
+from spmdb.model import piles
+from spmdb.model.counting import Statistic
 from spmdb.model.listing import Selection
 from spmdb.model.piles import LINK, Arrow, Columns
 from spmdb.model.records import EdgeRow, LevelRow, NodeRow
-from spmdb.model.spm.distributions import Statistic
 from spmdb.store.connection import path_of, pragma
 from spmdb.store.diagnosis import damaged
-from spmdb.store.levels import sound_levels
+from spmdb.store.levels import model_of, sound_levels
 from spmdb.store.planner import would_scan
 from spmdb.store.schema import (
     AnyRow,
@@ -33,6 +33,7 @@ class Tables:
 
     def __init__(self, connection: Connection) -> None:
         self.connection, self.file = connection, path_of(connection)
+        self.model = model_of(connection)
         self._level_count, self._seen = 0, None
         self.would_scan = False
         """Whether SQLite would ignore its keys, so that computing is the faster way."""
@@ -94,7 +95,7 @@ class Tables:
     def select(
         self, level: int, selection: Selection, offset: int
     ) -> Iterator[tuple[int, Columns]]:
-        ids, conditions = ranking.id_range(level), _conditions(selection)
+        ids, conditions = self.model.ids.of_level(level), _conditions(selection)
         key = tagged_nodes.c.id
         if offset and conditions and offset < len(ids):
             in_level = key.between(ids[0], ids[-1])
@@ -108,12 +109,12 @@ class Tables:
         value = nodes.c[statistic]
         query = select(value, func.count()).where(nodes.c.level == level).group_by(value)
         counts = {row[0]: row[1] for row in self._all(query.order_by(value))}
-        if sum(counts.values()) != ranking.level_size(level):
+        if sum(counts.values()) != self.model.ids.level_size(level):
             raise self._damaged(f"level {level} has the wrong number of piles")
         return counts
 
     def nodes(self, level: int) -> Iterator[NodeRow]:
-        ids = ranking.id_range(level)
+        ids = self.model.ids.of_level(level)
         rows = self._pages(select(tagged_nodes), tagged_nodes.c.id, ids, row_per_id=True)
         return map(self._node_row, rows)
 
@@ -121,11 +122,13 @@ class Tables:
         """The edges into a level, by target and label."""
         target, label = pile_edges.c.target, pile_edges.c.label
         query = select(pile_edges).where(*([] if links else [label != LINK]))
-        return map(self._edge_row, self._pages(query, target, ranking.id_range(level), label))
+        return map(
+            self._edge_row, self._pages(query, target, self.model.ids.of_level(level), label)
+        )
 
     def tree_edges(self, level: int) -> Iterator[EdgeRow]:
         """The tree edges into a level, by child."""
-        child, ids = tagged_tree.c.child, ranking.id_range(level)
+        child, ids = tagged_tree.c.child, self.model.ids.of_level(level)
         return map(
             self._edge_row, self._pages(select(tagged_tree), child, ids, row_per_id=level > 0)
         )

@@ -17,6 +17,10 @@ class Recipe(NamedTuple):
     """A value for each parameter."""
 
     @property
+    def is_for_spm(self) -> bool:
+        return self.description.endswith("This is for SPM alone.")
+
+    @property
     def name(self) -> str:
         return "-".join(re.findall(r"[a-z0-9]+", self.title.lower()))
 

@@ -4,6 +4,7 @@ from html import escape
 from typing import Any
 from urllib.parse import urlencode
 
+from spmdb.model.models import Model
 from spmdb.web.cookbook import Recipe, recipes
 
 DATABASE_NAME = "spm"
@@ -11,22 +12,22 @@ DATABASE_NAME = "spm"
 _PILE_EDGE = "level source source_pile label target target_pile"
 _NODE = "id level pile height width stairs falls"
 _TABLES = {
-    "nodes": ("Every pile. An id means the same pile in every file.", _NODE),
+    "nodes": ("Every pile. An id means the same pile in every file of this model.", _NODE),
     "edges": (
-        "The covering edges of SPM(≤n): falls, and links between levels.",
+        "The covering edges: the moves of a grain, and the links between levels.",
         "source label target",
     ),
-    "tree_edges": ("The edges of the tree SPT.", "parent label child"),
-    "tags": ("The roots of the N_k and X_k subtrees of SPT.", "node kind k"),
+    "tree_edges": ("The edges of the tree, which for spm is SPT.", "parent label child"),
+    "tags": ("The roots of the N_k and X_k subtrees of SPT. Only spm has them.", "node kind k"),
     "levels": ("The stored levels. Each is whole.", "level first_id node_count edge_count digest"),
     "meta": ("The model, and the version of spmdb that wrote the file last.", "key value"),
     "pile_edges": ("The edges, with their piles and level.", _PILE_EDGE),
     "infinite_edges": (
-        "The edges of SPM(∞). Piles are written without their infinite column.",
+        "The edges of the infinite model. Piles are written without their infinite column.",
         _PILE_EDGE,
     ),
     "fall_kinds": (
-        "The falls, by the step of Algorithm 1 that makes them.",
+        "The falls, by the step of Algorithm 1 that makes them. Only spm has them.",
         f"{_PILE_EDGE} source_layer target_layer kind",
     ),
     "tagged_nodes": ("The piles, with their tags.", f"{_NODE} n_tag x_tag"),
@@ -42,13 +43,13 @@ _COLUMNS = {
     "height": "The first column",
     "width": "The number of columns",
     "stairs": "The number of leading columns that are exactly one higher than the next",
-    "falls": "The number of falls from the single column",
+    "falls": "The columns that all its grains have passed; in spm, the falls from the top",
     "source": "The upper pile",
     "source_pile": "The columns of the upper pile",
     "target": "The lower pile",
     "target_pile": "The columns of the lower pile",
-    "label": "The column from which the grain falls, or 0 for a link",
-    "infinite_edges.label": "The column from which the grain falls; the infinite one is 1",
+    "label": "The column from which the grain moves, or 0 for a link",
+    "infinite_edges.label": "The column from which the grain moves; the infinite one is 1",
     "tree_edges.label": "The column that gains a grain",
     "tagged_tree.label": "The column that gains a grain",
     "parent": "The pile with one grain less",
@@ -65,14 +66,14 @@ _COLUMNS = {
     "kind": "copied, forward or back",
     "first_id": "The id of the level's single column",
     "node_count": "The number of piles",
-    "edge_count": "The number of falls",
+    "edge_count": "The number of edges inside the level",
     "digest": "The SHA-256 of the level's rows",
     "key": "model or spmdb_version",
     "value": "Its value",
 }
 
 
-def datasette_metadata(file_name: str) -> dict[str, Any]:
+def datasette_metadata(file_name: str, model: Model) -> dict[str, Any]:
     tables: dict[str, dict[str, Any]] = {
         table: {
             "description": description,
@@ -83,10 +84,12 @@ def datasette_metadata(file_name: str) -> dict[str, Any]:
     tables["nodes"]["label_column"] = "pile"  # so that every edge shows and links its piles
     tables["levels"]["label_column"] = "level"
     tables["alembic_version"] = {"hidden": True}
-    queries = {recipe.name: _form(recipe) for recipe in recipes()}
+    queries = {
+        recipe.name: _form(recipe) for recipe in recipes() if model.is_spm or not recipe.is_for_spm
+    }
     return {
-        "title": f"The Sand Pile Model in {file_name}",
-        "description": "The lattices SPM(n), the links between them, and the tree SPT.",
+        "title": f"{model.title('n')} in {file_name}",
+        "description": f"The lattices of the model {model}, the links between them, and its tree.",
         "databases": {DATABASE_NAME: {"tables": tables, "queries": queries}},
     }
 

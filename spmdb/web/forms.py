@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from spmdb.api.pile import Pile
 from spmdb.errors import SpmError
+from spmdb.model import piles
 from spmdb.web.cookbook import recipes
 from spmdb.web.descriptions import DATABASE_NAME
 
@@ -18,23 +19,25 @@ _FILTER = re.compile(r"([a-z]\w*?)(?:__(exact|not|gt|gte|lt|lte))?")
 _RELATIONS = {"not": "!=", "gt": ">", "gte": ">=", "lt": "<", "lte": "<="}
 
 
-def with_any_notation(app: App) -> App:
+def with_any_notation(app: App, model: str) -> App:
     """The same site, to which each pile in a form comes in its stored spelling."""
 
     async def respelling(scope: dict[str, Any], receive: Any, send: Any) -> None:
         if query := scope.get("query_string"):
             fields = parse_qsl(query.decode("latin-1"), keep_blank_values=True)
-            query = urlencode([(name, _respelled(name, text)) for name, text in fields]).encode()
+            query = urlencode(
+                [(name, _respelled(name, text, model)) for name, text in fields]
+            ).encode()
             scope = scope | {"query_string": query}
         await app(scope, receive, send)
 
     return respelling
 
 
-def _respelled(name: str, text: str) -> str:
+def _respelled(name: str, text: str, model: str) -> str:
     if _PILE_FIELD.fullmatch(name):
         with suppress(SpmError):  # the page then says why it is no pile
-            return str(Pile(Pile(text).columns))
+            return piles.text(Pile(text, model).columns)
     return text
 
 

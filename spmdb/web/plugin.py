@@ -1,6 +1,7 @@
 """Datasette's hooks. They act only on a Datasette that has a `spmdb` attribute."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from datasette import hookimpl
@@ -10,7 +11,9 @@ from spmdb.web import forms
 
 @hookimpl  # type: ignore[untyped-decorator]
 def asgi_wrapper(datasette: Any) -> Callable[[forms.App], forms.App]:
-    return forms.with_any_notation if hasattr(datasette, "spmdb") else lambda app: app
+    if not hasattr(datasette, "spmdb"):
+        return lambda app: app
+    return partial(forms.with_any_notation, model=datasette.spmdb.model)
 
 
 @hookimpl  # type: ignore[untyped-decorator]

@@ -7,12 +7,14 @@ from typing import Any
 
 from spmdb import limits
 from spmdb.api.database import Database
-from spmdb.api.sql_functions import SQL_FUNCTIONS
+from spmdb.api.sql_functions import sql_functions
 from spmdb.errors import SpmError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path
+from spmdb.model.family import settled
 from spmdb.progress import notices
 from spmdb.store.driver import open_driver
+from spmdb.store.levels import model_of
 from spmdb.store.opening import open_for_reading
 from spmdb.store.user_sql import prepare_for_user
 from spmdb.web.descriptions import DATABASE_NAME, datasette_metadata
@@ -25,9 +27,9 @@ _SETTINGS = {
 }
 
 
-def make_datasette(path: Path) -> Any:
+def make_datasette(path: Path, named: str | None) -> Any:
     with open_for_reading(path) as connection:
-        uri = connection.info["uri"]
+        uri, model = connection.info["uri"], settled(model_of(connection), named, path)
     require_extra("browse")
     from datasette.app import Datasette
     from datasette.database import Database as Served
@@ -45,11 +47,11 @@ def make_datasette(path: Path) -> Any:
 
     def connect(write: bool = False) -> sqlite3.Connection:
         driver = open_driver(uri, their_sqlite)  # it catches the errors of that module alone
-        prepare_for_user(driver, SQL_FUNCTIONS)
+        prepare_for_user(driver, sql_functions(model))
         return driver
 
     datasette = Datasette(
-        metadata=datasette_metadata(path.name),
+        metadata=datasette_metadata(path.name, model),
         settings=_SETTINGS,
         template_dir=str(Path(__file__).parent / "templates"),
     )
@@ -61,13 +63,13 @@ def make_datasette(path: Path) -> Any:
     return datasette
 
 
-def browse(path: PathLike, *, port: int = 8001) -> None:
+def browse(path: PathLike, *, port: int = 8001, model: str | None = None) -> None:
     """Serve a file with Datasette, read-only and on loopback, until Ctrl-C.
 
     Port 0 takes any free port. Raises MissingToolError without the `browse` extra.
     """
     port = limits.Limit("port", 65_535).check(port)
-    datasette = make_datasette(as_path(path))
+    datasette = make_datasette(as_path(path), model)
     import uvicorn
 
     try:

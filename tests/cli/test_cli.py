@@ -169,7 +169,7 @@ def test_a_terminal_gets_progress_tables_and_pictures():
     assert on_a_terminal("show 3,1").endswith("\n■\n■\n■ ■\n")
     assert "one ■ is up to" in on_a_terminal("show 1000000,5")
     assert on_a_terminal("tree 1 --depth 2") == (
-        "[1]  X1\n├─1 [2]  N1  X1\n│   └─1 [3]  N1  X1\n└─2 [1,1]\n    └─1 [2,1]  X2\n"
+        "Model: spm\n[1]  X1\n├─1 [2]  N1  X1\n│   └─1 [3]  N1  X1\n└─2 [1,1]\n    └─1 [2,1]  X2\n"
     )
 
 

@@ -27,7 +27,7 @@ SUBJECTS = [
 
 
 def figure(diagram, highlight=None):
-    return drawing._figure(diagram._graph, diagrams._marks(highlight), False, 400)
+    return drawing._figure(diagram._graph, diagrams._marks(highlight, diagram.model), False, 400)
 
 
 def test_dot_needs_nothing_installed_and_the_rest_says_what_to_get(cli, monkeypatch):

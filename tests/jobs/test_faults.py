@@ -28,8 +28,20 @@ from helpers import (
 
 import spmdb
 
+BUSY = 34
 FAR = 68  # never reached: each run to this level is stopped on its way
 WHOLE_LEVELS = "SELECT (SELECT count(*) FROM nodes) = (SELECT sum(node_count) FROM levels)"
+
+
+@pytest.fixture(params=["spm", "dominance"])
+def model(request):
+    return request.param
+
+
+@pytest.fixture
+def file(grown, model, monkeypatch):
+    monkeypatch.setenv("SPMDB_PATH", "spm.db")
+    return Path(shutil.copy(grown(12, model), "spm.db"))
 
 
 def top(path="spm.db"):
@@ -41,7 +53,7 @@ def assert_sound(path="spm.db"):
     """Queries work at once, the levels are whole and right, and growing goes on."""
     with spmdb.Database(path) as db:
         assert list(db.sql(WHOLE_LEVELS)) == [(1,)]
-        assert db.successors("6,3,1") == spmdb.successors("6,3,1")
+        assert db.successors("6,3,1") == spmdb.successors("6,3,1", model=db.model)
     levels = spmdb.verify(path).levels
     spmdb.grow(path, levels.stop)
     assert spmdb.verify(path).levels == range(levels.stop + 1)
@@ -51,35 +63,42 @@ def assert_sound(path="spm.db"):
 
 @pytest.fixture
 def growing(file):
-    process = start("grow --to", FAR)
-    wait_until(lambda: top() >= 40)
+    process = start("grow --db spm.db --to", FAR)
+    wait_until(lambda: top() >= BUSY)
     yield process
     process.kill()
     process.communicate()
 
 
-def test_kills_at_seeded_moments():
-    script = [sys.executable, ROOT / "scripts" / "kill_trials.py", "--trials", "9", "--to", "38"]
+@pytest.mark.parametrize("options", ["--to 38", "--to 28 --model dominance"])
+def test_kills_at_seeded_moments(options):
+    script = [
+        sys.executable,
+        ROOT / "scripts" / "kill_trials.py",
+        "--trials",
+        "6",
+        *options.split(),
+    ]
     result = subprocess.run(script, capture_output=True, text=True)
-    assert "All 9 kills were survived" in result.stdout, result.stderr
+    assert "All 6 kills were survived" in result.stdout, result.stderr
 
 
 def test_a_kill_leaves_a_log_that_does_no_harm(growing):
     growing.kill()
     growing.wait()
     assert "spm.db-wal" in names()
-    assert assert_sound() >= 40
+    assert assert_sound() >= BUSY
 
 
-def test_a_hot_journal_is_rolled_back_for_a_query(grown, file):
+def test_a_hot_journal_is_rolled_back_for_a_query(grown, file, model):
     writer = """import os, sqlite3
 db = sqlite3.connect('spm.db'); db.execute('PRAGMA cache_size = 1')
 db.execute('DELETE FROM edges'); db.execute('DELETE FROM nodes WHERE id')
 os.kill(os.getpid(), 9)"""
-    shutil.copy(grown(30), file)
+    shutil.copy(grown(30, model), file)
     subprocess.run([sys.executable, "-c", writer])
     assert "spm.db-journal" in names()
-    assert file.read_bytes() != grown(30).read_bytes()
+    assert file.read_bytes() != grown(30, model).read_bytes()
     assert assert_sound() == 30
 
 
@@ -103,7 +122,7 @@ def with_file_size_limit(words, limit):
 
 @pytest.mark.parametrize("limit", [300_000, 5_000_000])
 def test_a_file_size_limit_in_the_middle_of_a_level(file, limit):
-    message = with_file_size_limit("grow --to 50", limit)
+    message = with_file_size_limit("grow --to 48", limit)
     assert "file-size limit" in message
     assert f"Levels 0 to {assert_sound()} are safe" in message
 
@@ -193,9 +212,9 @@ def test_readers_get_whole_levels_during_a_grow(growing, ask):
 def test_a_snapshot_and_a_verify_during_a_grow_are_consistent(growing):
     spmdb.snapshot("spm.db", "whole.db")
     spmdb.snapshot("spm.db", "cut.db", to=20)
-    assert spmdb.verify("spm.db").levels[-1] >= 40
+    assert spmdb.verify("spm.db").levels[-1] >= BUSY
     growing.kill()
-    assert spmdb.verify("whole.db").levels[-1] >= 40
+    assert spmdb.verify("whole.db").levels[-1] >= BUSY
     assert spmdb.verify("cut.db").levels == range(21)
     assert query("whole.db", "PRAGMA journal_mode") == [("delete",)]
 

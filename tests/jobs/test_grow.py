@@ -13,7 +13,6 @@ from helpers import ROOT, ROW_TABLES, change, content, folder_state, names, quer
 import spmdb
 from spmdb import machine
 from spmdb.arrays import algorithm1, rows
-from spmdb.jobs import level_writer
 
 
 @pytest.mark.parametrize("table", ROW_TABLES)
@@ -71,7 +70,7 @@ def test_the_benchmarks_baseline_writes_the_same_rows(grown):
 
 def test_stored_levels_are_not_built_again(file, monkeypatch):
     built, step = [], algorithm1.Step
-    monkeypatch.setattr(level_writer, "Step", lambda old: built.append(old.number + 1) or step(old))
+    monkeypatch.setattr(algorithm1, "Step", lambda old: built.append(old.number + 1) or step(old))
     spmdb.grow(file, 14)
     assert built == [13, 14]
 

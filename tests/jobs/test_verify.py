@@ -10,6 +10,7 @@ import spmdb
 from spmdb import VerificationError
 from spmdb.arrays import algorithm1, tally
 from spmdb.jobs import repair
+from spmdb.model.family import SPM
 from spmdb.store import bulk_select
 
 OWNER = {"nodes": "id", "edges": "target", "tree_edges": "child", "tags": "node"}
@@ -18,8 +19,8 @@ OWNER = {"nodes": "id", "edges": "target", "tree_edges": "child", "tags": "node"
 def forge_levels(path):
     """Rewrite `levels` to match whatever the other tables now hold."""
     for (level,) in query(path, "SELECT level FROM levels"):
-        total = tally.Tally(level)
-        for piece in bulk_select.fetch_level(path.absolute(), level):
+        total = tally.Tally(SPM, level)
+        for piece in bulk_select.fetch_level(path.absolute(), SPM, level):
             total.add(piece)
         change(path, f"REPLACE INTO levels VALUES {tuple(total.level_row())}")
 

@@ -59,7 +59,7 @@ def test_distributions(by, place):
 
 def test_check_notices_a_wrong_method(cli, monkeypatch):
     assert cli("count --to 50 --check").status == 0
-    monkeypatch.setitem(counting.METHODS, "tree", lambda top: [1] * (top + 1))
+    monkeypatch.setattr(counting, "count_by_tree", lambda top: [1] * (top + 1))
     outcome = cli("count --to 50 --check")
     assert (outcome.status, outcome.out) == (1, "")
     assert "level 2 disagree" in outcome.err

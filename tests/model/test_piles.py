@@ -36,7 +36,7 @@ def test_fixed_points_are_where_falls_end():
     for n in range(31):
         (bottom,) = (s for s in brute.level(n) if not brute.falls_from(s))
         assert spmdb.fixed_point(n) == Pile(bottom)
-        assert spmdb.model.piles.fixed_point_falls(n) == brute.depths(n)[bottom]
+        assert spmdb.fixed_point(n).falls == brute.depths(n)[bottom]
 
 
 @given(piles())

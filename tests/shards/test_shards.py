@@ -250,3 +250,11 @@ def test_workers_that_have_all_paused_are_named(cluster, monkeypatch):
         client.run(starve)
     with pytest.raises(spmdb.LimitError, match="lack memory"):
         spmdb.write_shards("out", 100, scheduler=address)
+
+
+def test_a_data_set_holds_one_model(cli, grown):
+    assert cli("shards out --to 12 --shard-size 20 --workers 1 --model dominance").status == 0
+    assert rows_of("out") == stored(grown(12, "dominance"))
+    assert spmdb.verify("out").fingerprint == spmdb.verify(grown(12, "dominance")).fingerprint
+    for command in ("shards out --to 12 --shard-size 20", "verify out --model spm"):
+        assert "holds the model dominance, and spm" in cli(command).err

@@ -10,7 +10,7 @@ from helpers import change, content, folder_state, python, query
 
 import spmdb
 from spmdb.arrays.differences import first_difference
-from spmdb.model import ranking
+from spmdb.model.family import SPM
 from spmdb.store import bulk_select, diagnosis
 from spmdb.store.connection import driver_of
 from spmdb.store.opening import open_for_reading
@@ -109,7 +109,7 @@ def test_bulk_reads_use_their_keys_whatever_the_statistics_say(grown, level):
 
     def cost(path):
         with open_for_reading(path) as connection:
-            ids = ranking.id_range(35)[-20:]
+            ids = SPM.ids.of_level(35)[-20:]
             return steps_taken(connection, lambda: bulk_select.fetch_rows(connection, ids))
 
     (rows, steps), (expected, least) = cost(Path("spm.db")), cost(grown(35))

@@ -85,7 +85,7 @@ LOOKUPS = {
 @pytest.mark.parametrize(("table", "column"), [(t, c) for t in LOOKUPS for c in LOOKUPS[t].split()])
 def test_lookups_use_indexes(grown, table, column):
     plan = query(grown(30), f"EXPLAIN QUERY PLAN SELECT * FROM {table} WHERE {column} = ?", 7)
-    steps = [step for *_, step in plan if not step.startswith("CORRELATED")]
+    steps = [step for *_, step in plan if not step.startswith(("CORRELATED", "SCALAR"))]
     assert steps
     assert all(step.startswith("SEARCH") and "AUTOMATIC" not in step for step in steps), steps
 
@@ -145,18 +145,14 @@ def next_format(file, tmp_path_factory, monkeypatch):
     catalog._ours.cache_clear()
 
 
-def test_a_query_never_migrates_but_says_what_to_run(cli, next_format):
+def test_what_writes_nothing_answers_from_an_old_format_as_it_is(cli, next_format):
     next_format()
     before = folder_state()
-    for command in ("successors 4,2,1", "info", "verify", "snapshot out.db"):
-        outcome = cli(command)
-        assert (outcome.status, folder_state()) == (1, before)
-        assert "spmdb migrate" in outcome.err
+    for command in ("successors 4,2,1", "info", "verify", "repair", "grow --to 3"):
+        assert (cli(command).status, folder_state()) == (0, before)
 
 
-@pytest.mark.parametrize(
-    "command", ["migrate", "grow --to 14", "grow --to 3", "restore old.xz --force"]
-)
+@pytest.mark.parametrize("command", ["migrate", "grow --to 14", "restore old.xz --force"])
 def test_commands_that_write_migrate_first(cli, file, next_format, command):
     spmdb.snapshot(file, "old.xz")
     next_format()

@@ -8,6 +8,7 @@ import httpx
 import pytest
 from helpers import folder_state, query, start
 
+from spmdb.model.family import SPM
 from spmdb.web.cookbook import recipes
 from spmdb.web.descriptions import datasette_metadata
 
@@ -26,7 +27,7 @@ def site(grown, tmp_path_factory):
 
 
 def test_every_table_and_column_is_described_and_loads(site, file):
-    described = datasette_metadata("spm.db")["databases"]["spm"]["tables"]
+    described = datasette_metadata("spm.db", SPM)["databases"]["spm"]["tables"]
     for (table,) in query(file, "SELECT name FROM sqlite_master WHERE type != 'index'"):
         if table != "alembic_version":
             columns = [

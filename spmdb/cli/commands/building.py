@@ -9,7 +9,7 @@ from typer import Argument, Option
 import spmdb
 from spmdb import limits
 from spmdb.cli import options as opt
-from spmdb.cli.output import FALLS_AS_EDGES, levels_text, print_record, print_rows, say
+from spmdb.cli.output import FALLS_AS_EDGES, levels_text, of_model, print_record, print_rows, say
 from spmdb.cli.panel import Panel
 from spmdb.cli.progress_bars import progress_bar
 from spmdb.errors import UsageError
@@ -18,7 +18,7 @@ from spmdb.files import size_text
 panel = Panel("The database")
 
 
-@panel.command("grow --to 40", "grow --to 70 --dry-run")
+@panel.command("grow --to 40", "grow --to 70 --dry-run", "grow 25 --model dominance")
 def grow(
     place: opt.Place,
     number: Annotated[int | None, Argument(metavar="N", help="The highest level to store.")] = None,
@@ -26,18 +26,20 @@ def grow(
     dry_run: opt.DryRun = False,
     form: opt.SummaryFormat = None,
 ) -> None:
-    """Create the database, or extend it, so that it holds SPM(<=N)."""
+    """Create the database, or extend it, so that it holds levels 0 to N."""
     path, to = place.path, opt.one_of({"N": number, "--to N": to})
     if dry_run:
-        print_record(form, vars(spmdb.estimate(path, to)))
+        print_record(form, vars(spmdb.estimate(path, to, model=place.model)))
         return
     with progress_bar() as progress:
-        growth = spmdb.grow(path, to, progress=progress)
+        growth = spmdb.grow(path, to, model=place.model, progress=progress)
     if growth.added:
         say(f"Grew {levels_text(growth.added)} in {growth.seconds:.1f} s.")
     else:
         say(f"Level {to} is already stored: nothing to do.")
     stored, size = levels_text(range(growth.top_level + 1)), size_text(growth.size_bytes)
+    with place.open() as database:
+        stored += of_model(database.model)
     say(f"{path} holds {stored}: {growth.nodes:,} piles in {size}.")
     if form:
         print_record(form, vars(growth) | {"added": len(growth.added)})
@@ -45,7 +47,7 @@ def grow(
 
 @panel.command("info", "info --to 10")
 def info(place: opt.Place, to: opt.To = None, form: opt.Format = None) -> None:
-    """The top level, totals, size, format version, and a fingerprint to cite."""
+    """The model, top level, totals, size, format version, and a fingerprint to cite."""
     with place.open() as database:
         print_record(form, vars(database.info(to)), FALLS_AS_EDGES)
 
@@ -73,7 +75,8 @@ def sql(
 
     Views: pile_edges, infinite_edges, fall_kinds, tagged_nodes, tagged_tree.
 
-    It may call spm_inf, spm_sup, spm_compare, spm_reaches and spm_pile on pile text.
+    It may call spm_inf, spm_sup, spm_compare, spm_reaches and spm_pile on pile text, and in a file
+    of dominance, spm_conjugate.
     """
     with place.open() as database:
         if statement == "-":
@@ -116,11 +119,12 @@ def shards(
     ] = None,
     shard_size: Annotated[int, Option(metavar="K", help="Piles in a shard.")] = limits.SHARD_SIZE,
     dry_run: opt.DryRun = False,
+    model: opt.ModelName = None,
     form: opt.SummaryFormat = None,
 ) -> None:
     """Build levels too large for one file as Parquet, on Dask."""
     levels = opt.level_range(level, first, to)
-    size = spmdb.estimate_shards(*levels, shard_size=shard_size)
+    size = spmdb.estimate_shards(*levels, shard_size=shard_size, model=model)
     if dry_run:
         print_record(form, vars(size))
         return
@@ -132,6 +136,7 @@ def shards(
             workers=workers,
             scheduler=scheduler,
             shard_size=shard_size,
+            model=model,
             progress=progress,
         )
     written = f"{done.written:,} of {done.shards:,} shards"

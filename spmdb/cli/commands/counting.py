@@ -13,8 +13,8 @@ from spmdb.cli.panel import Panel
 from spmdb.errors import FileError, UsageError
 from spmdb.files import command_on
 from spmdb.formats.rows import Row, write_bfile
-from spmdb.model.spm.counting import Method
-from spmdb.model.spm.distributions import Statistic
+from spmdb.model.counting import Statistic
+from spmdb.model.family import model_named
 
 panel = Panel("Counting")
 
@@ -26,11 +26,15 @@ def count(
     level: opt.LevelOption = None,
     to: opt.To = None,
     method: Annotated[
-        Method | None,
-        Option(metavar="NAME", help="Compute by stairs, tree or series, stored or not."),
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Compute by this formula, stored or not. For spm: stairs, tree or series. "
+            "For ice:K: widths or heights. For dominance: widths or pentagonal.",
+        ),
     ] = None,
     check: Annotated[
-        bool, Option("--check", help="Compare the three methods and the stored levels.")
+        bool, Option("--check", help="Compare the methods and the stored levels.")
     ] = False,
     by: Annotated[
         list[str] | None,
@@ -51,12 +55,13 @@ def count(
     if by and len(by) > 1:
         raise UsageError("--by takes one statistic. For several at once, use GROUP BY in `sql`.")
     with place.open() as database:
-        last = _last_level(database, level, to)
+        last = _last_level(database, place.path, level, to)
         first = 0 if level is None else last
         if check:
             database.check_counts(last)
             stored = "" if database.top_level is None else " and the stored levels"
-            say(f"The methods stairs, tree and series{stored} agree on levels 0 to {last}.")
+            *others, final = model_named(database.model).counts.methods
+            say(f"The methods {', '.join(others)} and {final}{stored} agree on levels 0 to {last}.")
         if form == "bfile":
             terms = list(enumerate(database.counts(last, stairs=stairs or 0, method=method)))
             write_bfile(sys.stdout, terms[1 if level is None else level :])
@@ -74,11 +79,11 @@ def count(
             )
 
 
-def _last_level(database: "spmdb.Database", level: int | None, to: int | None) -> int:
+def _last_level(database: "spmdb.Database", path: str, level: int | None, to: int | None) -> int:
     if level is not None or to is not None:
         return opt.one_of({"N": level, "--to N": to})
     if database.top_level is None:
-        growing = command_on(database.path or opt.DEFAULT_PATH, "grow --to 40")
+        growing = command_on(path, f"grow --to 40 --model {database.model}")
         raise FileError(f"No level is stored here. Give N or --to N, or run {growing}.")
     return database.top_level
 
@@ -91,5 +96,9 @@ def tree_paths(
     form: opt.Format = None,
 ) -> None:
     """c(L,K): the number of paths of length L from the root of an X_K subtree."""
-    with place.open():
-        print_rows(form, ["l", "k", "value"], [(length, k, spmdb.tree_paths(length, k))])
+    with place.open() as database:
+        print_rows(
+            form,
+            ["l", "k", "value"],
+            [(length, k, spmdb.tree_paths(length, k, model=database.model))],
+        )

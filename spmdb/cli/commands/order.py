@@ -21,13 +21,13 @@ Links = Annotated[bool, Option("--links", help="Add the edge between levels, lab
 
 @panel.command("successors 6,3,1")
 def successors(cases: OnePile, links: Links = False) -> None:
-    """The piles that one fall leads to, each with the column that falls."""
+    """The piles that one move leads to, each with the column that the grain leaves."""
     cases.answer(spmdb.Arrow._fields, lambda database, s: database.successors(s, links=links))
 
 
 @panel.command("predecessors 5,3,2 --links")
 def predecessors(cases: OnePile, links: Links = False) -> None:
-    """The piles from which one fall leads here."""
+    """The piles from which one move leads here."""
     cases.answer(spmdb.Arrow._fields, lambda database, s: database.predecessors(s, links=links))
 
 
@@ -68,7 +68,7 @@ def interval(cases: TwoPiles) -> None:
 
 @panel.command("route 7 4,2,1")
 def route(cases: TwoPiles) -> None:
-    """One sequence of falls from the upper of two piles to the lower."""
+    """One sequence of moves from the upper of two piles to the lower."""
 
     def rows(_: spmdb.Database, a: spmdb.Pile, b: spmdb.Pile) -> Iterable[Row]:
         _mention_if_incomparable(a, b)
@@ -91,7 +91,9 @@ def chains(
     if level is not None:
         if cases.piles or cases.source:
             raise UsageError("Give two piles or --level, but not both.")
-        cases = replace(cases, piles=[str(spmdb.fixed_point(level)), f"[{level}]"])
+        with cases.open() as database:
+            bottom = spmdb.fixed_point(level, model=database.model)
+        cases = replace(cases, piles=[str(bottom), f"[{level}]"])
     elif len(cases.piles or ()) == 1:
         raise UsageError("Give two piles, or for a whole level, --level N.")
     cases.answer(["value"], lambda _, a, b: [[spmdb.chains(a, b)]])
@@ -111,8 +113,11 @@ def irreducibles(
     """The join-irreducibles (one successor) and meet-irreducibles (one predecessor) of a level."""
     n = opt.one_level(number, level)
     finders = {"join": spmdb.join_irreducibles, "meet": spmdb.meet_irreducibles}
-    with place.open():
+    with place.open() as database:
         # Meet first, since it has the lower limit.
-        found = {name: finders[name](n) for name in ([kind] if kind else ["meet", "join"])}
+        found = {
+            name: finders[name](n, model=database.model)
+            for name in ([kind] if kind else ["meet", "join"])
+        }
     rows = ((name, pile.id, pile) for name in sorted(found) for pile in found[name])
     print_rows(form, ["kind", "id", "pile"], rows)

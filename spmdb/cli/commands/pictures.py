@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 panel = Panel("Figures and other tools")
 
-Tree = Annotated[bool, Option("--tree", help="The tree SPT, down to --depth.")]
+Tree = Annotated[bool, Option("--tree", help="The tree, down to --depth.")]
 Depth = Annotated[int | None, Option("--depth", metavar="D", help="The depth of --tree.")]
 Interval = Annotated[
     tuple[str, str] | None, Option("--interval", metavar="A B", help="The piles between two.")
@@ -37,11 +37,19 @@ def _diagram(
     level, first, to = levels
     if tree and not interval and level is None and first is None:
         depth = opt.one_of({"--depth D": depth, "--to N": to})
-        return database.tree(depth) if root is None else spmdb.subtree(root, depth)
+        return (
+            database.tree(depth)
+            if root is None
+            else spmdb.subtree(root, depth, model=database.model)
+        )
     has_levels = levels != (None, None, None)
     if tree or depth is not None or root is not None or has_levels == bool(interval):
         raise UsageError("Choose one of --level N, --to N, --interval A B and --tree --depth D.")
-    return spmdb.interval(*interval) if interval else database.lattice(*opt.level_range(*levels))
+    return (
+        spmdb.interval(*interval, model=database.model)
+        if interval
+        else database.lattice(*opt.level_range(*levels))
+    )
 
 
 @panel.command(
@@ -74,7 +82,7 @@ def draw(
     ] = limits.FIGURE_SIZE,
     force: opt.Force = False,
 ) -> None:
-    """Draw a level, SPM(<=N), an interval, the tree or one pile."""
+    """Draw a level, levels 0 to N, an interval, the tree or one pile."""
     selects_more = tree or interval or highlight or (level, first, to, depth) != (None,) * 4
     instead = f"--tree --depth {pile} alone" if tree else f"--level {pile}"
     mention_one_column(
@@ -82,7 +90,7 @@ def draw(
     )
     with place.open() as database:
         if pile is not None and not selects_more:
-            spmdb.draw_pile(pile, out, max_size=max_size, overwrite=force)
+            spmdb.draw_pile(pile, out, max_size=max_size, overwrite=force, model=database.model)
         else:
             marks = highlight and (highlight[0] if len(highlight) == 1 else tuple(highlight))
             _diagram(database, (level, first, to), interval, tree, depth, pile).draw(
@@ -133,4 +141,4 @@ def browse(
     port: Annotated[int, Option(metavar="P", help="0 takes any free port.")] = 8001,
 ) -> None:
     """Explore the file in a web browser with Datasette: read-only, on this machine only."""
-    spmdb.browse(place.path, port=port)
+    spmdb.browse(place.path, port=port, model=place.model)

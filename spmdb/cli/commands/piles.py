@@ -31,8 +31,8 @@ def show(cases: OnePile) -> None:
         return
     from spmdb.figures.grains import pile_sketch
 
-    (given,) = cases.given()
     with cases.open() as database:
+        (given,) = cases.given(database.model)
         print_record(cases.form, dict(zip(columns, next(rows(database, given)), strict=True)))
     if sketch := pile_sketch(given.columns, given.infinite):
         print("", *sketch, sep="\n")
@@ -84,9 +84,11 @@ def sample(
     """Exactly uniform random piles of a level."""
     import secrets
 
-    with place.open():
+    with place.open() as database:
         chosen = secrets.randbits(32) if seed is None else seed
-        entries = spmdb.sample(opt.one_level(number, level), count, seed=chosen)
+        entries = spmdb.sample(
+            opt.one_level(number, level), count, seed=chosen, model=database.model
+        )
         if seed is None:
             say(f"To draw these again, add --seed {chosen}")
         print_records(form, spmdb.Entry, entries)
@@ -94,7 +96,7 @@ def sample(
 
 @panel.command("id 4,2,1")
 def pile_to_id(cases: OnePile) -> None:
-    """The id of a pile, which is the same in every file."""
+    """The id of a pile, which is the same in every file of its model."""
     cases.answer(["id", "pile"], lambda _, s: [(s.id, s)])
 
 
@@ -105,8 +107,10 @@ def id_to_pile(
     form: opt.Format = None,
 ) -> None:
     """The pile that has an id."""
-    with place.open():
-        print_rows(form, ["id", "pile"], [(node, spmdb.Pile.from_id(node)) for node in ids])
+    with place.open() as database:
+        print_rows(
+            form, ["id", "pile"], [(node, spmdb.Pile.from_id(node, database.model)) for node in ids]
+        )
 
 
 @panel.command("chi 4,2,1", "chi inf,4,2,1")
@@ -125,7 +129,7 @@ def pi(
     """π: make the first column infinite, or with --level, finite again."""
 
     def rows(_: spmdb.Database, s: spmdb.Pile) -> Iterator[Row]:
-        if s.infinite and level is None:
+        if s.model == "spm" and s.infinite and level is None:
             raise UsageError("π forgets the first column. Say which level to go back to: --level N")
         yield [spmdb.pi(s) if level is None else spmdb.pi_inverse(s, level)]
 

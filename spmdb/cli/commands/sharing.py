@@ -1,12 +1,13 @@
 """Trusting a file, and passing it on."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Argument, Option
 
 import spmdb
 from spmdb.cli import options as opt
-from spmdb.cli.output import levels_text, print_record, say
+from spmdb.cli.output import levels_text, of_model, print_record, say
 from spmdb.cli.panel import Panel
 from spmdb.cli.progress_bars import progress_bar
 from spmdb.files import as_path, size_text
@@ -26,8 +27,9 @@ def verify(
 ) -> None:
     """Prove a file right, row by row, trusting nothing in it."""
     path = place.path if target is None else target
+    model = place.model if target is None else place.named_model
     with progress_bar() as progress:
-        found = spmdb.verify(path, quick=quick, progress=progress)
+        found = spmdb.verify(path, quick=quick, model=model, progress=progress)
     if form:
         levels = {
             "first_level": min(found.levels, default=None),
@@ -40,7 +42,7 @@ def verify(
 
 
 def _verdict(path: str, found: "spmdb.Verification") -> list[str]:
-    scope = f"{levels_text(found.levels)}, {found.nodes:,} piles"
+    scope = f"{levels_text(found.levels)}{of_model(found.model)}, {found.nodes:,} piles"
     lines = [f"{path} is right: {scope}. Every row follows the rule."]
     if found.quick:
         lines = [
@@ -65,7 +67,9 @@ def snapshot(
 ) -> None:
     """Write a compact, consistent copy to hand out, even while the file grows."""
     with progress_bar() as progress:
-        spmdb.snapshot(place.path, out, to=to, overwrite=force, progress=progress)
+        spmdb.snapshot(
+            place.path, out, to=to, overwrite=force, model=place.model, progress=progress
+        )
     say(f"Wrote {out} ({size_text(as_path(out).stat().st_size)}).")
 
 
@@ -76,9 +80,11 @@ def restore(
     force: opt.Force = False,
 ) -> None:
     """Unpack a snapshot, migrate and verify it, and only then put it in place."""
-    path = place.path
     with progress_bar() as progress:
-        found = spmdb.restore(archive, path, overwrite=force, progress=progress)
+        found = spmdb.restore(
+            archive, place.db, overwrite=force, model=place.named_model, progress=progress
+        )
+    path = replace(place, named_model=found.model).path
     say("\n".join([f"Restored {archive}.", *_verdict(path, found)]))
 
 
@@ -87,7 +93,7 @@ def repair(place: opt.Place) -> None:
     """Drop the levels from the first bad one up, and grow them again."""
     path = place.path
     with progress_bar() as progress:
-        done = spmdb.repair(path, progress=progress)
+        done = spmdb.repair(path, model=place.model, progress=progress)
     if done.fault is None:
         say(f"{path} is right: nothing to repair.")
     else:
@@ -100,7 +106,7 @@ def repair(place: opt.Place) -> None:
 def migrate(place: opt.Place) -> None:
     """Upgrade a file from an older spmdb to the current format."""
     path = place.path
-    done = spmdb.migrate(path)
+    done = spmdb.migrate(path, model=place.model)
     if done.before == done.after:
         say(f"{path} is already in the current format, {done.after}.")
     else:

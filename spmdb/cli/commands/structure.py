@@ -10,7 +10,7 @@ from spmdb.cli.output import print_records
 from spmdb.cli.panel import Panel
 from spmdb.errors import UsageError
 
-panel = Panel("The construction")
+panel = Panel("The paper's construction (spm only)")
 
 
 @panel.command("explain 11", "explain 7 --edges")
@@ -26,13 +26,13 @@ def explain(
     level = opt.one_level(number, level)
     if piles and edges:
         raise UsageError("Give --piles or --edges, but not both.")
-    with place.open():
+    with place.open() as database:
         if piles:
-            print_records(form, spmdb.LayerPile, spmdb.layer_piles(level))
+            print_records(form, spmdb.LayerPile, spmdb.layer_piles(level, model=database.model))
         elif edges:
-            print_records(form, spmdb.LayerEdge, spmdb.layer_edges(level))
+            print_records(form, spmdb.LayerEdge, spmdb.layer_edges(level, model=database.model))
         else:
-            print_records(form, spmdb.Layer, spmdb.layers(level))
+            print_records(form, spmdb.Layer, spmdb.layers(level, model=database.model))
 
 
 @panel.command("components 10 --stairs 1")
@@ -46,7 +46,9 @@ def components(
     form: opt.Format = None,
 ) -> None:
     """The lattices Q_(i,h) of a level, each with its generating partition and its size."""
-    with place.open():
+    with place.open() as database:
         print_records(
-            form, spmdb.Component, spmdb.components(opt.one_level(number, level), stairs=stairs)
+            form,
+            spmdb.Component,
+            spmdb.components(opt.one_level(number, level), stairs=stairs, model=database.model),
         )

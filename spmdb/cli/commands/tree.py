@@ -1,4 +1,4 @@
-"""The tree SPT."""
+"""The tree."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,9 +7,10 @@ from typing import Annotated
 from typer import Option
 
 import spmdb
+from spmdb import limits
 from spmdb.cli import options as opt
 from spmdb.cli.cases import OnePile, mention_one_column
-from spmdb.cli.output import print_rows, resolve
+from spmdb.cli.output import name_the_model, print_rows, resolve
 from spmdb.cli.panel import Panel
 from spmdb.formats.outline import outline
 from spmdb.formats.rows import Row
@@ -36,7 +37,7 @@ def parent(cases: OnePile) -> None:
 def path(cases: OnePile) -> None:
     """The tree edges from the root down to a pile, and the N_i subtrees that they enter.
 
-    A pile has the fall i exactly when it is inside an N_i subtree.
+    Only spm has such subtrees. There, a pile has the fall i exactly when it is inside an N_i.
     """
     cases.answer(spmdb.PathStep._fields, spmdb.Database.tree_path)
 
@@ -67,10 +68,11 @@ def tree(
     if cases.source is not None or resolve(cases.form) != "table":
         cases.answer(["depth", "parent_pile", "label", "pile", "n_tag", "x_tag"], rows)
         return
-    (root,) = cases.given()
-    with cases.open():
+    with cases.open() as database:
+        (root,) = cases.given(database.model)
         edges = list(steps("Walking the tree", spmdb.subtree(root, depth).edges()))
     branches = [(s.level - root.level, f"{label} {_tagged(s)}") for _, label, s in edges]
+    name_the_model()
     for line in outline(_tagged(root), branches):
         print(line)
 
@@ -85,21 +87,19 @@ def fixed_point(
     place: opt.Place,
     number: opt.Level = None,
     level: opt.LevelOption = None,
-    to: Annotated[
-        int | None, Option(metavar="N", help="The chain of them, from level 0 to N.")
-    ] = None,
+    to: Annotated[int | None, Option(metavar="N", help="Those of levels 0 to N.")] = None,
     form: opt.Format = None,
 ) -> None:
     """The bottom of a level, with its number of falls and its place in the tree."""
     last = opt.one_of({"N": number, "--level N": level, "--to N": to})
     with place.open() as database:
-        bottom = spmdb.fixed_point(last)
-        if to is None:
-            chain = [(arrow.label if (arrow := database.parent(bottom)) else None, bottom)]
-        else:
-            chain = [
-                (None, spmdb.Pile()),
-                *(step[:2] for step in steps("Descending", database.tree_path(bottom), last)),
-            ]
-        rows = ((s.level, s, s.falls, label, s.x_tag) for label, s in chain)
+        bottom = spmdb.fixed_point(last, model=database.model)
+        if to is not None:
+            limits.walk_limit("this list", len(bottom)).check(last)
+        levels = range(last if to is None else 0, last + 1)
+        bottoms = (spmdb.fixed_point(n, model=database.model) for n in levels)
+        rows = (
+            (s.level, s, s.falls, arrow.label if (arrow := database.parent(s)) else None, s.x_tag)
+            for s in bottoms
+        )
         print_rows(form, ["level", "pile", "falls", "label", "x_tag"], rows)

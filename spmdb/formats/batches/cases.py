@@ -24,6 +24,7 @@ from spmdb.formats.batches.tables import OWN_COLUMNS, Row, Table, column_name
 from spmdb.formats.lists import Case, ListReader
 from spmdb.formats.parts import UnreadableError, Written
 from spmdb.formats.tokens import Piece, tokenize
+from spmdb.model.models import Model
 from spmdb.progress import notices
 
 _MOST_TITLE_LINES = 10
@@ -32,16 +33,18 @@ _STARTS_AS_JSON = re.compile(r"""[\s\[]*+\{\s*+"(?!inf")[^"]*+"\s*+:""")
 
 
 def read_cases(
-    text: Iterable[str], arity: int, columns: Sequence[str] = (), digits: bool = False
+    text: Iterable[str], arity: int, columns: Sequence[str], digits: bool, model: Model
 ) -> Iterator[Case]:
     """The cases of a file, each of `arity` piles. `columns` names where they are, if need be."""
-    return iter(_File(text, arity, list(map(column_name, columns)), digits))
+    return iter(_File(text, arity, list(map(column_name, columns)), digits, model))
 
 
 class _File:
-    def __init__(self, text: Iterable[str], arity: int, wanted: list[str], digits: bool) -> None:
+    def __init__(
+        self, text: Iterable[str], arity: int, wanted: list[str], digits: bool, model: Model
+    ) -> None:
         self._pieces, self._arity, self._wanted, self._digits = content(text), arity, wanted, digits
-        self._is_ours = False
+        self._model, self._is_ours = model, False
 
     def __iter__(self) -> Iterator[Case]:
         doubt, case = _RunTogether(), None
@@ -129,7 +132,7 @@ class _File:
 
     def _from_table(self, table: Table) -> Iterator[Case]:
         self._is_ours = len(table.names) > 1 and OWN_COLUMNS.issuperset(table.names)
-        return iter(TableReader(table, self._arity, self._wanted, self._digits))
+        return iter(TableReader(table, self._arity, self._wanted, self._digits, self._model))
 
     def _from_lists(self) -> Iterator[Case]:
         reader = ListReader(without_comments(self._pieces), self._arity, self._digits, cells=True)

@@ -26,6 +26,7 @@ from spmdb.formats.batches.tables import (
 )
 from spmdb.formats.lists import Case
 from spmdb.formats.parts import Written
+from spmdb.model.models import Model
 from spmdb.progress import notices
 
 _SAMPLE = 200
@@ -58,7 +59,10 @@ def _is_pile_text(cell: str) -> bool:
 class TableReader:
     """The cases of one table."""
 
-    def __init__(self, table: Table, arity: int, wanted: list[str], digits: bool) -> None:
+    def __init__(
+        self, table: Table, arity: int, wanted: list[str], digits: bool, model: Model
+    ) -> None:
+        self._model = model
         self._names, self._arity, self._wanted, self._digits = table.names, arity, wanted, digits
         self._first = list(islice(table.rows, 1))
         self._line, self._rest = table.line or self._first[0].line, table.rows
@@ -167,8 +171,8 @@ class TableReader:
 
     def _has_id(self, get: Getter, row: Row, at: int) -> bool:
         with suppress(SpmError):
-            named = Written(id=plain_id(row.cells[at]))
-            return named.id is not None and notation.same_pile(get(row), named)
+            s = notation.columns_of(get(row), self._model)
+            return self._model.ids.id_of(s) == plain_id(row.cells[at])
         return False
 
     def _id_beside(self, others: list[int]) -> Getter:

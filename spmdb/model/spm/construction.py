@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from spmdb.model import ranking
-from spmdb.model.listing import blocks, level_piles
-from spmdb.model.piles import Columns, add_grain, stairs, successors, triangle
+from spmdb.model.family import SPM
+from spmdb.model.listing import level_piles
+from spmdb.model.piles import Columns, add_grain, stairs, triangle
 from spmdb.model.spm import counting
-from spmdb.model.tree import parent_label
+from spmdb.model.spm.tags import parent_label
 
 Kind = Literal["copied", "forward", "back"]
 
@@ -48,11 +48,11 @@ def layer_sizes(level: int) -> list[LayerSizes]:
 
 def layer_edges(level: int, i: int) -> Iterator[tuple[Kind, Columns, int, Columns]]:
     """The falls that come with layer C_i, as kind, source, label and target."""
-    for s in level_piles(level - 1, i):
+    for s in level_piles(SPM, level - 1, i):
         raised = add_grain(s, i + 1)
         if i:
             yield "forward", add_grain(s, i), i, raised
-        for label, t in successors(s):
+        for label, t in SPM.successors(s):
             if i and label == i + 1:
                 yield "back", raised, label, add_grain(s, i + 2)
             else:
@@ -62,9 +62,9 @@ def layer_edges(level: int, i: int) -> Iterator[tuple[Kind, Columns, int, Column
 def components(level: int) -> dict[tuple[int, int], tuple[Columns, int]]:
     """The generating partition and the size of each non-empty Q_(i,h), by (i, h)."""
     found: dict[tuple[int, int], tuple[Columns, int]] = {}
-    for head, first_id, size in blocks(level):
+    for head, first_id, size, _ in SPM.blocks(level):
         for i in range(1, stairs(head) + 1):
             # The greatest element of a lattice is also the first in id order.
-            generator, so_far = found.get((i, head[0])) or (ranking.pile_with_id(first_id), 0)
+            generator, so_far = found.get((i, head[0])) or (SPM.ids.pile(first_id), 0)
             found[i, head[0]] = generator, so_far + size
     return found

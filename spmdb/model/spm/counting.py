@@ -1,16 +1,13 @@
 """|SPM(n)| by three independent formulas, and the number of falls in each level."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
-from typing import Literal
 
 from spmdb import limits
 from spmdb.model.piles import tallest_staircase, triangle
 from spmdb.model.series import Series, plus, repeated, shifted
 from spmdb.progress import steps
-
-Method = Literal["stairs", "tree", "series"]
 
 
 def stairs_rows(top: int) -> Iterator[tuple[int, Series]]:
@@ -73,13 +70,6 @@ def count_by_series(top: int) -> Series:
     for k in steps("Counting piles", range(tallest, 0, -1)):
         inner = [1] + [0] * (k - 1) + plus(repeated(inner, k), inner, 1)
     return inner
-
-
-METHODS: dict[Method, Callable[[int], Series]] = {
-    "stairs": count_by_stairs,
-    "tree": count_by_tree,
-    "series": count_by_series,
-}
 
 
 def cliff_rows(top: int) -> Iterator[tuple[int, Series]]:

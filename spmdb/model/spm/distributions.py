@@ -1,27 +1,18 @@
-"""How the piles of a level are spread over falls, height, width and stairs."""
+"""How the piles of SPM(n) are spread over falls, width and stairs."""
 
-from collections.abc import Callable
 from itertools import pairwise
 from math import comb
-from typing import Literal
 
 from spmdb import limits
-from spmdb.model import ranking
-from spmdb.model.piles import fixed_point_falls, tallest_staircase, triangle
-from spmdb.model.series import Series, plus, repeated, shifted
+from spmdb.model.piles import tallest_staircase, triangle
+from spmdb.model.series import Series, plus, repeated, shifted, unpacked
 from spmdb.model.spm import counting
 from spmdb.progress import steps
-
-Statistic = Literal["falls", "height", "width", "stairs"]
 
 
 def by_stairs(level: int) -> list[int]:
     at_least = counting.stairs_counts(level)
     return [these - longer for these, longer in pairwise([*at_least, 0])]
-
-
-def by_height(level: int) -> list[int]:
-    return [up_to - lower for lower, up_to in pairwise(ranking.lower_than(level))]
 
 
 def by_width(level: int) -> list[int]:
@@ -53,13 +44,4 @@ def by_falls(level: int) -> list[int]:
         for n in reach[1:]:
             endings[n] += later[n - j - 1] << next_weight
         endings[0] = 1
-    packed = endings[level].to_bytes(cell * (fixed_point_falls(level) + 1), "little")
-    return [int.from_bytes(packed[at : at + cell], "little") for at in range(0, len(packed), cell)]
-
-
-STATISTICS: dict[Statistic, Callable[[int], list[int]]] = {
-    "falls": by_falls,
-    "height": by_height,
-    "width": by_width,
-    "stairs": by_stairs,
-}
+    return unpacked(endings[level], cell)

@@ -1,0 +1,11 @@
+"""Which algorithm grows a model."""
+
+from spmdb.arrays.algorithm1 import SandLevel
+from spmdb.arrays.levels import Level
+from spmdb.arrays.sliding import SlidingLevel
+from spmdb.model.models import Model
+
+
+def blank_level(model: Model, number: int) -> Level:
+    kind = SandLevel if model.is_spm else SlidingLevel
+    return kind(model, number, model.ids.first_id(number), model.ids.level_size(number))

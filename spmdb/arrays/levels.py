@@ -1,0 +1,77 @@
+"""A whole level in memory, from which the next is grown."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spmdb.arrays.rows import Integers, Rows, matrix, pile_heights
+from spmdb.model.models import Model
+
+NONE = -1
+
+Positions = NDArray[np.int32]
+"""Places in a level: ids, less the level's first."""
+
+
+class Level(ABC):
+    """The piles of a level, in id order. They begin empty, to be filled.
+
+    Bytes and 32-bit positions last past what a SQLite file can hold.
+    """
+
+    def __init__(self, model: Model, number: int, first_id: int, size: int) -> None:
+        self.model, self.number, self.first_id = model, number, first_id
+        self.heights: NDArray[np.uint8] = np.zeros((size, model.widest(number) + 2), np.uint8)
+        """heights[p, i] is column i+1 of pile p. The last column is always empty."""
+
+    def __len__(self) -> int:
+        return len(self.heights)
+
+    def fill(self, rows: Rows) -> None:
+        """Take in stored rows of this level."""
+        ids, widths = rows.nodes[:, 0], rows.nodes[:, 3]
+        self.heights[ids - self.first_id] = pile_heights(rows.piles, widths, self.heights.shape[1])
+
+    def is_well_formed(self) -> bool:
+        """Whether stored rows are safe to build on."""
+        return bool(
+            (self.heights.sum(axis=1) == self.number).all()
+            and not self.heights[:, -1].any()
+            and (self.heights[:, :-1] >= self.heights[:, 1:]).all()
+        )
+
+    @abstractmethod
+    def grown(self) -> "tuple[Level, Iterator[Rows]]":
+        """The next level, and its rows in pieces, links included."""
+
+    def take_children(
+        self, old: "Level", parts: list[NDArray[np.intp]]
+    ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """Become the piles s↓(i+1), for s in parts[i] of `old`. Returns each one's s and i."""
+        parents = np.concatenate(parts)
+        layers = np.repeat(np.arange(len(parts)), list(map(len, parts)))
+        heights = self.heights
+        heights[:, : old.heights.shape[1]] = old.heights[parents]
+        heights[np.arange(len(parents)), layers] += 1
+        # Each layer is in id order already, so this stable sort only merges them.
+        order = np.argsort(as_words(heights), kind="stable")
+        heights[:] = heights[order]
+        return parents[order], layers[order]
+
+    def node_rows(self, piece: range) -> Integers:
+        heights = self.heights[piece.start : piece.stop]
+        ids = self.first_id + np.arange(piece.start, piece.stop)
+        widths, falls = heights.argmin(axis=1), heights @ np.arange(heights.shape[1])
+        return matrix(ids, self.number, heights[:, 0], widths, stairs(heights), falls)
+
+
+def as_words(heights: NDArray[np.uint8]) -> NDArray[np.bytes_]:
+    """Strings that sort in id order."""
+    return (255 - heights).view(f"S{heights.shape[1]}").ravel()
+
+
+def stairs(heights: NDArray[np.uint8]) -> NDArray[np.intp]:
+    leading: NDArray[np.intp] = (heights[:, :-1] - heights[:, 1:] == 1).argmin(axis=1)
+    return leading

@@ -1,0 +1,106 @@
+"""A whole level from the one before, with no search, in the models whose grains slide.
+
+Every edge of the new level is s↓i -> s↓j for one old pile s, where j is the next column after i
+that can take a grain. And adding a grain on column i keeps the id order. So the k-th old pile that
+can take a grain on i becomes the k-th new pile that can lose one there, which places every edge.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spmdb.arrays.levels import NONE, Level, Positions, as_words
+from spmdb.arrays.rows import NO_ROWS, Rows, matrix, pieces, pile_lines
+
+_Column = NDArray[np.uint8]
+_Moves = tuple[NDArray[np.integer], ...]
+"""Sources, labels and targets. The targets rise."""
+
+
+class SlidingLevel(Level):
+    @property
+    def _reach(self) -> int:
+        """Any greater reach acts alike on this level and the next, and would not fit 16 bits."""
+        return min(self.model.reach, self.number + 2)
+
+    def _columns(self) -> Iterator[tuple[_Column, NDArray[np.int16]]]:
+        """Each column of all the piles, with its y."""
+        for i, column in enumerate(np.ascontiguousarray(self.heights.T)):
+            yield column, column.astype(np.int16) * np.int16(self._reach) + np.int16(i)
+
+    def _takers(self) -> Iterator[tuple[NDArray[np.intp], NDArray[np.bool_]]]:
+        """For each column, the piles that can take a grain there, and for which that is a child."""
+        least, most = np.full(len(self), 2**15 - 1, np.int16), np.full(len(self), -1, np.int16)
+        for _, y in self._columns():
+            takers = np.flatnonzero(y <= least)
+            yield takers, y[takers] + self._reach > most[takers]
+            np.minimum(least, y, out=least)
+            np.maximum(most, y, out=most)
+
+    def _givers(self) -> list[Positions]:
+        """For each column, the piles that can lose a grain there."""
+        givers, most = [], np.zeros(len(self), np.int16)
+        for column, y in reversed(list(self._columns())):
+            y *= column > 0
+            givers.append(np.flatnonzero((y >= most) & (y > 0)).astype(np.int32))
+            np.maximum(most, y, out=most)
+        return givers[::-1]
+
+    def is_well_formed(self) -> bool:
+        """Also, the piles are in the model and in order. Then they are the level."""
+        words, least = as_words(self.heights), np.full(len(self), 2**15 - 1, np.int16)
+        for column, y in self._columns():
+            if ((y - self._reach > least) & (column > 0)).any():
+                return False
+            np.minimum(least, y, out=least)
+        return super().is_well_formed() and bool((words[:-1] < words[1:]).all())
+
+    def grown(self) -> tuple[Level, Iterator[Rows]]:
+        columns = [(takers.astype(np.int32), is_child) for takers, is_child in self._takers()]
+        parts = [takers[is_child].astype(np.intp) for takers, is_child in columns]
+        size = sum(map(len, parts))
+        new = SlidingLevel(self.model, self.number + 1, self.first_id + len(self), size)
+        parents, layers = new.take_children(self, parts)
+        edges = list(self._edges([takers for takers, _ in columns], new._givers()))
+        return new, self._rows(new, parents, layers, edges)
+
+    def _edges(self, takers: list[Positions], givers: list[Positions]) -> Iterator[_Moves]:
+        """For each column j, the moves that end there."""
+        last_label, last_pile = np.zeros(len(self), np.uint8), np.full(len(self), NONE, np.int32)
+        for j, (old, raised) in enumerate(zip(takers, givers, strict=False), 1):
+            i = last_label[old]
+            if j > 1:
+                start, end = self.heights[old, i - 1], self.heights[old, j - 1]
+                is_level_run = (self.heights[old, j - 2] == start) & (start - end == 1)
+                moves = (j - i == 1) | (is_level_run & (j - i <= self._reach))
+                yield last_pile[old[moves]], i[moves], raised[moves]
+            else:  # the links, whose sources are the old piles, just before the new
+                yield old - np.int32(len(self)), i, raised
+            last_label[old], last_pile[old] = j, raised
+
+    def _rows(
+        self,
+        new: Level,
+        parents: NDArray[np.intp],
+        layers: NDArray[np.intp],
+        edges: list[_Moves],
+    ) -> Iterator[Rows]:
+        for piece in pieces(range(len(new))):
+            here, nodes = slice(piece.start, piece.stop), new.node_rows(piece)
+            bounds = np.array([piece.start, piece.stop], np.int32)
+            spans = [slice(*np.searchsorted(targets, bounds)) for _, _, targets in edges]
+            source, label, target = (
+                np.concatenate([each[field][span] for each, span in zip(edges, spans, strict=True)])
+                for field in range(3)
+            )
+            order = np.argsort((target - piece.start).astype(np.uint16), kind="stable")
+            entering = matrix(source[order], label[order], target[order])
+            entering[:, ::2] += new.first_id
+            yield Rows(
+                nodes=nodes,
+                piles=pile_lines(new.heights[here, : nodes[:, 3].max()]),
+                edges=entering,
+                tree_edges=matrix(self.first_id + parents[here], layers[here] + 1, nodes[:, 0]),
+                tags=NO_ROWS,
+            )

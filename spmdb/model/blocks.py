@@ -1,0 +1,42 @@
+"""A level cut into runs of ids that begin alike, so that a filter can skip them whole."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from spmdb.model.piles import Columns
+from spmdb.model.ranking import Numbering
+from spmdb.progress import report
+
+
+class Block(NamedTuple):
+    """Consecutive piles that begin with `head`, and have its height, stairs and tags."""
+
+    head: Columns
+    first_id: int
+    size: int
+    tallest_next: int
+    """How high the column after the head may be."""
+
+
+def stair_blocks(ids: Numbering, level: int) -> Iterator[Block]:
+    """The blocks in id order. A head is some steps, and the plateau or cliff that ends them."""
+    first_id = ids.first_id(level)
+    for head, size, tallest_next in _heads(ids, level) if level else [((), 1, 0)]:
+        if size:
+            yield Block(head, first_id, size, tallest_next)
+            first_id += size
+
+
+def _heads(ids: Numbering, level: int) -> Iterator[tuple[Columns, int, int]]:
+    for height in range(level, 0, -1):
+        report("Searching the level")
+        head: Columns = ()
+        remaining, cliffs = level, []
+        for column in range(height, 0, -1):
+            if column > remaining:
+                break
+            head, remaining = (*head, column), remaining - column
+            all_that_follow = ids.with_height(remaining + column, column)
+            yield (*head, column), all_that_follow - ids.under(remaining, column), column
+            cliffs.append((head, ids.under(remaining, max(column - 1, 1)), column - 2))
+        yield from reversed(cliffs)

@@ -1,0 +1,103 @@
+"""How many piles and edges a level has, and how its piles are spread. All of it is exact."""
+
+from collections import deque
+from collections.abc import Callable
+from functools import reduce
+from itertools import count, pairwise, takewhile
+from typing import Literal
+
+from spmdb import limits
+from spmdb.model import ranking, widths
+from spmdb.model.piles import tallest_staircase, triangle
+from spmdb.model.series import Series, minus, plus, repeated, shifted, unpacked
+from spmdb.progress import steps
+
+Statistic = Literal["falls", "height", "width", "stairs"]
+STATISTICS: tuple[Statistic, ...] = ("falls", "height", "width", "stairs")
+
+
+class Counts:
+    """The formulas that hold in every model. Those with faster ones have a subclass."""
+
+    def __init__(self, reach: int) -> None:
+        self._reach = reach
+        self.ids = ranking.Numbering(reach, self.sizes)
+
+    @property
+    def methods(self) -> dict[str, Callable[[int], Series]]:
+        """Independent ways to find `sizes`."""
+        return {"widths": self._sizes_by_widths, "heights": self._sizes_by_heights}
+
+    def _sizes_by_widths(self, top: int) -> Series:
+        return reduce(plus, widths.by_widths(self._reach, limits.ICE_COUNTED_LEVEL.check(top)))
+
+    def _sizes_by_heights(self, top: int) -> Series:
+        columns = ranking.by_heights(self._reach, limits.ICE_COUNTED_LEVEL.check(top))
+        return deque(columns, maxlen=1)[0]
+
+    def sizes(self, top: int) -> Series:
+        """The piles in each level from 0 to `top`."""
+        return self._sizes_by_widths(top)
+
+    def edges(self, top: int) -> Series:
+        """The edges inside each level."""
+        return widths.count_edges(self._reach, limits.ICE_COUNTED_LEVEL.check(top))
+
+    def with_stairs(self, top: int, stairs: int) -> Series:
+        """The piles in each level that begin with this many steps, or more."""
+        self.ids.level_size(top)
+        return [self._with_stairs(level, stairs) for level in steps("Counting", range(top + 1))]
+
+    def _with_stairs(self, level: int, stairs: int) -> int:
+        """The steps stand on a free column of any height h, with which any pile may begin."""
+        rest = level - triangle(stairs)
+        heights = range(rest // (stairs + 1) + 1)
+        return sum(self.ids.with_height(rest - stairs * h, h) for h in heights)
+
+    def distribution(self, level: int, statistic: Statistic) -> dict[int, int]:
+        counts: list[int] = getattr(self, f"by_{statistic}")(level)
+        return {value: count for value, count in enumerate(counts) if count}
+
+    def by_height(self, level: int) -> list[int]:
+        return [up_to - lower for lower, up_to in pairwise(self.ids.lower_than(level))]
+
+    def by_stairs(self, level: int) -> list[int]:
+        self.ids.level_size(level)
+        at_least = [self._with_stairs(level, i) for i in range(tallest_staircase(level) + 2)]
+        return [these - longer for these, longer in pairwise(at_least)]
+
+    def by_width(self, level: int) -> list[int]:
+        limits.ICE_COUNTED_LEVEL.check(level)
+        return [piles[level] for piles in widths.by_widths(self._reach, level)]
+
+    def by_falls(self, level: int) -> list[int]:
+        cell = self.sizes(limits.ICE_FALLS_LEVEL.check(level))[level].bit_length() // 8 + 1
+        packed = sum(piles[level] for piles in widths.by_widths(self._reach, level, 8 * cell))
+        return unpacked(packed, cell)
+
+
+class PartitionCounts(Counts):
+    @property
+    def methods(self) -> dict[str, Callable[[int], Series]]:
+        return {"widths": self._sizes_by_widths, "pentagonal": self.sizes}
+
+    def sizes(self, top: int) -> Series:
+        """Euler's recurrence: p(n) = p(n-1) + p(n-2) - p(n-5) - p(n-7) + ..."""
+        limits.COUNTED_LEVEL.check(top)
+        added, taken = (
+            list(takewhile(lambda g: g <= top, (k * (3 * k + e) // 2 for k in ks for e in (-1, 1))))
+            for ks in (count(1, 2), count(2, 2))
+        )
+        p = [1]
+        for n in steps("Counting piles", range(1, top + 1)):
+            p.append(sum(p[-g] for g in added if g <= n) - sum(p[-g] for g in taken if g <= n))
+        return p
+
+    def edges(self, top: int) -> Series:
+        """A height h >= 2 has a move if h-1 is absent, or if h-1 and h-2 are both there.
+
+        Summed over h, that multiplies the partitions by x²/(1-x) - x³/(1-x²) + x³/(1-x³).
+        """
+        p = self.sizes(top)
+        edges = plus(shifted(repeated(p, 1), 2, top + 1), repeated(p, 3), 3)
+        return minus(edges, repeated(p, 2), 3)

@@ -1,0 +1,79 @@
+"""SPM as a `Model`: the ice pile model whose grains only fall, with the paper's short cuts."""
+
+from collections.abc import Callable, Iterator
+
+from spmdb.model import piles
+from spmdb.model.blocks import Block
+from spmdb.model.counting import Counts
+from spmdb.model.models import Model
+from spmdb.model.piles import Columns
+from spmdb.model.series import Series
+from spmdb.model.spm import counting, distributions, tags
+from spmdb.progress import report
+
+
+class _SandPileCounts(Counts):
+    @property
+    def methods(self) -> dict[str, Callable[[int], Series]]:
+        return {
+            "stairs": counting.count_by_stairs,
+            "tree": counting.count_by_tree,
+            "series": counting.count_by_series,
+        }
+
+    def sizes(self, top: int) -> Series:
+        return counting.count_by_series(top)
+
+    def edges(self, top: int) -> Series:
+        return counting.count_falls(top)
+
+    def with_stairs(self, top: int, stairs: int) -> Series:
+        return next((row for i, row in counting.stairs_rows(top) if i == stairs), [0] * (top + 1))
+
+    def by_stairs(self, level: int) -> list[int]:
+        return distributions.by_stairs(level)
+
+    def by_width(self, level: int) -> list[int]:
+        return distributions.by_width(level)
+
+    def by_falls(self, level: int) -> list[int]:
+        return distributions.by_falls(level)
+
+
+class SandPile(Model):
+    is_spm = True
+    _counts = _SandPileCounts
+
+    def __init__(self) -> None:
+        super().__init__(1, "spm", "SPM({})")
+
+    def _why_not(self, s: Columns, column: int, offset: int) -> str:
+        left, right = (i + offset for i in piles.plateaus(s[:column])[-2:])
+        return f"SPM: it has plateaus at columns {left} and {right} with no cliff between them"
+
+    def tags(self, s: Columns) -> tuple[int | None, int | None]:
+        return tags.n_tag(s), tags.x_tag(s)
+
+    def blocks(self, level: int) -> Iterator[Block]:
+        """A head goes up to the first cliff. There are few: some ten thousand at level 1000."""
+        first_id = self.ids.first_id(level)
+        if not level:
+            yield Block((), first_id, 1, 0)
+        for height in range(level, 0, -1):
+            report("Searching the level")
+            for head, remaining in self._heads((height,), level - height, height):
+                if size := self.ids.under(remaining, max(head[-1] - 1, 1)):
+                    yield Block(head, first_id, size, head[-1] - 2)
+                    first_id += size
+
+    def _heads(self, head: Columns, remaining: int, ceiling: int) -> Iterator[tuple[Columns, int]]:
+        for column in (head[-1], head[-1] - 1):
+            if 0 < column <= min(ceiling, remaining):
+                following = self.next_ceiling(ceiling, column)
+                yield from self._heads((*head, column), remaining - column, following)
+        yield head, remaining
+
+    def join_irreducibles(self, level: int) -> list[Columns]:
+        """One successor means one cliff, so what follows the first cliff is a fixed point."""
+        heads = (block.head for block in self.blocks(level) if block.head and block.head[-1] >= 2)
+        return [head + self.fixed_point(level - sum(head)) for head in heads]

@@ -1,0 +1,79 @@
+"""Counting the piles of any model as words d_1 d_2 ... of drops, where d_j weighs j·d_j grains.
+
+Read from the left, a word carries its *slack*: how many more plateaus may follow at once. A drop
+restores it to K, except that a step at slack 0 restores it only to K-1. So it is enough to know all
+the words, and those whose slack will run out at each later column.
+"""
+
+from collections.abc import Iterator
+
+from spmdb.model.piles import tallest_staircase, triangle
+from spmdb.model.series import Series, minus, plus, repeated, shifted
+from spmdb.progress import steps
+
+
+class _Words:
+    """The words of the drops before column j, by their weight in grains.
+
+    With `bits`, each count is a polynomial in the falls, packed into one integer.
+    """
+
+    def __init__(self, reach: int, top: int, start: int, bits: int = 0) -> None:
+        self._reach, self._bits, self._zero = reach, bits, [0] * (top + 1)
+        self.widest = min(top, reach * (tallest_staircase(top // reach) + 1) + 1)
+        self.j, self.all = 1, shifted([start], 0, top + 1)
+        self._run_out_at = {1 + reach: self.all}
+
+    def stepped(self, words: Series) -> Series:
+        """With d_j one greater."""
+        words = shifted(words, self.j, len(words))
+        return (
+            [count << self._bits * triangle(self.j - 1) for count in words] if self._bits else words
+        )
+
+    def dropped(self) -> Series:
+        """All words with any d_j from 1 up. These are also the piles of width j."""
+        words = self.stepped(self.all)
+        if not self._bits:
+            return repeated(words, self.j)
+        for n in range(self.j, len(words)):
+            words[n] += words[n - self.j] << self._bits * triangle(self.j - 1)
+        return words
+
+    def advance(self, dropped: Series) -> None:
+        if stuck := self._run_out_at.pop(self.j, None):
+            tight = self.stepped(stuck)
+            self._later(self._reach, tight)
+            self.all = minus(self.all, stuck)
+        self._later(self._reach + 1, minus(dropped, tight) if stuck else dropped)
+        self.j, self.all = self.j + 1, plus(self.all, dropped)
+
+    def _later(self, columns: int, words: Series) -> None:
+        if (j := self.j + columns) <= self.widest:
+            self._run_out_at[j] = plus(self._run_out_at.get(j, self._zero), words)
+
+
+def by_widths(reach: int, top: int, bits: int = 0) -> Iterator[Series]:
+    """For j = 0, 1, ..., the piles of width j in each level."""
+    words = _Words(reach, top, 1, bits)
+    yield words.all
+    for _ in steps("Counting by width", range(words.widest)):
+        yield (ended := words.dropped())
+        words.advance(ended)
+
+
+def count_edges(reach: int, top: int) -> Series:
+    """The words with one move marked: a cliff, or a step within K-1 columns after another."""
+    words, marked = _Words(reach, top, 1), _Words(reach, top, 0)
+    edges = after_a_step = [0] * (top + 1)
+    expiring: dict[int, Series] = {}
+    for j in steps("Counting edges", range(1, words.widest + 1)):
+        dropped, stepped = words.dropped(), words.stepped(words.all)
+        ended = plus(plus(marked.dropped(), minus(dropped, stepped)), after_a_step, j)
+        edges, after_a_step = plus(edges, ended), plus(after_a_step, stepped)
+        if j + reach - 1 <= words.widest:
+            expiring[j + reach - 1] = stepped
+        after_a_step = minus(after_a_step, expiring.pop(j, []))
+        words.advance(dropped)
+        marked.advance(ended)
+    return edges
