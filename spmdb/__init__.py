@@ -14,7 +14,7 @@ from importlib import import_module
 _HOMES = {
     "api.batches": "read_piles",
     "api.computed": (
-        "census children count counts distribution lattice node parent piles "
+        "census children count counts distribution lattice level_arrays node parent piles "
         "predecessors successors tree tree_path"
     ),
     "api.construction": (
@@ -28,7 +28,8 @@ _HOMES = {
         "chains compare fixed_point inf join_irreducibles meet_irreducibles mobius route sup"
     ),
     "api.pile": "Arrow Entry Pile PileLike is_pile",
-    "api.records": "Edge Info LevelCount Node PathStep SqlResult",
+    "api.records": "Edge Info LevelCount Node PathStep",
+    "api.streams": "PileArrays SqlResult",
     "errors": (
         "CheckError DamagedFileError FileError FormatVersionError LimitError "
         "MissingToolError NotationError NotInModelError QueryError SpmError "

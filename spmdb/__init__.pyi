@@ -8,6 +8,7 @@ from spmdb.api.computed import (
     counts,
     distribution,
     lattice,
+    level_arrays,
     node,
     parent,
     piles,
@@ -42,7 +43,8 @@ from spmdb.api.order import (
     sup,
 )
 from spmdb.api.pile import Arrow, Entry, Pile, PileLike, is_pile
-from spmdb.api.records import Edge, Info, LevelCount, Node, PathStep, SqlResult
+from spmdb.api.records import Edge, Info, LevelCount, Node, PathStep
+from spmdb.api.streams import PileArrays, SqlResult
 from spmdb.errors import (
     CheckError,
     DamagedFileError,
@@ -96,6 +98,7 @@ __all__ = [
     "NotationError",
     "PathStep",
     "Pile",
+    "PileArrays",
     "PileLike",
     "QueryError",
     "Repair",
@@ -132,6 +135,7 @@ __all__ = [
     "layer_edges",
     "layer_piles",
     "layers",
+    "level_arrays",
     "meet_irreducibles",
     "migrate",
     "mobius",

@@ -7,6 +7,7 @@ from spmdb.errors import MissingToolError
 _EXTRAS = {
     "browse": {"datasette": '"datasette<1"'},
     "networkx": {"networkx": "networkx"},
+    "pandas": {"pandas": "pandas"},
     "parquet": {"pyarrow": "pyarrow"},
     "shards": {"distributed": '"dask[distributed]"', "fsspec": "fsspec", "pyarrow": "pyarrow"},
 }

@@ -1,6 +1,7 @@
 """Locks, and work on a second core. SQLite and NumPy release Python's lock, so a thread will do."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from queue import Empty, Queue
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
     from concurrent.futures import Future
 
 T = TypeVar("T")
+U = TypeVar("U")
+
+_MOST_THREADS = 8
 
 
 class ProcessLock:
@@ -83,3 +87,23 @@ def prefetched(items: Iterable[T], depth: int) -> Iterator[Iterator[T]]:
         with suppress(Empty):
             while True:
                 queue.get_nowait()
+
+
+def in_parallel(function: Callable[[T], U], items: Iterable[T]) -> Iterator[U]:
+    """Like `map`, on a few cores. Only a few results exist at any time."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    from spmdb import machine
+
+    workers = min(machine.cores(), _MOST_THREADS)
+    with ThreadPoolExecutor(workers) as pool:
+        running: deque[Future[U]] = deque()
+        try:
+            for item in items:
+                running.append(pool.submit(function, item))
+                if len(running) > workers:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)

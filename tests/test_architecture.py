@@ -12,14 +12,14 @@ PACKAGE = ROOT / "spmdb"
 MAY_IMPORT = {
     "model": set(),
     "arrays": {"model", "numpy"},
-    "formats": {"model", "pyarrow"},
+    "formats": {"model", "arrays", "numpy", "pandas", "pyarrow"},
     "figures": {"model"},
     "store": {"model", "arrays", "numpy", "sqlalchemy", "sqlite3", "alembic"},
-    "shards": {"model", "arrays", "numpy", "dask", "distributed", "fsspec", "pyarrow"},
+    "shards": {"model", "arrays", "formats", "numpy", "dask", "distributed", "fsspec", "pyarrow"},
     "jobs": {"model", "arrays", "formats", "store", "shards", "sqlalchemy", "sqlite3"},
-    "api": {"model", "formats", "figures", "store", "jobs", "networkx"},
+    "api": {"model", "formats", "figures", "store", "jobs", "arrays", "numpy", "networkx"},
     "web": {"model", "store", "api", "sqlite3", "datasette", "uvicorn"},
-    "cli": {"model", "formats", "figures", "api", "typer", "rich"},
+    "cli": {"model", "arrays", "formats", "figures", "api", "typer", "rich"},
 }
 
 

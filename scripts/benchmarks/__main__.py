@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import family, growing, queries, shards
+from benchmarks import family, growing, outputs, queries, shards
 
 SECTIONS = {
     "grow": growing.against_baselines,
@@ -16,6 +16,9 @@ SECTIONS = {
     "scale": growing.scale,
     "dominance": family.dominance,
     "release": family.against_the_release,
+    "outputs": outputs.against_the_shell,
+    "outputs-release": outputs.against_the_release,
+    "outputs-scale": outputs.scale,
     "lookups": queries.lookups,
     "queries": queries.far_queries,
     "shards": shards.scaling,

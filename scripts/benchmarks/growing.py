@@ -10,7 +10,15 @@ from benchmarks import baseline
 from benchmarks.measuring import Run, at_least, at_most, medians, note, run, spmdb
 from spmdb import estimate, migrate
 
-_VACUUM = "import sqlite3; sqlite3.connect('70.db').execute(\"VACUUM INTO 'copy.db'\")"
+# The WHERE keeps SQLite from copying whole pages.
+_BARE_INSERTS = """
+import sqlite3
+db = sqlite3.connect("copy.db", isolation_level=None)
+db.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -32768")
+db.execute("ATTACH '70.db' AS grown")
+for table in ("levels", "nodes", "edges", "tree_edges", "tags"):
+    db.execute(f"INSERT INTO {table} SELECT * FROM grown.{table} NOT INDEXED WHERE 1")
+"""
 _SAGE_IMPORT = """
 try: import sage.all
 except ImportError: import sage.all__sagemath_graphs, sage.all__sagemath_combinat
@@ -39,7 +47,9 @@ def rows(folder: Path, to: int) -> int:
 def against_baselines(folder: Path) -> None:
     def floor() -> Run:
         (folder / "copy.db").unlink(missing_ok=True)
-        return run(folder, sys.executable, "-c", _VACUUM)
+        (folder / "copy.db").touch()
+        migrate(folder / "copy.db")
+        return run(folder, sys.executable, "-c", _BARE_INSERTS)
 
     def one_more(source: int) -> Run:
         shutil.copy(folder / f"{source}.db", folder / "copy.db")
@@ -63,11 +73,11 @@ def against_baselines(folder: Path) -> None:
 
     note("`grow --to 70`", grown)
     note("the baseline", plain)
-    note("the floor, `VACUUM INTO`", copied)
+    note("the floor: bare inserts of the sorted rows", copied)
     note("`verify` at level 70", verified)
     note("adding level 70 to a stored file", added)
     at_least("baseline ÷ `grow`", plain.seconds / grown.seconds, 3)
-    at_most("`grow` ÷ floor", grown.seconds / copied.seconds, 4)
+    at_most("`grow` ÷ floor", grown.seconds / copied.seconds, 2)
     at_most("`verify` ÷ `grow`", verified.seconds / grown.seconds, 1)
     at_most("one level ÷ its share of a run", (added.seconds - start_up.seconds) / share, 1.5)
     at_most("memory of `grow`", grown.megabytes, 400, " MB")

@@ -17,3 +17,4 @@ predecessors = _no_file.predecessors
 successors = _no_file.successors
 tree = _no_file.tree
 tree_path = _no_file.tree_path
+level_arrays = _no_file.level_arrays

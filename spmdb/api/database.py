@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from itertools import accumulate, islice
 from pathlib import Path
@@ -12,8 +12,9 @@ from spmdb import limits
 from spmdb.api.counting import require_agreement
 from spmdb.api.diagrams import Diagram
 from spmdb.api.pile import Arrow, Entry, Pile, PileLike, Setting, unwrap
-from spmdb.api.records import Info, LevelCount, Node, PathStep, SqlResult, node_of
+from spmdb.api.records import Info, LevelCount, Node, PathStep, node_of
 from spmdb.api.sources import Sources
+from spmdb.api.streams import PileArrays, SqlResult, Stream
 from spmdb.errors import DamagedFileError, UsageError
 from spmdb.files import PathLike
 from spmdb.model.counting import STATISTICS, Statistic
@@ -27,9 +28,13 @@ from spmdb.model.spm.tags import with_subtrees
 from spmdb.progress import notices
 
 if TYPE_CHECKING:
+    from spmdb.arrays.pieces import Table
     from spmdb.store.user_sql import Parameters
 
 T = TypeVar("T", bound=str)
+
+_LONG = 5000
+"""A shorter list is over before NumPy would have loaded."""
 
 
 class Database:
@@ -172,7 +177,7 @@ class Database:
         offset: int = 0,
         limit: int | None = None,
         model: str | None = None,
-    ) -> Iterator[Entry]:
+    ) -> Stream[Entry]:
         """The piles of a level in id order, as a stream.
 
         `stairs=i` keeps P_i, the piles with at least i leading steps. The other filters are
@@ -196,7 +201,32 @@ class Database:
             chosen.require_spm("the tags N and X")
         selection = Selection(tag=None if tag is None else _read_tag(tag), **filters)
         found = self._sources.at(chosen, level).select(level, selection, offset)
-        return (Entry(node, Pile._of(chosen, s)) for node, s in islice(found, limit))
+        entries = (Entry(node, Pile._of(chosen, s)) for node, s in islice(found, limit))
+        if min(chosen.ids.level_size(level) - offset, _LONG if limit is None else limit) < _LONG:
+            return Stream(entries)
+
+        def tables() -> "Iterator[Table]":
+            from spmdb.arrays.streams import listed
+
+            window = slice(offset, None if limit is None else offset + limit)
+            return listed(chosen, level, selection, window, partial(self._sources.piece, chosen))
+
+        return Stream(entries, tables)
+
+    def level_arrays(self, level: int, *, model: str | None = None) -> Iterator[PileArrays]:
+        """A level in pieces of NumPy arrays, for work on all its piles in bounded memory.
+
+        >>> sum(int((piece.heights % 2).sum()) for piece in db.level_arrays(30))
+        2862
+        """
+        from spmdb.arrays.rows import pieces
+
+        chosen, level = self._model(model), limits.RANKED_LEVEL.check(level)
+        chosen.ids.require_64_bits(level)
+        found = (
+            self._sources.piece(chosen, level, ids) for ids in pieces(chosen.ids.of_level(level))
+        )
+        return (PileArrays(piece, max(chosen.widest(level), 1)) for piece in found)
 
     def count(
         self, level: int, *, stairs: int = 0, method: str | None = None, model: str | None = None
@@ -300,7 +330,7 @@ class Database:
 
     def _levels(self, named: str | None, first: int, last: int, is_tree: bool) -> Diagram:
         model = self._model(named)
-        return Diagram(Levels(model, partial(self._sources.at, model), first, last, is_tree))
+        return Diagram(Levels(model, first, last, is_tree), self._sources)
 
     def info(self, to: int | None = None) -> Info:
         """Totals and the fingerprint of the stored levels, or of levels 0..to.
@@ -341,6 +371,26 @@ class Database:
         for doubt in self.sql_notices(statement, parameters):
             notices.warning("%s", doubt)
         return SqlResult(*self._sources.querier.run(statement, parameters))
+
+    def create_function(
+        self, name: str, function: Callable[..., object], *, piles: bool = False
+    ) -> None:
+        """Let `sql` call a function of your own, from every thread. The file is not changed.
+
+        It gets SQL's values, or with `piles`, a `Pile` for each text. It may return a `Pile`.
+
+        >>> db.create_function("cliffs", lambda pile: len(pile.cliffs), piles=True)
+        >>> list(db.sql("SELECT cliffs(pile) FROM nodes WHERE id = 26"))
+        [(1,)]
+        """
+        from spmdb.api.sql_functions import users_function
+
+        if not re.fullmatch(r"(?!spm_)[a-z_]\w{0,99}", str(name), re.IGNORECASE | re.ASCII):
+            raise UsageError(
+                f"Name the function with letters, digits and _, and not spm_...: {name!r:.40}"
+            )
+        call = users_function(function, self._sources.tables.model if piles else None)
+        self._sources.functions = {**self._sources.functions, name.lower(): (-1, call)}
 
     def sql_notices(self, statement: str, parameters: "Parameters" = ()) -> list[str]:
         """What `sql` would say about a statement, without running it.

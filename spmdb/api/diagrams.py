@@ -2,16 +2,23 @@
 
 import sys
 from collections.abc import Iterator
-from typing import Any, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
 
 from spmdb import limits
 from spmdb.api.pile import Pile, PileLike, Setting, unwrap
 from spmdb.api.records import Edge, Node, node_of
+from spmdb.api.sources import Sources
 from spmdb.errors import LimitError, NotInModelError, SpmError
+from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path
 from spmdb.model import graphs
 from spmdb.model.piles import Columns
+from spmdb.model.records import NodeRow
 from spmdb.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from spmdb.arrays.streams import GraphStream
 
 Marks = Literal["layers", "components", "tags"] | tuple[PileLike, PileLike] | None
 
@@ -26,7 +33,8 @@ class Diagram:
     ['[4]', '[3,1]', '[2,2]', '[2,1,1]']
     """
 
-    def __init__(self, graph: graphs.Graph) -> None:
+    def __init__(self, graph: graphs.Graph, sources: Sources | None = None) -> None:
+        self._sources = sources or Sources(None, None)
         self._graph, self._setting = graph, Setting(graph.model, graph.infinite)
 
     @property
@@ -69,7 +77,7 @@ class Diagram:
         return self.size
 
     def __iter__(self) -> Iterator[Pile]:
-        return (self._setting.pile(row.pile) for row in self._graph.node_rows())
+        return (node.pile for node in self.nodes())
 
     def __repr__(self) -> str:
         return f"<Diagram {self.title}: {self.size:,} piles>"
@@ -80,7 +88,19 @@ class Diagram:
         >>> [node.id for node in spmdb.lattice(3).nodes()]
         [4, 5]
         """
-        return (node_of(row, self._setting) for row in self._graph.node_rows())
+        if not self._graph.levels:
+            return (node_of(row, self._setting) for row in self._graph.node_rows())
+        return (node_of(NodeRow(*row), self._setting) for row in self._rows("nodes"))
+
+    def _stream(self) -> "GraphStream":
+        from spmdb.arrays.streams import GraphStream
+
+        return GraphStream(self._graph, partial(self._sources.piece, self._graph.model))
+
+    def _rows(self, part: str) -> Iterator[tuple[Any, ...]]:
+        from spmdb.arrays.pieces import rows_of
+
+        return rows_of(self._stream().tables(part))
 
     def edges(self) -> Iterator[Edge]:
         """The edges, pointing down.
@@ -89,9 +109,10 @@ class Diagram:
         [Edge(source=Pile([3]), label=1, target=Pile([2, 1]))]
         """
         pile, infinite = self._setting.pile, self._graph.infinite
+        rows = self._rows("edges") if self._graph.levels else self._graph.edge_rows()
         return (
             Edge(pile(source), label + infinite, pile(target))
-            for _, source, label, _, target in self._graph.edge_rows()
+            for _, source, label, _, target in rows
         )
 
     def to_networkx(self) -> Any:
@@ -100,8 +121,6 @@ class Diagram:
         >>> spmdb.lattice(4).to_networkx().edges[Pile([2, 2]), Pile([2, 1, 1])]
         {'label': 2}
         """
-        from spmdb.extras import require_extra
-
         require_extra("networkx")
         import networkx
 
@@ -112,6 +131,19 @@ class Diagram:
             graph.add_node(known.pop("pile"), **known)
         graph.add_edges_from((source, target, {"label": i}) for source, i, target in self.edges())
         return graph
+
+    def to_pandas(self, rows: Literal["edges", "nodes"] = "edges") -> Any:
+        """A DataFrame with the columns that `export` writes. Every integer is exact.
+
+        >>> spmdb.lattice(3).to_pandas().values.tolist()
+        [[4, '[3]', 1, 5, '[2,1]']]
+        """
+        require_extra("pandas")
+        from spmdb.formats.frames import frame_of_tables
+
+        stream = self._stream()
+        limits.IN_A_FRAME.check(self.size)
+        return frame_of_tables(stream.names(rows), stream.tables(rows), self._graph.infinite)
 
     def to_sage(self) -> dict[Pile, list[Pile]]:
         """Each pile's upper covers, for SageMath's `LatticePoset`. Its `meet` is then `inf`.
@@ -161,7 +193,7 @@ class Diagram:
         """
         from spmdb.jobs import export
 
-        export.export(self._graph, as_path(path), rows, overwrite, progress)
+        export.export(self._stream(), as_path(path), rows, overwrite, progress)
 
     def _repr_svg_(self) -> str | None:
         from spmdb.figures import drawing

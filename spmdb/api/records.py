@@ -1,9 +1,8 @@
 """The values that a `Database` or a `Diagram` answers with."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from spmdb.api.pile import Pile, Setting
 from spmdb.model.records import NodeRow
@@ -78,14 +77,3 @@ class Info:
     written_by: str | None
     fingerprint: str | None
     model: str = "spm"
-
-
-@dataclass(frozen=True)
-class SqlResult:
-    """The column names of a query, and its rows, which are read as you iterate, once."""
-
-    columns: list[str]
-    _rows: Iterator[tuple[Any, ...]]
-
-    def __iter__(self) -> Iterator[tuple[Any, ...]]:
-        return self._rows

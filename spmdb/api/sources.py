@@ -13,8 +13,9 @@ from spmdb.model.records import LevelRow
 from spmdb.model.rule import Rule
 
 if TYPE_CHECKING:
+    from spmdb.arrays.pieces import Piece
     from spmdb.store.tables import Tables
-    from spmdb.store.user_sql import Querier
+    from spmdb.store.user_sql import Querier, SqlFunctions
 
 _inherited: list["_Session"] = []
 """The connections of a parent process. SQLite forbids a forked child even to close them."""
@@ -41,6 +42,8 @@ class Sources:
         self.path = None if path is None else as_path(path)
         self._location = self.path and self.path.absolute()  # the current folder may change
         self._threads, self._is_closed = local(), False
+        self.functions: SqlFunctions = {}
+        """The user's own. It is replaced, and never changed, since other threads read it."""
         self.model = None if model is None else model_named(model)
         """None if there is no file, and each question may name its own."""
         if self.path:
@@ -78,7 +81,9 @@ class Sources:
 
     @property
     def querier(self) -> "Querier":
-        return self._session().querier
+        querier = self._session().querier
+        querier.add(self.functions)
+        return querier
 
     def levels(self) -> list[LevelRow]:
         return self.tables.levels() if self.path else []
@@ -87,6 +92,16 @@ class Sources:
         if self.path and (tables := self.tables).holds(level) and not tables.would_scan:
             return tables
         return Rule(model)
+
+    def piece(self, model: Model, level: int, ids: range) -> "Piece":
+        """The same choice as `at`, for many piles at once."""
+        if isinstance(self.at(model, level), Rule):
+            from spmdb.arrays.ranges import Stretch
+
+            return Stretch(model, level, ids)
+        from spmdb.store.bulk_select import StoredPiece
+
+        return StoredPiece(lambda: self.tables.connection, level, ids)
 
     def close(self) -> None:
         """Another thread may be inside its connection, so that one is left to be collected."""

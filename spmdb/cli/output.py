@@ -30,9 +30,13 @@ def name_the_model() -> None:
 
 
 def print_rows(
-    form: FormatName | None, columns: Sequence[str], rows: Iterable[Row], labels: Labels = None
+    form: FormatName | None,
+    columns: Sequence[str],
+    rows: Iterable[Row],
+    labels: Labels = None,
+    is_reported: bool = False,
 ) -> None:
-    remaining = iter(steps("Rows", rows))
+    remaining = iter(rows if is_reported else steps("Rows", rows))
     # With the first row in hand, a request that is refused prints not even a header.
     rows = chain(list(islice(remaining, 1)), remaining)
     if (form := resolve(form)) == "table":

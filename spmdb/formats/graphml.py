@@ -1,30 +1,43 @@
-"""GraphML, written as a stream."""
+"""GraphML, written as a stream. Piles hold nothing that XML would need escaped."""
 
-from collections.abc import Iterable
-from typing import TextIO
+from spmdb.arrays.pieces import TAGS, Table
+from spmdb.formats import cells
+from spmdb.formats.bulk_rows import Parts, is_present, length, spelled
+from spmdb.model.records import NodeRow
 
-from spmdb.model.piles import text
-from spmdb.model.records import EdgeRow, NodeRow
+_NODE_KEYS = [name for name in NodeRow._fields if name != "id"]  # that is the GraphML id itself
 
-# A node's id is the GraphML id itself. Piles hold nothing that XML would need escaped.
-_NODE_KEYS = [name for name in NodeRow._fields if name != "id"]
+CLOSING = b"  </graph>\n</graphml>\n"
 
 
-def write_graphml(
-    out: TextIO, nodes: Iterable[NodeRow], edges: Iterable[EdgeRow], infinite: bool, model: str
-) -> None:
-    out.write('<?xml version="1.0" encoding="UTF-8"?>\n')
-    out.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
+def opening(model: str) -> bytes:
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
+    ]
     for owner, key in [*(("node", key) for key in _NODE_KEYS), ("edge", "label")]:
         kind = "string" if key == "pile" else "int"
-        out.write(f'  <key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>\n')
-    out.write(f'  <graph id="{model}" edgedefault="directed">\n')
-    for node in nodes:
-        values = node._asdict() | {"pile": text(node.pile, infinite)}
-        present = (key for key in _NODE_KEYS if values[key] is not None)
-        data = "".join(f'<data key="{key}">{values[key]}</data>' for key in present)
-        out.write(f'    <node id="{node.id}">{data}</node>\n')
-    for edge in edges:
-        data = f'<data key="label">{edge.label + infinite}</data>'
-        out.write(f'    <edge source="{edge.source}" target="{edge.target}">{data}</edge>\n')
-    out.write("  </graph>\n</graphml>\n")
+        lines.append(f'  <key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>')
+    return "\n".join([*lines, f'  <graph id="{model}" edgedefault="directed">\n']).encode()
+
+
+def nodes(table: Table, infinite: bool) -> bytes:
+    parts: Parts = [b'    <node id="', cells.integers(table["id"]), b'">']
+    for key in _NODE_KEYS:
+        data = [
+            f'<data key="{key}">'.encode(),
+            *spelled(key, table[key], "tsv", infinite),
+            b"</data>",
+        ]
+        parts += (
+            [cells.where(is_present(key, table[key]), each) for each in data]
+            if key in TAGS
+            else data
+        )
+    return cells.text(length(table), [*parts, b"</node>\n"])
+
+
+def edges(table: Table) -> bytes:
+    source, target, label = (cells.integers(table[key]) for key in ("source", "target", "label"))
+    ends: Parts = [b'    <edge source="', source, b'" target="', target]
+    return cells.text(length(table), [*ends, b'"><data key="label">', label, b"</data></edge>\n"])

@@ -1,14 +1,16 @@
-"""Rows as Parquet, written a row group at a time. This needs the `parquet` extra."""
+"""Tables of arrays as Parquet. This needs the `parquet` extra."""
 
 from collections.abc import Iterable, Sequence
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
-from spmdb.formats.rows import Row
+from spmdb.arrays.pieces import TAGS, Table
+from spmdb.formats.bulk_rows import pile_text
 
 _ROWS_IN_A_GROUP = 65_536
 
@@ -20,8 +22,38 @@ def _schema(columns: Sequence[str]) -> Any:
     )
 
 
-def write_parquet(path: Path, columns: Sequence[str], rows: Iterable[Row]) -> None:
-    schema, remaining = _schema(columns), iter(rows)
+def strings(lines: bytes) -> Any:
+    """An Arrow array of the lines of a text."""
+    ends = np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n"))
+    offsets = np.append(0, ends - np.arange(len(ends))).astype(np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(lines.replace(b"\n", b""))]
+    return pa.Array.from_buffers(pa.string(), len(ends), buffers)
+
+
+def integers(values: NDArray[Any], is_present: NDArray[np.bool_] | None = None) -> Any:
+    """Straight from the buffer, since `pyarrow.array` would load pandas."""
+    mask = None if is_present is None else pa.py_buffer(np.packbits(is_present, bitorder="little"))
+    data = pa.py_buffer(np.ascontiguousarray(values, np.int64))
+    return pa.Array.from_buffers(pa.int64(), len(values), [mask, data])
+
+
+def to_arrow(table: Table, names: Sequence[str], infinite: bool) -> Any:
+    arrays = [
+        strings(pile_text(column, infinite))
+        if column.ndim == 2
+        else integers(column, column != 0 if name in TAGS else None)
+        for name, column in table.items()
+    ]
+    return pa.Table.from_arrays(arrays, schema=_schema(names))
+
+
+def write_parquet(path: Path, names: Sequence[str], tables: Iterable[Any]) -> None:
+    held = pa.Table.from_batches([], schema := _schema(names))
     with path.open("wb") as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
-        while group := list(islice(remaining, _ROWS_IN_A_GROUP)):
-            writer.write_table(pa.table(list(map(list, zip(*group, strict=True))), schema))
+        for table in tables:
+            held = pa.concat_tables([held, table])
+            while len(held) >= _ROWS_IN_A_GROUP:
+                writer.write_table(held[:_ROWS_IN_A_GROUP].combine_chunks())
+                held = held[_ROWS_IN_A_GROUP:]
+        if len(held):
+            writer.write_table(held.combine_chunks())

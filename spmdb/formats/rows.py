@@ -1,11 +1,11 @@
-"""Rows as JSON, JSON Lines, CSV or TSV, written one at a time."""
+"""Rows as JSON, JSON Lines, CSV or TSV, written a page at a time."""
 
 import json
 import math
 import re
-from collections.abc import Iterable, Sequence
-from itertools import chain
-from typing import Literal, TextIO
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Literal, TextIO, cast
 
 TextFormat = Literal["json", "jsonl", "csv", "tsv"]
 Row = Sequence[object]
@@ -14,7 +14,9 @@ Row = Sequence[object]
 _COLUMNS = r"(?:0|[1-9][0-9]*)(?:,(?:0|[1-9][0-9]*))*"
 _PILE_TEXT = re.compile(rf"\[(?:{_COLUMNS}|inf(?:,{_COLUMNS})?)?\]")
 _FORMULA = re.compile(r"(?![-+][0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?\Z)\s*[-+=@]")
-_BLANK_ROW = '""'  # since readers skip an empty line
+_PLAIN_PILES = re.compile(r"(?:\[(?:[1-9][0-9]*+(?:,[1-9][0-9]*+)*+)?\];)*+")
+_PAGE = 512
+_BLANK_ROW = '""\n'  # since readers skip an empty line
 
 
 def cell_text(value: object) -> str:
@@ -70,24 +72,73 @@ def distinct(names: Iterable[str]) -> list[str]:
     return unique
 
 
+def pages(rows: Iterable[Row], size: int) -> Iterator[list[Row]]:
+    """Lists of rows. If an error ends them, the rows before it come first."""
+    remaining = iter(rows)
+    while True:
+        page: list[Row] = []
+        try:
+            page.extend(islice(remaining, size))
+        except Exception:
+            yield from filter(None, [page])
+            raise
+        yield from filter(None, [page])
+        if len(page) < size:
+            return
+
+
+def _spelled(column: tuple[object, ...], form: TextFormat) -> Iterable[object]:
+    """What `%s` prints rightly. A column of integers or of plain piles is settled at one look."""
+    kinds = set(map(type, column))
+    if kinds == {int}:
+        return column
+    if kinds == {str}:
+        texts = cast(tuple[str, ...], column)
+        joined = ";".join(texts)
+        if joined.count(";") < len(texts) and _PLAIN_PILES.fullmatch(f"{joined};"):
+            return [f'"{s}"' if "," in s else s for s in texts] if form == "csv" else texts
+    return map({"csv": _csv_cell, "tsv": _tsv_cell}.get(form, _cell_json), column)
+
+
+def _plain_tsv(line: str, page: list[Row]) -> str | None:
+    """The whole page in one step, if no cell turns out to need care."""
+    if len(first := page[0]) < 2 or not set(map(type, first)) <= {int, float, str}:
+        return None
+    text = "".join(map(line.__mod__, map(tuple, page)))
+    if any(sign in text for sign in ("N", "'", '"', "\r")):  # N and ' betray None and bytes
+        return None
+    return text if text.count("\t") + text.count("\n") == len(page) * len(first) else None
+
+
 def write_rows(out: TextIO, form: TextFormat, columns: Sequence[str], rows: Iterable[Row]) -> None:
+    def write(line: str, page: list[Row], skipped: int = 0) -> None:
+        if form == "tsv" and (plain := _plain_tsv(line, page)):
+            out.write(plain)
+            return
+        spelled = (_spelled(column, form) for column in zip(*page, strict=True))
+        lines: Iterable[str] = map(line.__mod__, zip(*spelled, strict=True))
+        if len(columns) == 1:
+            lines = (_BLANK_ROW if text == "\n" else text for text in lines)
+        out.write("".join(lines)[skipped:])
+
+    found = pages(rows, 1 if out.isatty() else _PAGE)
     if form in ("csv", "tsv"):
-        delimiter = "," if form == "csv" else "\t"
-        spell = _csv_cell if form == "csv" else _tsv_cell
-        for row in chain([columns], rows):
-            out.write(f"{delimiter.join(map(spell, row)) or _BLANK_ROW}\n")
+        header: list[Row] = [columns]
+        for page in chain([header], found):
+            write(("," if form == "csv" else "\t").join(["%s"] * len(columns)) + "\n", page)
         return
-    keys = [f"{json.dumps(name, ensure_ascii=False)}: " for name in distinct(columns)]
-    objects = (f"{{{', '.join(map(str.__add__, keys, map(_cell_json, row)))}}}" for row in rows)
+    keys = (json.dumps(name, ensure_ascii=False).replace("%", "%%") for name in distinct(columns))
+    record = f"{{{', '.join(f'{key}: %s' for key in keys)}}}"
     if form == "jsonl":
-        for text in objects:
-            out.write(f"{text}\n")
+        for page in found:
+            write(f"{record}\n", page)
         return
-    separator = "[\n"
-    for text in objects:
-        out.write(separator + text)
-        separator = ",\n"
-    out.write("[]\n" if separator == "[\n" else "\n]\n")
+    out.write("[")
+    is_first = True
+    for page in found:
+        write(f",\n{record}", page, skipped=is_first)
+        is_first = False
+    out.write("]\n" if is_first else "\n]\n")
 
 
 def write_bfile(out: TextIO, terms: Iterable[tuple[int, int]]) -> None:

@@ -14,14 +14,15 @@ from spmdb.errors import DamagedFileError, FileError, LimitError
 from spmdb.files import size_text
 from spmdb.progress import Progress
 from spmdb.store.opening import SQLITE_MAGIC
+from spmdb.threads import in_parallel
 
-_CHUNK = 1 << 20
+_CHUNK, _PART = 1 << 20, 4 << 20
 _DISK_TO_SPARE = 16 << 20
 
 # On a level-40 file, xz's default preset is a third smaller than this one, and five times as slow.
-COMPRESSORS: dict[str, Callable[[BinaryIO], BufferedIOBase]] = {
-    ".xz": partial(lzma.LZMAFile, mode="w", preset=1),
-    ".gz": lambda file: gzip.GzipFile("", "w", 6, file, mtime=0),
+COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
+    ".xz": partial(lzma.compress, preset=1),
+    ".gz": partial(gzip.compress, compresslevel=6, mtime=0),
 }
 _DECOMPRESSORS: dict[str, Callable[[BinaryIO], BufferedIOBase]] = {
     ".xz": lzma.LZMAFile,
@@ -30,15 +31,13 @@ _DECOMPRESSORS: dict[str, Callable[[BinaryIO], BufferedIOBase]] = {
 
 
 def compress(database: Path, archive: Path, ending: str, progress: Progress) -> None:
+    """Both formats allow compressed parts to follow one another, so each core takes a part."""
     size = database.stat().st_size
-    with (
-        database.open("rb") as plain,
-        archive.open("wb") as file,
-        COMPRESSORS[ending](file) as packed,
-    ):
-        while chunk := plain.read(_CHUNK):
-            packed.write(chunk)
-            progress("Compressing", plain.tell(), size)
+    with database.open("rb") as plain, archive.open("wb") as file:
+        parts = iter(partial(plain.read, _PART), b"")
+        for done, packed in enumerate(in_parallel(COMPRESSORS[ending], parts), 1):
+            file.write(packed)
+            progress("Compressing", min(done * _PART, size), size)
 
 
 def decompress(archive: Path, database: Path, ending: str, progress: Progress) -> None:

@@ -1,58 +1,70 @@
 """A diagram as a file for other tools."""
 
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 from spmdb import limits
+from spmdb.arrays.pieces import Table
+from spmdb.arrays.streams import GraphStream
 from spmdb.errors import LimitError, UsageError
 from spmdb.extras import require_extra
 from spmdb.files import require_folder, size_text, whole_file
-from spmdb.formats.graphml import write_graphml
-from spmdb.formats.rows import Row, TextFormat, write_rows
+from spmdb.formats import bulk_rows, graphml
+from spmdb.formats.rows import TextFormat
 from spmdb.model.graphs import Graph
-from spmdb.model.piles import text
-from spmdb.model.records import EdgeRow, NodeRow
 from spmdb.progress import Progress
+from spmdb.threads import in_parallel
 
-Part = Literal["edges", "nodes"]
 T = TypeVar("T")
 
 _TEXT_FORMATS: dict[str, TextFormat] = {".csv": "csv", ".tsv": "tsv", ".jsonl": "jsonl"}
 _ENDINGS = [*_TEXT_FORMATS, ".graphml", ".parquet"]
-_TREE_COLUMNS = ["parent", "parent_pile", "label", "child", "child_pile"]
 _LEAST_BYTES_PER_PILE = 8
-_ROWS_BETWEEN_REPORTS = 4096
 
 
-def export(graph: Graph, path: Path, part: Part, overwrite: bool, progress: Progress) -> None:
+def export(stream: GraphStream, path: Path, part: str, overwrite: bool, progress: Progress) -> None:
+    graph, names = stream.graph, stream.names(part)
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise UsageError(f"Cannot tell the format of {path}. End it in {', '.join(_ENDINGS)}.")
-    if part not in ("edges", "nodes"):
-        raise UsageError(f"The rows to export are edges or nodes, not {part!r}.")
     if ending == ".parquet":
         require_extra("parquet")
         graph.model.ids.require_64_bits(graph.last_level)
     if ending == ".graphml":
         limits.RANKED_LEVEL.check(graph.last_level)  # its nodes are named by their ids
     _require_room(graph, path)
-    nodes = _reported(
-        (row.placed(graph.infinite) for row in graph.node_rows()), "Nodes", graph.size, progress
-    )
-    edges = _reported(graph.edge_rows(), "Edges", 0, progress)
-    columns, rows = _table(graph, part, nodes, edges)
+
+    def each(rows: str, convert: Callable[[Table], T]) -> Iterator[T]:
+        """The tables are read and converted on all the cores."""
+        done = 0
+        for piles, result in in_parallel(
+            lambda t: (t.piles, convert(t.make())), stream.tasks(rows)
+        ):
+            progress(rows.title(), done := done + piles, graph.size * bool(piles))
+            yield result
+
     with whole_file(path, overwrite) as scratch:
         if ending == ".parquet":
-            from spmdb.formats.parquet import write_parquet
+            from spmdb.formats.parquet import to_arrow, write_parquet
 
-            write_parquet(scratch, columns, rows)
-            return
-        with scratch.open("w", encoding="utf-8", newline="") as out:
-            if ending == ".graphml":
-                write_graphml(out, nodes, edges, graph.infinite, graph.model.name)
-            else:
-                write_rows(out, _TEXT_FORMATS[ending], columns, rows)
+            convert = partial(to_arrow, names=names, infinite=graph.infinite)
+            write_parquet(scratch, names, each(part, convert))
+        elif ending == ".graphml":
+            nodes = each("nodes", partial(graphml.nodes, infinite=graph.infinite))
+            body = chain(nodes, each("edges", graphml.edges))
+            _write(scratch, chain([graphml.opening(graph.model.name)], body, [graphml.CLOSING]))
+        else:
+            form = _TEXT_FORMATS[ending]
+            spell = partial(bulk_rows.lines, names=names, form=form, infinite=graph.infinite)
+            _write(scratch, bulk_rows.framed(names, form, each(part, spell)))
+
+
+def _write(path: Path, texts: Iterable[bytes]) -> None:
+    with path.open("wb") as file:
+        file.writelines(texts)
 
 
 def _require_room(graph: Graph, path: Path) -> None:
@@ -62,23 +74,3 @@ def _require_room(graph: Graph, path: Path) -> None:
             f"{graph.title} has {graph.size:,} piles, which cannot fit the {size_text(free)} "
             "that are free. Export less."
         )
-
-
-def _reported(rows: Iterable[T], task: str, total: int, progress: Progress) -> Iterator[T]:
-    for done, row in enumerate(rows):
-        if not done % _ROWS_BETWEEN_REPORTS:
-            progress(task, done, total)
-        yield row
-
-
-def _table(
-    graph: Graph, part: Part, nodes: Iterable[NodeRow], edges: Iterable[EdgeRow]
-) -> tuple[list[str], Iterator[Row]]:
-    infinite = graph.infinite
-    if part == "nodes":
-        rows = ((node, level, text(s, infinite), *rest) for node, level, s, *rest in nodes)
-        return list(NodeRow._fields), rows
-    return _TREE_COLUMNS if graph.is_tree else list(EdgeRow._fields), (
-        (source, text(s, infinite), label + infinite, target, text(t, infinite))
-        for source, s, label, target, t in edges
-    )

@@ -1,8 +1,7 @@
 """Sets of piles with the edges among them, as plain rows. Figures and exports are made of these."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from typing import Protocol
+from collections.abc import Iterator
 
 from spmdb import limits
 from spmdb.errors import UsageError
@@ -20,6 +19,8 @@ class Graph(ABC):
     title: str
     size: int
     last_level: int
+    levels: range | None = None
+    """If it consists of whole levels, which ones."""
     is_tree: bool = False
     infinite: bool = False
 
@@ -33,27 +34,16 @@ class Graph(ABC):
     def holds(self, s: Columns) -> bool: ...
 
 
-class LevelSource(Protocol):
-    """The tables of a file, or the rule."""
-
-    def nodes(self, level: int) -> Iterator[NodeRow]: ...
-
-    def edges(self, level: int, links: bool) -> Iterator[EdgeRow]: ...
-
-    def tree_edges(self, level: int) -> Iterator[EdgeRow]: ...
-
-
 def _tree_name(model: Model) -> str:
     return "SPT" if model.is_spm else f"The tree of {model}"
 
 
 class Levels(Graph):
-    """Whole levels, each from its own source."""
+    """Whole levels."""
 
     def __init__(
         self,
         model: Model,
-        source_at: Callable[[int], LevelSource],
         first: int,
         last: int,
         is_tree: bool,
@@ -64,7 +54,8 @@ class Levels(Graph):
             raise UsageError(
                 f"The levels run from {first} down to {last}. Put the lower one first."
             )
-        self._source_at, self._levels, self.is_tree = source_at, range(first, last + 1), is_tree
+        self._rule, self.is_tree = Rule(model), is_tree
+        self._levels = self.levels = range(first, last + 1)
         self.model, self.last_level = model, last
         self.size = sum(model.counts.sizes(last)[first:])
         if is_tree:
@@ -81,15 +72,14 @@ class Levels(Graph):
 
     def node_rows(self) -> Iterator[NodeRow]:
         for level in self._levels:
-            yield from self._source_at(level).nodes(level)
+            yield from self._rule.nodes(level)
 
     def edge_rows(self) -> Iterator[EdgeRow]:
         for level in self._levels:
-            source = self._source_at(level)
             if self.is_tree:
-                yield from source.tree_edges(level)
+                yield from self._rule.tree_edges(level)
             else:
-                yield from source.edges(level, links=level > self._levels.start)
+                yield from self._rule.edges(level, links=level > self._levels.start)
 
 
 class Interval(Graph):

@@ -39,19 +39,37 @@ def select(
 ) -> Iterator[tuple[int, Columns]]:
     """The id and pile of each match, after the first `offset` matches."""
     limits.RANKED_LEVEL.check(level)
-    admitted = (block for block in model.blocks(level) if selection.admits_head(model, block.head))
     if selection.width is None and selection.falls is None:
-        return ((node, model.ids.pile(node)) for node in _ids_after(admitted, offset))
+        return (
+            (node, model.ids.pile(node))
+            for node in _ids_after(id_ranges(model, level, selection), offset)
+        )
     limits.WALKED_OFFSET.check(offset)
+    admitted = (block for block in model.blocks(level) if selection.admits_head(model, block.head))
     shape = _Shape(model, selection.width, selection.falls)
     found = (s for block in admitted for s in shape.in_block(block, level))
     return ((model.ids.id_of(s), s) for s in islice(found, offset, None))
 
 
-def _ids_after(admitted: Iterator[Block], offset: int) -> Iterator[int]:
-    for _, first_id, size, _ in admitted:
-        yield from range(first_id + offset, first_id + size)
-        offset = max(offset - size, 0)
+def id_ranges(model: Model, level: int, selection: Selection) -> Iterator[range]:
+    """The longest runs of ids that match, but for width and falls."""
+    if not (selection.stairs or selection.tag) and selection.height is None:
+        yield model.ids.of_level(level)
+        return
+    start = stop = 0
+    for head, first_id, size, _ in model.blocks(level):
+        if selection.admits_head(model, head):
+            if first_id != stop:
+                yield range(start, stop)
+                start = first_id
+            stop = first_id + size
+    yield range(start, stop)
+
+
+def _ids_after(ranges: Iterator[range], offset: int) -> Iterator[int]:
+    for ids in ranges:
+        yield from ids[offset:]
+        offset = max(offset - (ids.stop - ids.start), 0)
 
 
 class _Shape(NamedTuple):

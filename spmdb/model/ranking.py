@@ -105,7 +105,7 @@ class Numbering:
 
     def fit_64_bits(self, level: int) -> bool:
         """Whether every id of the level fits the integers of NumPy, Parquet and SQL."""
-        return level <= 600 and sum(self._sizes(level)) < 2**63
+        return level <= 300 or (level <= 600 and sum(self._sizes(level)) < 2**63)
 
     def require_64_bits(self, level: int) -> None:
         if not self.fit_64_bits(level):

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from spmdb.arrays.ranges import rows_of_range
 from spmdb.arrays.rows import INTEGER_COLUMNS, MOST_ROWS_PER_NODE, PIECE, Digest, Rows, pieces
+from spmdb.formats.parquet import integers, strings
 from spmdb.model.family import model_named
 from spmdb.shards.dataset import DataSet, Receipt, receipt
 from spmdb.shards.plan import Shard
@@ -74,22 +75,12 @@ def _writer(file: Any, table: str) -> Any:
 
 
 def _to_arrow(rows: Rows, table: str) -> Any:
-    count = len(rows.table(table))
-
-    def array(kind: Any, *buffers: Any) -> Any:
-        return pa.Array.from_buffers(kind, count, [None, *map(pa.py_buffer, buffers)])
-
-    numbers = dict(
-        zip(INTEGER_COLUMNS[table], np.ascontiguousarray(rows.table(table).T), strict=True)
-    )
-    columns = {name: array(pa.int64(), values) for name, values in numbers.items()}
+    numbers = dict(zip(INTEGER_COLUMNS[table], rows.table(table).T, strict=True))
+    columns = {name: integers(values) for name, values in numbers.items()}
     if table == "nodes":
-        line_ends = np.flatnonzero(np.frombuffer(rows.piles, np.uint8) == ord("\n"))
-        offsets = np.append(0, line_ends - np.arange(count)).astype(np.int32)
-        columns["pile"] = array(pa.string(), offsets, rows.piles.replace(b"\n", b""))
+        columns["pile"] = strings(rows.piles)
     if table == "tags":
-        offsets = np.arange(count + 1, dtype=np.int32)
-        columns["kind"] = array(pa.string(), offsets, numbers["kind"].astype(np.uint8))
+        columns["kind"] = strings((numbers["kind"] | ord("\n") << 8).astype("<u2").tobytes())
     return pa.Table.from_arrays(
         [columns[name] for name in SCHEMAS[table].names], schema=SCHEMAS[table]
     )

@@ -14,7 +14,7 @@ from spmdb.progress import report
 
 BUSY_SECONDS = 5
 _OLDEST = (3, 37)  # for STRICT tables
-_STEPS_BETWEEN_SIGNALS = 500_000
+_STEPS_BETWEEN_SIGNALS = 100_000
 
 
 def _choose() -> ModuleType:

@@ -10,7 +10,7 @@ from spmdb.model import piles
 from spmdb.model.counting import Statistic
 from spmdb.model.listing import Selection
 from spmdb.model.piles import LINK, Arrow, Columns
-from spmdb.model.records import EdgeRow, LevelRow, NodeRow
+from spmdb.model.records import LevelRow, NodeRow
 from spmdb.store.connection import path_of, pragma
 from spmdb.store.diagnosis import damaged
 from spmdb.store.levels import model_of, sound_levels
@@ -113,26 +113,6 @@ class Tables:
             raise self._damaged(f"level {level} has the wrong number of piles")
         return counts
 
-    def nodes(self, level: int) -> Iterator[NodeRow]:
-        ids = self.model.ids.of_level(level)
-        rows = self._pages(select(tagged_nodes), tagged_nodes.c.id, ids, row_per_id=True)
-        return map(self._node_row, rows)
-
-    def edges(self, level: int, links: bool) -> Iterator[EdgeRow]:
-        """The edges into a level, by target and label."""
-        target, label = pile_edges.c.target, pile_edges.c.label
-        query = select(pile_edges).where(*([] if links else [label != LINK]))
-        return map(
-            self._edge_row, self._pages(query, target, self.model.ids.of_level(level), label)
-        )
-
-    def tree_edges(self, level: int) -> Iterator[EdgeRow]:
-        """The tree edges into a level, by child."""
-        child, ids = tagged_tree.c.child, self.model.ids.of_level(level)
-        return map(
-            self._edge_row, self._pages(select(tagged_tree), child, ids, row_per_id=level > 0)
-        )
-
     def _arrows(
         self, view: TableClause, near: str, far: str, s: Columns, links: bool = True
     ) -> list[Arrow]:
@@ -147,13 +127,12 @@ class Tables:
         query: AnySelect,
         key: ColumnElement[int],
         ids: range,
-        *then_by: ColumnElement[int],
-        row_per_id: bool = False,
+        row_per_id: bool,
     ) -> Iterator[AnyRow]:
         """The rows whose key is in `ids`, fetched a page at a time."""
         for start in ids[::_PAGE]:
             stop = min(start + _PAGE, ids.stop)
-            rows = self._all(query.where(key.between(start, stop - 1)).order_by(key, *then_by))
+            rows = self._all(query.where(key.between(start, stop - 1)).order_by(key))
             if row_per_id and len(rows) != stop - start:
                 raise self._damaged(f"rows are missing between ids {start} and {stop - 1}")
             yield from rows
@@ -164,10 +143,6 @@ class Tables:
     def _node_row(self, row: AnyRow) -> NodeRow:
         node, level, text, *rest = row
         return NodeRow(node, level, self._pile(text), *rest)
-
-    def _edge_row(self, row: AnyRow) -> EdgeRow:
-        source, source_text, label, target, target_text = row
-        return EdgeRow(source, self._pile(source_text), label, target, self._pile(target_text))
 
     def _pile(self, text: str) -> Columns:
         try:

@@ -1,15 +1,16 @@
 """A user's own SQL: read-only, streamed, and stopped by Ctrl-C."""
 
 import sqlite3
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from operator import index
 from typing import Any
 
 from sqlalchemy import Connection
 
 from spmdb.errors import QueryError
-from spmdb.progress import report
 from spmdb.store.connection import driver_of, path_of
 from spmdb.store.diagnosis import error_code, translate
 from spmdb.store.driver import SqliteError
@@ -27,6 +28,7 @@ _PRAGMAS_THAT_TAKE_A_NAME = {
     *("foreign_key_list", "foreign_key_check", "integrity_check", "quick_check"),
 }
 _PRAGMAS_THAT_WRITE = {"wal_checkpoint", "optimize", "incremental_vacuum"}
+_SECONDS_FOR_A_PAGE, _LONGEST_PAGE = 0.01, 256
 _TABLES = """SELECT name, type FROM sqlite_master WHERE type IN ('table', 'view')
     AND name NOT GLOB 'sqlite_*' AND name != 'alembic_version'"""
 _SCHEMA = f"""SELECT name, type,
@@ -58,17 +60,17 @@ def _authorize(action: int, name: str | None, argument: str | None, *_: str | No
     return sqlite3.SQLITE_DENY if refused else sqlite3.SQLITE_OK
 
 
-def _plain(parameters: Parameters) -> Parameters:
+def plain_value(value: Any) -> object:
     """The driver would bind a NumPy number as a blob, which equals nothing, and refuse Sage's."""
+    if hasattr(value, "item"):
+        return value.item()
+    return index(value) if hasattr(value, "__index__") else value
 
-    def plain(value: Any) -> object:
-        if hasattr(value, "item"):
-            return value.item()
-        return index(value) if hasattr(value, "__index__") else value
 
+def _plain(parameters: Parameters) -> Parameters:
     if isinstance(parameters, Mapping):
-        return {name: plain(value) for name, value in parameters.items()}
-    return list(map(plain, parameters))
+        return {name: plain_value(value) for name, value in parameters.items()}
+    return list(map(plain_value, parameters))
 
 
 def prepare_for_user(driver: sqlite3.Connection, functions: SqlFunctions) -> None:
@@ -85,8 +87,18 @@ class Querier:
     def __init__(self, connection: Connection, functions: SqlFunctions) -> None:
         self._path, self._driver = path_of(connection), driver_of(connection)
         self._function_error: BaseException | None = None
+        self._added: SqlFunctions = {}
         watched = {name: (arity, self._watched(call)) for name, (arity, call) in functions.items()}
         prepare_for_user(self._driver, watched)
+
+    def add(self, functions: SqlFunctions) -> None:
+        """Make sure that a user's own functions are there. They may not be deterministic."""
+        if functions is not self._added:
+            with self._errors():
+                for name, (arity, call) in functions.items():
+                    if self._added.get(name) != (arity, call):
+                        self._driver.create_function(name, arity, self._watched(call))
+            self._added = functions
 
     def run(
         self, statement: str, parameters: Parameters
@@ -98,22 +110,31 @@ class Querier:
             cursor = self._driver.execute(statement, _plain(parameters))
         if cursor.description is None:
             raise QueryError("That is not a query. Give one statement that returns rows.")
-        return [description[0] for description in cursor.description], self._rows(cursor)
+        return [description[0] for description in cursor.description], chain.from_iterable(
+            self._until_the_end(cursor)
+        )
 
     def evaluate(self, expression: str, parameters: Parameters) -> SqlValue:
         return next(self.run(f"SELECT {expression}", parameters)[1])[0]
 
-    def _rows(self, cursor: sqlite3.Cursor) -> Iterator[tuple[SqlValue, ...]]:
-        with self._errors():
-            while row := cursor.fetchone():
-                yield row
+    def _until_the_end(self, cursor: sqlite3.Cursor) -> Iterator[list[tuple[SqlValue, ...]]]:
+        """Pages that grow while rows come fast, so that a slow query still gives each at once."""
+        size = 1
+        while True:
+            started = time.monotonic()
+            with self._errors():
+                page = cursor.fetchmany(size)
+            if not page:
+                return
+            is_fast = time.monotonic() - started < _SECONDS_FOR_A_PAGE
+            size = min(2 * size, _LONGEST_PAGE) if is_fast else 1
+            yield page
 
     def _watched(self, function: Callable[..., SqlValue]) -> Callable[..., SqlValue]:
         """Keep what a function raises, since the driver throws it away."""
 
         def call(*arguments: SqlValue) -> SqlValue:
             try:
-                report("Querying")
                 return function(*arguments)
             except BaseException as error:
                 self._function_error = error

@@ -135,3 +135,33 @@ def test_a_missing_extra_names_the_line_that_installs_it(cli, file, monkeypatch,
     outcome = cli(command)
     assert (outcome.status, names()) == (1, ["spm.db"])
     assert line in outcome.err
+
+
+@pytest.mark.parametrize("subject", SUBJECTS)
+def test_a_diagram_as_a_data_frame(file, subject):
+    with spmdb.Database(file) as db:
+        diagrams = db.lattice(14), db.lattice(11, 13), db.tree(14)
+        diagram = diagrams[list(SUBJECTS).index(subject)]
+        assert sorted(diagram.to_pandas().itertuples(index=False)) == expected_edges(subject)
+        nodes = diagram.to_pandas("nodes")
+    assert list(nodes.n_tag.fillna(0)) == [brute.n_tag(s) or 0 for s in SUBJECTS[subject][0]]
+
+
+def test_a_data_frame_keeps_its_names_and_its_integers(file):
+    assert list(spmdb.interval("900", "899,1").to_pandas("nodes").id) == [
+        Pile([900]).id,
+        Pile([899, 1]).id,
+    ]
+    assert list(spmdb.lattice(1).to_pandas()) == [
+        "source",
+        "source_pile",
+        "label",
+        "target",
+        "target_pile",
+    ]
+    statement = f"SELECT {2**62 + 1} AS big, {2**62 + 1} AS mixed UNION ALL SELECT NULL, 0.5"
+    with spmdb.Database(file) as db:
+        assert list(pandas.DataFrame(db.sql(statement))) == ["big", "mixed"]
+        frame = db.sql(statement).to_pandas()
+        assert list(db.sql("SELECT id FROM nodes WHERE 0").to_pandas()) == ["id"]
+    assert (int(frame.big[0]), frame.mixed[0]) == (2**62 + 1, 2**62 + 1)

@@ -1,15 +1,17 @@
 import gzip
 import lzma
 import shutil
+import subprocess
 from hashlib import sha256
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from helpers import change, content, folder_state, names, query, scribble
+from helpers import change, content, folder_state, names, need, query, scribble
 
 import spmdb
+from spmdb.jobs import archives
 
 PACKERS = {".xz": lzma, ".gz": gzip}
 
@@ -134,3 +136,13 @@ def test_an_archive_that_would_fill_the_disk_is_refused(cli, grown, monkeypatch)
     outcome = cli("restore in.gz")
     assert (outcome.status, names()) == (1, ["in.gz"])
     assert "expands to" in outcome.err
+
+
+@pytest.mark.parametrize(("ending", "program"), [("xz", "xz"), ("gz", "gzip")])
+def test_an_archive_of_many_parts_is_read_by_the_usual_tool(file, monkeypatch, ending, program):
+    need(program)
+    monkeypatch.setattr(archives, "_PART", 5000)
+    spmdb.snapshot(file, f"copy.db.{ending}")
+    assert spmdb.restore(f"copy.db.{ending}", "back.db").levels == range(13)
+    subprocess.run([program, "-d", f"copy.db.{ending}"], check=True)
+    assert content("copy.db") == content(file)

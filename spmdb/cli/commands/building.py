@@ -75,8 +75,8 @@ def sql(
 
     Views: pile_edges, infinite_edges, fall_kinds, tagged_nodes, tagged_tree.
 
-    It may call spm_inf, spm_sup, spm_compare, spm_reaches and spm_pile on pile text, and in a file
-    of dominance, spm_conjugate.
+    It may call spm_inf, spm_sup, spm_compare, spm_reaches, spm_pile, spm_is_pile, spm_id,
+    spm_column, spm_shot and spm_conjugate on pile text, and spm_from_id on an id.
     """
     with place.open() as database:
         if statement == "-":
@@ -86,7 +86,7 @@ def sql(
                 say("Type a query, then Ctrl-D.")
             statement = open_text(sys.stdin.buffer).read()
         result = database.sql(statement, _bindings(parameters or []))
-        print_rows(form, result.columns, result)
+        print_rows(form, result.columns, result._rows, is_reported=True)
 
 
 def _bindings(texts: list[str]) -> list[object] | dict[str, object]:

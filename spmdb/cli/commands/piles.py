@@ -69,7 +69,13 @@ def list_piles(
             offset=offset,
             limit=limit,
         )
-        print_rows(form, spmdb.Entry._fields, entries)
+        if entries._tables:
+            from spmdb.cli.long_lists import print_list
+
+            last_id = spmdb.fixed_point(n, model=database.model).id
+            print_list(resolve(form), entries._tables(), len(str(last_id)))
+        else:
+            print_rows(form, spmdb.Entry._fields, entries)
 
 
 @panel.command("sample 1000 --count 3 --seed 1")

@@ -1,0 +1,109 @@
+"""Answers that are read as you iterate."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from spmdb.extras import require_extra
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from spmdb.arrays.pieces import Piece, Table
+
+T = TypeVar("T")
+
+
+class Stream(Iterator[T]):
+    """Results that are made as you iterate, once."""
+
+    def __init__(
+        self, items: Iterator[T], tables: "Callable[[], Iterator[Table]] | None" = None
+    ) -> None:
+        self._items = items
+        self._tables = tables
+        """For a long list, the same rows as arrays."""
+
+    def __next__(self) -> T:
+        return next(self._items)
+
+    def close(self) -> None:
+        """Give up the rest."""
+        self._items = iter(())
+
+
+class _Row(tuple[Any, ...]):
+    """A plain tuple, but for the `_fields` from which pandas takes the names of columns."""
+
+    __slots__ = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (tuple(self),)
+
+
+class SqlResult:
+    """The column names of a query, and its rows, which are read as you iterate, once."""
+
+    columns: list[str]
+
+    def __init__(self, columns: Sequence[str], rows: Iterator[tuple[Any, ...]]) -> None:
+        self.columns, self._rows = list(columns), rows
+
+    def __iter__(self) -> Iterator[tuple[Any, ...]]:
+        return map(_row_type(tuple(self.columns)), self._rows)
+
+    def to_pandas(self) -> Any:
+        """The remaining rows as a DataFrame. Integers stay exact, even beside a NULL.
+
+        >>> list(db.sql("SELECT id, n_tag FROM tagged_nodes").to_pandas().dtypes.astype(str))
+        ['int64', 'Int64']
+        """
+        require_extra("pandas")
+        from spmdb.formats.frames import frame_of_rows
+
+        return frame_of_rows(self.columns, self._rows)
+
+
+@lru_cache(maxsize=256)
+def _row_type(names: tuple[str, ...]) -> type[_Row]:
+    return type("Row", (_Row,), {"__slots__": (), "_fields": names})
+
+
+class PileArrays:
+    """Some thousands of consecutive piles of one level, as NumPy arrays of 64-bit integers."""
+
+    def __init__(self, piece: "Piece", width: int) -> None:
+        self._piece, self._width = piece, width
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        return f"<PileArrays: ids {self.ids[0]} to {self.ids[-1]} of level {self.level}>"
+
+    @property
+    def level(self) -> int:
+        """The number of grains in each pile."""
+        return self._piece.level
+
+    @property
+    def ids(self) -> "NDArray[np.int64]":
+        """The id of each pile."""
+        return self._piece.ids
+
+    @cached_property
+    def heights(self) -> "NDArray[np.int64]":
+        """A row for each pile, padded with zeros to the width of the level's widest."""
+        import numpy as np
+
+        heights, own = np.zeros((len(self), self._width), np.int64, order="F"), self._piece.heights
+        heights[:, : own.shape[1]] = own
+        return heights
+
+    @cached_property
+    def edges(self) -> "NDArray[np.int64]":
+        """A row of source, label and target for each edge of the level that enters these piles."""
+        edges = self._piece.edges()
+        inside: NDArray[np.int64] = edges[edges[:, 1] > 0]
+        return inside

@@ -1,0 +1,43 @@
+"""Rows as a pandas DataFrame, in which no integer is rounded. This needs the `pandas` extra."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spmdb.arrays.pieces import TAGS, Table
+from spmdb.formats.bulk_rows import pile_text
+from spmdb.formats.rows import Row, distinct
+
+
+def frame_of_tables(names: Sequence[str], tables: Iterable[Table], infinite: bool) -> Any:
+    """A pile is its text, as in the database."""
+    frames = [pd.DataFrame(dict(zip(names, _columns(t, infinite), strict=True))) for t in tables]
+    filled = [frame for frame in frames if len(frame)]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame(columns=list(names))
+
+
+def _columns(table: Table, infinite: bool) -> Iterable[Any]:
+    for name, column in table.items():
+        if column.ndim == 2:
+            yield pile_text(column, infinite).decode().split()
+        elif name in TAGS:
+            yield pd.arrays.IntegerArray(column, column == 0)
+        else:
+            yield pd.Series(column, dtype=column.dtype)
+
+
+def frame_of_rows(names: Sequence[str], rows: Iterable[Row]) -> Any:
+    columns = list(zip(*rows, strict=True)) or [()] * len(names)
+    return pd.DataFrame(dict(zip(distinct(names), map(_exact, columns), strict=True)))
+
+
+def _exact(values: tuple[object, ...]) -> Any:
+    """Left to itself, pandas turns integers beside a NULL or a float into floats."""
+    kinds = set(map(type, values))
+    if kinds == {int}:
+        return np.array(values, np.int64)
+    if kinds == {int, type(None)}:
+        return pd.array(values, "Int64")
+    return pd.Series(values, dtype=object if int in kinds or not kinds else None)
