@@ -23,17 +23,20 @@ _HOMES = {
     "api.counting": "sample tree_paths",
     "api.database": "Database",
     "api.diagrams": "Diagram draw_pile interval subtree",
+    "api.invariants": "ChainEntry Invariants antichain chain_cover invariants",
     "api.maps": "chi chi_inverse conjugate pi pi_inverse",
     "api.order": (
-        "chains compare fixed_point inf join_irreducibles meet_irreducibles mobius route sup"
+        "chains compare fixed_point inf join_irreducibles meet_irreducibles mobius"
+        " random_route route sup"
     ),
     "api.pile": "Arrow Entry Pile PileLike is_pile",
-    "api.records": "Edge Info LevelCount Node PathStep",
+    "api.records": "Edge Info LevelCount Node PathStep Statistic",
+    "api.statistics": "add_statistic drop_statistic",
     "api.streams": "PileArrays SqlResult",
     "errors": (
         "CheckError DamagedFileError FileError FormatVersionError LimitError "
         "MissingToolError NotationError NotInModelError QueryError SpmError "
-        "UsageError VerificationError"
+        "StatisticError UsageError VerificationError"
     ),
     "jobs.estimate": "Estimate estimate",
     "jobs.grow": "Growth grow",

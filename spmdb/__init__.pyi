@@ -30,6 +30,7 @@ from spmdb.api.construction import (
 from spmdb.api.counting import sample, tree_paths
 from spmdb.api.database import Database
 from spmdb.api.diagrams import Diagram, draw_pile, interval, subtree
+from spmdb.api.invariants import ChainEntry, Invariants, antichain, chain_cover, invariants
 from spmdb.api.maps import chi, chi_inverse, conjugate, pi, pi_inverse
 from spmdb.api.order import (
     chains,
@@ -39,11 +40,13 @@ from spmdb.api.order import (
     join_irreducibles,
     meet_irreducibles,
     mobius,
+    random_route,
     route,
     sup,
 )
 from spmdb.api.pile import Arrow, Entry, Pile, PileLike, is_pile
-from spmdb.api.records import Edge, Info, LevelCount, Node, PathStep
+from spmdb.api.records import Edge, Info, LevelCount, Node, PathStep, Statistic
+from spmdb.api.statistics import add_statistic, drop_statistic
 from spmdb.api.streams import PileArrays, SqlResult
 from spmdb.errors import (
     CheckError,
@@ -56,6 +59,7 @@ from spmdb.errors import (
     NotInModelError,
     QueryError,
     SpmError,
+    StatisticError,
     UsageError,
     VerificationError,
 )
@@ -74,6 +78,7 @@ from spmdb.web.site import browse
 
 __all__ = [
     "Arrow",
+    "ChainEntry",
     "CheckError",
     "Component",
     "DamagedFileError",
@@ -86,6 +91,7 @@ __all__ = [
     "FormatVersionError",
     "Growth",
     "Info",
+    "Invariants",
     "Layer",
     "LayerEdge",
     "LayerPile",
@@ -106,12 +112,17 @@ __all__ = [
     "ShardRun",
     "SpmError",
     "SqlResult",
+    "Statistic",
+    "StatisticError",
     "UsageError",
     "Verification",
     "VerificationError",
     "__version__",
+    "add_statistic",
+    "antichain",
     "browse",
     "census",
+    "chain_cover",
     "chains",
     "chi",
     "chi_inverse",
@@ -123,12 +134,14 @@ __all__ = [
     "counts",
     "distribution",
     "draw_pile",
+    "drop_statistic",
     "estimate",
     "estimate_shards",
     "fixed_point",
     "grow",
     "inf",
     "interval",
+    "invariants",
     "is_pile",
     "join_irreducibles",
     "lattice",
@@ -145,6 +158,7 @@ __all__ = [
     "pi_inverse",
     "piles",
     "predecessors",
+    "random_route",
     "read_piles",
     "repair",
     "restore",

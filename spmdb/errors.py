@@ -36,6 +36,10 @@ class QueryError(SpmError):
     """An SQL statement is wrong, or would write."""
 
 
+class StatisticError(SpmError):
+    """A statistic lacks a value, or its definition gives one that cannot be stored."""
+
+
 class FileError(SpmError):
     """A file is missing, is of another kind, or cannot be read or written."""
 

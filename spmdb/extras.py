@@ -6,6 +6,7 @@ from spmdb.errors import MissingToolError
 
 _EXTRAS = {
     "browse": {"datasette": '"datasette<1"'},
+    "invariants": {"ortools": "ortools"},
     "networkx": {"networkx": "networkx"},
     "pandas": {"pandas": "pandas"},
     "parquet": {"pyarrow": "pyarrow"},

@@ -11,6 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from spmdb.errors import LimitError
+from spmdb.files import size_text
+
 if sys.platform != "win32":
     import resource
 
@@ -67,3 +70,11 @@ def memory_limits() -> list[Memory]:
 def memory() -> Memory:
     """The tightest limit on one process."""
     return min(memory_limits())
+
+
+def require_memory(needed: int, what: str) -> None:
+    if needed > (limit := memory()).size:
+        raise LimitError(
+            f"{what} needs {size_text(needed)} of memory, and {limit.source} allows "
+            f"{size_text(limit.size)}."
+        )

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import islice
 from operator import length_hint
 from typing import TypeVar
 
@@ -24,12 +25,25 @@ _watcher: ContextVar[Progress] = ContextVar("watcher", default=silent)
 
 @contextmanager
 def watching(progress: Progress) -> Iterator[None]:
-    """Hear from every long loop in the block. So a formula need not pass `progress` along."""
-    before = _watcher.set(progress)
+    """Hear from every long loop in the block. So a formula need not pass `progress` along.
+
+    `silent` leaves it to whoever was watching before.
+    """
+    before = _watcher.set(_watcher.get() if progress is silent else progress)
     try:
         yield
     finally:
         _watcher.reset(before)
+
+
+def watched(items: Iterator[T], progress: Progress) -> Iterator[T]:
+    """`watching`, for a stream: only while it makes an item, and not while its reader has one."""
+    while True:
+        with watching(progress):
+            found = list(islice(items, 1))
+        if not found:
+            return
+        yield found[0]
 
 
 def report(task: str, done: int = 0, total: int = 0) -> None:

@@ -18,6 +18,10 @@ class Verification:
     user_objects: tuple[str, ...] = ()
     """The names of the tables, indexes, views and triggers that a user has added."""
     model: str = "spm"
+    proved: tuple[str, ...] = ()
+    """The built-in statistics that were computed again."""
+    unproved: tuple[str, ...] = ()
+    """The statistics that only match their digests. Their definitions are never run."""
 
 
 class Fault(NamedTuple):
@@ -26,6 +30,7 @@ class Fault(NamedTuple):
     level: int | None = None
     in_rows: bool = True
     """False if SQLite's own structures or the schema are wrong, so no rewriting of rows helps."""
+    in_statistic: bool = False
 
     def summary(self) -> str:
         places = {"level": self.level, "table": self.table}

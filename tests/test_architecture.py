@@ -11,7 +11,7 @@ import spmdb
 PACKAGE = ROOT / "spmdb"
 MAY_IMPORT = {
     "model": set(),
-    "arrays": {"model", "numpy"},
+    "arrays": {"model", "numpy", "ortools"},
     "formats": {"model", "arrays", "numpy", "pandas", "pyarrow"},
     "figures": {"model"},
     "store": {"model", "arrays", "numpy", "sqlalchemy", "sqlite3", "alembic"},

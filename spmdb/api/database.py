@@ -2,22 +2,23 @@
 
 import re
 import sys
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from itertools import accumulate, islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from spmdb import limits
 from spmdb.api.counting import require_agreement
-from spmdb.api.diagrams import Diagram
+from spmdb.api.diagrams import Diagram, interval, subtree
+from spmdb.api.distributions import joint
 from spmdb.api.pile import Arrow, Entry, Pile, PileLike, Setting, unwrap
-from spmdb.api.records import Info, LevelCount, Node, PathStep, node_of
+from spmdb.api.records import Info, LevelCount, Node, PathStep, Statistic, node_of
 from spmdb.api.sources import Sources
 from spmdb.api.streams import PileArrays, SqlResult, Stream
 from spmdb.errors import DamagedFileError, UsageError
 from spmdb.files import PathLike
-from spmdb.model.counting import STATISTICS, Statistic
+from spmdb.model.counting import STATISTICS
 from spmdb.model.family import SPM, settled
 from spmdb.model.graphs import Levels
 from spmdb.model.listing import Selection, Tag
@@ -298,17 +299,58 @@ class Database:
             require_agreement(self._model(None), len(levels) - 1, sizes, self.path)
 
     def distribution(
-        self, level: int, by: Statistic, *, model: str | None = None
-    ) -> dict[int, int]:
-        """How many piles of a level have each value of "falls", "height", "width" or "stairs".
+        self, level: int, by: str | Sequence[str], *, model: str | None = None
+    ) -> dict[Any, int]:
+        """How many piles of a level have each value of a statistic, or each tuple of several.
+
+        Name "falls", "height", "width", "stairs", or a statistic that the file holds.
 
         >>> db.distribution(7, "width")
         {1: 1, 2: 3, 3: 4, 4: 1}
+        >>> db.distribution(3, ["height", "width"])
+        {(2, 2): 1, (3, 1): 1}
         """
-        level = limits.natural(level, "level")
-        return self._sources.at(self._model(model), level).distribution(
-            level, _one_of(by, STATISTICS, "statistic")
-        )
+        level, chosen = limits.natural(level, "level"), self._model(model)
+        if not isinstance(by, str):
+            if len(by) == 1:
+                return {
+                    (value,): n for value, n in self.distribution(level, by[0], model=model).items()
+                }
+            return joint(self._sources, chosen, level, by)
+        if by in STATISTICS:
+            return self._sources.at(chosen, level).distribution(level, by)
+        return {value: n for (value,), n in joint(self._sources, chosen, level, [by]).items()}
+
+    def statistics(self) -> list[Statistic]:
+        """The statistics that the file holds. See `add_statistic`.
+
+        >>> db.statistics()
+        []
+        """
+        from spmdb.store.statistics import read_records
+
+        return [
+            Statistic(
+                name=r.name,
+                description=r.description,
+                origin=r.origin,
+                levels=list(r.digests),
+                source=r.source,
+            )
+            for r in read_records(self._sources.tables.connection).values()
+        ]
+
+    def statistic(self, name: str, pile: PileLike) -> int | float | str:
+        """The stored value for one pile. Raises StatisticError if its level has none.
+
+        >>> _ = spmdb.add_statistic("spm.db", "below")
+        >>> db.statistic("below", "4,2,1")
+        4
+        """
+        s, setting = self._pile(pile, None)
+        if setting.infinite:
+            raise UsageError("Statistics belong to finite piles.")
+        return self._sources.values(name, [sum(s)], lambda: [setting.model.ids.id_of(s)])[0]
 
     def lattice(
         self, level: int = 0, to: int | None = None, *, model: str | None = None
@@ -327,6 +369,22 @@ class Database:
         43
         """
         return self._levels(model, 0, depth, is_tree=True)
+
+    def interval(self, a: PileLike, b: PileLike) -> Diagram:
+        """As the function `interval`, in this model and with this file's statistics.
+
+        >>> db.interval("6,3,1", "5,3,2").size
+        4
+        """
+        return Diagram(interval(a, b, model=self.model)._graph, self._sources)
+
+    def subtree(self, root: PileLike, depth: int) -> Diagram:
+        """As the function `subtree`, in this model and with this file's statistics.
+
+        >>> db.subtree("1", 2).size
+        5
+        """
+        return Diagram(subtree(root, depth, model=self.model)._graph, self._sources)
 
     def _levels(self, named: str | None, first: int, last: int, is_tree: bool) -> Diagram:
         model = self._model(named)

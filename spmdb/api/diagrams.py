@@ -1,7 +1,7 @@
 """Sets of piles with the edges among them: to walk, draw, export, or hand to another library."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -92,10 +92,18 @@ class Diagram:
             return (node_of(row, self._setting) for row in self._graph.node_rows())
         return (node_of(NodeRow(*row), self._setting) for row in self._rows("nodes"))
 
-    def _stream(self) -> "GraphStream":
-        from spmdb.arrays.streams import GraphStream
+    def _stream(self, statistics: Sequence[str] = ()) -> "GraphStream":
+        from spmdb.arrays.streams import Extra, GraphStream
 
-        return GraphStream(self._graph, partial(self._sources.piece, self._graph.model))
+        sources, graph = self._sources, self._graph
+
+        def read(name: str, levels: list[int], ids: list[int]) -> list[object]:
+            return [*sources.values(name, levels, lambda: ids)]
+
+        names = [statistics] if isinstance(statistics, str) else statistics
+        levels = graph.levels or [graph.last_level]
+        extras = {name: Extra(sources.kind(name, levels), partial(read, name)) for name in names}
+        return GraphStream(graph, partial(sources.piece, graph.model), extras)
 
     def _rows(self, part: str) -> Iterator[tuple[Any, ...]]:
         from spmdb.arrays.pieces import rows_of
@@ -132,7 +140,9 @@ class Diagram:
         graph.add_edges_from((source, target, {"label": i}) for source, i, target in self.edges())
         return graph
 
-    def to_pandas(self, rows: Literal["edges", "nodes"] = "edges") -> Any:
+    def to_pandas(
+        self, rows: Literal["edges", "nodes"] = "edges", *, statistics: Sequence[str] = ()
+    ) -> Any:
         """A DataFrame with the columns that `export` writes. Every integer is exact.
 
         >>> spmdb.lattice(3).to_pandas().values.tolist()
@@ -141,7 +151,7 @@ class Diagram:
         require_extra("pandas")
         from spmdb.formats.frames import frame_of_tables
 
-        stream = self._stream()
+        stream = self._stream(statistics)
         limits.IN_A_FRAME.check(self.size)
         return frame_of_tables(stream.names(rows), stream.tables(rows), self._graph.infinite)
 
@@ -184,16 +194,19 @@ class Diagram:
         path: PathLike,
         *,
         rows: Literal["edges", "nodes"] = "edges",
+        statistics: Sequence[str] = (),
         overwrite: bool = False,
         progress: Progress = silent,
     ) -> None:
         """Write a .csv, .tsv, .jsonl or .parquet table of the "edges" or "nodes", or a .graphml.
 
+        A table of nodes may include `statistics` of the file that the diagram came from.
+
         >>> spmdb.lattice(0, to=7).export("nodes.csv", rows="nodes")
         """
         from spmdb.jobs import export
 
-        export.export(self._stream(), as_path(path), rows, overwrite, progress)
+        export.export(self._stream(statistics), as_path(path), rows, overwrite, progress)
 
     def _repr_svg_(self) -> str | None:
         from spmdb.figures import drawing
@@ -215,10 +228,12 @@ def _marks(highlight: Marks, model: str) -> str | list[Columns] | None:
 def interval(a: PileLike, b: PileLike, *, model: str | None = None) -> Diagram:
     """The piles between two, in either order, ends included. Empty if they are incomparable.
 
-    Raises LimitError if there are too many to walk.
+    Its `size` is counted without listing them. Listing raises LimitError if they are too many.
 
     >>> [str(pile) for pile in interval([6, 3, 1], [5, 3, 2])]
     ['[6,3,1]', '[6,2,2]', '[5,4,1]', '[5,3,2]']
+    >>> interval([50, 30, 20], spmdb.fixed_point(100)).size
+    4168237
     """
     (first, second), (chosen, infinite) = unwrap(a, b, model=model)
     return Diagram(graphs.Interval(chosen, first, second, infinite))

@@ -1,9 +1,11 @@
 """The order, for piles of any levels or of SPM(∞). Shot vectors decide it, so no file is read."""
 
+from spmdb import limits
 from spmdb.api.pile import Arrow, Pile, PileLike, unwrap
 from spmdb.model import intervals, irreducibles, order
 from spmdb.model.family import model_named
 from spmdb.model.order import Relation
+from spmdb.model.ranking import Dice
 
 
 def compare(a: PileLike, b: PileLike, *, model: str | None = None) -> Relation:
@@ -70,6 +72,19 @@ def route(a: PileLike, b: PileLike, *, model: str | None = None) -> list[Arrow]:
     given, setting = unwrap(a, b, model=model)
     ends = order.upper_first(*given)
     return list(map(setting.arrow, intervals.route(setting.model, *ends))) if ends else []
+
+
+def random_route(a: PileLike, b: PileLike, *, seed: int, model: str | None = None) -> list[Arrow]:
+    """One of the `chains`, each with exactly the same chance. A seed gives the same one everywhere.
+
+    >>> len(random_route([10], fixed_point(10), seed=1))
+    10
+    """
+    given, setting = unwrap(a, b, model=model)
+    dice = Dice(f"route {limits.natural(seed, 'seed')}")
+    ends = order.upper_first(*given)
+    found = intervals.Interval(setting.model, *ends).random_route(dice) if ends else []
+    return list(map(setting.arrow, found))
 
 
 def fixed_point(level: int, *, model: str | None = None) -> Pile:

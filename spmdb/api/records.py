@@ -77,3 +77,17 @@ class Info:
     written_by: str | None
     fingerprint: str | None
     model: str = "spm"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statistic:
+    """A named value for each pile of some levels. The values are in the table `stat_NAME`."""
+
+    name: str
+    description: str
+    origin: str
+    """How it was defined: "built-in", "python", "arrays", "sql" or "input"."""
+    levels: list[int]
+    """Those on which every pile has its value."""
+    source: str
+    """The text of its definition. spmdb never runs what it reads from a file."""

@@ -1,6 +1,7 @@
 """Where an answer comes from: the tables where its level is stored, and the rule above them."""
 
 import os
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from threading import local
 from typing import TYPE_CHECKING, Any
@@ -102,6 +103,22 @@ class Sources:
         from spmdb.store.bulk_select import StoredPiece
 
         return StoredPiece(lambda: self.tables.connection, level, ids)
+
+    def values(
+        self, name: str, levels: Iterable[int], ids: Callable[[], Sequence[int]]
+    ) -> "list[int | float | str]":
+        """Of a statistic, for piles of these levels. Only stored levels are asked for their ids."""
+        from spmdb.store import statistics
+
+        record = statistics.readable(connection := self.tables.connection, name, levels)
+        return statistics.values(connection, record, ids())
+
+    def kind(self, name: str, levels: Iterable[int]) -> type:
+        """The type of a statistic's values. Raises StatisticError unless these levels have them."""
+        from spmdb.store import statistics
+
+        connection = self.tables.connection
+        return statistics.kind(connection, statistics.readable(connection, name, levels))
 
     def close(self) -> None:
         """Another thread may be inside its connection, so that one is left to be collected."""

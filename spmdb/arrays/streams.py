@@ -32,18 +32,29 @@ class Task(NamedTuple):
     make: Callable[[], Table]
 
 
+class Extra(NamedTuple):
+    """A stored statistic, as one more column of the nodes."""
+
+    kind: type
+    """The int, float or str that holds all its values exactly."""
+    read: Callable[[list[int], list[int]], list[object]]
+    """Takes some levels, and ids in them."""
+
+
 class GraphStream:
     """Whole levels come as pieces from `read`, and other graphs pile by pile."""
 
-    def __init__(self, graph: Graph, read: PieceReader) -> None:
-        self.graph, self._read = graph, read
+    def __init__(self, graph: Graph, read: PieceReader, extras: dict[str, Extra]) -> None:
+        self.graph, self._read, self.extras = graph, read, extras
 
     def names(self, rows: str) -> tuple[str, ...]:
         """What users call the columns of the "nodes" or the "edges"."""
         if rows not in ("edges", "nodes"):
             raise UsageError(f"The rows are edges or nodes, not {rows!r}.")
         if rows == "nodes":
-            return NodeRow._fields
+            return (*NodeRow._fields, *self.extras)
+        if self.extras:
+            raise UsageError("Statistics belong to piles. Add --rows nodes.")
         return _TREE_COLUMNS if self.graph.is_tree else EdgeRow._fields
 
     def tables(self, rows: str) -> Iterator[Table]:
@@ -59,15 +70,26 @@ class GraphStream:
                     )
         elif rows == "nodes":
             nodes = (row.placed(graph.infinite) for row in graph.node_rows())
-            yield from (Task(len(t["id"]), t.copy) for t in tables_of(NodeRow._fields, nodes))
+            yield from (
+                Task(len(t["id"]), partial(self._extended, t))
+                for t in tables_of(NodeRow._fields, nodes)
+            )
         else:
             edges = (row._replace(label=row.label + graph.infinite) for row in graph.edge_rows())
             yield from (Task(0, t.copy) for t in tables_of(EdgeRow._fields, edges))
 
+    def _extended(self, nodes: Table) -> Table:
+        for name, extra in self.extras.items():
+            found = extra.read(np.unique(nodes["level"]).tolist(), nodes["id"].tolist())
+            nodes[name] = np.array(found, np.int64 if extra.kind is int else object)
+        return nodes
+
     def _table(self, rows: str, level: int, ids: range, links: bool) -> Table:
         piece = self._read(level, ids)
         return (
-            node_table(piece) if rows == "nodes" else edge_table(piece, self.graph.is_tree, links)
+            self._extended(node_table(piece))
+            if rows == "nodes"
+            else edge_table(piece, self.graph.is_tree, links)
         )
 
 

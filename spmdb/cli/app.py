@@ -14,7 +14,17 @@ from typer.core import TyperCommand, TyperGroup
 
 from spmdb.cli import help as help_pages
 from spmdb.cli.arguments import overridden, tidied, usage_message
-from spmdb.cli.commands import building, counting, order, pictures, piles, sharing, structure, tree
+from spmdb.cli.commands import (
+    building,
+    counting,
+    order,
+    pictures,
+    piles,
+    sharing,
+    statistics,
+    structure,
+    tree,
+)
 from spmdb.cli.option_groups import spread
 from spmdb.cli.output import say
 from spmdb.cli.progress_bars import when_slow
@@ -24,7 +34,7 @@ from spmdb.version import __version__
 
 PANELS = [
     module.panel
-    for module in (building, piles, order, tree, counting, structure, sharing, pictures)
+    for module in (building, piles, order, tree, counting, statistics, structure, sharing, pictures)
 ]
 COMMANDS = {command.name: command for panel in PANELS for command in panel.commands}
 
@@ -78,7 +88,10 @@ def build_app(only: str | None = None) -> typer.Typer:
 
 def run(arguments: list[str]) -> int:
     """Run one command line, and return its exit status."""
-    arguments = tidied(arguments, COMMANDS)
+    try:
+        arguments = tidied(arguments, COMMANDS)
+    except UsageError as error:
+        return _report(error)
     name = arguments[0] if arguments[0] in COMMANDS else None
     try:
         status = copy_context().run(

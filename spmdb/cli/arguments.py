@@ -2,22 +2,33 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
+
+from spmdb.cli.panel import GROUPS
+from spmdb.errors import UsageError
 
 ALIASES = {"meet": "inf", "join": "sup"}
 
 _ANYWHERE = {"--db", "--format", "--model"}
 
 
-def tidied(arguments: list[str], commands: Container[str]) -> list[str]:
+def tidied(arguments: list[str], commands: Collection[str]) -> list[str]:
     """The command first, under its own name, with the options that stood before it."""
     rest, early = list(arguments), list[str]()
     while len(rest) > 1 and rest[0].partition("=")[0] in _ANYWHERE:
         taken = 1 if "=" in rest[0] else 2
         early, rest = early + rest[:taken], rest[taken:]
     if not rest or rest[0] == "help":
-        early, rest = [], [*rest[1:2], "--help"]
+        early, rest = [], [*rest[1:3], "--help"]
+    if rest[0] in GROUPS:
+        words = [name for name in commands if name.startswith(f"{rest[0]} ")]
+        if (name := " ".join(rest[:2])) in words:
+            rest = [name, *rest[2:]]
+        elif rest[1:] in (["--help"], ["-h"]):
+            rest = [words[0], "--help"]
+        else:
+            raise UsageError(f"Choose from: {', '.join(words)}.")
     name = ALIASES.get(rest[0], rest[0])
     return [name, *early, *rest[1:]] if name in commands else rest
 

@@ -27,6 +27,15 @@ SummaryFormat = Annotated[
         help="Print the summary as a row: table, tsv, csv, json or jsonl.",
     ),
 ]
+Seed = Annotated[int | None, Option("--seed", metavar="S", help="The same seed, the same draw.")]
+Stats = Annotated[
+    list[str] | None,
+    Option("--stat", metavar="NAME", help="Add a stored statistic. It may be repeated."),
+]
+FormatOrBfile = Annotated[
+    Literal["table", "json", "jsonl", "csv", "tsv", "bfile"] | None,
+    Option("--format", metavar="NAME", help=f"{FORMAT_HELP} Or bfile, for the OEIS."),
+]
 Force = Annotated[bool, Option("--force", help="Replace the output file if it exists.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Print the estimate, and write nothing.")]
 Level = Annotated[int | None, Argument(metavar="N", help="The level: the number of grains.")]

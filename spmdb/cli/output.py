@@ -1,8 +1,10 @@
 """Results to standard output, and messages and progress to standard error."""
 
+import os
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, islice
+from itertools import chain, groupby, islice
 
 from spmdb.cli.options import FormatName, shown_model
 from spmdb.formats.rows import Row, write_rows
@@ -16,7 +18,9 @@ FALLS_AS_EDGES = {"falls": "edges", "total_falls": "total_edges"}
 
 
 def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    """A message may quote a stranger's file, so nothing in it may drive the terminal."""
+    plain = re.sub(r"[\0-\t\v-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], message)
+    print(plain, file=sys.stderr, flush=True)
 
 
 def resolve(form: FormatName | None) -> FormatName:
@@ -35,8 +39,10 @@ def print_rows(
     rows: Iterable[Row],
     labels: Labels = None,
     is_reported: bool = False,
+    is_slow: bool = False,
 ) -> None:
-    remaining = iter(rows if is_reported else steps("Rows", rows))
+    """If the rows `is_slow`, each is passed on at once. Unless `is_reported`, they are counted."""
+    remaining = iter(rows if is_reported or is_slow else steps("Rows", rows))
     # With the first row in hand, a request that is refused prints not even a header.
     rows = chain(list(islice(remaining, 1)), remaining)
     if (form := resolve(form)) == "table":
@@ -45,7 +51,7 @@ def print_rows(
         name_the_model()
         print_table([(labels or {}).get(name, name) for name in columns], rows)
     else:
-        write_rows(sys.stdout, form, columns, rows)
+        write_rows(sys.stdout, form, columns, rows, one_by_one=is_slow or sys.stdout.isatty())
 
 
 def print_records(
@@ -77,7 +83,15 @@ def of_model(model: str) -> str:
     return "" if model == "spm" else f" of {model}"
 
 
-def levels_text(levels: range) -> str:
-    if len(levels) > 1:
-        return f"levels {levels[0]} to {levels[-1]}"
-    return f"level {levels[0]}" if levels else "no level"
+def levels_text(levels: Sequence[int]) -> str:
+    """Such as "levels 0 to 5, 9"."""
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(levels), lambda at: at[1] - at[0])]
+    told = ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"level{'s' * (len(levels) > 1)} {told}" if levels else "no level"
+
+
+def chosen_seed(seed: int | None) -> int:
+    if seed is None:
+        seed = int.from_bytes(os.urandom(4))
+        say(f"To draw the same again, add --seed {seed}")
+    return seed

@@ -5,6 +5,9 @@ from typing import NamedTuple, TypeVar
 
 F = TypeVar("F", bound=Callable[..., None])
 
+GROUPS = {"stat"}
+"""The commands that take a second word."""
+
 
 class Command(NamedTuple):
     name: str
@@ -18,10 +21,12 @@ class Panel:
         self.commands: list[Command] = []
 
     def command(self, *examples: str) -> Callable[[F], F]:
-        """Add a command. Its name is the first word of its examples, which the tests run."""
+        """Add a command. Its name is the start of its examples, which the tests run."""
 
         def add(function: F) -> F:
-            self.commands.append(Command(examples[0].split()[0], examples, function))
+            words = examples[0].split()
+            name = " ".join(words[: 2 if words[0] in GROUPS else 1])
+            self.commands.append(Command(name, examples, function))
             return function
 
         return add

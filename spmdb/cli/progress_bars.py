@@ -56,7 +56,7 @@ def progress_bar() -> Iterator[Progress]:
         return
     bar = _Bar(moves_by_itself=True)
     try:
-        with watching(silent):
+        with watching(lambda *_: None):
             yield bar.show
     finally:
         bar.close()

@@ -38,6 +38,7 @@ def _require_finite(infinite: bool) -> None:
 
 
 def _figure(graph: Graph, highlight: Marks, glyphs: bool, max_size: int) -> Figure:
+    graph.require_walkable()
     if not graph.size:
         raise UsageError("There is nothing to draw, as the two piles are incomparable.")
     _require_readable(graph.size, "piles", max_size)

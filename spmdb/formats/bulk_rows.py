@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from spmdb.arrays.pieces import TAGS, Table
 from spmdb.formats import cells
 from spmdb.formats.cells import Cells
-from spmdb.formats.rows import TextFormat
+from spmdb.formats.rows import CELLS, TextFormat
 
 Parts = list[Cells | bytes]
+
+_IDS = {"id", "source", "target", "parent", "child"}
 
 
 def length(table: Table) -> int:
@@ -32,6 +34,8 @@ def spelled(name: str, column: NDArray[Any], form: TextFormat, infinite: bool) -
             return pile
         has_comma = column[:, 1 - infinite : 2 - infinite].sum(axis=1) > 0
         return [quote := cells.where(has_comma, b'"'), *pile, quote]
+    if column.dtype == object and name not in _IDS:  # a statistic of floats or texts
+        return [cells.texts([CELLS[form](value).encode() for value in column.tolist()])]
     if name not in TAGS and column.dtype != object:
         return [cells.integers(column)]
     present = is_present(name, column)

@@ -35,13 +35,17 @@ def where(condition: NDArray[np.bool_], cells: Cells | bytes) -> Cells:
     return shown
 
 
+def texts(values: list[bytes]) -> Cells:
+    """Flush right."""
+    width = max(-(-max(map(len, values)) // 4), 1)
+    padded = b"".join(value.rjust(4 * width, b"\0") for value in values)
+    return np.frombuffer(padded, np.uint32).reshape(-1, width)
+
+
 def integers(values: NDArray[Any]) -> Cells:
     """Flush right. None is nothing."""
     if values.dtype == object or values.min(initial=0) < 0:
-        texts = [b"" if value is None else b"%d" % value for value in values.tolist()]
-        width = max(-(-max(map(len, texts)) // 4), 1)
-        padded = b"".join(text.rjust(4 * width, b"\0") for text in texts)
-        return np.frombuffer(padded, np.uint32).reshape(-1, width)
+        return texts([b"" if value is None else b"%d" % value for value in values.tolist()])
     groups = -(-len(str(values.max(initial=0))) // 4)
     cells = np.empty((len(values), groups), np.uint32)
     for group in range(groups - 1, 0, -1):

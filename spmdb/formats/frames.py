@@ -25,7 +25,8 @@ def _columns(table: Table, infinite: bool) -> Iterable[Any]:
         elif name in TAGS:
             yield pd.arrays.IntegerArray(column, column == 0)
         else:
-            yield pd.Series(column, dtype=column.dtype)
+            is_float = column.dtype == object and set(map(type, column)) == {float}
+            yield pd.Series(column, dtype=float if is_float else column.dtype)
 
 
 def frame_of_rows(names: Sequence[str], rows: Iterable[Row]) -> Any:

@@ -26,6 +26,8 @@ class Case(NamedTuple):
 
     line: int
     piles: tuple[Written, ...]
+    value: str = ""
+    """What stands beside the pile, if that was asked for."""
 
 
 class _Item(NamedTuple):

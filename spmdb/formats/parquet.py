@@ -1,6 +1,6 @@
 """Tables of arrays as Parquet. This needs the `parquet` extra."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +15,11 @@ from spmdb.formats.bulk_rows import pile_text
 _ROWS_IN_A_GROUP = 65_536
 
 
-def _schema(columns: Sequence[str]) -> Any:
-    """The types of the database: piles are text, and all else is a 64-bit integer."""
-    return pa.schema(
-        (name, pa.string() if name.endswith("pile") else pa.int64()) for name in columns
-    )
+def schema_of(names: Sequence[str], statistics: Mapping[str, type]) -> Any:
+    """The types of the database: piles are text, and all else but a statistic is an integer."""
+    types = {int: pa.int64(), float: pa.float64(), str: pa.string()}
+    kinds = {name: str if name.endswith("pile") else int for name in names} | dict(statistics)
+    return pa.schema((name, types[kind]) for name, kind in kinds.items())
 
 
 def strings(lines: bytes) -> Any:
@@ -37,18 +37,23 @@ def integers(values: NDArray[Any], is_present: NDArray[np.bool_] | None = None) 
     return pa.Array.from_buffers(pa.int64(), len(values), [mask, data])
 
 
-def to_arrow(table: Table, names: Sequence[str], infinite: bool) -> Any:
-    arrays = [
-        strings(pile_text(column, infinite))
-        if column.ndim == 2
-        else integers(column, column != 0 if name in TAGS else None)
-        for name, column in table.items()
-    ]
-    return pa.Table.from_arrays(arrays, schema=_schema(names))
+def _array(name: str, column: NDArray[Any], kind: Any, infinite: bool) -> Any:
+    if column.ndim == 2:
+        return strings(pile_text(column, infinite))
+    if kind == pa.int64():
+        return integers(column, column != 0 if name in TAGS else None)
+    return pa.array(list(map(str if kind == pa.string() else float, column)), kind)
 
 
-def write_parquet(path: Path, names: Sequence[str], tables: Iterable[Any]) -> None:
-    held = pa.Table.from_batches([], schema := _schema(names))
+def to_arrow(table: Table, schema: Any, infinite: bool) -> Any:
+    columns = zip(table.items(), schema.types, strict=True)
+    return pa.Table.from_arrays(
+        [_array(*each, kind, infinite) for each, kind in columns], schema=schema
+    )
+
+
+def write_parquet(path: Path, schema: Any, tables: Iterable[Any]) -> None:
+    held = pa.Table.from_batches([], schema)
     with path.open("wb") as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
         for table in tables:
             held = pa.concat_tables([held, table])

@@ -60,6 +60,9 @@ def _cell_json(value: object) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
+CELLS = {"csv": _csv_cell, "tsv": _tsv_cell, "json": _cell_json, "jsonl": _cell_json}
+
+
 def distinct(names: Iterable[str]) -> list[str]:
     """Column names with repeats numbered, since a JSON object would keep only the last."""
     unique: list[str] = []
@@ -97,7 +100,7 @@ def _spelled(column: tuple[object, ...], form: TextFormat) -> Iterable[object]:
         joined = ";".join(texts)
         if joined.count(";") < len(texts) and _PLAIN_PILES.fullmatch(f"{joined};"):
             return [f'"{s}"' if "," in s else s for s in texts] if form == "csv" else texts
-    return map({"csv": _csv_cell, "tsv": _tsv_cell}.get(form, _cell_json), column)
+    return map(CELLS[form], column)
 
 
 def _plain_tsv(line: str, page: list[Row]) -> str | None:
@@ -110,18 +113,29 @@ def _plain_tsv(line: str, page: list[Row]) -> str | None:
     return text if text.count("\t") + text.count("\n") == len(page) * len(first) else None
 
 
-def write_rows(out: TextIO, form: TextFormat, columns: Sequence[str], rows: Iterable[Row]) -> None:
-    def write(line: str, page: list[Row], skipped: int = 0) -> None:
-        if form == "tsv" and (plain := _plain_tsv(line, page)):
-            out.write(plain)
-            return
-        spelled = (_spelled(column, form) for column in zip(*page, strict=True))
-        lines: Iterable[str] = map(line.__mod__, zip(*spelled, strict=True))
-        if len(columns) == 1:
-            lines = (_BLANK_ROW if text == "\n" else text for text in lines)
-        out.write("".join(lines)[skipped:])
+def _lines(line: str, page: list[Row], form: TextFormat) -> str:
+    spelled = (_spelled(column, form) for column in zip(*page, strict=True))
+    lines = map(line.__mod__, zip(*spelled, strict=True))
+    return "".join(
+        (_BLANK_ROW if text == "\n" else text for text in lines) if line == "%s\n" else lines
+    )
 
-    found = pages(rows, 1 if out.isatty() else _PAGE)
+
+def write_rows(
+    out: TextIO,
+    form: TextFormat,
+    columns: Sequence[str],
+    rows: Iterable[Row],
+    one_by_one: bool = False,
+) -> None:
+    def write(line: str, page: list[Row], skipped: int = 0) -> None:
+        out.write(
+            ((form == "tsv" and _plain_tsv(line, page)) or _lines(line, page, form))[skipped:]
+        )
+        if one_by_one:
+            out.flush()
+
+    found = pages(rows, 1 if one_by_one else _PAGE)
     if form in ("csv", "tsv"):
         header: list[Row] = [columns]
         for page in chain([header], found):
@@ -145,3 +159,4 @@ def write_bfile(out: TextIO, terms: Iterable[tuple[int, int]]) -> None:
     """The OEIS's format: `n a(n)` on each line."""
     for n, term in terms:
         out.write(f"{n} {term}\n")
+        out.flush()  # the next may take an hour

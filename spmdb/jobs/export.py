@@ -34,7 +34,10 @@ def export(stream: GraphStream, path: Path, part: str, overwrite: bool, progress
         require_extra("parquet")
         graph.model.ids.require_64_bits(graph.last_level)
     if ending == ".graphml":
+        if stream.extras:
+            raise UsageError("Statistics go in a table of nodes, and not in GraphML.")
         limits.RANKED_LEVEL.check(graph.last_level)  # its nodes are named by their ids
+    graph.require_walkable()
     _require_room(graph, path)
 
     def each(rows: str, convert: Callable[[Table], T]) -> Iterator[T]:
@@ -48,10 +51,11 @@ def export(stream: GraphStream, path: Path, part: str, overwrite: bool, progress
 
     with whole_file(path, overwrite) as scratch:
         if ending == ".parquet":
-            from spmdb.formats.parquet import to_arrow, write_parquet
+            from spmdb.formats.parquet import schema_of, to_arrow, write_parquet
 
-            convert = partial(to_arrow, names=names, infinite=graph.infinite)
-            write_parquet(scratch, names, each(part, convert))
+            schema = schema_of(names, {name: extra.kind for name, extra in stream.extras.items()})
+            convert = partial(to_arrow, schema=schema, infinite=graph.infinite)
+            write_parquet(scratch, schema, each(part, convert))
         elif ending == ".graphml":
             nodes = each("nodes", partial(graphml.nodes, infinite=graph.infinite))
             body = chain(nodes, each("edges", graphml.edges))

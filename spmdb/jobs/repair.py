@@ -8,12 +8,13 @@ from sqlalchemy import Connection, delete, func, or_, select
 
 from spmdb.errors import DamagedFileError, FileError
 from spmdb.files import PathLike, as_path, is_writable, require_writable, scratch_file
+from spmdb.jobs import statistic_checks
 from spmdb.jobs.estimate import HIGHEST_LEVEL, require_room
 from spmdb.jobs.level_writer import level_writer, levels_after, load_top
 from spmdb.jobs.verify import inspect
 from spmdb.model.family import DOMINANCE, SPM, model_named, settled
 from spmdb.model.models import Model
-from spmdb.progress import Progress, silent
+from spmdb.progress import Progress, silent, watching
 from spmdb.store import schema
 from spmdb.store.bulk_select import level_bounds
 from spmdb.store.catalog import misplaced_data
@@ -23,6 +24,7 @@ from spmdb.store.levels import model_of, read_levels, stored_model
 from spmdb.store.locking import install, long_writing, write_transaction
 from spmdb.store.migrating import mark_again, record_model, sign, upgrade
 from spmdb.store.opening import UnmarkedError, format_version, identify, open_for_reading
+from spmdb.store.statistics import KEY, copy_records, read_records
 from spmdb.store.writer_lock import sole_writer
 from spmdb.verdicts import Fault
 
@@ -39,8 +41,8 @@ class Repair:
 def repair(path: PathLike, *, model: str | None = None, progress: Progress = silent) -> Repair:
     """Drop the levels from the first bad one up, and grow them again.
 
-    The user's own tables are kept. Raises FileError, and leaves the file as it was, if that
-    cannot be done.
+    The user's own tables and statistics are kept. Raises FileError, and leaves the file as it was,
+    if that cannot be done.
 
     >>> repair("spm.db").fault is None
     True
@@ -81,13 +83,20 @@ def _mend(path: Path, named: str | None, progress: Progress) -> Repair:
             f"Cannot repair {path} without losing {added[0]}, so it is left "
             "as it was.\nMove its data to a table of your own, and drop it."
         )
-    if fault.in_rows:
+    if fault.in_statistic and fault.in_rows:
+        first = top + 1
+    elif fault.in_rows:
         first = top + 1 if fault.level is None else fault.level
         first = first if is_named_rightly else 0
         _regrow_in_place(path, model, first, top, progress)
     else:
         first = 0
         _rebuild(path, model, top, progress)
+    with open_for_reading(path) as connection:
+        has_statistics = bool(read_records(connection))
+    if has_statistics:
+        with long_writing(path) as connection, write_transaction(connection), watching(progress):
+            statistic_checks.mend(connection, model, top + 1)
     return Repair(fault=fault.summary(), regrown=range(first, top + 1))
 
 
@@ -142,7 +151,9 @@ def _regrow_in_place(path: Path, model: Model, first: int, top: int, progress: P
             connection.execute(
                 delete(table).where(or_(table.c[column] < 0, table.c[column] >= stop))
             )
-        connection.execute(delete(schema.meta))
+        keys = connection.scalars(select(schema.meta.c.key)).all()
+        kept = filter(KEY.fullmatch, keys if format_version(connection) > 1 else ())
+        connection.execute(delete(schema.meta).where(schema.meta.c.key.not_in(list(kept))))
         record_model(connection, model)
         sign(connection)
         _write_levels(connection, top, progress)
@@ -158,6 +169,8 @@ def _rebuild(path: Path, model: Model, top: int, progress: Progress) -> None:
             copy_user_objects(fresh, old)
             with write_transaction(fresh):
                 _write_levels(fresh, top, progress)
+                with suppress(DamagedFileError):  # their tables then stay, as the user's own
+                    copy_records(fresh, old)
             if pragma(old, "data_version") != changes_before:
                 raise FileError(f"Another program changed {path} during the repair. Run it again.")
         install(scratch, path, overwrite=True)

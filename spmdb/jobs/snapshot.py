@@ -12,13 +12,14 @@ from spmdb.files import (
 from spmdb.jobs import archives
 from spmdb.model.family import settled
 from spmdb.progress import Progress, silent
+from spmdb.store import statistics
 from spmdb.store.catalog import schema_fault
 from spmdb.store.connection import connect, path_of
 from spmdb.store.copying import compact, copy_levels, copy_user_objects
 from spmdb.store.diagnosis import damaged
 from spmdb.store.disks import require_locks
 from spmdb.store.levels import levels_up_to, model_of
-from spmdb.store.locking import install
+from spmdb.store.locking import install, write_transaction
 from spmdb.store.migrating import upgrade
 from spmdb.store.opening import (
     format_version,
@@ -76,4 +77,15 @@ def _compact_levels(source: Connection, to: int, scratch: Path, name: Path) -> N
         upgrade(fresh, model_of(source), format_version(source))
         copy_levels(fresh, source, top)
         copy_user_objects(fresh, source)
+        _cut_statistics(fresh, source, top)
         compact(fresh, scratch, name)
+
+
+def _cut_statistics(fresh: Connection, source: Connection, top: int) -> None:
+    ids = model_of(source).ids
+    with write_transaction(fresh):
+        statistics.copy_records(fresh, source)
+        for name in statistics.read_records(fresh):
+            record = statistics.readable(fresh, name, ())
+            kept = {level: ids.of_level(level) for level in record.digests if level <= top}
+            statistics.keep_levels(fresh, record, kept)

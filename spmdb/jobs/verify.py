@@ -15,11 +15,12 @@ from spmdb.arrays.tally import Tally, wrong_count
 from spmdb.errors import DamagedFileError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path, command_on, file_errors, is_url
+from spmdb.jobs import statistic_checks
 from spmdb.jobs.estimate import HIGHEST_LEVEL
 from spmdb.model.family import settled
 from spmdb.model.models import Model
 from spmdb.model.records import LevelRow, fingerprint
-from spmdb.progress import Progress, silent
+from spmdb.progress import Progress, silent, watching
 from spmdb.store import schema
 from spmdb.store.bulk_select import fetch_rows
 from spmdb.store.catalog import schema_fault, user_entries
@@ -27,7 +28,8 @@ from spmdb.store.connection import driver_of, pragma
 from spmdb.store.diagnosis import AddedObjectError
 from spmdb.store.driver import SqliteError
 from spmdb.store.levels import model_of, read_levels
-from spmdb.store.opening import open_for_reading
+from spmdb.store.opening import format_version, open_for_reading
+from spmdb.store.statistics import KEY, read_records
 from spmdb.threads import in_background, prefetched
 from spmdb.verdicts import Fault, Verification
 
@@ -84,19 +86,28 @@ def inspect(
             fault = _row_fault(connection, model, levels, quick, progress) or _meta_fault(
                 connection, model, levels
             )
+            with watching(progress):
+                fault = fault or statistic_checks.first_fault(connection, model, len(levels), quick)
+            records = read_records(connection).values()
         except DamagedFileError as error:
             return _unreadable(error)
         if not quick:
             progress("SQLite's integrity check", 0, 0)
             if problem := integrity.result():
                 fault = (fault or Fault(problem))._replace(in_rows=False)
+        proved = tuple(r.name for r in records if statistic_checks.is_built_in(r) and not quick)
+        tables = {record.table.name for record in records}
         return fault or Verification(
             levels=range(len(levels)),
             nodes=sum(level.node_count for level in levels),
             fingerprint=fingerprint(model, [level.digest for level in levels]),
             quick=quick,
             model=model.name,
-            user_objects=tuple(entry.name for entry in user_entries(connection)),
+            user_objects=tuple(
+                entry.name for entry in user_entries(connection) if entry.name not in tables
+            ),
+            proved=proved,
+            unproved=tuple(record.name for record in records if record.name not in proved),
         )
 
 
@@ -193,6 +204,8 @@ def _meta_fault(connection: Connection, model: Model, levels: list[LevelRow]) ->
     found = {row.key: row.value for row in connection.execute(select(schema.meta))}
     expected = {"model": model.name, "spmdb_version": r"\d+\.\d+\.\d+[\w.+]*"}
     for key, value in found.items():
+        if KEY.fullmatch(str(key)) and format_version(connection) > 1:
+            continue
         if key not in expected or not re.fullmatch(expected[key], str(value)):
             return Fault(describe({"key": key, "value": value}, None, ()), "meta")
     # A schema made by the alembic command is unsigned until a level is written.

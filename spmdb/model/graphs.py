@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 
 from spmdb import limits
 from spmdb.errors import UsageError
@@ -17,12 +18,18 @@ class Graph(ABC):
 
     model: Model
     title: str
-    size: int
     last_level: int
     levels: range | None = None
     """If it consists of whole levels, which ones."""
     is_tree: bool = False
     infinite: bool = False
+
+    @property
+    @abstractmethod
+    def size(self) -> int: ...
+
+    def require_walkable(self) -> None:  # noqa: B027
+        """Raise LimitError if the piles can be counted, but not listed."""
 
     @abstractmethod
     def node_rows(self) -> Iterator[NodeRow]: ...
@@ -57,7 +64,6 @@ class Levels(Graph):
         self._rule, self.is_tree = Rule(model), is_tree
         self._levels = self.levels = range(first, last + 1)
         self.model, self.last_level = model, last
-        self.size = sum(model.counts.sizes(last)[first:])
         if is_tree:
             self.title = f"{_tree_name(model)} to depth {last}"
         elif first == last:
@@ -66,6 +72,10 @@ class Levels(Graph):
             self.title = (
                 f"{model.title(first)} to {model.title(last)}" if first else model.title(f"≤{last}")
             )
+
+    @cached_property
+    def size(self) -> int:
+        return sum(self.model.counts.sizes(self.last_level)[self._levels.start :])
 
     def holds(self, s: Columns) -> bool:
         return sum(s) in self._levels
@@ -87,10 +97,18 @@ class Interval(Graph):
         self.model, self._rule = model, Rule(model)
         ends = order.upper_first(a, b)
         self._between = intervals.Interval(model, *ends) if ends else None
-        self.infinite, self.size = infinite, self._between.size if self._between else 0
+        self.infinite = infinite
         self.last_level = max(sum(a), sum(b))
         self.title = " down to ".join(piles.text(s, infinite) for s in ends or (a, b))
         self.title += f" in {model}" * (not model.is_spm)
+
+    @property
+    def size(self) -> int:
+        return self._between.size if self._between else 0
+
+    def require_walkable(self) -> None:
+        if self._between:
+            self._between.require_walkable()
 
     def holds(self, s: Columns) -> bool:
         return self._between is not None and s in self._between
@@ -112,10 +130,11 @@ class Subtree(Graph):
         self.model, self._rule = model, Rule(model)
         self._piles, self.infinite = tree.subtree(model, root, depth), infinite
         self.last_level = sum(root) + depth
-        self.size, self.title = (
-            len(self._piles),
-            f"{_tree_name(model)} from {piles.text(root, infinite)} to depth {depth}",
-        )
+        self.title = f"{_tree_name(model)} from {piles.text(root, infinite)} to depth {depth}"
+
+    @property
+    def size(self) -> int:
+        return len(self._piles)
 
     def holds(self, s: Columns) -> bool:
         return s in self._piles

@@ -1,20 +1,26 @@
 """What lies between two comparable piles. The upper pile always comes first."""
 
-from collections import Counter, defaultdict
+from bisect import bisect_right
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import accumulate
 from operator import lt
 
 from spmdb import limits
+from spmdb.errors import LimitError
+from spmdb.model.interval_sizes import interval_size
 from spmdb.model.models import Model
 from spmdb.model.order import falls_between, lowest_column, reaches
 from spmdb.model.piles import LINK, Arrow, Columns, Move, after, shot_vector
+from spmdb.model.ranking import Dice
 from spmdb.progress import report, steps
 
 
 class Interval:
     """The piles between `upper` and `lower`, ends included, as a choice of columns.
 
-    Raises LimitError if there are too many to walk.
+    Whatever walks through them raises LimitError if they are too many.
     """
 
     def __init__(self, model: Model, upper: Columns, lower: Columns) -> None:
@@ -22,7 +28,21 @@ class Interval:
         self._most = shot_vector(lower)
         self._least = shot_vector(upper) + [0] * (len(lower) - len(upper))
         self._levels = range(sum(upper), sum(lower) + 1)
-        self.size = self._count(limits.walk_limit("this interval", len(lower)))
+
+    @cached_property
+    def _walked_size(self) -> int:
+        return self._count(limits.walk_limit("this interval", len(self.lower)))
+
+    @cached_property
+    def size(self) -> int:
+        """Counting prefixes suits few piles, however tall, and the recurrence suits many."""
+        try:
+            return self._walked_size
+        except LimitError:
+            return interval_size(self.model, self._least, self._most)
+
+    def require_walkable(self) -> None:
+        self._walked_size  # noqa: B018
 
     def _choices(self, i: int, remaining: int, ceiling: int) -> range:
         """The heights of column i, highest first. Every one of them leads to a pile."""
@@ -54,6 +74,10 @@ class Interval:
 
     def __iter__(self) -> Iterator[Columns]:
         """The piles in id order."""
+        self.require_walkable()
+        return self._walk()
+
+    def _walk(self) -> Iterator[Columns]:
         for level in self._levels:
             stack: list[tuple[Columns, int, int]] = [((), level, self.model.no_ceiling(level))]
             while stack:
@@ -74,18 +98,32 @@ class Interval:
         """The edges out of `s` that stay in the interval."""
         return _moves_within(self.model, s, self._most)
 
-    def chains(self) -> int:
-        """The number of ways down from one end to the other.
-
-        The piles are taken by the sum of their shot vector. A slide raises that by more than 1.
-        """
+    def _ways_down(self) -> Iterator[Counter[Columns]]:
+        """The number of ways to each pile, in order of the sum of their shot vector."""
+        self.require_walkable()
         last = sum(self._most) - sum(self._least)
         ways: dict[int, Counter[Columns]] = defaultdict(Counter, {0: Counter([self.upper])})
-        for depth in steps("Counting chains", range(last)):
-            for s, count in ways.pop(depth, Counter()).items():
-                for move in self.moves_from(s):
+        for depth in steps("Counting chains", range(last + 1)):
+            yield (reached := ways.pop(depth, Counter()))
+            for s, count in reached.items():
+                for move in self.moves_from(s):  # a slide goes down by more than 1
                     ways[depth + move[1] - move[0]][after(s, move)] += count
-        return ways[last][self.lower]
+
+    def chains(self) -> int:
+        """The number of ways down from one end to the other."""
+        return deque(self._ways_down(), maxlen=1)[0][self.lower]
+
+    def random_route(self, dice: Dice) -> list[Arrow]:
+        """Upwards from the lower end, each edge is as likely as the ways that come down by it."""
+        ways = {s: count for reached in self._ways_down() for s, count in reached.items()}
+        s, arrows = self.lower, []
+        while s != self.upper:
+            entering = self.model.predecessors(s, links=True)
+            totals = list(accumulate(ways.get(above, 0) for _, above in entering))
+            label, above = entering[bisect_right(totals, dice.below(ways[s]))]
+            arrows.append((label, s))
+            s = above
+        return arrows[::-1]
 
 
 def _fewest_edges(model: Model, upper: Columns, lower: Columns) -> int:

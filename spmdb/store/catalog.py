@@ -1,16 +1,19 @@
 """The objects in a file's schema: which are ours, whether they are right, and which a user's."""
 
 import re
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from sqlalchemy import Connection, literal_column, select
 
+from spmdb.errors import DamagedFileError
 from spmdb.store import schema
 from spmdb.store.connection import connect
 from spmdb.store.migrating import upgrade
 from spmdb.store.opening import format_version
+from spmdb.store.statistics import read_records
 
 _SQLITES_OWN = re.compile(r"CREATE TABLE sqlite_(sequence|stat[1-4])\([a-z,]*\)")
 
@@ -39,16 +42,21 @@ def _ours(version: int | None = None) -> dict[str, Entry]:
         return {entry.name: entry for entry in entries(connection)}
 
 
-def _is_trigger_on_ours(entry: Entry) -> bool:
+def statistic_tables(connection: Connection) -> set[str]:
+    with suppress(DamagedFileError):  # without `meta`, they are like any table of the user's
+        return {record.table.name for record in read_records(connection).values()}
+    return set()
+
+
+def _triggers_on_ours(connection: Connection) -> list[Entry]:
     """Such a trigger would run a stranger's SQL while we write, and could change the rows."""
-    return entry.type == "trigger" and entry.table.lower() in {
-        *schema.metadata.tables,
-        "alembic_version",
-    }
+    triggers = [entry for entry in entries(connection) if entry.type == "trigger"]
+    ours = {*schema.FORMAT_1_TABLES, *(statistic_tables(connection) if triggers else ())}
+    return [entry for entry in triggers if entry.table.lower() in ours]
 
 
 def trigger_fault(connection: Connection) -> str | None:
-    added = filter(_is_trigger_on_ours, entries(connection))
+    added = _triggers_on_ours(connection)
     return next((f"the trigger `{t.name}` was added to the table `{t.table}`" for t in added), None)
 
 
@@ -79,9 +87,10 @@ def misplaced_data(connection: Connection) -> list[str]:
 
 
 def user_entries(connection: Connection) -> list[Entry]:
-    """What a user has added."""
+    """What a user has added, with the tables of their statistics."""
+    forbidden = _triggers_on_ours(connection)
     return [
         entry
         for entry in entries(connection)
-        if entry.name.lower() not in _ours() and not _is_trigger_on_ours(entry)
+        if entry.name.lower() not in _ours() and entry not in forbidden
     ]

@@ -78,6 +78,7 @@ def prepare_for_user(driver: sqlite3.Connection, functions: SqlFunctions) -> Non
     for name, (arity, function) in functions.items():
         driver.create_function(name, arity, function, deterministic=True)
     driver.execute("PRAGMA query_only = ON")
+    driver.execute("PRAGMA cache_size = -32768")  # in KiB. A join of a large level outruns less
     driver.set_authorizer(_authorize)
 
 

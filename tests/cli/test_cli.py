@@ -11,11 +11,13 @@ from helpers import ROOT, SPMDB, names, on_a_terminal, start
 import spmdb
 from spmdb.cli.app import COMMANDS
 
+NEEDED = {"shards": "distributed", "antichain": "ortools", "plot": "matplotlib"}
+
 
 def test_the_examples_in_the_help_all_run(cli):
     for command in COMMANDS.values():
         for example in command.examples:
-            if command.name == "shards" and not find_spec("distributed"):
+            if not find_spec(NEEDED.get(command.name, "spmdb")):
                 continue
             if command.name != "browse":  # it serves until stopped, and has its own test
                 outcome = cli("", *shlex.split(example))
@@ -113,7 +115,8 @@ def test_the_option_beats_the_variable_which_beats_the_default(ask, file, grown,
         ("pi inf,2,1", 2, "--level"),
         ("--db x info", 1, "grow --to 40 --db x"),
         ("count x", 2, "N must be a whole number."),
-        ("count 9 --by width --by height", 2, "one statistic"),
+        ("count 9 --by width --by width", 2, "once"),
+        ("stat", 2, "stat add"),
         ("count 9 --by colour", 2, "Choose from falls"),
         ("chains 12", 2, "--level N"),
         ("sucessors 3", 2, "successors"),

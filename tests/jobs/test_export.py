@@ -165,3 +165,21 @@ def test_a_data_frame_keeps_its_names_and_its_integers(file):
         frame = db.sql(statement).to_pandas()
         assert list(db.sql("SELECT id FROM nodes WHERE 0").to_pandas()) == ["id"]
     assert (int(frame.big[0]), frame.mixed[0]) == (2**62 + 1, 2**62 + 1)
+
+
+def test_statistics_keep_their_types_in_parquet_and_pandas(file):
+    kinds = {
+        "whole": "id",
+        "part": "iif(id % 2, id, 0.5)",
+        "long": f"iif(id % 2, {2**60 + 1}, 0.5)",
+    }
+    for name, expression in kinds.items():
+        spmdb.add_statistic(file, name, sql=expression)
+    with spmdb.Database(file) as db:
+        db.lattice(2).export("n.parquet", rows="nodes", statistics=list(kinds))
+        frame = db.lattice(2).to_pandas("nodes", statistics=list(kinds))
+    assert list(frame["long"]) == [0.5, 2**60 + 1]
+    assert duckdb.sql("SELECT whole, part, long FROM 'n.parquet'").fetchall() == [
+        (2, 0.5, "0.5"),
+        (3, 3.0, str(2**60 + 1)),
+    ]

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable
-from typing import Annotated, Literal, cast
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -13,7 +13,6 @@ from spmdb.cli.panel import Panel
 from spmdb.errors import FileError, UsageError
 from spmdb.files import command_on
 from spmdb.formats.rows import Row, write_bfile
-from spmdb.model.counting import Statistic
 from spmdb.model.family import model_named
 
 panel = Panel("Counting")
@@ -38,22 +37,20 @@ def count(
     ] = False,
     by: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help="Split level N by falls, height, width or stairs."),
+        Option(
+            metavar="NAME",
+            help="Split level N by falls, height, width, stairs or a statistic. May be repeated.",
+        ),
     ] = None,
     stairs: Annotated[
         int | None, Option(metavar="I", help="Count the piles with at least I leading steps.")
     ] = None,
-    form: Annotated[
-        Literal["table", "json", "jsonl", "csv", "tsv", "bfile"] | None,
-        Option("--format", metavar="NAME", help=f"{opt.FORMAT_HELP} Or bfile, for the OEIS."),
-    ] = None,
+    form: opt.FormatOrBfile = None,
 ) -> None:
     """The piles and edges of level N, of levels 0 to N, or of every stored level."""
     level = level if number is None else opt.one_level(number, level)
     if by and (level is None or method or stairs is not None or form == "bfile"):
         raise UsageError("--by needs one level N, and excludes --method, --stairs and bfile.")
-    if by and len(by) > 1:
-        raise UsageError("--by takes one statistic. For several at once, use GROUP BY in `sql`.")
     with place.open() as database:
         last = _last_level(database, place.path, level, to)
         first = 0 if level is None else last
@@ -66,8 +63,8 @@ def count(
             terms = list(enumerate(database.counts(last, stairs=stairs or 0, method=method)))
             write_bfile(sys.stdout, terms[1 if level is None else level :])
         elif by:
-            shares = database.distribution(last, cast(Statistic, by[0])).items()
-            rows: Iterable[Row] = ((last, *share) for share in shares)
+            shares = database.distribution(last, by).items()
+            rows: Iterable[Row] = ((last, *values, n) for values, n in shares)
             print_rows(form, ["level", *by, "nodes"], rows, {"stairs": "stairs (exactly)"})
         elif stairs is not None:
             counts = database.counts(last, stairs=stairs, method=method)
@@ -86,6 +83,59 @@ def _last_level(database: "spmdb.Database", path: str, level: int | None, to: in
         growing = command_on(path, f"grow --to 40 --model {database.model}")
         raise FileError(f"No level is stored here. Give N or --to N, or run {growing}.")
     return database.top_level
+
+
+@panel.command(
+    "invariants 17 --model dominance", "invariants --to 20 --only intervals --format bfile"
+)
+def invariants(
+    place: opt.Place,
+    number: opt.Level = None,
+    level: opt.LevelOption = None,
+    first: opt.From = None,
+    to: opt.To = None,
+    only: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Just this column. It may be repeated.")
+    ] = None,
+    form: opt.FormatOrBfile = None,
+) -> None:
+    """The chains, intervals, largest antichain and irreducibles of a level, in exact numbers.
+
+    The columns are nodes, edges, longest_chain, shortest_chain, maximal_chains, intervals,
+    antichain, join_irreducibles and meet_irreducibles.
+    """
+    level = level if number is None else opt.one_level(number, level)
+    start, last = opt.level_range(level, first, to)
+    names = list(dict.fromkeys(name for each in only or () for name in each.split(",")))
+    if form == "bfile" and len(names) != 1:
+        raise UsageError("A b-file holds one sequence. Choose it with --only.")
+    with place.open() as database:
+        found = spmdb.invariants(start, last, only=names, model=database.model)
+    columns = ["level", *names] if names else list(spmdb.Invariants.__annotations__)
+    rows = ([getattr(row, name) for name in columns] for row in found)
+    if form == "bfile":
+        write_bfile(sys.stdout, ((n, term) for n, term in rows))
+    else:
+        print_rows(form, columns, rows, is_slow=True)
+
+
+@panel.command("antichain 20", "antichain 12 --cover --model dominance")
+def antichain(
+    place: opt.Place,
+    number: opt.Level = None,
+    level: opt.LevelOption = None,
+    cover: Annotated[
+        bool, Option("--cover", help="List a partition of the level into as many chains instead.")
+    ] = False,
+    form: opt.Format = None,
+) -> None:
+    """A largest set of incomparable piles in a level, proved to be largest."""
+    n = opt.one_level(number, level)
+    with place.open() as database:
+        if cover:
+            print_records(form, spmdb.ChainEntry, spmdb.chain_cover(n, model=database.model))
+        else:
+            print_records(form, spmdb.Entry, spmdb.antichain(n, model=database.model))
 
 
 @panel.command("tree-paths 3 2")

@@ -1,5 +1,6 @@
 """Edges, and the order that they generate."""
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Annotated, Literal
@@ -9,7 +10,7 @@ from typer import Option
 import spmdb
 from spmdb.cli import options as opt
 from spmdb.cli.cases import ManyPiles, OnePile, TwoPiles
-from spmdb.cli.output import print_rows, say
+from spmdb.cli.output import chosen_seed, print_rows, say
 from spmdb.cli.panel import Panel
 from spmdb.errors import UsageError
 from spmdb.formats.rows import Row
@@ -55,25 +56,42 @@ def mobius(cases: TwoPiles) -> None:
     cases.answer(["value"], lambda _, a, b: [[spmdb.mobius(a, b)]])
 
 
-@panel.command("interval 6,3,1 5,3,2")
-def interval(cases: TwoPiles) -> None:
+@panel.command("interval 6,3,1 5,3,2", "interval 100 50,30,20 --count")
+def interval(
+    cases: TwoPiles,
+    count: Annotated[
+        bool, Option("--count", help="Only their exact number, however large.")
+    ] = False,
+) -> None:
     """The piles between two, ends included."""
 
     def rows(_: spmdb.Database, a: spmdb.Pile, b: spmdb.Pile) -> Iterable[Row]:
         _mention_if_incomparable(a, b)
         return ((node.id, node.pile) for node in spmdb.interval(a, b).nodes())
 
-    cases.answer(spmdb.Entry._fields, rows)
+    if count:
+        cases.answer(["value"], lambda _, a, b: [[spmdb.interval(a, b).size]])
+    else:
+        cases.answer(spmdb.Entry._fields, rows)
 
 
-@panel.command("route 7 4,2,1")
-def route(cases: TwoPiles) -> None:
+@panel.command("route 7 4,2,1", "route 10 4,3,2,1 --random --seed 1")
+def route(
+    cases: TwoPiles,
+    random: Annotated[bool, Option("--random", help="Any of them, with equal chances.")] = False,
+    seed: opt.Seed = None,
+) -> None:
     """One sequence of moves from the upper of two piles to the lower."""
 
     def rows(_: spmdb.Database, a: spmdb.Pile, b: spmdb.Pile) -> Iterable[Row]:
         _mention_if_incomparable(a, b)
-        return spmdb.route(a, b)
+        return spmdb.random_route(a, b, seed=next(seeds)) if random else spmdb.route(a, b)
 
+    if seed is not None and not random:
+        raise UsageError("--seed goes with --random.")
+    seeds = itertools.count(
+        chosen_seed(seed) if random else 0
+    )  # each case of --input takes the next
     cases.answer(spmdb.Arrow._fields, rows)
 
 

@@ -37,19 +37,11 @@ def _diagram(
     level, first, to = levels
     if tree and not interval and level is None and first is None:
         depth = opt.one_of({"--depth D": depth, "--to N": to})
-        return (
-            database.tree(depth)
-            if root is None
-            else spmdb.subtree(root, depth, model=database.model)
-        )
+        return database.tree(depth) if root is None else database.subtree(root, depth)
     has_levels = levels != (None, None, None)
     if tree or depth is not None or root is not None or has_levels == bool(interval):
         raise UsageError("Choose one of --level N, --to N, --interval A B and --tree --depth D.")
-    return (
-        spmdb.interval(*interval, model=database.model)
-        if interval
-        else database.lattice(*opt.level_range(*levels))
-    )
+    return database.interval(*interval) if interval else database.lattice(*opt.level_range(*levels))
 
 
 @panel.command(
@@ -123,6 +115,7 @@ def export(
         Literal["edges", "nodes"],
         Option(metavar="WHAT", help="edges or nodes. GraphML holds both."),
     ] = "edges",
+    statistics: opt.Stats = None,
     force: opt.Force = False,
 ) -> None:
     """Write a level, a range of levels, an interval or the tree for another tool."""
@@ -131,7 +124,9 @@ def export(
     mention_one_column(root, f"For the tree to depth {root}, give --tree --depth {root} alone.")
     with place.open() as database, progress_bar() as progress:
         diagram = _diagram(database, (level, first, to), interval, tree, depth, root)
-        diagram.export(out, rows=rows, overwrite=force, progress=progress)
+        diagram.export(
+            out, rows=rows, statistics=statistics or (), overwrite=force, progress=progress
+        )
     say(f"Wrote {diagram.title} to {out}.")
 
 

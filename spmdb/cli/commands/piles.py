@@ -6,9 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import spmdb
+from spmdb import limits
 from spmdb.cli import options as opt
 from spmdb.cli.cases import OnePile
-from spmdb.cli.output import print_record, print_records, print_rows, resolve, say
+from spmdb.cli.output import chosen_seed, print_record, print_records, print_rows, resolve
 from spmdb.cli.panel import Panel
 from spmdb.errors import UsageError
 from spmdb.formats.rows import Row
@@ -19,12 +20,14 @@ _OF_THE_PILE = ["plateaus", "cliffs", "shot_vector"]
 
 
 @panel.command("show 4,2,1")
-def show(cases: OnePile) -> None:
+def show(cases: OnePile, statistics: opt.Stats = None) -> None:
     """A pile's id, level, stairs, tags, plateaus, cliffs and shot vector."""
-    columns = [*spmdb.Node.__annotations__, *_OF_THE_PILE]
+    names = list(dict.fromkeys(statistics or ()))
+    columns = [*spmdb.Node.__annotations__, *_OF_THE_PILE, *names]
 
     def rows(database: spmdb.Database, s: spmdb.Pile) -> Iterator[Row]:
-        yield *vars(database.node(s)).values(), *(getattr(s, name) for name in _OF_THE_PILE)
+        own = *vars(database.node(s)).values(), *(getattr(s, name) for name in _OF_THE_PILE)
+        yield *own, *(database.statistic(name, s) for name in names)
 
     if cases.source is not None or resolve(cases.form) != "table":
         cases.answer(columns, rows)
@@ -84,19 +87,13 @@ def sample(
     number: opt.Level = None,
     level: opt.LevelOption = None,
     count: Annotated[int, Option(metavar="K", help="How many, drawn independently.")] = 1,
-    seed: Annotated[int | None, Option(metavar="S", help="The same seed, the same piles.")] = None,
+    seed: opt.Seed = None,
     form: opt.Format = None,
 ) -> None:
     """Exactly uniform random piles of a level."""
-    import secrets
-
+    n = limits.RANKED_LEVEL.check(opt.one_level(number, level))
     with place.open() as database:
-        chosen = secrets.randbits(32) if seed is None else seed
-        entries = spmdb.sample(
-            opt.one_level(number, level), count, seed=chosen, model=database.model
-        )
-        if seed is None:
-            say(f"To draw these again, add --seed {chosen}")
+        entries = spmdb.sample(n, count, seed=chosen_seed(seed), model=database.model)
         print_records(form, spmdb.Entry, entries)
 
 

@@ -49,6 +49,12 @@ def _verdict(path: str, found: "spmdb.Verification") -> list[str]:
             f"{path} passes the quick check: {scope}. Structure, counts and digests agree.",
             "That is less than a full verify: wrong rows with digests made to match would pass.",
         ]
+    if found.proved:
+        lines.append(f"Statistics computed again, and right: {', '.join(found.proved)}")
+    if found.unproved:
+        lines.append(
+            f"Statistics that match their digests, but are not proved: {', '.join(found.unproved)}"
+        )
     if found.user_objects:
         lines.append(
             f"Added by a user, and not checked: {', '.join(map(repr, found.user_objects))}"

@@ -13,6 +13,7 @@ from spmdb.formats import notation
 from spmdb.formats.batches import delimited, json_tables
 from spmdb.formats.batches.columns import TableReader, may_hold_ids, no_known_column
 from spmdb.formats.batches.lines import (
+    at_line,
     bad_line,
     content,
     is_comment,
@@ -29,20 +30,43 @@ from spmdb.progress import notices
 
 _MOST_TITLE_LINES = 10
 _HAS_A_WORD = re.compile(r"[^\W\d]{3}")
+_VALUED = [
+    re.compile(form)
+    for form in (
+        r"(.*?)=>(.*)",
+        r"""([^])}"]*+[])}]|\s*+"[^"]*+")\s*+[,;\s]?([^,;\t]+)""",
+        r"([^;\t]*)[;\t]([^;\t]*)",
+    )
+]
 _STARTS_AS_JSON = re.compile(r"""[\s\[]*+\{\s*+"(?!inf")[^"]*+"\s*+:""")
 
 
 def read_cases(
-    text: Iterable[str], arity: int, columns: Sequence[str], digits: bool, model: Model
+    text: Iterable[str],
+    arity: int,
+    columns: Sequence[str],
+    digits: bool,
+    model: Model,
+    value_column: str | None = None,
 ) -> Iterator[Case]:
-    """The cases of a file, each of `arity` piles. `columns` names where they are, if need be."""
-    return iter(_File(text, arity, list(map(column_name, columns)), digits, model))
+    """The cases of a file, each of `arity` piles. `columns` names where they are, if need be.
+
+    With a `value_column`, each pile has a value: in that column, or after it on its line.
+    """
+    return iter(_File(text, arity, list(map(column_name, columns)), digits, model, value_column))
 
 
 class _File:
     def __init__(
-        self, text: Iterable[str], arity: int, wanted: list[str], digits: bool, model: Model
+        self,
+        text: Iterable[str],
+        arity: int,
+        wanted: list[str],
+        digits: bool,
+        model: Model,
+        value_column: str | None,
     ) -> None:
+        self._value_column = value_column
         self._pieces, self._arity, self._wanted, self._digits = content(text), arity, wanted, digits
         self._model, self._is_ours = model, False
 
@@ -132,9 +156,26 @@ class _File:
 
     def _from_table(self, table: Table) -> Iterator[Case]:
         self._is_ours = len(table.names) > 1 and OWN_COLUMNS.issuperset(table.names)
-        return iter(TableReader(table, self._arity, self._wanted, self._digits, self._model))
+        return iter(
+            TableReader(
+                table, self._arity, self._wanted, self._digits, self._model, self._value_column
+            )
+        )
+
+    def _with_values(self) -> Iterator[Case]:
+        for number, line in whole_lines(without_comments(self._pieces)):
+            if not (found := next(filter(None, (form.fullmatch(line) for form in _VALUED)), None)):
+                raise bad_line(
+                    number, f"expected a pile and its value, like [4,2,1] => 3, not {line!r:.60}"
+                )
+            with at_line(number):
+                pile = notation.read(found[1].strip(), self._digits)
+            yield Case(number, (pile,), found[2].strip())
 
     def _from_lists(self) -> Iterator[Case]:
+        if self._value_column is not None:
+            yield from self._with_values()
+            return
         reader = ListReader(without_comments(self._pieces), self._arity, self._digits, cells=True)
         try:
             yield from reader

@@ -60,13 +60,30 @@ class TableReader:
     """The cases of one table."""
 
     def __init__(
-        self, table: Table, arity: int, wanted: list[str], digits: bool, model: Model
+        self,
+        table: Table,
+        arity: int,
+        wanted: list[str],
+        digits: bool,
+        model: Model,
+        value_column: str | None,
     ) -> None:
         self._model = model
         self._names, self._arity, self._wanted, self._digits = table.names, arity, wanted, digits
         self._first = list(islice(table.rows, 1))
         self._line, self._rest = table.line or self._first[0].line, table.rows
         self._used: set[int] = set()
+        self._value_at = None if value_column is None else self._find_values(value_column)
+
+    def _find_values(self, name: str) -> int:
+        """The column of that name, or `value`, or the only one that cannot be the piles."""
+        known = {"", *self._wanted, *OWN_COLUMNS, *chain(*PILE_COLUMNS[1])}
+        others = [each for each in self._names if each not in known]
+        found = [each for each in (name, "value") if each in self._names] or others
+        if not found or (found is others and len(others) > 1):
+            raise bad_line(self._line, f"there is no column called {name} or value")
+        self._used.add(at := self._names.index(found[0]))
+        return at
 
     def __iter__(self) -> Iterator[Case]:
         getters = self._choose() if self._first else []
@@ -84,7 +101,7 @@ class TableReader:
                 piles = tuple(get(row) for get in getters)
             except SpmError as error:
                 raise with_line(error, row.line) from None
-            yield Case(row.line, piles)
+            yield Case(row.line, piles, "" if self._value_at is None else row.cells[self._value_at])
 
     @cached_property
     def _sample(self) -> list[Row]:
@@ -104,6 +121,7 @@ class TableReader:
         if self._wanted:
             raise bad_line(self._line, f"there is no column {' and '.join(self._wanted)}")
         others = [at for at, name in enumerate(names) if name not in {"id", *LIST_COLUMNS}]
+        others = [at for at in others if at != self._value_at]
         texts = [at for at in others if self._holds_pile_text(at)]
         if len(texts) == self._arity:
             return self._guessed([self._with_blanks(at) for at in texts])

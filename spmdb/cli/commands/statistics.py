@@ -1,0 +1,97 @@
+"""Statistics: named values for the piles of a file."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import spmdb
+from spmdb.cli import options as opt
+from spmdb.cli.output import levels_text, print_rows, resolve, say
+from spmdb.cli.panel import Panel
+from spmdb.cli.progress_bars import progress_bar
+from spmdb.errors import StatisticError
+
+panel = Panel("Statistics")
+
+Name = Annotated[str, Argument(metavar="NAME", help="Small letters, digits and _.")]
+
+
+@panel.command("stat add below --to 20", 'stat add box --sql "height * width"')
+def add(
+    place: opt.Place,
+    name: Name,
+    function: Annotated[
+        str | None, Option("--python", metavar="FILE:FUNCTION", help="A function of a pile.")
+    ] = None,
+    arrays: Annotated[
+        bool, Option("--arrays", help="The function takes a piece of NumPy arrays instead.")
+    ] = False,
+    sql: Annotated[
+        str | None,
+        Option(metavar="EXPRESSION", help="Of the columns of nodes, and of other statistics."),
+    ] = None,
+    values: Annotated[
+        str | None, Option("--input", metavar="FILE", help="Piles and values, as in [4,2,1] => 3.")
+    ] = None,
+    column: Annotated[
+        str | None, Option(metavar="NAME", help="The column of --input that holds the piles.")
+    ] = None,
+    description: Annotated[str, Option(metavar="TEXT", help="What it means.")] = "",
+    to: opt.To = None,
+    force: Annotated[bool, Option("--force", help="Replace all the values that it has.")] = False,
+) -> None:
+    """Store a value for each pile, on the levels that lack one.
+
+    below and above are built in: how many piles of its level a pile reaches, or is reached from.
+    """
+    with progress_bar() as progress:
+        filled = spmdb.add_statistic(
+            place.path,
+            name,
+            function,
+            arrays=arrays,
+            sql=sql,
+            values=values,
+            column=column,
+            description=description,
+            to=to,
+            overwrite=force,
+            model=place.model,
+            progress=progress,
+        )
+    if filled:
+        say(f"Stored {name} on {levels_text(filled)}, in the table stat_{name}.")
+    else:
+        say(f"{name} has all its values already: nothing to do.")
+
+
+@panel.command("stat list", "stat list box --source")
+def list_statistics(
+    place: opt.Place,
+    name: Annotated[str | None, Argument(metavar="NAME", help="Only this one.")] = None,
+    source: Annotated[bool, Option("--source", help="Add the text of the definition.")] = False,
+    form: opt.Format = None,
+) -> None:
+    """The statistics in the file, with their origin and their complete levels."""
+    with place.open() as database:
+        found = [each for each in database.statistics() if name in (None, each.name)]
+    if name and not found:
+        raise StatisticError(f"{place.path} has no statistic {name!r:.50}.")
+    is_table = resolve(form) == "table"
+    columns = ["name", "origin", "levels", "description", *["source"] * (source and not is_table)]
+    records = [vars(each) for each in found]
+    if is_table:
+        records = [each | {"levels": levels_text(each["levels"])} for each in records]
+    print_rows(form, columns, ([record[key] for key in columns] for record in records))
+    if source and is_table:
+        from spmdb.cli.terminal import safe
+
+        for each in found:
+            print("", *map(safe, each.source.expandtabs().splitlines()), sep="\n")
+
+
+@panel.command("stat drop box")
+def drop(place: opt.Place, name: Name) -> None:
+    """Remove a statistic with all its values."""
+    spmdb.drop_statistic(place.path, name, model=place.model)
+    say(f"Dropped {name}.")

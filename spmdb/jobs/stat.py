@@ -1,0 +1,136 @@
+"""Storing a statistic, one transaction to a level; and dropping one."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from sqlalchemy import Connection, func, select
+
+from spmdb.arrays.rows import pieces
+from spmdb.errors import StatisticError
+from spmdb.model.models import Model
+from spmdb.progress import Progress, report, watching
+from spmdb.store import statistics
+from spmdb.store.catalog import trigger_fault
+from spmdb.store.diagnosis import damaged
+from spmdb.store.levels import levels_up_to, model_of, sound_levels
+from spmdb.store.locking import long_writing, write_transaction
+from spmdb.store.migrating import sign, upgrade_file
+from spmdb.store.opening import open_for_reading
+from spmdb.store.schema import sqlite_master
+from spmdb.store.statistics import Record, Value
+from spmdb.store.writer_lock import sole_writer
+
+_SPOT_CHECK = 100
+
+
+class Definition(NamedTuple):
+    origin: str
+    source: str
+    compute: Callable[[int, range], list[Value]]
+    """The values on some ids of a level."""
+    covers: Callable[[int], bool] = lambda level: True
+    """Whether there are values for a level. It raises to refuse one."""
+    by_level: bool = False
+    """Whether it must be given a whole level at once."""
+    close: Callable[[], None] = lambda: None
+    """A definition that reads the file must let go, before the file can be put to rest."""
+
+
+def add(
+    path: Path,
+    record: Record,
+    definition: Definition,
+    to: int | None,
+    overwrite: bool,
+    progress: Progress,
+) -> list[int]:
+    """Returns the levels that it filled."""
+    with sole_writer(path), watching(progress):
+        with open_for_reading(path) as connection:
+            if fault := trigger_fault(connection):
+                raise damaged(path, fault)
+            model = model_of(connection)
+            stored = sound_levels(connection) if to is None else levels_up_to(connection, to)
+            old = statistics.read_records(connection).get(record.name)
+            if not (old and statistics.has_its_table(connection, old)):
+                _require_free_name(connection, record, path)
+            if old and not overwrite:
+                _require_same_definition(connection, model, old, record, definition)
+            done = old.digests if old and not overwrite else {}
+        levels = [n for n in range(len(stored)) if n not in done and definition.covers(n)]
+        if old:
+            record = replace(record, description=record.description or old.description)
+        if not levels and (not old or overwrite):
+            raise StatisticError(f"There is no whole level of {path} to give values to.")
+        if levels or (old and record.description != old.description):
+            upgrade_file(path)
+            _write(path, model, record, definition, levels, old if overwrite else None)
+        return levels
+
+
+def _require_free_name(connection: Connection, record: Record, path: Path) -> None:
+    taken = func.lower(sqlite_master.c.name) == record.table.name
+    if connection.scalar(select(sqlite_master.c.name).where(taken)):
+        raise StatisticError(
+            f"{path} has something of yours called {record.table.name}, where the values would go. "
+            "Choose another name."
+        )
+
+
+def _require_same_definition(
+    connection: Connection, model: Model, old: Record, new: Record, definition: Definition
+) -> None:
+    """The same text may call a helper that has changed, so some old values are computed again."""
+    is_same = (old.origin, old.source) == (new.origin, new.source)
+    if is_same and old.digests and not definition.by_level:
+        every = model.ids.of_level(level := max(old.digests))
+        ids = every[len(every) // 2 :][:_SPOT_CHECK]
+        stored = statistics.stored_values(connection, old, ids)
+        is_same = repr(definition.compute(level, ids)) == repr(stored)
+    if not is_same:
+        raise StatisticError(
+            f"The statistic {old.name} was stored with another definition, or one that gave other "
+            "values. Choose another name, or replace all its values with --force."
+        )
+
+
+def _write(
+    path: Path,
+    model: Model,
+    record: Record,
+    definition: Definition,
+    levels: list[int],
+    replaced: Record | None,
+) -> None:
+    total, done = sum(map(model.ids.level_size, levels)), 0
+    with long_writing(path) as connection, closing(definition):
+        if not levels:
+            with write_transaction(connection):
+                statistics.describe(connection, record)
+        for level in levels:
+            # A level is computed before its transaction, so that the definition can read the file.
+            ids, found = model.ids.of_level(level), list[Value]()
+            for some in [ids] if definition.by_level else pieces(ids):
+                report(f"Level {level}", done + len(found), total)
+                found += definition.compute(level, some)
+            with write_transaction(connection):
+                if replaced and level == levels[0]:
+                    statistics.drop(connection, replaced)
+                statistics.describe(connection, record)
+                statistics.write_level(connection, record, level, ids, found)
+                sign(connection)
+            done += len(ids)
+
+
+def drop(path: Path, name: str) -> None:
+    with sole_writer(path):
+        with open_for_reading(path) as connection:
+            if fault := trigger_fault(connection):
+                raise damaged(path, fault)
+            if not (record := statistics.read_records(connection).get(name)):
+                raise StatisticError(f"{path} has no statistic {name!r:.50}.")
+        with long_writing(path) as connection, write_transaction(connection):
+            statistics.drop(connection, record)

@@ -1,0 +1,109 @@
+"""The size of an interval by a recurrence over columns, with no walk through its piles.
+
+After each column it knows, for each height of that column, how many prefixes leave each number of
+grains. Bounds on the shot vector then only trim those lists. Prefixes whose run of equal columns
+must end are followed as in `widths`.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from operator import add, sub
+from typing import NamedTuple
+
+from spmdb import limits
+from spmdb.model.models import Model
+from spmdb.progress import steps
+
+_STEPS_FOR_A_LIST = 100
+
+
+class _Ways(NamedTuple):
+    """counts[j] prefixes leave start + j grains."""
+
+    start: int = 0
+    counts: list[int] = []  # noqa: RUF012
+
+    def over(self, grains: range) -> list[int]:
+        if not grains:
+            return []
+        low = min(max(self.start - grains.start, 0), len(grains))
+        known = self.counts[max(grains.start - self.start, 0) : max(grains.stop - self.start, 0)]
+        return [0] * low + known + [0] * (len(grains) - low - len(known))
+
+
+class _Recurrence:
+    def __init__(self, model: Model, least: list[int], most: list[int]) -> None:
+        self._model, self._least, self._most = model, least, most
+        self._runs: dict[tuple[int, int], list[tuple[int, _Ways]]] = defaultdict(list)
+        """By the column after which they must end, and their height: where they began."""
+
+    def heights(self, i: int) -> range:
+        least, most = self._least, self._most
+        tallest = min(most[i - 1] - least[i], (most[0] - least[i]) // i)
+        return range(
+            tallest, max(least[i - 1] - most[i], self._model.lowest(least[i - 1]), 1) - 1, -1
+        )
+
+    def grains(self, i: int, height: int) -> range:
+        """What may be left before column i, if it is so high."""
+        least, most = self._least, self._most
+        stop = min(most[i - 1], most[i] + height, most[0] - (i - 1) * height) + 1
+        return range(max(least[i - 1], least[i] + height), stop)
+
+    def work(self) -> Iterator[int]:
+        for i in range(1, len(self._most)):
+            yield self._most[i - 1] - self._least[i - 1] + _STEPS_FOR_A_LIST * len(self.heights(i))
+            yield sum(len(self.grains(i, height)) for height in self.heights(i))
+
+    def size(self) -> int:
+        top = self._most[0]
+        ways = {top + 1: _Ways(self._least[0], [1] * (top + 1 - self._least[0]))}
+        size = int(not self._least[0])
+        for i in steps("Counting the interval", range(1, len(self._most))):
+            ways = self._after_column(i, ways)
+            size += sum(each.counts[0] for each in ways.values() if not each.start)
+        return size
+
+    def _after_column(self, i: int, before: dict[int, _Ways]) -> dict[int, _Ways]:
+        start, after, reach = self._least[i - 1], {}, self._model.reach
+        higher, waiting = _Ways(start, [0] * (self._most[i - 1] + 1 - start)), sorted(before)
+        for height in self.heights(i):
+            while waiting and waiting[-1] > height:
+                at, counts = before[waiting.pop()]
+                span = slice(at - start, at - start + len(counts))
+                higher.counts[span] = map(add, higher.counts[span], counts)
+            if not (grains := self.grains(i, height)):
+                continue
+            left, dropping = grains.start - height, higher.over(grains)
+            going_on = before.get(height, _Ways()).over(grains)
+            if reach * height < self._most[0]:  # a run of this height can reach its bound
+                going_on = list(map(sub, going_on, self._stuck(i - 1, height, grains)))
+                tight = self._stuck(i - 1, height + 1, grains)
+                self._runs[i + reach, height].append(
+                    (i, _Ways(left, list(map(sub, dropping, tight))))
+                )
+                self._runs[i + reach - 1, height].append((i, _Ways(left, tight)))
+            after[height] = _Ways(left, list(map(add, dropping, going_on)))
+        for height in before:
+            self._runs.pop((i - 1, height), None)
+        return after
+
+    def _stuck(self, i: int, height: int, grains: range) -> list[int]:
+        """The prefixes of i columns whose last is of this height, and may not be repeated."""
+        stuck = [0] * len(grains)
+        for began, ways in self._runs.get((i, height), ()):
+            columns = range(began, i + 1)
+            low = max(self._least[j] - (i - j) * height for j in columns)
+            high = min(self._most[j] - (i - j) * height for j in columns)
+            moved = _Ways(ways.start - (i - began) * height, ways.counts)
+            inside = range(max(low, grains.start), min(high + 1, grains.stop))
+            stuck = list(map(add, stuck, _Ways(inside.start, moved.over(inside)).over(grains)))
+        return stuck
+
+
+def interval_size(model: Model, least: list[int], most: list[int]) -> int:
+    """How many piles have a shot vector between these two. Raises LimitError at once."""
+    recurrence, work = _Recurrence(model, least, most), 0
+    for more in recurrence.work():
+        work = limits.INTERVAL_WORK.check(work + more)
+    return recurrence.size()
