@@ -51,6 +51,15 @@ def main() -> None:
 
     level = int(sys.argv[1]) if len(sys.argv) > 1 else 20
     check(LatticePoset(spmdb.lattice(level).to_sage()), level, "spm")
+    ours, theirs = (
+        spmdb.lattice(9, model="dominance").to_sage_lattice(),
+        posets.IntegerPartitionsDominanceOrder(9),
+    )
+    if set(map(tuple, ours.cover_relations())) != set(map(tuple, theirs.cover_relations())):
+        sys.exit("`to_sage_lattice` is not SageMath's own lattice of partitions.")
+    if ours.hasse_diagram().adjacency_matrix().nrows() != len(theirs):
+        sys.exit("The adjacency matrix has the wrong size.")
+    check(spmdb.lattice(12).to_sage_lattice(), 12, "spm")
     check(posets.IntegerPartitionsDominanceOrder(16), 16, "dominance")
 
 

@@ -22,7 +22,7 @@ _HOMES = {
     ),
     "api.counting": "sample tree_paths",
     "api.database": "Database",
-    "api.diagrams": "Diagram draw_pile interval subtree",
+    "api.diagrams": "Diagram Picture draw_pile interval subtree",
     "api.invariants": "ChainEntry Invariants antichain chain_cover invariants",
     "api.maps": "chi chi_inverse conjugate pi pi_inverse",
     "api.order": (
@@ -30,6 +30,7 @@ _HOMES = {
         " random_route route sup"
     ),
     "api.pile": "Arrow Entry Pile PileLike is_pile",
+    "api.plots": "plot_distribution plot_sequence plot_shape",
     "api.records": "Edge Info LevelCount Node PathStep Statistic",
     "api.statistics": "add_statistic drop_statistic",
     "api.streams": "PileArrays SqlResult",

@@ -29,7 +29,7 @@ from spmdb.api.construction import (
 )
 from spmdb.api.counting import sample, tree_paths
 from spmdb.api.database import Database
-from spmdb.api.diagrams import Diagram, draw_pile, interval, subtree
+from spmdb.api.diagrams import Diagram, Picture, draw_pile, interval, subtree
 from spmdb.api.invariants import ChainEntry, Invariants, antichain, chain_cover, invariants
 from spmdb.api.maps import chi, chi_inverse, conjugate, pi, pi_inverse
 from spmdb.api.order import (
@@ -45,6 +45,7 @@ from spmdb.api.order import (
     sup,
 )
 from spmdb.api.pile import Arrow, Entry, Pile, PileLike, is_pile
+from spmdb.api.plots import plot_distribution, plot_sequence, plot_shape
 from spmdb.api.records import Edge, Info, LevelCount, Node, PathStep, Statistic
 from spmdb.api.statistics import add_statistic, drop_statistic
 from spmdb.api.streams import PileArrays, SqlResult
@@ -103,6 +104,7 @@ __all__ = [
     "NotInModelError",
     "NotationError",
     "PathStep",
+    "Picture",
     "Pile",
     "PileArrays",
     "PileLike",
@@ -157,6 +159,9 @@ __all__ = [
     "pi",
     "pi_inverse",
     "piles",
+    "plot_distribution",
+    "plot_sequence",
+    "plot_shape",
     "predecessors",
     "random_route",
     "read_piles",

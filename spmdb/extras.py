@@ -1,6 +1,9 @@
 """The optional packages."""
 
+from contextlib import suppress
+from importlib import import_module
 from importlib.util import find_spec
+from typing import Any
 
 from spmdb.errors import MissingToolError
 
@@ -10,6 +13,7 @@ _EXTRAS = {
     "networkx": {"networkx": "networkx"},
     "pandas": {"pandas": "pandas"},
     "parquet": {"pyarrow": "pyarrow"},
+    "plot": {"matplotlib": "matplotlib"},
     "shards": {"distributed": '"dask[distributed]"', "fsspec": "fsspec", "pyarrow": "pyarrow"},
 }
 
@@ -23,3 +27,19 @@ def require_extra(extra: str) -> None:
             f'{" ".join(packages.values())}\nIn a checkout: pip install ".[{extra}]", '
             f"or SPMDB_EXTRAS={extra} scripts/spmdb ..."
         )
+
+
+def sage_classes() -> tuple[Any, Any]:
+    """SageMath's `LatticePoset` and `Partition`, from a whole SageMath or from passagemath."""
+    for modules in (["sage.all"], ["sage.all__sagemath_graphs", "sage.all__sagemath_combinat"]):
+        with suppress(ImportError):
+            for name in modules:
+                import_module(name)
+            lattices, partitions = (
+                import_module(f"sage.combinat.{m}") for m in ("posets.lattices", "partition")
+            )
+            return lattices.LatticePoset, partitions.Partition
+    raise MissingToolError(
+        "This needs SageMath. Install spmdb in it, or:\n"
+        "pip install passagemath-graphs passagemath-combinat"
+    )

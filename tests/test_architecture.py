@@ -13,12 +13,12 @@ MAY_IMPORT = {
     "model": set(),
     "arrays": {"model", "numpy", "ortools"},
     "formats": {"model", "arrays", "numpy", "pandas", "pyarrow"},
-    "figures": {"model"},
+    "figures": {"model", "numpy", "matplotlib"},
     "store": {"model", "arrays", "numpy", "sqlalchemy", "sqlite3", "alembic"},
     "shards": {"model", "arrays", "formats", "numpy", "dask", "distributed", "fsspec", "pyarrow"},
     "jobs": {"model", "arrays", "formats", "store", "shards", "sqlalchemy", "sqlite3"},
     "api": {"model", "formats", "figures", "store", "jobs", "arrays", "numpy", "networkx"},
-    "web": {"model", "store", "api", "sqlite3", "datasette", "uvicorn"},
+    "web": {"model", "figures", "markupsafe", "store", "api", "sqlite3", "datasette", "uvicorn"},
     "cli": {"model", "arrays", "formats", "figures", "api", "typer", "rich"},
 }
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from spmdb import limits
 from spmdb.api.pile import Pile
+from spmdb.api.streams import Stream
 from spmdb.errors import UsageError
 from spmdb.model import listing, piles
 from spmdb.model.family import SPM, model_named
@@ -90,7 +91,7 @@ def layer_piles(level: int, *, model: str | None = None) -> Iterator[LayerPile]:
     [(0, '[1]', '[2]'), (1, '[1]', '[1,1]')]
     """
     _require_grown(level, limits.RANKED_LEVEL, model)
-    return (
+    return Stream(
         LayerPile(i, Pile._of(SPM, s), _raised(s, i) if i else None, _raised(s, i + 1))
         for i in range(piles.tallest_staircase(level - 1) + 1)
         for s in listing.level_piles(SPM, level - 1, i)
@@ -108,7 +109,7 @@ def layer_edges(level: int, *, model: str | None = None) -> Iterator[LayerEdge]:
     [('copied', 1), ('forward', 1), ('forward', 2)]
     """
     _require_grown(level, limits.RANKED_LEVEL, model)
-    return (
+    return Stream(
         LayerEdge(i, kind, Pile._of(SPM, source), label, Pile._of(SPM, target))
         for i in range(piles.tallest_staircase(level - 1) + 1)
         for kind, source, label, target in construction.layer_edges(level, i)

@@ -5,6 +5,7 @@ from itertools import islice
 
 from spmdb import limits
 from spmdb.api.pile import Entry, Pile
+from spmdb.api.streams import Stream
 from spmdb.errors import CheckError
 from spmdb.files import command_on
 from spmdb.model.family import model_named
@@ -32,7 +33,7 @@ def sample(level: int, count: int = 1, *, seed: int, model: str | None = None) -
     count = limits.SAMPLE_SIZE.check(count)
     seed = limits.natural(seed, "seed")
     ids = islice(model_named(model).ids.random(level, seed), count)
-    return (Entry(node, Pile.from_id(node, model)) for node in ids)
+    return Stream(Entry(node, Pile.from_id(node, model)) for node in ids)
 
 
 def require_agreement(model: Model, to: int, stored: list[int], path: object) -> None:

@@ -20,7 +20,7 @@ from spmdb.errors import DamagedFileError, UsageError
 from spmdb.files import PathLike
 from spmdb.model.counting import STATISTICS
 from spmdb.model.family import SPM, settled
-from spmdb.model.graphs import Levels
+from spmdb.model.graphs import Levels, Stairs
 from spmdb.model.listing import Selection, Tag
 from spmdb.model.models import Model
 from spmdb.model.piles import Columns
@@ -164,7 +164,9 @@ class Database:
         steps = (
             with_subtrees(path) if setting.model.is_spm else ((step, None, None) for step in path)
         )
-        return (PathStep(*setting.arrow(found), enters, inside) for found, enters, inside in steps)
+        return Stream(
+            PathStep(*setting.arrow(found), enters, inside) for found, enters, inside in steps
+        )
 
     def piles(
         self,
@@ -227,7 +229,7 @@ class Database:
         found = (
             self._sources.piece(chosen, level, ids) for ids in pieces(chosen.ids.of_level(level))
         )
-        return (PileArrays(piece, max(chosen.widest(level), 1)) for piece in found)
+        return Stream(PileArrays(piece, max(chosen.widest(level), 1)) for piece in found)
 
     def count(
         self, level: int, *, stairs: int = 0, method: str | None = None, model: str | None = None
@@ -353,13 +355,19 @@ class Database:
         return self._sources.values(name, [sum(s)], lambda: [setting.model.ids.id_of(s)])[0]
 
     def lattice(
-        self, level: int = 0, to: int | None = None, *, model: str | None = None
+        self, level: int = 0, to: int | None = None, *, stairs: int = 0, model: str | None = None
     ) -> Diagram:
         """One level, or with `to` the levels from `level` to `to` with their links.
+
+        `stairs=i` keeps P_i of one level of SPM.
 
         >>> len(db.lattice(11)), len(db.lattice(to=7))
         (25, 30)
         """
+        if stairs := limits.natural(stairs, "number of stairs"):
+            if to not in (None, level):
+                raise UsageError("P_i belongs to one level. Give --stairs with --level.")
+            return Diagram(Stairs(self._model(model), level, stairs), self._sources)
         return self._levels(model, level, level if to is None else to, is_tree=False)
 
     def tree(self, depth: int, *, model: str | None = None) -> Diagram:

@@ -2,25 +2,43 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from html import escape
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from spmdb import limits
 from spmdb.api.pile import Pile, PileLike, Setting, unwrap
 from spmdb.api.records import Edge, Node, node_of
 from spmdb.api.sources import Sources
-from spmdb.errors import LimitError, NotInModelError, SpmError
-from spmdb.extras import require_extra
+from spmdb.api.streams import Stream
+from spmdb.bars import shown
+from spmdb.errors import LimitError, NotInModelError, SpmError, UsageError
+from spmdb.extras import require_extra, sage_classes
 from spmdb.files import PathLike, as_path
 from spmdb.model import graphs
 from spmdb.model.piles import Columns
 from spmdb.model.records import NodeRow
-from spmdb.progress import Progress, silent
+from spmdb.progress import Progress
 
 if TYPE_CHECKING:
     from spmdb.arrays.streams import GraphStream
 
-Marks = Literal["layers", "components", "tags"] | tuple[PileLike, PileLike] | None
+Marks = str | tuple[PileLike, PileLike] | None
+
+
+_NOTEBOOK_SIZE = 200
+
+
+@dataclass(frozen=True, repr=False)
+class Picture:
+    """A figure that was not written to a file. A notebook shows it."""
+
+    svg: str
+
+    def _repr_svg_(self) -> str:
+        return self.svg
 
 
 class Diagram:
@@ -80,7 +98,9 @@ class Diagram:
         return (node.pile for node in self.nodes())
 
     def __repr__(self) -> str:
-        return f"<Diagram {self.title}: {self.size:,} piles>"
+        with suppress(LimitError):
+            return f"<Diagram {self.title}: {self.size:,} piles>"
+        return f"<Diagram {self.title}: too many piles to count>"
 
     def nodes(self) -> Iterator[Node]:
         """The piles with their rows: in id order, or for a `subtree`, each before its children.
@@ -89,8 +109,8 @@ class Diagram:
         [4, 5]
         """
         if not self._graph.levels:
-            return (node_of(row, self._setting) for row in self._graph.node_rows())
-        return (node_of(NodeRow(*row), self._setting) for row in self._rows("nodes"))
+            return Stream(node_of(row, self._setting) for row in self._graph.node_rows())
+        return Stream(node_of(NodeRow(*row), self._setting) for row in self._rows("nodes"))
 
     def _stream(self, statistics: Sequence[str] = ()) -> "GraphStream":
         from spmdb.arrays.streams import Extra, GraphStream
@@ -118,7 +138,7 @@ class Diagram:
         """
         pile, infinite = self._setting.pile, self._graph.infinite
         rows = self._rows("edges") if self._graph.levels else self._graph.edge_rows()
-        return (
+        return Stream(
             Edge(pile(source), label + infinite, pile(target))
             for _, source, label, _, target in rows
         )
@@ -167,27 +187,66 @@ class Diagram:
             covers[lower].append(upper)
         return covers
 
+    def to_sage_lattice(self) -> Any:
+        """SageMath's `LatticePoset`, on its own `Partition` objects. Its `meet` is `inf`.
+
+        >>> spmdb.lattice(10).to_sage_lattice().cardinality()  # doctest: +SKIP
+        19
+        """
+        if self.is_tree or self._graph.infinite or self._graph.stairs:
+            raise UsageError(
+                "Only levels and intervals of finite piles are lattices of partitions."
+            )
+        lattice_poset, partition = sage_classes()
+        covers = self.to_sage()
+        own = {pile: partition(list(pile)) for pile in covers}
+        edges = [(own[lower], own[upper]) for lower in covers for upper in covers[lower]]
+        return lattice_poset((list(own.values()), edges), cover_relations=True, facade=True)
+
     def draw(
         self,
-        path: PathLike,
+        path: PathLike | None = None,
         *,
         highlight: Marks = None,
         glyphs: bool = False,
+        width: float | str | None = None,
+        height: float | str | None = None,
+        direction: Literal["down", "up", "right", "left"] = "down",
+        title: bool = True,
+        legend: bool = True,
+        labels: bool | None = None,
         max_size: int = limits.FIGURE_SIZE,
         overwrite: bool = False,
-    ) -> None:
+    ) -> Picture | None:
         """Write a figure: .svg, .pdf, .png, .dot, or TikZ as .tex. All but .dot need Graphviz.
 
-        `highlight` is "layers", "components", "tags", or two piles to mark with their inf and
-        sup. `glyphs` draws piles as grains. Raises LimitError past `max_size` piles.
+        With no path, it returns a `Picture`, which a notebook shows.
 
-        >>> spmdb.lattice(11).draw("eleven.dot", highlight="layers")
+        `highlight` is "layers", "components", "tags", the name of a smaller model, or two piles to
+        mark with their inf and sup. `glyphs` draws piles as grains. It fits a page if it can, or
+        else the `width` and `height` that you give, in points or as "12cm". Raises LimitError past
+        `max_size` piles.
+
+        >>> spmdb.lattice(11).draw("eleven.dot", highlight="layers", direction="right")
         """
         from spmdb.figures import drawing
+        from spmdb.figures.figure import Style
 
-        drawing.draw_graph(
-            self._graph, as_path(path), _marks(highlight, self.model), glyphs, max_size, overwrite
+        style = Style(
+            width=drawing.length(width),
+            height=drawing.length(height),
+            direction=direction,
+            title=title,
+            legend=legend,
+            labels=labels,
         )
+        figure = drawing.figure_of(
+            self._graph, _marks(highlight, self.model), glyphs, max_size, style
+        )
+        if path is None:
+            return Picture(drawing.on_a_screen(figure))
+        drawing.write(figure, as_path(path), overwrite)
+        return None
 
     def export(
         self,
@@ -196,7 +255,7 @@ class Diagram:
         rows: Literal["edges", "nodes"] = "edges",
         statistics: Sequence[str] = (),
         overwrite: bool = False,
-        progress: Progress = silent,
+        progress: Progress | bool = False,
     ) -> None:
         """Write a .csv, .tsv, .jsonl or .parquet table of the "edges" or "nodes", or a .graphml.
 
@@ -206,15 +265,28 @@ class Diagram:
         """
         from spmdb.jobs import export
 
-        export.export(self._stream(statistics), as_path(path), rows, overwrite, progress)
+        with shown(progress) as progress:
+            export.export(self._stream(statistics), as_path(path), rows, overwrite, progress)
+
+    def _picture(self) -> str | SpmError:
+        try:
+            if self.size > _NOTEBOOK_SIZE:
+                raise LimitError(
+                    f"That is too many to show: the limit is {_NOTEBOOK_SIZE}. "
+                    f"`draw(max_size={self.size})` tries all the same."
+                )
+            return cast(Picture, self.draw()).svg
+        except SpmError as error:
+            return error
 
     def _repr_svg_(self) -> str | None:
-        from spmdb.figures import drawing
+        return picture if isinstance(picture := self._picture(), str) else None
 
-        try:
-            return drawing.notebook_svg(self._graph)
-        except SpmError:
-            return None  # too large, or no Graphviz: Jupyter then shows the text
+    def _repr_html_(self) -> str | None:
+        """Why there is no picture."""
+        if isinstance(why := self._picture(), str):
+            return None
+        return f"<p><code>{escape(repr(self))}</code><br>{escape(str(why))}</p>"
 
 
 def _marks(highlight: Marks, model: str) -> str | list[Columns] | None:
@@ -251,19 +323,21 @@ def subtree(root: PileLike, depth: int, *, model: str | None = None) -> Diagram:
 
 def draw_pile(
     pile: PileLike,
-    path: PathLike,
+    path: PathLike | None = None,
     *,
     max_size: int = limits.FIGURE_SIZE,
     overwrite: bool = False,
     model: str | None = None,
-) -> None:
+) -> Picture | None:
     """Write one pile as stacked grains, in a format of `Diagram.draw`. SVG needs no Graphviz.
 
-    Raises LimitError past `max_size` grains.
+    With no path, it returns a `Picture`. Raises LimitError past `max_size` grains.
 
     >>> draw_pile([4, 2, 1], "pile.svg")
     """
     from spmdb.figures import drawing
 
     (s,), (chosen, infinite) = unwrap(pile, model=model)
-    drawing.draw_grains(chosen, s, infinite, as_path(path), max_size, overwrite)
+    file = None if path is None else as_path(path)
+    svg = drawing.draw_grains(chosen, s, infinite, file, max_size, overwrite)
+    return None if file else Picture(svg)

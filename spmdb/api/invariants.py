@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from spmdb import limits
 from spmdb.api.pile import Entry, Pile
 from spmdb.api.streams import Stream
+from spmdb.bars import shown
 from spmdb.errors import LimitError, MissingToolError, UsageError
 from spmdb.extras import require_extra
 from spmdb.model.family import model_named
 from spmdb.model.models import Model
-from spmdb.progress import Progress, notices, silent, watched, watching
+from spmdb.progress import Progress, notices, watched, watching
 
 if TYPE_CHECKING:
     from spmdb.arrays.antichains import Proof
@@ -93,7 +94,7 @@ def invariants(
     *,
     only: Iterable[str] = (),
     model: str | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = False,
 ) -> Stream[Invariants]:
     """A row for a level, or for each from `level` to `to`. `only` names the invariants wanted.
 
@@ -112,8 +113,12 @@ def invariants(
         _require_reachable(chosen, name, last)
     formulas = {"nodes": chosen.counts.sizes, "edges": chosen.counts.edges}
     counted = {name: formulas[name](last) for name in _COUNTED if name in (named or _NAMES)}
-    rows = _rows(chosen, range(first, last + 1), named, counted)
-    return Stream(watched(rows, progress))
+
+    def rows() -> Iterator[Invariants]:
+        with shown(progress) as hear:
+            yield from watched(_rows(chosen, range(first, last + 1), named, counted), hear)
+
+    return Stream(rows())
 
 
 def _rows(
@@ -137,9 +142,9 @@ def _rows(
         yield Invariants(level=number, **values)
 
 
-def _proof(model: Model, level: int, progress: Progress) -> "Proof":
+def _proof(model: Model, level: int, progress: Progress | bool) -> "Proof":
     _require_reachable(model, "antichain", level := limits.natural(level, "level"))
-    with watching(progress):
+    with shown(progress) as progress, watching(progress):
         return _Level(model, level).proof()
 
 
@@ -149,7 +154,9 @@ def _entries(model: Model, level: int, places: "Places") -> Iterator[Entry]:
     return (Entry(node, Pile._of(model, model.ids.pile(node))) for node in ids)
 
 
-def antichain(level: int, *, model: str | None = None, progress: Progress = silent) -> list[Entry]:
+def antichain(
+    level: int, *, model: str | None = None, progress: Progress | bool = False
+) -> list[Entry]:
     """A largest set of incomparable piles in a level. It is proved largest before it is returned.
 
     >>> len(antichain(26, model="dominance"))
@@ -160,7 +167,7 @@ def antichain(level: int, *, model: str | None = None, progress: Progress = sile
 
 
 def chain_cover(
-    level: int, *, model: str | None = None, progress: Progress = silent
+    level: int, *, model: str | None = None, progress: Progress | bool = False
 ) -> Stream[ChainEntry]:
     """The piles of a level in as few chains as can hold them, each from the top down.
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple, Protocol, Self, cast, overload
 
-from spmdb import limits
 from spmdb.errors import NotationError, NotInModelError, UsageError
 from spmdb.formats import notation
 from spmdb.model import piles
@@ -203,8 +202,7 @@ class Pile:
     def _repr_svg_(self) -> str | None:
         from spmdb.figures.grains import pile_svg
 
-        drawable = not self._infinite and self.level <= limits.FIGURE_SIZE
-        return pile_svg(self._columns) if drawable else None
+        return None if self._infinite else pile_svg(self._columns)
 
 
 class _HasPile(Protocol):

@@ -6,12 +6,13 @@ from typing import Any
 from spmdb import limits
 from spmdb.api import definitions
 from spmdb.api.database import Database
+from spmdb.bars import shown
 from spmdb.errors import UsageError
 from spmdb.files import PathLike, as_path
 from spmdb.formats.batches.tables import OWN_COLUMNS
 from spmdb.jobs import stat
 from spmdb.model.family import model_named
-from spmdb.progress import Progress, silent
+from spmdb.progress import Progress
 from spmdb.store.statistics import BUILT_IN, NAME, Record
 
 _TAKEN = (OWN_COLUMNS - {"size", "depth", "chain", "layer"}) | {"nodes", "value"}
@@ -30,7 +31,7 @@ def add_statistic(
     to: int | None = None,
     overwrite: bool = False,
     model: str | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = False,
 ) -> list[int]:
     """Store a value for each pile of the levels that lack one, up to `to`. Returns those levels.
 
@@ -57,7 +58,7 @@ def add_statistic(
     if (arrays and function is None) or (column and values is None):
         raise UsageError("--arrays goes with --python, and --column with --input.")
     to = None if to is None else limits.natural(to, "level")
-    with Database(path, model=model) as database:
+    with shown(progress) as progress, Database(path, model=model) as database:
         chosen = model_named(database.model)
         if function is not None:
             definition = definitions.of_function(chosen, function, arrays)
@@ -72,7 +73,10 @@ def add_statistic(
                 description or BUILT_IN[name],
             )
         record = Record(
-            name=name, description=description, origin=definition.origin, source=definition.source
+            name=name,
+            description=description,
+            origin=definition.origin,
+            source=definition.source,
         )
         return stat.add(as_path(path), record, definition, to, overwrite, progress)
 

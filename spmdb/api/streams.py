@@ -1,10 +1,13 @@
 """Answers that are read as you iterate."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from spmdb.extras import require_extra
+from spmdb.formats.previews import Preview
 
 if TYPE_CHECKING:
     import numpy as np
@@ -15,8 +18,11 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
+_SHOWN = 10
+
+
 class Stream(Iterator[T]):
-    """Results that are made as you iterate, once."""
+    """Results that are made as you iterate, once. Showing it keeps its first rows for the loop."""
 
     def __init__(
         self, items: Iterator[T], tables: "Callable[[], Iterator[Table]] | None" = None
@@ -24,13 +30,47 @@ class Stream(Iterator[T]):
         self._items = items
         self._tables = tables
         """For a long list, the same rows as arrays."""
+        self._ahead: deque[T] = deque()
+        self._error: Exception | None = None
 
     def __next__(self) -> T:
+        if self._ahead:
+            return self._ahead.popleft()
+        if error := self._error:
+            self._error = None
+            raise error
         return next(self._items)
 
     def close(self) -> None:
         """Give up the rest."""
-        self._items = iter(())
+        self._items, self._ahead, self._error = iter(()), deque(), None
+
+    def _unread(self) -> Iterator[T]:
+        """The rest, with no step of ours between the items."""
+        return self if self._ahead or self._error else self._items
+
+    def _preview(self, names: Sequence[str] = ()) -> Preview:
+        try:
+            self._ahead.extend(islice(self._items, _SHOWN + 1 - len(self._ahead)))
+        except Exception as error:  # the loop will meet it in its place
+            self._error = error
+        first = list(self._ahead)[:_SHOWN]
+        if first and not names:
+            names = getattr(first[0], "_fields", None) or list(
+                getattr(first[0], "__dataclass_fields__", ["value"])
+            )
+        rows = [
+            row if isinstance(row, tuple) else tuple(getattr(row, n, row) for n in names)
+            for row in first
+        ]
+        more = "... and more" if len(self._ahead) > _SHOWN else "" if first else "No rows"
+        return Preview(names, rows, f"Error: {self._error}" if self._error else more)
+
+    def __repr__(self) -> str:
+        return self._preview().text()
+
+    def _repr_html_(self) -> str:
+        return self._preview().html()
 
 
 class _Row(tuple[Any, ...]):
@@ -48,10 +88,16 @@ class SqlResult:
     columns: list[str]
 
     def __init__(self, columns: Sequence[str], rows: Iterator[tuple[Any, ...]]) -> None:
-        self.columns, self._rows = list(columns), rows
+        self.columns, self._rows = list(columns), Stream(rows)
 
     def __iter__(self) -> Iterator[tuple[Any, ...]]:
         return map(_row_type(tuple(self.columns)), self._rows)
+
+    def __repr__(self) -> str:
+        return self._rows._preview(self.columns).text()
+
+    def _repr_html_(self) -> str:
+        return self._rows._preview(self.columns).html()
 
     def to_pandas(self) -> Any:
         """The remaining rows as a DataFrame. Integers stay exact, even beside a NULL.

@@ -44,6 +44,15 @@ To = Annotated[int | None, Option("--to", metavar="N", help="Levels 0 to N.")]
 From = Annotated[int | None, Option("--from", metavar="M", help="With --to, start at level M.")]
 
 
+Db = Annotated[
+    str | None,
+    Option(
+        "--db",
+        envvar="SPMDB_PATH",
+        metavar="PATH",
+        help="The database. By default, SPMDB_PATH, or spm.db, ice2.db, dominance.db, ...",
+    ),
+]
 ModelName = Annotated[
     str | None,
     Option(
@@ -59,15 +68,7 @@ ModelName = Annotated[
 class Place(OptionGroup):
     """The model and the file that a command is about."""
 
-    db: Annotated[
-        str | None,
-        Option(
-            "--db",
-            envvar="SPMDB_PATH",
-            metavar="PATH",
-            help="The database. By default, SPMDB_PATH, or spm.db, ice2.db, dominance.db, ...",
-        ),
-    ] = None
+    db: Db = None
     named_model: ModelName = None
 
     @property

@@ -6,73 +6,30 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any, TextIO, cast
 
-from spmdb.progress import Progress, silent, watching
+from spmdb.bars import TerminalBar, shown
+from spmdb.progress import Progress, watching
 
 _PATIENCE, _SECONDS_BETWEEN_FRAMES = 0.7, 0.1
-
-
-class _Bar:
-    """One line on standard error, which leaves no trace. Only it loads Rich."""
-
-    def __init__(self, moves_by_itself: bool) -> None:
-        from rich import progress as bars
-        from rich.console import Console
-
-        self._display = bars.Progress(
-            bars.TextColumn("{task.description}", markup=False),
-            bars.BarColumn(),
-            bars.TextColumn("{task.fields[amount]}"),
-            bars.TimeRemainingColumn(),
-            bars.TextColumn("{task.fields[left]}"),
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-            auto_refresh=moves_by_itself,
-        )
-        self._task = self._display.add_task("Starting", total=None, amount="", left="")
-        self._done = self._total = 0
-        self._display.start()
-
-    def show(self, task: str, done: int, total: int, redraw: bool = False) -> None:
-        fields: dict[str, Any] = {
-            "amount": f"{100 * done // total}%" if total else f"{done:,}" if done else "",
-            "left": "left" if total else "",
-        }
-        if total != self._total or done < self._done:  # another stage, with a speed of its own
-            self._display.remove_task(self._task)
-            self._task = self._display.add_task(task, total=total or None, **fields)
-        self._done, self._total = done, total
-        self._display.update(self._task, description=task, completed=done, refresh=redraw, **fields)
-
-    def close(self) -> None:
-        self._display.stop()
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """For a job, which prints nothing until it ends."""
-    if not sys.stderr.isatty():
-        yield silent
-        return
-    bar = _Bar(moves_by_itself=True)
-    try:
-        with watching(lambda *_: None):
-            yield bar.show
-    finally:
-        bar.close()
+    with shown(sys.stderr.isatty()) as progress, watching(lambda *_: None):
+        yield progress
 
 
 class _LateBar:
     """It moves only when work is done, so it does not draw over a pager that holds up the rows."""
 
     def __init__(self) -> None:
-        self._bar: _Bar | None = None
+        self._bar: TerminalBar | None = None
         self._next_frame = time.monotonic() + _PATIENCE
 
     def show(self, task: str, done: int, total: int) -> None:
         if (now := time.monotonic()) >= self._next_frame:
             self._next_frame = now + _SECONDS_BETWEEN_FRAMES
-            self._bar = self._bar or _Bar(moves_by_itself=False)
+            self._bar = self._bar or TerminalBar(moves_by_itself=False)
             self._bar.show(task, done, total, redraw=True)
 
     def hide(self) -> None:

@@ -10,7 +10,7 @@ from spmdb.files import size_text
 from spmdb.formats.rows import Row, cell_text, distinct, pages
 
 GAP = 3
-_PAGE = 500
+_PAGE, _LONGEST_BAR = 500, 40
 _CONTROLS = {code: repr(chr(code))[1:-1] for code in (*range(32), *range(127, 160))}
 
 
@@ -78,3 +78,16 @@ def print_fields(record: Mapping[str, object]) -> None:
         size = f" ({size_text(value)})" if isinstance(value, int) and "_bytes" in name else ""
         shown = _styled("none", 2) if value is None else safe(value)
         print(f"{_styled(safe(name).ljust(width + 2), 1)}{shown}{size}")
+
+
+def with_bars(rows: list[Row], columns: Sequence[str]) -> list[Row]:
+    """Each row with a bar for its last number, in the room that the terminal has left."""
+    used = sum(_widths([list(map(safe, row)) for row in (columns, *rows)])) + GAP * len(columns)
+    room = min(get_terminal_size().columns - used - 10, _LONGEST_BAR)
+    counts = [int(str(row[-1])) for row in rows]
+    greatest = max(counts)
+    eighths = [max(8 * room * count // greatest, 1) if room > 0 else 0 for count in counts]
+    return [
+        (*row, "█" * (n // 8) + " ▏▎▍▌▋▊▉"[n % 8].strip())
+        for row, n in zip(rows, eighths, strict=True)
+    ]

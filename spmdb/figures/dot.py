@@ -1,9 +1,7 @@
-"""A figure in Graphviz's language."""
+"""A figure as a graph in Graphviz's language, for a user to edit and lay out."""
 
-import re
 from collections import defaultdict
 from html import escape
-from itertools import pairwise
 
 from spmdb.figures.figure import (
     GREY,
@@ -13,32 +11,22 @@ from spmdb.figures.figure import (
     Arc,
     Figure,
     Key,
-    Layout,
     Vertex,
 )
+from spmdb.figures.graphviz import quoted
+from spmdb.figures.scene import PEN_WIDTHS, with_subscripts
 from spmdb.model import piles
-from spmdb.model.piles import Columns
 
 FONT_SIZE, SMALL_FONT_SIZE = 11, 9
-PEN_WIDTHS = {"solid": 1.1, "dashed": 0.9, "bold": 2.8}
-SUBSCRIPT = re.compile(r"_\{([^}]*)\}")
-
-_ARROWHEAD = 4.5
-_EDGE_LABEL = (
-    f"shape=circle, fixedsize=shape, width=0.16, height=0.16, style=filled, fillcolor=white, "
-    f"penwidth=0, margin=0, fontsize={SMALL_FONT_SIZE}"
-)
+_KEYS_IN_A_LINE = 5
+_DIRECTIONS = {"down": "TB", "up": "BT", "right": "LR", "left": "RL"}
 _BARE_TABLE = 'BORDER="0" CELLBORDER="0" CELLPADDING="0"'
-_SUBSCRIPT_CHARACTERS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-def node_names(figure: Figure) -> dict[Columns, str]:
-    return {s: f"n{number}" for number, s in enumerate(figure.vertices)}
-
-
-def to_dot(figure: Figure, edge_labels: bool = True) -> str:
-    """A graph for `dot` to lay out."""
-    names, rows = node_names(figure), defaultdict(list)
+def to_dot(figure: Figure) -> str:
+    names = {s: f"n{number}" for number, s in enumerate(figure.vertices)}
+    style, rows = figure.style, defaultdict(list)
+    edge_labels = style.labels is not False
     for s, vertex in figure.vertices.items():
         rows[vertex.rank].append(names[s])
     widest = 0 if figure.is_tree else max(map(len, rows.values()))
@@ -46,9 +34,15 @@ def to_dot(figure: Figure, edge_labels: bool = True) -> str:
         1 + edge_labels
     )  # labels take a row of their own
     lines = [f"graph [nodesep={0.45 if 0 < widest < 7 else 0.22}, ranksep={gap:.2f}, mclimit=16]"]
+    lines.append(f"graph [rankdir={_DIRECTIONS[style.direction]}]")
+    if style.width or style.height:
+        lines.append(
+            f'graph [size="{(style.width or 72e3) / 72:.2f},{(style.height or 72e3) / 72:.2f}"]'
+        )
     lines += ["graph [ordering=out]"] * figure.is_tree
     lines += (
-        f"{names[s]} [{_node(vertex, figure.grain)}]" for s, vertex in figure.vertices.items()
+        f"{names[s]} [{_node(vertex, round(figure.grain))}]"
+        for s, vertex in figure.vertices.items()
     )
     lines += (f"{{rank=same; {'; '.join(row)}}}" for row in rows.values())
     for arc in figure.arcs:
@@ -63,30 +57,6 @@ def to_dot(figure: Figure, edge_labels: bool = True) -> str:
     return _graph(figure, lines)
 
 
-def to_placed_dot(figure: Figure, layout: Layout) -> str:
-    """A graph with every position fixed, for `neato -n2` to paint."""
-    names, lines = node_names(figure), ["graph [outputorder=edgesfirst, splines=line]"]
-    for s, vertex in figure.vertices.items():
-        lines.append(
-            f'{names[s]} [{_node(vertex, figure.grain)}, pos="{xy(layout.boxes[s].centre)}"]'
-        )
-    for number, (arc, (start, end, label, bends)) in enumerate(
-        zip(figure.arcs, layout.segments, strict=True)
-    ):
-        last = (start, *bends)[-1]
-        points = start, *bends, end - _ARROWHEAD * (end - last) / abs(end - last)
-        straight = (f"{xy(a)} {xy(b)} {xy(b)}" for a, b in pairwise(points))
-        curve = f"e,{xy(end)} {xy(start)} {' '.join(straight)}"
-        lines.append(f'{names[arc.source]} -> {names[arc.target]} [{_pen(arc)}, pos="{curve}"]')
-        digit = f'label={arc.label}, fontcolor="{arc.colour}", pos="{xy(label)}"'
-        lines.append(f"label{number} [{_EDGE_LABEL}, {digit}]")
-    return _graph(figure, lines)
-
-
-def xy(point: complex) -> str:
-    return f"{point.real:.1f},{point.imag:.1f}"
-
-
 def _graph(figure: Figure, body: list[str]) -> str:
     lines = [
         'graph [fontname="Helvetica", fontsize=10, pad=0.1, labelloc=b]',
@@ -97,17 +67,17 @@ def _graph(figure: Figure, body: list[str]) -> str:
         f'edge [fontname="Helvetica", fontsize={SMALL_FONT_SIZE}, arrowsize=0.45]',
         *body,
     ]
-    return f'digraph "{figure.title}" {{\n' + "".join(f"  {line}\n" for line in lines) + "}\n"
+    return (
+        f'digraph "{quoted(figure.title)}" {{\n' + "".join(f"  {line}\n" for line in lines) + "}\n"
+    )
 
 
 def _html(text: str) -> str:
     """Subscripts are characters, since Graphviz misplaces the text around a <SUB>."""
-    return SUBSCRIPT.sub(lambda match: match[1].translate(_SUBSCRIPT_CHARACTERS), escape(text))
+    return escape(with_subscripts(text))
 
 
 def _node(vertex: Vertex, grain: int) -> str:
-    if not vertex.text:
-        return 'label="", width=0.05, fixedsize=true'
     body = _glyph(vertex, grain) if grain and vertex.node.pile else vertex.text
     caption = f'<FONT POINT-SIZE="{SMALL_FONT_SIZE}">{_html(vertex.caption)}</FONT>'
     cells = "".join(
@@ -132,14 +102,22 @@ def _glyph(vertex: Vertex, grain: int) -> str:
 
 def _pen(arc: Arc) -> str:
     dashes = ", style=dashed" * (arc.stroke == "dashed")
-    return f'color="{arc.colour}", penwidth={PEN_WIDTHS[arc.stroke]}{dashes}'
+    return f'color="{arc.colour}", penwidth={1.5 * PEN_WIDTHS[arc.stroke]:.2f}{dashes}'
 
 
 def _legend(figure: Figure) -> str:
-    lines = figure.legend_lines()
+    groups = figure.legend * figure.style.legend
+    lines = [
+        group[at : at + _KEYS_IN_A_LINE]
+        for group in groups
+        for at in range(0, len(group), _KEYS_IN_A_LINE)
+    ]
     span = 2 * max(map(len, lines), default=1)
     title = f'<TD COLSPAN="{span}" HEIGHT="26" VALIGN="BOTTOM"><B>{_html(figure.title)}</B></TD>'
-    rows = [title, *("".join(map(_key, line)) for line in lines)]
+    rows = [
+        title if figure.style.title else "<TD></TD>",
+        *("".join(map(_key, line)) for line in lines),
+    ]
     return (
         f'<TABLE {_BARE_TABLE} CELLSPACING="4">{"".join(f"<TR>{row}</TR>" for row in rows)}</TABLE>'
     )
@@ -150,7 +128,7 @@ def _key(key: Key) -> str:
     parts = [(5, True), (3, False), (4, True), (3, False), (5, True)]
     cells = "".join(
         f'<TD WIDTH="{width}" HEIGHT="{height}" FIXEDSIZE="TRUE"'
-        + (f' BGCOLOR="{key.colour}"' if inked else "")
+        + (f' BGCOLOR="{key.colour}"' if inked and key.colour else "")
         + "></TD>"
         for width, inked in (parts if key.stroke == "dashed" else [(20, True)])
     )

@@ -1,16 +1,22 @@
 """Figures of diagrams and of single piles."""
 
+import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import get_args
 
 from spmdb import limits
 from spmdb.errors import LimitError, UsageError
 from spmdb.figures import highlights
-from spmdb.figures.figure import Figure, plain_figure
+from spmdb.figures.composing import compose
+from spmdb.figures.figure import Direction, Figure, Style, plain_figure
 from spmdb.figures.grains import pile_svg
 from spmdb.figures.highlights import HIGHLIGHTS
-from spmdb.figures.rendering import RENDERERS, renderer
+from spmdb.figures.rendering import renderer
+from spmdb.figures.svg import to_svg
 from spmdb.files import whole_file
 from spmdb.model import piles
+from spmdb.model.family import model_named
 from spmdb.model.graphs import Graph
 from spmdb.model.models import Model
 from spmdb.model.piles import Columns
@@ -19,8 +25,8 @@ from spmdb.model.rule import Rule
 Marks = str | list[Columns] | None
 """The name of a highlight, or two piles."""
 
-_SMALL_GRAIN, _LARGE_GRAIN = 5, 16
-_NOTEBOOK_SIZE = 200
+_SMALL_GRAIN, _LARGE_GRAIN = 3.6, 14
+_POINTS_IN = {"": 1, "pt": 1, "in": 72, "cm": 72 / 2.54, "mm": 7.2 / 2.54}
 
 
 def _require_readable(size: int, unit: str, max_size: int) -> None:
@@ -37,54 +43,80 @@ def _require_finite(infinite: bool) -> None:
         raise UsageError("An infinite column cannot be drawn as grains. Give the finite pile.")
 
 
-def _figure(graph: Graph, highlight: Marks, glyphs: bool, max_size: int) -> Figure:
+def length(given: float | str | None) -> float | None:
+    """In points. A text may have a unit."""
+    if given is None:
+        return None
+    found = re.fullmatch(r"([0-9]*\.?[0-9]+) *(|pt|cm|mm|in)", str(given).strip())
+    if not found or not 20 <= (points := float(found[1]) * _POINTS_IN[found[2]]) <= 16_000:
+        raise UsageError(
+            f"{given!r:.30} is no size for a figure. Write it like 12cm, 4in or 300pt."
+        )
+    return points
+
+
+def figure_of(graph: Graph, highlight: Marks, glyphs: bool, max_size: int, style: Style) -> Figure:
     graph.require_walkable()
     if not graph.size:
-        raise UsageError("There is nothing to draw, as the two piles are incomparable.")
+        raise UsageError(
+            f"There is nothing to draw: {graph.title} is empty, or its ends are incomparable."
+        )
+    if style.direction not in get_args(Direction):
+        raise UsageError(f"The direction is down, up, right or left, not {style.direction!r:.30}.")
     _require_readable(graph.size, "piles", max_size)
-    title = graph.title.replace("inf", "∞")
-    title += " in SPM" * (graph.model.is_spm and "SP" not in title)
+    title = graph.title.replace("[inf", "[∞")
+    title += " in SPM" * (graph.model.is_spm and " down to " in title)
     rows = graph.node_rows(), graph.edge_rows()
     figure = plain_figure(graph.model, title, *rows, graph.is_tree, graph.infinite)
+    figure.style = style
     if glyphs:
         _require_finite(graph.infinite)
         _require_readable(max(map(sum, figure.vertices)), "grains in a pile", max_size)
         figure.grain = _SMALL_GRAIN
     if graph.is_tree:
         highlights.caption_tags(figure)
-    if isinstance(highlight, str) and highlight in HIGHLIGHTS:
-        graph.model.require_spm(f"the {highlight} to highlight")
-        HIGHLIGHTS[highlight](figure)
+    if graph.stairs and highlight in (None, "components"):
+        highlights.mark_components(figure, graph.stairs)
     elif highlight is not None:
-        if isinstance(highlight, str) or len(highlight) != 2:
-            given = repr(highlight) if isinstance(highlight, str) else f"{len(highlight)} piles"
-            raise UsageError(f"Highlight {', '.join(HIGHLIGHTS)}, or two piles, not {given}.")
-        highlights.mark_pair(figure, *highlight)
+        _mark(figure, highlight)
     return figure
 
 
-def draw_graph(
-    graph: Graph,
-    path: Path,
-    highlight: Marks,
-    glyphs: bool,
-    max_size: int,
-    overwrite: bool,
-) -> None:
-    render, figure = renderer(path), _figure(graph, highlight, glyphs, max_size)
+def _mark(figure: Figure, highlight: str | list[Columns]) -> None:
+    if not isinstance(highlight, str) and len(highlight) == 2:
+        highlights.mark_pair(figure, *highlight)
+    elif isinstance(highlight, str) and highlight in HIGHLIGHTS:
+        figure.model.require_spm(f"the {highlight} to highlight")
+        HIGHLIGHTS[highlight](figure)
+    elif isinstance(highlight, str) and highlight.lower().startswith(("spm", "ice:", "dominance")):
+        highlights.mark_model(figure, model_named(highlight))
+    else:
+        given = repr(highlight) if isinstance(highlight, str) else f"{len(highlight)} piles"
+        raise UsageError(
+            f"Highlight {', '.join(HIGHLIGHTS)}, a smaller model, or two piles, not {given}."
+        )
+
+
+def write(figure: Figure, path: Path, overwrite: bool) -> None:
+    render = renderer(path)
     with whole_file(path, overwrite) as scratch:
         scratch.write_bytes(render(figure))
 
 
-def notebook_svg(graph: Graph) -> str:
-    return RENDERERS[".svg"](_figure(graph, None, False, _NOTEBOOK_SIZE)).decode()
+def on_a_screen(figure: Figure, link: Callable[[str], str] | None = None) -> str:
+    """SVG. Text that suits a printed page is small on a screen."""
+    is_sized = figure.style.width or figure.style.height
+    return to_svg(compose(figure), 1 if is_sized else 1.3, link)
 
 
 def draw_grains(
-    model: Model, s: Columns, infinite: bool, path: Path, max_size: int, overwrite: bool
-) -> None:
-    render = renderer(path)
+    model: Model, s: Columns, infinite: bool, path: Path | None, max_size: int, overwrite: bool
+) -> str:
+    """Returns SVG, and with a `path` also writes a file."""
     _require_finite(infinite)
+    if path is None:
+        return pile_svg(s)
+    render = renderer(path)
     _require_readable(sum(s), "grains", max_size)
     figure = plain_figure(
         model, piles.text(s), [Rule(model).node(s)], [], is_tree=False, infinite=False
@@ -94,3 +126,4 @@ def draw_grains(
         scratch.write_bytes(
             pile_svg(s).encode() if path.suffix.lower() == ".svg" else render(figure)
         )
+    return pile_svg(s)

@@ -1,25 +1,23 @@
-"""A figure and its layout, before they have a file format.
+"""What a figure shows, before it has a layout or a file format.
 
 Its texts may hold ≤, ↓ and ∞, and subscripts written as C_1 or Q_{1,5}.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from math import ceil
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from spmdb.model.models import Model
 from spmdb.model.piles import LINK, Columns
 from spmdb.model.records import EdgeRow, NodeRow
 
 # From the palette of Okabe and Ito (2008), which readers with any common colour blindness can
-# tell apart. Its yellow is too faint for a line, so it serves as a tint only.
+# tell apart. Its yellow is too faint for a line. The tints keep clear of the colour of sand.
 LINE_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
-TINTS = ["#B5DDF5", "#F7D48C", "#9FDCC9", "#EBC6DB", "#F7F1A0", "#F2B88F", "#8FB8DE"]
+TINTS = ["#B5DDF5", "#EBC6DB", "#9FDCC9", "#D3CBF2", "#8FB8DE", "#D9EFB0", "#F7F1A0"]
 GREY, PALE, WHITE, INK = "#8C8C8C", "#E6E6E6", "#FFFFFF", "#1A1A1A"
 SAND, SAND_EDGE = "#E9B44C", "#8A5A00"
 
-_KEYS_IN_A_LINE = 5
 
 Stroke = Literal["solid", "dashed", "bold"]
 
@@ -44,11 +42,27 @@ class Arc:
 
 @dataclass
 class Key:
-    """An entry of the legend: a line if it has a stroke, or else a filled box."""
+    """An entry of the legend: a line if it has a stroke, else a box if it has a colour."""
 
     text: str
-    colour: str
+    colour: str | None = None
     stroke: Stroke | None = None
+
+
+Direction = Literal["down", "up", "right", "left"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Style:
+    """What the user may choose. Lengths are in points."""
+
+    width: float | None = None
+    height: float | None = None
+    direction: Direction = "down"
+    title: bool = True
+    legend: bool = True
+    labels: bool | None = None
+    """None leaves them out only where that makes a figure fit its page."""
 
 
 @dataclass
@@ -60,38 +74,9 @@ class Figure:
     legend: list[list[Key]] = field(default_factory=list)
     """Groups of entries, each of which starts a new line."""
     is_tree: bool = False
-    grain: int = 0
+    style: Style = field(default_factory=Style)
+    grain: float = 0
     """The side of one grain in points, or 0 to write piles as text."""
-
-    def legend_lines(self) -> list[list[Key]]:
-        """Each group in lines of even length."""
-        lines = []
-        for group in filter(None, self.legend):
-            length = ceil(len(group) / ceil(len(group) / _KEYS_IN_A_LINE))
-            lines += [group[at : at + length] for at in range(0, len(group), length)]
-        return lines
-
-
-class Box(NamedTuple):
-    """Lengths are in points, and a position is x + iy with y upwards."""
-
-    centre: complex
-    width: float
-    height: float
-
-
-class Segment(NamedTuple):
-    start: complex
-    end: complex
-    label: complex
-    bends: tuple[complex, ...] = ()
-    """Where an edge that spans several rows passes between the piles of each."""
-
-
-class Layout(NamedTuple):
-    boxes: dict[Columns, Box]
-    segments: list[Segment]
-    """One for each of the figure's arcs."""
 
 
 def plain_figure(

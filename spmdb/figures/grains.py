@@ -1,12 +1,14 @@
 """One pile as stacked grains, in SVG or in characters. No layout engine is needed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from html import escape
 
 from spmdb.figures.figure import INK, SAND, SAND_EDGE
 from spmdb.model import piles
 from spmdb.model.piles import Columns
 
-_SIDE, _MARGIN, _TEXT_HEIGHT = 18, 4, 16
+_SIDE, _MARGIN, _TEXT_HEIGHT = 20, 4, 16
+_MOST_SIDES_TALL, _MOST_SIDES_WIDE, _MOVING = 12, 32, "#F08A4B"
 _MOST_LINES, _MOST_COLUMNS = 12, 36
 
 
@@ -15,25 +17,39 @@ def grain_cells(s: Columns) -> Iterator[tuple[int, int]]:
     return ((x, y) for x, height in enumerate(s) for y in range(height))
 
 
-def pile_svg(s: Columns) -> str:
-    """The grains, standing on a line, with each column's height under it."""
-    width = max(len(s), 1) * _SIDE + 2 * _MARGIN
-    ground = piles.height(s) * _SIDE + _MARGIN
-    height = ground + _TEXT_HEIGHT
-    grains = "".join(
-        f'<rect x="{_MARGIN + x * _SIDE + 1}" y="{ground - (y + 1) * _SIDE}" '
-        f'width="{_SIDE - 2}" height="{_SIDE - 2}" rx="2"/>\n'
-        for x, y in grain_cells(s)
-    )
+def pile_svg(s: Columns, side: float = _SIDE, links: Mapping[int, str] | None = None) -> str:
+    """The grains, standing on a line. A large pile is scaled down, and its columns become bars.
+
+    `links` gives an address for each column that can be clicked.
+    """
+    wide = min(side, _MOST_SIDES_WIDE * side / max(len(s), 1))
+    tall = min(wide, _MOST_SIDES_TALL * side / max(piles.height(s), 1))
+    has_numbers = wide >= 5.5 * len(str(piles.height(s))) + 1 and side >= _SIDE / 2
+    width, ground = max(len(s), 1) * wide + 2 * _MARGIN, piles.height(s) * tall + _MARGIN
+    height = ground + (_TEXT_HEIGHT if has_numbers else 1)
+    columns = []
+    for x, column in enumerate(s):
+        grains = [(y + 1, 1) for y in range(column)] if tall >= 4 else [(column, column)]
+        drawn = "".join(
+            f'<rect x="{_MARGIN + (x + 0.06) * wide:.1f}" y="{ground - top * tall:.1f}" '
+            f'width="{0.88 * wide:.1f}" height="{(count - 0.12) * tall:.1f}" '
+            f'rx="{min(wide, tall) / 9:.1f}"/>'
+            for top, count in grains
+        )
+        if address := (links or {}).get(x + 1):
+            hint = f"<title>Move a grain from column {x + 1}</title>"
+            drawn = f'<a class="column" href="{escape(address)}" fill="{_MOVING}">{hint}{drawn}</a>'
+        columns.append(f"{drawn}\n")
     numbers = "".join(
-        f'<text x="{_MARGIN + (x + 0.5) * _SIDE}" y="{height - 3}">{column}</text>\n'
-        for x, column in enumerate(s or (0,))
+        f'<text x="{_MARGIN + (x + 0.5) * wide:.1f}" y="{height - 3:.1f}">{column}</text>\n'
+        for x, column in enumerate((s or (0,)) * has_numbers)
     )
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-        f'viewBox="0 0 {width} {height}">\n<title>{piles.text(s)}</title>\n'
-        f'<g fill="{SAND}" stroke="{SAND_EDGE}" stroke-width="0.8">\n{grains}</g>\n'
-        f'<path d="M0 {ground}H{width}" stroke="{INK}"/>\n'
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height:.0f}" '
+        f'viewBox="0 0 {width:.1f} {height:.1f}">\n<title>{piles.text(s)}</title>\n'
+        f'<g fill="{SAND}" stroke="{SAND_EDGE}" stroke-width="{min(wide / 20, 0.8):.2f}">\n'
+        f"{''.join(columns)}</g>\n"
+        f'<path d="M0 {ground:.1f}H{width:.1f}" stroke="{INK}"/>\n'
         f'<g font-family="Helvetica,Arial,sans-serif" font-size="10" text-anchor="middle" '
         f'fill="{INK}">\n{numbers}</g>\n</svg>\n'
     )

@@ -18,3 +18,8 @@ def run_dot(source: str, *options: str) -> bytes:
         complaint = result.stderr.decode(errors="replace").strip().partition("\n")[0]
         raise MissingToolError(f"Graphviz failed ({complaint}). Install a complete, recent one.")
     return result.stdout
+
+
+def quoted(text: str) -> str:
+    """As it must stand between quotation marks in Graphviz's language."""
+    return text.replace("\\", "\\\\").replace('"', '\\"')

@@ -1,12 +1,18 @@
-"""Marking the paper's objects in a figure. Each is named in a caption, never by colour alone."""
+"""Marking the paper's objects in a figure. Each is named in a caption or the legend."""
 
 from collections.abc import Callable
 
 from spmdb.errors import UsageError
-from spmdb.figures.figure import INK, PALE, TINTS, WHITE, Figure, Key
+from spmdb.figures.figure import PALE, TINTS, WHITE, Figure, Key
 from spmdb.model import order, piles
+from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.model.spm.construction import edge_kind, layer
+
+_TAG_KEYS = [
+    Key("N_{k}, X_{k}: the pile is the root of such a subtree."),
+    Key("N_{1} is a chain. The first k children of an X_{k} are roots of N_{1} to N_{k}."),
+]
 
 
 def _tint(number: int) -> str:
@@ -29,17 +35,18 @@ def mark_layers(figure: Figure) -> None:
     if back := [arc for arc in falls if edge_kind(arc.source, arc.target) == "back"]:
         for arc in back:
             arc.stroke = "bold"
-        figure.legend[-1].append(Key("back edge", INK, "bold"))
+        for arc in {arc.label: arc for arc in back}.values():
+            figure.legend[-1].append(Key("back edge", arc.colour, "bold"))
 
 
-def mark_components(figure: Figure) -> None:
-    """The lattices Q_(1,h), into which P_1 falls apart."""
-    members = [vertex for vertex in figure.vertices.values() if vertex.node.stairs]
+def mark_components(figure: Figure, i: int = 1) -> None:
+    """The lattices Q_(i,h), into which P_i falls apart."""
+    members = [vertex for vertex in figure.vertices.values() if vertex.node.stairs >= i]
     heights = sorted({vertex.node.height for vertex in members}, reverse=True)
-    keys = {h: Key(f"Q_{{1,{h}}}", _tint(number)) for number, h in enumerate(heights)}
+    keys = {h: Key(f"Q_{{{i},{h}}}", _tint(number)) for number, h in enumerate(heights)}
     for vertex in members:
         key = keys[vertex.node.height]
-        vertex.fill, vertex.caption = key.colour, key.text
+        vertex.fill, vertex.caption = str(key.colour), key.text
     figure.legend.append(list(keys.values()))
 
 
@@ -47,6 +54,19 @@ def caption_tags(figure: Figure) -> None:
     for vertex in figure.vertices.values():
         tags = {"N": vertex.node.n_tag, "X": vertex.node.x_tag}
         vertex.caption = " ".join(f"{kind}_{{{k}}}" for kind, k in tags.items() if k)
+    if figure.model.is_spm and _TAG_KEYS not in figure.legend:
+        figure.legend.append(_TAG_KEYS)
+
+
+def mark_model(figure: Figure, smaller: Model) -> None:
+    """The piles of a model that lies inside the figure's."""
+    if smaller.reach >= figure.model.reach:
+        raise UsageError(
+            f"{smaller} holds every pile of {figure.model}. Highlight a smaller model."
+        )
+    for s, vertex in figure.vertices.items():
+        vertex.fill = vertex.fill if smaller.clash(s) else TINTS[0]
+    figure.legend.append([Key(f"the piles of {smaller}", TINTS[0])])
 
 
 def mark_tags(figure: Figure) -> None:

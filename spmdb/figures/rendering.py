@@ -4,25 +4,21 @@ from collections.abc import Callable
 from pathlib import Path
 
 from spmdb.errors import UsageError
-from spmdb.figures.dot import to_dot, to_placed_dot
+from spmdb.figures.composing import compose
+from spmdb.figures.dot import to_dot
 from spmdb.figures.figure import Figure
-from spmdb.figures.graphviz import run_dot
-from spmdb.figures.layout import lay_out
+from spmdb.figures.painting import paint
+from spmdb.figures.svg import to_svg
 from spmdb.figures.tikz import to_tikz
 
-
-def _paint(figure: Figure, *options: str) -> bytes:
-    return run_dot(to_placed_dot(figure, lay_out(figure)), "-Kneato", "-n2", *options)
-
-
 RENDERERS: dict[str, Callable[[Figure], bytes]] = {
-    ".svg": lambda figure: _paint(figure, "-Tsvg"),
-    ".pdf": lambda figure: _paint(figure, "-Tpdf"),
-    ".png": lambda figure: _paint(figure, "-Tpng", "-Gdpi=200"),
+    ".svg": lambda figure: to_svg(compose(figure)).encode(),
+    ".pdf": lambda figure: paint(compose(figure), "-Tpdf"),
+    ".png": lambda figure: paint(compose(figure), "-Tpng", "-Gdpi=300"),
     ".dot": lambda figure: to_dot(figure).encode(),
     ".gv": lambda figure: to_dot(figure).encode(),
-    ".tex": lambda figure: to_tikz(figure).encode(),
-    ".tikz": lambda figure: to_tikz(figure).encode(),
+    ".tex": lambda figure: to_tikz(compose(figure)).encode(),
+    ".tikz": lambda figure: to_tikz(compose(figure)).encode(),
 }
 
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from spmdb import limits
+from spmdb.bars import shown
 from spmdb.errors import DamagedFileError, FileError, SpmError
 from spmdb.files import PathLike, as_path
 from spmdb.jobs.estimate import require_room
 from spmdb.jobs.level_writer import level_writer, levels_after, load_top
 from spmdb.model.models import Model
-from spmdb.progress import Progress, silent
+from spmdb.progress import Progress
 from spmdb.store.catalog import trigger_fault
 from spmdb.store.connection import pragma
 from spmdb.store.diagnosis import damaged
@@ -36,7 +37,7 @@ class Growth:
 
 
 def grow(
-    path: PathLike, to: int, *, model: str | None = None, progress: Progress = silent
+    path: PathLike, to: int, *, model: str | None = None, progress: Progress | bool = False
 ) -> Growth:
     """Create or extend a database so that it holds levels 0 to `to`.
 
@@ -52,14 +53,17 @@ def grow(
     to = limits.natural(to, "level")
     path, started = as_path(path), time.monotonic()
     chosen = stored_model(path, model)
-    if (before := stored_top(path)) >= to:
-        _tidy(path)
-    else:
-        require_room(path, chosen, before, to)
-        with sole_writer(path):
-            if (before := stored_top(path)) < to:  # again, as another writer may have come first
-                _extend(path, stored_model(path, chosen.name), to, progress)
-        stored_model(path, chosen.name)  # which may have been another model's
+    with shown(progress) as progress:
+        if (before := stored_top(path)) >= to:
+            _tidy(path)
+        else:
+            require_room(path, chosen, before, to)
+            with sole_writer(path):
+                if (
+                    before := stored_top(path)
+                ) < to:  # again, as another writer may have come first
+                    _extend(path, stored_model(path, chosen.name), to, progress)
+            stored_model(path, chosen.name)  # which may have been another model's
     with open_for_reading(path) as connection:
         levels = sound_levels(connection)
     return Growth(

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, delete, func, or_, select
 
+from spmdb.bars import shown
 from spmdb.errors import DamagedFileError, FileError
 from spmdb.files import PathLike, as_path, is_writable, require_writable, scratch_file
 from spmdb.jobs import statistic_checks
@@ -14,7 +15,7 @@ from spmdb.jobs.level_writer import level_writer, levels_after, load_top
 from spmdb.jobs.verify import inspect
 from spmdb.model.family import DOMINANCE, SPM, model_named, settled
 from spmdb.model.models import Model
-from spmdb.progress import Progress, silent, watching
+from spmdb.progress import Progress, watching
 from spmdb.store import schema
 from spmdb.store.bulk_select import level_bounds
 from spmdb.store.catalog import misplaced_data
@@ -38,7 +39,9 @@ class Repair:
     regrown: range
 
 
-def repair(path: PathLike, *, model: str | None = None, progress: Progress = silent) -> Repair:
+def repair(
+    path: PathLike, *, model: str | None = None, progress: Progress | bool = False
+) -> Repair:
     """Drop the levels from the first bad one up, and grow them again.
 
     The user's own tables and statistics are kept. Raises FileError, and leaves the file as it was,
@@ -48,22 +51,23 @@ def repair(path: PathLike, *, model: str | None = None, progress: Progress = sil
     True
     """
     path = as_path(path)
-    try:
+    with shown(progress) as progress:
         try:
-            identify(path)
-        except UnmarkedError:
-            with sole_writer(path):
-                mark_again(path)
-            mended = repair(path, model=model, progress=progress)
-            return replace(mended, fault=mended.fault or "it had lost its application_id")
-        # A read-only file can still be found right.
-        with sole_writer(path) if is_writable(path) else nullcontext():
-            return _mend(path, model, progress)
-    except DamagedFileError as error:
-        raise FileError(
-            f"Cannot repair {path}, as its schema or a table of your own cannot be read. "
-            "It is left as it was.\nFetch it again, or grow a new file."
-        ) from error
+            try:
+                identify(path)
+            except UnmarkedError:
+                with sole_writer(path):
+                    mark_again(path)
+                mended = repair(path, model=model, progress=progress)
+                return replace(mended, fault=mended.fault or "it had lost its application_id")
+            # A read-only file can still be found right.
+            with sole_writer(path) if is_writable(path) else nullcontext():
+                return _mend(path, model, progress)
+        except DamagedFileError as error:
+            raise FileError(
+                f"Cannot repair {path}, as its schema or a table of your own cannot be read. "
+                "It is left as it was.\nFetch it again, or grow a new file."
+            ) from error
 
 
 def _mend(path: Path, named: str | None, progress: Progress) -> Repair:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from spmdb.bars import shown
 from spmdb.errors import DamagedFileError
 from spmdb.files import (
     PathLike,
@@ -11,7 +12,7 @@ from spmdb.files import (
 )
 from spmdb.jobs import archives
 from spmdb.jobs.verify import inspect
-from spmdb.progress import Progress, silent
+from spmdb.progress import Progress
 from spmdb.store.connection import connect
 from spmdb.store.copying import compact
 from spmdb.store.disks import require_locks
@@ -34,7 +35,7 @@ def restore(
     *,
     overwrite: bool = False,
     model: str | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = False,
 ) -> Verification:
     """Unpack a snapshot, migrate it if needed, verify it, and only then put it at `path`.
 
@@ -52,7 +53,7 @@ def restore(
         require_other_file(path, archive, overwrite)
     require_file(archive)
     require_locks(path)
-    with scratch_file(path) as scratch:
+    with shown(progress) as progress, scratch_file(path) as scratch:
         try:
             with open_any_format(archive) as source:
                 compact(source, scratch, path)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
+from spmdb.bars import shown
 from spmdb.files import (
     PathLike,
     as_path,
@@ -11,7 +12,7 @@ from spmdb.files import (
 )
 from spmdb.jobs import archives
 from spmdb.model.family import settled
-from spmdb.progress import Progress, silent
+from spmdb.progress import Progress
 from spmdb.store import statistics
 from spmdb.store.catalog import schema_fault
 from spmdb.store.connection import connect, path_of
@@ -36,7 +37,7 @@ def snapshot(
     to: int | None = None,
     overwrite: bool = False,
     model: str | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = False,
 ) -> None:
     """Write a compact, consistent copy of a database, even while it is being grown.
 
@@ -48,7 +49,7 @@ def snapshot(
     path, out = as_path(path), as_path(out)
     require_other_file(out, path, overwrite)
     require_locks(out)
-    with scratch_file(out) as plain:
+    with shown(progress) as progress, scratch_file(out) as plain:
         progress("Copying", 0, 0)
         with open_for_reading(path) as source:
             settled(model_of(source), model, path)

@@ -12,6 +12,7 @@ from spmdb.arrays.differences import describe, first_difference
 from spmdb.arrays.ranges import plain_pile_lines, rows_of_range
 from spmdb.arrays.rows import ROW_ORDER, Rows, pieces
 from spmdb.arrays.tally import Tally, wrong_count
+from spmdb.bars import shown
 from spmdb.errors import DamagedFileError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path, command_on, file_errors, is_url
@@ -20,7 +21,7 @@ from spmdb.jobs.estimate import HIGHEST_LEVEL
 from spmdb.model.family import settled
 from spmdb.model.models import Model
 from spmdb.model.records import LevelRow, fingerprint
-from spmdb.progress import Progress, silent, watching
+from spmdb.progress import Progress, watching
 from spmdb.store import schema
 from spmdb.store.bulk_select import fetch_rows
 from spmdb.store.catalog import schema_fault, user_entries
@@ -37,7 +38,11 @@ _PIECES_AHEAD = 4
 
 
 def verify(
-    path: PathLike, *, quick: bool = False, model: str | None = None, progress: Progress = silent
+    path: PathLike,
+    *,
+    quick: bool = False,
+    model: str | None = None,
+    progress: Progress | bool = False,
 ) -> Verification:
     """Check a database, or a data set written by `write_shards`, row by row against the rule.
 
@@ -47,12 +52,13 @@ def verify(
     >>> verify("spm.db").levels
     range(0, 21)
     """
-    if is_url(path) or _is_data_set(as_path(path)):
-        require_extra("shards")
-        from spmdb.shards.verify import verify_shards
+    with shown(progress) as progress:
+        if is_url(path) or _is_data_set(as_path(path)):
+            require_extra("shards")
+            from spmdb.shards.verify import verify_shards
 
-        return verify_shards(path, quick, model, progress)
-    outcome = inspect(as_path(path), quick, progress, named=model)
+            return verify_shards(path, quick, model, progress)
+        outcome = inspect(as_path(path), quick, progress, named=model)
     if isinstance(outcome, Fault):
         advice = f"Do not cite it. Fetch it again, or run {command_on(path, 'repair')}."
         raise outcome.error(path, advice)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from spmdb import limits
 from spmdb.errors import UsageError
-from spmdb.model import intervals, order, piles, tree
+from spmdb.model import intervals, listing, order, piles, tree
 from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.model.records import EdgeRow, NodeRow
@@ -21,6 +21,8 @@ class Graph(ABC):
     last_level: int
     levels: range | None = None
     """If it consists of whole levels, which ones."""
+    stairs: int = 0
+    """If it is P_i, that i."""
     is_tree: bool = False
     infinite: bool = False
 
@@ -90,6 +92,34 @@ class Levels(Graph):
                 yield from self._rule.tree_edges(level)
             else:
                 yield from self._rule.edges(level, links=level > self._levels.start)
+
+
+class Stairs(Graph):
+    """P_i of a level: the piles that begin with at least i steps."""
+
+    def __init__(self, model: Model, level: int, stairs: int) -> None:
+        model.require_spm("the lattices Q_(i,h), into which P_i falls")
+        self.model, self._rule, self.stairs = model, Rule(model), stairs
+        self.last_level, self.title = (
+            limits.RANKED_LEVEL.check(level),
+            f"P_{{{stairs}}}({level}) in SPM",
+        )
+
+    @cached_property
+    def size(self) -> int:
+        return self.model.counts.with_stairs(self.last_level, self.stairs)[-1]
+
+    def holds(self, s: Columns) -> bool:
+        return sum(s) == self.last_level and piles.stairs(s) >= self.stairs
+
+    def node_rows(self) -> Iterator[NodeRow]:
+        return map(self._rule.node, listing.level_piles(self.model, self.last_level, self.stairs))
+
+    def edge_rows(self) -> Iterator[EdgeRow]:
+        for s in listing.level_piles(self.model, self.last_level, self.stairs):
+            yield from (
+                self._rule.edge(s, i, t) for i, t in self.model.successors(s) if self.holds(t)
+            )
 
 
 class Interval(Graph):

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spmdb import limits
+from spmdb.bars import shown
 from spmdb.errors import FileError, LimitError, SpmError, UsageError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, size_text
 from spmdb.model.family import model_named, settled
-from spmdb.progress import Progress, silent
+from spmdb.progress import Progress
 from spmdb.shards.plan import Plan, Shard
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def write_shards(
     scheduler: str | None = None,
     shard_size: int = limits.SHARD_SIZE,
     model: str | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = False,
 ) -> ShardRun:
     """Write a level, or the levels from `level` to `to`, as a Parquet data set.
 
@@ -68,13 +69,15 @@ def write_shards(
 
     data_set, size, written = DataSet(out), plan.estimate(), 0
 
-    def receipts(cluster: "Cluster") -> "Iterator[Receipt]":
-        nonlocal written
-        done = 0
-        for shard, receipt, is_new in _completed(cluster, data_set, plan):
-            done, written = done + len(shard.ids), written + is_new
-            progress(f"Level {shard.level}", done, size.nodes)
-            yield receipt
+    with shown(progress) as progress:
+
+        def receipts(cluster: "Cluster") -> "Iterator[Receipt]":
+            nonlocal written
+            done = 0
+            for shard, receipt, is_new in _completed(cluster, data_set, plan):
+                done, written = done + len(shard.ids), written + is_new
+                progress(f"Level {shard.level}", done, size.nodes)
+                yield receipt
 
     count = 0 if scheduler else local_workers(workers, size.shards)
     with data_set.errors("write"):

@@ -2,10 +2,9 @@
 
 from html import escape
 from typing import Any
-from urllib.parse import urlencode
 
 from spmdb.model.models import Model
-from spmdb.web.cookbook import Recipe, recipes
+from spmdb.web.cookbook import Recipe, recipes_for
 
 DATABASE_NAME = "spm"
 
@@ -84,9 +83,7 @@ def datasette_metadata(file_name: str, model: Model) -> dict[str, Any]:
     tables["nodes"]["label_column"] = "pile"  # so that every edge shows and links its piles
     tables["levels"]["label_column"] = "level"
     tables["alembic_version"] = {"hidden": True}
-    queries = {
-        recipe.name: _form(recipe) for recipe in recipes() if model.is_spm or not recipe.is_for_spm
-    }
+    queries = {recipe.name: _form(recipe) for recipe in recipes_for(model)}
     return {
         "title": f"{model.title('n')} in {file_name}",
         "description": f"The lattices of the model {model}, the links between them, and its tree.",
@@ -96,6 +93,4 @@ def datasette_metadata(file_name: str, model: Model) -> dict[str, Any]:
 
 def _form(recipe: Recipe) -> dict[str, str]:
     words = escape(recipe.description.replace("`", ""))
-    if recipe.example:
-        words += f' <a href="?{escape(urlencode(recipe.example))}">Try an example.</a>'
     return {"title": recipe.title, "description_html": words, "sql": recipe.sql}

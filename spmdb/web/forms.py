@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlencode
 from spmdb.api.pile import Pile
 from spmdb.errors import SpmError
 from spmdb.model import piles
-from spmdb.web.cookbook import recipes
+from spmdb.web.cookbook import Recipe, recipes
 from spmdb.web.descriptions import DATABASE_NAME
 
 App = Callable[[dict[str, Any], Any, Any], Awaitable[None]]
@@ -20,9 +20,14 @@ _RELATIONS = {"not": "!=", "gt": ">", "gte": ">=", "lt": "<", "lte": "<="}
 
 
 def with_any_notation(app: App, model: str) -> App:
-    """The same site, to which each pile in a form comes in its stored spelling."""
+    """The same site, to which each pile in a form comes in its stored spelling.
+
+    A form that is opened bare gets its example.
+    """
 
     async def respelling(scope: dict[str, Any], receive: Any, send: Any) -> None:
+        if not scope.get("query_string") and (recipe := _recipe(scope.get("path", ""))):
+            scope = scope | {"query_string": urlencode(recipe.example).encode()}
         if query := scope.get("query_string"):
             fields = parse_qsl(query.decode("latin-1"), keep_blank_values=True)
             query = urlencode(
@@ -34,6 +39,10 @@ def with_any_notation(app: App, model: str) -> App:
     return respelling
 
 
+def _recipe(path: str) -> Recipe | None:
+    return next((each for each in recipes() if path == f"/{DATABASE_NAME}/{each.name}"), None)
+
+
 def _respelled(name: str, text: str, model: str) -> str:
     if _PILE_FIELD.fullmatch(name):
         with suppress(SpmError):  # the page then says why it is no pile
@@ -43,10 +52,12 @@ def _respelled(name: str, text: str, model: str) -> str:
 
 def question(path: str, fields: Mapping[str, str]) -> str:
     """The statement that a page answers, with the `fields` of its form as parameters."""
+    if not path.startswith(f"/{DATABASE_NAME}"):
+        return ""
     page = path.removeprefix(f"/{DATABASE_NAME}").strip("/")
     if not page:
         return fields.get("sql", "")
-    if recipe := next((each for each in recipes() if each.name == page), None):
+    if recipe := _recipe(path):
         return recipe.sql
     return f"SELECT * FROM {page} WHERE {' AND '.join(_conditions(fields))}"
 

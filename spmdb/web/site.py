@@ -79,6 +79,6 @@ def browse(path: PathLike, *, port: int = 8001, model: str | None = None) -> Non
             f"Port {port} is taken or not allowed. Choose another with --port."
         ) from error
     with listener:
-        address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/{DATABASE_NAME}"
+        address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/"
         notices.warning("Serving %s at %s (Ctrl-C stops it)", path, address)
         uvicorn.Server(uvicorn.Config(datasette.app(), log_level="warning")).run([listener])

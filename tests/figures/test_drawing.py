@@ -1,6 +1,6 @@
 import re
 import subprocess
-from itertools import combinations
+from itertools import combinations, permutations
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,7 +11,9 @@ from helpers import names, need
 import spmdb
 from spmdb.api import diagrams
 from spmdb.figures import drawing
-from spmdb.figures.layout import lay_out
+from spmdb.figures.composing import arrange, compose
+from spmdb.figures.figure import SAND, Style
+from spmdb.figures.scene import text_width
 
 SVG = "{http://www.w3.org/2000/svg}"
 SUBJECTS = [
@@ -22,12 +24,15 @@ SUBJECTS = [
     "--level 12 --highlight components",
     "--interval inf,2 inf,4,2",
     "--level 0",
+    "--level 8 --model dominance --highlight spm --direction right --width 9cm",
+    "--level 16 --stairs 1 --no-title --no-legend --no-labels",
     "4,2,1",
 ]
 
 
-def figure(diagram, highlight=None):
-    return drawing._figure(diagram._graph, diagrams._marks(highlight, diagram.model), False, 400)
+def figure(diagram, highlight=None, glyphs=False, **style):
+    marks = diagrams._marks(highlight, diagram.model)
+    return drawing.figure_of(diagram._graph, marks, glyphs, 400, Style(**style))
 
 
 def test_dot_needs_nothing_installed_and_the_rest_says_what_to_get(cli, monkeypatch):
@@ -75,22 +80,97 @@ def test_tikz_compiles_as_it_is(cli, subject):
     assert b"out.pdf (1 page" in result.stdout, result.stdout[-1000:]
 
 
+DIAGRAMS = [
+    *(spmdb.lattice(n) for n in (11, 15, 20)),
+    spmdb.lattice(0, 7),
+    spmdb.tree(8),
+    spmdb.lattice(10, model="dominance"),
+]
+
+
+@pytest.mark.parametrize("diagram", DIAGRAMS, ids=repr)
 @pytest.mark.parametrize(
-    "diagram", [spmdb.lattice(11), spmdb.lattice(0, 7), spmdb.lattice(20), spmdb.tree(8)], ids=repr
+    ("direction", "way"), [("down", -1j), ("up", 1j), ("right", 1), ("left", -1)]
 )
-def test_each_rank_is_a_row_from_the_top_down_and_no_text_overlaps(diagram):
+def test_every_edge_runs_one_way_and_no_text_overlaps(diagram, direction, way):
     need("dot")
-    drawn = figure(diagram)
-    boxes, segments = lay_out(drawn)
-    rows = sorted({(vertex.rank, -boxes[s].centre.imag) for s, vertex in drawn.vertices.items()})
-    assert len(rows) == len(dict(rows))
-    assert rows == sorted(rows, key=lambda row: row[1])
-    texts = [*boxes.values(), *((segment.label, 6, 8) for segment in segments)]
+    drawn = figure(diagram, direction=direction)
+    frames = arrange(drawn)[0].frames
+    assert all(
+        ((frames[a.target].centre - frames[a.source].centre) / way).real > 0 for a in drawn.arcs
+    )
+    texts = [
+        (w.centre, text_width(w.text, w.size), 0.7 * w.size)
+        for w in compose(drawn).words
+        if not w.starts_here
+    ]
     for (a, a_width, a_height), (b, b_width, b_height) in combinations(texts, 2):
         apart = a - b
         assert (
             2 * abs(apart.real) >= a_width + b_width or 2 * abs(apart.imag) >= a_height + b_height
         )
+
+
+@pytest.mark.parametrize("diagram", [spmdb.lattice(11), spmdb.lattice(0, 7)], ids=repr)
+def test_a_label_keeps_off_every_other_line(diagram):
+    need("dot")
+    for one, other in permutations(arrange(figure(diagram))[0].routes, 2):
+        start, end = other.points
+        assert min(abs(start + (end - start) * n / 50 - one.label) for n in range(51)) > 2.5
+
+
+def test_the_usual_figures_fit_a_page_unscaled(cli):
+    need("dot")
+    need("pdflatex")
+    subjects = ["--level 11 --highlight layers", "--to 7", "--level 15", "--level 20"]
+    for number, subject in enumerate(subjects):
+        cli(f"draw {subject} -o {number}.tex")
+        text = Path(f"{number}.tex").read_text()
+        assert ("scale=1," in text, min(re.findall(r"fontsize\{(\d)", text)) >= "7") == (True, True)
+    pages = "".join(
+        rf"\begin{{figure}}[p]\centering\input{{{n}}}\end{{figure}}\clearpage" for n in range(4)
+    )
+    Path("paper.tex").write_text(
+        rf"\documentclass[a4paper]{{article}}\usepackage{{standalone,tikz}}\begin{{document}}{pages}"
+        r"\end{document}"
+    )
+    log = subprocess.run(
+        ["pdflatex", "paper"], capture_output=True, stdin=subprocess.DEVNULL
+    ).stdout
+    assert (b"(4 pages" in log, b"Overfull" in log, b"too large" in log) == (True, False, False)
+
+
+def test_options_set_the_size_and_leave_things_out():
+    need("dot")
+    scene = compose(figure(spmdb.lattice(15), width=150, height=200))
+    assert (scene.width * scene.scale <= 150, scene.height * scene.scale) == (
+        True,
+        pytest.approx(200),
+    )
+    bare = compose(figure(spmdb.lattice(4), title=False, legend=False, labels=False))
+    assert {words.text for words in bare.words} == {"4", "3,1", "2,2", "2,1,1"}
+
+
+def test_the_legend_matches_the_drawing():
+    layers = figure(spmdb.lattice(16), "layers")
+    keys = {(key.colour, key.stroke) for group in layers.legend for key in group if key.stroke}
+    assert keys == {(arc.colour, arc.stroke) for arc in layers.arcs}
+    assert "root of such a subtree" in str(figure(spmdb.tree(3)).legend)
+    red, _, blue = bytes.fromhex(figure(spmdb.lattice(4), ("4", "2,2")).vertices[4,].fill[1:])
+    assert red - blue < (bytes.fromhex(SAND[1:])[0] - bytes.fromhex(SAND[1:])[2]) / 4
+
+
+def test_stairs_and_smaller_models():
+    drawn = figure(spmdb.lattice(18, stairs=2))
+    members = [s for s in brute.level(18) if brute.stairs(s) >= 2]
+    assert {s: v.caption for s, v in drawn.vertices.items()} == {
+        s: f"Q_{{2,{s[0]}}}" for s in members
+    }
+    assert {(a.source, a.target) for a in drawn.arcs} == {
+        (s, t) for s in members for _, t in brute.falls_from(s) if t in members
+    }
+    drawn = figure(spmdb.lattice(9, model="dominance"), "spm")
+    assert [s for s, vertex in drawn.vertices.items() if vertex.fill != "#FFFFFF"] == brute.level(9)
 
 
 def test_highlights_mark_the_right_piles():
@@ -130,6 +210,9 @@ def test_highlights_mark_the_right_piles():
         ("-o out.dot", "Choose one of"),
         ("--level 5 --tree -o out.dot", "Choose one of"),
         ("--level 5 --highlight rainbows -o out.dot", "layers, components, tags"),
+        ("--level 5 --highlight dominance -o out.dot", "a smaller model"),
+        ("--level 5 --width wide -o out.dot", "like 12cm"),
+        ("--to 5 --stairs 1 -o out.dot", "goes with --level"),
         ("--level 5 --highlight 5 --highlight 6 -o out.dot", "not in this figure"),
         ("--interval 5,2,2,1 4,3,3 -o out.dot", "incomparable"),
     ],
@@ -151,7 +234,8 @@ def test_jupyter_gets_pictures_of_small_things_only():
         len(list(ElementTree.fromstring(spmdb.Pile([4, 2, 1])._repr_svg_()).iter(f"{SVG}rect")))
         == 7
     )
-    assert spmdb.Pile([10**6])._repr_svg_() is spmdb.lattice(100)._repr_svg_() is None
+    assert int(ElementTree.fromstring(spmdb.Pile([10**6])._repr_svg_()).get("height")) < 300
+    assert spmdb.lattice(100)._repr_svg_() is None
     need("dot")
     texts = {
         text.text

@@ -69,7 +69,7 @@ def test_a_form_takes_any_notation_and_says_what_is_not_stored(site):
     for pile in ("6,3,1", "[6, 3, 1]", "$(6,3,1)$"):
         page = site.get(form, params={"pile": pile}).text
         assert ("[5,4,1]" in page, "message-warning" in page) == (True, False)
-    assert "/spm/nodes/26" in site.get("/spm/nodes", params={"pile__exact": "4 2 1"}).text
+    assert "/pile/4,2,1" in site.get("/spm/nodes", params={"pile__exact": "4 2 1"}).text
     assert "is not in SPM" in site.get(form, params={"pile": "1,1,1"}).text
     for page, fields in (
         (form, {"pile": "50,10"}),

@@ -86,7 +86,7 @@ def sql(
                 say("Type a query, then Ctrl-D.")
             statement = open_text(sys.stdin.buffer).read()
         result = database.sql(statement, _bindings(parameters or []))
-        print_rows(form, result.columns, result._rows, is_reported=True)
+        print_rows(form, result.columns, result._rows._unread(), is_reported=True)
 
 
 def _bindings(texts: list[str]) -> list[object] | dict[str, object]:

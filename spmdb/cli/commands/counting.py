@@ -8,8 +8,9 @@ from typer import Argument, Option
 
 import spmdb
 from spmdb.cli import options as opt
-from spmdb.cli.output import FALLS_AS_EDGES, print_records, print_rows, say
+from spmdb.cli.output import FALLS_AS_EDGES, print_records, print_rows, resolve, say
 from spmdb.cli.panel import Panel
+from spmdb.cli.terminal import with_bars
 from spmdb.errors import FileError, UsageError
 from spmdb.files import command_on
 from spmdb.formats.rows import Row, write_bfile
@@ -65,7 +66,10 @@ def count(
         elif by:
             shares = database.distribution(last, by).items()
             rows: Iterable[Row] = ((last, *values, n) for values, n in shares)
-            print_rows(form, ["level", *by, "nodes"], rows, {"stairs": "stairs (exactly)"})
+            columns = ["level", *by, "nodes"]
+            if resolve(form) == "table" and sys.stdout.isatty():
+                columns, rows = [*columns, ""], with_bars(list(rows), columns)
+            print_rows(form, columns, rows, {"stairs": "stairs (exactly)"})
         elif stairs is not None:
             counts = database.counts(last, stairs=stairs, method=method)
             rows = ((n, stairs, counts[n]) for n in range(first, last + 1))

@@ -1,6 +1,6 @@
 """Figures, and other tools."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, cast
+from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
 from typer import Argument, Option
 
@@ -8,7 +8,7 @@ import spmdb
 from spmdb import limits
 from spmdb.cli import options as opt
 from spmdb.cli.cases import mention_one_column
-from spmdb.cli.output import say
+from spmdb.cli.output import chosen_seed, say
 from spmdb.cli.panel import Panel
 from spmdb.cli.progress_bars import progress_bar
 from spmdb.errors import UsageError
@@ -32,21 +32,29 @@ def _diagram(
     tree: bool,
     depth: int | None,
     root: str | None = None,
+    stairs: int = 0,
 ) -> "spmdb.Diagram":
     """What the options of `draw` or `export` select. `levels` is --level, --from and --to."""
     level, first, to = levels
+    if stairs and level is None:
+        raise UsageError("--stairs goes with --level N.")
     if tree and not interval and level is None and first is None:
         depth = opt.one_of({"--depth D": depth, "--to N": to})
         return database.tree(depth) if root is None else database.subtree(root, depth)
     has_levels = levels != (None, None, None)
     if tree or depth is not None or root is not None or has_levels == bool(interval):
         raise UsageError("Choose one of --level N, --to N, --interval A B and --tree --depth D.")
-    return database.interval(*interval) if interval else database.lattice(*opt.level_range(*levels))
+    return (
+        database.interval(*interval)
+        if interval
+        else database.lattice(*opt.level_range(*levels), stairs=stairs)
+    )
 
 
 @panel.command(
     "draw --level 11 --highlight layers -o eleven.dot",
     "draw --tree --depth 8 --highlight tags -o tree.dot",
+    "draw --level 8 --model dominance --highlight spm --direction right -o eight.dot",
     "draw 4,2,1 -o pile.svg",
 )
 def draw(
@@ -66,32 +74,118 @@ def draw(
     depth: Depth = None,
     highlight: Annotated[
         list[str] | None,
-        Option(metavar="WHAT", help="layers, components or tags; or, given twice, two piles."),
+        Option(
+            metavar="WHAT",
+            help="layers, components, tags, a smaller model; or, given twice, two piles.",
+        ),
     ] = None,
     glyphs: Annotated[bool, Option("--glyphs", help="Draw each pile as small grains.")] = False,
+    stairs: Annotated[
+        int, Option(metavar="I", help="With --level, only P_I, with its components.")
+    ] = 0,
+    width: Annotated[
+        str | None, Option(metavar="LENGTH", help="At most so wide, such as 8cm, 3in or 240pt.")
+    ] = None,
+    height: Annotated[str | None, Option(metavar="LENGTH", help="At most so tall.")] = None,
+    direction: Annotated[
+        Literal["down", "up", "right", "left"],
+        Option(metavar="WAY", help="down, up, right or left."),
+    ] = "down",
+    no_title: Annotated[bool, Option("--no-title", help="Leave out the title.")] = False,
+    no_legend: Annotated[bool, Option("--no-legend", help="Leave out the legend.")] = False,
+    no_labels: Annotated[bool, Option("--no-labels", help="Leave out the edge labels.")] = False,
+    labels: Annotated[
+        bool, Option("--labels", help="Keep them even if it then outgrows a page.")
+    ] = False,
     max_size: Annotated[
         int, Option(metavar="K", help="Refuse more piles than this, or grains in a drawn pile.")
     ] = limits.FIGURE_SIZE,
     force: opt.Force = False,
 ) -> None:
     """Draw a level, levels 0 to N, an interval, the tree or one pile."""
-    selects_more = tree or interval or highlight or (level, first, to, depth) != (None,) * 4
+    selects_more = (
+        stairs or tree or interval or highlight or (level, first, to, depth) != (None,) * 4
+    )
     instead = f"--tree --depth {pile} alone" if tree else f"--level {pile}"
     mention_one_column(
         pile, f"For {'the tree to depth' if tree else 'level'} {pile}, give {instead}."
     )
     with place.open() as database:
         if pile is not None and not selects_more:
+            if width or height or direction != "down":
+                raise UsageError("--width, --height and --direction are for lattices and trees.")
             spmdb.draw_pile(pile, out, max_size=max_size, overwrite=force, model=database.model)
         else:
             marks = highlight and (highlight[0] if len(highlight) == 1 else tuple(highlight))
-            _diagram(database, (level, first, to), interval, tree, depth, pile).draw(
+            _diagram(database, (level, first, to), interval, tree, depth, pile, stairs).draw(
                 out,
                 highlight=cast("Marks", marks or None),
                 glyphs=glyphs,
+                width=width,
+                height=height,
+                direction=direction,
+                title=not no_title,
+                legend=not no_legend,
+                labels=False if no_labels else labels or None,
                 max_size=max_size,
                 overwrite=force,
             )
+    say(f"Wrote {out}.")
+
+
+@panel.command(
+    "plot 40 --by width -o width.png",
+    "plot 30 --by height --by falls -o joint.png",
+    "plot --to 25 --only intervals --model spm --model dominance -o intervals.pdf",
+    "plot 200 --shape --seed 1 -o shape.svg",
+)
+def plot(
+    out: Annotated[str, Option("--output", "-o", metavar="FILE", help=".svg, .pdf or .png.")],
+    number: opt.Level = None,
+    level: opt.LevelOption = None,
+    by: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="The distribution of this. Twice, a heat map."),
+    ] = None,
+    shape: Annotated[bool, Option("--shape", help="The mean shape of random piles.")] = False,
+    count: Annotated[int, Option(metavar="K", help="How many piles --shape draws.")] = 1000,
+    seed: opt.Seed = None,
+    first: opt.From = None,
+    to: opt.To = None,
+    only: Annotated[
+        str | None, Option(metavar="NAME", help="With --to, this invariant, and not the piles.")
+    ] = None,
+    models: Annotated[
+        list[str] | None,
+        Option(
+            "--model", envvar="SPMDB_MODEL", metavar="NAME", help="Repeat it to compare models."
+        ),
+    ] = None,
+    force: opt.Force = False,
+    db: opt.Db = None,
+) -> None:
+    """Plot a distribution, a sequence, or the mean shape of a level."""
+    has_level, is_sequence = (number, level) != (None, None), (first, to, only) != (None,) * 3
+    if bool(by) + shape + is_sequence != 1 or has_level == is_sequence:
+        raise UsageError("Choose one of N --by NAME, N --shape, and --to N.")
+    several = models if models and len(models) > 1 else None
+    with (
+        spmdb.Database()
+        if several
+        else opt.Place(db=db, named_model=models[0] if models else None).open() as database
+    ):
+        common: dict[str, Any] = {"model": several or database.model, "overwrite": force}
+        if by:
+            spmdb.plot_distribution(
+                opt.one_level(number, level), by, out, database=database, **common
+            )
+        elif shape:
+            spmdb.plot_shape(
+                opt.one_level(number, level), out, count=count, seed=chosen_seed(seed), **common
+            )
+        else:
+            start, last = opt.level_range(None, first, to)
+            spmdb.plot_sequence(last, only or "nodes", out, first=start, **common)
     say(f"Wrote {out}.")
 
 

@@ -1,0 +1,134 @@
+"""Plots. Each returns a Matplotlib figure, and with a `path` also writes it."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from spmdb import limits
+from spmdb.api.counting import sample
+from spmdb.api.database import Database
+from spmdb.api.invariants import invariants
+from spmdb.errors import UsageError
+from spmdb.extras import require_extra
+from spmdb.files import PathLike, as_path, require_destination
+from spmdb.model.family import model_named
+from spmdb.model.models import Model
+from spmdb.progress import steps
+
+Models = str | Sequence[str] | None
+
+
+def _models(given: Models) -> list[Model]:
+    names: Sequence[str | None] = (
+        [given] if given is None or isinstance(given, str) else given or ["spm"]
+    )
+    return list(dict.fromkeys(map(model_named, names)))
+
+
+def _title(models: list[Model], level: int) -> str:
+    return models[0].title(level) if len(models) == 1 else f"Level {level}"
+
+
+def _plotted(make: Callable[[Any], Any], path: PathLike | None, overwrite: bool) -> Any:
+    """The file is checked first, since the numbers may take long."""
+    require_extra("plot")
+    from spmdb.figures import plots
+
+    file: Path | None = None if path is None else as_path(path)
+    if file:
+        plots.require_format(file)
+        require_destination(file, overwrite)
+    plot = make(plots)
+    if file:
+        plots.save(plot, file, overwrite)
+    return plot
+
+
+def plot_distribution(
+    level: int,
+    by: str | Sequence[str],
+    path: PathLike | None = None,
+    *,
+    model: Models = None,
+    database: Database | None = None,
+    overwrite: bool = False,
+) -> Any:
+    """A `distribution`, or for two statistics a heat map. A stored statistic needs its `database`.
+
+    >>> plot_distribution(30, "width", model=["spm", "dominance"]).axes[0].get_xlabel()
+    'width'
+    """
+    names, source = [by] if isinstance(by, str) else list(by), database or Database()
+    models = _models(model or source.model)
+    if len(names) not in (1, 2) or len(names) == len(models[:2]) == 2:
+        raise UsageError("Plot one statistic, in one model or several; or two, in one model.")
+
+    def make(plots: Any) -> Any:
+        title = _title(models, level)
+        if len(names) == 2:
+            return plots.heat_map(
+                title, names, source.distribution(level, names, model=models[0].name)
+            )
+        series = {
+            each.name: source.distribution(level, names[0], model=each.name) for each in models
+        }
+        return plots.distribution(title, names[0], series)
+
+    return _plotted(make, path, overwrite)
+
+
+def plot_sequence(
+    to: int,
+    name: str = "nodes",
+    path: PathLike | None = None,
+    *,
+    first: int = 0,
+    model: Models = None,
+    overwrite: bool = False,
+) -> Any:
+    """One of the `invariants`, such as the number of "nodes", on the levels from `first` to `to`.
+
+    >>> len(plot_sequence(20, "intervals").axes[0].lines)
+    1
+    """
+    models = _models(model)
+
+    def make(plots: Any) -> Any:
+        found = {each.name: invariants(first, to, only=name, model=each.name) for each in models}
+        series = {
+            key: {row.level: getattr(row, name) for row in rows} for key, rows in found.items()
+        }
+        return plots.sequence(
+            models[0].title("n") * (len(models) == 1), name.replace("_", " "), series
+        )
+
+    return _plotted(make, path, overwrite)
+
+
+def plot_shape(
+    level: int,
+    path: PathLike | None = None,
+    *,
+    count: int = 1000,
+    seed: int,
+    model: Models = None,
+    overwrite: bool = False,
+) -> Any:
+    """The mean shape of a `sample` of piles, with its spread.
+
+    >>> plot_shape(100, count=50, seed=1).axes[0].get_title()
+    'SPM(100): 50 random piles'
+    """
+    models = _models(model)
+    if not limits.PLOTTED_SAMPLE.check(count):
+        raise UsageError("A shape needs at least one pile.")
+
+    def make(plots: Any) -> Any:
+        drawn = {each.name: sample(level, count, seed=seed, model=each.name) for each in models}
+        series = {
+            key: [s.columns for _, s in steps("Sampling", found, count)]
+            for key, found in drawn.items()
+        }
+        return plots.shape(f"{_title(models, level)}: {count:,} random piles", series)
+
+    return _plotted(make, path, overwrite)

@@ -1,0 +1,52 @@
+"""The order of the piles within each row. Graphviz finds one with few crossings."""
+
+import json
+from collections import defaultdict
+from itertools import pairwise
+from typing import NamedTuple
+
+from spmdb.figures.figure import Figure
+from spmdb.figures.graphviz import run_dot
+from spmdb.model.piles import Columns
+
+Place = Columns | tuple[None, int, int]
+"""A pile, or the spot where an edge passes through a row."""
+
+
+class Rows(NamedTuple):
+    rows: list[list[Place]]
+    lanes: list[list[Place]]
+    """For each arc, its places from its source to its target."""
+
+
+def order_rows(figure: Figure) -> Rows:
+    """Raises MissingToolError without Graphviz."""
+    ranks: dict[Place, int] = {s: vertex.rank for s, vertex in figure.vertices.items()}
+    lanes: list[list[Place]] = []
+    for number, arc in enumerate(figure.arcs):
+        passed = {
+            (None, number, rank): rank for rank in range(ranks[arc.source] + 1, ranks[arc.target])
+        }
+        ranks.update(passed.items())
+        lanes.append([arc.source, *passed, arc.target])
+    names, by_rank = {place: f"n{number}" for number, place in enumerate(ranks)}, defaultdict(list)
+    for place, rank in ranks.items():
+        by_rank[rank].append(place)
+    lines = [
+        f"graph [mclimit=16, splines=none{', ordering=out' * figure.is_tree}]",
+        *names.values(),
+    ]
+    lines += (
+        f"{{rank=same; {'; '.join(map(names.__getitem__, row))}}}" for row in by_rank.values()
+    )
+    lines += (f"{names[a]} -> {names[b]}" for lane in lanes for a, b in pairwise(lane))
+    drawing = json.loads(run_dot("digraph {\n" + "\n".join(lines) + "\n}", "-Tjson0"))
+    x = {
+        each["name"]: float(each["pos"].split(",")[0])
+        for each in drawing["objects"]
+        if "pos" in each
+    }
+    return Rows(
+        [sorted(by_rank[rank], key=lambda place: x[names[place]]) for rank in sorted(by_rank)],
+        lanes,
+    )

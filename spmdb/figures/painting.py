@@ -1,0 +1,57 @@
+"""A scene as PDF or PNG. Graphviz paints it, with every position fixed."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from spmdb.figures.graphviz import quoted, run_dot
+from spmdb.figures.scene import PEN_WIDTHS, Scene, head_of, text_width, with_subscripts
+
+_ENLARGED = 4  # Graphviz rounds sizes to whole points
+
+
+def paint(scene: Scene, *options: str) -> bytes:
+    inches = f"{scene.width * scene.scale / 72:.3f},{scene.height * scene.scale / 72:.3f}"
+    middle = complex(scene.width, scene.height) / 2
+    lines = [
+        f'graph [outputorder=edgesfirst, splines=line, pad=0, size="{inches}!"]',
+        'node [shape=box, fixedsize=true, label="", margin=0, fontname="Helvetica"]',
+        f"page [style=invis, {_size(scene.width, scene.height)}, {_at(middle)}]",
+        *_lines(scene),
+        *(f"n{number} [{node}]" for number, node in enumerate(_nodes(scene))),
+    ]
+    return run_dot("digraph {\n" + "\n".join(lines) + "\n}", "-Kneato", "-n2", *options)
+
+
+def _xy(point: complex) -> str:
+    return f"{_ENLARGED * point.real:.1f},{_ENLARGED * point.imag:.1f}"
+
+
+def _at(point: complex) -> str:
+    return f'pos="{_xy(point)}"'
+
+
+def _size(width: float, height: float) -> str:
+    return f"width={_ENLARGED * width / 72:.3f}, height={_ENLARGED * height / 72:.3f}"
+
+
+def _lines(scene: Scene) -> Iterator[str]:
+    for line in scene.lines:
+        shaft, head = head_of(line)
+        straight = " ".join(f"{_xy(a)} {_xy(b)} {_xy(b)}" for a, b in pairwise(shaft))
+        tip = f"e,{_xy(head[0])} " if head else ""
+        pen = f'color="{line.colour}", penwidth={_ENLARGED * PEN_WIDTHS[line.stroke]}'
+        ending = f"arrowsize={line.arrowhead * _ENLARGED / 16}" if head else "dir=none"
+        dashes = ", style=dashed" * (line.stroke == "dashed")
+        yield f'page -> page [{pen}{dashes}, {ending}, pos="{tip}{_xy(shaft[0])} {straight}"]'
+
+
+def _nodes(scene: Scene) -> Iterator[str]:
+    for centre, width, height, fill, outline, is_round, _ in scene.boxes:
+        pen = f'color="{outline or fill}", penwidth={0.4 * _ENLARGED * bool(outline)}'
+        style = f'style="filled{",rounded" * is_round}", fillcolor="{fill}"'
+        yield f"{_at(centre)}, {_size(width, height)}, {style}, {pen}"
+    for centre, text, size, colour, is_bold, starts_here in scene.words:
+        width, label = text_width(text, size), quoted(with_subscripts(text)) + "\\l" * starts_here
+        font = f'fontsize={_ENLARGED * size * 0.92:.1f}, fontname="Helvetica{"-Bold" * is_bold}"'
+        place = f"{_at(centre + starts_here * width / 2)}, {_size(width, size)}"
+        yield f'{place}, penwidth=0, label="{label}", fontcolor="{colour}", {font}'

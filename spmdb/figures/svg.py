@@ -1,0 +1,49 @@
+"""A scene as SVG."""
+
+from collections.abc import Callable, Iterator
+from html import escape
+
+from spmdb.figures.scene import PEN_WIDTHS, Scene, head_of, with_subscripts
+
+
+def to_svg(scene: Scene, zoom: float = 1, link: Callable[[str], str] | None = None) -> str:
+    """With `link`, a click on a pile goes to the address that it gives for that pile."""
+    width, height = (
+        f"{length * scene.scale * zoom:.1f}pt" for length in (scene.width, scene.height)
+    )
+    opening = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="0 0 {scene.width:.1f} {scene.height:.1f}" '
+        'font-family="Helvetica,Arial,sans-serif">'
+    )
+    backdrop = (
+        f'<title>{escape(scene.title)}</title><rect width="100%" height="100%" fill="white"/>'
+    )
+    return "\n".join([opening, backdrop, *_shapes(scene, link), "</svg>\n"])
+
+
+def _shapes(scene: Scene, link: Callable[[str], str] | None) -> Iterator[str]:
+    def points(path: tuple[complex, ...]) -> str:
+        return " ".join(f"{point.real:.1f},{scene.height - point.imag:.1f}" for point in path)
+
+    for line in scene.lines:
+        shaft, head = head_of(line)
+        pen = f'stroke="{line.colour}" stroke-width="{PEN_WIDTHS[line.stroke]}"'
+        dashes = ' stroke-dasharray="2.5 1.5"' * (line.stroke == "dashed")
+        yield f'<polyline points="{points(shaft)}" fill="none" {pen}{dashes}/>'
+        if head:
+            yield f'<polygon points="{points(head)}" fill="{line.colour}"/>'
+    for centre, width, height, fill, outline, is_round, pile in scene.boxes:
+        corner = (
+            f'x="{centre.real - width / 2:.1f}" y="{scene.height - centre.imag - height / 2:.1f}"'
+        )
+        paint = f'fill="{fill}"' + f' stroke="{outline}" stroke-width="0.4"' * bool(outline)
+        deaf = ' pointer-events="none"' * (not pile)
+        extent = f'width="{width:.1f}" height="{height:.1f}"'
+        box = f'<rect {corner} {extent} rx="{3 * is_round}" {paint}{deaf}/>'
+        yield f'<a href="{escape(link(pile))}">{box}</a>' if link and pile else box
+    for centre, text, size, colour, is_bold, starts_here in scene.words:
+        place = f'x="{centre.real:.1f}" y="{scene.height - centre.imag + 0.35 * size:.1f}"'
+        manner = ' text-anchor="middle"' * (not starts_here) + ' font-weight="bold"' * is_bold
+        look = f'font-size="{size:g}" fill="{colour}"{manner} pointer-events="none"'
+        yield f"<text {place} {look}>{escape(with_subscripts(text))}</text>"

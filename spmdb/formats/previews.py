@@ -1,0 +1,39 @@
+"""The first rows of a result, for a prompt or a notebook."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import NamedTuple
+
+from spmdb.formats.rows import Row, cell_text
+
+_LONGEST_CELL = 100
+
+
+class Preview(NamedTuple):
+    names: Sequence[str]
+    rows: Sequence[Row]
+    ending: str
+
+    def _cells(self) -> list[list[str]]:
+        texts = [
+            [repr(cell_text(value))[1:-1] for value in row] for row in (self.names, *self.rows)
+        ]
+        return [
+            [text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}..." for text in row]
+            for row in texts
+        ]
+
+    def text(self) -> str:
+        cells = self._cells()
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+        return "\n".join(filter(None, [*lines, self.ending]))
+
+    def html(self) -> str:
+        def line(tag: str, row: list[str]) -> str:
+            return f"<tr>{''.join(f'<{tag}>{escape(text)}</{tag}>' for text in row)}</tr>"
+
+        header, *rows = self._cells()
+        body = "".join(line("td", row) for row in rows)
+        table = f"<thead>{line('th', header)}</thead><tbody>{body}</tbody>"
+        return f"<table>{table}</table>" + f"<p>{escape(self.ending)}</p>" * bool(self.ending)
