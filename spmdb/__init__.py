@@ -1,4 +1,7 @@
-"""The lattices of the Sand Pile Model, SPM(<=n), and the tree SPT, in a SQLite file.
+"""Lattices of partitions, from the Sand Pile Model to the dominance order, in a SQLite file.
+
+A `Pile` is a partition, drawn as columns of grains, and its level is its number of grains. Edges
+move one grain to the right. A `Database` stores whole levels, and a `Diagram` is any set of piles.
 
 The names exported here are the public API. Everything inside the submodules may change.
 

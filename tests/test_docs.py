@@ -17,12 +17,17 @@ from pathlib import Path
 import pytest
 from helpers import ROOT, need
 
+import spmdb
 from spmdb import limits
 from spmdb.web.cookbook import recipes
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-PROGRAMS = {r"\bsqlite3 ": "sqlite3", r"draw .*\.(svg|pdf|png|tex)": "dot", "pdflatex": "pdflatex"}
+PROGRAMS = {
+    r"\bsqlite3 ": "sqlite3",
+    r"draw[ (].*\.(svg|pdf|png|tex)": "dot",
+    "pdflatex": "pdflatex",
+}
 
 
 def blocks(page, language):
@@ -90,3 +95,15 @@ def test_every_limit_is_stated():
         getattr(value, "most", value) for name, value in vars(limits).items() if name.isupper()
     ]
     assert [value for value in values if f"{value:,}" not in page] == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "model"), [("SPM", "spm"), ("The dominance order", "dominance")]
+)
+def test_the_tabulated_sequences_begin_with_what_is_computed(heading, model):
+    section = (ROOT / "docs" / "sequences.md").read_text().partition(f"\n## {heading}\n")[2]
+    header, _, *rows = (
+        line.strip("| ").split(" | ") for line in section.splitlines() if line[:1] == "|"
+    )
+    for row, found in zip(rows, spmdb.invariants(1, 30, model=model), strict=False):
+        assert row == [str(getattr(found, name)) for name in ["level", *header[1:]]]

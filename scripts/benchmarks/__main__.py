@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import family, growing, outputs, queries, shards
+from benchmarks import family, growing, invariants, outputs, queries, shards
 
 SECTIONS = {
     "grow": growing.against_baselines,
@@ -19,6 +19,7 @@ SECTIONS = {
     "outputs": outputs.against_the_shell,
     "outputs-release": outputs.against_the_release,
     "outputs-scale": outputs.scale,
+    "invariants": invariants.whole_levels,
     "lookups": queries.lookups,
     "queries": queries.far_queries,
     "shards": shards.scaling,

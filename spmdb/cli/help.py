@@ -9,7 +9,8 @@ from typing import Any
 from spmdb.cli.option_groups import spread
 from spmdb.cli.panel import Command, Panel
 
-_INTRODUCTION = """The lattices of the Sand Pile Model, in a SQLite file and past it.
+_INTRODUCTION = """Lattices of partitions, from the Sand Pile Model to the dominance order.
+A pile is a partition, drawn as columns of grains. Its level is its number of grains.
 
 Start with: spmdb grow --to 40
 Write a pile as 4,2,1. These mean the same: "4 2 1", 4+2+1, id:26."""

@@ -8,7 +8,7 @@ from spmdb.model import piles
 from spmdb.model.piles import Columns
 
 _SIDE, _MARGIN, _TEXT_HEIGHT = 20, 4, 16
-_MOST_SIDES_TALL, _MOST_SIDES_WIDE, _MOVING = 12, 32, "#F08A4B"
+_MOST_SIDES_TALL, _MOST_SIDES_WIDE, _MOVING = 12, 32, "#56B4E9"
 _MOST_LINES, _MOST_COLUMNS = 12, 36
 
 

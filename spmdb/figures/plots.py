@@ -56,7 +56,7 @@ def _finished(axes: Any, series: Mapping[str, object]) -> Plot:
 class _Scale:
     """Cells along an axis: one to an integer or a text, or for floats and wide ranges, bins."""
 
-    def __init__(self, values: Sequence[Any]) -> None:
+    def __init__(self, values: Sequence[Any], most_cells: int = _MOST_CELLS) -> None:
         self.names: list[str] = []
         if any(isinstance(value, str) or not math.isfinite(value) for value in values):
             self.names = list(dict.fromkeys(map(str, values)))
@@ -68,7 +68,7 @@ class _Scale:
             return
         low, high = min(values), max(values)
         if all(isinstance(value, int) for value in values):
-            is_sparse = high - low > max(min(3 * len(set(values)), _MOST_CELLS), _BINS)
+            is_sparse = high - low > max(min(3 * len(set(values)), most_cells), _BINS)
             step = -(-(high - low + 1) // _BINS) if is_sparse else 1
             self.edges = low - 0.5 + step * np.arange((high - low) // step + 2, dtype=float)
         else:
@@ -108,7 +108,7 @@ def distribution(title: str, name: str, series: Mapping[str, Mapping[Any, int]])
 
 def heat_map(title: str, names: Sequence[str], counts: Mapping[Any, int]) -> Plot:
     axes, values = _axes(title, *names), list(zip(*counts, strict=True))
-    x, y = map(_Scale, values)
+    x, y = (_Scale(each, most_cells=2 * _BINS) for each in values)
     weights = list(map(float, counts.values()))
     cells, *_ = np.histogram2d(
         x.places(values[0]), y.places(values[1]), [x.edges, y.edges], weights=weights
