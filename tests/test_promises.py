@@ -20,9 +20,15 @@ from spmdb import Pile
 from spmdb.cli.app import build_app
 
 FROZEN = ROOT / "tests" / "frozen"
-ANSWERS = dict(
-    re.findall(r"^\$ (.*)\n((?:\{.*\n)*)", (FROZEN / "answers-1.0.0.txt").read_text(), re.MULTILINE)
-)
+
+
+def answers(release):
+    text = (FROZEN / f"answers-{release}.txt").read_text()
+    return dict(re.findall(r"^\$ (.*)\n((?:\{.*\n)*)", text, re.MULTILINE))
+
+
+def unpack(frozen, name):
+    Path(name).write_bytes(lzma.decompress((FROZEN / frozen).read_bytes()))
 
 
 def parameters(name, function):
@@ -54,12 +60,37 @@ def test_nothing_that_was_released_has_gone():
     assert set(released) - set(surface()) == set()
 
 
-@pytest.mark.parametrize("command", ANSWERS)
+@pytest.mark.parametrize("command", answers("1.0.0"))
 def test_a_released_file_gives_the_released_rows(cli, command):
-    Path("spm.db").write_bytes(lzma.decompress((FROZEN / "format-1.db.xz").read_bytes()))
+    unpack("format-1.db.xz", "spm.db")
     outcome = cli("", *shlex.split(command), "--format", "jsonl")
     added_key = ', "model": "spm"}' if command.startswith("info") else "}"
-    assert (outcome.status, outcome.out.replace(added_key, "}")) == (0, ANSWERS[command])
+    assert (outcome.status, outcome.out.replace(added_key, "}")) == (0, answers("1.0.0")[command])
+
+
+@pytest.mark.parametrize("command", answers("1.1.0"))
+def test_a_released_file_with_a_model_and_statistics_gives_the_released_rows(cli, command):
+    unpack("format-2-dominance.db.xz", "dominance.db")
+    outcome = cli("", *shlex.split(command), "--model", "dominance", "--format", "jsonl")
+    assert (outcome.status, outcome.out) == (0, answers("1.1.0")[command])
+
+
+def test_released_statistics_go_on_after_a_grow():
+    unpack("format-2-dominance.db.xz", "old.db")
+    spmdb.grow("old.db", 11)
+    spmdb.add_statistic("old.db", "area", sql="height * width")
+    found = spmdb.verify("old.db")
+    assert (found.proved, found.unproved) == (("below",), ("area",))
+    with spmdb.Database("old.db") as db:
+        assert (db.statistic("area", "3,3,3,1"), db.statistic("area", "6,5")) == (12, 12)
+
+
+def test_released_pickles_keep_their_models():
+    *piles, arrow, node, row = pickle.loads((FROZEN / "piles-1.1.0.pickle").read_bytes())
+    square = Pile("2,2,2", model="dominance")
+    assert piles == [square, Pile("2,2,1", model="ice:2"), Pile("inf,1,1,1", model="dominance")]
+    assert (arrow, node) == (spmdb.parent(square), spmdb.node(square))
+    assert (row.level, row.nodes, row.edges) == (6, 11, None)
 
 
 def test_released_pickles_load():
@@ -68,14 +99,19 @@ def test_released_pickles_load():
     assert (arrow, entry, node) == (spmdb.parent("2,2"), (21, Pile([7])), spmdb.node("4,2,1"))
 
 
-def test_a_released_data_set_verifies_and_grows(grown):
-    with tarfile.open(FROZEN / "shards-1.0.0.tar.xz") as archive:
+@pytest.mark.parametrize(
+    ("release", "model", "shard_size", "new_shards"),
+    [("1.0.0", "spm", 4, 3), ("1.1.0", "dominance", 8, 2)],
+)
+def test_a_released_data_set_verifies_and_grows(grown, release, model, shard_size, new_shards):
+    with tarfile.open(FROZEN / f"shards-{release}.tar.xz") as archive:
         for member in filter(tarfile.TarInfo.isfile, archive):
             Path(member.name).parent.mkdir(parents=True, exist_ok=True)
             Path(member.name).write_bytes(archive.extractfile(member).read())
-    assert spmdb.verify("shards").fingerprint == spmdb.verify(grown(6)).fingerprint
-    assert spmdb.write_shards("shards", 0, 7, shard_size=4, workers=1).written == 3  # level 7
-    assert spmdb.verify("shards").fingerprint == spmdb.verify(grown(7)).fingerprint
+    assert spmdb.verify("shards").fingerprint == spmdb.verify(grown(6, model)).fingerprint
+    done = spmdb.write_shards("shards", 0, 7, shard_size=shard_size, workers=1, model=model)
+    assert done.written == new_shards  # level 7
+    assert spmdb.verify("shards").fingerprint == spmdb.verify(grown(7, model)).fingerprint
 
 
 if __name__ == "__main__":
