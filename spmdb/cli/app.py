@@ -18,6 +18,7 @@ from spmdb.cli.commands import (
     building,
     counting,
     order,
+    other_tools,
     pictures,
     piles,
     sharing,
@@ -32,10 +33,8 @@ from spmdb.cli.status import BAD_USAGE, FAILED, INTERRUPTED
 from spmdb.errors import IN_PYTHON, SpmError, UsageError
 from spmdb.version import __version__
 
-PANELS = [
-    module.panel
-    for module in (building, piles, order, tree, counting, statistics, structure, sharing, pictures)
-]
+_ASKING = (piles, order, tree, counting, statistics, structure)
+PANELS = [module.panel for module in (building, *_ASKING, sharing, pictures, other_tools)]
 COMMANDS = {command.name: command for panel in PANELS for command in panel.commands}
 
 # Typer raises Click's class, or in later versions its own copy, and exports neither.

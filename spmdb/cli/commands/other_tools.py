@@ -1,0 +1,59 @@
+"""Handing a lattice to another program."""
+
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+import spmdb
+from spmdb.cli import options as opt
+from spmdb.cli.cases import mention_one_column
+from spmdb.cli.output import say
+from spmdb.cli.panel import Panel
+from spmdb.cli.progress_bars import progress_bar
+from spmdb.cli.selection import Depth, Interval, Tree, chosen_diagram
+
+panel = Panel("Other tools")
+
+
+@panel.command("export --level 20 -o twenty.graphml", "export --to 10 --rows nodes -o nodes.csv")
+def export(
+    place: opt.Place,
+    out: Annotated[
+        str,
+        Option("--output", "-o", metavar="FILE", help=".csv, .tsv, .jsonl, .graphml or .parquet."),
+    ],
+    root: Annotated[
+        str | None, Argument(metavar="N", help="The level, or with --tree the pile at the root.")
+    ] = None,
+    level: opt.LevelOption = None,
+    first: opt.From = None,
+    to: opt.To = None,
+    interval: Interval = None,
+    tree: Tree = False,
+    depth: Depth = None,
+    rows: Annotated[
+        Literal["edges", "nodes"],
+        Option(metavar="WHAT", help="edges or nodes. GraphML holds both."),
+    ] = "edges",
+    statistics: opt.Stats = None,
+    force: opt.Force = False,
+) -> None:
+    """Write a level, a range of levels, an interval or the tree for another tool."""
+    if root and root.isdecimal() and not tree and level is None:
+        level, root = int(root), None
+    mention_one_column(root, f"For the tree to depth {root}, give --tree --depth {root} alone.")
+    with place.open() as database, progress_bar() as progress:
+        diagram = chosen_diagram(database, (level, first, to), interval, tree, depth, root)
+        diagram.export(
+            out, rows=rows, statistics=statistics or (), overwrite=force, progress=progress
+        )
+    say(f"Wrote {diagram.title} to {out}.")
+
+
+@panel.command("browse --port 8001")
+def browse(
+    place: opt.Place,
+    port: Annotated[int, Option(metavar="P", help="0 takes any free port.")] = 8001,
+) -> None:
+    """Explore the file in a web browser with Datasette: read-only, on this machine only."""
+    spmdb.browse(place.path, port=port, model=place.model)
