@@ -90,10 +90,13 @@ class ListReader:
             self.line, self._length = token.line, self._length + len(token.text)
             if self._length > limits.CASE_LENGTH.most:
                 limits.CASE_LENGTH.check(self._length)
+            if token.kind == "space" and closer == ")" and token.text.endswith("="):
+                why = f"the keyword {token.text:.30} gives its numbers another meaning"
+                raise UnreadableError(why, token)
             if token.kind == "separator" and (token.text != "\t" or (is_line and self._cells)):
                 gap = [*(mark for mark in gap[-2:] if mark != " "), token.text]
             elif token.kind in ("separator", "space", "newline") or (
-                token.kind == "value" and items
+                token.kind == "value" and (items or is_list)
             ):
                 gap = gap or [" "]
             else:
@@ -145,14 +148,21 @@ class ListReader:
             case "multiplicities":
                 pile = pile_of_parts([token], True, False, False)
                 return _Item(token, [], pile, token if len(set(pile.heights)) == 1 else None)
-            case "column":  # Julia prints one vector with a number to a line
-                entries = (each for each in self._tokens if each.kind not in ("space", "newline"))
-                size = min(number(token.text.partition("-")[0]), limits.COLUMNS.most + 1)
-                parts = list(islice(entries, size))
-                if len(parts) < size or any(part.kind != "part" for part in parts):
-                    raise UnreadableError("the numbers under this heading are not all there", token)
-                return _Item(token, [], pile_of_parts(parts, True, False, False))
+            case "vector":
+                return (yield from self._under_heading(token))
         raise UnreadableError(_complaint(token), token)
+
+    def _under_heading(self, heading: Token) -> _Reading:
+        """Julia prints an entry to a line. Numbers are then the parts of one pile."""
+        entries = (each for each in self._tokens if each.kind not in ("space", "newline"))
+        size = min(number(heading.text.partition("-")[0]), limits.COLUMNS.most + 1)
+        parts = list(islice(entries, min(size, 1)))
+        if parts and parts[0].kind not in ("part", "vector"):
+            return (yield from self._item(parts[0]))
+        parts += islice(entries, size - len(parts))
+        if len(parts) < size or any(part.kind != "part" for part in parts):
+            raise UnreadableError("the numbers under this heading are not all there", heading)
+        return _Item(heading, [], pile_of_parts(parts, True, False, False))
 
     def _quoted(self, token: Token) -> _Item:
         if len(token.text) < 2 or token.text[-1] != token.text[0]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from spmdb import limits
 from spmdb.formats.tokens import SUBSCRIPTS, SUPERSCRIPTS, Token
+from spmdb.progress import notices
 
 _MOST_DIGITS = 100
 _RAISED = str.maketrans(SUPERSCRIPTS + SUBSCRIPTS, "0123456789" * 2)
@@ -48,11 +49,24 @@ def pile_of_parts(parts: list[Token], separated: bool, digits: bool, latex: bool
         if part.text.isdecimal() and part.text[0] != "0" and (separated or not digits):
             heights.append(number(part.text))
             continue
+        if not (separated or digits or latex):
+            _mention_other_reading(part.text)
         for height, repeats in _runs(part, digits and not separated, latex):
             if len(heights) + repeats > limits.COLUMNS.most:
                 limits.COLUMNS.check(len(heights) + repeats)
             heights += [height] * repeats
     return Written(heights, infinite, separated=separated)
+
+
+def _mention_other_reading(text: str) -> None:
+    """In LaTeX, 2^21 is 2,2,1."""
+    found = re.fullmatch(r"([2-9])\^([2-9])([1-9]{1,3})", text)
+    if found and found[3][0] < found[1] and list(found[3]) == sorted(found[3], reverse=True):
+        height, repeats, rest = found.groups()
+        notices.warning(
+            "%s is read as %s columns. If it means %s, write that, or for a file add --digits.",
+            *(text, repeats + rest, ",".join(height * int(repeats) + rest)),
+        )
 
 
 def _runs(part: Token, by_digit: bool, latex: bool) -> Iterator[tuple[int, int]]:

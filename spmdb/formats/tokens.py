@@ -28,10 +28,10 @@ _NAME_OF_A_RESULT = r"(?:Out ?\[[0-9]+\](?://\w+)?[=:]|\\?[^\W\d]\w*+ ?:?=(?= ?[
 # The first that matches wins.
 _KINDS = {
     "plain": rf"\[{PLAIN_PARTS}\]|\({PLAIN_PARTS}\)",
-    "column": r"[0-9]+-element (?:Vector\{\w*Int[0-9]*\}|Array\{\w*Int[0-9]*, ?1\}):",
+    "vector": r"[0-9]+-element [\w.]+\{[\w{}, .]{1,200}\}:",  # Julia's heading
     "space": (
         r"[^\S\t\n]+|[~\u200b\ufeff]|\\[,;:! ]|\\(?:left|right|[bB]igg?[lr]?|q?quad)\b"
-        r"|(?:[0-9]+-element|[0-9]+×[0-9]+) [\w.]+\{[\w{}, .]{1,200}\}:"  # Julia's heading
+        r"|[0-9]+×[0-9]+ [\w.]+\{[\w{}, .]{1,200}\}:"  # and that of its matrices
         rf"|{_CONSTRUCTOR}|{_NAME_OF_A_RESULT}|dtype=\w+|(?<=[\])}}$])\.(?=\s*$)"
     ),
     "newline": r"\n|\\\\",

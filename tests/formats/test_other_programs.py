@@ -37,6 +37,9 @@ PRINTED = {
     "Julia": "3-element Vector{Vector{Int64}}:\n [7]\n [6, 1]\n [4, 2, 1]\n",
     "old Julia": "3-element Array{Array{Int64,1},1}:\n [7]\n [6, 1]\n [4, 2, 1]\n",
     "AbstractAlgebra": "3-element Vector{Generic.Partition{Int64}}:\n 7₁\n 6₁1₁\n 4₁2₁1₁\n",
+    "Julia, of any type": "3-element Vector{Any}:\n [7]\n [6, 1]\n [4, 2, 1]\n",
+    "FindStat on a line": "[7] => 1, [6,1] => 2, [4,2,1] => 3\n",
+    "a list in an object": '{"n": 7, "partition": [[7], [6, 1], [4, 2, 1]]}',
     "FindStat": "[7] => 1\n[6,1] => 2\n[4,2,1]=>-3\n",
     "LaTeX": "$(7)$, $(6,1)$, $(4,2,1)$.\n",
     "LaTeX without brackets": "$7$, $6,1$, $4,2,1$\n",
@@ -245,3 +248,45 @@ class Endless(io.RawIOBase):
 def test_an_endless_case_is_refused_at_once(start, repeated):
     with pytest.raises(LimitError, match=r"^Line \d"):
         list(spmdb.read_piles(Endless(start, repeated)))
+
+
+@pytest.mark.parametrize("kind", ["Partition{Int64}", "Vector{ZZRingElem}", "Vector{Any}"])
+def test_numbers_under_any_heading_of_julia_are_one_pile(kind):
+    assert read(f"3-element {kind}:\n 4\n 2\n 1\n") == [(4, 2, 1)]
+
+
+@pytest.mark.parametrize("names", [("p1", "p2", "p3"), "012"])
+def test_a_json_list_for_each_part_is_a_table(names):
+    columns = dict(zip(names, ([7, 6, 4], [0, 1, 2], [None, None, 1]), strict=True))
+    assert read(json.dumps(columns)) == THE_THREE
+
+
+@pytest.mark.parametrize(
+    "text", ["exp=[2,1]", "beta_numbers = [6,3,1]", "frobenius_coordinates=([3],[2])"]
+)
+def test_a_constructor_with_a_keyword_is_refused(text):
+    for reader in (read, Pile):
+        with pytest.raises(NotationError, match="keyword"):
+            reader(f"Partition({text})")
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        ("4,2,\n1\n", "ends in a comma"),
+        ("7,,\n6,1,\n4,2,1\n", ""),
+        ("(2^21)\n", "If it means 2,2,1,"),
+        ("(2^{21})\n1^12\n", ""),
+        ('pile,partition\n[7],"[6,1]"\n', "not from partition"),
+    ],
+)
+def test_a_second_reading_gets_a_notice(caplog, text, notice):
+    assert read(text, model="dominance")
+    assert [notice in each for each in caplog.messages] == [True] * bool(notice)
+
+
+def test_the_ids_of_another_model_are_given_away_by_their_level():
+    table = "id,level\n19,6\n21,6\n"
+    assert read(table, model="dominance") == [(6,), (4, 2)]
+    with pytest.raises(NotationError, match="Line 3: The id 21 is in level 7 of spm"):
+        read(table)

@@ -38,6 +38,7 @@ _VALUED = [
         r"([^;\t]*)[;\t]([^;\t]*)",
     )
 ]
+_WRAPPED = re.compile(r"[0-9, ]++\n[0-9, ]*[0-9] *\n")
 _STARTS_AS_JSON = re.compile(r"""[\s\[]*+\{\s*+"(?!inf")[^"]*+"\s*+:""")
 
 
@@ -176,7 +177,8 @@ class _File:
         if self._value_column is not None:
             yield from self._with_values()
             return
-        reader = ListReader(without_comments(self._pieces), self._arity, self._digits, cells=True)
+        pieces = _noticing_a_wrap(without_comments(self._pieces))
+        reader = ListReader(pieces, self._arity, self._digits, cells=True)
         try:
             yield from reader
         except UnreadableError as why:
@@ -193,6 +195,27 @@ def _is_title(piece: Piece) -> bool:
     first = next(token for token in tokenize([bare]) if token.kind != "space")
     is_word = first.kind in ("other", "missing") and not re.match(r"[-−0-9]|(?i:id:)", first.text)
     return is_word and bool(_HAS_A_WORD.search(piece.text) or delimited.unknown_header(piece))
+
+
+def _noticing_a_wrap(pieces: Iterator[Piece]) -> Iterator[Piece]:
+    """A table pads its short rows with commas, but then every row has as many."""
+    before = ""
+    for piece in pieces:
+        if piece.text.lstrip().startswith(("[", "(", "{")):  # brackets say where a pile ends
+            yield piece
+            break
+        is_ragged = before and before.count(",") != piece.text.count(",")
+        if is_ragged and _WRAPPED.fullmatch(before + piece.text):
+            notices.warning(
+                "The line before line %d ends in a comma, but is read as a whole pile. "
+                "Put a pile that takes several lines in brackets.",
+                piece.line,
+            )
+            yield piece
+            break
+        before = piece.text if piece.text.rstrip().endswith(",") else ""
+        yield piece
+    yield from pieces
 
 
 def _pass_over(titles: list[Piece]) -> None:

@@ -117,6 +117,11 @@ class TableReader:
         if chosen := named_columns(names, self._arity, self._wanted):
             if repeated := [name for name in chosen if names.count(name) > 1]:
                 raise bad_line(self._line, f"the header has two columns called {repeated[0]}")
+            rivals = {*chain(*PILE_COLUMNS[1])}.intersection(names).difference(chosen)
+            if rivals and self._arity == 1 and not self._wanted:
+                notices.warning(
+                    "The piles are read from %s, and not from %s.", *chosen, min(rivals)
+                )
             return [self._named(names.index(name)) for name in chosen]
         if self._wanted:
             raise bad_line(self._line, f"there is no column {' and '.join(self._wanted)}")
@@ -214,6 +219,16 @@ class TableReader:
                         f"The columns id and {self._names[other]} name different piles. "
                         "Say which to read with --column."
                     )
-            return get_id(row)
+            return self._in_its_level(get_id(row), row)
 
         return get
+
+    def _in_its_level(self, pile: Written, row: Row) -> Written:
+        """Each model numbers its piles in its own way, which a column `level` may give away."""
+        given = row.cells[self._names.index("level")] if "level" in self._names else ""
+        if given.isdecimal() and str(level := self._model.ids.level_of(pile.id or 0)) != given:
+            raise NotationError(
+                f"The id {pile.id} is in level {level} of {self._model}, but this row says "
+                f"{given:.20}. If the ids are those of another model, name it with --model."
+            )
+        return pile

@@ -8,13 +8,14 @@ from typing import Any
 
 from spmdb import limits
 from spmdb.formats.batches.lines import bad_line
-from spmdb.formats.batches.tables import Row, Table, column_name
+from spmdb.formats.batches.tables import Row, Table, column_name, named_columns, numbered_columns
 from spmdb.formats.tokens import Piece
 from spmdb.progress import notices
 
 Record = dict[str, Any]
 
 _BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
+_NUMBER = re.compile(r"[0-9]+(\.0*)?")
 _LONGEST_WORD = len("-Infinity")
 # Numbers stay text, so that none is rounded before it is looked at.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
@@ -53,13 +54,32 @@ def _records(line: int, found: Record) -> Iterable[Record]:
         if _are_numbers(found) and not _are_numbers(index):
             return values
         return ({name: column.get(key) for name, column in found.items()} for key in index)
+    if _has_a_part_to_a_column(found):
+        return _transposed(line, found)
     if values and _are_numbers(found) and not all(map(_is_part, values)):  # a Series of pandas
         return ({"pile": value} for value in values)
     if _all(list, values) and any(_is_column(value) for value in values):
-        if len(set(map(len, values))) > 1:
-            raise bad_line(line, "the columns of this table are of different lengths")
-        return (dict(zip(found, row, strict=True)) for row in zip(*values, strict=True))
+        return _transposed(line, found)
+    match [name for name, value in found.items() if not _is_part(value)]:
+        case [name] if isinstance(piles := found[name], list) and piles and _all(list, piles):
+            return (found | {name: pile} for pile in piles)  # as in {"n": 7, "piles": [...]}
     return [found]
+
+
+def _transposed(line: int, found: Record) -> Iterable[Record]:
+    if len(set(map(len, found.values()))) > 1:
+        raise bad_line(line, "the columns of this table are of different lengths")
+    return (dict(zip(found, row, strict=True)) for row in zip(*found.values(), strict=True))
+
+
+def _has_a_part_to_a_column(found: Record) -> bool:
+    """Whether there are lists called p1, p2, ..., which cannot all be piles."""
+    values, names = list(found.values()), list(map(column_name, found))
+    if not _all(list, values) or named_columns(names, 2, []) or any(map(_is_column, values)):
+        return False
+    places = numbered_columns(names)
+    numbers = ([float(x) if _NUMBER.fullmatch(x or "") else 0 for x in values[at]] for at in places)
+    return len(places) > 1 and any(each != sorted(each, reverse=True) for each in numbers)
 
 
 def _all(kind: type, values: list[Any]) -> bool:
