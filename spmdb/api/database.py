@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import accumulate, islice
 from pathlib import Path
@@ -434,6 +434,9 @@ class Database:
         >>> list(db.sql("SELECT spm_inf(pile, ?) FROM nodes WHERE id = 26", [Pile([7])]))
         [('[4,2,1]',)]
         """
+        for value in parameters.values() if isinstance(parameters, Mapping) else parameters:
+            if isinstance(value, Pile):
+                self._pile(value, None)  # refuses one of another model
         for doubt in self.sql_notices(statement, parameters):
             notices.warning("%s", doubt)
         return SqlResult(*self._sources.querier.run(statement, parameters))

@@ -25,7 +25,7 @@ from spmdb.formats import notation
 from spmdb.formats.batches.cases import read_cases
 from spmdb.formats.batches.lines import at_line
 from spmdb.formats.decoding import open_text
-from spmdb.formats.sql_text import Statement
+from spmdb.formats.sql_text import Statement, as_columns, quoted_names
 from spmdb.jobs.stat import Definition
 from spmdb.model import piles
 from spmdb.model.models import Model
@@ -33,7 +33,11 @@ from spmdb.progress import notices
 from spmdb.store.statistics import Value
 from spmdb.store.user_sql import plain_value
 
-_KEPT = "The levels that were finished are kept."
+_MAKE_FLOATS = {
+    *("real", "float", "double", "numeric", "avg", "total", "round", "sqrt", "exp", "pow", "power"),
+    *("ln", "log", "log2", "log10", "pi", "mod", "radians", "degrees", "atan2"),
+    *(f"{a}{name}{h}" for a in ("", "a") for name in ("sin", "cos", "tan") for h in ("", "h")),
+}
 _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,200})")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?")
 
@@ -60,8 +64,9 @@ def _storable(value: object) -> Value:
 
 def _failure(model: Model, node: int, error: Exception) -> StatisticError:
     cause = f"{type(error).__name__}: {error!s:.300}".removeprefix("ValueError: ").rstrip(".")
+    advice = " Give the empty pile a value too, as coalesce(..., 0) does in SQL." * (node == 0)
     return StatisticError(
-        f"There is no value for {piles.text(model.ids.pile(node))}: {cause}.\n{_KEPT}"
+        f"There is no value for {piles.text(model.ids.pile(node))}: {cause}.{advice}"
     )
 
 
@@ -104,10 +109,7 @@ def _loaded(place: str) -> tuple[Callable[[Any], object], str]:
     source = path.read_text("utf-8-sig", "replace").rstrip()
     if not callable(function):
         raise StatisticError(f"{path} has no function called {function_name}.")
-    return (
-        function,
-        f"{source}\n\n# The statistic is {function_name}.\n",
-    )
+    return function, f"{source}\n\n# The statistic is {function_name}.\n"
 
 
 def _source(function: Callable[[Any], object]) -> str:
@@ -148,6 +150,13 @@ def of_function(model: Model, given: Callable[[Any], object] | str, on_arrays: b
     )
 
 
+def _is_in_integers(expression: str) -> bool:
+    """Whether it has nothing that makes a float. One can then only come from an overflow."""
+    parsed = Statement(expression)
+    literals = (token.text for token in parsed.tokens if token.kind != "name")
+    return not (parsed.names & _MAKE_FLOATS or any(re.search(r"[.e'E]", x) for x in literals))
+
+
 def of_sql(model: Model, database: Database, expression: str) -> Definition:
     """It may use the columns of `tagged_nodes`, and other statistics, by their names."""
     others = [
@@ -155,20 +164,23 @@ def of_sql(model: Model, database: Database, expression: str) -> Definition:
     ]
     joins = "".join(f" LEFT JOIN stat_{name} USING (id)" for name in others)
     rows = f"FROM tagged_nodes AS nodes{joins} WHERE id BETWEEN ? AND ? ORDER BY id"
-    statement = f"SELECT ({expression}\n) {rows}"
+    statement = f"SELECT ({as_columns(expression, quoted_names(expression))}\n) {rows}"
+    is_whole = _is_in_integers(expression) and all(
+        database._sources.kind(name, ()) is int for name in others
+    )
+    if is_whole and any(token.text == "/" for token in Statement(expression).tokens):
+        notices.warning("SQL divides integers and drops the remainder. For a ratio, write * 1.0 /.")
 
     def exact(row: tuple[Any, ...]) -> object:
         if row[0] is None:
             raise ValueError("the expression is NULL")
-        if isinstance(row[0], float) and abs(row[0]) >= 2**63:
-            raise ValueError("it is past 64 bits, where SQLite rounds integers")
+        if isinstance(row[0], float) and (is_whole or abs(row[0]) >= 2**63):
+            raise ValueError("it goes past 64 bits, where SQLite rounds integers. Use --python")
         return row[0]
 
     def compute(level: int, ids: range) -> list[Value]:
-        for name in others:
-            database.statistic(
-                name, Pile.from_id(ids[0], model.name)
-            )  # raises for a level with none
+        for name in others:  # this raises for a level that has no values
+            database.statistic(name, Pile.from_id(ids[0], model.name))
         try:
             found = list(database._sources.querier.run(statement, (ids[0], ids[-1]))[1])
         except SpmError as error:
@@ -217,7 +229,7 @@ def of_file(model: Model, file: PathLike, name: str, columns: list[str], top: in
                 outside += 1
                 continue
             except ValueError as error:
-                raise StatisticError(f"This pile cannot be stored: {error}.") from None
+                raise StatisticError(f"This value cannot be stored: {error}.") from None
             if written.infinite:
                 raise StatisticError("An infinite pile has no value of its own.")
             if sum(s) > top:

@@ -11,6 +11,7 @@ from spmdb.api.invariants import invariants
 from spmdb.errors import UsageError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path, require_destination
+from spmdb.model.counting import STATISTICS
 from spmdb.model.family import model_named
 from spmdb.model.models import Model
 from spmdb.progress import steps
@@ -62,6 +63,11 @@ def plot_distribution(
     models = _models(model or source.model)
     if len(names) not in (1, 2) or len(names) == len(models[:2]) == 2:
         raise UsageError("Plot one statistic, in one model or several; or two, in one model.")
+    if len(models) > 1 and names[0] not in STATISTICS:
+        raise UsageError(
+            f"Models are compared by {', '.join(STATISTICS)}. A stored statistic belongs to one "
+            "file, so plot it for one model at a time."
+        )
 
     def make(plots: Any) -> Any:
         title = _title(models, level)

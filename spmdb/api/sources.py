@@ -63,14 +63,16 @@ class Sources:
     def _session(self) -> _Session:
         if not self._location:
             raise FileError(
-                "There is no database here. Name one with --db, or make one: spmdb grow --to 40"
+                "There is no database here. Name one with --db, or make one: "
+                f"spmdb grow --to 40{self.model.option if self.model else ''}"
             )
         if self._is_closed:
             raise FileError(f"{self.path} has been closed. Open it again.")
         if not (session := self._own_session()):
-            from spmdb.store.opening import open_for_reading
+            from spmdb.store.opening import open_for_reading, require_built
             from spmdb.store.tables import Tables
 
+            require_built(self._location, self.model.name if self.model else None, self.path)
             tables = Tables(open_for_reading(self._location, self.path))
             settled(tables.model, self.model.name if self.model else None, self.path)
             session = self._threads.session = _Session(tables)

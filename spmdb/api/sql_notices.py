@@ -1,21 +1,23 @@
 """Saying when a query cannot mean what it seems to. SQL itself would just find no rows."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
 from spmdb.api.pile import Pile
 from spmdb.errors import NotationError, NotInModelError, SpmError
 from spmdb.files import command_on
-from spmdb.formats.sql_text import Comparison, Constant, Statement
+from spmdb.formats.batches.tables import OWN_COLUMNS
+from spmdb.formats.sql_text import Comparison, Constant, Statement, as_columns, quoted_names
 from spmdb.model import piles
 from spmdb.store.schema import RELATIONS
 from spmdb.store.tables import Tables
 from spmdb.store.user_sql import Parameters, SqlValue
 
-Evaluate = Callable[[str, Sequence[object]], SqlValue]
+Evaluate = Callable[[str, Parameters], SqlValue]
 """Gives the value of an SQL expression. Raises SpmError."""
 
 _ID_COLUMNS = {"id", "source", "target", "parent", "child", "node"}
@@ -70,7 +72,21 @@ class Doubts:
             for suspect in _suspects(text)
             for notice in self._of_value(suspect, self._value(suspect.constant, parameters))
         )
-        return list(dict.fromkeys(found))
+        return list(dict.fromkeys([*self._of_misspellings(text, parameters), *found]))
+
+    def _of_misspellings(self, text: str, parameters: Parameters) -> Iterator[str]:
+        for name in dict.fromkeys(quoted_names(text) if '"' in text else ()):
+            meant = get_close_matches(name.lower(), OWN_COLUMNS, 1, cutoff=0.75)
+            if len(name) > 1 and meant and meant != [name.lower()]:
+                query = as_columns(text, [name]).rstrip("; \t\n")
+                try:
+                    self._evaluate(f"EXISTS ({query}\n) WHERE 0 UNION ALL SELECT 0", parameters)
+                except SpmError as error:
+                    if str(error).endswith(f"no such column: {name}"):
+                        yield (
+                            f'There is no column "{name}", so SQLite reads it as a text. '
+                            f"Do you mean {meant[0]}?"
+                        )
 
     def _value(self, constant: Constant, parameters: Parameters) -> SqlValue:
         given: Any = parameters

@@ -10,9 +10,10 @@ from spmdb.bars import shown
 from spmdb.errors import UsageError
 from spmdb.files import PathLike, as_path
 from spmdb.formats.batches.tables import OWN_COLUMNS
+from spmdb.formats.sql_text import Statement
 from spmdb.jobs import stat
 from spmdb.model.family import model_named
-from spmdb.progress import Progress
+from spmdb.progress import Progress, notices
 from spmdb.store.statistics import BUILT_IN, NAME, Record
 
 _TAKEN = (OWN_COLUMNS - {"size", "depth", "chain", "layer"}) | {"nodes", "value"}
@@ -78,7 +79,15 @@ def add_statistic(
             origin=definition.origin,
             source=definition.source,
         )
-        return stat.add(as_path(path), record, definition, to, overwrite, progress)
+        dependents = [
+            each.name
+            for each in database.statistics()
+            if each.origin == "sql" and each.name != name and name in Statement(each.source).names
+        ]
+        filled = stat.add(as_path(path), record, definition, to, overwrite, progress)
+    for other in dependents if overwrite else ():
+        notices.warning("%s was computed from the old %s. Add it again with --force.", other, name)
+    return filled
 
 
 def drop_statistic(path: PathLike, name: str, *, model: str | None = None) -> None:

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from spmdb.errors import UsageError
 from spmdb.extras import require_extra
 from spmdb.formats.previews import Preview
 
@@ -32,8 +33,10 @@ class Stream(Iterator[T]):
         """For a long list, the same rows as arrays."""
         self._ahead: deque[T] = deque()
         self._error: Exception | None = None
+        self._is_begun = False
 
     def __next__(self) -> T:
+        self._is_begun = True
         if self._ahead:
             return self._ahead.popleft()
         if error := self._error:
@@ -47,6 +50,7 @@ class Stream(Iterator[T]):
 
     def _unread(self) -> Iterator[T]:
         """The rest, with no step of ours between the items."""
+        self._is_begun = True
         return self if self._ahead or self._error else self._items
 
     def _preview(self, names: Sequence[str] = ()) -> Preview:
@@ -63,7 +67,8 @@ class Stream(Iterator[T]):
             row if isinstance(row, tuple) else tuple(getattr(row, n, row) for n in names)
             for row in first
         ]
-        more = "... and more" if len(self._ahead) > _SHOWN else "" if first else "No rows"
+        nothing = "All its rows have been read" if self._is_begun else "No rows"
+        more = "... and more" if len(self._ahead) > _SHOWN else "" if first else nothing
         return Preview(names, rows, f"Error: {self._error}" if self._error else more)
 
     def __repr__(self) -> str:
@@ -100,11 +105,15 @@ class SqlResult:
         return self._rows._preview(self.columns).html()
 
     def to_pandas(self) -> Any:
-        """The remaining rows as a DataFrame. Integers stay exact, even beside a NULL.
+        """The rows as a DataFrame. Integers stay exact, even beside a NULL.
+
+        Raises UsageError if some rows have been read, as they would be missing from it.
 
         >>> list(db.sql("SELECT id, n_tag FROM tagged_nodes").to_pandas().dtypes.astype(str))
         ['int64', 'Int64']
         """
+        if self._rows._is_begun:
+            raise UsageError("The rows of this result have been read. Run the query again.")
         require_extra("pandas")
         from spmdb.formats.frames import frame_of_rows
 

@@ -58,11 +58,13 @@ class _Scale:
 
     def __init__(self, values: Sequence[Any], most_cells: int = _MOST_CELLS) -> None:
         self.names: list[str] = []
-        if any(isinstance(value, str) or not math.isfinite(value) for value in values):
+        is_text = any(isinstance(value, str) or not math.isfinite(value) for value in values)
+        # Floats cannot hold the edges of cells that are narrow beside their distance from 0.
+        if is_text or max(map(abs, values)) > 1e12 * (max(values) - min(values) or 1):
             self.names = list(dict.fromkeys(map(str, values)))
             if len(self.names) > _MOST_CATEGORIES:
                 raise LimitError(
-                    f"There are {len(self.names):,} different texts, too many to plot."
+                    f"There are {len(self.names):,} different values, too many to plot."
                 )
             self.edges = np.arange(len(self.names) + 1) - 0.5
             return

@@ -1,7 +1,7 @@
 """Finding the values that an SQL statement compares its columns with. It is no full parser."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 _TOKEN = re.compile(
@@ -12,6 +12,7 @@ _TOKEN = re.compile(
       | (?P<mark>[<>!=]=|<>|\|\||.)""",
     re.VERBOSE | re.DOTALL,
 )
+_QUOTED_NAME = re.compile(r'"[^\W\d]\w*"')
 _ARITHMETIC = {"+", "-", "*", "/", "%", "||"}
 _RELATIONS = {"=": "=", "==": "=", "is": "=", "!=": "!=", "<>": "!=", "like": "like"}
 _RELATIONS |= {mark: mark for mark in ("<", "<=", ">", ">=")}
@@ -35,6 +36,20 @@ class Comparison(NamedTuple):
     relation: str
     """=, !=, <, <=, >, >= or like. IN and BETWEEN are taken apart into these."""
     constant: Constant
+
+
+def quoted_names(text: str) -> list[str]:
+    """The words in double quotes. SQLite takes one that is no column for a text."""
+    return [match[0][1:-1] for match in _TOKEN.finditer(text) if _QUOTED_NAME.fullmatch(match[0])]
+
+
+def as_columns(text: str, names: Collection[str]) -> str:
+    """With these quoted words written so that they can only be columns."""
+
+    def strictly(match: re.Match[str]) -> str:
+        return f"`{match[0][1:-1]}`" if match[0][0] == '"' and match[0][1:-1] in names else match[0]
+
+    return _TOKEN.sub(strictly, text)
 
 
 class Statement:
@@ -69,7 +84,7 @@ class Statement:
             is_operand = kind in ("value", "parameter") or text == "(" or is_call
             if not (depth or is_operand or text in _ARITHMETIC):
                 break
-            if kind == "name" and not is_call:
+            if kind == "name" and not is_call and text != "select":
                 return [], at
             depth, at = depth + (text == "(") - (text == ")"), at + 1
         is_whole = not depth and self._text(at - 1) not in _ARITHMETIC
@@ -85,12 +100,22 @@ class Statement:
             at += not constant
             yield constant
 
+    def _aliases(self) -> Iterator[tuple[str, str]]:
+        """Each name that a SELECT gives to a plain column, with that column."""
+        for at, token in enumerate(self.tokens):
+            alias = at + 1 + (self._text(at + 1) == "as")
+            is_alone = self._text(at - 1) in ("select", "distinct", ",", ".")
+            if token.kind == "name" and is_alone and self._text(alias + 1) in (",", "from"):
+                yield self._text(alias), token.text
+
     def comparisons(self) -> Iterator[Comparison]:
+        aliases = dict(self._aliases())
         for at, token in enumerate(self.tokens):
             first = at - 2 if self._text(at - 1) == "." else at
             if token.kind == "name" and self._text(first - 1) not in _ARITHMETIC:
                 found = (*self._before(first, at), *self._after(at + 1))
-                yield from (Comparison(token.text, *each) for each in found if each[1])
+                for column in dict.fromkeys([token.text, aliases.get(token.text, token.text)]):
+                    yield from (Comparison(column, *each) for each in found if each[1])
 
     def _before(self, first: int, last: int) -> Iterator[tuple[str, Constant]]:
         relation = _RELATIONS.get(self._text(first - 1))

@@ -27,6 +27,8 @@ _LEAST_BYTES_PER_PILE = 8
 
 
 def export(stream: GraphStream, path: Path, part: str, overwrite: bool, progress: Progress) -> None:
+    if stream.extras and path.suffix.lower() == ".graphml":
+        raise UsageError("Statistics go in a table of nodes, such as a .csv, and not in GraphML.")
     graph, names = stream.graph, stream.names(part)
     if (ending := path.suffix.lower()) not in _ENDINGS:
         raise UsageError(f"Cannot tell the format of {path}. End it in {', '.join(_ENDINGS)}.")
@@ -34,8 +36,6 @@ def export(stream: GraphStream, path: Path, part: str, overwrite: bool, progress
         require_extra("parquet")
         graph.model.ids.require_64_bits(graph.last_level)
     if ending == ".graphml":
-        if stream.extras:
-            raise UsageError("Statistics go in a table of nodes, and not in GraphML.")
         limits.RANKED_LEVEL.check(graph.last_level)  # its nodes are named by their ids
     graph.require_walkable()
     _require_room(graph, path)

@@ -1,17 +1,20 @@
 """Storing a statistic, one transaction to a level; and dropping one."""
 
-from collections.abc import Callable
-from contextlib import closing
+import marshal
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from sqlalchemy import Connection, func, select
 
 from spmdb.arrays.rows import pieces
-from spmdb.errors import StatisticError
+from spmdb.errors import SpmError, StatisticError
+from spmdb.files import file_errors
 from spmdb.model.models import Model
-from spmdb.progress import Progress, report, watching
+from spmdb.progress import Progress, notices, report, steps, watching
 from spmdb.store import statistics
 from spmdb.store.catalog import trigger_fault
 from spmdb.store.diagnosis import damaged
@@ -97,6 +100,20 @@ def _require_same_definition(
         )
 
 
+def _computed(
+    model: Model, definition: Definition, levels: list[int]
+) -> Iterator[tuple[int, list[Value]]]:
+    """This runs outside any transaction, so that the definition can read the file."""
+    total, done = sum(map(model.ids.level_size, levels)), 0
+    for level in levels:
+        ids, found = model.ids.of_level(level), list[Value]()
+        for some in [ids] if definition.by_level else pieces(ids):
+            report(f"Level {level}", done + len(found), total)
+            found += definition.compute(level, some)
+        yield level, found
+        done += len(ids)
+
+
 def _write(
     path: Path,
     model: Model,
@@ -105,24 +122,44 @@ def _write(
     levels: list[int],
     replaced: Record | None,
 ) -> None:
-    total, done = sum(map(model.ids.level_size, levels)), 0
+    def store(level: int, found: list[Value]) -> None:
+        statistics.describe(connection, record)
+        statistics.write_level(connection, record, level, model.ids.of_level(level), found)
+        sign(connection)
+
     with long_writing(path) as connection, closing(definition):
         if not levels:
             with write_transaction(connection):
                 statistics.describe(connection, record)
-        for level in levels:
-            # A level is computed before its transaction, so that the definition can read the file.
-            ids, found = model.ids.of_level(level), list[Value]()
-            for some in [ids] if definition.by_level else pieces(ids):
-                report(f"Level {level}", done + len(found), total)
-                found += definition.compute(level, some)
-            with write_transaction(connection):
-                if replaced and level == levels[0]:
+            notices.warning("The description of %s has been changed.", record.name)
+        elif not replaced:
+            with _on_failure("The levels that were finished are kept."):
+                for level, found in _computed(model, definition, levels):
+                    with write_transaction(connection):
+                        store(level, found)
+        else:
+            # The old values go only when all the new ones are there.
+            with (
+                _on_failure("The old values are kept."),
+                file_errors("write", path),
+                TemporaryFile(dir=path.parent) as waiting,
+            ):
+                for each in _computed(model, definition, levels):
+                    marshal.dump(each, waiting)
+                waiting.seek(0)
+                with write_transaction(connection):
                     statistics.drop(connection, replaced)
-                statistics.describe(connection, record)
-                statistics.write_level(connection, record, level, ids, found)
-                sign(connection)
-            done += len(ids)
+                    for _ in steps("Replacing", levels, len(levels)):
+                        store(*marshal.load(waiting))
+
+
+@contextmanager
+def _on_failure(outcome: str) -> Iterator[None]:
+    try:
+        yield
+    except (SpmError, KeyboardInterrupt) as error:
+        error.add_note(outcome)
+        raise
 
 
 def drop(path: Path, name: str) -> None:

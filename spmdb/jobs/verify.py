@@ -29,7 +29,7 @@ from spmdb.store.connection import driver_of, pragma
 from spmdb.store.diagnosis import AddedObjectError
 from spmdb.store.driver import SqliteError
 from spmdb.store.levels import model_of, read_levels
-from spmdb.store.opening import format_version, open_for_reading
+from spmdb.store.opening import format_version, open_for_reading, require_built
 from spmdb.store.statistics import KEY, read_records
 from spmdb.threads import in_background, prefetched
 from spmdb.verdicts import Fault, Verification
@@ -58,6 +58,7 @@ def verify(
             from spmdb.shards.verify import verify_shards
 
             return verify_shards(path, quick, model, progress)
+        require_built(as_path(path), model)
         outcome = inspect(as_path(path), quick, progress, named=model)
     if isinstance(outcome, Fault):
         advice = f"Do not cite it. Fetch it again, or run {command_on(path, 'repair')}."

@@ -40,6 +40,11 @@ class Model:
     def default_file(self) -> str:
         return f"{self.name.replace(':', '')}.db"
 
+    @property
+    def option(self) -> str:
+        """What a command in a hint needs, to be about this model."""
+        return "" if self.is_spm else f" --model {self.name}"
+
     @cached_property
     def counts(self) -> Counts:
         return self._counts(self.reach)

@@ -7,6 +7,7 @@ from sqlalchemy import Connection, func, select
 
 from spmdb.errors import FileError, FormatVersionError
 from spmdb.files import command_on, quoted, require_destination, require_file, require_folder
+from spmdb.model.family import model_named
 from spmdb.store import schema
 from spmdb.store.connection import Mode, connect, path_of, pragma
 from spmdb.store.diagnosis import (
@@ -51,12 +52,16 @@ def sidecars(path: Path) -> list[Path]:
     return [name for name in names if name.exists()]
 
 
+def require_built(path: Path, model: str | None = None, name: Path | None = None) -> None:
+    """Raise FileError if there is no file, with the command that builds it in this model."""
+    building = command_on(name or path, f"grow --to 40{model_named(model).option}")
+    require_file(path, f"Check the name, or build it with {building}.", name)
+
+
 def open_any_format(path: Path, name: Path | None = None) -> Connection:
     """A read-only connection to a SQLite file, whatever a killed writer has left beside it."""
     name = name or path
-    require_file(
-        path, f"Check the name, or build it with {command_on(name, 'grow --to 40')}.", name
-    )
+    require_built(path, name=name)
     try:
         return _connect_and_read(path, "ro", name)
     except NotSqliteError:

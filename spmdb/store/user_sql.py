@@ -1,5 +1,6 @@
 """A user's own SQL: read-only, streamed, and stopped by Ctrl-C."""
 
+import re
 import sqlite3
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -165,6 +166,9 @@ class Querier:
         if str(error).startswith("no such table"):
             names = ", ".join(str(name) for name, _ in self._driver.execute(_TABLES))
             return QueryError(f"SQL error: {error}\nThe tables and views are: {names}.")
+        if pile := re.fullmatch(r"no such column: ([0-9, ]*)", str(error)):
+            text = pile[1].replace(" ", "")
+            return QueryError(f"SQL error: {error}\nA pile is a text. Write '[{text}]', in quotes.")
         if error_code(error) in _FAULTS_OF_THE_STATEMENT and "closed database" not in str(error):
             return QueryError(f"SQL error: {error}")
         return translate(error, self._path)

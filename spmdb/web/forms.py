@@ -28,7 +28,7 @@ def with_any_notation(app: App, model: str) -> App:
     async def respelling(scope: dict[str, Any], receive: Any, send: Any) -> None:
         if not scope.get("query_string") and (recipe := _recipe(scope.get("path", ""))):
             scope = scope | {"query_string": urlencode(recipe.example).encode()}
-        if query := scope.get("query_string"):
+        if (query := scope.get("query_string")) and scope["path"].startswith(f"/{DATABASE_NAME}"):
             fields = parse_qsl(query.decode("latin-1"), keep_blank_values=True)
             query = urlencode(
                 [(name, _respelled(name, text, model)) for name, text in fields]

@@ -15,7 +15,7 @@ from spmdb.model.family import settled
 from spmdb.progress import notices
 from spmdb.store.driver import open_driver
 from spmdb.store.levels import model_of
-from spmdb.store.opening import open_for_reading
+from spmdb.store.opening import open_for_reading, require_built
 from spmdb.store.user_sql import prepare_for_user
 from spmdb.web.descriptions import DATABASE_NAME, datasette_metadata
 
@@ -28,6 +28,7 @@ _SETTINGS = {
 
 
 def make_datasette(path: Path, named: str | None) -> Any:
+    require_built(path, named)
     with open_for_reading(path) as connection:
         uri, model = connection.info["uri"], settled(model_of(connection), named, path)
     require_extra("browse")

@@ -113,3 +113,14 @@ def test_a_users_own_function(file):
         with pytest.raises(spmdb.UsageError):
             db.create_function("spm_inf", max)
         assert pickle.loads(pickle.dumps(list(db.sql("SELECT 1")))) == [(1,)]
+
+
+def test_a_result_that_was_read_gives_no_short_frame(file):
+    pytest.importorskip("pandas")
+    with spmdb.Database(file) as db:
+        result = db.sql("SELECT id FROM nodes WHERE level = 7")
+        assert "21" in repr(result)
+        assert len(result.to_pandas()) == 9
+        assert "have been read" in repr(result)
+        with pytest.raises(spmdb.UsageError, match="Run the query again"):
+            result.to_pandas()

@@ -13,6 +13,10 @@ COUNT = "SELECT count(*) AS n FROM nodes WHERE"
         ("13 = nodes.level", (), "Level 13 is not stored"),
         ('"LEVEL" IN (3, ?)', [60], "Level 60"),
         ("level BETWEEN 10 AND :n + 1", {"n": 12}, "Level 13"),
+        ("level = (SELECT 60)", (), "Level 60"),
+        ("id IN (SELECT id FROM (SELECT id, level AS m FROM nodes) WHERE m = 60)", (), "Level 60"),
+        ("EXISTS (SELECT levels.level m FROM levels WHERE m = 60)", (), "Level 60"),
+        ('"heigth" = ?;', [3], "Do you mean height?"),
         ("level > 12", (), "Level 13"),
         ("level <= '20'", (), "Level 20"),
         ("id = 136", (), "is in level 13"),
@@ -51,6 +55,7 @@ def test_a_question_that_sql_cannot_see_gets_one_notice(
         f"{COUNT} pile = '[4,2,1]' OR pile = spm_pile('[4, 2, 1]') OR pile = json('[4, 2]')",
         f"{COUNT} level = 7 AND spm_reaches(pile, '30, 20')",
         f"{COUNT} pile LIKE '[4,%' AND 'level = 60' != ''",
+        'SELECT level AS "levels", width AS m FROM nodes WHERE m = 60 ORDER BY "levels"',
         "SELECT spm_sup('100', '50 50'), '[4, 2, 1]' AS pile",
         "WITH mine(level) AS (VALUES (60)) SELECT * FROM mine WHERE level = 60",
     ],
@@ -83,3 +88,13 @@ def test_the_tables_are_listed_where_they_are_looked_for(cli, ask, file):
     ]
     assert [row["name"] for row in ask("sql .schema")] == names
     assert "only .tables and .schema" in cli("sql .dump").err
+
+
+def test_a_pile_without_quotes_gets_a_hint(cli, file):
+    assert "Write '[4,2,1]'" in cli("sql", f"{COUNT} pile = [4, 2, 1]").err
+
+
+def test_a_pile_of_another_model_is_no_parameter(file):
+    other = spmdb.Pile("3,3", model="dominance")
+    with spmdb.Database(file) as db, pytest.raises(spmdb.UsageError, match="mixes the models"):
+        db.sql("SELECT spm_id(:p)", {"p": other})

@@ -78,7 +78,7 @@ def test_every_origin_gives_the_same_values(cli, file, definition):
         Path(name).write_text(header + "\n".join(rows))
     assert "levels 0 to 5" in cli("stat add odd --to 5", *definition).err
     assert "levels 6 to 12" in cli("stat add odd", *definition).err
-    assert "nothing to do" in cli("stat add odd", *definition).err
+    assert "has all its values already" in cli("stat add odd", *definition).err
     assert (stored("odd"), [name for name in names() if "db" in name]) == (ODD, ["spm.db"])
 
 
@@ -108,6 +108,7 @@ def test_a_file_of_values_fills_whole_levels_only(file, caplog):
         ({"function": lambda p: np.uint64(2**63) * (p.ids == 26), "arrays": True}, "64 bits"),
         ({"sql": "nullif(id, 26)"}, "NULL"),
         ({"sql": f"{2**63 - 1} + (id = 26)"}, "64 bits"),
+        ({"sql": f"({2**63 - 1} + (id = 26)) % 7"}, "64 bits"),
         ({"sql": "spm_column(pile, id != 26)"}, "from 1 up"),
     ],
 )
@@ -246,3 +247,24 @@ def test_nothing_in_a_file_is_run_and_its_text_stays_text(cli, file):
         0
     ] * 4
     assert "ran" not in names()
+
+
+def test_a_replacement_that_fails_loses_nothing(cli, odd):
+    outcome = cli("stat add odd --force --sql", "nullif(id, 26)")
+    assert (outcome.status, stored("odd"), names()) == (1, ODD, ["mine.py", "spm.db"])
+    assert "The old values are kept" in outcome.err
+
+
+def test_a_replacement_may_use_the_old_values_and_names_what_was_made_from_them(cli, odd):
+    spmdb.add_statistic("spm.db", "twice", sql="2 * odd")
+    outcome = cli("stat add odd --force --sql", "odd + 1")
+    assert stored("odd") == {node: value + 1 for node, value in ODD.items()}
+    assert "twice was computed from the old odd" in outcome.err
+
+
+def test_the_traps_of_sqlite_are_named(cli, file):
+    assert "no such column: heigth" in cli("stat add mine --sql", '"heigth" * 2').err
+    assert "empty pile" in cli("stat add mine --sql", "height * 1.0 / width").err
+    assert "remainder" in cli("stat add mine --sql", '"height" / 2').err
+    assert "remainder" not in cli("stat add root --sql", "sqrt(height) / 2").err
+    assert stored("root")[26] == 1.0

@@ -59,3 +59,11 @@ def test_refusals(cli, command, cause):
 def test_a_terminal_gets_bars_and_a_pipe_does_not(cli):
     assert f"12   {'█' * 40}" in on_a_terminal("count 12 --by width")
     assert "█" not in cli("count 12 --by width --format table").out
+
+
+@pytest.mark.parametrize("value", [2**60, 1e30])
+def test_huge_values_have_their_bar(file, value):
+    spmdb.add_statistic(file, "huge", lambda _: value)
+    with spmdb.Database(file) as db:
+        (bar,) = spmdb.plot_distribution(7, "huge", database=db).axes[0].patches
+    assert (bar.get_height(), bar.get_width() > 0) == (9, True)

@@ -62,7 +62,7 @@ def add(
     if filled:
         say(f"Stored {name} on {levels_text(filled)}, in the table stat_{name}.")
     else:
-        say(f"{name} has all its values already: nothing to do.")
+        say(f"{name} has all its values already.")
 
 
 @panel.command("stat list", "stat list box --source")
