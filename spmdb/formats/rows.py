@@ -107,7 +107,7 @@ def _plain_tsv(line: str, page: list[Row]) -> str | None:
     """The whole page in one step, if no cell turns out to need care."""
     if len(first := page[0]) < 2 or not set(map(type, first)) <= {int, float, str}:
         return None
-    text = "".join(map(line.__mod__, map(tuple, page)))
+    text = line * len(page) % tuple(chain.from_iterable(page))
     if any(sign in text for sign in ("N", "'", '"', "\r")):  # N and ' betray None and bytes
         return None
     return text if text.count("\t") + text.count("\n") == len(page) * len(first) else None

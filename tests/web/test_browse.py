@@ -78,3 +78,8 @@ def test_a_form_takes_any_notation_and_says_what_is_not_stored(site):
         ("/spm", {"sql": "SELECT * FROM nodes WHERE level = 60"}),
     ):
         assert "grow --to 60" in site.get(page, params=fields).text
+
+
+def test_the_search_does_not_take_an_infinite_pile_for_a_finite_one(site):
+    page = site.get("/search", params={"pile": "inf,4,2,1"}, follow_redirects=True)
+    assert (page.status_code, "finite piles" in page.text) == (404, True)
