@@ -1,17 +1,19 @@
 """A Dask client, on local processes or on somebody's scheduler."""
 
+import asyncio
 import logging
 import os
 import signal
 import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from typing import Any
 
 import dask.config
-from distributed import Client, LocalCluster, wait
+from distributed import Client, LocalCluster
 
 from spmdb import machine
 from spmdb.errors import LimitError, SpmError
@@ -91,8 +93,8 @@ class Cluster:
         """Return when a task has ended, well or badly."""
         idle_since = time.monotonic()
         while not future.done():
-            with suppress(Exception):  # if the task has failed, its result will say why
-                wait(future, timeout=_SECONDS_BETWEEN_CHECKS)
+            with suppress(OSError, CancelledError):  # it timed out, or the scheduler has gone
+                future.exception(timeout=_SECONDS_BETWEEN_CHECKS)
                 continue
             states = {worker.get("status") for worker in self.workers()}
             if states != {"paused"} and (states or not self._is_local):
@@ -126,8 +128,17 @@ def dask_cluster(workers: int, scheduler: str | None) -> Iterator[Cluster]:
 
 
 def _close(client: Any) -> None:
-    with suppress(OSError):  # the scheduler may be gone
-        client.close()
+    """If the scheduler has gone, Dask would log a traceback for its attempt to reconnect."""
+
+    def is_about_another_matter(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
+
+    (log := logging.getLogger("distributed.client")).addFilter(is_about_another_matter)
+    try:
+        with suppress(OSError):
+            client.close()
+    finally:
+        log.removeFilter(is_about_another_matter)
 
 
 def _local_cluster(workers: int) -> Any:

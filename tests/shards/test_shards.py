@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import duckdb
@@ -16,6 +17,7 @@ from helpers import ROW_TABLES, content, folder_state, names, query, start, wait
 
 import spmdb
 from spmdb.shards import cluster as clusters
+from spmdb.shards.cluster import Cluster, dask_cluster
 
 
 def rows_of(folder):
@@ -258,3 +260,11 @@ def test_a_data_set_holds_one_model(cli, grown):
     assert spmdb.verify("out").fingerprint == spmdb.verify(grown(12, "dominance")).fingerprint
     for command in ("shards out --to 12 --shard-size 20", "verify out --model spm"):
         assert "holds the model dominance, and spm" in cli(command).err
+
+
+def test_waiting_for_a_task_does_not_keep_asking_the_scheduler(monkeypatch):
+    monkeypatch.setattr("spmdb.shards.cluster._SECONDS_BETWEEN_CHECKS", 600)
+    monkeypatch.setattr(Cluster, "workers", lambda _: pytest.fail("it asked"))
+    with dask_cluster(1, None) as running:
+        running.wait(future := running.submit(time.sleep, 0.2))
+        assert future.status == "finished"
