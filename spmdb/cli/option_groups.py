@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from functools import wraps
 from inspect import Parameter, Signature, signature
-from typing import Any
+from typing import Any, ClassVar
 
 
 class OptionGroup:
     """A dataclass whose fields are arguments and options. A command takes it as one parameter."""
 
+    leads: ClassVar[bool] = False
+    """Whether its fields come before the command's own parameters, and not after them."""
+
 
 def spread(function: Callable[..., None]) -> Callable[..., None]:
-    """The command as Typer must see it: its own parameters, then the fields of its groups."""
+    """The command as Typer must see it: its own parameters, and the fields of its groups."""
     own = dict(signature(function).parameters)
     groups = {
         name: (kind, signature(kind).parameters)
@@ -19,7 +22,9 @@ def spread(function: Callable[..., None]) -> Callable[..., None]:
         if isinstance(kind := parameter.annotation, type) and issubclass(kind, OptionGroup)
     }
     parameters = [parameter for name, parameter in own.items() if name not in groups]
-    parameters += (field for _, fields in groups.values() for field in fields.values())
+    for kind, fields in groups.values():
+        at = 0 if kind.leads else len(parameters)
+        parameters[at:at] = fields.values()
 
     @wraps(function)
     def command(**options: Any) -> None:

@@ -24,7 +24,13 @@ from spmdb.store.copying import copy_user_objects
 from spmdb.store.levels import model_of, read_levels, stored_model
 from spmdb.store.locking import install, long_writing, write_transaction
 from spmdb.store.migrating import mark_again, record_model, sign, upgrade
-from spmdb.store.opening import UnmarkedError, format_version, identify, open_for_reading
+from spmdb.store.opening import (
+    UnmarkedError,
+    format_version,
+    identify,
+    open_for_reading,
+    require_built,
+)
 from spmdb.store.statistics import KEY, copy_records, read_records
 from spmdb.store.writer_lock import sole_writer
 from spmdb.verdicts import Fault
@@ -50,7 +56,7 @@ def repair(
     >>> repair("spm.db").fault is None
     True
     """
-    path = as_path(path)
+    require_built(path := as_path(path), model)
     with shown(progress) as progress:
         try:
             try:

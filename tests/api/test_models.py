@@ -218,7 +218,7 @@ def test_format_1_keeps_a_users_objects_whatever_their_names(grown):
 
 
 @pytest.mark.parametrize(
-    "command", ["verify", "info", "info --db no.db", "browse", "stat add below"]
+    "command", ["verify", "repair", "info", "info --db no.db", "browse", "stat add below"]
 )
 def test_a_hint_to_build_a_file_keeps_the_model(cli, command):
     assert "spmdb grow --to 40 --model ice:3" in cli(f"{command} --model ice:3").err

@@ -1,5 +1,6 @@
 """Handing a lattice to another program."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from typer import Argument, Option
@@ -10,13 +11,14 @@ from spmdb.cli.cases import mention_one_column
 from spmdb.cli.output import say
 from spmdb.cli.panel import Panel
 from spmdb.cli.progress_bars import progress_bar
-from spmdb.cli.selection import Depth, Interval, Tree, chosen_diagram
+from spmdb.cli.selection import Part
 
 panel = Panel("Other tools")
 
 
 @panel.command("export --level 20 -o twenty.graphml", "export --to 10 --rows nodes -o nodes.csv")
 def export(
+    part: Part,
     place: opt.Place,
     out: Annotated[
         str,
@@ -25,12 +27,6 @@ def export(
     root: Annotated[
         str | None, Argument(metavar="N", help="The level, or with --tree the pile at the root.")
     ] = None,
-    level: opt.LevelOption = None,
-    first: opt.From = None,
-    to: opt.To = None,
-    interval: Interval = None,
-    tree: Tree = False,
-    depth: Depth = None,
     rows: Annotated[
         Literal["edges", "nodes"],
         Option(metavar="WHAT", help="edges or nodes. GraphML holds both."),
@@ -39,11 +35,11 @@ def export(
     force: opt.Force = False,
 ) -> None:
     """Write a level, a range of levels, an interval or the tree for another tool."""
-    if root and root.isdecimal() and not tree and level is None:
-        level, root = int(root), None
+    if root and root.isdecimal() and not part.tree and part.level is None:
+        part, root = replace(part, level=int(root)), None
     mention_one_column(root, f"For the tree to depth {root}, give --tree --depth {root} alone.")
     with place.open() as database, progress_bar() as progress:
-        diagram = chosen_diagram(database, (level, first, to), interval, tree, depth, root)
+        diagram = part.diagram(database, root)
         diagram.export(
             out, rows=rows, statistics=statistics or (), overwrite=force, progress=progress
         )

@@ -10,7 +10,7 @@ from spmdb.cli import options as opt
 from spmdb.cli.cases import mention_one_column
 from spmdb.cli.output import chosen_seed, say
 from spmdb.cli.panel import Panel
-from spmdb.cli.selection import Depth, Interval, Tree, chosen_diagram
+from spmdb.cli.selection import Part
 from spmdb.errors import UsageError
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ panel = Panel("Figures and plots")
     "draw 4,2,1 -o pile.svg",
 )
 def draw(
+    part: Part,
     place: opt.Place,
     out: Annotated[
         str,
@@ -34,12 +35,6 @@ def draw(
     pile: Annotated[
         str | None, Argument(metavar="PILE", help="One pile, as grains. With --tree, the root.")
     ] = None,
-    level: opt.LevelOption = None,
-    first: opt.From = None,
-    to: opt.To = None,
-    interval: Interval = None,
-    tree: Tree = False,
-    depth: Depth = None,
     highlight: Annotated[
         list[str] | None,
         Option(
@@ -71,9 +66,7 @@ def draw(
     force: opt.Force = False,
 ) -> None:
     """Draw a level, levels 0 to N, an interval, the tree or one pile."""
-    selects_more = (
-        stairs or tree or interval or highlight or (level, first, to, depth) != (None,) * 4
-    )
+    selects_more, tree = stairs or highlight or part != Part(), part.tree
     instead = f"--tree --depth {pile} alone" if tree else f"--level {pile}"
     mention_one_column(
         pile, f"For {'the tree to depth' if tree else 'level'} {pile}, give {instead}."
@@ -85,7 +78,7 @@ def draw(
             spmdb.draw_pile(pile, out, max_size=max_size, overwrite=force, model=database.model)
         else:
             marks = highlight and (highlight[0] if len(highlight) == 1 else tuple(highlight))
-            chosen_diagram(database, (level, first, to), interval, tree, depth, pile, stairs).draw(
+            part.diagram(database, pile, stairs).draw(
                 out,
                 highlight=cast("Marks", marks or None),
                 glyphs=glyphs,
