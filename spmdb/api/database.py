@@ -434,6 +434,8 @@ class Database:
         >>> list(db.sql("SELECT spm_inf(pile, ?) FROM nodes WHERE id = 26", [Pile([7])]))
         [('[4,2,1]',)]
         """
+        if not isinstance(parameters, Mapping):
+            parameters = list(parameters)  # an iterator could be read only once
         for value in parameters.values() if isinstance(parameters, Mapping) else parameters:
             if isinstance(value, Pile):
                 self._pile(value, None)  # refuses one of another model

@@ -98,3 +98,9 @@ def test_a_pile_of_another_model_is_no_parameter(file):
     other = spmdb.Pile("3,3", model="dominance")
     with spmdb.Database(file) as db, pytest.raises(spmdb.UsageError, match="mixes the models"):
         db.sql("SELECT spm_id(:p)", {"p": other})
+
+
+def test_parameters_may_come_from_an_iterator(file, caplog):
+    with spmdb.Database(file) as db:
+        assert list(db.sql(f"{COUNT} level IN (?, ?)", map(int, ["7", "60"]))) == [(9,)]
+    assert "Level 60" in caplog.text
