@@ -150,25 +150,23 @@ def of_function(model: Model, given: Callable[[Any], object] | str, on_arrays: b
     )
 
 
-def _is_in_integers(expression: str) -> bool:
+def _is_in_integers(parsed: Statement) -> bool:
     """Whether it has nothing that makes a float. One can then only come from an overflow."""
-    parsed = Statement(expression)
     literals = (token.text for token in parsed.tokens if token.kind != "name")
     return not (parsed.names & _MAKE_FLOATS or any(re.search(r"[.e'E]", x) for x in literals))
 
 
 def of_sql(model: Model, database: Database, expression: str) -> Definition:
     """It may use the columns of `tagged_nodes`, and other statistics, by their names."""
-    others = [
-        each.name for each in database.statistics() if each.name in Statement(expression).names
-    ]
+    parsed = Statement(expression)
+    others = [each.name for each in database.statistics() if each.name in parsed.names]
     joins = "".join(f" LEFT JOIN stat_{name} USING (id)" for name in others)
     rows = f"FROM tagged_nodes AS nodes{joins} WHERE id BETWEEN ? AND ? ORDER BY id"
     statement = f"SELECT ({as_columns(expression, quoted_names(expression))}\n) {rows}"
-    is_whole = _is_in_integers(expression) and all(
+    is_whole = _is_in_integers(parsed) and all(
         database._sources.kind(name, ()) is int for name in others
     )
-    if is_whole and any(token.text == "/" for token in Statement(expression).tokens):
+    if is_whole and any(token.text == "/" for token in parsed.tokens):
         notices.warning("SQL divides integers and drops the remainder. For a ratio, write * 1.0 /.")
 
     def exact(row: tuple[Any, ...]) -> object:
