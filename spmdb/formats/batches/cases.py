@@ -11,7 +11,7 @@ from itertools import chain, islice
 from spmdb.errors import SpmError
 from spmdb.formats import notation
 from spmdb.formats.batches import delimited, json_tables
-from spmdb.formats.batches.columns import TableReader, may_hold_ids, no_known_column
+from spmdb.formats.batches.columns import Request, TableReader, may_hold_ids, no_known_column
 from spmdb.formats.batches.lines import (
     at_line,
     bad_line,
@@ -54,22 +54,14 @@ def read_cases(
 
     With a `value_column`, each pile has a value: in that column, or after it on its line.
     """
-    return iter(_File(text, arity, list(map(column_name, columns)), digits, model, value_column))
+    request = Request(arity, list(map(column_name, columns)), digits, model, value_column)
+    return iter(_File(text, request))
 
 
 class _File:
-    def __init__(
-        self,
-        text: Iterable[str],
-        arity: int,
-        wanted: list[str],
-        digits: bool,
-        model: Model,
-        value_column: str | None,
-    ) -> None:
-        self._value_column = value_column
-        self._pieces, self._arity, self._wanted, self._digits = content(text), arity, wanted, digits
-        self._model, self._is_ours = model, False
+    def __init__(self, text: Iterable[str], request: Request) -> None:
+        self._pieces, self._request, self._is_ours = content(text), request, False
+        self._arity, self._wanted, self._digits, _, self._value_column = request
 
     def __iter__(self) -> Iterator[Case]:
         doubt, case = _RunTogether(), None
@@ -157,11 +149,7 @@ class _File:
 
     def _from_table(self, table: Table) -> Iterator[Case]:
         self._is_ours = len(table.names) > 1 and OWN_COLUMNS.issuperset(table.names)
-        return iter(
-            TableReader(
-                table, self._arity, self._wanted, self._digits, self._model, self._value_column
-            )
-        )
+        return iter(TableReader(table, self._request))
 
     def _with_values(self) -> Iterator[Case]:
         for number, line in whole_lines(without_comments(self._pieces)):

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain, islice
+from typing import NamedTuple
 
 from spmdb.errors import NotationError, SpmError
 from spmdb.formats import notation
@@ -37,6 +38,16 @@ _PILE_NAME = re.compile(r"pile|part|shape|lambda|λ|config")
 Getter = Callable[[Row], Written]
 
 
+class Request(NamedTuple):
+    """What the reader of a file is asked to find."""
+
+    arity: int
+    columns: list[str]
+    digits: bool
+    model: Model
+    value_column: str | None
+
+
 def no_known_column(arity: int) -> str:
     names = " and ".join(PILE_COLUMNS[arity][0])
     return f"has no column called {names}. Say where the piles are with --column"
@@ -59,17 +70,9 @@ def _is_pile_text(cell: str) -> bool:
 class TableReader:
     """The cases of one table."""
 
-    def __init__(
-        self,
-        table: Table,
-        arity: int,
-        wanted: list[str],
-        digits: bool,
-        model: Model,
-        value_column: str | None,
-    ) -> None:
-        self._model = model
-        self._names, self._arity, self._wanted, self._digits = table.names, arity, wanted, digits
+    def __init__(self, table: Table, request: Request) -> None:
+        self._arity, self._wanted, self._digits, self._model, value_column = request
+        self._names = table.names
         self._first = list(islice(table.rows, 1))
         self._line, self._rest = table.line or self._first[0].line, table.rows
         self._used: set[int] = set()
