@@ -28,7 +28,7 @@ from helpers import (
 
 import spmdb
 
-BUSY = 28
+BUSY = 34
 FAR = 68  # never reached: each run to this level is stopped on its way
 WHOLE_LEVELS = "SELECT (SELECT count(*) FROM nodes) = (SELECT sum(node_count) FROM levels)"
 
@@ -70,7 +70,7 @@ def growing(file):
     process.communicate()
 
 
-@pytest.mark.parametrize("options", ["--to 34", "--to 24 --model dominance"])
+@pytest.mark.parametrize("options", ["--to 38", "--to 28 --model dominance"])
 def test_kills_at_seeded_moments(options):
     script = [
         sys.executable,
