@@ -104,8 +104,6 @@ class Cluster:
                     "Every worker has paused or died, which Dask's do when they lack memory. "
                     f"Give each {size_text(2 * _WORKER_BYTES)} or more, and run it again."
                 )
-        if future.cancelled():
-            self.threads()  # raises if that is because the scheduler has gone
 
 
 @contextmanager

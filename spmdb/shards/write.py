@@ -147,6 +147,7 @@ def _completed(
         try:
             receipt, is_new = future.result()
         except Exception as error:
+            cluster.threads()  # raises if that is because the scheduler has gone
             raise SpmError(
                 f"The shard {shard.file} failed: {error!s:.300}\n"
                 "Once that is mended, the same command completes what is missing."
