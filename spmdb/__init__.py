@@ -34,14 +34,14 @@ _HOMES = {
     "api.invariants": (
         "ChainEntry Invariants antichain chain_cover invariants join_irreducibles meet_irreducibles"
     ),
-    "api.maps": "chi chi_inverse conjugate pi pi_inverse",
-    "api.order": "chains compare fixed_point inf mobius parallel_route random_route route sup",
+    "objects.maps": "chi chi_inverse conjugate pi pi_inverse",
+    "objects.order": "chains compare fixed_point inf mobius parallel_route random_route route sup",
     "api.pictures": "Picture draw_pile",
-    "api.pile": "Arrow Entry Pile PileLike is_pile",
+    "objects.pile": "Arrow Entry Pile PileLike is_pile",
     "api.plots": "plot_distribution plot_sequence plot_shape",
     "api.records": "Edge Info LevelCount Node PathStep Statistic",
-    "api.statistics.adding": "add_statistic drop_statistic",
-    "api.streams": "PileArrays SqlResult",
+    "api.adding": "add_statistic drop_statistic",
+    "objects.streams": "PileArrays SqlResult",
     "errors": (
         "CheckError DamagedFileError FileError FormatVersionError LimitError "
         "MissingToolError NotationError NotInModelError QueryError SpmError "

@@ -1,5 +1,6 @@
 """The public API, as type checkers see it. `__init__.py` loads these very names lazily."""
 
+from spmdb.api.adding import add_statistic, drop_statistic
 from spmdb.api.batches import read_piles
 from spmdb.api.computed import (
     census,
@@ -39,25 +40,10 @@ from spmdb.api.invariants import (
     join_irreducibles,
     meet_irreducibles,
 )
-from spmdb.api.maps import chi, chi_inverse, conjugate, pi, pi_inverse
-from spmdb.api.order import (
-    chains,
-    compare,
-    fixed_point,
-    inf,
-    mobius,
-    parallel_route,
-    random_route,
-    route,
-    sup,
-)
 from spmdb.api.pictures import Picture, draw_pile
-from spmdb.api.pile import Arrow, Entry, Pile, PileLike, is_pile
 from spmdb.api.plots import plot_distribution, plot_sequence, plot_shape
 from spmdb.api.records import Edge, Info, LevelCount, Node, PathStep, Statistic
 from spmdb.api.sampling import sample, tree_paths
-from spmdb.api.statistics.adding import add_statistic, drop_statistic
-from spmdb.api.streams import PileArrays, SqlResult
 from spmdb.errors import (
     CheckError,
     DamagedFileError,
@@ -79,6 +65,20 @@ from spmdb.jobs.repair import Repair, repair
 from spmdb.jobs.restore import restore
 from spmdb.jobs.snapshot import snapshot
 from spmdb.jobs.verify import verify
+from spmdb.objects.maps import chi, chi_inverse, conjugate, pi, pi_inverse
+from spmdb.objects.order import (
+    chains,
+    compare,
+    fixed_point,
+    inf,
+    mobius,
+    parallel_route,
+    random_route,
+    route,
+    sup,
+)
+from spmdb.objects.pile import Arrow, Entry, Pile, PileLike, is_pile
+from spmdb.objects.streams import PileArrays, SqlResult
 from spmdb.shards.plan import ShardEstimate, estimate_shards
 from spmdb.shards.write import ShardRun, write_shards
 from spmdb.store.migrating import Migration, migrate

@@ -13,33 +13,33 @@ from types import ModuleType
 
 _STAND_IN = "api.unpickling.StandIn"
 
+
+def _exported(names: str) -> dict[str, str]:
+    return {name: name for name in names.split()}
+
+
 # Former module, former name, and the present name. All are relative to the package. A package
 # that is gone needs a line too. A field that a dataclass gains needs a default, for old pickles.
 _PRESENT = {
     # Release 1.0.0
     "api.diagrams": {
         **dict.fromkeys(("Levels", "_Interval", "_Subtree"), "api.unpickling.OldDiagram"),
-        "draw_pile": "draw_pile",
+        **_exported("draw_pile"),
     },
     "store.connection": dict.fromkeys(
         ("AddedObjectError", "BusyError", "CannotWriteError", "NotSqliteError"), "FileError"
     ),
-    "store.estimating": {"Estimate": "Estimate", "estimate": "estimate"},
-    "store.growing": {"Growth": "Growth", "grow": "grow"},
-    "store.repairing": {"Repair": "Repair", "repair": "repair"},
+    "store.estimating": _exported("Estimate estimate"),
+    "store.growing": _exported("Growth grow"),
+    "store.repairing": _exported("Repair repair"),
     "store.shards": {},
-    "store.shards.planning": {
-        "ShardEstimate": "ShardEstimate",
-        "estimate_shards": "estimate_shards",
-    },
-    "store.shards.running": {"ShardRun": "ShardRun", "write_shards": "write_shards"},
-    "store.verdicts": {"Verification": "Verification"},
-    "store.verifying": {"verify": "verify"},
+    "store.shards.planning": _exported("ShardEstimate estimate_shards"),
+    "store.shards.running": _exported("ShardRun write_shards"),
+    "store.verdicts": _exported("Verification"),
+    "store.verifying": _exported("verify"),
     # Release 1.1.0
-    "api.counting": {"sample": "sample", "tree_paths": "tree_paths"},
-    "api.statistics": {"add_statistic": "add_statistic", "drop_statistic": "drop_statistic"},
-    "api.pile": {"Setting": _STAND_IN},
-    "api.order": {name: name for name in ("join_irreducibles", "meet_irreducibles")},
+    "api.counting": _exported("sample tree_paths"),
+    "api.statistics": _exported("add_statistic drop_statistic"),
     "arrays.ranges": {"Stretch": _STAND_IN},
     "files": {"AlreadyExistsError": "FileError"},
     "model.counting": {"Counts": _STAND_IN, "PartitionCounts": _STAND_IN},
@@ -57,6 +57,15 @@ _PRESENT = {
         "FileError",
     ),
     "store.opening": {"UnmarkedError": "FileError"},
+    # Release 1.2.0, and those before
+    "api.maps": _exported("chi chi_inverse conjugate pi pi_inverse"),
+    "api.order": _exported(
+        "chains compare fixed_point inf mobius parallel_route random_route route sup "
+        "join_irreducibles meet_irreducibles"
+    ),
+    "api.pile": _exported("Arrow Entry Pile is_pile") | {"Setting": _STAND_IN},
+    "api.statistics.adding": _exported("add_statistic drop_statistic"),
+    "api.streams": _exported("PileArrays") | {"Stream": "objects.streams.Stream"},
 }
 _MODULES = {f"spmdb.{module}": names for module, names in _PRESENT.items()}
 

@@ -20,11 +20,14 @@ MAY_IMPORT = {
         "figures": "model sets numpy matplotlib",
         "store": "model arrays numpy sqlalchemy sqlite3 alembic",
         "shards": "model arrays writing numpy dask distributed fsspec pyarrow",
-        "jobs": "model arrays sets writing store shards sqlalchemy sqlite3",
-        "api": "model arrays sets reading writing figures store shards jobs "
-        "numpy networkx sqlalchemy",
-        "web": "model writing figures store api markupsafe sqlite3 datasette uvicorn",
-        "cli": "model arrays sets reading writing figures api typer rich",
+        "objects": "model arrays reading writing figures numpy",
+        "sql": "model arrays reading store objects statistics api numpy sqlite3",
+        "statistics": "model arrays reading store shards objects sql api numpy sqlalchemy",
+        "jobs": "model arrays sets writing store shards statistics sqlalchemy sqlite3",
+        "api": "model arrays sets reading writing figures store shards objects sql "
+        "statistics jobs numpy networkx sqlalchemy",
+        "web": "model writing figures store objects sql api markupsafe sqlite3 datasette uvicorn",
+        "cli": "model arrays sets reading writing figures objects api typer rich",
     }.items()
 }
 
@@ -64,12 +67,13 @@ def test_every_package_is_a_room():
 @pytest.mark.parametrize("room", MAY_IMPORT)
 def test_imports_point_one_way(room):
     shared = {"spmdb", *(path.stem for path in PACKAGE.glob("*.py"))}
-    free = (sys.stdlib_module_names - {"sqlite3"}) | shared | {room}
     used = {
         name.removeprefix("spmdb.").partition(".")[0]
         for path in (PACKAGE / room).rglob("*.py")
         for name in imports(path.read_text())
+        if name.partition(".")[0] not in sys.stdlib_module_names - {"sqlite3"}
     }
+    free = shared | {room}
     assert used - free == MAY_IMPORT[room]
 
 

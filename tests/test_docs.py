@@ -22,8 +22,8 @@ from helpers import ROOT, need
 
 import spmdb
 from spmdb import limits
+from spmdb.arrays.built_in.table import BUILT_IN
 from spmdb.arrays.order.pairs import count_pairs
-from spmdb.arrays.statistics.table import BUILT_IN
 from spmdb.cli.app import build_app, run
 from spmdb.model.family import DOMINANCE
 from spmdb.progress import notices

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("small")
 
 USES = [
     ("cli.lists", "prefetched", "list 12"),
-    ("jobs.archives", "in_parallel", "snapshot out.gz"),
+    ("store.archives", "in_parallel", "snapshot out.gz"),
     ("jobs.export", "in_parallel", "export --level 12 -o out.csv"),
     ("jobs.export", "in_parallel", "export --level 12 -o out.graphml"),
     ("jobs.level_writer", "prefetched", "grow --to 13"),

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from typing import BinaryIO, cast
 
-from spmdb.api.pile import Pile
 from spmdb.errors import UsageError
 from spmdb.files import PathLike, as_path, file_errors
 from spmdb.model.family import model_named
+from spmdb.objects.pile import Pile
 from spmdb.reading import notation
 from spmdb.reading.batches.cases import read_cases
 from spmdb.reading.batches.lines import at_line

@@ -6,10 +6,10 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from spmdb import limits
-from spmdb.api.pile import Pile, PileLike, Setting, unwrap
 from spmdb.api.sources import Sources
 from spmdb.errors import NotInModelError, QueryError, UsageError
 from spmdb.model.piles import Columns
+from spmdb.objects.pile import Pile, PileLike, Setting, unwrap
 from spmdb.progress import notices
 from spmdb.sets.levels import WholeLevels
 from spmdb.sets.pile_set import PileSet
@@ -56,7 +56,7 @@ def part_of(piles: PileSet, chooser: Chooser, sources: Sources) -> PileSet:
 def _of_sql(piles: PileSet, text: str, sources: Sources) -> Condition:
     import numpy as np
 
-    from spmdb.api.statistics.expressions import Expression
+    from spmdb.sql.expression import Expression
 
     if piles.infinite:
         raise UsageError("A condition is on statistics, and those belong to finite piles.")
@@ -68,7 +68,7 @@ def _of_sql(piles: PileSet, text: str, sources: Sources) -> Condition:
             raise UsageError(doubt.words)
         notices.warning("%s", doubt.words)
     if "pile" in expression.statement.names:
-        from spmdb.api.sql_notices import doubts_about_piles
+        from spmdb.sql.statements import doubts_about_piles
 
         evaluate = sources.querier_in(piles.model).evaluate
         for notice in doubts_about_piles(piles.model, text, evaluate):

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from spmdb import limits
-from spmdb.api.pile import Pile
-from spmdb.api.streams import ShownList, Stream
 from spmdb.errors import UsageError
 from spmdb.model import listing, piles
 from spmdb.model.family import SPM, model_named
 from spmdb.model.spm import construction
 from spmdb.model.spm.construction import Kind
+from spmdb.objects.pile import Pile
+from spmdb.objects.streams import ShownList, Stream
 
 
 @dataclass(frozen=True, kw_only=True)

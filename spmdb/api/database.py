@@ -9,11 +9,9 @@ from typing import TYPE_CHECKING, Any, Self, cast
 from spmdb import limits
 from spmdb.api.diagrams import Diagram, interval_in, subtree_in
 from spmdb.api.listing import checked_window, entries, selection_of
-from spmdb.api.pile import Arrow, Entry, Pile, PileLike, Setting, unwrap
 from spmdb.api.records import Info, LevelCount, Node, PathStep, Statistic, node_of
 from spmdb.api.sampling import require_agreement
 from spmdb.api.sources import Sources
-from spmdb.api.streams import PileArrays, ShownList, SqlResult, Stream
 from spmdb.api.unpickling import Call
 from spmdb.errors import DamagedFileError, UsageError
 from spmdb.files import PathLike
@@ -22,13 +20,15 @@ from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.model.records import fingerprint
 from spmdb.model.spm.tags import with_subtrees
+from spmdb.objects.pile import Arrow, Entry, Pile, PileLike, Setting, unwrap
+from spmdb.objects.streams import PileArrays, ShownList, SqlResult, Stream
 from spmdb.progress import notices
 from spmdb.sets.levels import TreeLevels, WholeLevels, level_range, selected
 from spmdb.sets.pile_set import PileSet
 from spmdb.sets.walked import Stairs
 
 if TYPE_CHECKING:
-    from spmdb.store.user_sql import Parameters
+    from spmdb.sql.querier import Parameters
 
 
 class Database:
@@ -295,7 +295,7 @@ class Database:
         >>> db.statistics()
         []
         """
-        from spmdb.store.statistics.recorded import read_records
+        from spmdb.store.stat_tables.recorded import read_records
 
         return [
             Statistic(
@@ -421,7 +421,7 @@ class Database:
         >>> list(db.sql("SELECT cliffs(pile) FROM nodes WHERE id = 26"))
         [(1,)]
         """
-        from spmdb.api.sql_functions import users_function
+        from spmdb.sql.functions import users_function
 
         if not re.fullmatch(r"(?!spm_)[a-z_]\w{0,99}", str(name), re.IGNORECASE | re.ASCII):
             raise UsageError(
@@ -437,7 +437,7 @@ class Database:
         >>> db.sql_notices("SELECT id FROM nodes WHERE pile = ?", ["4,2,1"])
         ["No row has '4,2,1', as piles are stored in one spelling. Write '[4,2,1]'."]
         """
-        from spmdb.api.sql_notices import Doubts
+        from spmdb.sql.statements import Doubts
 
         try:
             return Doubts(self._sources.stored, self._sources.querier.evaluate).about(

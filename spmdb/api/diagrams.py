@@ -19,23 +19,23 @@ from spmdb.api.invariants import (
     irreducibles_of,
 )
 from spmdb.api.pictures import Marks, Picture, marking_of
-from spmdb.api.pile import Entry, Pile, PileLike, Setting, unwrap
 from spmdb.api.records import Edge, Node, node_of
 from spmdb.api.sources import Sources
-from spmdb.api.statistics.lookup import UnknownStatisticError
-from spmdb.api.streams import Stream
 from spmdb.api.unpickling import Call, State, diagram_from, remade_diagram
 from spmdb.errors import LimitError, NotInModelError, SpmError, UsageError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path
 from spmdb.model.listing import Selection
+from spmdb.objects.pile import Entry, Pile, PileLike, Setting, unwrap
+from spmdb.objects.streams import Stream
 from spmdb.progress import Progress, shown
 from spmdb.sets.levels import selected
 from spmdb.sets.pile_set import PileSet
 from spmdb.sets.walked import Between, Subtree
+from spmdb.statistics.lookup import UnknownStatisticError
 
 if TYPE_CHECKING:
-    from spmdb.arrays.statistics.table import PileStatistic
+    from spmdb.arrays.built_in.table import PileStatistic
     from spmdb.sets.tables import SetTables
 
 _NOTEBOOK_SIZE = 200

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from spmdb.api.pile import Pile
 from spmdb.api.records import Edge, Node
 from spmdb.extras import require_extra, sage_classes
+from spmdb.objects.pile import Pile
 
 
 def networkx_graph(title: str, nodes: Iterable[Node], edges: Iterable[Edge]) -> Any:

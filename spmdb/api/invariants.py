@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from spmdb import limits
 from spmdb.api.listing import entry_of
-from spmdb.api.pile import Entry, Pile
 from spmdb.api.sources import Sources
-from spmdb.api.streams import ShownList, Stream
 from spmdb.errors import LimitError, MissingToolError, UsageError
 from spmdb.model.family import model_named
+from spmdb.objects.pile import Entry, Pile
+from spmdb.objects.streams import ShownList, Stream
 from spmdb.progress import Progress, notices, shown, watched, watching
 from spmdb.sets.invariants import (
     INVARIANTS,

@@ -5,11 +5,11 @@ import sys
 from itertools import islice
 
 from spmdb import limits
-from spmdb.api.pile import Entry, Pile
-from spmdb.api.streams import Stream
 from spmdb.errors import UsageError
 from spmdb.model.listing import Selection, Tag
 from spmdb.model.models import Model
+from spmdb.objects.pile import Entry, Pile
+from spmdb.objects.streams import Stream
 from spmdb.sets.pile_set import PileSet
 
 

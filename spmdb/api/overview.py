@@ -3,10 +3,10 @@
 from contextlib import suppress
 
 from spmdb.api.database import Database
-from spmdb.api.pile import Pile
 from spmdb.errors import StatisticError
 from spmdb.model.family import model_named
 from spmdb.model.models import Model
+from spmdb.objects.pile import Pile
 
 _QUICK_PARALLEL_LEVEL = 300
 
@@ -18,14 +18,14 @@ def absent_from(model: Model) -> tuple[str, ...]:
 
 def built_in_sentence(name: str) -> str:
     """The sentence of a statistic such as "durfee" or "part_2", or "" if it is not built in."""
-    from spmdb.arrays.statistics.table import built_in
+    from spmdb.arrays.built_in.table import built_in
 
     return entry.sentence if (entry := built_in(name)) else ""
 
 
 def built_in_sentences(model: Model) -> dict[str, str]:
     """The sentence of each built-in statistic of a model, without the families such as part_I."""
-    from spmdb.arrays.statistics.table import BUILT_IN
+    from spmdb.arrays.built_in.table import BUILT_IN
 
     return {
         entry.name: entry.sentence
@@ -36,7 +36,7 @@ def built_in_sentences(model: Model) -> dict[str, str]:
 
 def quick_statistics(database: Database, pile: Pile) -> dict[str, object]:
     """A pile's value of each built-in statistic that is quick, and is no column of `nodes`."""
-    from spmdb.arrays.statistics.table import BUILT_IN, NODE_COLUMNS
+    from spmdb.arrays.built_in.table import BUILT_IN, NODE_COLUMNS
 
     left_out = {entry.name for entry in BUILT_IN if entry.is_costly or entry in NODE_COLUMNS}
     if pile.level > _QUICK_PARALLEL_LEVEL:

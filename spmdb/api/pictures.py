@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, cast
 from spmdb import limits
 from spmdb.api.conditions import Chooser, part_of, settled_chooser
 from spmdb.api.invariants import antichain_of
-from spmdb.api.pile import Pile, PileLike, unwrap
 from spmdb.api.sources import Sources
 from spmdb.errors import NotationError, UsageError
 from spmdb.files import PathLike, as_path
 from spmdb.model.family import model_named
 from spmdb.model.piles import Columns, text
+from spmdb.objects.pile import Pile, PileLike, unwrap
 from spmdb.sets.pile_set import PileSet
 from spmdb.sets.walked import Listed
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from spmdb.api.pile import Pile, Setting
 from spmdb.model.records import NodeRow
+from spmdb.objects.pile import Pile, Setting
 
 
 @dataclass(frozen=True, kw_only=True)

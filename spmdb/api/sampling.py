@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from itertools import islice
 
 from spmdb import limits
-from spmdb.api.pile import Entry, Pile
-from spmdb.api.streams import Stream
 from spmdb.errors import CheckError
 from spmdb.files import command_on
 from spmdb.model.family import model_named
 from spmdb.model.models import Model
 from spmdb.model.spm import formulas
+from spmdb.objects.pile import Entry, Pile
+from spmdb.objects.streams import Stream
 
 
 def tree_paths(length: int, k: int, *, model: str | None = None) -> int:

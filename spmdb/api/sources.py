@@ -6,20 +6,20 @@ from threading import Thread, current_thread, get_ident, local
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary, finalize
 
-from spmdb.api.statistics.lookup import StatisticFinder
 from spmdb.errors import FileError
 from spmdb.files import PathLike, as_path
 from spmdb.model.answers import ComputedAnswers
 from spmdb.model.family import model_named, settled
 from spmdb.model.models import Model
 from spmdb.model.records import LevelRow
+from spmdb.statistics.lookup import StatisticFinder
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
 
     from spmdb.arrays.pieces import LevelPiece
+    from spmdb.sql.querier import Querier, SqlFunctions
     from spmdb.store.answers import StoredAnswers
-    from spmdb.store.user_sql import Querier, SqlFunctions
 
 _inherited: list["_Session"] = []
 """The connections of a parent process. SQLite forbids a forked child even to close them."""
@@ -34,9 +34,9 @@ class _Session:
 
 
 def _querier_in_memory(finder: StatisticFinder) -> "Querier":
-    from spmdb.api.sql_functions import sql_functions
+    from spmdb.sql.functions import sql_functions
+    from spmdb.sql.querier import Querier
     from spmdb.store.driver import open_driver
-    from spmdb.store.user_sql import Querier
 
     driver = open_driver(":memory:")
     querier = Querier(driver, Path(":memory:"), sql_functions(finder, version=lambda: None))
@@ -103,9 +103,9 @@ class Sources:
         """This thread's way to run a user's SQL on the file."""
         session = self._session()
         if not session.querier:
-            from spmdb.api.sql_functions import sql_functions
+            from spmdb.sql.functions import sql_functions
+            from spmdb.sql.querier import Querier
             from spmdb.store.connection import data_version_of, driver_of, path_of
-            from spmdb.store.user_sql import Querier
 
             connection = session.stored.connection
             finder = StatisticFinder(session.stored.model, lambda: connection, self._told)
@@ -128,7 +128,7 @@ class Sources:
 
     def sql_functions(self) -> "SqlFunctions":
         """The `spm_` functions for a connection to the file that is not one of its own."""
-        from spmdb.api.sql_functions import sql_functions
+        from spmdb.sql.functions import sql_functions
         from spmdb.store.connection import data_version_of
 
         finder = self.statistics(self.stored.model)

@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from spmdb.arrays.built_in import dynamics, shapes
 from spmdb.arrays.columns import ColumnMatrix, running, shot_vectors
 from spmdb.arrays.pieces import LevelPiece
 from spmdb.arrays.rows import (
@@ -22,7 +23,6 @@ from spmdb.arrays.rows import (
     pile_lines,
     tag_rows,
 )
-from spmdb.arrays.statistics import dynamics, shapes
 from spmdb.arrays.unranking import columns_of_range
 from spmdb.model.models import Model
 from spmdb.model.piles import LINK

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, cycle, islice
 from shutil import get_terminal_size
 
-from spmdb.api.pile import Pile
 from spmdb.files import size_text
+from spmdb.objects.pile import Pile
 from spmdb.wording import short_columns
 from spmdb.writing.rows import OutputRow, cell_text, distinct, pages
 

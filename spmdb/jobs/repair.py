@@ -13,11 +13,11 @@ from spmdb.errors import DamagedFileError, FileError
 from spmdb.files import PathLike, as_path, file_errors, is_writable, require_writable, scratch_file
 from spmdb.jobs.estimate import HIGHEST_LEVEL, require_room
 from spmdb.jobs.level_writer import load_top, write_levels
-from spmdb.jobs.statistics import checks
 from spmdb.jobs.verify import inspect
 from spmdb.model.family import DOMINANCE, SPM, model_named, settled
 from spmdb.model.models import Model
 from spmdb.progress import Progress, notices, shown, watching
+from spmdb.statistics import checks
 from spmdb.store import schema
 from spmdb.store.bulk_select import level_bounds
 from spmdb.store.catalog import misplaced_data

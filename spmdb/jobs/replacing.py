@@ -4,13 +4,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from spmdb.errors import DamagedFileError, FileError, LimitError
-from spmdb.jobs.archives import unpacked
 from spmdb.progress import notices
+from spmdb.store.archives import unpacked
 from spmdb.store.levels import model_of
 from spmdb.store.locking import install
 from spmdb.store.opening import open_for_reading
-from spmdb.store.statistics import recorded
-from spmdb.store.statistics.unfinished import Unfinished
+from spmdb.store.stat_tables import recorded
+from spmdb.store.stat_tables.unfinished import Unfinished
 from spmdb.store.writer_lock import sole_writer
 from spmdb.wording import counted
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from spmdb.errors import DamagedFileError
 from spmdb.files import PathLike, as_path, require_file, scratch_file
-from spmdb.jobs import archives
 from spmdb.jobs.replacing import put_in_place
 from spmdb.jobs.verify import inspect
 from spmdb.progress import Progress, shown
+from spmdb.store import archives
 from spmdb.store.connection import connect, pragma
 from spmdb.store.copying import compact
 from spmdb.store.disks import require_locks

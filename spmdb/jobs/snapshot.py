@@ -7,11 +7,11 @@ from sqlalchemy import Connection
 
 from spmdb.errors import DamagedFileError
 from spmdb.files import PathLike, as_path, scratch_file
-from spmdb.jobs import archives
 from spmdb.jobs.replacing import put_in_place
-from spmdb.jobs.statistics import checks
 from spmdb.model.family import settled
 from spmdb.progress import Progress, notices, shown, watching
+from spmdb.statistics import checks
+from spmdb.store import archives
 from spmdb.store.catalog import schema_fault
 from spmdb.store.connection import connect, path_of
 from spmdb.store.copying import compact, copy_levels, copy_user_data

@@ -16,11 +16,11 @@ from spmdb.errors import DamagedFileError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path, command_on, file_errors, is_url
 from spmdb.jobs.estimate import HIGHEST_LEVEL
-from spmdb.jobs.statistics import checks
 from spmdb.model.family import settled
 from spmdb.model.models import Model
 from spmdb.model.records import LevelRow, fingerprint
 from spmdb.progress import Progress, shown, watching
+from spmdb.statistics import checks
 from spmdb.store import schema
 from spmdb.store.bulk_select import fetch_rows
 from spmdb.store.catalog import schema_fault, statistic_tables, user_entries
@@ -29,7 +29,7 @@ from spmdb.store.diagnosis import AddedObjectError
 from spmdb.store.driver import SqliteError
 from spmdb.store.levels import model_of, read_levels
 from spmdb.store.opening import format_version, open_for_reading, require_built
-from spmdb.store.statistics.recorded import KEY, read_records
+from spmdb.store.stat_tables.recorded import KEY, read_records
 from spmdb.threads import in_background, prefetched
 from spmdb.verdicts import Fault, Verification
 

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from spmdb.arrays.built_in.table import PileStatistic
 from spmdb.arrays.columns import widened
 from spmdb.arrays.distinct import tally
-from spmdb.arrays.statistics.table import PileStatistic
 from spmdb.arrays.tables import values_of
 from spmdb.model.records import sql_order
 from spmdb.sets.pile_set import PileSet

@@ -65,7 +65,7 @@ def level_range(first: int, last: int) -> range:
 
 def _matches(selection: Selection, piece: "Piece") -> "Flags":
     """Whether each pile of a piece is selected."""
-    from spmdb.arrays.statistics.table import NODE_COLUMNS
+    from spmdb.arrays.built_in.table import NODE_COLUMNS
 
     column = {entry.name: entry.of for entry in NODE_COLUMNS}
     is_match: Flags = column["stairs"](piece) >= (selection.stairs or 0)
@@ -213,7 +213,7 @@ class WholeLevels(SelectedPiles):
         return True
 
     def irreducibles(self, kind: str) -> list[NumberedPile]:
-        from spmdb.arrays.statistics import dynamics
+        from spmdb.arrays.built_in import dynamics
 
         model, level = self.model, self.levels[-1]
         if len(self.levels) > 1 or not self.inherits_order:

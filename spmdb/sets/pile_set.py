@@ -100,7 +100,7 @@ class PileSet(ABC):
 
     def node_rows(self) -> Iterator[NodeRow]:
         """Its piles with their rows of `tagged_nodes`."""
-        from spmdb.arrays.statistics.table import node_table
+        from spmdb.arrays.built_in.table import node_table
         from spmdb.arrays.tables import rows_of
 
         return map(NodeRow._make, rows_of(map(node_table, self.pieces())))

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from spmdb.arrays.built_in.table import PileStatistic, node_table
 from spmdb.arrays.columns import widened
 from spmdb.arrays.pieces import Piece
-from spmdb.arrays.statistics.table import PileStatistic, node_table
 from spmdb.arrays.tables import NO_LABEL, ArrayTable
 from spmdb.errors import UsageError
 from spmdb.model.records import EdgeRow, NodeRow

@@ -41,7 +41,7 @@ from spmdb.store.connection import path_of
 from spmdb.store.diagnosis import damaged
 from spmdb.store.opening import open_for_reading
 from spmdb.store.planner import row_by_row, would_scan
-from spmdb.store.statistics.recorded import Record
+from spmdb.store.stat_tables.recorded import Record
 from spmdb.threads import prefetched
 
 

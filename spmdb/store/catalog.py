@@ -17,8 +17,8 @@ from spmdb.store.connection import connect, driver_of, path_of, pragma
 from spmdb.store.diagnosis import damaged
 from spmdb.store.migrating import upgrade
 from spmdb.store.opening import format_version
-from spmdb.store.statistics import unfinished
-from spmdb.store.statistics.recorded import read_records
+from spmdb.store.stat_tables import unfinished
+from spmdb.store.stat_tables.recorded import read_records
 
 _SQLITES_OWN = re.compile(r"CREATE TABLE sqlite_(sequence|stat[1-4])\([a-z,]*\)")
 

@@ -12,7 +12,7 @@ from spmdb.store.connection import copy_errors, path_of, pragma
 from spmdb.store.driver import file_uri
 from spmdb.store.levels import model_of
 from spmdb.store.locking import write_transaction
-from spmdb.store.statistics.salvage import Salvage
+from spmdb.store.stat_tables.salvage import Salvage
 
 # These statements span two files and name tables that only the file knows, so they are text.
 

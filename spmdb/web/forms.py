@@ -7,10 +7,10 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-from spmdb.api.pile import Pile
 from spmdb.errors import SpmError
 from spmdb.model import piles
 from spmdb.model.models import Model
+from spmdb.objects.pile import Pile
 from spmdb.web.cookbook import Recipe, recipes
 from spmdb.web.descriptions import database_name
 

@@ -9,9 +9,7 @@ from urllib.parse import urlencode
 
 from spmdb.api.database import Database
 from spmdb.api.diagrams import Diagram
-from spmdb.api.order import fixed_point
 from spmdb.api.overview import absent_from, built_in_sentence, built_in_sentences, quick_statistics
-from spmdb.api.pile import Arrow, Pile
 from spmdb.errors import LimitError, MissingToolError, SpmError, StatisticError, UsageError
 from spmdb.figures import drawing
 from spmdb.figures.figure import Style
@@ -19,6 +17,8 @@ from spmdb.figures.grains import pile_svg
 from spmdb.model.family import model_named
 from spmdb.model.piles import LINK
 from spmdb.model.records import sql_order
+from spmdb.objects.order import fixed_point
+from spmdb.objects.pile import Arrow, Pile
 from spmdb.web.cookbook import recipes_for
 from spmdb.web.supervision import OutOfTimeError, within
 from spmdb.wording import counted, levels_text, short_columns

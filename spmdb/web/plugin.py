@@ -12,9 +12,9 @@ import datasette as their
 from datasette.utils.asgi import Response
 from markupsafe import Markup
 
-from spmdb.api.pile import Pile, is_pile
 from spmdb.errors import SpmError
 from spmdb.model.family import model_named
+from spmdb.objects.pile import Pile, is_pile
 from spmdb.web import failures, forms, guards, pages
 from spmdb.web.descriptions import database_name
 from spmdb.web.supervision import OutOfTimeError, kept_notices, within

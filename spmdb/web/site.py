@@ -12,10 +12,10 @@ from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path
 from spmdb.model.family import settled
 from spmdb.progress import notices
+from spmdb.sql.querier import prepare_for_user
 from spmdb.store.driver import open_driver
 from spmdb.store.levels import model_of
 from spmdb.store.opening import open_for_reading, require_built
-from spmdb.store.user_sql import prepare_for_user
 from spmdb.web.descriptions import database_name, datasette_metadata
 
 _LOOPBACK = "127.0.0.1"

@@ -128,9 +128,9 @@ def test_functions_with_no_source_are_told_apart(file, form):
 
 
 def test_the_weak_hash_of_an_old_release_is_trusted_only_if_every_value_agrees(file, monkeypatch):
-    from spmdb.api.statistics import function
+    from spmdb.statistics.definitions import function
 
-    monkeypatch.setattr("spmdb.jobs.statistics.definition._SAMPLE_SIZE", 1)
+    monkeypatch.setattr("spmdb.statistics.definition._SAMPLE_SIZE", 1)
     with monkeypatch.context() as old:
         sources_of = function.sources_of
         old.setattr(function, "sources_of", lambda f: (sources_of(f)[1], None))

@@ -238,7 +238,7 @@ def test_a_wrong_statistic_is_caught_and_mended(odd, damage):
 def test_a_forged_built_in_statistic_is_caught(file, monkeypatch):
     with monkeypatch.context() as forger:
         forger.setattr(
-            "spmdb.arrays.statistics.table._reached_in_level",
+            "spmdb.arrays.built_in.table._reached_in_level",
             lambda _, level, __: np.ones(spmdb.count(level), int),
         )
         spmdb.add_statistic(file, "below")

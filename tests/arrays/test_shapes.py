@@ -8,7 +8,7 @@ import pytest
 from brute_family import Brute
 from column_matrices import DTYPES, as_columns
 
-from spmdb.arrays.statistics import dynamics, shapes
+from spmdb.arrays.built_in import dynamics, shapes
 from spmdb.model.family import SPM, model_named
 from spmdb.model.piles import conjugate
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from helpers import folder_state
 
-from spmdb.jobs.archives import COMPRESSORS
+from spmdb.store.archives import COMPRESSORS
 
 SPOILS = {
     "a wrong first byte": lambda part: b"?" + part[1:],

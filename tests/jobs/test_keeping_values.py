@@ -15,8 +15,8 @@ from helpers import change, names, need, query, scribble
 
 import spmdb
 from spmdb import StatisticError
-from spmdb.arrays.statistics.table import built_in
-from spmdb.jobs.statistics import storing
+from spmdb.arrays.built_in.table import built_in
+from spmdb.statistics import storing
 
 IDS = brute.ids(12)
 ODD = {node: sum(column % 2 for column in s) for s, node in IDS.items()}
@@ -135,7 +135,7 @@ def test_the_values_of_a_level_that_is_gone_are_set_aside(cli, file):
 
 def test_a_statistic_of_the_users_is_not_taken_for_a_later_built_in_one(file, monkeypatch):
     spmdb.add_statistic(file, "mine", sql="7")
-    monkeypatch.setattr("spmdb.jobs.statistics.checks.built_in", lambda _: built_in("below"))
+    monkeypatch.setattr("spmdb.statistics.checks.built_in", lambda _: built_in("below"))
     assert spmdb.verify(file).unproved == ("mine",)
 
 
@@ -202,8 +202,8 @@ def torn(grown):
     [("repair", "spm.db"), ("snapshot c.db", "c.db"), ("snapshot c.db --to 12", "c.db")],
 )
 def test_one_damaged_table_costs_only_its_damaged_pages(cli, torn, command, result, monkeypatch):
-    monkeypatch.setattr("spmdb.store.statistics.salvage._SHORTEST_TRY", 1)
-    monkeypatch.setattr("spmdb.store.statistics.salvage._PAGE", 50)
+    monkeypatch.setattr("spmdb.store.stat_tables.salvage._SHORTEST_TRY", 1)
+    monkeypatch.setattr("spmdb.store.stat_tables.salvage._PAGE", 50)
     box, readable = rows("stat_box"), {}
     for node in torn:
         with suppress(sqlite3.DatabaseError):
@@ -330,7 +330,7 @@ def test_an_edited_definition_is_vouched_for_and_checked(cli, odd):
 
 @pytest.mark.parametrize("changed", [IDS[(11,)], IDS[(12,)] - 1], ids=["first", "last"])
 def test_the_smallest_sample_has_both_ends_of_a_level(cli, file, monkeypatch, changed):
-    monkeypatch.setattr("spmdb.jobs.statistics.definition._SAMPLE_SIZE", 1)
+    monkeypatch.setattr("spmdb.statistics.definition._SAMPLE_SIZE", 1)
     spmdb.add_statistic(file, "s", sql="0", to=11)
     assert "other values" in cli("stat add s --same-definition --sql", f"id = {changed}").err
 
@@ -338,7 +338,7 @@ def test_the_smallest_sample_has_both_ends_of_a_level(cli, file, monkeypatch, ch
 def test_vouching_does_not_bless_a_changed_value(cli, file, monkeypatch):
     spmdb.add_statistic(file, "s", sql="width", to=11)
     change(file, "UPDATE stat_s SET s = 99 WHERE id = 90")
-    monkeypatch.setattr("spmdb.jobs.statistics.definition._SAMPLE_SIZE", 1)
+    monkeypatch.setattr("spmdb.statistics.definition._SAMPLE_SIZE", 1)
     assert "do not match their digest" in cli("stat add s --same-definition --sql", "width + 0").err
     assert record("s").source == "width"
 
@@ -359,9 +359,9 @@ class Stopping:
 @pytest.mark.parametrize("overwrite", [False, True])
 @pytest.mark.parametrize("seconds", [0, 100])
 def test_ctrl_c_keeps_the_work_where_no_join_finds_it(file, monkeypatch, overwrite, seconds):
-    monkeypatch.setattr("spmdb.jobs.statistics.storing._SECONDS_BETWEEN_SAVES", seconds)
-    monkeypatch.setattr("spmdb.store.statistics.unfinished._VALUES_IN_A_ROW", 4)
-    monkeypatch.setattr("spmdb.jobs.statistics.definition._SAMPLE_SIZE", 1)
+    monkeypatch.setattr("spmdb.statistics.storing._SECONDS_BETWEEN_SAVES", seconds)
+    monkeypatch.setattr("spmdb.store.stat_tables.unfinished._VALUES_IN_A_ROW", 4)
+    monkeypatch.setattr("spmdb.statistics.definition._SAMPLE_SIZE", 1)
     if overwrite:
         spmdb.add_statistic(file, "odd", sql="7")
     for stop in (110, 125):
@@ -434,7 +434,7 @@ def test_ctrl_c_just_after_a_replacement_says_that_it_happened(cli, odd, monkeyp
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("spmdb.jobs.statistics.storing.notices.warning", interrupt)
+    monkeypatch.setattr("spmdb.statistics.storing.notices.warning", interrupt)
     outcome = cli("stat add odd --force --sql 1")
     assert (outcome.status, set(rows("stat_odd").values())) == (130, {1})
     assert ("removed 136 old values" in outcome.err, "kept" in outcome.err) == (True, False)

@@ -14,9 +14,9 @@ import pytest
 
 import spmdb
 from spmdb import Pile, SpmError
-from spmdb.api.statistics.given import read_given
 from spmdb.model.family import model_named
-from spmdb.reading.values.entries import of_cell
+from spmdb.statistics.input.entries import of_cell
+from spmdb.statistics.input.given import read_given
 from spmdb.writing.rows import guarded, write_rows
 
 PILES = [(), (1,), (2,), (1, 1), (3,), (2, 1), (1, 1, 1), (4,), (3, 1), (2, 2), (2, 1, 1), (1,) * 4]

@@ -9,7 +9,7 @@ from brute_family import Brute
 from helpers import change, query
 
 import spmdb
-from spmdb.arrays.statistics.table import BUILT_IN
+from spmdb.arrays.built_in.table import BUILT_IN
 
 FAMILIES = {"part_I": plain.part, "multiplicity_K": plain.multiplicity, "hooks_T": plain.hooks}
 

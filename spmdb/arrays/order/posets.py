@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spmdb import machine
+from spmdb.arrays.built_in import shapes
 from spmdb.arrays.columns import Flags, Numbers, widened
 from spmdb.arrays.pieces import Piece
 from spmdb.arrays.ranges import computed_pieces
-from spmdb.arrays.statistics import shapes
 from spmdb.model.models import Model
 from spmdb.progress import report, steps
 

@@ -93,7 +93,7 @@ def add(
 
 
 def _outcome(database: "spmdb.Database", name: str, filled: list[int], to: int | None) -> str:
-    from spmdb.api.statistics.adding import summary_of
+    from spmdb.api.adding import summary_of
 
     if filled:
         summary = summary_of(database, name, filled)
@@ -139,7 +139,7 @@ def list_statistics(
 
 
 def _list_built_in(name: str | None, form: opt.FormatName | None) -> None:
-    from spmdb.arrays.statistics.table import BUILT_IN, built_in
+    from spmdb.arrays.built_in.table import BUILT_IN, built_in
 
     entries = [entry for entry in BUILT_IN if name in (None, entry.name)]
     if name and not entries:

@@ -1,0 +1,172 @@
+"""Adding a statistic to a file, and dropping one. `Database` reads them."""
+
+import os
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import Any, TypeGuard
+
+from spmdb import limits
+from spmdb.api.database import Database
+from spmdb.arrays.built_in.table import built_in
+from spmdb.errors import UsageError
+from spmdb.files import PathLike, as_path
+from spmdb.model.family import model_named
+from spmdb.progress import Progress, notices, shown, watching
+from spmdb.reading.batches.tables import OWN_COLUMNS
+from spmdb.reading.sql_text import Statement
+from spmdb.shards.workers import require_one_way_to_work
+from spmdb.statistics import storing
+from spmdb.statistics.definition import Definition
+from spmdb.statistics.definitions.built_in import OfBuiltIn
+from spmdb.statistics.definitions.function import OfArrays, OfPiles
+from spmdb.statistics.definitions.listed import Copied, Listed, is_database
+from spmdb.statistics.definitions.sql import OfSql
+from spmdb.statistics.input.given import Values, ValueType, read_given
+from spmdb.statistics.plan import Request
+from spmdb.store.stat_tables import recorded
+from spmdb.store.stat_tables.recorded import NAME
+
+_TAKEN = (OWN_COLUMNS - {"size", "depth", "chain", "layer"}) | {"nodes", "value"}
+_RESERVED = {"below", "above"}
+"""Release 1.1.0 takes these for built-in by their names, so its `repair` would overwrite them."""
+
+
+def add_statistic(
+    path: PathLike,
+    name: str,
+    function: Callable[[Any], object] | str | None = None,
+    *,
+    arrays: bool = False,
+    sql: str | None = None,
+    values: Values | None = None,
+    column: str | None = None,
+    type: ValueType | None = None,
+    description: str = "",
+    to: int | None = None,
+    overwrite: bool = False,
+    same_definition: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    model: str | None = None,
+    progress: Progress | bool = False,
+) -> list[int]:
+    """Store a value for each pile of the levels that lack one, up to `to`. Returns those levels.
+
+    Give one definition, or none for a built-in statistic:
+
+    - a `function` of a `Pile`, or with `arrays` of a `PileArrays`, or its name as "FILE:FUNCTION".
+      It may run on Dask, as `write_shards` does: on local `workers`, or at a `scheduler`.
+    - an `sql` expression.
+    - `values`: a file, a dict, a Series or a DataFrame, where `column` may name that of the piles,
+      and `type` is "integer", "float" or "text". Or another database, whose statistic of this
+      name, or of the name `column`, is copied.
+
+    Raises StatisticError if a pile gets no value. It does so too if the statistic is there with
+    another definition, unless you `overwrite` it, or vouch that it is the `same_definition`.
+    Whatever stops it, the finished work is kept, and a later call goes on from there.
+
+    >>> add_statistic("spm.db", "odd", lambda pile: sum(h % 2 for h in pile), to=3)
+    [0, 1, 2, 3]
+    """
+    if not NAME.fullmatch(name) or name in _TAKEN:
+        raise UsageError(
+            f"A statistic cannot be called {name!r:.50}. Use up to 40 small letters, digits and _, "
+            "and not the name of one of spmdb's columns."
+        )
+    entry = built_in(name)
+    given = sum(each is not None for each in (function, sql, values))
+    if name in _RESERVED and given and not _names_a_database(values):
+        raise UsageError(f"{name} is built in, and takes no definition. Choose another name.")
+    if given > 1 or not (given or entry):
+        raise UsageError(
+            "Give one of --python, --sql and --input. Only a built-in statistic needs none: "
+            "see `spmdb stat list --built-in`."
+        )
+    if function is None and (arrays or workers is not None or scheduler):
+        raise UsageError("--arrays, --workers and --scheduler go with --python.")
+    if values is None and (column or type):
+        raise UsageError("--column and --type go with --input.")
+    if workers is not None or scheduler:
+        require_one_way_to_work(workers, scheduler)
+    request = Request(
+        name=name,
+        description=description,
+        to=None if to is None else limits.natural(to, "level"),
+        overwrite=overwrite,
+        same_definition=same_definition,
+        workers=workers,
+        scheduler=scheduler,
+    )
+    with shown(progress) as progress, watching(progress), Database(path, model=model) as database:
+        chosen, dependents = model_named(database.model), _computed_from(database, name)
+        definition: Definition
+        if function is not None:
+            definition = (OfArrays if arrays else OfPiles)(chosen, function)
+        elif sql is not None:
+            definition = OfSql(chosen, database, name, sql)
+        elif values is not None:
+            definition = _of_values(database, as_path(path), name, values, column, type)
+        elif entry:
+            definition = OfBuiltIn(chosen, entry)
+        with closing(definition):
+            filled = storing.add(as_path(path), definition, request, progress)
+    for other in dependents if overwrite else ():
+        notices.warning("%s was computed from the old %s. Add it again with --force.", other, name)
+    return filled
+
+
+def _names_a_database(values: Values | None) -> TypeGuard[PathLike]:
+    return isinstance(values, str | os.PathLike) and is_database(as_path(values))
+
+
+def _of_values(
+    database: Database,
+    path: Path,
+    name: str,
+    values: Values,
+    column: str | None,
+    kind: ValueType | None,
+) -> Definition:
+    model, top = model_named(database.model), database.top_level or 0
+    if not _names_a_database(values):
+        return Listed(model, read_given(values, model, top, name, column, kind))
+    if kind:
+        raise UsageError("A statistic of a database is copied exactly. Leave out --type.")
+    copied = Copied(model, as_path(values), column or name, top, path)
+    if copied.origin == "built-in" and column not in (None, name):
+        copied.origin = "input"  # spmdb cannot compute it under its new name
+    return copied
+
+
+def _computed_from(database: Database, name: str) -> list[str]:
+    """The statistics whose SQL uses this one."""
+    return [
+        each.name
+        for each in database.statistics()
+        if each.origin == "sql" and each.name != name and name in Statement(each.source).names
+    ]
+
+
+def summary_of(database: Database, name: str, levels: list[int]) -> str:
+    """What a statistic holds from the first of some levels to the last: "integers from 0 to 7"."""
+    connection, ids = database._sources.stored.connection, model_named(database.model).ids
+    span = range(ids.first_id(levels[0]), ids.of_level(levels[-1]).stop)
+    return ", and ".join(
+        f"{kind} from {least!r:.40} to {greatest!r:.40}"
+        if least != greatest
+        else f"{kind}, all {least!r:.40}"
+        for kind, least, greatest in recorded.extremes(
+            connection, recorded.readable(connection, name, levels), span
+        )
+    )
+
+
+def drop_statistic(path: PathLike, name: str, *, model: str | None = None) -> None:
+    """Remove a statistic with all its values. A notice says how many they were.
+
+    >>> _ = add_statistic("spm.db", "below")
+    >>> drop_statistic("spm.db", "below")
+    """
+    Database(path, model=model).close()
+    storing.drop(as_path(path), name)

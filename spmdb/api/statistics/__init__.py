@@ -1,1 +1,0 @@
-"""Statistics as users name and define them."""

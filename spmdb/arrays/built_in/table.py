@@ -1,0 +1,172 @@
+"""The one table of built-in statistics. To add one, write its function and give it a line here."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spmdb import limits
+from spmdb.arrays.built_in import dynamics, shapes
+from spmdb.arrays.columns import ColumnMatrix, Numbers, greatest, widened
+from spmdb.arrays.order.closure import reached
+from spmdb.arrays.order.posets import poset_of_levels
+from spmdb.arrays.pieces import Piece, piles_of
+from spmdb.arrays.rows import TALLEST_SPELLED, Integers, pile_lines
+from spmdb.arrays.tables import ArrayTable, values_of
+from spmdb.model import piles
+from spmdb.model.models import Model
+
+
+class PileStatistic(Protocol):
+    """A value for each pile: a column of `nodes`, a built-in statistic, or one of a file."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def kind(self) -> type:
+        """The int, float or str that holds all its values exactly."""
+
+    def of(self, piece: Piece) -> NDArray[Any]:
+        """The value of each pile. Integers may be in a narrow type, and flags stand for 1 and 0."""
+
+
+def _anywhere(model: Model, level: int) -> None:
+    """Most statistics have a value for every pile."""
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    """An entry of the table. A name that ends in a capital letter stands for a family."""
+
+    name: str
+    sentence: str
+    function: Callable[..., Numbers]
+    """Takes a piece, and in a family also the number for the letter."""
+    require: Callable[[Model, int], None] = _anywhere
+    """Raises an error unless it has values up to this level of this model."""
+    is_costly: bool = False
+    """Whether one value takes its whole level, so that a stored copy is worth reading."""
+    kind: type = int
+    arguments: Sequence[int] = ()
+
+    def of(self, piece: Piece) -> Numbers:
+        return self.function(piece, *self.arguments)
+
+
+def _of_shape(function: Callable[..., Numbers]) -> Callable[..., Numbers]:
+    return lambda piece, *arguments: function(piece.columns, *arguments)
+
+
+def _in_model(function: Callable[[ColumnMatrix, Model], Numbers]) -> Callable[[Piece], Numbers]:
+    return lambda piece: function(piece.columns, piece.model)
+
+
+def _texts(piece: Piece) -> NDArray[Any]:
+    if greatest(piece.columns[0]) <= TALLEST_SPELLED:
+        return np.array(pile_lines(piece.columns.T).decode().split(), object)
+    return np.array([piles.text(s) for s in piles_of(piece.columns)], object)
+
+
+@lru_cache(maxsize=2)
+def _reached_in_level(model: Model, level: int, downwards: bool) -> Integers:
+    return reached(poset_of_levels(model, range(level, level + 1), model.title(level)), downwards)
+
+
+def _reached(downwards: bool) -> Callable[[Piece], Numbers]:
+    return lambda piece: piece.from_whole_levels(
+        lambda level: _reached_in_level(piece.model, level, downwards)
+    )
+
+
+def _require_ids(model: Model, level: int) -> None:
+    limits.RANKED_LEVEL.check(level)
+
+
+def _require_pairs(model: Model, level: int) -> None:
+    model.require_level_within(level, limits.PAIRED_PILES, "below and above")
+
+
+def _require_parallel_steps(model: Model, level: int) -> None:
+    model.require_spm("the statistic parallel_steps")
+    limits.PARALLEL_STEPS_LEVEL.check(level)
+
+
+# fmt: off
+NODE_COLUMNS = (
+    BuiltIn("id", "Its number in every file of its model.", lambda piece: piece.ids, _require_ids),
+    BuiltIn("level", "The number of grains.", lambda piece: piece.levels),
+    BuiltIn("pile", "Its text, such as [4,2,1].", _texts, kind=str),
+    BuiltIn("height", "The first part.", _of_shape(shapes.height)),
+    BuiltIn("width", "The number of parts.", _of_shape(shapes.width)),
+    BuiltIn("stairs", "The number of leading steps.", _of_shape(shapes.stairs)),
+    BuiltIn("falls", "The sum of (i-1) times part i.", _of_shape(shapes.falls)),
+    BuiltIn("n_tag", "In spm, the k of the subtree N_k that it is the root of, if any.",
+            _in_model(dynamics.n_tag)),
+    BuiltIn("x_tag", "In spm, the greatest k of a subtree X_k that it is the root of, if any.",
+            _in_model(dynamics.x_tag)),
+)
+
+BUILT_IN = (
+    *NODE_COLUMNS,
+    BuiltIn("durfee", "The side of the Durfee square.", _of_shape(shapes.durfee)),
+    BuiltIn("dyson_rank", "The height less the width.", _of_shape(shapes.dyson_rank)),
+    BuiltIn("crank", "The crank of Andrews and Garvan.", _of_shape(shapes.crank)),
+    BuiltIn("smallest", "The last part.", _of_shape(shapes.smallest)),
+    BuiltIn("different_parts", "How many sizes of part occur.", _of_shape(shapes.different_parts)),
+    BuiltIn("odd_parts", "How many parts are odd.", _of_shape(shapes.odd_parts)),
+    BuiltIn("most_repeats", "How often the most frequent size occurs.",
+            _of_shape(shapes.most_repeats)),
+    BuiltIn("part_I", "Part number I, or 0 if there is none.", _of_shape(shapes.part)),
+    BuiltIn("multiplicity_K", "How many parts equal K.", _of_shape(shapes.multiplicity)),
+    BuiltIn("hooks_T", "How many grains have hook length T.", _of_shape(shapes.hooks)),
+    BuiltIn("strict", "1 if no two parts are equal.", _of_shape(shapes.strict)),
+    BuiltIn("self_conjugate", "1 if it is its conjugate.", _of_shape(shapes.self_conjugate)),
+    BuiltIn("graphical", "1 if the parts are the degrees of a simple graph.",
+            _of_shape(shapes.graphical)),
+    BuiltIn("symplectic", "1 if each odd size occurs an even number of times.",
+            _of_shape(shapes.symplectic)),
+    BuiltIn("orthogonal", "1 if each even size occurs an even number of times.",
+            _of_shape(shapes.orthogonal)),
+    BuiltIn("out_degree", "The number of its successors in its whole level.",
+            _in_model(dynamics.out_degree)),
+    BuiltIn("in_degree", "The number of its predecessors in its whole level.",
+            _in_model(dynamics.in_degree)),
+    BuiltIn("below", "The number of piles of its level that a pile reaches, itself included.",
+            _reached(downwards=True), _require_pairs, is_costly=True),
+    BuiltIn("above", "The number of piles of its level that reach a pile, itself included.",
+            _reached(downwards=False), _require_pairs, is_costly=True),
+    BuiltIn("parallel_steps", "In spm, the steps to the fixed point if all cliffs fall at once.",
+            _of_shape(dynamics.parallel_steps), _require_parallel_steps),
+)
+# fmt: on
+
+
+def built_in(name: str) -> BuiltIn | None:
+    """The entry for a name such as "durfee" or "part_2", or None if there is none."""
+    member = re.fullmatch(r"(.+_)([1-9][0-9]{0,17})", name)
+    for entry in BUILT_IN:
+        stem, letter = entry.name[:-1], entry.name[-1]
+        if not letter.isupper() and name == entry.name:
+            return entry
+        if letter.isupper() and member and member[1] == stem:
+            sentence = re.sub(rf"\b{letter}\b", member[2], entry.sentence)
+            return replace(entry, name=name, sentence=sentence, arguments=[int(member[2])])
+    return None
+
+
+def values_on(statistic: PileStatistic, piece: Piece) -> list[Any]:
+    """The value of each pile of a piece as a Python object, or None where a tag is absent."""
+    return values_of(statistic.name, widened(statistic.of(piece)))
+
+
+def node_table(piece: Piece) -> ArrayTable:
+    """The rows of `tagged_nodes` for a piece."""
+    return {
+        entry.name: piece.columns.T if entry.name == "pile" else widened(entry.of(piece))
+        for entry in NODE_COLUMNS
+    }

@@ -1,1 +1,0 @@
-"""`stat add` and `stat drop`, and what `verify` and `repair` do about statistics."""

@@ -1,0 +1,1 @@
+"""What a user holds: a `Pile`, a stream of results, and the functions that need only piles."""

@@ -1,0 +1,86 @@
+"""Maps from piles to piles: χ and π into the infinite model, and the conjugate."""
+
+from spmdb import limits
+from spmdb.errors import NotInModelError, UsageError
+from spmdb.model import piles
+from spmdb.model.family import DOMINANCE
+from spmdb.model.models import Model
+from spmdb.model.piles import Columns
+from spmdb.objects.pile import Pile, PileLike, unwrap
+
+
+def _finite(value: PileLike, name: str, model: str | None) -> tuple[Model, Columns]:
+    (s,), (chosen, infinite) = unwrap(value, model=model)
+    if infinite:
+        raise UsageError(f"{name} takes a finite pile. For the way back, use its inverse.")
+    return chosen, s
+
+
+def _tail(value: PileLike, name: str, model: str | None) -> tuple[Model, Columns]:
+    (s,), (chosen, infinite) = unwrap(value, model=model)
+    if not infinite:
+        raise UsageError(f"The inverse of {name} takes a pile of SPM(∞), such as inf,2,1.")
+    return chosen, s
+
+
+def chi(pile: PileLike, *, model: str | None = None) -> Pile:
+    """χ(s) = (∞, s_1, s_2, ...), the isomorphism onto SPM(∞). Inverse: `chi_inverse`.
+
+    >>> chi([4, 2, 1])
+    Pile('[inf,4,2,1]')
+    """
+    return Pile._of(*_finite(pile, "χ", model), infinite=True)
+
+
+def chi_inverse(pile: PileLike, *, model: str | None = None) -> Pile:
+    """The finite pile that χ takes to this one.
+
+    >>> chi_inverse("inf,4,2,1")
+    Pile([4, 2, 1])
+    """
+    return Pile._of(*_tail(pile, "χ", model))
+
+
+def pi(pile: PileLike, *, model: str | None = None) -> Pile:
+    """π(s) = (∞, s_2, s_3, ...), which embeds a level in SPM(∞). Inverse: `pi_inverse`.
+
+    >>> pi([4, 2, 1])
+    Pile('[inf,2,1]')
+    """
+    chosen, s = _finite(pile, "π", model)
+    chosen.require_spm("the map π")
+    return Pile._of(chosen, s[1:], infinite=True)
+
+
+def pi_inverse(pile: PileLike, level: int, *, model: str | None = None) -> Pile:
+    """The pile of a level that π takes to this one. Raises NotInModelError if there is none.
+
+    >>> pi_inverse("inf,2,1", 7)
+    Pile([4, 2, 1])
+    """
+    chosen, tail = _tail(pile, "π", model)
+    chosen.require_spm("the map π")
+    level = limits.GRAINS.check(level)
+    height = piles.height(tail)
+    lowest = sum(tail) + height + bool(tail and chosen.clash((height, *tail)))
+    if level < lowest:
+        raise NotInModelError(
+            f"No pile of level {level} maps to {piles.text(tail, True)}. "
+            f"The lowest level that has one is {lowest}."
+        )
+    return Pile([level - sum(tail), *tail])
+
+
+def conjugate(pile: PileLike) -> Pile:
+    """The partition whose columns are the rows of this one. It turns the dominance order over.
+
+    >>> conjugate([4, 2, 1])
+    Pile([3, 2, 1, 1], model='dominance')
+    """
+    if isinstance(given := getattr(pile, "pile", pile), Pile) and given._model is not DOMINANCE:
+        raise UsageError(f"Only the model dominance has the conjugate, and this is {given.model}.")
+    (s,), setting = unwrap(pile, model=DOMINANCE.name)
+    if setting.infinite:
+        raise UsageError("An infinite pile has no conjugate, since it would have no last column.")
+    limits.Limit("number of columns in the conjugate", limits.COLUMNS.most).check(piles.height(s))
+    return setting.pile(piles.conjugate(s))

@@ -1,0 +1,139 @@
+"""The order, for piles of any levels or of SPM(∞). Shot vectors decide it, so no file is read."""
+
+from spmdb import limits
+from spmdb.errors import UsageError
+from spmdb.model import intervals, order
+from spmdb.model.family import model_named
+from spmdb.model.order import Relation
+from spmdb.model.ranking import Dice
+from spmdb.model.spm import parallel
+from spmdb.objects.pile import Arrow, Pile, PileLike, unwrap
+from spmdb.objects.streams import ShownList, Stream
+
+
+def compare(a: PileLike, b: PileLike, *, model: str | None = None) -> Relation:
+    """Whether `a` is "above", "below", "equal" or "incomparable" to `b`. Falls lead down.
+
+    >>> compare([6], [3, 2, 1]), compare("5,2,2,1", "4,3,3")
+    ('above', 'incomparable')
+    """
+    return order.compare(*unwrap(a, b, model=model)[0])
+
+
+def inf(first: PileLike, *others: PileLike, model: str | None = None) -> Pile:
+    """The highest pile that all the given ones reach: their meet. Dual: `sup`.
+
+    >>> inf([3, 2, 1], [7, 2])
+    Pile([6, 2, 1])
+    """
+    given, setting = unwrap(first, *others, model=model)
+    return setting.pile(order.inf(*given))
+
+
+def sup(first: PileLike, *others: PileLike, model: str | None = None) -> Pile:
+    """The lowest pile that reaches all the given ones: their join. Dual: `inf`.
+
+    It depends on the model, since a larger one has more piles to choose from.
+
+    >>> sup([5, 2, 2, 1], [4, 3, 3])
+    Pile([5, 3, 2])
+    """
+    given, setting = unwrap(first, *others, model=model)
+    return setting.pile(order.sup(setting.model, *given))
+
+
+def mobius(a: PileLike, b: PileLike, *, model: str | None = None) -> int:
+    """The Möbius function of two piles, in either order. It is 0 if they are incomparable.
+
+    >>> mobius([6, 3, 1], [5, 3, 2])
+    1
+    """
+    given, setting = unwrap(a, b, model=model)
+    ends = order.upper_first(*given)
+    return order.mobius(setting.model, *ends) if ends else 0
+
+
+def chains(a: PileLike, b: PileLike, *, model: str | None = None) -> int:
+    """The number of ways down from the upper pile to the lower. It is 0 if they are incomparable.
+
+    Raises LimitError if too many piles lie between them.
+
+    >>> chains([12], fixed_point(12))
+    510
+    """
+    given, setting = unwrap(a, b, model=model)
+    ends = order.upper_first(*given)
+    return intervals.Interval(setting.model, *ends).chains() if ends else 0
+
+
+def route(
+    a: PileLike,
+    b: PileLike,
+    *,
+    longest: bool = False,
+    shortest: bool = False,
+    model: str | None = None,
+) -> list[Arrow]:
+    """One sequence of edges from the upper pile to the lower. Empty if they are incomparable.
+
+    >>> [(label, str(pile)) for label, pile in route([4], [2, 1, 1])]
+    [(1, '[3,1]'), (1, '[2,2]'), (2, '[2,1,1]')]
+
+    Outside SPM they differ in length, and you may ask for a `longest` or a `shortest` one. The
+    latter is searched for, and raises LimitError if too many piles lie between the two.
+
+    >>> top, bottom = [12], fixed_point(12, model="dominance")
+    >>> len(route(top, bottom, longest=True)), len(route(top, bottom, shortest=True))
+    (28, 20)
+    """
+    if longest and shortest:
+        raise UsageError("Ask for a longest or a shortest route, but not both.")
+    find = intervals.route
+    if longest:
+        find = intervals.longest_route
+    elif shortest:
+        find = intervals.shortest_route
+    given, setting = unwrap(a, b, model=model)
+    ends = order.upper_first(*given)
+    return ShownList(map(setting.arrow, find(setting.model, *ends) if ends else []))
+
+
+def parallel_route(pile: PileLike, *, model: str | None = None) -> Stream[Pile]:
+    """A pile of SPM, and the pile after each step in which a grain falls from every cliff at once.
+
+    The last is the fixed point. An infinite pile has none, and raises UsageError.
+
+    >>> [str(pile) for pile in parallel_route([6])]
+    ['[6]', '[5,1]', '[4,2]', '[3,2,1]']
+    """
+    (s,), setting = unwrap(pile, model=model)
+    setting.model.require_spm("the parallel dynamics")
+    if setting.infinite:
+        raise UsageError(
+            "An infinite column never stops falling, so its parallel route has no end. "
+            "Give a finite pile."
+        )
+    return Stream(map(setting.pile, parallel.route(s)))
+
+
+def random_route(a: PileLike, b: PileLike, *, seed: int, model: str | None = None) -> list[Arrow]:
+    """One of the `chains`, each with exactly the same chance. A seed gives the same one everywhere.
+
+    >>> len(random_route([10], fixed_point(10), seed=1))
+    10
+    """
+    given, setting = unwrap(a, b, model=model)
+    dice = Dice(f"route {limits.natural(seed, 'seed')}")
+    ends = order.upper_first(*given)
+    found = intervals.Interval(setting.model, *ends).random_route(dice) if ends else []
+    return ShownList(map(setting.arrow, found))
+
+
+def fixed_point(level: int, *, model: str | None = None) -> Pile:
+    """The bottom of a level, from which no grain can fall.
+
+    >>> fixed_point(8), fixed_point(8).falls
+    (Pile([3, 2, 2, 1]), 9)
+    """
+    chosen = model_named(model)
+    return Pile._of(chosen, chosen.fixed_point(level))

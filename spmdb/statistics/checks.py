@@ -1,0 +1,151 @@
+"""What `verify` can say of the statistics in a file, and what is done about a wrong one.
+
+A user's values cannot be grown again. So those that are in doubt are set aside, and never deleted.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from sqlalchemy import Connection, and_, func, select, true
+
+from spmdb.arrays.built_in.table import built_in, values_on
+from spmdb.arrays.ranges import computed_pieces
+from spmdb.errors import LimitError, UsageError
+from spmdb.model.models import Model
+from spmdb.progress import report
+from spmdb.store.opening import format_version
+from spmdb.store.schema import OWN_KEYS, meta
+from spmdb.store.stat_tables import recorded
+from spmdb.store.stat_tables.aside import set_aside
+from spmdb.store.stat_tables.recorded import KEY, ORIGINS, Record, Value
+from spmdb.store.stat_tables.salvage import Salvage, statistic_shaped
+from spmdb.verdicts import Fault
+from spmdb.wording import counted, levels_text
+
+
+def is_built_in(record: Record) -> bool:
+    """Whether spmdb can compute its values again. Its origin says so, and never its name alone."""
+    return record.origin == "built-in" and built_in(record.name) is not None
+
+
+def _computed_again(model: Model, record: Record, level: int) -> list[Value] | None:
+    """The values of a built-in statistic on a level, or None if there are none to compute."""
+    if not (is_built_in(record) and (entry := built_in(record.name))):
+        return None
+    try:
+        entry.require(model, level)
+    except (LimitError, UsageError):
+        return None
+    return [value for piece in computed_pieces(model, level) for value in values_on(entry, piece)]
+
+
+def _wrong_levels(
+    connection: Connection, model: Model, record: Record, level_count: int, quick: bool
+) -> Iterator[tuple[int, str]]:
+    for level in record.digests:
+        report(f"The statistic {record.name}, level {level}")
+        if level >= level_count:
+            yield level, "it is marked complete on a level that is not stored"
+            continue
+        found = recorded.stored_values(connection, record, model.ids.of_level(level))
+        if not set(map(type, found)) <= {int, float, str}:
+            yield level, "a value is missing"
+        elif not record.vouches_for(level, found):
+            yield level, "its values or its definition do not match their digest"
+        elif is_built_in(record) and not quick and found != _computed_again(model, record, level):
+            yield level, "its values are not those that spmdb computes"
+
+
+def first_fault(
+    connection: Connection, model: Model, level_count: int, quick: bool
+) -> Fault | None:
+    for record in recorded.read_records(connection).values():
+        name = record.table.name
+        if not recorded.has_its_table(connection, record):
+            return Fault("it is missing or altered", name, in_statistic=True)
+        for level, problem in _wrong_levels(connection, model, record, level_count, quick):
+            return Fault(problem, name, level, in_statistic=True)
+        rows = connection.scalar(select(func.count()).select_from(record.table))
+        if rows != sum(map(model.ids.level_size, record.digests)):
+            return Fault("it has values outside its complete levels", name, in_statistic=True)
+    return None
+
+
+def mend(
+    connection: Connection, model: Model, level_count: int, quick: bool = False
+) -> Iterator[str]:
+    """Leave in each statistic only what can be vouched for. Yields a notice for each change."""
+    keys = connection.scalars(select(meta.c.key).where(meta.c.key.not_in(OWN_KEYS))).all()
+    foreign = [key for key in keys if format_version(connection) == 1 or not KEY.fullmatch(key)]
+    if foreign:
+        count, table = set_aside(connection, meta, "meta", meta.c.key.in_(foreign))
+        yield f"Set aside {counted(count, 'row')} of meta that spmdb did not write, in {table}."
+    for record in recorded.read_records(connection).values():
+        if recorded.has_its_table(connection, record):
+            yield from _mend_values(connection, model, record, level_count, quick)
+            continue
+        _, table = set_aside(connection, meta, f"{record.name}_meta", record.meta_rows)
+        is_there = recorded.creation_of(connection, record.table.name)
+        fate = "has been altered, and stays as one of your own" if is_there else "is gone"
+        yield (
+            f"The table {record.table.name} {fate}. So {record.name} is no longer a statistic, "
+            f"and its description and source are set aside in the table {table}."
+        )
+
+
+def _with_true_origin(connection: Connection, model: Model, record: Record) -> Record:
+    """The record with the origin that its lowest level's digest proves, if there is one."""
+    level = min(record.digests, default=0)
+    found = recorded.stored_values(connection, record, model.ids.of_level(level))
+    candidates = (replace(record, origin=origin) for origin in ORIGINS)
+    return next((each for each in candidates if each.vouches_for(level, found)), record)
+
+
+def _mend_values(
+    connection: Connection, model: Model, stated: Record, level_count: int, quick: bool
+) -> Iterator[str]:
+    record = _with_true_origin(connection, model, stated)
+    if record != stated:
+        recorded.describe(connection, record)
+    wrong = dict(_wrong_levels(connection, model, record, level_count, quick))
+    right = {n: _computed_again(model, record, n) for n in wrong if n < level_count}
+    # A digest that the true values match shows that nothing of the user's was ever there.
+    kept = [
+        n for n in record.digests if n not in wrong or record.vouches_for(n, right.get(n) or [])
+    ]
+    key = record.table.c.id
+    outside = (~key.between(ids[0], ids[-1]) for ids in map(model.ids.of_level, kept))
+    count, table = set_aside(connection, record.table, record.name, and_(true(), *outside))
+    recorded.forget_levels(connection, record, list(wrong))
+    for level, found in right.items():
+        if found:
+            recorded.write_level(connection, record, level, model.ids.of_level(level), found)
+    if count:
+        yield (
+            f"Set aside {counted(count, 'value')} of {record.name} that no digest vouches for, "
+            f"in the table {table}."
+        )
+    remaining = sorted({*(n for n in record.digests if n not in wrong), *filter(right.get, right)})
+    if count or len(remaining) < len(record.digests):
+        yield f"{record.name} now has {levels_text(remaining)}. `stat add` fills what is missing."
+
+
+def mend_salvaged(fresh: Connection, salvage: Salvage) -> Iterator[str]:
+    """Set aside the values whose record could not be read. Yields a notice for each loss."""
+    for table in sorted(salvage.damaged - {meta.name}):
+        yield f"The table {table} is damaged, and some or all of its values cannot be read."
+    if meta.name not in salvage.damaged:
+        return
+    records = recorded.read_records(fresh)
+    for bare in statistic_shaped(fresh):
+        keys = set(fresh.scalars(select(meta.c.key).where(bare.meta_rows)))
+        if parts := [part for part in ("description", "source") if bare.key(part) not in keys]:
+            yield f"The damaged table meta has lost the {' and '.join(parts)} of {bare.name}."
+        if bare.name not in records:  # an empty record, so that `mend` looks at its values
+            recorded.describe(fresh, bare)
+
+
+def cut(connection: Connection, levels: Sequence[int]) -> None:
+    """Leave only these levels in the records of a copy."""
+    for record in recorded.read_records(connection).values():
+        recorded.forget_levels(connection, record, [n for n in record.digests if n not in levels])

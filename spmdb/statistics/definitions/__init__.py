@@ -1,0 +1,1 @@
+"""The kinds of `Definition`, one to a file."""

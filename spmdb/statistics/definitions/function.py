@@ -1,0 +1,106 @@
+"""A statistic that a Python function defines."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from spmdb.arrays.pieces import piles_of
+from spmdb.arrays.ranges import ComputedPiece
+from spmdb.arrays.rows import pieces
+from spmdb.errors import StatisticError
+from spmdb.model.models import Model
+from spmdb.objects.pile import Pile
+from spmdb.objects.streams import PileArrays
+from spmdb.statistics.definition import Definition
+from spmdb.statistics.definitions.function_text import (
+    OUTSIDE_VALUES,
+    Function,
+    outside_values_of,
+    sources_of,
+)
+from spmdb.statistics.values import no_value, storable
+from spmdb.store.stat_tables.recorded import Value
+from spmdb.user_code import FunctionInFile, error_text
+
+_USERS_ERRORS = (Exception, SystemExit)
+
+
+class OfPiles(Definition):
+    """A function of one `Pile`, given as itself or as "FILE:FUNCTION"."""
+
+    origin = "python"
+
+    def __init__(self, model: Model, given: Function | str) -> None:
+        super().__init__(model)
+        self._given = FunctionInFile.named(given) if isinstance(given, str) else given
+        if isinstance(self._given, FunctionInFile):
+            self.source = self._given.source(with_helpers=True)
+            self._weaker_sources = {self._given.source(with_helpers=False)}
+        else:
+            text, former = sources_of(self._given)
+            self.source = text + outside_values_of(self._given)
+            self._weaker_sources = {text, former or text}
+
+    def resembles(self, source: str) -> bool:
+        """Whether a source lacks its helpers, as in release 1.1.0, or has other outside values."""
+        return source.partition(OUTSIDE_VALUES)[0] in self._weaker_sources
+
+    @property
+    def _function(self) -> Function:
+        return self._given.function if isinstance(self._given, FunctionInFile) else self._given
+
+    def close(self) -> None:
+        if isinstance(self._given, FunctionInFile):
+            self._given.close()
+
+    def values(self, level: int, ids: range) -> Iterator[Value]:
+        for some in pieces(ids):
+            for node, result in zip(some, self._results(level, some), strict=True):
+                try:
+                    value = storable(result)
+                except (ValueError, TypeError) as error:
+                    raise no_value(self.model, node, error) from error
+                yield value
+
+    def _results(self, level: int, ids: range) -> Iterator[object]:
+        function, model = self._function, self.model
+        for node, s in zip(ids, piles_of(ComputedPiece(model, level, ids).columns), strict=True):
+            try:
+                result = function(Pile._of(model, s))
+            except _USERS_ERRORS as error:
+                raise self._failure(node, error) from error
+            yield result
+
+    def _failure(self, node: int, error: BaseException) -> StatisticError:
+        advice = ""
+        if isinstance(error, AttributeError) and isinstance(error.obj, Pile):
+            advice = (
+                "A Pile is not SageMath's Partition. Where SageMath is installed, make one with "
+                "`from sage.combinat.partition import Partition` and `Partition(list(pile))`."
+            )
+        elif node == 0 and isinstance(error, IndexError | ValueError | ZeroDivisionError):
+            advice = "The empty pile needs a value too, as in `if not pile: return 0`."
+        return no_value(self.model, node, error_text(error), advice)
+
+
+class OfArrays(OfPiles):
+    """A function of a `PileArrays`, which returns a value for each of its piles."""
+
+    origin = "arrays"
+
+    def _results(self, level: int, ids: range) -> Iterator[object]:
+        piece = PileArrays(ComputedPiece(self.model, level, ids))
+        try:
+            result: Any = self._function(piece)
+            is_a_column = np.ndim(result) == 1 and len(result) == len(ids)
+        except _USERS_ERRORS as error:
+            if len(ids) > 1:
+                for half in (ids[: len(ids) // 2], ids[len(ids) // 2 :]):  # to find the pile
+                    self._results(level, half)
+            raise self._failure(ids[0], error) from error
+        if not is_a_column:
+            cause = "the function must return one value for each pile of its piece"
+            raise no_value(self.model, ids[0], cause)
+        column: Iterable[object] = result.tolist() if isinstance(result, np.ndarray) else result
+        return iter(column)

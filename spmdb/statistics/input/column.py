@@ -1,0 +1,246 @@
+"""One type for a whole column of values. A doubtful reading is refused, or gets a notice."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+from spmdb.errors import StatisticError
+from spmdb.reading.batches.ids import looks_rounded
+from spmdb.statistics.input.entries import Entry, Mark, Spelling
+from spmdb.statistics.input.numerals import Number, Readings, is_whole, readings
+
+ValueType = Literal["integer", "float", "text"]
+
+_MISSING = re.compile(
+    r"""| n/?a | n\.a\. | <na> | [-+]?nan | np\.float64\(nan\) | null | none | nil | \\N
+      | missing(\[.*\])? | indeterminate | undefined | \$failed
+      | \#(n/a|nv|n/[bd]|[^\W\d][\w/]*[!?]) | \#{3,} | err:[0-9]+    # a spreadsheet's errors""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_MISSING_AMONG_NUMBERS = re.compile(r"[-–—?.]+|fail|nothing", re.IGNORECASE)
+_PADDED = re.compile(r"[-+]?0[0-9]+")
+_UNTYPED = (Mark.NONE, Mark.DECIMAL_POINT)
+_SHORTENED_FROM = 10**11
+"""From here on, a spreadsheet saves an integer as it shows it: rounded, and with an exponent."""
+_EXACT_IN_A_FLOAT = 2**53
+
+
+class Column:
+    """The type of some entries, which is `asked` if that is given, and each value in that type.
+
+    Every entry has a say in the type, so that it does not depend on the levels that are stored.
+    `notices` is what to tell the user, once the values have turned out to be storable.
+    """
+
+    def __init__(self, entries: Iterable[Entry], asked: ValueType | None) -> None:
+        self._asked = asked
+        self.notices: list[str] = []
+        self._places: dict[Spelling, str] = {}
+        for entry in entries:
+            self._places.setdefault(entry.value, entry.place)
+        self._numbers: dict[Spelling, Number] = {}
+        self._missing = {each for each in self._places if self._is_missing(each)}
+        self.type: ValueType = "text" if asked == "text" else self._choose_type()
+        if asked == "text":
+            for blank in [each for each in self._places if each.mark in _UNTYPED and not each.text]:
+                self._tell(blank, "is a blank cell, which is stored as the empty text.")
+
+    def value(self, spelling: Spelling) -> int | float | str:
+        """A value in the column's type. Raises StatisticError, which names no place yet."""
+        shown = _shown(spelling)
+        if spelling in self._missing:
+            advice = "Fill it in, or leave its pile out."
+            if spelling.mark in _UNTYPED:
+                advice += " If it is meant as a text, add --type text."
+            raise StatisticError(f"The value is missing ({shown}). {advice}")
+        if self.type == "text":
+            if "\ufffd" in spelling.text and spelling.mark is not Mark.TEXT:
+                raise StatisticError(f"{shown} has lost a letter. Save the file again, as UTF-8.")
+            return spelling.text
+        if spelling not in self._numbers:
+            raise StatisticError(f"{shown} is not a number. Correct it, or use --type text.")
+        number = self._numbers[spelling]
+        if self.type == "float":
+            return self._float(number, shown)
+        if not is_whole(number):
+            raise StatisticError(f"{shown} is not an integer. Correct it, or use --type float.")
+        if not -(2**63) <= number.value < 2**63:
+            raise StatisticError(
+                f"{shown} is an integer past 64 bits. Keep its digits with --type text, "
+                "or round it with --type float."
+            )
+        return int(number.value)
+
+    def _float(self, number: Number, shown: str) -> float:
+        rounded = float(number.value)
+        if rounded != number.value and (math.isinf(rounded) or not rounded):
+            raise StatisticError(f"{shown} is out of the range of a float. Use --type text.")
+        if rounded != number.value and number.form == "integer" and not self._asked:
+            raise StatisticError(
+                f"{shown} would be rounded, since other values make this a column of floats. "
+                "Allow that with --type float, or keep its digits with --type text."
+            )
+        return rounded
+
+    def _is_missing(self, spelling: Spelling) -> bool:
+        if spelling.mark in _UNTYPED and self._asked != "text":
+            return bool(_MISSING.fullmatch(spelling.text))
+        return spelling.mark is Mark.MISSING
+
+    def _tell(self, spelling: Spelling, what: str) -> None:
+        self.notices.append(f"{self._places[spelling]}: {_shown(spelling)} {what}")
+
+    def _refusal(self, spelling: Spelling, why: str) -> StatisticError:
+        return StatisticError(f"{self._places[spelling]}: {_shown(spelling)} {why}")
+
+    def _choose_type(self) -> ValueType:
+        """Choose the type. On the way, read the numbers, and note what is doubtful."""
+        given = [each for each in self._places if each not in self._missing]
+        found = {each: readings(each.text) for each in given}
+        if not self._asked and self._is_text(found):
+            return "text"
+        found = {each: meanings for each, meanings in found.items() if meanings}
+        mark = self._decimal_mark(found)
+        self._numbers = {each: means.get(mark) or means["."] for each, means in found.items()}
+        chosen = self._asked or self._type_of_numbers()
+        self._tell_of_doubts(chosen)
+        return chosen
+
+    def _is_text(self, found: dict[Spelling, Readings]) -> bool:
+        """Whether some value makes the column one of texts. If so, there is a notice of why.
+
+        A mark such as `-` or `?` does not, if all else is numbers: it then counts as missing.
+        """
+        if texts := [each for each in found if each.mark is Mark.TEXT]:
+            if numbers := [each for each in found if each.mark is Mark.NUMBER]:
+                raise self._refusal(
+                    texts[0],
+                    f"is a text, but {numbers[0].text:.40} is a number. A statistic has one type: "
+                    "choose it with --type integer, float or text.",
+                )
+            return True
+        words = [each for each in found if each.mark is Mark.QUOTED or not found[each]]
+        blanks = [
+            each
+            for each in words
+            if each.mark in _UNTYPED and _MISSING_AMONG_NUMBERS.fullmatch(each.text)
+        ]
+        if blanks == words and len(words) < len(found):
+            self._missing.update(blanks)
+            words = []
+        fractions = [
+            each for each, means in found.items() if "." in means and means["."].form == "fraction"
+        ]
+        stored = "so all the values are stored as texts, which do not compare as numbers."
+        if words:
+            self._tell(words[0], f"is a text, {stored} If that is meant, --type text says so.")
+        elif fractions:
+            self._tell(fractions[0], f"is a fraction, {stored} For floats, add --type float.")
+        elif padded := _word_of_digits(list(found)):
+            self._tell(padded, f"begins with 0, {stored} For numbers, add --type integer.")
+        else:
+            return False
+        return True
+
+    def _decimal_mark(self, found: dict[Spelling, Readings]) -> str:
+        """The mark under which all values are numbers. Refuses if both are, and they differ."""
+        witnesses: dict[str, Spelling] = {}
+        for each, meanings in found.items():
+            if len(meanings) == 1:
+                witnesses.setdefault(next(iter(meanings)), each)
+        if len(witnesses) == 2:
+            raise self._refusal(
+                witnesses[","],
+                f"and {_shown(witnesses['.'])} ({self._places[witnesses['.']].lower()}) do not "
+                "have the same decimal mark. Write them alike, or use --type text.",
+            )
+        if witnesses:
+            return next(iter(witnesses))
+        doubtful = [each for each, meanings in found.items() if meanings["."] != meanings[","]]
+        if all(each.mark is Mark.NUMBER for each in doubtful):
+            return "."
+        return self._guess_decimal_mark(doubtful, found)
+
+    def _guess_decimal_mark(self, doubtful: list[Spelling], found: dict[Spelling, Readings]) -> str:
+        """The decimal mark of values like 1,800, where no other value shows it."""
+        first = doubtful[0]
+        meanings = found[first]
+        decimal, grouping = sorted(meanings, key=lambda mark: abs(float(meanings[mark].value)))
+        if mixed := [each for each in doubtful if decimal not in each.text]:
+            raise self._refusal(
+                first, f"and {_shown(mixed[0])} can each be read in two ways. Write them alike."
+            )
+        small, large = (f"{float(meanings[mark].value):g}" for mark in (decimal, grouping))
+        is_likely = decimal == "." and first.mark is Mark.DECIMAL_POINT
+        stand_alone = len(doubtful) == len(found)
+        if self._asked == "integer":
+            are_whole = all(is_whole(found[each][decimal]) for each in doubtful)
+            chosen = decimal if is_likely and are_whole and stand_alone else grouping
+        elif self._asked == "float":
+            chosen = decimal
+        elif is_likely and (stand_alone or not any(each.text.endswith("0") for each in doubtful)):
+            chosen = decimal  # no program writes 1.800 beside 7 and means 1.8
+        else:
+            raise self._refusal(
+                first,
+                f"could be {large} or {small}. Add --type integer for the first, "
+                "or --type float for the second.",
+            )
+        taken, other = (small, large) if chosen == decimal else (large, small)
+        self._tell(first, f"is read as {taken}, and not as {other}.")
+        return chosen
+
+    def _type_of_numbers(self) -> ValueType:
+        """ "float", unless all are integers, or some are and the rest whole, like R's 1e+05."""
+        others = {each: found for each, found in self._numbers.items() if found.form != "integer"}
+        if not others:
+            return "integer"
+        if len(others) == len(self._numbers) or not all(
+            each.mark is not Mark.NUMBER and found.form == "scientific" and is_whole(found)
+            for each, found in others.items()
+        ):
+            return "float"
+        for each, found in others.items():
+            if abs(float(found.value)) >= _SHORTENED_FROM:
+                raise self._refusal(
+                    each,
+                    "stands among integers, and seems to have been rounded, as a spreadsheet does. "
+                    "Save all its digits, or take it as it is with --type integer or --type float.",
+                )
+        return "integer"
+
+    def _tell_of_doubts(self, chosen: ValueType) -> None:
+        """Give one notice for each way in which a number may not be the one that was meant."""
+        doubts: dict[str, Spelling] = {}
+        long: dict[Spelling, bool] = {}
+        for each, (value, form) in self._numbers.items():
+            is_long = value > _EXACT_IN_A_FLOAT or value < -_EXACT_IN_A_FLOAT
+            if form == "percentage":
+                doubts.setdefault("is a percentage, and is divided by 100.", each)
+            elif chosen == "integer" and (form == "scientific" or (form == "decimal" and is_long)):
+                doubts.setdefault("is taken as an exact integer, but may have been rounded.", each)
+            elif _PADDED.fullmatch(each.text) and not self._asked:
+                doubts.setdefault("is read as a number. To keep its zeros, add --type text.", each)
+            elif form == "integer" and each.mark in _UNTYPED and not -(10**15) < value < 10**15:
+                long[each] = looks_rounded(str(value).lstrip("-"))
+        if long and all(long.values()):
+            what = "ends in zeros. If a spreadsheet saved it, only 15 digits were kept."
+            doubts[what] = min(long)
+        for what, each in doubts.items():
+            self._tell(each, what)
+
+
+def _shown(spelling: Spelling) -> str:
+    text = spelling.text if len(spelling.text) <= 40 else f"{spelling.text[:37]}..."
+    return text if spelling.mark in (Mark.NUMBER, Mark.MISSING) else repr(text)
+
+
+def _word_of_digits(spellings: list[Spelling]) -> Spelling | None:
+    """A value whose leading zeros are more than padding, as in the binary words 1, 01 and 001."""
+    padded = [each for each in spellings if _PADDED.fullmatch(each.text)]
+    texts = {each.text for each in spellings}
+    widths = {len(each.text.lstrip("+-")) for each in padded}
+    if len(widths) > 1 or any((each.text.lstrip("0") or "0") in texts for each in padded):
+        return padded[0]
+    return None

@@ -1,0 +1,221 @@
+"""Piles and values as programs print them: one pair to a line, or in lists and dictionaries.
+
+There is one grammar for all. An *item* is a pile, a link and a value, or else brackets around
+items. So `([2,1], 3)` is brackets around one pair, whose link is the comma.
+"""
+
+import ast
+import json
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import accumulate
+
+from spmdb.errors import NotationError
+from spmdb.progress import notices
+from spmdb.reading import notation
+from spmdb.reading.batches.json_tables import DECODER
+from spmdb.reading.batches.lines import at_line, bad_line
+from spmdb.reading.parts import Written
+from spmdb.reading.tokens import SUBSCRIPTS, SUPERSCRIPTS, LineFragment
+from spmdb.statistics.input.entries import Entry, Mark, Spelling, of_cell, of_json
+
+_NAME = r"(?:\\?[^\W\d][\w.]*+(?:\{[\w{}, .]{1,200}\}(?=[\[(]))?)"
+_OPEN, _CLOSE = r"(?:\\left)?\\?[\[({⟨]", r"(?:\\right)?\\?[\])}⟩]"
+_PARTS = rf"(?:\^\{{[0-9]+\}}|np\.\w+\([0-9]+\)|\\[,; ]|inf|[-0-9\s,+^.∞{SUPERSCRIPTS}])*+"
+_FLAT = rf"{_NAME}?{_OPEN}{_PARTS}{_CLOSE}"
+_WRAPPED = rf"{_NAME}?{_OPEN}\s*+(?:{_FLAT}|{_NAME}?{_OPEN}\s*+{_FLAT}\s*+{_CLOSE})\s*+{_CLOSE}"
+_EMPTY = r"∅|\\emptyset|\\varnothing"
+_BARE = rf"(?:id: *)?[0-9](?:\^\{{[0-9]+\}}|[0-9, +^{SUPERSCRIPTS}{SUBSCRIPTS}])*+"
+_ENCLOSED = rf"{_FLAT}|{_WRAPPED}|{_EMPTY}"
+_KEY = rf"""{_ENCLOSED}|(?P<quote>["'$])\ *+(?:{_ENCLOSED}|{_BARE})\ *+(?P=quote)"""
+_ARROW = r"==?>|\|?--?>|:>|<-|[→↦⟶⇒]|\$?\\(?:mapsto|to|rightarrow)\b\$?|\\\[Rule\]|[:=]=|[:=]"
+
+# At the top, a pair is on one line. Within brackets, it may be wrapped anywhere.
+_PAIR_ON_A_LINE = re.compile(
+    rf"(?P<key>{_KEY}|(?P<bare>{_BARE}))"
+    rf"(?:[ \t]*+(?P<arrow>{_ARROW})|\ *+(?P<delimiter>[,;\t|&])|(?(bare)(?!)|\ ++(?=\S)))"
+)
+_PAIR_IN_BRACKETS = re.compile(
+    rf"""(?P<key>{_KEY}|""|''|(?P<bare>[0-9]++))"""
+    rf"(?:\s*+(?P<arrow>{_ARROW})|(?(bare)(?!)|(?:\s*+(?P<delimiter>,)|\s++(?![\])}}]))))\s*+"
+)
+_PAIR_WITH_AN_ID = re.compile(
+    rf"""(?P<key>["']?[0-9]++["']?)(?:\ *+(?P<arrow>{_ARROW})|\ *+(?P<delimiter>[,;\t|&])|\ )"""
+)
+_NEXT_PAIR = re.compile(rf"(?:[,;\n]|(?<=[0-9]) )\s*+(?:{_KEY})\s*+(?:{_ARROW})")
+_NAME_OF_A_RESULT = re.compile(
+    r"(?:Out ?\[[0-9]+\](?://\w+)?[=:]|(?:%[0-9]+|[^\W\d]\w*+) *+(?::?=(?!>)|<-))\s*+"
+)
+_OPENER = re.compile(
+    rf"""(?:(?:new\ \w+\ from|hashTable)\ *|"\w+":\s*|{_NAME})?"""
+    r"(?P<bracket>[\[({]|<\|)(?:<class '\w+'>)?"
+)
+_FIRST_ITEM = re.compile(r"""\s*+(?:$|[\[({"'0-9,]|\w+[\[({](?!\w+\}))""")
+_CLOSERS = {"[": "]", "(": ")", "{": "}", "<|": "|>"}
+_BETWEEN_ITEMS = re.compile(r"(?:[\s,;]|\|(?!>)|#.*|(?<=[\])}]):$)*+", re.MULTILINE)
+_STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
+_PIECE_OF_A_VALUE = re.compile(rf"(?<!\w)(?:{_STRING})|\|>|\\\n|#.*|.|\n")
+_COMMENT = re.compile(r"(?<=\S)\s+(?:#\s|\(\*).*")
+_DEEPEST = 12
+
+
+def begins_with_data(line: str, by_id: bool) -> bool:
+    """Whether a line begins with a pair or with a list, unlike a title or a header."""
+    line = line.lstrip(" \t|")
+    if (_PAIR_WITH_AN_ID if by_id else _PAIR_ON_A_LINE).match(line):
+        return True
+    if named := _NAME_OF_A_RESULT.match(line):
+        line = line[named.end() :]
+    # A name alone, as in the header f(x), does not make a list.
+    opener = _OPENER.match(line)
+    return bool(opener and _FIRST_ITEM.match(line, opener.end()))
+
+
+class PairReader:
+    """The entries of some whole lines. With `by_id`, a bare number before a value is an id."""
+
+    def __init__(self, lines: Sequence[LineFragment], by_id: bool, is_json: bool = False) -> None:
+        self._text = "".join(text for _, text in lines)
+        self._line_ends = list(accumulate(len(text) for _, text in lines))
+        self._lines, self._by_id, self._is_json = lines, by_id, is_json
+        self._at = 0
+        self._has_told_of_chain = False
+        self._has_only_numbers = True
+
+    def entries(self) -> list[Entry]:
+        found = list(self._items("", 0))
+        if self._has_only_numbers and len(found) > 2 and not self._by_id:
+            raise bad_line(
+                self._lines[0].line,
+                "each value has a bare number for its pile. If those are ids, add --column id. "
+                "Otherwise write the piles like [4,2,1]",
+            )
+        return found
+
+    @property
+    def _line(self) -> int:
+        place = bisect_right(self._line_ends, self._at)
+        return self._lines[min(place, len(self._lines) - 1)].line
+
+    def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        if found := pattern.match(self._text, self._at):
+            self._at = found.end()
+        return found
+
+    def _unexpected(self) -> NotationError:
+        rest = self._text[self._at : self._at + 60].partition("\n")[0]
+        if re.match(r"\.\.|[…⋮]|<<[0-9]", rest):
+            return bad_line(self._line, "a part of the list was left out here. Print all of it")
+        why = f"expected a pile and its value, like [4,2,1] => 3, not {rest!r}"
+        return bad_line(self._line, why)
+
+    def _items(self, closer: str, depth: int) -> Iterator[Entry]:
+        """The entries up to a closing bracket, or without one to the end of the text."""
+        first_line = self._line
+        while self._take(_BETWEEN_ITEMS) and self._at < len(self._text):
+            if closer and self._text.startswith(closer, self._at):
+                self._at += len(closer)
+                return
+            line = self._line
+            if not closer:
+                self._take(_NAME_OF_A_RESULT)
+            if self._by_id:
+                pair = self._take(_PAIR_WITH_AN_ID)
+            else:
+                pair = self._take(_PAIR_IN_BRACKETS if closer else _PAIR_ON_A_LINE)
+            if pair:
+                with at_line(line):
+                    pile = self._pile(pair)
+                value = self._value_in_brackets(pair) if closer else self._value_on_line(pair)
+                yield Entry(f"Line {line}", pile, value)
+            elif depth < _DEEPEST and (opener := self._take(_OPENER)):
+                yield from self._items(_CLOSERS[opener["bracket"]], depth + 1)
+            else:
+                raise self._unexpected()
+        if closer:
+            raise bad_line(first_line, f"the list that begins here does not end with {closer}")
+
+    def _pile(self, pair: re.Match[str]) -> Written:
+        key = " ".join(pair["key"].split())
+        bare = key.strip("\"'")
+        if self._by_id:
+            return notation.read(f"id:{bare}")
+        self._has_only_numbers = self._has_only_numbers and bare.isdecimal()
+        if not bare:
+            return Written()
+        # In f([2,1]) = 3, the name is that of the statistic.
+        if pair["arrow"] in ("=", ":=") and not key.startswith(("Vecsmall", "integer")):
+            key = re.sub(r"^\w+(?=[\[(])", "", key)
+        return notation.read(key)
+
+    def _value_on_line(self, pair: re.Match[str]) -> Spelling:
+        """The value of a pair outside brackets: the rest of its line, up to any next pair."""
+        line = self._line
+        end = self._line_ends[bisect_right(self._line_ends, self._at)] - 1
+        if pair["arrow"] and (following := _NEXT_PAIR.search(self._text, self._at + 1, end)):
+            end = following.start()
+        text = self._text[self._at : end].strip()
+        self._at = end
+        if not text.startswith(('"', "'")):
+            text = _COMMENT.sub("", text)
+        delimiter = pair["delimiter"]
+        text = text.rstrip(f" \t{delimiter or ',;'}")
+        if delimiter and re.fullmatch(r'"(?:[^"]|"")*+"', text):
+            return of_cell(text[1:-1].replace('""', '"'), delimiter)
+        outside_brackets = re.sub(r"[\[({].*[\])}]", "", text)
+        has_link = delimiter or pair["arrow"]
+        is_spaced = not has_link and re.fullmatch(r"[-0-9.]+(\s+[-0-9.]+)+", text)
+        if is_spaced or (delimiter and delimiter in outside_brackets):
+            raise bad_line(
+                line,
+                f"{text!r:.60} is more than one value. A table needs a header, "
+                "with the columns pile and value",
+            )
+        return of_cell(text, delimiter) if delimiter else self._spelling(text, pair, line)
+
+    def _value_in_brackets(self, pair: re.Match[str]) -> Spelling:
+        """The value of a pair in brackets: all up to a comma or closer, outside its own."""
+        line = self._line
+        depth = 0
+        kept = []
+        for found in _PIECE_OF_A_VALUE.finditer(self._text, self._at):
+            self._at, piece = found.start(), found[0]
+            ends_line = piece == "\n" and _NEXT_PAIR.match(self._text, self._at)
+            if not depth and (ends_line or piece in (",", ";", *_CLOSERS.values())):
+                break
+            if piece in _CLOSERS:
+                depth += 1
+            elif piece in (")", "]", "}"):
+                depth -= 1
+            if piece != "\\\n" and not piece.startswith("#"):  # GAP cuts long numbers with \
+                kept.append(piece)
+        if not pair["arrow"] and re.compile(r",\s*+[^\s\])}]").match(self._text, self._at):
+            raise bad_line(line, "expected a pile and one value between these brackets, not more")
+        text = re.sub(r"\s*\n\s*", " ", "".join(kept).strip())
+        if self._is_json:
+            return of_json(DECODER.decode(text))
+        return self._spelling(text, pair, line)
+
+    def _spelling(self, text: str, pair: re.Match[str], line: int) -> Spelling:
+        if pair["arrow"] == "=>" and "=>" in text and not re.fullmatch(_STRING, text):
+            text = text.rpartition("=>")[2].strip()
+            if not self._has_told_of_chain:
+                self._has_told_of_chain = True
+                notices.warning(
+                    "Line %d has several arrows. The value of the first pile is read from after "
+                    "the last arrow, here and below.",
+                    line,
+                )
+        if re.fullmatch(_STRING, text):
+            return Spelling(_unquoted(text), Mark.QUOTED)
+        return Spelling(text, Mark.DECIMAL_POINT)
+
+
+def _unquoted(string: str) -> str:
+    """The text between quotation marks. A backslash that is no escape of Python's stays."""
+    if "\\" in string and re.fullmatch(r"""(?:[^\\]|\\[\\'"nxu]|\\t(?![a-z]))*+""", string):
+        with suppress(ValueError, SyntaxError):
+            return str(json.loads(string) if "\\ud" in string else ast.literal_eval(string))
+    return string[1:-1]

@@ -1,0 +1,133 @@
+"""Finding a statistic by its name: the file's own first, and then the built-in ones."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from difflib import get_close_matches
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from spmdb.errors import StatisticError
+from spmdb.model.answers import id_or_none
+from spmdb.model.models import Model
+from spmdb.model.piles import Columns
+from spmdb.model.records import NodeRow
+from spmdb.progress import notices
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+    from sqlalchemy import Connection
+
+    from spmdb.arrays.built_in.table import PileStatistic
+    from spmdb.arrays.pieces import Piece
+    from spmdb.store.stat_tables.recorded import Record, Value
+
+Connect = Callable[[], "Connection"]
+"""Gives the connection of the thread that asks."""
+
+
+class UnknownStatisticError(StatisticError):
+    """No statistic has this name."""
+
+
+class StoredStatistic:
+    """A statistic that is read from its table."""
+
+    def __init__(self, connect: Connect, record: "Record") -> None:
+        self.name, self._connect, self._record = record.name, connect, record
+
+    @cached_property
+    def kind(self) -> type:
+        from spmdb.store.stat_tables import recorded
+
+        return recorded.kind(self._connect(), self._record)
+
+    def of(self, piece: "Piece") -> "NDArray[Any]":
+        import numpy as np
+
+        from spmdb.arrays.pieces import LevelPiece
+        from spmdb.store.bulk_select import integer_values
+
+        if isinstance(piece, LevelPiece):
+            integers = integer_values(self._connect(), self._record, piece.id_range)
+            if integers is not None:
+                return integers
+        found = self.of_ids(piece.ids.tolist())
+        return np.array(found, np.int64 if set(map(type, found)) <= {int} else object)
+
+    def of_ids(self, ids: Sequence[int]) -> "list[Value]":
+        from spmdb.store.stat_tables import recorded
+
+        return recorded.values(self._connect(), self._record, ids)
+
+
+class StatisticFinder:
+    """The statistics of one model, and of a file if there is one."""
+
+    def __init__(self, model: Model, connect: Connect | None, told: set[str]) -> None:
+        """`told` holds the names that a notice has explained already."""
+        self.model, self._connect, self._told = model, connect, told
+
+    def records(self) -> "dict[str, Record]":
+        if not self._connect:
+            return {}
+        from spmdb.store.stat_tables.recorded import read_records
+
+        return read_records(self._connect())
+
+    def find(self, name: str, levels: Sequence[int]) -> "PileStatistic":
+        """The statistic of a name. Raises an error unless it has values on all these levels."""
+        record = None if name in NodeRow._fields else self.records().get(name)
+        if record and record.origin != "built-in":
+            self._mention_if_it_hides_another(name)
+            return self.stored(name, levels)
+        from spmdb.arrays.built_in.table import built_in
+
+        if not (entry := built_in(str(name))):
+            if record:  # a later release has it built in
+                return self.stored(name, levels)
+            raise self._unknown(name)
+        if record and entry.is_costly:
+            with suppress(StatisticError):
+                return self.stored(name, levels)
+        entry.require(self.model, levels[-1] if levels else 0)
+        return entry
+
+    def value(self, name: str, s: Columns) -> "Value | None":
+        """The value of a statistic for one pile."""
+        statistic = self.find(name, [sum(s)])
+        if isinstance(statistic, StoredStatistic):
+            return statistic.of_ids([self.model.ids.id_of(s)])[0]
+        from spmdb.arrays.built_in.table import values_on
+        from spmdb.arrays.pieces import piece_of
+
+        piece = piece_of(self.model, [(id_or_none(self.model, s), s)])
+        found: Value | None = values_on(statistic, piece)[0]
+        return found
+
+    def stored(self, name: str, levels: Sequence[int]) -> StoredStatistic:
+        """The values that the file holds under a name. Raises StatisticError."""
+        from spmdb.store.stat_tables.recorded import readable
+
+        assert self._connect
+        return StoredStatistic(self._connect, readable(self._connect(), name, levels))
+
+    def _mention_if_it_hides_another(self, name: str) -> None:
+        from spmdb.arrays.built_in.table import built_in
+
+        if name not in self._told and built_in(name):
+            self._told.add(name)
+            notices.warning("%s is the file's own statistic, and not the built-in one.", name)
+
+    def _unknown(self, name: str) -> UnknownStatisticError:
+        from spmdb.arrays.built_in.table import BUILT_IN
+
+        own = list(self.records())
+        known = [*own, *(entry.name for entry in BUILT_IN)]
+        nearest = get_close_matches(str(name).lower().rpartition(".")[2], known, cutoff=0.5)
+        sentences = [f"There is no statistic {name!r:.50}."]
+        if nearest:
+            sentences.append(f"The nearest names are {', '.join(dict.fromkeys(nearest))}.")
+        if own:
+            sentences.append(f"The file has {', '.join(own)}.")
+        sentences.append("See also `spmdb stat list --built-in`.")
+        return UnknownStatisticError(" ".join(sentences))

@@ -1,0 +1,225 @@
+"""Storing a statistic, one transaction to a level; and dropping one."""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from itertools import islice
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from spmdb.errors import DamagedFileError, SpmError, StatisticError
+from spmdb.files import command_on
+from spmdb.progress import Progress, notices, report, steps, watching
+from spmdb.statistics.definition import Definition
+from spmdb.statistics.plan import Plan, Request, plan
+from spmdb.statistics.workers import computing
+from spmdb.store.catalog import forget_table, require_no_trigger
+from spmdb.store.connection import path_of
+from spmdb.store.levels import model_of
+from spmdb.store.locking import long_writing, write_transaction
+from spmdb.store.migrating import sign, upgrade_file
+from spmdb.store.opening import open_for_reading
+from spmdb.store.stat_tables import recorded
+from spmdb.store.stat_tables.recorded import Record, Value
+from spmdb.store.stat_tables.unfinished import Unfinished
+from spmdb.store.writer_lock import sole_writer
+from spmdb.wording import counted, levels_text
+
+_SECONDS_BETWEEN_REPORTS = 0.1
+_SECONDS_BETWEEN_SAVES = 10.0
+"""The most work that a kill can cost. Ctrl-C and an error cost none."""
+
+
+def add(path: Path, definition: Definition, request: Request, progress: Progress) -> list[int]:
+    """Compute and store what a statistic lacks. Returns the levels that were filled."""
+    with sole_writer(path), watching(progress):
+        with open_for_reading(path) as connection:
+            require_no_trigger(connection, Record(name=request.name).table.name)
+            todo = plan(connection, definition, request)
+        if todo.levels or not (todo.old and todo.record.reads_as(todo.old)):
+            upgrade_file(path)
+            # A definition that reads the file must let go, before the file can be put to rest.
+            with (
+                _saying_what_is_kept(path, todo),
+                long_writing(path) as connection,
+                closing(definition),
+            ):
+                _StatisticWriter(connection, todo).run(definition, request)
+        return todo.levels
+
+
+class _StatisticWriter:
+    """Carries out a plan. Values are computed outside transactions, so SQL may read the file."""
+
+    def __init__(self, connection: Connection, todo: Plan) -> None:
+        self._connection, self._plan = connection, todo
+        self._ids = model_of(connection).ids
+        self._record, self._waiting = todo.record, todo.waiting
+        self._done = self._total = 0
+
+    def run(self, definition: Definition, request: Request) -> None:
+        self._begin()
+        runs = [(level, self._missing_ids(level)) for level in self._plan.levels]
+        self._total = sum(len(ids) for _, ids in runs)
+        if resumed := sum(map(self._ids.level_size, self._plan.levels)) - self._total:
+            notices.warning("Going on from %s computed before.", counted(resumed, "value"))
+        runs = [(level, ids) for level, ids in runs if ids]
+        with computing(definition, runs, request.workers, request.scheduler) as values:
+            for level in self._plan.levels:
+                self._fill(level, values)
+        if self._waiting.replaces:
+            self._replace()
+
+    def _missing_ids(self, level: int) -> range:
+        """The ids of a level that have no unfinished value yet."""
+        return self._ids.of_level(level)[len(self._waiting.values(self._connection, level)) :]
+
+    def _begin(self) -> None:
+        """Bring what the file holds already into line with the new record."""
+        connection, old, record = self._connection, self._plan.old, self._record
+        stale = 0 if self._plan.resumes else self._waiting.total(connection)
+        with write_transaction(connection):
+            if stale:
+                self._waiting.remove(connection)
+            self._waiting.assign(connection, record)
+            if old and not self._waiting.replaces:
+                recorded.restate(connection, old, record, self._ids.of_level)
+                sign(connection)
+        if stale:
+            told = counted(stale, "unfinished value")
+            notices.warning("Removed %s that another definition of %s gave.", told, record.name)
+        if old and not self._plan.levels:
+            part = "description" if record.has_definition_of(old) else "definition"
+            notices.warning("The %s of %s has been changed.", part, record.name)
+
+    def _fill(self, level: int, values: Iterator[Value]) -> None:
+        """Take a level's values, and store them. Whatever stops it, those so far are saved."""
+        found = self._waiting.values(self._connection, level)
+        saved = len(found)
+        next_report, next_save = 0.0, time.monotonic() + _SECONDS_BETWEEN_SAVES
+        before = self._done - saved
+        try:
+            for value in islice(values, self._ids.level_size(level) - saved):
+                found.append(value)
+                if (now := time.monotonic()) >= next_report:
+                    report(f"Level {level}", before + len(found), self._total)
+                    next_report = now + _SECONDS_BETWEEN_REPORTS
+                if now >= next_save:
+                    saved = self._save(level, saved, found)
+                    next_save = time.monotonic() + _SECONDS_BETWEEN_SAVES
+            if self._waiting.replaces:
+                self._save(level, saved, found)
+            else:
+                with write_transaction(self._connection):
+                    self._store(level, found)
+        except BaseException:
+            with suppress(SpmError):  # the first error is the one to tell
+                if not self._is_stored(level):  # Ctrl-C may come just after the commit
+                    self._save(level, saved, found)
+            raise
+        self._done = before + len(found)
+
+    def _is_stored(self, level: int) -> bool:
+        record = recorded.read_records(self._connection).get(self._record.name)
+        return not self._waiting.replaces and record is not None and level in record.digests
+
+    def _save(self, level: int, start: int, found: list[Value]) -> int:
+        """Keep the values from `start` on as unfinished work. Returns how many are now kept."""
+        if start < len(found):
+            with write_transaction(self._connection):
+                if not self._waiting.replaces:
+                    recorded.describe(self._connection, self._record)
+                self._waiting.add(self._connection, self._record, level, start, found)
+        return len(found)
+
+    def _store(self, level: int, found: list[Value]) -> None:
+        connection = self._connection
+        recorded.describe(connection, self._record)
+        recorded.write_level(connection, self._record, level, self._ids.of_level(level), found)
+        self._waiting.remove(connection, level)
+        sign(connection)
+
+    def _replace(self) -> None:
+        """Swap the old values for the new ones, which are now all there, in one transaction."""
+        connection, levels = self._connection, self._plan.levels
+        old = recorded.read_records(connection)[self._record.name]
+        removal = _removal_notice(connection, old, reused=levels)
+        with write_transaction(connection):
+            recorded.drop(connection, old)
+            for level in steps("Replacing", levels):
+                self._store(level, self._waiting.values(connection, level))
+            _remove_unfinished(connection, old.name)
+        notices.warning("%s", removal)
+
+
+def _removal_notice(connection: Connection, record: Record, reused: list[int]) -> str:
+    """The notice that a statistic's values are gone, but for a replacement's `reused` levels."""
+    values = counted(recorded.value_count(connection, record, model_of(connection)), "value")
+    replacing = Unfinished(record.name, replaces=True).sizes(connection)
+    unfinished = Unfinished(record.name, replaces=False).total(connection)
+    unfinished += sum(size for level, size in replacing.items() if level not in reused)
+    also = f", and {counted(unfinished, 'unfinished value')}" if unfinished else ""
+    return f"Removed {values} that {record.name} had on {levels_text(list(record.digests))}{also}."
+
+
+def _remove_unfinished(connection: Connection, name: str) -> None:
+    for replaces in (False, True):
+        Unfinished(name, replaces).remove(connection)
+
+
+@contextmanager
+def _saying_what_is_kept(path: Path, todo: Plan) -> Iterator[None]:
+    """Add to an error what the file holds now. It is read, since Ctrl-C may follow a commit."""
+    try:
+        yield
+    except (SpmError, KeyboardInterrupt, MemoryError) as error:
+        with suppress(SpmError), open_for_reading(path) as connection:
+            now = recorded.read_records(connection).get(todo.record.name)
+            if todo.waiting.replaces and todo.old and now != todo.old:
+                gone = sum(map(model_of(connection).ids.level_size, todo.old.digests))
+                told = counted(gone, "old value")
+                error.add_note(f"The replacement was complete, and has removed {told}.")
+            elif todo.waiting.replaces:
+                error.add_note("The old values are kept.")
+            elif now and now.digests:
+                error.add_note(f"{now.name} has its values on {levels_text(list(now.digests))}.")
+            if waiting := todo.waiting.total(connection):
+                error.add_note(
+                    f"The file keeps {counted(waiting, 'new value')} as unfinished work. "
+                    "The same command goes on from there."
+                )
+        raise
+
+
+def drop(path: Path, name: str) -> None:
+    """Remove a statistic, and say in a notice how many values go."""
+    with sole_writer(path):
+        with open_for_reading(path) as connection:
+            require_no_trigger(connection)
+            if not (record := recorded.read_records(connection).get(name)):
+                raise StatisticError(f"{path} has no statistic {name!r:.50}.")
+            removal = _removal_notice(connection, record, reused=[])
+        with long_writing(path) as connection:
+            try:
+                _drop(connection, record, is_damaged=False)
+            except DamagedFileError:
+                _drop(connection, record, is_damaged=True)
+                _reclaim_pages(connection)
+    notices.warning("%s", removal)
+
+
+def _drop(connection: Connection, record: Record, is_damaged: bool) -> None:
+    with write_transaction(connection):
+        if is_damaged:
+            forget_table(connection, record.table.name)
+        recorded.drop(connection, record)
+        _remove_unfinished(connection, record.name)
+
+
+def _reclaim_pages(connection: Connection) -> None:
+    try:
+        connection.exec_driver_sql("VACUUM")
+    except DamagedFileError:
+        path = path_of(connection)
+        notices.warning("%s has more damage. Run %s.", path, command_on(path, "repair"))

@@ -1,0 +1,46 @@
+"""Which values a statistic may have, and the error for a pile that gets none."""
+
+import math
+from numbers import Rational
+
+from spmdb import limits
+from spmdb.errors import StatisticError
+from spmdb.model import piles
+from spmdb.model.models import Model
+from spmdb.objects.pile import Pile
+from spmdb.sql.querier import plain_value
+from spmdb.store.stat_tables.recorded import Value
+
+
+def storable(value: object) -> Value:
+    """The integer, float or text that stands for a value. Raises ValueError if there is none."""
+    if type(value) is not int:
+        value = _whole(value) if isinstance(value, Rational) else plain_value(value)
+    if isinstance(value, int):
+        if -(2**63) <= value < 2**63:
+            return int(value)
+        raise ValueError("it is an integer past 64 bits, which would be rounded. Give it as text")
+    if isinstance(value, float) and not math.isnan(value):
+        return float(value) + 0.0  # SQL text cannot spell -0.0, so .dump would change it
+    if isinstance(value, str | Pile):
+        if len(text := str(value)) > limits.STATISTIC_TEXT.most or "\0" in text:
+            raise ValueError(
+                f"a text may have {limits.STATISTIC_TEXT.most:,} characters, and no NUL"
+            )
+        text.encode()
+        return text
+    raise ValueError(f"{value!r:.40} is not an integer, a float or a text")
+
+
+def _whole(fraction: Rational) -> int:
+    if fraction != (whole := int(fraction)):  # type: ignore[call-overload]
+        raise ValueError(
+            f"{fraction!s:.40} is a fraction. Give float(...) to round it, or str(...) to keep it"
+        )
+    return int(whole)
+
+
+def no_value(model: Model, node: int, cause: object, advice: str = "") -> StatisticError:
+    """The error that names the pile on which a definition has failed."""
+    told = f"There is no value for {piles.text(model.ids.pile(node))}: {cause!s:.300}"
+    return StatisticError(f"{told.rstrip('.')}. {advice}".strip())

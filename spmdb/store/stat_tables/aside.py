@@ -1,0 +1,29 @@
+"""Setting aside what cannot be vouched for. It becomes a plain table of the user's: aside_NAME."""
+
+from itertools import count
+
+from sqlalchemy import ColumnElement, Connection, TableClause, column, delete, func, insert, select
+from sqlalchemy import table as named_table
+
+from spmdb.store.schema import meta
+from spmdb.store.stat_tables.recorded import creation_of
+
+
+def set_aside(
+    connection: Connection, table: TableClause, name: str, condition: ColumnElement[bool]
+) -> tuple[int, str]:
+    """Move some rows of a statistic or of `meta` to a new table. Returns their number and its name.
+
+    If there is no such row, there is no new table.
+    """
+    names = (f"aside_{name}" if n == 1 else f"aside_{name}_{n}" for n in count(1))
+    free = next(each for each in names if not creation_of(connection, each))
+    moved = connection.scalar(select(func.count()).select_from(table).where(condition)) or 0
+    if moved:
+        key, value = table.c.keys()
+        key_type = "TEXT" if table is meta else "INTEGER"
+        connection.exec_driver_sql(f'CREATE TABLE {free} ({key} {key_type} PRIMARY KEY, "{value}")')
+        aside = named_table(free, column(key), column(value))
+        connection.execute(insert(aside).from_select([key, value], select(table).where(condition)))
+        connection.execute(delete(table).where(condition))
+    return moved, free

@@ -1,0 +1,101 @@
+"""A function in a user's Python file, and the text by which that file is known again."""
+
+import sys
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from spmdb.errors import StatisticError, UsageError
+from spmdb.files import as_path, file_errors, require_file
+from spmdb.statistics.definitions.function_text import Function
+
+_MODULE_NAME = "spmdb_statistic"
+
+
+class FunctionInFile:
+    """The function that FILE:FUNCTION names. As in a script, it may import the files beside it."""
+
+    def __init__(self, path: Path, name: str, code: bytes) -> None:
+        self._path, self._name, self._code = path, name, code
+        self._folder = path.absolute().parent
+        self._modules_before = set(sys.modules)
+        sys.path.insert(0, str(self._folder))
+        self._is_open = True
+        try:
+            self.function = self._load()
+        except BaseException:
+            self.close()
+            raise
+
+    @classmethod
+    def named(cls, place: str) -> "FunctionInFile":
+        file, _, name = place.rpartition(":")
+        if not (file and name.isidentifier()):
+            raise UsageError(
+                f"Name the function as FILE:FUNCTION, like mine.py:hooks, not {place!r:.60}."
+            )
+        path = as_path(file)
+        require_file(path)
+        if path.suffix.lower() == ".sage":
+            raise UsageError(
+                f"{path} needs SageMath's preparser: in Python, ^ is exclusive or, and 1/2 a float."
+                f"\nRun `sage --preparse {path}`, and name {path}.py in SageMath's own Python."
+            )
+        with file_errors("read", path):
+            return cls(path, name, path.read_bytes())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the text for a worker to run, as a function with a cache cannot be pickled."""
+        return type(self), (self._folder / self._path.name, self._name, self._code)
+
+    def _load(self) -> Function:
+        # Dataclasses look their module up by name.
+        module = sys.modules[_MODULE_NAME] = ModuleType(_MODULE_NAME)
+        module.__file__ = str(self._path)
+        try:
+            exec(compile(self._code, self._path, "exec"), vars(module))
+        except (Exception, SystemExit) as error:
+            raise StatisticError(f"{self._path} cannot be run: {error_text(error)}") from error
+        if not callable(function := vars(module).get(self._name)):
+            raise StatisticError(f"{self._path} has no function called {self._name}.")
+        return function  # type: ignore[no-any-return]
+
+    def _helpers(self) -> dict[str, Path]:
+        """The modules that it has imported from its own folder."""
+        found = {}
+        for name in sorted(set(sys.modules) - self._modules_before):
+            file = Path(getattr(sys.modules[name], "__file__", None) or "")
+            stem = self._folder.joinpath(*name.split("."))
+            if file in (stem.with_suffix(".py"), stem / "__init__.py"):
+                found[name] = file
+        return found
+
+    def source(self, with_helpers: bool) -> str:
+        """The text to record: the whole file, since the function may call others in it."""
+        text = f"{_text(self._code)}\n\n# The statistic is {self._name}.\n"
+        helpers = self._helpers() if with_helpers else {}
+        for file in helpers.values():
+            name = file.relative_to(self._folder).as_posix()
+            text += f"\n# Beside it is {name}:\n\n{_text(file.read_bytes())}\n"
+        return text
+
+    def close(self) -> None:
+        """Forget its helpers, so that the next file gets its own, as they are then."""
+        if self._is_open:
+            self._is_open = False
+            for name in [*self._helpers(), _MODULE_NAME]:
+                sys.modules.pop(name, None)
+            with suppress(ValueError):
+                sys.path.remove(str(self._folder))
+
+
+def _text(code: bytes) -> str:
+    return code.decode("utf-8-sig", "replace").replace("\r\n", "\n").replace("\r", "\n").rstrip()
+
+
+def error_text(error: BaseException) -> str:
+    """What a user's code has raised, in a line."""
+    if isinstance(error, SystemExit):
+        return f"it called sys.exit({'' if error.code is None else repr(error.code)})"
+    return f"{type(error).__name__}: {error!s:.300}"
