@@ -1,8 +1,11 @@
 """What the tests and the examples in docstrings share."""
 
 import gc
+import os
 import shutil
+import sqlite3
 from functools import cache
+from importlib import import_module
 
 import pytest
 from hypothesis import settings
@@ -11,6 +14,11 @@ import spmdb
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+if os.environ.get("SPMDB_TEST_SQLITE_EXTRA"):
+    with pytest.MonkeyPatch.context() as patch:  # spmdb takes the extra if Python's is too old
+        patch.setattr(sqlite3, "sqlite_version_info", (3, 0, 0))
+        assert import_module("spmdb.store.driver").SQLITE is not sqlite3
 
 
 def pytest_collection_finish():

@@ -49,6 +49,8 @@ def dominates(a: Sequence[int], b: Sequence[int]) -> bool:
 
 def invariants_of(poset: Any) -> dict[str, int]:
     """What SageMath finds, by spmdb's names."""
+    from sage.combinat.posets.lattices import LatticePoset
+
     lengths = [len(chain) - 1 for chain in poset.maximal_chains_iterator()]
     return {
         "nodes": poset.cardinality(),
@@ -63,6 +65,8 @@ def invariants_of(poset: Any) -> dict[str, int]:
         "maximal": len(poset.maximal_elements()),
         "minimal": len(poset.minimal_elements()),
         "is_lattice": poset.is_lattice(),
+        "is_graded": poset.is_graded(),
+        "is_distributive": poset.is_lattice() and LatticePoset(poset).is_distributive(),
     }
 
 
@@ -84,6 +88,15 @@ def check_subset(subset: spmdb.Diagram) -> bool:
     if wrong:
         sys.exit(f"SageMath disagrees about {subset.title}, on {', '.join(wrong)}.")
     return bool(expected["is_lattice"])
+
+
+def check_games() -> None:
+    for rule, level in product(("symmetric", "kadanoff:3", "kadanoff:4"), (5, 8)):
+        game = spmdb.game(rule, level if rule == "symmetric" else 5 * level)
+        expected = invariants_of(game.to_sage_lattice())
+        if not expected.items() <= vars(game.invariants(expected)).items():
+            sys.exit(f"SageMath disagrees about {game.title}.")
+    print("SageMath agrees on the games.")
 
 
 def check_subsets() -> None:
@@ -120,6 +133,7 @@ def main() -> None:
     check(spmdb.lattice(12).to_sage_lattice(), 12, "spm")
     check(posets.IntegerPartitionsDominanceOrder(16), 16, "dominance")
     check_subsets()
+    check_games()
 
 
 if __name__ == "__main__":

@@ -11,6 +11,14 @@ find_python() {
     exit 1
 }
 
+newest_python() {
+    for folder in $(echo "$PATH" | tr : ' ') "${PYENV_ROOT:-$HOME/.pyenv}"/versions/*/bin; do
+        for python in "$folder"/python3 "$folder"/python3.[1-9][0-9]; do
+            "$python" -c 'import ensurepip, sys; print(sys.hexversion, sys.executable)' 2>/dev/null || true
+        done
+    done | sort -n | tail -n 1 | cut -d ' ' -f 2-
+}
+
 use_environment() {
     venv=$root/$1
     bin=$venv/bin

@@ -31,6 +31,7 @@ _HOMES = {
     "api.sampling": "sample tree_paths",
     "api.database": "Database",
     "api.diagrams": "Diagram interval subtree",
+    "api.games": "Game chip_firing game",
     "api.invariants": (
         "ChainEntry Invariants antichain chain_cover invariants join_irreducibles meet_irreducibles"
     ),

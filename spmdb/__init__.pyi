@@ -31,6 +31,7 @@ from spmdb.api.construction import (
 )
 from spmdb.api.database import Database
 from spmdb.api.diagrams import Diagram, interval, subtree
+from spmdb.api.games import Game, chip_firing, game
 from spmdb.api.invariants import (
     ChainEntry,
     Invariants,
@@ -99,6 +100,7 @@ __all__ = [
     "Estimate",
     "FileError",
     "FormatVersionError",
+    "Game",
     "Growth",
     "Info",
     "Invariants",
@@ -138,6 +140,7 @@ __all__ = [
     "chi",
     "chi_inverse",
     "children",
+    "chip_firing",
     "compare",
     "components",
     "conjugate",
@@ -149,6 +152,7 @@ __all__ = [
     "estimate",
     "estimate_shards",
     "fixed_point",
+    "game",
     "grow",
     "inf",
     "interval",

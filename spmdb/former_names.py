@@ -23,8 +23,8 @@ def _exported(names: str) -> dict[str, str]:
 _PRESENT = {
     # Release 1.0.0
     "api.diagrams": {
-        **dict.fromkeys(("Levels", "_Interval", "_Subtree"), "api.unpickling.OldDiagram"),
-        **_exported("draw_pile"),
+        **dict.fromkeys(("Levels", "_Interval", "_Subtree"), "api.diagrams.Diagram"),
+        **_exported("Picture draw_pile"),
     },
     "store.connection": dict.fromkeys(
         ("AddedObjectError", "BusyError", "CannotWriteError", "NotSqliteError"), "FileError"

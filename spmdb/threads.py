@@ -1,6 +1,8 @@
 """Locks, and work on a second core. SQLite and NumPy release Python's lock, so a thread will do."""
 
+import functools
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -35,6 +37,22 @@ class ProcessLock:
 
     def __exit__(self, *_exception: object) -> None:
         self._lock.release()
+
+
+if TYPE_CHECKING or sys.version_info >= (3, 12):
+    from functools import cached_property as cached_property
+else:
+
+    class cached_property(functools.cached_property):  # noqa: N801
+        """Without the lock that 3.11 shares among the instances of a class.
+
+        With it, one long scan would keep every other thread from the size of any subset.
+        """
+
+        def __get__(self, instance: object, owner: type | None = None) -> object:
+            if instance is None:
+                return self
+            return vars(instance).setdefault(self.attrname, self.func(instance))
 
 
 def in_background(job: Callable[[], T]) -> "Future[T]":

@@ -1,14 +1,16 @@
 """A function in a user's Python file, and the text by which that file is known again."""
 
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from spmdb.errors import StatisticError, UsageError
+from spmdb.errors import SpmError, UsageError
 from spmdb.files import as_path, file_errors, require_file
-from spmdb.statistics.definitions.function_text import Function
+
+Function = Callable[[Any], object]
 
 _MODULE_NAME = "spmdb_statistic"
 
@@ -16,20 +18,26 @@ _MODULE_NAME = "spmdb_statistic"
 class FunctionInFile:
     """The function that FILE:FUNCTION names. As in a script, it may import the files beside it."""
 
-    def __init__(self, path: Path, name: str, code: bytes) -> None:
-        self._path, self._name, self._code = path, name, code
+    def __init__(
+        self, path: Path, name: str, code: bytes, error: type[SpmError], helpers: dict[str, bytes]
+    ) -> None:
+        """`error` is raised if it cannot be run, or imports other `helpers` than those given."""
+        self._path, self._name, self._code, self._error = path, name, code, error
         self._folder = path.absolute().parent
+        for helper in helpers:  # a worker may have an older one
+            forget_module(helper)
         self._modules_before = set(sys.modules)
         sys.path.insert(0, str(self._folder))
         self._is_open = True
         try:
             self.function = self._load()
+            self._require_helpers(helpers)
         except BaseException:
             self.close()
             raise
 
     @classmethod
-    def named(cls, place: str) -> "FunctionInFile":
+    def named(cls, place: str, error: type[SpmError]) -> "FunctionInFile":
         file, _, name = place.rpartition(":")
         if not (file and name.isidentifier()):
             raise UsageError(
@@ -43,11 +51,13 @@ class FunctionInFile:
                 f"\nRun `sage --preparse {path}`, and name {path}.py in SageMath's own Python."
             )
         with file_errors("read", path):
-            return cls(path, name, path.read_bytes())
+            return cls(path, name, path.read_bytes(), error, {})
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the text for a worker to run, as a function with a cache cannot be pickled."""
-        return type(self), (self._folder / self._path.name, self._name, self._code)
+        helpers = {name: file.read_bytes() for name, file in self._helpers().items()}
+        path = self._folder / self._path.name
+        return type(self), (path, self._name, self._code, self._error, helpers)
 
     def _load(self) -> Function:
         # Dataclasses look their module up by name.
@@ -56,10 +66,18 @@ class FunctionInFile:
         try:
             exec(compile(self._code, self._path, "exec"), vars(module))
         except (Exception, SystemExit) as error:
-            raise StatisticError(f"{self._path} cannot be run: {error_text(error)}") from error
+            raise self._error(f"{self._path} cannot be run: {error_text(error)}") from error
         if not callable(function := vars(module).get(self._name)):
-            raise StatisticError(f"{self._path} has no function called {self._name}.")
+            raise self._error(f"{self._path} has no function called {self._name}.")
         return function  # type: ignore[no-any-return]
+
+    def _require_helpers(self, helpers: dict[str, bytes]) -> None:
+        for name, code in helpers.items():
+            file = getattr(sys.modules.get(name), "__file__", None)
+            if file and _text(Path(file).read_bytes()) != _text(code):
+                raise self._error(
+                    f"A worker has another {name}, in {file}. Give it the present one."
+                )
 
     def _helpers(self) -> dict[str, Path]:
         """The modules that it has imported from its own folder."""
@@ -85,9 +103,17 @@ class FunctionInFile:
         if self._is_open:
             self._is_open = False
             for name in [*self._helpers(), _MODULE_NAME]:
-                sys.modules.pop(name, None)
+                forget_module(name)
             with suppress(ValueError):
                 sys.path.remove(str(self._folder))
+
+
+def forget_module(name: str) -> None:
+    """Have the next import of a module read its file again."""
+    # Python would trust its bytecode after an edit that keeps the size and the second.
+    if cached := getattr(sys.modules.pop(name, None), "__cached__", None):
+        with suppress(OSError):
+            Path(cached).unlink()
 
 
 def _text(code: bytes) -> str:

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-_LONG_RUN = 4
+ACROSS_LEVELS = (
+    "The answer is in the order across levels, where adding a grain to the first column leads down."
+)
+_LONG_RUN, _LONGEST_PILE = 4, 60
 
 
 def counted(number: int, noun: str) -> str:
@@ -29,3 +32,11 @@ def short_columns(columns: Sequence[int]) -> list[str]:
         length = len(list(run))
         texts += [f"{height}^{length}"] if length >= _LONG_RUN else [str(height)] * length
     return texts
+
+
+def short_pile(columns: Sequence[int]) -> str:
+    """A pile for a sentence. A long one gets powers, and if need be loses its end."""
+    for texts in (map(str, columns), short_columns(columns)):
+        if len(text := f"[{','.join(texts)}]") <= _LONGEST_PILE:
+            return text
+    return f"{text[:_LONGEST_PILE].rpartition(',')[0]},...]"

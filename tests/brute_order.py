@@ -37,6 +37,21 @@ class BruteOrder:
             for sets in (self.below, self.above)
         )
 
+    def is_distributive(self):
+        """Whether it is a lattice in which inf distributes over sup."""
+        if not self.is_lattice():
+            return False
+        inf, sup = (
+            {(s, t): named[sets[s] & sets[t]] for s in self.piles for t in self.piles}
+            for sets in (self.below, self.above)
+            for named in [{held: s for s, held in sets.items()}]
+        )
+        return all(
+            inf[a, sup[b, c]] == sup[inf[a, b], inf[a, c]]
+            for b, c in combinations(self.piles, 2)
+            for a in self.piles
+        )
+
     def invariants(self):
         @cache
         def lengths(s):
@@ -61,4 +76,6 @@ class BruteOrder:
             "maximal": len(tops),
             "minimal": sum(not self.successors[s] for s in self.piles),
             "is_lattice": int(self.is_lattice()),
+            "is_graded": int(len(of_maximal_chains) == 1),
+            "is_distributive": int(self.is_distributive()),
         }

@@ -25,6 +25,8 @@ def samples():
         found |= _with_models_and_statistics()
     if spmdb.__version__ not in ("1.0.0", "1.1.0"):
         found |= _with_subsets()
+    if spmdb.__version__ not in ("1.0.0", "1.1.0", "1.2.0"):
+        found |= _with_games()
     for name, value in exported_classes().items():
         if issubclass(value, Exception):
             found.setdefault(name, value("What went wrong."))
@@ -116,6 +118,16 @@ def _with_subsets():
         "Diagram of given piles": level.where([[8], [4, 4], [3, 3, 2]]),
         "Diagram of one level of a subset": spmdb.lattice(to=9).where("strict").at_level(8),
         "Invariants of a subset": level.where("graphical").invariants(["maximal", "is_lattice"]),
+    }
+
+
+def _with_games():
+    firing = spmdb.chip_firing({1: [2, 3], 2: [3]})
+    return {
+        "Edge of a game": next(spmdb.game("symmetric", 3).edges()),
+        "Game of a level": _used(spmdb.game("symmetric", 5)),
+        "Game of chip firing": spmdb.game(firing, (4, 0, 0)),
+        "Invariants of a game": spmdb.game("kadanoff:3", 9).invariants(["is_distributive"]),
     }
 
 

@@ -16,17 +16,18 @@ MAY_IMPORT = {
         "arrays": "model numpy ortools",
         "sets": "model arrays numpy",
         "reading": "model",
-        "writing": "model arrays numpy pandas pyarrow",
+        "writing": "arrays numpy pandas pyarrow",
         "figures": "model sets numpy matplotlib",
         "store": "model arrays numpy sqlalchemy sqlite3 alembic",
         "shards": "model arrays writing numpy dask distributed fsspec pyarrow",
         "objects": "model arrays reading writing figures numpy",
-        "sql": "model arrays reading store objects statistics api numpy sqlite3",
-        "statistics": "model arrays reading store shards objects sql api numpy sqlalchemy",
+        "sql": "model arrays sets store objects numpy sqlglot sqlite3",
+        "statistics": "model arrays reading store shards objects sql numpy psutil sqlalchemy",
         "jobs": "model arrays sets writing store shards statistics sqlalchemy sqlite3",
         "api": "model arrays sets reading writing figures store shards objects sql "
         "statistics jobs numpy networkx sqlalchemy",
-        "web": "model writing figures store objects sql api markupsafe sqlite3 datasette uvicorn",
+        "web": "model writing figures store objects sql api "
+        "markupsafe regex sqlite3 datasette uvicorn",
         "cli": "model arrays sets reading writing figures objects api typer rich",
     }.items()
 }

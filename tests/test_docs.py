@@ -1,7 +1,8 @@
 """The examples in the README and docs/. Each page starts in a folder with spm.db at level 40.
 
 `console` blocks run line by line, `pycon` blocks as doctests, and the cookbook's `sql` blocks
-against the `text` block after them. `sh` blocks install things or run for long, and are not run.
+against the `text` block after them. A `python` block that opens with a file's name is saved.
+`sh` blocks install things or run for long, and are not run.
 """
 
 import doctest
@@ -81,6 +82,9 @@ def run_console(block):
 def test_the_examples_of_a_page(grown, page):
     shutil.copy(grown(40), "spm.db")
     session = {}
+    for _, block in blocks(page, "python"):
+        if named := re.match(r"# (\w+\.py)\n", block):
+            Path(named[1]).write_text(block)
     for language, block in blocks(page, "console|pycon"):
         for pattern, program in PROGRAMS.items():
             if re.search(pattern, block):
@@ -171,5 +175,5 @@ def test_the_manual_names_just_the_flags_of_the_code():
         return set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", page.read_text()))
 
     assert named(ROOT / "docs" / "commands.md") == flags
-    of_other_programs = {"--preparse", "--nworkers", "--rev-id", "--lowest"}
+    of_other_programs = {"--preparse", "--nworkers", "--rev-id", "--lowest", "--newest", "--sqlite"}
     assert set().union(*map(named, PAGES)) - of_other_programs == flags

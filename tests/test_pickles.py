@@ -51,6 +51,8 @@ def behaviour(value):
                 *(value.title, value.size, value.model, value.is_tree),
                 *(list(value.nodes()), list(value.edges())),
             ]
+        case spmdb.Game():
+            return value.title, list(value), list(value.edges()), value.invariants(["nodes"])
         case spmdb.Database():
             return value.model, value.top_level, value.count(9), value.successors("4,2,1")
         case spmdb.PileArrays():

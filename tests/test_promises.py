@@ -82,6 +82,23 @@ def test_a_released_file_gives_the_released_rows_of_subsets(cli, command):
     assert (outcome.status, outcome.out) == (0, answers("1.2.0")[command])
 
 
+@pytest.mark.parametrize("command", answers("1.3.0"))
+def test_the_released_rows_of_games_samples_and_expressions(cli, command):
+    outcome = cli("", *shlex.split(command), "--format", "jsonl")
+    assert (outcome.status, outcome.out) == (0, answers("1.3.0")[command])
+
+
+def test_the_statistics_of_each_origin_in_a_released_file_go_on():
+    unpack("format-2-origins.db.xz", "old.db")
+    spmdb.grow("old.db", 9)
+    Path("mine.py").write_text("def twice(pile):\n    return 2 * pile.width\n")
+    assert spmdb.add_statistic("old.db", "twice", "mine.py:twice") == [9]
+    assert spmdb.add_statistic("old.db", "ratio", sql="height / (width + 1.0)") == [9]
+    assert spmdb.verify("old.db").unproved == ("mixed", "ratio", "twice")
+    with spmdb.Database("old.db") as db:
+        assert [db.statistic("mixed", s) for s in ([], [1], [2], [1, 1])] == [0, 1.5, "a", 2]
+
+
 def test_released_unfinished_work_goes_on(caplog):
     unpack("format-2-statistics.db.xz", "old.db")
     spmdb.add_statistic("old.db", "late", sql="width", same_definition=True)
@@ -116,7 +133,12 @@ def test_released_pickles_load():
 
 @pytest.mark.parametrize(
     ("release", "model", "shard_size", "new_shards"),
-    [("1.0.0", "spm", 4, 3), ("1.1.0", "dominance", 8, 2), ("1.2.0", "ice:2", 8, 2)],
+    [
+        ("1.0.0", "spm", 4, 3),
+        ("1.1.0", "dominance", 8, 2),
+        ("1.2.0", "ice:2", 8, 2),
+        ("1.3.0", "ice:3", 8, 2),
+    ],
 )
 def test_a_released_data_set_verifies_and_grows(
     grown, scheduler, release, model, shard_size, new_shards

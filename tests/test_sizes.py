@@ -22,18 +22,19 @@ NOT_SIZES = {
         "_KEPT_DIGITS",
         "_PACKED_BITS",
     ),
-    *("_TOO_LONG", "_SHORTENED_FROM", "_EXACT_IN_A_FLOAT", "_LENGTH_RATIO", "_PAST_EVERY_LIMIT"),
+    *("_SHORTENED_FROM", "_EXACT_IN_A_FLOAT", "_LENGTH_RATIO", "_PAST_EVERY_LIMIT"),
+    *("ENDLESS", "_LONGEST_HOOK", "_NEARLY_64_BITS", "_SHORT_COUNTS"),
     # Bounds on what is accepted, and how far a reader looks before it decides.
-    *("HIGHEST_LEVEL", "MOST_ROWS_PER_NODE", "_DEEPEST", "_FEW_ROWS", "_LONGEST_CONSTANT"),
+    *("HIGHEST_LEVEL", "MOST_ROWS_PER_NODE", "_DEEPEST", "_FEW_ROWS"),
     *("_LOOKAHEAD", "_MOST_DIGITS", "_MOST_THREADS", "MOST_TITLE_LINES", "_SAMPLE"),
     # Estimates of room and of work.
     *("_ADDRESS_SPACE", "_BASE_DISK", "_BASE_MEMORY", "_BYTES_PER_EDGE", "_BYTES_PER_PILE"),
     *("_BYTES_PER_SHARD", "_DISK_TO_SPARE", "_DRIVER_BYTES", "_LEAST_BYTES_PER_PILE"),
     *("_LEAST_LOG", "_MEMORY_PER_NODE", "_NODE_BYTES", "_SQLITE_BYTES", "_STEPS_FOR_A_LIST"),
-    "_WORKER_BYTES",
+    *("_WORKER_BYTES", "LONG_INTEGER_BYTES", "_QUICKLY_TRIED", "_SHRINKAGE", "_TRIED_IN_SECONDS"),
     # Times.
     *("BUSY_SECONDS", "_CONNECT_SECONDS", "_SECONDS_BETWEEN_CHECKS", "_SECONDS_WITHOUT_WORKERS"),
-    *("_LEAST_SAMPLE", "_SECONDS_FOR_A_SAMPLE", "_STEPS_BETWEEN_SIGNALS"),
+    *("_LITTLE_BESIDE", "_SECONDS_TO_COMPARE", "_STEPS_BETWEEN_SIGNALS"),
     # How much is shown.
     *(
         "GAP",
@@ -45,9 +46,11 @@ NOT_SIZES = {
         "_DEPTH",
         "_LONG_RUN",
         "_LONGEST_BAR",
+        "_LONGEST_PILE",
         "_LONGEST_CELL",
         "_NOTEBOOK_SIZE",
         "_SHOWN",
+        "_SHOWN_OF_A_CIRCLE",
         "_WIDEST",
     ),
 }

@@ -1,10 +1,8 @@
 """Adding a statistic to a file, and dropping one. `Database` reads them."""
 
-import os
 from collections.abc import Callable
 from contextlib import closing
-from pathlib import Path
-from typing import Any, TypeGuard
+from typing import Any
 
 from spmdb import limits
 from spmdb.api.database import Database
@@ -14,15 +12,15 @@ from spmdb.files import PathLike, as_path
 from spmdb.model.family import model_named
 from spmdb.progress import Progress, notices, shown, watching
 from spmdb.reading.batches.tables import OWN_COLUMNS
-from spmdb.reading.sql_text import Statement
 from spmdb.shards.workers import require_one_way_to_work
+from spmdb.sql.words import names_in
 from spmdb.statistics import storing
 from spmdb.statistics.definition import Definition
 from spmdb.statistics.definitions.built_in import OfBuiltIn
 from spmdb.statistics.definitions.function import OfArrays, OfPiles
-from spmdb.statistics.definitions.listed import Copied, Listed, is_database
+from spmdb.statistics.definitions.listed import names_a_database, of_values
 from spmdb.statistics.definitions.sql import OfSql
-from spmdb.statistics.input.given import Values, ValueType, read_given
+from spmdb.statistics.input.given import Values, ValueType
 from spmdb.statistics.plan import Request
 from spmdb.store.stat_tables import recorded
 from spmdb.store.stat_tables.recorded import NAME
@@ -76,7 +74,7 @@ def add_statistic(
         )
     entry = built_in(name)
     given = sum(each is not None for each in (function, sql, values))
-    if name in _RESERVED and given and not _names_a_database(values):
+    if name in _RESERVED and given and not names_a_database(values):
         raise UsageError(f"{name} is built in, and takes no definition. Choose another name.")
     if given > 1 or not (given or entry):
         raise UsageError(
@@ -104,9 +102,11 @@ def add_statistic(
         if function is not None:
             definition = (OfArrays if arrays else OfPiles)(chosen, function)
         elif sql is not None:
-            definition = OfSql(chosen, database, name, sql)
+            database._sources.vouched = set()
+            definition = OfSql(database._sources.scope(chosen), name, sql, database.close)
         elif values is not None:
-            definition = _of_values(database, as_path(path), name, values, column, type)
+            connection = database._sources.stored.connection
+            definition = of_values(connection, request, values, column, type)
         elif entry:
             definition = OfBuiltIn(chosen, entry)
         with closing(definition):
@@ -116,35 +116,12 @@ def add_statistic(
     return filled
 
 
-def _names_a_database(values: Values | None) -> TypeGuard[PathLike]:
-    return isinstance(values, str | os.PathLike) and is_database(as_path(values))
-
-
-def _of_values(
-    database: Database,
-    path: Path,
-    name: str,
-    values: Values,
-    column: str | None,
-    kind: ValueType | None,
-) -> Definition:
-    model, top = model_named(database.model), database.top_level or 0
-    if not _names_a_database(values):
-        return Listed(model, read_given(values, model, top, name, column, kind))
-    if kind:
-        raise UsageError("A statistic of a database is copied exactly. Leave out --type.")
-    copied = Copied(model, as_path(values), column or name, top, path)
-    if copied.origin == "built-in" and column not in (None, name):
-        copied.origin = "input"  # spmdb cannot compute it under its new name
-    return copied
-
-
 def _computed_from(database: Database, name: str) -> list[str]:
     """The statistics whose SQL uses this one."""
     return [
         each.name
         for each in database.statistics()
-        if each.origin == "sql" and each.name != name and name in Statement(each.source).names
+        if each.origin == "sql" and each.name != name and name in names_in(each.source)
     ]
 
 

@@ -1,36 +1,46 @@
 """The part of a set that a user chooses: by SQL, by a function, or by giving its piles."""
 
-from collections.abc import Callable, Iterable, Iterator
+import inspect
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from contextlib import suppress
 from functools import partial
-from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from spmdb import limits
 from spmdb.api.sources import Sources
-from spmdb.errors import NotInModelError, QueryError, UsageError
+from spmdb.errors import LimitError, NotInModelError, UsageError
+from spmdb.model.family import DOMINANCE
 from spmdb.model.piles import Columns
 from spmdb.objects.pile import Pile, PileLike, Setting, unwrap
 from spmdb.progress import notices
-from spmdb.sets.levels import WholeLevels
 from spmdb.sets.pile_set import PileSet
-from spmdb.sets.subsets import Condition, Subset
 from spmdb.sets.walked import Listed
 from spmdb.wording import counted
 
 if TYPE_CHECKING:
     from spmdb.arrays.columns import Flags
     from spmdb.arrays.pieces import Piece
+    from spmdb.sets.conditions import Condition
 
 Chooser = str | Callable[[Pile], object] | Iterable[PileLike]
 
+_GLANCE = 1000
+"""Of a collection that is being read, one pile in so many is looked at."""
+_SAGE_WANTS_A_LIST = (
+    "The function has kept no pile. A Pile is no Partition, so it is in none of SageMath's sets: "
+    "write list(pile) in Partitions(...), or give that set itself to `where`."
+)
 
-def settled_chooser(chooser: Chooser) -> Chooser:
-    """The chooser, with a collection read into a list. Raises UsageError or LimitError."""
+
+def settled_chooser(chooser: Chooser, top: int) -> Chooser:
+    """The chooser, with a collection read into a list, for a set whose highest level is `top`.
+
+    Raises UsageError or LimitError.
+    """
     # SageMath's sets of partitions can be called too, so a collection is looked for first.
     if isinstance(chooser, Iterable) and not isinstance(chooser, str | bytes | Pile):
-        given = list(islice(chooser, limits.HANDED_OVER.most + 1))
-        limits.HANDED_OVER.check(len(given))
-        return given
+        return list(_until_it_seems_endless(chooser, top))
     if isinstance(chooser, str) or callable(chooser):
         return chooser
     raise UsageError(
@@ -39,65 +49,91 @@ def settled_chooser(chooser: Chooser) -> Chooser:
     )
 
 
-def part_of(piles: PileSet, chooser: Chooser, sources: Sources) -> PileSet:
-    """The piles of a set that a `settled_chooser` keeps."""
+def _until_it_seems_endless(collection: Iterable[PileLike], top: int) -> Iterator[PileLike]:
+    """Its piles. Raises LimitError if they are too many, or have left the set behind for good."""
+    past_the_top, is_listed = 0, False
+    with suppress(Exception):  # an infinite set of SageMath's has a length that fails
+        is_listed = len(cast(Sized, collection)) >= 0
+    for number, pile in enumerate(collection, 1):
+        if number % _GLANCE == 0:
+            if number > limits.HANDED_OVER.most + 1:
+                raise LimitError(
+                    f"The collection has more than {limits.HANDED_OVER.most:,} piles, and may have "
+                    "no end. Give fewer, or a function of a pile."
+                )
+            past_the_top = 0 if is_listed or _grains(pile) <= top else past_the_top + _GLANCE
+            if past_the_top >= limits.PILES_PAST_THE_TOP:
+                raise LimitError(
+                    f"The collection seems to have no end: {past_the_top:,} piles in a row are "
+                    f"above level {top}. Give a finite one as a list, or a function of a pile."
+                )
+        yield pile
+
+
+def _grains(pile: PileLike) -> int:
+    return Pile(pile, DOMINANCE.name).level
+
+
+def part_of(piles: PileSet, choosers: Sequence[Chooser], sources: Sources) -> PileSet:
+    """The piles of a set that a `settled_chooser` keeps, or that meet several texts of SQL."""
+    from spmdb.sets.subsets import subset_of
+
     if piles.is_tree:
         raise UsageError(
             "A condition keeps the order of the lattice, and not a tree. Put it on levels or on "
             "an interval."
         )
-    if isinstance(chooser, str):
-        return Subset(piles, _of_sql(piles, chooser, sources))
-    if callable(chooser):
-        return Subset(piles, _of_function(Setting(piles.model, piles.infinite), chooser))
-    return _given_part(piles, list(chooser))
+    if texts := [chooser for chooser in choosers if isinstance(chooser, str)]:
+        return _meeting_sql(piles, texts, sources)
+    if not callable(chooser := choosers[0]):
+        return _given_part(piles, list(chooser))
+    part = subset_of(piles, [_of_function(Setting(piles.model, piles.infinite), chooser)])
+    part.require_listable()
+    return part
 
 
-def _of_sql(piles: PileSet, text: str, sources: Sources) -> Condition:
-    import numpy as np
-
-    from spmdb.sql.expression import Expression
+def _meeting_sql(piles: PileSet, texts: Sequence[str], sources: Sources) -> PileSet:
+    from spmdb.sets.conditions import Condition
+    from spmdb.sets.subsets import subset_of
+    from spmdb.sql.conditions import Predicate
 
     if piles.infinite:
         raise UsageError("A condition is on statistics, and those belong to finite piles.")
-    expression = Expression(sources, piles.model, text, QueryError)
-    if expression.is_random:
-        raise QueryError("A condition cannot be random. For random piles, use `sample`.")
-    for doubt in expression.statement.misreadings():
-        if doubt.is_certain:
-            raise UsageError(doubt.words)
-        notices.warning("%s", doubt.words)
-    if "pile" in expression.statement.names:
-        from spmdb.sql.statements import doubts_about_piles
-
-        evaluate = sources.querier_in(piles.model).evaluate
-        for notice in doubts_about_piles(piles.model, text, evaluate):
-            notices.warning("%s", notice)
-    if expression.has_window and not isinstance(piles, WholeLevels):
-        notices.warning("A window sees the whole level of a pile, and not only %s.", piles.title)
-    limits.require_all([piles.require_scannable, partial(expression.require, piles.levels)])
-
-    def test(piece: "Piece") -> "Flags":
-        values, spread = expression.distinct_values(piece)
-        if not set(map(type, values)) <= {int, float, type(None)}:
-            example = next(value for value in values if isinstance(value, str | bytes))
-            raise QueryError(
-                f"The condition gives {example!r:.40}, which is neither true nor false. "
-                "Compare it with something."
-            )
-        return spread(values.astype(np.bool_))
-
-    return Condition(" ".join(text.split()), test)
+    predicates = [Predicate(sources.scope(piles.model), text) for text in texts]
+    part = subset_of(
+        piles, [Condition(" ".join(p.text.split()), p.verdicts, p) for p in predicates]
+    )
+    limits.require_all(
+        [part.require_listable, *(partial(p.require, piles.levels) for p in predicates)]
+    )
+    for before, predicate in enumerate(predicates):
+        if predicate.has_window and (before or not piles.is_whole):
+            seen = ", where ".join([piles.title, *texts[:before]])
+            notices.warning("A window sees the whole level of a pile, and not only %s.", seen)
+        predicate.check(piles.levels)
+    return part
 
 
-def _of_function(setting: Setting, function: Callable[[Pile], object]) -> Condition:
+def _of_function(setting: Setting, function: Callable[[Pile], object]) -> "Condition":
     import numpy as np
 
+    from spmdb.sets.conditions import Condition
+
+    def holds(pile: Pile) -> bool:
+        result = function(pile)
+        if type(result) is not bool and (inspect.isroutine(result) or isinstance(result, Iterator)):
+            raise UsageError(
+                f"The function gives {result!r:.60} for {pile!s:.60}, and that is always true. "
+                + ("Call it, with ()." if callable(result) else "Put it in all(...) or any(...).")
+            )
+        return bool(result)
+
     def test(piece: "Piece") -> "Flags":
-        return np.array([bool(function(setting.pile(s))) for _, s in piece.numbered()], np.bool_)
+        return np.array([holds(setting.pile(s)) for _, s in piece.numbered()], np.bool_)
 
     name = getattr(function, "__name__", "")
-    return Condition(name if name.isidentifier() else "a function holds", test)
+    if_none = _SAGE_WANTS_A_LIST if "sage" in sys.modules else ""
+    return Condition(name if name.isidentifier() else "a function holds", test, None, if_none)
 
 
 def _given_part(piles: PileSet, given: list[PileLike]) -> PileSet:

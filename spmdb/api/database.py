@@ -29,6 +29,7 @@ from spmdb.sets.walked import Stairs
 
 if TYPE_CHECKING:
     from spmdb.sql.querier import Parameters
+    from spmdb.sql.scope import Scope
 
 
 class Database:
@@ -408,7 +409,10 @@ class Database:
                 self._pile(value, None)  # refuses one of another model
         for doubt in self.sql_notices(statement, parameters):
             notices.warning("%s", doubt)
-        return SqlResult(*self._sources.querier.run(statement, parameters))
+        return SqlResult(*self._scope().querier().run(statement, parameters))
+
+    def _scope(self) -> "Scope":
+        return self._sources.scope(self._sources.stored.model)
 
     def create_function(
         self, name: str, function: Callable[..., object], *, piles: bool = False
@@ -437,11 +441,9 @@ class Database:
         >>> db.sql_notices("SELECT id FROM nodes WHERE pile = ?", ["4,2,1"])
         ["No row has '4,2,1', as piles are stored in one spelling. Write '[4,2,1]'."]
         """
-        from spmdb.sql.statements import Doubts
+        from spmdb.sql.statements import doubts_about
 
         try:
-            return Doubts(self._sources.stored, self._sources.querier.evaluate).about(
-                statement, parameters
-            )
+            return doubts_about(self._scope(), statement, parameters)
         except DamagedFileError:
             return []  # SQL is also how one looks into a damaged file

@@ -1,22 +1,23 @@
-"""A set of piles as an object of NetworkX or SageMath."""
+"""An order as an object of NetworkX or SageMath."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
-from spmdb.api.records import Edge, Node
 from spmdb.extras import require_extra, sage_classes
-from spmdb.objects.pile import Pile
+
+T = TypeVar("T")
 
 
-def networkx_graph(title: str, nodes: Iterable[Node], edges: Iterable[Edge]) -> Any:
-    """A `networkx.DiGraph`. An attribute that is None is left out, since GraphML cannot hold it."""
+def networkx_graph(
+    title: str, nodes: Iterable[tuple[T, dict[str, Any]]], edges: Iterable[tuple[T, Any, T]]
+) -> Any:
+    """A `networkx.DiGraph`. A label that is None is left out, since GraphML cannot hold it."""
     require_extra("networkx")
     import networkx
 
     graph = networkx.DiGraph(name=title)
-    for node in nodes:
-        known = {key: value for key, value in vars(node).items() if value is not None}
-        graph.add_node(known.pop("pile"), **known)
+    for node, attributes in nodes:
+        graph.add_node(node, **attributes)
     graph.add_edges_from(
         (source, target, {} if label is None else {"label": label})
         for source, label, target in edges
@@ -24,18 +25,24 @@ def networkx_graph(title: str, nodes: Iterable[Node], edges: Iterable[Edge]) -> 
     return graph
 
 
-def upper_covers(piles: Iterable[Pile], edges: Iterable[Edge]) -> dict[Pile, list[Pile]]:
-    """For each pile, those that cover it."""
-    covers: dict[Pile, list[Pile]] = {pile: [] for pile in piles}
+def upper_covers(elements: Iterable[T], edges: Iterable[tuple[T, Any, T]]) -> dict[T, list[T]]:
+    """For each element, those that cover it."""
+    covers: dict[T, list[T]] = {element: [] for element in elements}
     for upper, _, lower in edges:
         covers[lower].append(upper)
     return covers
 
 
-def sage_poset(covers: dict[Pile, list[Pile]], is_lattice: bool) -> Any:
-    """SageMath's `LatticePoset`, or else its `Poset`, on its own `Partition` objects."""
-    lattice_poset, poset, partition = sage_classes()
-    own = {pile: partition(list(pile)) for pile in covers}
+def partition_maker() -> Callable[[Iterable[int]], Any]:
+    """A function that makes SageMath's `Partition` of a pile."""
+    *_, partition = sage_classes()
+    return lambda parts: partition(list(parts))
+
+
+def sage_poset(covers: dict[T, list[T]], convert: Callable[[T], Any], is_lattice: bool) -> Any:
+    """SageMath's `LatticePoset`, or else its `Poset`, on the converted elements."""
+    lattice_poset, poset, _ = sage_classes()
+    own = {element: convert(element) for element in covers}
     edges = [(own[lower], own[upper]) for lower in covers for upper in covers[lower]]
     make = lattice_poset if is_lattice else poset
     return make((list(own.values()), edges), cover_relations=True, facade=True)

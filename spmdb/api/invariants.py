@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from spmdb import limits
 from spmdb.api.listing import entry_of
 from spmdb.api.sources import Sources
 from spmdb.errors import LimitError, MissingToolError, UsageError
 from spmdb.model.family import model_named
-from spmdb.objects.pile import Entry, Pile
+from spmdb.objects.pile import Entry, Pile, Setting
 from spmdb.objects.streams import ShownList, Stream
 from spmdb.progress import Progress, notices, shown, watched, watching
 from spmdb.sets.invariants import (
@@ -22,18 +22,23 @@ from spmdb.sets.invariants import (
     require_invariant,
 )
 from spmdb.sets.levels import WholeLevels, level_range
+from spmdb.sets.order import Order
 from spmdb.sets.pile_set import PileSet
+
+if TYPE_CHECKING:
+    from spmdb.arrays.order.antichains import Proof
+    from spmdb.arrays.order.reach import Places
 
 
 @dataclass(frozen=True, kw_only=True)
 class Invariants:
-    """The invariants of a set of piles. One that was not asked for, or is past its limit, is None.
+    """The invariants of an order. One that was not asked for, or is past its limit, is None.
 
     Those of the empty set are all 0.
     """
 
     level: int | None
-    """None for a set that spans several levels."""
+    """None for a set that spans several levels, and for a game that starts from a given state."""
     nodes: int | None = None
     edges: int | None = None
     longest_chain: int | None = None
@@ -47,10 +52,14 @@ class Invariants:
     join_irreducibles: int | None = None
     meet_irreducibles: int | None = None
     maximal: int | None = None
-    """The number of tops. This and the next two are computed only when they are named."""
+    """The number of tops. This and those after it are computed only when they are named."""
     minimal: int | None = None
     is_lattice: int | None = None
-    """1 or 0."""
+    """1 or 0, as are the next two."""
+    is_graded: int | None = None
+    """Whether all its maximal chains are equally long."""
+    is_distributive: int | None = None
+    """Whether it is a distributive lattice."""
 
 
 class ChainEntry(NamedTuple):
@@ -61,37 +70,53 @@ class ChainEntry(NamedTuple):
     pile: Pile
 
 
-def invariant_rows(
-    piles: PileSet, by_level: bool, only: Iterable[str], progress: Progress | bool
-) -> Stream[Invariants]:
-    """One row for a set, or one for each of its levels. What is named is refused at once."""
+def named_invariants(only: Iterable[str]) -> list[str]:
+    """The names, each once. Raises UsageError."""
     named = [only] if isinstance(only, str) else list(dict.fromkeys(only))
     if unknown := [name for name in named if name not in INVARIANTS]:
         raise UsageError(
             f"There is no invariant {unknown[0]!r}. Choose from {', '.join(INVARIANTS)}."
         )
-    last = piles.at_level(piles.levels[-1]) if by_level else piles
+    return named
+
+
+def row_of(order: Order, only: Iterable[str], progress: Progress | bool) -> Invariants:
+    """The row of one order. What is named is refused at once."""
+    named = named_invariants(only)
+    limits.require_all(partial(require_invariant, order, name) for name in named)
+    (row,) = rows_of([order], named, progress)
+    return row
+
+
+def rows_by_level(
+    piles: PileSet, only: Iterable[str], progress: Progress | bool
+) -> Stream[Invariants]:
+    """A row for each level of a set. What is named is refused at once."""
+    named, last = named_invariants(only), piles.at_level(piles.levels[-1])
     checks: list[Callable[[], object]] = [partial(require_invariant, last, name) for name in named]
-    if by_level and (not named or {"nodes", "edges"} & set(named)):
+    if not named or {"nodes", "edges"} & set(named):
         checks.append(lambda: last.size_bound)  # the limit on counting
     limits.require_all(checks)
-    parts = piles.by_level() if by_level else iter([piles])
-
-    def rows() -> Iterator[Invariants]:
-        with shown(progress) as hear:
-            yield from watched(_rows(parts, named), hear)
-
-    return Stream(rows())
+    return Stream(rows_of(piles.by_level(), named, progress))
 
 
-def _rows(parts: Iterator[PileSet], named: list[str]) -> Iterator[Invariants]:
-    wanted = list(named or USUAL_INVARIANTS)
-    for part in parts:
-        level, values = part.levels[0] if len(part.levels) == 1 else None, {}
+def rows_of(
+    orders: Iterable[Order], named: list[str], progress: Progress | bool
+) -> Iterator[Invariants]:
+    """A row for each of some orders, which grow. With none `named`, it has the usual invariants."""
+    with shown(progress) as hear:
+        yield from watched(_rows(orders, named), hear)
+
+
+def _rows(orders: Iterable[Order], named: list[str]) -> Iterator[Invariants]:
+    # Counting may be long, and so comes after whatever may end in a refusal.
+    wanted = sorted(named, key="nodes".__eq__) or list(USUAL_INVARIANTS)
+    for order in orders:
+        level, values = order.level, {}
         refused: dict[str, list[str]] = {}  # by the reason
         for name in list(wanted):
             try:
-                values[name] = invariant_of(part, name)
+                values[name] = invariant_of(order, name)
             except (LimitError, MissingToolError) as error:
                 if named or not INVARIANTS[name].limit:
                     raise
@@ -104,26 +129,32 @@ def _rows(parts: Iterator[PileSet], named: list[str]) -> Iterator[Invariants]:
         yield Invariants(level=level, **values)
 
 
+def proof_for(order: Order, progress: Progress | bool) -> "Proof":
+    """A largest antichain, with its chains."""
+    with shown(progress) as progress, watching(progress):
+        return proved_antichain(order)
+
+
+def places_in_chains(proof: "Proof") -> "tuple[Iterator[int], Places]":
+    """The states chain by chain, each from the top down: their chains from 1, and their places."""
+    places = proof.chains.argsort(kind="stable").astype("int32")
+    return map(int, proof.chains[places] + 1), places
+
+
 def antichain_of(piles: PileSet, progress: Progress | bool) -> list[Entry]:
     """A largest antichain of a set."""
-    with shown(progress) as progress, watching(progress):
-        proof, piece = proved_antichain(piles)
-    return ShownList(entry_of(piles, *each) for each in piece.take(proof.antichain).numbered())
+    places = proof_for(piles, progress).antichain
+    return ShownList(entry_of(piles, *each) for each in piles.held.take(places).numbered())
 
 
 def chain_cover_of(piles: PileSet, progress: Progress | bool) -> Stream[ChainEntry]:
     """The piles of a set in as few chains as can hold them."""
     from spmdb.arrays.rows import pieces
 
-    with shown(progress) as progress, watching(progress):
-        proof, piece = proved_antichain(piles)
-    order = proof.chains.argsort(kind="stable")
-    parts = (order[some.start : some.stop] for some in pieces(range(len(order))))
-    found = chain.from_iterable(piece.take(places).numbered() for places in parts)
-    return Stream(
-        ChainEntry(int(number) + 1, *entry_of(piles, *each))
-        for number, each in zip(proof.chains[order], found, strict=True)
-    )
+    numbers, places = places_in_chains(proof_for(piles, progress))
+    parts = (piles.held.take(places[some.start : some.stop]) for some in pieces(range(len(places))))
+    found = zip(numbers, chain.from_iterable(part.numbered() for part in parts), strict=True)
+    return Stream(ChainEntry(number, *entry_of(piles, *each)) for number, each in found)
 
 
 def _levels(first: int, last: int, model: str | None) -> PileSet:
@@ -145,7 +176,7 @@ def invariants(
     >>> [row.intervals for row in invariants(5, 7, only=["intervals"], model="dominance")]
     [28, 64, 116]
     """
-    return invariant_rows(_levels(level, level if to is None else to, model), True, only, progress)
+    return rows_by_level(_levels(level, level if to is None else to, model), only, progress)
 
 
 def antichain(
@@ -172,9 +203,8 @@ def chain_cover(
     return chain_cover_of(_levels(level, level, model), progress)
 
 
-def irreducibles_of(piles: PileSet, kind: str) -> list[Pile]:
-    """The piles of a set with one successor in it for "join", or one predecessor for "meet"."""
-    return ShownList(entry_of(piles, *each).pile for each in piles.irreducibles(kind))
+def _irreducibles(level: PileSet, kind: str) -> list[Pile]:
+    return ShownList(map(Setting(level.model, False).pile, level.irreducibles(kind)))
 
 
 def join_irreducibles(level: int, *, model: str | None = None) -> list[Pile]:
@@ -183,7 +213,7 @@ def join_irreducibles(level: int, *, model: str | None = None) -> list[Pile]:
     >>> len(join_irreducibles(20))
     35
     """
-    return irreducibles_of(_levels(level, level, model), "join")
+    return _irreducibles(_levels(level, level, model), "join")
 
 
 def meet_irreducibles(level: int, *, model: str | None = None) -> list[Pile]:
@@ -192,4 +222,4 @@ def meet_irreducibles(level: int, *, model: str | None = None) -> list[Pile]:
     >>> len(meet_irreducibles(20))
     49
     """
-    return irreducibles_of(_levels(level, level, model), "meet")
+    return _irreducibles(_levels(level, level, model), "meet")

@@ -1,20 +1,23 @@
 """A figure that a notebook shows, the figure of one pile, and what a figure highlights."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, cast
 
 from spmdb import limits
 from spmdb.api.conditions import Chooser, part_of, settled_chooser
-from spmdb.api.invariants import antichain_of
 from spmdb.api.sources import Sources
 from spmdb.errors import NotationError, UsageError
 from spmdb.files import PathLike, as_path
+from spmdb.model import order
 from spmdb.model.family import model_named
 from spmdb.model.piles import Columns, text
 from spmdb.objects.pile import Pile, PileLike, unwrap
+from spmdb.sets.invariants import proved_antichain
+from spmdb.sets.order import Order
 from spmdb.sets.pile_set import PileSet
 from spmdb.sets.walked import Listed
 
@@ -56,33 +59,73 @@ def draw_pile(
     from spmdb.figures import drawing
     from spmdb.figures.figure import Style
 
-    (s,), (chosen, infinite) = unwrap(pile, model=model)
+    (s,), (_, infinite) = unwrap(pile, model=model)
     file = None if path is None else as_path(path)
     style = Style(young=young, plain=plain)
-    svg = drawing.draw_grains(chosen, s, infinite, style, file, max_size, overwrite)
+    svg = drawing.draw_grains(s, infinite, style, file, max_size, overwrite)
     return None if svg is None else Picture(svg)
 
 
 def marking_of(
-    marks: Marks | PileSet, condition: Chooser | None, sources: Sources
-) -> "Marking | None":
+    drawn: PileSet, marks: Marks | PileSet, condition: Chooser | None, sources: Sources
+) -> "Marking":
     """The function that marks in a figure what `highlight` or `highlight_where` asks for."""
-    if condition is not None:
-        if marks is not None:
-            raise UsageError("Choose one of --highlight and --highlight-where.")
-        return partial(_mark_where, settled_chooser(condition), sources)
-    if marks is None:
-        return None
-    if isinstance(marks, PileSet):
-        return partial(_mark_set, marks)
-    return partial(_mark_named, marks) if isinstance(marks, str) else partial(_mark_given, marks)
+    from spmdb.figures.highlights import caption_tags, mark_components
+
+    if condition is not None and marks is not None:
+        raise UsageError("Choose one of --highlight and --highlight-where.")
+
+    def mark(figure: "Figure") -> None:
+        if drawn.is_tree:
+            caption_tags(figure, drawn.model)
+        if condition is not None:
+            _mark_where(condition, sources, figure, drawn)
+        elif isinstance(marks, PileSet):
+            _mark_set(marks, figure, drawn)
+        elif isinstance(marks, str):
+            _mark_named(marks, figure, drawn)
+        elif marks is not None:
+            _mark_piles(marks, figure, drawn)
+        elif drawn.stairs:
+            mark_components(figure, drawn)
+
+    return mark
+
+
+def marking_of_states(drawn: Order, marks: Any, read: Callable[[Any], Columns]) -> "Marking":
+    """The same for "antichain", one state, or a collection of them."""
+
+    def found(figure: "Figure", given: Any) -> Columns:
+        if (s := read(given)) not in figure.vertices:
+            raise UsageError(f"The state {text(s)} is not in this figure.")
+        return s
+
+    def mark(figure: "Figure") -> None:
+        if isinstance(marks, str) and marks == "antichain":
+            _mark_antichain(figure, drawn)
+        elif isinstance(marks, str) and marks[:1].isalpha():
+            raise UsageError(
+                f"Cannot highlight {marks!r:.30} in a game. Give states, or antichain."
+            )
+        else:
+            given = [marks] if isinstance(marks, str) else list(islice(marks, limits.GAME_STATES))
+            _mark_given(marks, given, partial(found, figure), figure, drawn, lambda a, b: {})
+
+    return mark
+
+
+def _mark_antichain(figure: "Figure", drawn: Order) -> None:
+    from spmdb.figures.highlights import mark_piles
+
+    mark_piles(figure, drawn.states_at(proved_antichain(drawn).antichain), "a largest antichain")
 
 
 def _mark_where(condition: Chooser, sources: Sources, figure: "Figure", drawn: PileSet) -> None:
     from spmdb.figures.highlights import mark_piles
 
     # Listed, because a tree takes no condition.
-    part = part_of(Listed(drawn, figure.vertices, drawn.levels), condition, sources)
+    listed = Listed(drawn, figure.vertices, drawn.levels)
+    part = part_of(listed, [settled_chooser(condition, drawn.levels[-1])], sources)
     mark_piles(figure, (s for _, s in part.piles()), part.conditions[-1])
 
 
@@ -99,31 +142,49 @@ def _mark_set(marked: PileSet, figure: "Figure", drawn: PileSet) -> None:
 
 def _mark_named(name: str, figure: "Figure", drawn: PileSet) -> None:
     """Mark what a word names, or else the pile that it spells."""
-    from spmdb.figures.highlights import SPM_MARKINGS, mark_model, mark_piles
+    from spmdb.figures.highlights import SPM_MARKINGS, mark_model
 
     if name in SPM_MARKINGS:
         drawn.model.require_spm(f"the {name} to highlight")
         SPM_MARKINGS[name](figure, drawn)
     elif name == "antichain":
-        antichain = (entry.pile.columns for entry in antichain_of(drawn, False))
-        mark_piles(figure, antichain, "a largest antichain")
+        _mark_antichain(figure, drawn)
     elif name.lower().startswith(("spm", "ice:", "dominance")):
-        mark_model(figure, model_named(name))
+        mark_model(figure, drawn.model, model_named(name))
     else:
-        _mark_given([name], figure, drawn)
+        _mark_piles([name], figure, drawn)
 
 
-def _mark_given(marks: Any, figure: "Figure", drawn: PileSet) -> None:
-    """Mark one pile or a collection. A list or tuple of two also gets their inf and sup."""
+def _mark_piles(marks: Any, figure: "Figure", drawn: PileSet) -> None:
+    def bounds(a: Columns, b: Columns) -> dict[str, Columns]:
+        return {"sup": order.sup(drawn.model, a, b), "inf": order.inf(a, b)}
+
+    if hasattr(marks, "pile") or not isinstance(marks, Iterable) or isinstance(marks, Pile):
+        given = [getattr(marks, "pile", marks)]
+    else:
+        given = list(cast(Any, settled_chooser(marks, drawn.levels[-1])))
+    _mark_given(
+        marks, given, partial(_drawn_pile, figure=figure, drawn=drawn), figure, drawn, bounds
+    )
+
+
+def _mark_given(
+    marks: object,
+    given: list[Any],
+    read: Callable[[Any], Columns],
+    figure: "Figure",
+    drawn: Order,
+    bounds: Callable[[Columns, Columns], Mapping[str, Columns]],
+) -> None:
+    """Mark the items of a collection, or the one state that they spell.
+
+    A list or tuple of two also gets their inf and sup.
+    """
     from spmdb.figures.highlights import mark_pair, mark_piles
 
-    is_collection = isinstance(marks, Iterable) and not isinstance(marks, Pile)
-    given = list(cast(Any, settled_chooser(marks))) if is_collection else [marks]
-    if hasattr(marks, "pile") or (given and isinstance(given[0], Integral)):
-        given = [getattr(marks, "pile", given)]
-    found = [_drawn_pile(pile, figure, drawn) for pile in given]
+    found = [read(given)] if given and isinstance(given[0], Integral) else list(map(read, given))
     if len(found) == 2 and isinstance(marks, list | tuple):
-        mark_pair(figure, drawn, *found)
+        mark_pair(figure, drawn, found[0], found[1], bounds(*found))
     else:
         mark_piles(figure, found, "")
 

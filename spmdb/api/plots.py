@@ -8,7 +8,6 @@ from typing import Any
 from spmdb import limits
 from spmdb.api.database import Database
 from spmdb.api.diagrams import Diagram
-from spmdb.api.sampling import sample
 from spmdb.errors import UsageError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path, require_destination
@@ -152,7 +151,7 @@ def plot_sequence(
 
 
 def plot_shape(
-    level: int,
+    level: Sets,
     path: PathLike | None = None,
     *,
     count: int = 1000,
@@ -162,20 +161,24 @@ def plot_shape(
 ) -> Any:
     """The mean shape of a `sample` of piles, with its spread.
 
+    Give a level, or one `Diagram` or several.
+
     >>> plot_shape(100, count=50, seed=1).axes[0].get_title()
     'SPM(100): 50 random piles'
     """
-    models = _models(model)
+    diagrams = _diagrams(level, None, model, None)
+    if any(each._piles.infinite for each in diagrams.values()):
+        raise UsageError("An infinite column has no shape to plot. Give finite piles.")
     if not limits.PLOTTED_SAMPLE.check(count):
         raise UsageError("A shape needs at least one pile.")
 
     def prepare(plots: Any) -> Drawing:
-        drawn = {each.name: sample(level, count, seed=seed, model=each.name) for each in models}
+        drawn = {key: each.sample(count, seed=seed) for key, each in diagrams.items()}
         series = {
             key: [s.columns for _, s in steps("Sampling", found, count)]
             for key, found in drawn.items()
         }
-        name = models[0].title(level) if len(models) == 1 else f"Level {level}"
-        return partial(plots.shape, f"{name}: {count:,} random piles", series)
+        title = f"{_title(diagrams, is_sequence=False)}: {count:,} random piles"
+        return partial(plots.shape, title.removeprefix(": "), series)
 
     return _plotted(prepare, path, overwrite)

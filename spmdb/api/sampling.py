@@ -1,16 +1,22 @@
 """Counts and samples that come from formulas, and so need no file."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 from spmdb import limits
-from spmdb.errors import CheckError
+from spmdb.api.listing import entry_of
+from spmdb.api.sources import Sources
+from spmdb.errors import CheckError, UsageError
 from spmdb.files import command_on
 from spmdb.model.family import model_named
 from spmdb.model.models import Model
+from spmdb.model.ranking import Dice
 from spmdb.model.spm import formulas
-from spmdb.objects.pile import Entry, Pile
+from spmdb.objects.pile import Entry
 from spmdb.objects.streams import Stream
+from spmdb.sets.levels import WholeLevels
+from spmdb.sets.pile_set import PileSet
+
+_RANKS_FOR_A_SEARCH = 100_000
 
 
 def tree_paths(length: int, k: int, *, model: str | None = None) -> int:
@@ -30,10 +36,26 @@ def sample(level: int, count: int = 1, *, seed: int, model: str | None = None) -
     ['[6,4]', '[5,3,2]']
     """
     level = limits.RANKED_LEVEL.check(level)
+    whole = WholeLevels(model_named(model), range(level, level + 1), Sources(None, None))
+    return sample_of(whole, count, seed)
+
+
+def sample_of(piles: PileSet, count: int, seed: int) -> Stream[Entry]:
+    """Piles of uniform ranks, so the way that they are found cannot change the sample."""
     count = limits.SAMPLE_SIZE.check(count)
-    seed = limits.natural(seed, "seed")
-    ids = islice(model_named(model).ids.random(level, seed), count)
-    return Stream(Entry(node, Pile.from_id(node, model)) for node in ids)
+    dice = Dice(f"{piles.levels[-1]} {limits.natural(seed, 'seed')}")
+    piles.require_listable()
+    if not piles.size:
+        raise UsageError(f"There is nothing to sample: {piles.title} is empty.")
+
+    def drawn() -> Iterator[Entry]:
+        most = 1 if piles.is_whole else _RANKS_FOR_A_SEARCH
+        for done in range(0, count, most):
+            ranks = [dice.below(piles.size) for _ in range(min(most, count - done))]
+            found = piles.at(ranks)
+            yield from (entry_of(piles, *found[rank]) for rank in ranks)
+
+    return Stream(drawn())
 
 
 def require_agreement(model: Model, to: int, stored: list[int], path: object) -> None:

@@ -1,10 +1,12 @@
 """Where an answer comes from: the tables where its level is stored, and the rule above them."""
 
 import os
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from threading import Thread, current_thread, get_ident, local
 from typing import TYPE_CHECKING, Any
-from weakref import WeakKeyDictionary, finalize
+from weakref import WeakKeyDictionary
 
 from spmdb.errors import FileError
 from spmdb.files import PathLike, as_path
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
     from spmdb.arrays.pieces import LevelPiece
     from spmdb.sql.querier import Querier, SqlFunctions
+    from spmdb.sql.scope import Scope
     from spmdb.store.answers import StoredAnswers
 
 _inherited: list["_Session"] = []
@@ -30,18 +33,7 @@ class _Session:
 
     def __init__(self, stored: "StoredAnswers") -> None:
         self.stored, self.process = stored, os.getpid()
-        self.querier: Querier | None = None
-
-
-def _querier_in_memory(finder: StatisticFinder) -> "Querier":
-    from spmdb.sql.functions import sql_functions
-    from spmdb.sql.querier import Querier
-    from spmdb.store.driver import open_driver
-
-    driver = open_driver(":memory:")
-    querier = Querier(driver, Path(":memory:"), sql_functions(finder, version=lambda: None))
-    finalize(querier, driver.close)
-    return querier
+        self.queriers: dict[Model, Querier] = {}
 
 
 class Sources:
@@ -54,8 +46,12 @@ class Sources:
         self._owners: WeakKeyDictionary[Any, tuple[int, Thread]] = WeakKeyDictionary()
         """The process and the thread of each connection that has not been collected."""
         self._told: set[str] = set()
+        self.vouched: set[str] | None = None
+        """See `StatisticFinder`."""
         self.functions: SqlFunctions = {}
         """The user's own. It is replaced, and never changed, since other threads read it."""
+        self.restrain: Callable[[Any], None] = lambda driver: None
+        """Is given each connection on which a user's SQL is to run."""
         self.model = None if model is None else model_named(model)
         """None if there is no file, and each question may name its own."""
         if self.path:
@@ -98,32 +94,42 @@ class Sources:
     def stored(self) -> "StoredAnswers":
         return self._session().stored
 
-    @property
-    def querier(self) -> "Querier":
-        """This thread's way to run a user's SQL on the file."""
-        session = self._session()
-        if not session.querier:
-            from spmdb.sql.functions import sql_functions
-            from spmdb.sql.querier import Querier
-            from spmdb.store.connection import data_version_of, driver_of, path_of
+    def scope(self, model: Model) -> "Scope":
+        """What a user's SQL can see. If there is no file, it runs on an empty database."""
+        from spmdb.sql.scope import Scope
 
-            connection = session.stored.connection
-            finder = StatisticFinder(session.stored.model, lambda: connection, self._told)
-            functions = sql_functions(finder, data_version_of(connection))
-            driver, path = driver_of(connection), path_of(connection)
-            session.querier = Querier(driver, path, functions, owner=connection)
-        session.querier.add(self.functions)
-        return session.querier
+        file = (lambda: self.stored) if self.path else None
+        return Scope(self.statistics(model), partial(self._querier, model), file)
 
-    def querier_in(self, model: Model) -> "Querier":
-        """`querier`, or if there is no file, one on an empty database in memory."""
+    def _querier(self, model: Model) -> "Querier":
         if self.path:
-            return self.querier
-        queriers = vars(self._threads).setdefault("queriers", {})
-        if (key := (model, os.getpid())) not in queriers:
-            queriers[key] = _querier_in_memory(self.statistics(model))
-        querier: Querier = queriers[key]
-        querier.add(self.functions)
+            queriers = self._session().queriers
+        else:
+            queriers = vars(self._threads).setdefault(f"queriers of {os.getpid()}", {})
+        if model not in queriers:
+            queriers[model] = self._new_querier(model)
+        queriers[model].add(self.functions)
+        return queriers[model]
+
+    def _new_querier(self, model: Model) -> "Querier":
+        """One with its own connection, since SQLAlchemy puts its `floor` in that of SQLite."""
+        from spmdb.sql.functions import sql_functions
+        from spmdb.sql.querier import Querier
+
+        if self.path:
+            from spmdb.store.connection import data_version_of
+
+            connection = self.stored.connection  # and not `self`, which a result may outlive
+            finder = StatisticFinder(model, lambda: connection, self._told, self.vouched)
+            uri, functions = (
+                connection.info["uri"],
+                sql_functions(finder, data_version_of(connection)),
+            )
+        else:
+            uri, functions = ":memory:", sql_functions(self.statistics(model), lambda: None)
+        querier = Querier(uri, self.path or Path(uri), functions, self.restrain)
+        if self.path:
+            self._owners[querier] = os.getpid(), current_thread()
         return querier
 
     def sql_functions(self) -> "SqlFunctions":
@@ -158,7 +164,8 @@ class Sources:
 
     def statistics(self, model: Model) -> StatisticFinder:
         """The file's statistics, if there is one, and the built-in ones."""
-        return StatisticFinder(model, self._connection if self.path else None, self._told)
+        connect = self._connection if self.path else None
+        return StatisticFinder(model, connect, self._told, self.vouched)
 
     def close(self) -> None:
         """Close the connections of this thread, and of those that have ended.

@@ -41,15 +41,6 @@ class StandIn:
             raise AttributeError(name)
 
 
-class OldDiagram:
-    """Stands in for a subclass of `Diagram` in release 1.0.0, and turns into a `Diagram`."""
-
-    def __setstate__(self, state: State) -> None:
-        diagram = diagram_from(state)
-        self.__class__ = type(diagram)  # type: ignore[assignment]
-        vars(self).update(vars(diagram))
-
-
 def diagram_from(state: State) -> "spmdb.Diagram":
     """The `Diagram` with the same piles and title as an old one."""
     # Release 1.0.0 kept in the diagram itself what 1.1.0 kept in its graph, some of it privately.

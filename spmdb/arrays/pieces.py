@@ -17,6 +17,7 @@ from spmdb.model.piles import Columns
 
 GATHERED_PILES = 1024
 """How many piles or edges that are found one by one make a piece or a table."""
+_MOST_COLUMNS = 2**23
 
 
 class Piece(ABC):
@@ -90,7 +91,6 @@ class LevelPiece(Piece):
 
     def __init__(self, model: Model, level: int, id_range: range) -> None:
         self.model, self.level, self.id_range = model, level, id_range
-        # Not a cached_property: in Python 3.11 all instances would share its lock.
         self._columns: ColumnMatrix | None = None
 
     def __len__(self) -> int:
@@ -126,6 +126,11 @@ class LevelPiece(Piece):
     @abstractmethod
     def tree_edges(self) -> Integers:
         """A row of parent, label and child for each tree edge into these piles."""
+
+
+def piece_length(model: Model, level: int, most: int) -> int:
+    """How many piles of a level to put in a piece: `most`, or fewer if they are wide."""
+    return min(most, max(_MOST_COLUMNS // (model.widest(level) + 1), 1))
 
 
 def piece_of(model: Model, piles: Sequence[NumberedPile]) -> Piece:

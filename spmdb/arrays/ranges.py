@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from spmdb.arrays.built_in import dynamics, shapes
 from spmdb.arrays.columns import ColumnMatrix, running, shot_vectors
-from spmdb.arrays.pieces import LevelPiece
+from spmdb.arrays.pieces import GatheredPiece, LevelPiece, Piece, piles_of
 from spmdb.arrays.rows import (
     NO_ROWS,
     Heights,
@@ -99,6 +99,15 @@ def computed_pieces(model: Model, level: int, ids: range | None = None) -> Itera
     """Some ids of a level in pieces. By default, the whole level."""
     wanted = model.ids.of_level(level) if ids is None else ids
     return (ComputedPiece(model, level, some) for some in pieces(wanted))
+
+
+def piece_in_level(model: Model, level: int, columns: ColumnMatrix) -> Piece:
+    """Any piles of one level, with their ids."""
+    if not model.ids.fit_64_bits(level):
+        ids = np.array(list(map(model.ids.id_of, piles_of(columns))), object)
+        return GatheredPiece(model, columns, ids)
+    later = _lower_than(model, level)[shot_vectors(columns), columns].sum(axis=0)
+    return GatheredPiece(model, columns, model.ids.of_level(level)[-1] - later)
 
 
 def plain_pile_lines(heights: Heights) -> bytes:

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from spmdb.cli import games
 from spmdb.cli import help as help_pages
 from spmdb.cli.arguments import overridden, tidied, usage_message
 from spmdb.cli.commands import (
@@ -98,6 +99,8 @@ def run(arguments: list[str]) -> int:
             build_app(name), arguments, prog_name="spmdb", standalone_mode=False
         )
     except _BadUsage as error:
+        if name and re.match(r"No such option:? '?--(rule|start)\b", error.format_message()):
+            return _report(games.no_such_thing(f"Only {games.COMMANDS} take --rule"))
         say(f"Error: {usage_message(error.format_message(), name)}")
         say(f"See: spmdb {name} --help" if name else "See: spmdb --help")
         return BAD_USAGE

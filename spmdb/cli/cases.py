@@ -14,7 +14,9 @@ from spmdb.errors import UsageError
 from spmdb.model.family import SPM, model_named
 from spmdb.progress import steps
 from spmdb.reading import notation
+from spmdb.reading.batches.lines import at_place
 from spmdb.reading.parts import Written
+from spmdb.wording import ACROSS_LEVELS
 from spmdb.writing.rows import OutputRow
 
 Question = Callable[..., Iterable[OutputRow]]
@@ -38,10 +40,7 @@ def doubt_about_levels(piles: "Sequence[spmdb.Pile]") -> str | None:
     *others, last = dict.fromkeys(pile.level for pile in piles)
     if not others:
         return None
-    return (
-        f"The piles have {', '.join(map(str, others))} and {last} grains. The answer is in the "
-        "order across levels, where adding a grain to the first column leads down."
-    )
+    return f"The piles have {', '.join(map(str, others))} and {last} grains. {ACROSS_LEVELS}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,8 +116,6 @@ class Cases(Place):
     def _batch(
         self, source: str, database: "spmdb.Database", question: Question
     ) -> Iterator[OutputRow]:
-        from spmdb.reading.batches.lines import at_line
-
         file = sys.stdin.buffer if source == "-" else source
         cases = spmdb.read_piles(
             file,
@@ -132,7 +129,7 @@ class Cases(Place):
             if not has_doubted and (doubt := doubt_about_levels(case)):
                 has_doubted = True
                 say(f"Line {line}: {doubt} Later lines get no such notice.")
-            with at_line(line):
+            with at_place(line):
                 for row in question(database, *case):
                     yield line, *case, *row
 

@@ -1,7 +1,6 @@
 """The one group of options by which every command on many piles chooses them."""
 
 from dataclasses import dataclass
-from functools import reduce
 from typing import Annotated
 
 from typer import Option
@@ -12,7 +11,9 @@ from spmdb.cli.cases import doubt_about_levels
 from spmdb.cli.option_groups import OptionGroup
 from spmdb.cli.output import say
 from spmdb.errors import UsageError
+from spmdb.limits import PastLimitError
 from spmdb.model.listing import Selection
+from spmdb.sets.levels import level_range
 
 _EVERY_PILE = Selection()
 
@@ -56,9 +57,9 @@ class Choice(OptionGroup):
         """Whether it keeps every pile of its levels."""
         return not (self.interval or self.where)
 
-    @property
-    def is_whole_level(self) -> bool:
-        return self.is_whole and self.is_one_level
+    def levels(self) -> range:
+        """The levels that it names, if it names no interval."""
+        return level_range(*opt.level_range(self._level, self.first, self.to))
 
     def diagram(
         self, database: "spmdb.Database", selection: Selection = _EVERY_PILE, stairs: int = 0
@@ -85,10 +86,15 @@ class Choice(OptionGroup):
             diagram = database.lattice(self._level, stairs=stairs)
         else:
             diagram = database.lattice(self.first or 0, self.to)
-        return self._under_conditions(diagram._selected(selection))
+        try:
+            return self._under_conditions(diagram._selected(selection))
+        except PastLimitError:  # they are too many to scan, but as conditions they may need none
+            if not (self.where and selection.words):
+                raise
+            return diagram._where_all([*selection.words, *self.where])
 
     def _under_conditions(self, diagram: "spmdb.Diagram") -> "spmdb.Diagram":
-        return reduce(spmdb.Diagram.where, self.where or (), diagram)
+        return diagram._where_all(self.where) if self.where else diagram
 
 
 @dataclass(frozen=True, kw_only=True)

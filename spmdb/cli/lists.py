@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain, islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from spmdb import limits
 from spmdb.api.listing import entries
@@ -14,12 +14,12 @@ from spmdb.cli.output import name_the_model, print_rows, say
 from spmdb.progress import report
 from spmdb.sets.levels import name_of_levels
 from spmdb.sets.pile_set import PileSet
-from spmdb.sets.subsets import Subset
 from spmdb.threads import prefetched
 from spmdb.wording import counted, levels_text
 
 if TYPE_CHECKING:
     from spmdb.arrays.tables import ArrayTable
+    from spmdb.sets.subsets import Subset
 
 _NAMES = ("id", "pile")
 _LONG = 5000
@@ -30,19 +30,18 @@ def print_piles(form: FormatName, piles: PileSet, offset: int, limit: int | None
     """Print at most `limit` piles of a set, after the first `offset`."""
     piles.require_listable()
     most = min(piles.size_bound - offset, _LONG if limit is None else limit)
-    is_searched = isinstance(piles, Subset)  # its next pile may be long in coming
     if most < _LONG or piles.infinite or piles.levels[-1] > limits.RANKED_LEVEL.most:
         rows = entries(piles, offset, limit)
         first_row = list(islice(rows, 1))
-        print_rows(form, _NAMES, chain(first_row, rows), is_slow=is_searched)
+        print_rows(form, _NAMES, chain(first_row, rows), is_slow=piles.is_searched)
         has_printed = bool(first_row)
     else:
         has_printed = _print_many(form, piles, offset, limit)
-    if isinstance(piles, Subset) and not has_printed and limit != 0:
-        say(_what_was_tried(piles))
+    if piles.is_searched and not has_printed and limit != 0:
+        say(_what_was_tried(cast("Subset", piles)))
 
 
-def _what_was_tried(piles: Subset) -> str:
+def _what_was_tried(piles: "Subset") -> str:
     """The sentence for a search that has ended with nothing to print."""
     if piles.size:
         return f"{piles.title} has only {counted(piles.size, 'pile')}."
@@ -50,10 +49,11 @@ def _what_was_tried(piles: Subset) -> str:
     scope = searched.title
     if searched.name == name_of_levels(piles.model, piles.levels):
         scope = ", where ".join([piles.model.name, *searched.conditions])
-    return (
-        f"No pile meets the condition. All were tried: {counted(searched.size, 'pile')} in "
-        f"{levels_text(piles.levels)} of {scope}."
-    )
+    tried = f"{counted(searched.size, 'pile')} in {levels_text(piles.levels)} of {scope}"
+    if piles.undecided:
+        undecided = f"{piles.undecided:,} had no verdict"
+        return f"No pile is known to meet the condition: of {tried}, {undecided}."
+    return f"No pile meets the condition. All were tried: {tried}."
 
 
 def _print_many(form: FormatName, piles: PileSet, offset: int, limit: int | None) -> bool:
@@ -64,7 +64,7 @@ def _print_many(form: FormatName, piles: PileSet, offset: int, limit: int | None
     tables = ({"id": piece.ids, "pile": piece.columns.T} for piece in pieces)
     first = list(islice(tables, 1))  # so that a refusal prints nothing
     id_width = len(str(piles.model.ids.of_level(piles.levels[-1])[-1]))
-    if isinstance(piles, Subset):  # its scan reports progress, which only this thread can show
+    if piles.is_searched:  # its scan reports progress, which only this thread can show
         _print_tables(form, chain(first, tables), id_width)
     else:
         with prefetched(chain(first, tables), 2) as ahead:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from spmdb.figures.figure import GREY, LINE_COLOURS, SLATE, WHITE, Figure, Key, Vertex
+from spmdb.figures.figure import GREY, SLATE, WHITE, Figure, Key, Vertex
 from spmdb.figures.layout import Frame, Layout, Planner, body_size
 from spmdb.figures.lettering import text_width, wrapped
 from spmdb.figures.ordering import RowOrder, order_rows
@@ -108,9 +108,8 @@ def _oversized(figure: Figure, order: RowOrder, attempt: _Attempt) -> Layout:
 def arrange(figure: Figure) -> tuple[Layout, _Attempt]:
     """The first layout that fits. Edges lose their labels only if colours tell them apart."""
     style, order = figure.style, order_rows(figure)
-    are_told_apart = style.legend and all(
-        (arc.label or 0) <= len(LINE_COLOURS) for arc in figure.arcs
-    )
+    lines = {arc.label: (arc.colour, arc.stroke == "dashed") for arc in figure.arcs}
+    are_told_apart = style.legend and len(set(lines.values())) == len(lines)
     attempts = [
         each for each in _ATTEMPTS if each.labels or (style.labels is None and are_told_apart)
     ]
@@ -142,10 +141,10 @@ def compose(figure: Figure) -> Scene:
     for arc, (points, label) in zip(figure.arcs, layout.routes, strict=True):
         path = tuple(corner + point for point in points)
         scene.lines.append(Line(path, arc.colour, arc.stroke, arrowhead))
-        if attempt.labels and arc.label is not None:
-            size = text_width(str(arc.label), attempt.font) + 0.8, 0.85 * attempt.font
+        if attempt.labels and arc.label:
+            size = text_width(arc.label, attempt.font) + 0.8, 0.85 * attempt.font
             scene.boxes.append(Box(corner + label, *size, WHITE, is_round=True))
-            scene.words.append(Words(corner + label, str(arc.label), attempt.font, arc.colour))
+            scene.words.append(Words(corner + label, arc.label, attempt.font, arc.colour))
     for s, frame in layout.frames.items():
         placed = frame._replace(centre=corner + frame.centre)
         _add_pile(scene, figure, figure.vertices[s], placed, attempt.font)
@@ -154,7 +153,7 @@ def compose(figure: Figure) -> Scene:
 
 
 def _add_pile(scene: Scene, figure: Figure, vertex: Vertex, frame: Frame, font: float) -> None:
-    s, middle, grain = vertex.node.pile, frame.centre, figure.grain
+    s, middle, grain = vertex.state, frame.centre, figure.grain
     outline = GREY if figure.has_frames else None
     scene.boxes.append(Box(*frame, vertex.fill, outline, is_round=True, pile=piles.text(s)))
     if vertex.caption:
@@ -167,14 +166,15 @@ def _add_pile(scene: Scene, figure: Figure, vertex: Vertex, frame: Frame, font: 
         scene.words.append(
             Words(place, vertex.caption, font, figure.ink if figure.style.plain else SLATE)
         )
-    if grain and s:
-        cells = figure.cells(s)
-        top_left = middle + grain * complex(1 - max(cells), len(cells) - 1) / 2
-        scene.boxes += (
-            Box(top_left + grain * complex(x, -y), grain, grain, *figure.grain_colours)
-            for y, length in enumerate(cells)
-            for x in range(length)
-        )
+    if glyph := figure.glyph(s):
+        top_left = middle + grain * complex(1 - glyph.width, glyph.height - 1) / 2
+        for (x, y), cell in glyph.cells.items():
+            centre, size = top_left + grain * complex(x, -y), (grain, grain)
+            if cell == "ground" and figure.style.young:
+                centre, size = centre - grain / 2, (0.1, 0.6 * grain)
+            elif cell == "ground":
+                centre, size = centre - 0.5j * grain, (0.6 * grain, 0.1)
+            scene.boxes.append(Box(centre, *size, *figure.colours_of(cell)))
     else:
         scene.words.append(Words(middle, vertex.text, font, figure.ink))
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from html import escape
 
 from spmdb.figures.figure import GREY, Arc, Figure, Key, Vertex
+from spmdb.figures.glyphs import Cell, Glyph
 from spmdb.figures.graphviz import quoted
 from spmdb.figures.scene import PEN_WIDTHS
 
@@ -64,7 +65,8 @@ def _settings(figure: Figure, longest_row: int, half_rows_in_a_rank: int) -> lis
 
 
 def _node(figure: Figure, vertex: Vertex) -> str:
-    cells = [_glyph(figure, vertex) if figure.grain and vertex.node.pile else vertex.text]
+    glyph = figure.glyph(vertex.state)
+    cells = [_table(figure, glyph) if glyph else vertex.text]
     if vertex.caption:
         cells.append(f'<FONT POINT-SIZE="{_SMALL_FONT}">{escape(vertex.caption)}</FONT>')
     label = vertex.text
@@ -78,12 +80,25 @@ def _fixed_size(width: int, height: int) -> str:
     return f'WIDTH="{width}" HEIGHT="{height}" FIXEDSIZE="TRUE"'
 
 
-def _glyph(figure: Figure, vertex: Vertex) -> str:
-    cells, grain = figure.cells(vertex.node.pile), round(figure.grain)
-    fill, outline = figure.grain_colours
-    cell = f'<TD {_fixed_size(grain, grain)} BORDER="1" BGCOLOR="{fill}" COLOR="{outline}"></TD>'
-    rows = "".join(f"<TR>{cell * length}</TR>" for length in cells)
-    size = _fixed_size(grain * max(cells), grain * len(cells))
+def _cell(figure: Figure, cell: Cell | None) -> str:
+    look = ""
+    if cell:
+        fill, outline = figure.colours_of(cell)
+        side = "L" if figure.style.young else "B"
+        look = f' BORDER="1" COLOR="{outline}" '
+        look += f'SIDES="{side}"' if cell == "ground" else f'BGCOLOR="{fill}"'
+    return f"<TD {_fixed_size(round(figure.grain), round(figure.grain))}{look}></TD>"
+
+
+def _table(figure: Figure, glyph: Glyph) -> str:
+    lengths = [1] * glyph.height
+    for x, y in glyph.cells:
+        lengths[y] = max(lengths[y], x + 1)
+    rows = "".join(
+        f"<TR>{''.join(_cell(figure, glyph.cells.get((x, y))) for x in range(length))}</TR>"
+        for y, length in enumerate(lengths)
+    )
+    size = _fixed_size(round(figure.grain) * glyph.width, round(figure.grain) * glyph.height)
     return f'<TABLE {_BARE_TABLE} CELLSPACING="0" {size}>{rows}</TABLE>'
 
 
@@ -91,8 +106,8 @@ def _edge(figure: Figure, arc: Arc, half_rows_in_a_rank: int) -> str:
     settings = [f'color="{arc.colour}"', f"penwidth={1.5 * PEN_WIDTHS[arc.stroke]:.2f}"]
     if arc.stroke == "dashed":
         settings.append("style=dashed")
-    if figure.style.labels is not False and arc.label is not None:
-        settings += [f'label=" {arc.label} "', f'fontcolor="{arc.colour}"']
+    if figure.style.labels is not False and arc.label:
+        settings += [f'label=" {quoted(arc.label)} "', f'fontcolor="{arc.colour}"']
     if figure.is_tree and arc.source[1:] == arc.target[1:]:
         settings.append("weight=8")  # chains of first children hang straight down
     half_rows = figure.vertices[arc.target].half_row - figure.vertices[arc.source].half_row

@@ -8,12 +8,12 @@ from typing import get_args
 
 from spmdb import limits
 from spmdb.errors import LimitError, UsageError
-from spmdb.figures import highlights
 from spmdb.figures.composing import compose
 from spmdb.figures.figure import (
     Direction,
     Figure,
     Style,
+    Vertex,
     choose_rows,
     remove_colours,
     unmarked_figure,
@@ -24,10 +24,8 @@ from spmdb.figures.lettering import printable, title_of, with_subscripts
 from spmdb.figures.rendering import renderer
 from spmdb.figures.svg import to_svg
 from spmdb.files import whole_file
-from spmdb.model.answers import ComputedAnswers
-from spmdb.model.models import Model
 from spmdb.model.piles import Columns, text
-from spmdb.sets.pile_set import PileSet
+from spmdb.sets.order import Order
 
 _SMALL_GRAIN, _YOUNG_CELL, _LARGE_GRAIN = 3.6, 4.2, 14
 _POINTS_IN = {"": 1, "pt": 1, "in": 72, "cm": 72 / 2.54, "mm": 7.2 / 2.54}
@@ -60,45 +58,42 @@ def length(given: float | str | None) -> float | None:
 
 
 def figure_of(
-    piles: PileSet,
+    order: Order,
     title: str | None,
     marking: Marking | None,
     glyphs: bool,
     max_size: int,
     style: Style,
 ) -> Figure:
-    """What a figure of a set shows. With no `title`, it has that of the set."""
+    """What a figure of an order shows. With no `title`, it has that of the order."""
     limit = limits.Limit("number of piles", limits.natural(max_size, "largest size"))
-    piles.require_size(limit, "a figure, unless --max-size allows more")
-    piles.require_listable()
-    if not piles.size:
-        raise UsageError(f"There is nothing to draw: {piles.title} is empty.")
+    order.require_size(limit, "a figure, unless --max-size allows more")
+    order.require_listable()
+    if (size := order.size_within(min(limit.most, limits.SUBSET_PILES.most))) == 0:
+        raise UsageError(f"There is nothing to draw: {order.title} is empty.")
     if style.direction not in get_args(Direction):
         raise UsageError(f"The direction is down, up, right or left, not {style.direction!r:.30}.")
     if glyphs and style.young:
         raise UsageError("Choose one of --glyphs, with parts as columns, and --young, with rows.")
-    _require_readable(piles.size, "piles", max_size)
-    title = title_of(piles) if title is None else with_subscripts(title)
-    figure = unmarked_figure(
-        piles.model,
-        printable(title),
-        piles.node_rows(),
-        piles.edge_rows(),
-        replace(style, legend=False, labels=bool(style.labels)) if style.plain else style,
-        piles.is_tree,
-        piles.infinite,
-    )
-    choose_rows(figure, is_midway=piles.inherits_order)
+    if size is not None or limit.most >= limits.SUBSET_PILES.most:
+        order.require_edges()
+    if size is None:
+        raise LimitError(
+            f"This figure has more than {limit.most:,} piles, too many to read. Ask for fewer, or "
+            "`count` them to see if a higher --max-size would do."
+        )
+    _require_readable(size, f"{order.noun}s", max_size)
+    title = title_of(order) if title is None else with_subscripts(title)
+    style = replace(style, legend=False, labels=bool(style.labels)) if style.plain else style
+    figure = unmarked_figure(order, printable(title), style)
+    choose_rows(figure, is_midway=order.inherits_order)
     if glyphs or style.young:
-        _require_finite(piles.infinite)
-        _require_readable(max(map(sum, figure.vertices)), "grains in a pile", max_size)
+        _require_finite(order.infinite)
+        grains = max(sum(map(abs, s)) for s in figure.vertices)
+        _require_readable(grains, f"grains in a {order.noun}", max_size)
         figure.grain = _YOUNG_CELL if style.young else _SMALL_GRAIN
-    if piles.is_tree:
-        highlights.caption_tags(figure)
     if marking:
-        marking(figure, piles)
-    elif piles.stairs:
-        highlights.mark_components(figure, piles)
+        marking(figure)
     if style.plain:
         remove_colours(figure)
     return figure
@@ -118,7 +113,6 @@ def on_a_screen(figure: Figure, link: Callable[[str], str] | None = None) -> str
 
 
 def draw_grains(
-    model: Model,
     s: Columns,
     infinite: bool,
     style: Style,
@@ -132,9 +126,8 @@ def draw_grains(
     if path is None and is_sand:
         return pile_svg(s)
     _require_readable(sum(s), "grains", max_size)
-    node, style = ComputedAnswers(model).node(s), replace(style, title=is_sand)
-    figure = unmarked_figure(model, text(s), [node], [], style, is_tree=False, infinite=False)
-    figure.grain = _LARGE_GRAIN
+    vertices = {s: Vertex(s, text(s)[1:-1] or "0")}
+    figure = Figure(text(s), vertices, style=replace(style, title=is_sand), grain=_LARGE_GRAIN)
     if path is None:
         return on_a_screen(figure)
     if is_sand and path.suffix.lower() == ".svg":

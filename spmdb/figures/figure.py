@@ -1,13 +1,12 @@
 """What a figure shows, before it has a layout or a file format."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
-from spmdb.figures.lettering import pile_text
-from spmdb.model.models import Model
-from spmdb.model.piles import LINK, Columns, conjugate
-from spmdb.model.records import EdgeRow, NodeRow
+from spmdb.figures.glyphs import Cell, Glyph, glyph_of
+from spmdb.figures.lettering import printable, state_text
+from spmdb.model.games import State
+from spmdb.sets.order import EdgeWords, Order
 
 # From the palette of Okabe and Ito (2008), which readers with any common colour blindness can
 # tell apart. Its yellow is too faint for a line. The tints keep clear of the colour of sand.
@@ -16,6 +15,7 @@ TINTS = ["#B5DDF5", "#EBC6DB", "#9FDCC9", "#D3CBF2", "#8FB8DE", "#D9EFB0", "#F7F
 GREY, PALE, WHITE, INK = "#8C8C8C", "#E6E6E6", "#FFFFFF", "#1A1A1A"
 BLACK, SLATE, _SHADED = "#000000", "#555555", "#D4D4D4"
 SAND, SAND_EDGE = "#E9B44C", "#8A5A00"
+_MOST_KEYS = 2 * len(LINE_COLOURS)
 
 
 Stroke = Literal["solid", "dashed", "bold"]
@@ -23,7 +23,7 @@ Stroke = Literal["solid", "dashed", "bold"]
 
 @dataclass
 class Vertex:
-    node: NodeRow
+    state: State
     text: str
     half_row: int = 0
     """Twice the number of its row, since it may stand midway between two."""
@@ -33,9 +33,10 @@ class Vertex:
 
 @dataclass
 class Arc:
-    source: Columns
-    target: Columns
-    label: int | None
+    source: State
+    target: State
+    label: str
+    """Empty if it has none."""
     colour: str
     stroke: Stroke = "solid"
 
@@ -47,6 +48,10 @@ class Key:
     text: str
     colour: str | None = None
     stroke: Stroke | None = None
+
+    @property
+    def line(self) -> tuple[str, Stroke]:
+        return self.colour or GREY, self.stroke or "solid"
 
 
 Direction = Literal["down", "up", "right", "left"]
@@ -69,9 +74,9 @@ class Style:
 
 @dataclass
 class Figure:
-    model: Model
     title: str
-    vertices: dict[Columns, Vertex]
+    vertices: dict[State, Vertex]
+    """Each stands before all that it reaches."""
     arcs: list[Arc] = field(default_factory=list)
     legend: list[list[Key]] = field(default_factory=list)
     """Groups of entries, each of which starts a new line."""
@@ -80,19 +85,20 @@ class Figure:
     grain: float = 0
     """The side of one grain in points, or 0 to write piles as text."""
 
-    def cells(self, s: Columns) -> list[int]:
-        """How many grains each line of a pile's picture has, from the top."""
-        return list(s) if self.style.young else list(reversed(conjugate(s)))
+    def glyph(self, s: State) -> Glyph | None:
+        """The picture of a state, or None if it is written as text."""
+        return glyph_of(s, self.style.young) if self.grain and s else None
 
     @property
     def ink(self) -> str:
         """The colour of text."""
         return BLACK if self.style.plain else INK
 
-    @property
-    def grain_colours(self) -> tuple[str, str]:
-        """The fill and the outline of a grain."""
-        return (WHITE, BLACK) if self.style.plain else (SAND, SAND_EDGE)
+    def colours_of(self, cell: Cell) -> tuple[str, str]:
+        """The fill and the outline of a part of a glyph."""
+        outline = BLACK if self.style.plain else SAND_EDGE
+        fills = {"grain": WHITE if self.style.plain else SAND, "hole": GREY, "ground": outline}
+        return fills[cell], outline
 
     @property
     def has_frames(self) -> bool:
@@ -100,62 +106,56 @@ class Figure:
         return not self.style.plain and (len(self.vertices) > 1 or not self.grain)
 
 
-def unmarked_figure(
-    model: Model,
-    title: str,
-    nodes: Iterable[NodeRow],
-    edges: Iterable[EdgeRow],
-    style: Style,
-    is_tree: bool,
-    infinite: bool,
-) -> Figure:
-    """Some piles, with their edges labelled and coloured by column."""
-    vertices = {node.pile: Vertex(node, pile_text(node.pile, infinite)) for node in nodes}
-    arcs = [_arc(edge.placed(infinite)) for edge in edges]
-    figure = Figure(model, title, vertices, arcs, is_tree=is_tree, style=style)
-    figure.legend.append(_edge_keys(figure))
-    return figure
-
-
-def _arc(edge: EdgeRow) -> Arc:
-    if (label := edge.label) is None:
-        return Arc(edge.source_pile, edge.target_pile, label, GREY)
-    if label == LINK:
-        return Arc(edge.source_pile, edge.target_pile, label, GREY, "dashed")
-    colour = LINE_COLOURS[(label - 1) % len(LINE_COLOURS)]
-    return Arc(edge.source_pile, edge.target_pile, label, colour)
-
-
-def _edge_keys(figure: Figure) -> list[Key]:
-    examples = {arc.label: arc for arc in figure.arcs}
-    columns = sorted(label for label in examples if label is not None and label != LINK)
-    names: dict[int | None, str] = {LINK: "link"}
-    part = "row" if figure.style.young else "column"
-    names |= {column: f"{part} {column}" for column in columns}
-    if columns:
-        move = "move from" if figure.model.grains_slide else "fall from"
-        names[columns[0]] = f"{'grain on' if figure.is_tree else move} {names[columns[0]]}"
-    names[None] = "no single move"
-    return [
-        Key(name, arc.colour, arc.stroke)
-        for label, name in names.items()
-        if (arc := examples.get(label))
+def unmarked_figure(order: Order, title: str, style: Style) -> Figure:
+    """The states of an order, with their edges labelled, and coloured by their labels."""
+    vertices = {s: Vertex(s, state_text(order, s)) for s in order.states()}
+    edges, words = list(order.edges()), order.edge_words
+    keys = _edge_keys({label for _, label, _ in edges}, words, style.young)
+    arcs = [
+        Arc(a, b, "" if label is None else printable(str(label)), *keys[label].line)
+        for a, label, b in edges
     ]
+    legend = [key for key in keys.values() if key.text]
+    if len(legend) > _MOST_KEYS:  # the colours repeat, and only the labels can tell
+        legend = [keys[label] for label in words.others if label in keys]
+    return Figure(title, vertices, arcs, [legend], order.is_tree, style)
+
+
+def _edge_keys(labels: set[Any], words: EdgeWords, young: bool) -> dict[Any, Key]:
+    """The line for each label, and what the legend calls it."""
+    moves = labels - {None, *words.others}
+    are_numbers = all(type(label) is int for label in moves)
+    moves_in_order = sorted(moves, key=int if are_numbers else str)
+    noun = "row" if young and words.noun == "column" else words.noun
+    keys = {
+        label: Key(words.others.get(label, ""), GREY, "solid" if label is None else "dashed")
+        for label in labels - moves
+    }
+    for place, label in enumerate(moves_in_order):
+        # Where labels count from 1, each has the same colour in every figure.
+        number = label - 1 if are_numbers and moves_in_order[0] > 0 else place
+        name = " ".join(filter(None, ["" if place else words.verb, noun, printable(str(label))]))
+        keys[label] = Key(name, LINE_COLOURS[number % len(LINE_COLOURS)], "solid")
+    return dict(sorted(keys.items(), key=lambda item: item[0] is None))
 
 
 def choose_rows(figure: Figure, is_midway: bool) -> None:
     """Put each pile in the highest row that it could have, or midway from there to the lowest.
 
-    In a graded order the two are the same.
+    In a graded order the two are the same. Bottoms stand side by side, so that none seems to lie
+    above another.
     """
     vertices = figure.vertices
-    arcs = sorted(figure.arcs, key=lambda arc: (sum(arc.source), vertices[arc.source].node.falls))
+    places = {s: place for place, s in enumerate(vertices)}
+    arcs = sorted(figure.arcs, key=lambda arc: places[arc.source])
     highest = dict.fromkeys(vertices, 0)
     for arc in arcs:
         highest[arc.target] = max(highest[arc.target], highest[arc.source] + 1)
     lowest = dict.fromkeys(vertices, max(highest.values()))
     for arc in reversed(arcs):
         lowest[arc.source] = min(lowest[arc.source], lowest[arc.target] - 1)
+    for bottom in {arc.target for arc in arcs} - {arc.source for arc in arcs} if is_midway else ():
+        highest[bottom] = lowest[bottom]
     for s, vertex in vertices.items():
         vertex.half_row = highest[s] + (lowest[s] if is_midway else highest[s])
 

@@ -1,18 +1,17 @@
 """Marking piles in a figure. What is marked is named in a caption or the legend."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from spmdb.errors import UsageError
 from spmdb.figures.figure import PALE, TINTS, WHITE, Figure, Key
-from spmdb.figures.lettering import lowered, pile_text, printable
-from spmdb.model import order
+from spmdb.figures.lettering import lowered, printable, state_text
 from spmdb.model.models import Model
-from spmdb.model.piles import Columns
+from spmdb.model.piles import Columns, height, stairs
 from spmdb.model.spm.construction import edge_kind, layer
+from spmdb.sets.order import Order
 from spmdb.sets.pile_set import PileSet
 
-Marking = Callable[[Figure, PileSet], None]
-"""A function that marks something in the figure of a set."""
+Marking = Callable[[Figure], None]
 
 _TAG_KEYS = [
     Key("Nₖ, Xₖ: the pile is the root of such a subtree."),
@@ -26,7 +25,7 @@ def _tint(number: int) -> str:
 
 def mark_layers(figure: Figure, drawn: PileSet) -> None:
     """Mark the layers C_i of Algorithm 1, and its back edges."""
-    levels = {vertex.node.level for vertex in figure.vertices.values()}
+    levels = set(map(sum, figure.vertices))
     before = str(min(levels) - 1) if len(levels) == 1 else "n-1"
     keys = {}
     for s, vertex in figure.vertices.items():
@@ -47,21 +46,21 @@ def mark_layers(figure: Figure, drawn: PileSet) -> None:
 def mark_components(figure: Figure, drawn: PileSet) -> None:
     """Mark the lattices Q_(i,h), into which P_i falls apart. In any other set, i is 1."""
     i = drawn.stairs or 1
-    members = [vertex for vertex in figure.vertices.values() if vertex.node.stairs >= i]
-    heights = sorted({vertex.node.height for vertex in members}, reverse=True)
+    members = [vertex for vertex in figure.vertices.values() if stairs(vertex.state) >= i]
+    heights = sorted({height(vertex.state) for vertex in members}, reverse=True)
     keys = {h: Key("Q" + lowered(f"{i},{h}"), _tint(number)) for number, h in enumerate(heights)}
     for vertex in members:
-        key = keys[vertex.node.height]
+        key = keys[height(vertex.state)]
         vertex.fill, vertex.caption = str(key.colour), key.text
     figure.legend.append(list(keys.values()))
 
 
-def caption_tags(figure: Figure) -> None:
+def caption_tags(figure: Figure, model: Model) -> None:
     """Write each pile's tags under it."""
     for vertex in figure.vertices.values():
-        tags = {"N": vertex.node.n_tag, "X": vertex.node.x_tag}
+        tags = dict(zip("NX", model.tags(vertex.state), strict=True))
         vertex.caption = " ".join(kind + lowered(k) for kind, k in tags.items() if k)
-    if figure.model.has_tags and _TAG_KEYS not in figure.legend:
+    if model.has_tags and _TAG_KEYS not in figure.legend:
         figure.legend.append(_TAG_KEYS)
 
 
@@ -73,46 +72,46 @@ def mark_piles(figure: Figure, marked: Iterable[Columns], words: str) -> None:
         figure.legend.append([Key(printable(words), TINTS[0])])
 
 
-def mark_model(figure: Figure, smaller: Model) -> None:
+def mark_model(figure: Figure, model: Model, smaller: Model) -> None:
     """Mark the piles of a model that lies inside the figure's."""
-    if smaller.reach >= figure.model.reach:
-        raise UsageError(
-            f"{smaller} holds every pile of {figure.model}. Highlight a smaller model."
-        )
+    if smaller.reach >= model.reach:
+        raise UsageError(f"{smaller} holds every pile of {model}. Highlight a smaller model.")
     members = (s for s in figure.vertices if not smaller.clash(s))
     mark_piles(figure, members, f"the piles of {smaller}")
 
 
 def mark_tags(figure: Figure, drawn: PileSet) -> None:
     """Mark the roots of the N_k subtrees, and write out every tag."""
-    caption_tags(figure)
+    caption_tags(figure, drawn.model)
     keys = {}
     for vertex in figure.vertices.values():
-        k = vertex.node.n_tag
+        k, _ = drawn.model.tags(vertex.state)
         vertex.fill = _tint(k - 1) if k else WHITE
         if k:
             keys[k] = Key(f"root of N{lowered(k)}", vertex.fill)
     figure.legend.append([keys[k] for k in sorted(keys)])
 
 
-def mark_pair(figure: Figure, drawn: PileSet, a: Columns, b: Columns) -> None:
-    """Mark two piles, with their inf and sup in the lattice.
+def mark_pair(
+    figure: Figure, drawn: Order, a: Columns, b: Columns, in_lattice: Mapping[str, Columns]
+) -> None:
+    """Mark two states, with their "inf" and "sup": those in a lattice around it, if there is one.
 
     The legend names one that the figure lacks. If a subset then has its own, that gets a star.
     """
     roles, keys = {"a": (a, TINTS[0]), "b": (b, TINTS[0])}, [Key("a and b", TINTS[0])]
-    bounds = {"sup": (order.sup(figure.model, a, b), TINTS[1]), "inf": (order.inf(a, b), TINTS[2])}
-    for name, (bound, tint) in bounds.items():
-        if bound in figure.vertices:
+    for name, tint in (("sup", TINTS[1]), ("inf", TINTS[2])):
+        own = _own_bound(figure, name, a, b) if drawn.inherits_order else None
+        if (bound := in_lattice.get(name, own)) is None:
+            keys.append(Key(f"{name}(a, b) does not exist"))
+        elif bound in figure.vertices:
             roles[name] = bound, tint
             keys.append(Key(f"{name}(a, b)", tint))
-            continue
-        own = _own_bound(figure, name, bound) if drawn.inherits_order else None
-        text = pile_text(bound, drawn.infinite)
-        if own is None:
-            keys.append(Key(f"{name}(a, b) = {text} is not in this figure"))
+        elif own is None:
+            keys.append(Key(f"{name}(a, b) = {state_text(drawn, bound)} is not in this figure"))
         else:
             roles[f"{name}*"] = own, tint
+            text = state_text(drawn, bound)
             keys.append(Key(f"{name}*: within this subset. In the lattice it is {text}", tint))
     for s, tint in roles.values():
         figure.vertices[s].fill = tint
@@ -120,18 +119,22 @@ def mark_pair(figure: Figure, drawn: PileSet, a: Columns, b: Columns) -> None:
     figure.legend.append(keys)
 
 
-def _own_bound(figure: Figure, name: str, bound: Columns) -> Columns | None:
-    """The "inf" or "sup" among a figure's piles, given that of the lattice. There may be none."""
-    if name == "inf":
-        beyond = [s for s in figure.vertices if order.reaches(bound, s)]
-        nearest = order.sup(figure.model, *beyond) if beyond else None
-    else:
-        beyond = [s for s in figure.vertices if order.reaches(s, bound)]
-        nearest = order.inf(*beyond) if beyond else None
-    return nearest if nearest in figure.vertices else None
+def _own_bound(figure: Figure, name: str, a: Columns, b: Columns) -> Columns | None:
+    """The "inf" or "sup" of two states in the order of a figure's edges. There may be none."""
+    steps = [(arc.source, arc.target)[:: 1 if name == "inf" else -1] for arc in figure.arcs]
+
+    def beyond(s: Columns) -> set[Columns]:
+        found = {s}
+        while new := {end for start, end in steps if start in found} - found:
+            found |= new
+        return found
+
+    common = beyond(a) & beyond(b)
+    nearest = common - {end for start, end in steps if start in common}
+    return nearest.pop() if len(nearest) == 1 else None
 
 
-SPM_MARKINGS: dict[str, Marking] = {
+SPM_MARKINGS: dict[str, Callable[[Figure, PileSet], None]] = {
     "layers": mark_layers,
     "components": mark_components,
     "tags": mark_tags,

@@ -52,8 +52,8 @@ class _Segment(NamedTuple):
 
 def body_size(figure: Figure, vertex: Vertex, font: float) -> tuple[float, float]:
     """The width and height of a pile's text or grains, without its caption."""
-    if figure.grain and (cells := figure.cells(vertex.node.pile)):
-        return figure.grain * max(cells), figure.grain * len(cells) + 2
+    if glyph := figure.glyph(vertex.state):
+        return figure.grain * glyph.width, figure.grain * glyph.height + 2
     return text_width(vertex.text, font), font
 
 
@@ -73,6 +73,11 @@ class Planner:
         self._figure, self._order, self._font = figure, order, font
         self.is_sideways = figure.style.direction in ("right", "left")
         self._sizes: dict[Place, tuple[float, float]] = defaultdict(lambda: (2.0, 0.0))
+        longest = max((text_width(arc.label, font) for arc in figure.arcs), default=0)
+        self._longer_labels = max(longest - text_width("00", font), 0)
+        """By how much the longest label is wider than two digits."""
+        across, self._for_labels = self.upright(self._longer_labels, 0.0)
+        self._least_space, self._most_space = _LEAST_SPACE + across, _MOST_SPACE + 3 * across
         half_rows = [vertex.half_row for vertex in figure.vertices.values()]
         self._thickness = [0.0] * (max(half_rows) + 1)
         for (s, vertex), row in zip(figure.vertices.items(), half_rows, strict=True):
@@ -85,11 +90,11 @@ class Planner:
 
     def least_across(self) -> float:
         """The length across that the fullest row needs."""
-        return max(self._span(row, _LEAST_SPACE) for row in self._order.rows)
+        return max(self._span(row, self._least_space) for row in self._order.rows)
 
     def most_across(self) -> float:
         """The length across beyond which more is of no use."""
-        return max(self._span(row, _MOST_SPACE) for row in self._order.rows)
+        return max(self._span(row, self._most_space) for row in self._order.rows)
 
     def gap_for(self, along: float) -> float:
         """The gap between rows that gives the figure this length."""
@@ -98,7 +103,7 @@ class Planner:
     def _depths(self, gap: float) -> tuple[list[float], float]:
         """How far along each half row is, and the length of the figure."""
         thickness = self._thickness
-        strides = ((max(pair) + gap) / 2 for pair in pairwise(thickness))
+        strides = ((max(pair) + self._for_labels + gap) / 2 for pair in pairwise(thickness))
         depths = list(accumulate(strides, initial=thickness[0] / 2))
         return depths, depths[-1] + thickness[-1] / 2
 
@@ -122,7 +127,7 @@ class Planner:
     def _spread(self, row: list[Place], wanted: list[float], across: float) -> Iterator[float]:
         """The positions nearest to those wanted that keep a row's order and spaces."""
         room = (across - self._span(row, 0)) / max(len(row) - 1, 1)
-        space = min(room, 8.0 if self._figure.is_tree else _MOST_SPACE)
+        space = min(room, 8.0 if self._figure.is_tree else self._most_space)
         sizes = [self._sizes[place][0] for place in row]
         offsets = [
             end - space - size / 2
@@ -201,13 +206,17 @@ class Planner:
         self, point: complex, labels: list[complex], boxes: list[Frame], lines: list[_Segment]
     ) -> tuple[float, float]:
         """The room for a label: first from labels and piles, then from lines."""
-        wide, tall = self.upright(0.8, 1.0)
+        wide, tall = self.upright(0.8 + self._longer_labels / self._font, 1.0)
+        wider, taller = self.upright(self._longer_labels, 0.0)
         from_labels = (
             max(abs((point - label).real) / wide, abs((point - label).imag) / tall)
             for label in labels
         )
         from_boxes = (
-            max(abs((point - centre).real) - width / 2, abs((point - centre).imag) - height / 2)
+            max(
+                abs((point - centre).real) - (width + wider) / 2,
+                abs((point - centre).imag) - (height + taller) / 2,
+            )
             + 0.55 * self._font
             for centre, width, height in boxes
         )

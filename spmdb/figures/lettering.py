@@ -3,9 +3,8 @@
 import re
 import textwrap
 
-from spmdb.model.piles import Columns
-from spmdb.sets.pile_set import PileSet
-from spmdb.wording import short_columns
+from spmdb.model.games import State
+from spmdb.sets.order import Order
 
 SUBSCRIPTS, SUPERSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ₖ", "⁰¹²³⁴⁵⁶⁷⁸⁹"
 LEVELLED = str.maketrans(SUBSCRIPTS + SUPERSCRIPTS, "0123456789k0123456789")
@@ -23,16 +22,16 @@ def with_subscripts(name: str) -> str:
     return re.sub(r"_\{([0-9k,]+)\}", lambda match: lowered(match[1]), name)
 
 
-def title_of(piles: PileSet) -> str:
-    """The name of a set, with its conditions as they were typed."""
-    name = with_subscripts(piles.name_with_model).replace("[inf", "[∞")
-    return ", where ".join([name, *piles.conditions])
+def title_of(order: Order) -> str:
+    """The name of an order, with its conditions as they were typed."""
+    name = with_subscripts(order.name_with_model).replace("[inf", "[∞")
+    return ", where ".join([name, *order.conditions])
 
 
-def pile_text(s: Columns, infinite: bool) -> str:
-    """A pile with no brackets, and with an exponent for a long run, such as 3,1⁵."""
-    columns = (["∞"] if infinite else []) + short_columns(s)
-    return re.sub(r"\^(\d+)", lambda match: match[1].translate(_RAISED), ",".join(columns)) or "0"
+def state_text(order: Order, s: State) -> str:
+    """A state with no brackets, and with its powers raised, such as 3,1⁵."""
+    text = ",".join(order.texts_of(s))
+    return re.sub(r"\^(\d+)", lambda match: match[1].translate(_RAISED), text) or "[]"
 
 
 def escaped(character: str) -> str:

@@ -3,7 +3,6 @@
 from bisect import bisect_right
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from itertools import accumulate
 from operator import lt
 
@@ -15,6 +14,7 @@ from spmdb.model.order import falls_between, lowest_column, reaches
 from spmdb.model.piles import LINK, Arrow, Columns, Move, after, before, shot_vector
 from spmdb.model.ranking import Dice
 from spmdb.progress import report, steps
+from spmdb.threads import cached_property
 
 
 class Interval:

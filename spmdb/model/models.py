@@ -75,6 +75,10 @@ class Model:
     def _first_sizes(self) -> list[int]:
         return self.counts.sizes(_PAST_EVERY_LIMIT)
 
+    def capped_size(self, level: int) -> int:
+        """The number of piles in a level, or if that is past every limit, another such number."""
+        return self._first_sizes[min(level, _PAST_EVERY_LIMIT)]
+
     def require_level_within(
         self, level: int, limit: limits.Limit, what: str, first: int | None = None
     ) -> None:
@@ -237,10 +241,6 @@ class Model:
 
     def blocks(self, level: int) -> Iterator[Block]:
         return stair_blocks(self.ids, level)
-
-    def join_irreducibles(self, level: int) -> list[Columns] | None:
-        """The piles with one successor, if they are known without a search."""
-        return None
 
     def require_spm(self, what: str) -> None:
         """Raise UsageError, unless this is the one model that has what the paper defines."""

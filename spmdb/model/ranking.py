@@ -127,13 +127,6 @@ class Numbering:
                 f"The limit is level {highest}."
             )
 
-    def random(self, level: int, seed: int) -> Iterator[int]:
-        """Independent, exactly uniform ids of a level, without end."""
-        first, size = self.first_id(level), self.level_size(level)
-        dice = Dice(f"{level} {seed}")
-        while True:
-            yield first + dice.below(size)
-
 
 class Dice:
     """Exactly uniform numbers from SHAKE-256.

@@ -51,9 +51,9 @@ class LevelRow(NamedTuple):
     digest: str
 
 
-def sql_order(value: Any) -> tuple[bool, bool, Any]:
-    """A key that sorts values as SQL does: None, then the numbers, then the texts."""
-    return value is not None, isinstance(value, str), value
+def sql_order(value: Any) -> tuple[bool, bool, bool, Any]:
+    """A key that sorts values as SQL does: None, then the numbers, the texts, and blobs."""
+    return value is not None, isinstance(value, bytes), isinstance(value, str), value
 
 
 def fingerprint(model: Model, digests: Sequence[str]) -> str | None:

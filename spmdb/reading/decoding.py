@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from typing import Any, BinaryIO, TextIO
 
 from spmdb.progress import notices
@@ -12,6 +13,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_QUOTED_CELL = re.compile(r'(?<![^\t;,|\n])"(?:[^"]++|"")*+"(?![^\t;,|\n])')
 
 
 def _encoding(start: bytes) -> str:
@@ -56,6 +58,8 @@ def decode(data: bytes) -> str:
                 line,
                 error.object.splitlines()[line - 1].decode("cp1252", "replace"),
             )
+    if "\r" not in text or "\r" not in _QUOTED_CELL.sub("", text):
+        return text  # where no row ends in a carriage return, one in a cell belongs to its text
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -70,6 +70,7 @@ class ListReader:
         """The fragments, with brackets around a line like 4,2,1: one token is read faster."""
         line = 0
         for fragment in fragments:
+            self.line = fragment.line
             if fragment.line > line and not self._closers and _PLAIN_LINE.fullmatch(fragment.text):
                 self._indents.add(0)
                 yield LineFragment(fragment.line, f"[{fragment.text[:-1]}]\n")
@@ -88,7 +89,6 @@ class ListReader:
         is_list = False
         token = first if is_line else next(self._tokens, None)
         while token and not self._ends(token, closer):
-            self.line = token.line
             self._length += len(token.text)
             if self._length > limits.CASE_LENGTH.most:
                 limits.CASE_LENGTH.check(self._length)
@@ -155,7 +155,7 @@ class ListReader:
                 return (yield from self._reversed_item())
             case "vector":
                 return (yield from self._under_heading(token))
-        raise UnreadableError(_complaint(token), token)
+        raise UnreadableError(_complaint(token, self._closers[-1]), token)
 
     def _reversed_item(self) -> _Reading:
         """The next item, with its parts in decreasing order if they were in increasing order."""
@@ -214,7 +214,8 @@ class ListReader:
             if not item.pile or {"+", "=>"} & set(item.gap):
                 why = "it has more than piles on it. A table needs a header that names its columns"
                 raise UnreadableError(why, item.token)
-            yield Case(item.token.line, (item.pile,))
+        # Only now, since a pile before a number may be the label of a row.
+        yield from (Case(item.token.line, (item.pile,)) for item in items if item.pile)
 
     def _pair(self, items: list[_Item]) -> tuple[Written, ...]:
         """Two piles, cut at the strongest separator: that of cells, a bracket, or a space."""
@@ -258,7 +259,9 @@ class ListReader:
         return pile_of_parts(parts, bool(between) or python_tuple, self._digits, latex)
 
 
-def _complaint(token: Token) -> str:
+def _complaint(token: Token, closer: str) -> str:
+    if closer == "}" and token.text.startswith(":"):
+        return "it is a dict, such as SymPy's of parts and their multiplicities"
     if token.kind == "elision":
         return f"{token.text} stands for something that was left out. Print all of it"
     if re.fullmatch(r"[-−][0-9]+", token.text):

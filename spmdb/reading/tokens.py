@@ -35,7 +35,7 @@ _KINDS = {
     "space": (
         r"[^\S\t\n]+|[~\u200b\ufeff]|\\[,;:! ]|\\(?:left|right|[bB]igg?[lr]?|q?quad)\b"
         r"|[0-9]+×[0-9]+ [\w.]+\{[\w{}, .]{1,200}\}:"  # and that of its matrices
-        rf"|{_CONSTRUCTOR}|{_NAME_OF_A_RESULT}|dtype=\w+|(?<=[\])}}$])\.(?=\s*$)"
+        rf"|{_CONSTRUCTOR}|{_NAME_OF_A_RESULT}|(?:,\s*+)?dtype=\w+|(?<=[\])}}$])\.(?=\s*$)"
     ),
     "newline": r"\n|\\\\",
     "id": r"(?i:id): *[0-9]++(?![\w.])",
@@ -58,6 +58,32 @@ _KINDS = {
 }
 _LOOKAHEAD = 300
 _LATEX_BRACKETS = {r"\{": "{", r"\}": "}", r"\langle": "⟨", r"\rangle": "⟩"}
+
+NAME = r"(?:\\?[^\W\d][\w.]*+(?:\{[\w{}, .]{1,200}\}(?=[\[(]))?)"
+BARE_PILE = rf"(?:(?i:id): *)?[0-9](?:\^\{{[0-9]+\}}|[0-9, +^{SUPERSCRIPTS}{SUBSCRIPTS}])*+"
+
+
+def _any(*kinds: str) -> str:
+    return f"(?:{'|'.join(_KINDS[kind] for kind in kinds)})"
+
+
+def enclosed_pile() -> str:
+    """A pattern that finds where a pile in brackets or quotation marks ends, in a longer text.
+
+    It is made of the tokens above, and leaves it to `lists` to read the pile or to refuse it.
+    """
+    opener = rf"\s*+{_any('space')}*+{NAME}?{_any('open')}"
+    gap, closer = rf"(?:\s|{_any('space')})*+", _any("close")
+    numbers = _any("multiplicities", "part", "infinity", "missing", "space")
+    parts = rf"(?:{numbers}|np\.\w+\([0-9]+\)|\^\{{[0-9]+\}}|[-0-9\s,+^.{SUPERSCRIPTS}])*+"
+    in_brackets = (  # up to three pairs, as in f(Partition([4, 2, 1]))
+        rf"{opener}(?P<second>{opener}(?P<third>{opener})?)?{parts}"
+        rf"{closer}(?(second){gap}{closer}(?(third){gap}{closer}))"
+    )
+    return (
+        rf"""(?:(?P<quote>["']|\$\$?)\ *+)?"""
+        rf"(?:{in_brackets}|{_any('empty')}|(?(quote){BARE_PILE}|(?!)))(?(quote)\ *+(?P=quote))"
+    )
 
 
 class LineFragment(NamedTuple):
@@ -98,7 +124,7 @@ def tokenize(fragments: Iterable[LineFragment]) -> Iterator[Token]:
         for match in _pattern().finditer(source):
             if match.end() > safe:  # the next fragment may make it another token
                 held = source[match.start() :]
-                limits.CASE_LENGTH.check(len(held), line)
+                limits.CASE_LENGTH.check(len(held))
                 break
             word = _LATEX_BRACKETS.get(match[0], match[0])
             yield Token(match.lastgroup or "other", word, line, source, match.start())

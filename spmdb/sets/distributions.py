@@ -6,7 +6,6 @@ from typing import Any
 
 from spmdb.arrays.built_in.table import PileStatistic
 from spmdb.arrays.columns import widened
-from spmdb.arrays.distinct import tally
 from spmdb.arrays.tables import values_of
 from spmdb.model.records import sql_order
 from spmdb.sets.pile_set import PileSet
@@ -17,12 +16,7 @@ Values = tuple[Any, ...]
 def distribution(piles: PileSet, statistics: Sequence[PileStatistic]) -> dict[Values, int]:
     """The number of piles with each tuple of values, sorted as SQL would sort them."""
     names, counts = [statistic.name for statistic in statistics], Counter[Values]()
-    for piece in piles.scan():
-        columns = [statistic.of(piece) for statistic in statistics]
-        sizes = [1] * len(piece)
-        if all(column.dtype != object for column in columns):
-            distinct = tally(columns)
-            columns, sizes = distinct.values, distinct.counts.tolist()
+    for columns, sizes in (tally for run in piles.runs() for tally in run.tallies(statistics)):
         found = zip(*map(values_of, names, map(widened, columns)), strict=True)
         for values, size in zip(found, sizes, strict=True):
             counts[values] += size

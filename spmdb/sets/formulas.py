@@ -1,11 +1,18 @@
 """The invariants that whole levels have by counting or by a theorem, with no pile built."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 from spmdb.model.chains import longest_chain, shortest_chain
 from spmdb.model.models import Model
 from spmdb.model.series import Series
+from spmdb.threads import cached_property
+
+
+def halved(top: int, level: int) -> int:
+    """The least of top, top // 2, top // 4, ... that is not under a level."""
+    while top and top // 2 >= level:
+        top //= 2
+    return top
 
 
 class Formulas:
@@ -23,14 +30,18 @@ class Formulas:
     def _moves(self) -> Series:
         return self._model.counts.edges(self._top)
 
+    def edges(self, levels: range) -> int:
+        """The edges inside some levels, and the links between them."""
+        return sum(self._moves[levels.start : levels.stop]) + sum(
+            self.sizes[levels.start : levels[-1]]
+        )
+
     def _pairs_of(self, level: int) -> int:
         from spmdb.arrays.order.pairs import count_pairs, highest_level
 
         if level >= len(self._pairs):
             # A table of half the size costs a sixteenth, and lets the first rows come at once.
-            top = min(self._top, highest_level(self._model))
-            while top and top // 2 >= level:
-                top //= 2
+            top = halved(min(self._top, highest_level(self._model)), level)
             self._pairs = count_pairs(self._model, top)
         return self._pairs[level]
 
@@ -42,7 +53,7 @@ class Formulas:
         first, last = levels[0], levels[-1]
         match invariant:
             case "edges":
-                return lambda: sum(self._moves[first : last + 1]) + sum(self.sizes[first:last])
+                return lambda: self.edges(levels)
             case "maximal" | "minimal" | "is_lattice":
                 return lambda: 1
             case "longest_chain" | "shortest_chain" if first == last:

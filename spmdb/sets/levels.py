@@ -1,14 +1,15 @@
 """Whole levels, and what the filters of `list` select from them. Both are runs of ids."""
 
-from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any, Protocol
 
 from spmdb import limits
-from spmdb.errors import UsageError
+from spmdb.errors import LimitError, UsageError
 from spmdb.model import listing
-from spmdb.model.answers import ComputedAnswers, NumberedPile, id_or_none
+from spmdb.model.answers import ComputedAnswers, NumberedPile
 from spmdb.model.counts import COUNTED_STATISTICS
 from spmdb.model.listing import Selection
 from spmdb.model.models import Model
@@ -16,7 +17,7 @@ from spmdb.model.piles import Columns
 from spmdb.progress import report
 from spmdb.sets.formulas import Formulas
 from spmdb.sets.pile_set import Batch, PileSet, batches_of_edges
-from spmdb.sets.subsets import Condition, Subset
+from spmdb.threads import cached_property
 
 if TYPE_CHECKING:
     from spmdb.arrays.columns import Flags
@@ -25,8 +26,6 @@ if TYPE_CHECKING:
 
 _READ_PIECE, _SCAN_PIECE = 8192, 65_536
 """The size of a piece whose rows are written out, and of one that is only looked at."""
-_MOST_COLUMNS = 2**23
-"""Of all the piles of a piece, so that wide piles come in smaller pieces."""
 _WORTH_SCANNING = 10**7
 """In a larger level, a filter by width or falls searches for its piles instead."""
 
@@ -113,26 +112,27 @@ class SelectedPiles(PileSet):
     def pieces(self, skip: int = 0) -> "Iterator[Piece]":
         return self._pieces(self._reader.piece, _READ_PIECE, skip)
 
-    def scan(self) -> "Iterator[Piece]":
+    def scan(self, skip: int = 0) -> "Iterator[Piece]":
         """Its pieces, computed even where they are stored, since that is many times as fast."""
         from spmdb.arrays.columns import keep_freed_memory
         from spmdb.arrays.ranges import ComputedPiece
 
         self.require_scannable()
         keep_freed_memory()
-        done, total = 0, 0 if self.conditions else self.size_bound
-        for piece in self._pieces(ComputedPiece, _SCAN_PIECE, 0):
+        done, total = skip, 0 if self.conditions else self.size_bound
+        for piece in self._pieces(ComputedPiece, _SCAN_PIECE, skip):
             report(f"Scanning {self.name}", done, total)
             yield piece
             done += len(piece)
 
     def _runs(self, levels: range, most: int, skip: int = 0) -> Iterator[tuple[int, range]]:
         """The ids whose first columns match, after the first `skip`, in runs of at most `most`."""
+        from spmdb.arrays.pieces import piece_length
         from spmdb.arrays.rows import pieces
 
         self.require_listable()
         for level in levels:
-            size = min(most, max(_MOST_COLUMNS // (self.model.widest(level) + 1), 1))
+            size = piece_length(self.model, level, most)
             for ids in listing.id_ranges(self.model, level, self._selection):
                 yield from ((level, some) for some in pieces(ids[skip:], size))
                 skip = max(skip - (ids.stop - ids.start), 0)
@@ -160,14 +160,23 @@ class SelectedPiles(PileSet):
 class WholeLevels(SelectedPiles):
     """One level, or several with the links between them. Either is a lattice."""
 
+    is_whole = True
+
     def __init__(
-        self, model: Model, levels: range, reader: Reader, formulas: Formulas | None = None
+        self, model: Model, levels: range, reader: Reader, origin: "WholeLevels | None" = None
     ) -> None:
+        """What is found for all the levels of an `origin` at once, it shares with that."""
         super().__init__(model, levels, reader, Selection())
-        self._formulas = formulas or Formulas(model, levels[-1])
+        self._formulas: Formulas = origin._formulas if origin else Formulas(model, levels[-1])
+        self._origin, self._irreducibles = origin, dict[str, PileSet]()
 
     def _in_level(self, level: int) -> PileSet:
-        return WholeLevels(self.model, range(level, level + 1), self._reader, self._formulas)
+        return WholeLevels(self.model, range(level, level + 1), self._reader, self)
+
+    def at(self, ranks: Iterable[int]) -> dict[int, NumberedPile]:
+        ids = self.model.ids
+        first = ids.first_id(self.levels[0])
+        return {rank: (first + rank, ids.pile(first + rank)) for rank in ranks}
 
     @cached_property
     def size(self) -> int:
@@ -185,9 +194,25 @@ class WholeLevels(SelectedPiles):
     def require_order(self, limit: limits.Limit, what: str) -> None:
         super().require_order(limit, what)
         self.require_size(limit, what)
+        if what == "antichain":
+            self._require_room_for_a_flow()
+
+    def _require_room_for_a_flow(self) -> None:
+        from spmdb.arrays.order.antichains import most_covers, require_room
+
+        try:
+            require_room(self._formulas.edges(self.levels), self.title)
+        except LimitError as error:
+            highest = bisect_right(self.model.counts.edges(self.levels[-1]), most_covers()) - 1
+            raise LimitError(
+                f"{error} The highest level that fits by itself is {highest}."
+            ) from None
 
     def require_size(self, limit: limits.Limit, what: str) -> None:
         self.model.require_level_within(self.levels[-1], limit, what, self.levels[0])
+
+    def require_edges(self) -> None:
+        self.require_listable()
 
     def edge_batches(self) -> Iterator[Batch]:
         from spmdb.arrays.tables import edge_table
@@ -212,20 +237,33 @@ class WholeLevels(SelectedPiles):
     def is_lattice(self) -> bool:
         return True
 
-    def irreducibles(self, kind: str) -> list[NumberedPile]:
-        from spmdb.arrays.built_in import dynamics
+    def _with_degree_one(self, kind: str) -> PileSet:
+        """The irreducibles of each level by itself."""
+        from spmdb.arrays.built_in.table import DEGREES
+        from spmdb.sets.conditions import having
+        from spmdb.sets.subsets import subset_of
 
+        if self._origin:
+            return self._origin._with_degree_one(kind).at_level(self.levels[0])
+        if kind not in self._irreducibles:
+            self._irreducibles[kind] = subset_of(self, [having(DEGREES[kind], 1)])
+        return self._irreducibles[kind]
+
+    def irreducibles(self, kind: str) -> list[Columns]:
         model, level = self.model, self.levels[-1]
         if len(self.levels) > 1 or not self.inherits_order:
             return super().irreducibles(kind)
-        if kind == "join" and (known := model.join_irreducibles(level)) is not None:
-            return [(id_or_none(model, s), s) for s in known]
-        degree = dynamics.out_degree if kind == "join" else dynamics.in_degree
-        has_one = Condition("", lambda piece: degree(piece.columns, model) == 1)
-        return list(Subset(self, has_one).piles())
+        (found := self._with_degree_one(kind)).require_listable()
+        limits.walk_limit("a list of irreducibles", model.widest(level)).check(found.size)
+        return list(found.states())
 
     def formula_for(self, invariant: str) -> Callable[[], int] | None:
-        return self._formulas.of(invariant, self.levels) if self.inherits_order else None
+        if not self.inherits_order:
+            return None
+        if invariant.endswith("_irreducibles") and len(self.levels) == 1:
+            limits.RIM_LEVEL.check(self.levels[0])
+            return lambda: self._with_degree_one(invariant.partition("_")[0]).size
+        return self._formulas.of(invariant, self.levels)
 
     def known_distribution(self, statistic: str) -> dict[Any, int] | None:
         if len(self.levels) > 1 or statistic not in COUNTED_STATISTICS:
@@ -249,4 +287,9 @@ def selected(piles: PileSet, selection: Selection) -> PileSet:
         return piles
     if type(piles) is WholeLevels:
         return SelectedPiles(piles.model, piles.levels, piles._reader, selection)
-    return Subset(piles, Condition(" AND ".join(selection.words), partial(_matches, selection)))
+    from spmdb.sets.conditions import Condition
+    from spmdb.sets.subsets import subset_of
+
+    piles.require_scannable()
+    words = " AND ".join(selection.words)
+    return subset_of(piles, [Condition(words, partial(_matches, selection))])

@@ -1,26 +1,32 @@
-"""What every set of piles gives: its piles, its covers, and its order in memory.
+"""What a set of piles gives beyond an order: levels, ids, and its piles as arrays.
 
 The methods here work for any set. A kind of set overrides those for which it knows a quicker way.
 NumPy is loaded only by the methods that need it, so that a short answer does not wait for it.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from spmdb import limits
-from spmdb.errors import LimitError, UsageError
 from spmdb.model.answers import NumberedPile
 from spmdb.model.models import Model
-from spmdb.model.piles import Columns
+from spmdb.model.piles import LINK, Columns
 from spmdb.model.records import EdgeRow, NodeRow
+from spmdb.sets.order import Cover, EdgeWords, Order
+from spmdb.threads import cached_property
+from spmdb.wording import short_columns
 
 if TYPE_CHECKING:
-    from spmdb.arrays.order.covers import Covers
-    from spmdb.arrays.order.posets import Poset
+    from spmdb.arrays.columns import Numbers
+    from spmdb.arrays.order.reach import Places, Reach
     from spmdb.arrays.pieces import Piece
     from spmdb.arrays.tables import ArrayTable
+    from spmdb.sets.runs import Run
+
+_RANKS_AT_ONCE = 8192
 
 
 class Batch(NamedTuple):
@@ -38,33 +44,26 @@ def batches_of_edges(edges: Iterable[EdgeRow]) -> Iterator[Batch]:
     return (Batch(0, table.copy) for table in tables_of_edges(edges))
 
 
-class PileSet(ABC):
-    """Some piles of one model, in id order, with the order that they inherit from it."""
+class PileSet(Order):
+    """Some piles of one model, in id order, with the order that they inherit from it.
 
-    infinite = False
-    """Whether the piles stand for their images under χ. All rows are those of the finite ones."""
-    is_tree = False
-    inherits_order = True
-    """False if its edges are not the covers among its piles, as in a tree."""
+    If `infinite`, they stand for their images under χ, but all rows are those of the finite ones.
+    """
+
+    noun = "pile"
+    is_whole = False
+    """Whether it has every pile of its levels."""
+    is_searched = False
+    """Whether it is a `Subset`, whose next pile may be long in coming."""
     stairs = 0
     """If it is P_i, that i."""
-    conditions: tuple[str, ...] = ()
-    """The words of each condition that it is under."""
 
     def __init__(self, model: Model, levels: range, name: str) -> None:
-        self.model, self.name = model, name
-        self.levels = levels
-        """Those that its piles may be in. There is at least one."""
-
-    @property
-    def title(self) -> str:
-        """Its name with its conditions."""
-        return ", where ".join([self.name, *self.conditions])
-
-    @property
-    def name_with_model(self) -> str:
-        """Its name for a figure, which is seen apart from the command that made it."""
-        return self.name
+        verb = "grain on" if self.is_tree else "move from" if model.grains_slide else "fall from"
+        words = EdgeWords(verb, "column", {LINK: "link", None: "no single move"})
+        super().__init__(name, levels[0] if levels[0] == levels[-1] else None, words)
+        self.model, self.levels = model, levels
+        """The levels are those that its piles may be in. There is at least one."""
 
     # Its piles
 
@@ -89,9 +88,29 @@ class PileSet(ABC):
         limits.SPLIT_LEVELS.check(len(self.levels))
         return map(self.at_level, self.levels)
 
-    def scan(self) -> "Iterator[Piece]":
+    def scan(self, skip: int = 0) -> "Iterator[Piece]":
         """Its pieces by the quickest way, for a question that reads them all and prints none."""
-        return self.pieces()
+        return self.pieces(skip)
+
+    def runs(self) -> "Iterator[Run]":
+        """Its piles in runs, for a question that may not need them all. None is empty."""
+        from spmdb.sets.runs import InPiece
+
+        return map(InPiece, self.scan())
+
+    def at(self, ranks: Iterable[int]) -> dict[int, NumberedPile]:
+        """The pile of each of some ranks, from 0. One search finds them all."""
+        from spmdb.arrays.columns import exact_array
+
+        found: dict[int, NumberedPile] = {}
+        rising, start = sorted(set(ranks)), 0
+        for run in self.runs():
+            stop = bisect_left(rising, start + run.size)
+            while some := rising[len(found) : min(len(found) + _RANKS_AT_ONCE, stop)]:
+                piece = run.at(exact_array([rank - start for rank in some]))
+                found.update(zip(some, piece.numbered(), strict=True))
+            start += run.size
+        return found
 
     def piles(self, skip: int = 0) -> Iterator[NumberedPile]:
         """Its piles after the first `skip`, one by one."""
@@ -115,41 +134,43 @@ class PileSet(ABC):
         """A number that its size does not pass, found with no search."""
         return self.size
 
+    @cached_property
     def held(self) -> "Piece":
         """All its piles as one piece."""
         from spmdb.arrays.pieces import joined
 
         return joined(self.model, list(self.scan()))
 
+    def states(self) -> Iterator[Columns]:
+        return (s for _, s in self.piles())
+
+    def states_at(self, places: "Places") -> list[Columns]:
+        return [s for _, s in self.held.take(places).numbered()]
+
+    def texts_of(self, s: Columns) -> list[str]:
+        return ["∞"] * self.infinite + short_columns(s) or ["0"]
+
     # Its covers
 
-    @cached_property
-    def _ordered(self) -> "tuple[Piece, Covers]":
-        """Its piles, and the covers that their shot vectors show."""
-        from spmdb.arrays.order.covers import covers
-        from spmdb.arrays.pieces import joined, window
+    def reach(self) -> "Reach":
+        from spmdb.arrays.order.reach import ByShots
 
-        piece = joined(self.model, list(window(self.scan(), 0, limits.SUBSET_PILES.most + 1)))
-        self._require_few_enough(len(piece))
-        return piece, covers(piece.columns)
+        return ByShots(self.held.columns)
 
-    def _require_few_enough(self, piles: int) -> None:
-        """Raise LimitError if the covers among so many piles cannot be searched for."""
-        if piles > (most := limits.SUBSET_PILES.most):
-            raise LimitError(
-                f"{self.title} has more than {most:,} piles, which is the limit for the order of "
-                "a subset. They can still be counted and listed."
-            )
+    def ranks(self) -> "Numbers":
+        from spmdb.arrays.order.posets import ranks_of
+
+        return ranks_of(self.held)
 
     def edge_batches(self) -> Iterator[Batch]:
         """Its covers, as tables."""
         from spmdb.arrays.rows import pieces
         from spmdb.arrays.tables import cover_table
 
-        piece, (sources, targets) = self._ordered
+        sources, targets = self.covers
         for some in pieces(range(len(sources))):
             ends = sources[some.start : some.stop], targets[some.start : some.stop]
-            yield Batch(0, partial(cover_table, piece, *ends))
+            yield Batch(0, partial(cover_table, self.held, *ends))
 
     def edge_rows(self) -> Iterator[EdgeRow]:
         """Its covers, one by one."""
@@ -157,53 +178,16 @@ class PileSet(ABC):
 
         return map(EdgeRow._make, rows_of(batch.make() for batch in self.edge_batches()))
 
-    @cached_property
-    def poset(self) -> "Poset":
-        """Its order in memory."""
-        from spmdb.arrays.order.posets import Poset, ranks_of
-
-        piece, covers = self._ordered
-        return Poset(self.title, ranks_of(piece), *covers)
-
-    def is_lattice(self) -> bool:
-        """Whether it has piles, and any two of them have an inf and a sup in it."""
-        from spmdb.arrays.order.covers import is_lattice
-
-        piece, covers = self._ordered
-        return is_lattice(piece.columns, *covers)
-
-    def irreducibles(self, kind: str) -> list[NumberedPile]:
-        """Its piles with exactly one successor for "join", or one predecessor for "meet"."""
-        self.require_order(limits.ORDERED_PILES, "irreducibles")
-        degrees = self.poset.out_degrees if kind == "join" else self.poset.in_degrees
-        return list(self.held().take(self.poset.places(degrees == 1)).numbered())
+    def edges(self) -> Iterator[Cover]:
+        rows = (row.placed(self.infinite) for row in self.edge_rows())
+        return ((row.source_pile, row.label, row.target_pile) for row in rows)
 
     # What a kind of set may know without its piles
-
-    def formula_for(self, invariant: str) -> Callable[[], int] | None:
-        """A function that gives an invariant with no `poset`, or None if there is none."""
-        return None
 
     def known_distribution(self, statistic: str) -> dict[Any, int] | None:
         """The distribution of a column of `nodes`, or None if it takes a scan."""
         return None
 
-    # What can be refused before any work
-
-    def require_listable(self) -> None:  # noqa: B027
-        """Raise LimitError if its piles cannot be listed, though they may be counted."""
-
     def require_scannable(self) -> None:
         """Raise LimitError if its piles are too many to look at each."""
         self.require_listable()
-
-    def require_size(self, limit: limits.Limit, what: str) -> None:  # noqa: B027
-        """Raise LimitError, with the highest level allowed, if its levels show it is too large."""
-
-    def require_order(self, limit: limits.Limit, what: str) -> None:
-        """Raise an error if it has no `poset`, or is known to have too many piles for `what`."""
-        if not self.inherits_order:
-            raise UsageError(
-                f"The edges of {self.title} are not the covers among its piles, so it cannot be "
-                f"asked for {what}. Take levels or an interval, perhaps under a condition."
-            )

@@ -1,82 +1,143 @@
-"""Any set under a condition. It keeps the order of its parent, and not its edges."""
+"""Any set under conditions. It keeps the order of its parent, and not its edges."""
 
-from collections.abc import Callable, Iterator
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 
 from spmdb import limits
+from spmdb.arrays.built_in.table import PileStatistic
+from spmdb.arrays.pieces import Piece, piece_of
 from spmdb.model.answers import id_or_none
 from spmdb.model.piles import Columns
+from spmdb.sets.conditions import Condition, meeting
 from spmdb.sets.pile_set import PileSet
+from spmdb.sets.rim import Rim
+from spmdb.sets.runs import InPiece, Run
+from spmdb.threads import cached_property
 
-if TYPE_CHECKING:
-    from spmdb.arrays.columns import Flags, Numbers
-    from spmdb.arrays.pieces import Piece
+_QUICKLY_TRIED, _TRIED_IN_SECONDS = 1_000_000, 200_000_000
 
 
-class Condition(NamedTuple):
-    words: str
-    """What a title says of it."""
-    test: "Callable[[Piece], Flags]"
+def subset_of(
+    piles: PileSet, conditions: Sequence[Condition], by: Sequence[PileStatistic] = ()
+) -> PileSet:
+    """The piles of a set that meet some conditions, ready to be split `by` some statistics.
+
+    Nothing is searched yet. `require_listable` says whether that can be done.
+    """
+    if isinstance(piles, Subset) and piles.rim and not piles.is_held:
+        conditions, piles = (*piles.own_conditions, *conditions), piles.parent
+    if piles.is_whole:
+        return Subset(piles, conditions, Rim(piles, conditions, by))
+    return Subset(piles, conditions, None) if conditions else piles
 
 
 class Subset(PileSet):
-    """The piles of a set that meet a condition. Raises LimitError if they cannot all be tried."""
+    """The piles of a set that meet some conditions. Whole levels are searched by their `rim`."""
 
-    def __init__(self, parent: PileSet, condition: Condition) -> None:
-        parent.require_scannable()
+    is_searched = True
+
+    def __init__(self, parent: PileSet, conditions: Sequence[Condition], rim: Rim | None) -> None:
         super().__init__(parent.model, parent.levels, parent.name)
-        self.infinite, self.conditions = parent.infinite, (*parent.conditions, condition.words)
-        self.parent, self._condition = parent, condition
-        self._found: list[Piece] | None = None
-        """Its pieces, once a whole scan has shown that they are few."""
-        self._least_size = 0
-        """The most piles that any scan has found, even one that was broken off."""
+        self.parent, self.own_conditions, self.rim = parent, conditions, rim
+        self.infinite = parent.infinite
+        self.conditions = (*parent.conditions, *(each.words for each in conditions))
+        self._tests = rim.tests if rim else conditions
+        self._found: list[Run] | None = None
+        """Its runs, once a whole search has shown that its piles are few."""
+        self._least_size, self._is_counted = 0, False
+        """The most piles that any search has found, and whether one has come to its end."""
+        self.undecided = 0
+        """The piles with no verdict, once a whole search has counted them."""
 
     @property
     def name_with_model(self) -> str:
         return self.parent.name_with_model
 
-    def holds(self, s: Columns) -> bool:
-        from spmdb.arrays.pieces import piece_of
+    @property
+    def is_held(self) -> bool:
+        """Whether the piles that a scan has found are in memory."""
+        return self._found is not None and all(isinstance(run, InPiece) for run in self._found)
 
+    def holds(self, s: Columns) -> bool:
         alone = piece_of(self.model, [(id_or_none(self.model, s), s)])
-        return self.parent.holds(s) and bool(self._condition.test(alone)[0])
+        return self.parent.holds(s) and bool(meeting(self.own_conditions, alone).size)
 
     def _in_level(self, level: int) -> PileSet:
-        return Subset(self.parent.at_level(level), self._condition)
+        return Subset(self.parent.at_level(level), self.own_conditions, self.rim)
 
-    def _search(self) -> "Iterator[tuple[Piece, Numbers]]":
-        """Each piece of the parent that has a match, with the places of its matches."""
-        found, size = [], 0
-        for piece in self.parent.scan():
-            (places,) = self._condition.test(piece).nonzero()
-            if not len(places):
-                continue
-            size += len(places)
-            self._least_size = max(self._least_size, size)
-            if size <= limits.SUBSET_PILES.most:
-                found.append(piece.take(places))
-            yield piece, places
+    def by_level(self) -> Iterator[PileSet]:
+        def parts(of_parent: Iterator[PileSet]) -> Iterator[PileSet]:
+            with self._question():
+                yield from (Subset(part, self.own_conditions, self.rim) for part in of_parent)
+
+        return parts(self.parent.by_level()) if len(self.levels) > 1 else iter([self])
+
+    @contextmanager
+    def _question(self) -> Iterator[None]:
+        with ExitStack() as questions:
+            for condition in reversed(self.own_conditions):  # the first is to be told first
+                questions.enter_context(condition.question())
+            yield
+
+    def runs(self) -> Iterator[Run]:
+        return self._search() if self._found is None else iter(self._found)
+
+    def _search(self) -> Iterator[Run]:
+        found, size, undecided = list[Run](), 0, [Counter[int]() for _ in self._tests]
+        if rim := self.rim:
+            runs = (run for level in self.levels for run in rim.search(level, undecided))
+        else:
+            runs = (meeting(self._tests, piece, undecided) for piece in self.parent.scan())
+        with self._question():
+            for run in (run for run in runs if run.size):
+                size += run.size
+                self._least_size = max(self._least_size, size)
+                if size <= limits.SUBSET_PILES.most:
+                    found.append(run := InPiece(run.whole()) if isinstance(run, InPiece) else run)
+                yield run
+        self.undecided, self._is_counted = sum(each.total() for each in undecided), True
         if size <= limits.SUBSET_PILES.most:
             self._found = found
 
-    def pieces(self, skip: int = 0) -> "Iterator[Piece]":
-        from spmdb.arrays.pieces import window
-
-        if self._found is not None:
-            return window(self._found, skip)
-        return window((piece.take(places) for piece, places in self._search()), skip)
+    def pieces(self, skip: int = 0) -> Iterator[Piece]:
+        for run in self.runs():
+            if skip < run.size:
+                yield from run.pieces(skip)
+            skip = max(skip - run.size, 0)
 
     @cached_property
     def size(self) -> int:
-        if self._found is not None:
-            return sum(map(len, self._found))
-        return sum(len(places) for _, places in self._search())
+        return self._least_size if self._is_counted else sum(run.size for run in self.runs())
+
+    def size_within(self, most: int) -> int | None:
+        if self._piles_to_try > _QUICKLY_TRIED:
+            for _ in () if self._least_size > most else self.runs():
+                if self._least_size > most:
+                    break
+            return self._least_size if self._is_counted else None
+        return self.size
+
+    @property
+    def is_long_to_count(self) -> bool:
+        return self._piles_to_try > _TRIED_IN_SECONDS
+
+    @property
+    def _piles_to_try(self) -> int:
+        """How many piles must yet be looked at to know its size, at the most."""
+        if self._is_counted:
+            return 0
+        return sum(map(self.rim.piles_to_try, self.levels)) if self.rim else self.parent.size_bound
 
     @property
     def size_bound(self) -> int:
         return self.parent.size_bound
+
+    def require_listable(self) -> None:
+        if self.rim:
+            self.rim.require(self.levels)
+        else:
+            self.parent.require_scannable()
 
     def require_order(self, limit: limits.Limit, what: str) -> None:
         self._require_few_enough(self._least_size)

@@ -1,40 +1,110 @@
-"""The nodes or the edges of a set as a stream of tables, as `export` and pandas get them."""
+"""The nodes or the edges of an order as a stream of tables, as `export` and pandas get them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
+from spmdb import limits
 from spmdb.arrays.built_in.table import PileStatistic, node_table
 from spmdb.arrays.columns import widened
-from spmdb.arrays.pieces import Piece
+from spmdb.arrays.pieces import GATHERED_PILES, Piece
 from spmdb.arrays.tables import NO_LABEL, ArrayTable
 from spmdb.errors import UsageError
 from spmdb.model.records import EdgeRow, NodeRow
+from spmdb.sets.games import Played
+from spmdb.sets.order import Order
 from spmdb.sets.pile_set import Batch, PileSet
+from spmdb.threads import cached_property
 
 _TREE_COLUMNS = ("parent", "parent_pile", "label", "child", "child_pile")
 
 
-class SetTables:
-    """The rows of a set as users see them, with some statistics as more columns of the nodes."""
+class Tables(ABC):
+    """The rows of an order as users see them."""
 
-    def __init__(self, piles: PileSet, statistics: Sequence[PileStatistic]) -> None:
-        self.piles = piles
-        self.statistics = {s.name: s for s in statistics if s.name not in NodeRow._fields}
+    graph_name = "game"
+
+    def __init__(self, order: Order) -> None:
+        self.order = order
+        self.statistics: dict[str, PileStatistic] = {}
 
     def names(self, rows: str) -> tuple[str, ...]:
         """What users call the columns of the "nodes" or the "edges"."""
         if rows not in ("edges", "nodes"):
             raise UsageError(f"The rows are edges or nodes, not {rows!r}.")
-        if rows == "nodes":
-            return (*NodeRow._fields, *self.statistics)
-        if self.statistics:
-            raise UsageError("Statistics belong to piles. Add --rows nodes.")
-        return _TREE_COLUMNS if self.piles.is_tree else EdgeRow._fields
+        return tuple(self.kinds(rows))
 
+    @abstractmethod
+    def kinds(self, rows: str) -> dict[str, type]:
+        """Each column, with the int, float or str that holds its values."""
+
+    @abstractmethod
     def batches(self, rows: str) -> Iterator[Batch]:
         """The tables of the "nodes" or the "edges", each still to be made."""
+
+    def require_format(self, ending: str) -> None:  # noqa: B027
+        """Raise an error if a file with this ending cannot hold the rows."""
+
+
+class GameTables(Tables):
+    """States are tuples, in columns of objects."""
+
+    order: Played
+
+    def kinds(self, rows: str) -> dict[str, type]:
+        if rows == "nodes":
+            return {"state": str}
+        return {"source_state": str, "label": self._label_kind, "target_state": str}
+
+    @cached_property
+    def _label_kind(self) -> type:
+        labels = set(self.order.labels()) - {None}
+        fits = (type(label) is int and abs(label) < 2**63 for label in labels)
+        return int if all(fits) else str
+
+    def batches(self, rows: str) -> Iterator[Batch]:
+        kinds = self.kinds(rows)
+        found: Iterator[tuple[Any, ...]] = zip(self.order.states())
+        if rows == "edges":
+            text = kinds["label"]
+            found = ((a, x if x is None else text(x), b) for a, x, b in self.order.edges())
+        while some := list(islice(found, GATHERED_PILES)):
+            columns = (np.fromiter(each, object, len(some)) for each in zip(*some, strict=True))
+            yield Batch(0, dict(zip(kinds, columns, strict=True)).copy)
+
+
+class SetTables(Tables):
+    """Those of a set of piles, with some statistics as more columns of the nodes."""
+
+    def __init__(self, piles: PileSet, statistics: Sequence[PileStatistic]) -> None:
+        super().__init__(piles)
+        self.piles, self.graph_name = piles, piles.model.name
+        self.statistics = {s.name: s for s in statistics if s.name not in NodeRow._fields}
+
+    def names(self, rows: str) -> tuple[str, ...]:
+        if rows == "nodes":  # the kind of a stored statistic takes a look at all its values
+            return (*NodeRow._fields, *self.statistics)
+        return super().names(rows)
+
+    def kinds(self, rows: str) -> dict[str, type]:
+        if rows == "edges" and self.statistics:
+            raise UsageError("Statistics belong to piles. Add --rows nodes.")
+        of_edges = _TREE_COLUMNS if self.piles.is_tree else EdgeRow._fields
+        names = NodeRow._fields if rows == "nodes" else of_edges
+        own: dict[str, type] = {name: str if name.endswith("pile") else int for name in names}
+        return own | {name: each.kind for name, each in self.statistics.items()}
+
+    def require_format(self, ending: str) -> None:
+        if ending == ".parquet":
+            self.piles.model.ids.require_64_bits(self.piles.levels[-1])
+        if ending == ".graphml":
+            limits.RANKED_LEVEL.check(self.piles.levels[-1])  # its nodes are named by their ids
+
+    def batches(self, rows: str) -> Iterator[Batch]:
         if rows == "nodes":
             return (Batch(len(piece), partial(self._nodes, piece)) for piece in self.piles.pieces())
         return (Batch(b.piles, partial(self._edges, b)) for b in self.piles.edge_batches())

@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from array import array
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -15,6 +14,7 @@ from spmdb.model.piles import Columns
 from spmdb.model.records import EdgeRow, NodeRow
 from spmdb.progress import steps
 from spmdb.sets.pile_set import Batch, PileSet, batches_of_edges
+from spmdb.threads import cached_property
 
 if TYPE_CHECKING:
     from spmdb.arrays.order.posets import Poset
@@ -39,11 +39,11 @@ class Walked(PileSet):
 
         return pieces_of(self.model, self.piles(skip))
 
-    def scan(self) -> "Iterator[Piece]":
+    def scan(self, skip: int = 0) -> "Iterator[Piece]":
         from spmdb.arrays.pieces import pieces_of
 
         self.require_scannable()
-        return pieces_of(self.model, steps(f"Scanning {self.name}", self.piles(), self.size))
+        return pieces_of(self.model, steps(f"Scanning {self.name}", self.piles(skip), self.size))
 
     def node_rows(self) -> Iterator[NodeRow]:
         return map(ComputedAnswers(self.model).node, self.walk())
@@ -90,6 +90,9 @@ class WalkedGraph(Walked):
     @abstractmethod
     def walk_edges(self) -> Iterable[Step]:
         """Its edges."""
+
+    def require_edges(self) -> None:
+        self.require_listable()
 
     def edge_rows(self) -> Iterator[EdgeRow]:
         answers = ComputedAnswers(self.model)
@@ -151,7 +154,7 @@ class Between(WalkedGraph):
     def poset(self) -> "Poset":
         import numpy as np
 
-        from spmdb.arrays.order.posets import Poset, ranks_of
+        from spmdb.arrays.order.posets import Poset
 
         place = {s: number for number, s in enumerate(self.walk())}
         sources, targets = array("i"), array("i")
@@ -159,7 +162,7 @@ class Between(WalkedGraph):
             sources.append(place[source])
             targets.append(place[target])
         ends = (np.array(each, np.int32) for each in (sources, targets))
-        return Poset(self.title, ranks_of(self.held()), *ends)
+        return Poset(self.title, self.ranks(), *ends)
 
     def is_lattice(self) -> bool:
         return self._interval is not None

@@ -32,11 +32,18 @@ _SECONDS_BETWEEN_CHECKS, _SECONDS_WITHOUT_WORKERS = 2, 30
 _DRIVER_BYTES, _WORKER_BYTES = 150 * 10**6, 200 * 10**6
 _ADDRESS_SPACE = 3 * 10**9  # Arrow and the threads reserve far more than they use
 
+_MAIN_GUARD = (
+    "Each worker runs your script again as it starts. So in a script, put the work under the main "
+    'guard: if __name__ == "__main__":'
+)
+
 _configuring = ProcessLock()  # Dask's configuration is global
 
-# Dask has its workers hand every freed array back to the system. Faulting the same memory in
-# again for each piece would cost a third of the run.
-_KEEP_FREED_MEMORY = {
+_LOCAL_SETTINGS = {
+    # A user's function may hold Python's lock for hours, and its worker is silent meanwhile.
+    "distributed.scheduler.worker-ttl": None,
+    # Dask has its workers hand every freed array back to the system. Faulting the same memory in
+    # again for each piece would cost a third of the run.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 256 << 20,
     "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 32 << 20,
 }
@@ -152,12 +159,13 @@ def dask_cluster(workers: int, scheduler: str | None) -> Iterator[Cluster]:
     name = f"Dask scheduler at {scheduler}" if scheduler else "local Dask scheduler"
     with ExitStack() as stack:
         try:
-            with _configuring, dask.config.set(_KEEP_FREED_MEMORY), _signals_deferred():
+            with _configuring, dask.config.set(_LOCAL_SETTINGS), _signals_deferred():
                 address = scheduler or stack.enter_context(_local_cluster(workers))
             client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
-            action = "reach" if scheduler else "start"
-            raise SpmError(f"Cannot {action} the {name}: {error}") from error
+            if scheduler:
+                raise SpmError(f"Cannot reach the {name}: {error}") from error
+            raise SpmError(f"Cannot start the {name}: {error}\n{_MAIN_GUARD}") from error
         stack.callback(_close, client)
         cluster = Cluster(client, f"The {name}", is_local=not scheduler)
         if not cluster.threads():

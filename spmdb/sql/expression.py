@@ -1,105 +1,114 @@
-"""An SQL expression as a statistic: the value that SQLite gives it for each pile.
+"""An SQL expression in statistics: the value that SQLite gives it for each pile.
 
 SQLite itself is asked which names the expression uses. Their values come from arrays, so the piles
 need not be stored, and each distinct tuple of them is judged only once.
 """
 
 import re
-from collections.abc import Callable, Iterator
-from functools import lru_cache, reduce
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache, partial
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from sqlglot import exp
 
 from spmdb import limits
-from spmdb.api.sources import Sources
-from spmdb.arrays.built_in.table import BuiltIn, PileStatistic
-from spmdb.arrays.columns import widened
+from spmdb.arrays.built_in.table import BuiltIn, PileStatistic, built_in
+from spmdb.arrays.columns import Flags, Numbers, exact_array, widened
 from spmdb.arrays.distinct import tally
-from spmdb.arrays.pieces import Piece
+from spmdb.arrays.pieces import Piece, piles_of
 from spmdb.arrays.ranges import computed_pieces
 from spmdb.arrays.tables import values_of
-from spmdb.errors import LimitError, QueryError, SpmError
+from spmdb.errors import LimitError, QueryError, SpmError, StatisticError, UsageError
 from spmdb.files import command_on
-from spmdb.model import piles
-from spmdb.model.models import Model
-from spmdb.model.records import NodeRow
+from spmdb.model.piles import Columns
 from spmdb.progress import notices
-from spmdb.reading.sql_text import Statement, as_columns, quoted_names
-from spmdb.sql.querier import GIVEN, NoSuchColumnError, Querier, SqlValue
-from spmdb.statistics.lookup import UnknownStatisticError
-from spmdb.store.sql_arithmetic import ANY_NUMBER, Arithmetic, Bound, arithmetic_of, bound_of
-
-Spread = Callable[[NDArray[Any]], NDArray[Any]]
+from spmdb.sets.conditions import Formula
+from spmdb.sql import words
+from spmdb.sql.arithmetic import ADVICE, Slip, Watch, WatchedCopy
+from spmdb.sql.constants import Constants
+from spmdb.sql.habits import teaching
+from spmdb.sql.kinds import COLUMNS, Kinds, kind_of_statistic
+from spmdb.sql.querier import GIVEN, GIVEN_ROWS, NoSuchColumnError, SqlValue, fits_64_bits
+from spmdb.sql.scope import Scope
+from spmdb.sql.tree import UNCHECKED, column_name, is_in_a_subquery, tree_of
+from spmdb.wording import short_pile
 
 _SQL_TYPES = {int: "INTEGER", str: "TEXT"}
 _RANDOM_FUNCTIONS = {"random", "randomblob"}
-_PLACE = '"place of the pile"'
+_PLACE = "place of the pile"
 """A column whose name no statistic can have."""
+_REMEMBERED_TUPLES, _FIRST_LOOK = 1 << 17, 512
 
 
-class Expression:
+class Judged(NamedTuple):
+    """What SQLite makes of some rows."""
+
+    values: NDArray[Any]
+    slips: NDArray[np.uint8]
+    """For each row, the sum of each `Slip` that has changed its value."""
+
+
+class Expression(Formula):
     """The text of an expression, with the statistics that it names.
 
     Raises QueryError if the text is no expression, and `refusal` if it sums over the piles.
     """
 
-    def __init__(self, sources: Sources, model: Model, text: str, refusal: type[SpmError]) -> None:
-        self._sources, self._model, self._finder = sources, model, sources.statistics(model)
-        self.statement = Statement(text)
-        if fault := self.statement.fault_as_an_expression():
-            raise QueryError(f"SQL error: {fault}")
-        self._value = f"({as_columns(text, quoted_names(text))}\n)"
-        self._statistics: dict[str, PileStatistic] = {}
+    def __init__(self, scope: Scope, text: str, refusal: type[SpmError] = QueryError) -> None:
+        self.scope, self.text, self.model = scope, text, scope.finder.model
+        self.statistics: dict[str, PileStatistic] = {}
         self._joins: dict[str, str] = {}
-        self._learn_names()
-        if self._sums_over_piles():
-            raise refusal(
-                "The expression must give one value for each pile, and not sum over them. "
-                "For a value of the whole level, use a window, as in max(width) OVER ()."
-            )
+        self._value = f"({words.as_columns(text, words.quoted_names(text))}\n)"
+        with teaching(text, QueryError, refusal):
+            if fault := words.fault_as_an_expression(text):
+                raise QueryError(f"SQL error: {fault}")
+            self._learn_names()
+            if self._on_no_piles():
+                raise refusal(
+                    "The expression must give one value for each pile, and not sum over them. "
+                    "For a value of the whole level, use a window, as in max(width) OVER ()."
+                )
         self.has_window = self._has_window()
-        self._query = self._select(self._value)
-        if self.has_window:
-            self._query += f" ORDER BY nodes.{_PLACE}"
-        self._program = self._querier.program(self._query, len(self._statistics))
-        self._mention_names_in_subqueries()
-        self._mention_mixed_types()
-        self.is_random = bool(self._program.functions & _RANDOM_FUNCTIONS)
-        self.arithmetic = Arithmetic()
-        """What it may do to integers, on the piles that it has been given so far."""
-        self._weighed: tuple[dict[str, Bound], int] = {}, -1
-        """The bounds of the given values, and the level, that `arithmetic` covers."""
+        self.uses = scope.querier().uses(self._select(self._value, reads_values=False))
+        self.has_subquery = bool(self.uses.tables or {"select", "values"} & words.names_in(text))
+        self.is_random = bool(self.uses.functions & _RANDOM_FUNCTIONS)
+        self._tree = tree_of(f"SELECT {self._value}")
+        of_statistic = lru_cache(None)(partial(kind_of_statistic, scope.finder))
+        self.kinds = self._tree and Kinds(self._tree, of_statistic, self.built_in_names)
+        self._told: set[object] = set()
+        self._copy: WatchedCopy | None = None
+        self._has_looked = False
+        self._remembered: dict[tuple[int, ...], tuple[SqlValue, int]] = {}
         self._of_level = lru_cache(maxsize=1)(self._of_whole_level)
 
-    @property
-    def _querier(self) -> Querier:
-        return self._sources.querier_in(self._model)
-
-    @property
-    def built_in_names(self) -> list[str]:
-        """The names in it that are not the file's own statistics."""
-        return [name for name, each in self._statistics.items() if isinstance(each, BuiltIn)]
+    # Its names
 
     def _select(self, what: str, reads_values: bool = True) -> str:
         """A query in which each name has its value for each given pile, or else is NULL."""
-        columns = [f"key AS {_PLACE}"]
-        for at, (name, statistic) in enumerate(self._statistics.items()):
-            value = f"{GIVEN}{at}(key)" if reads_values else "NULL"
+        columns = [f'place AS "{_PLACE}"']
+        for at, (name, statistic) in enumerate(self.statistics.items()):
+            value = f"{GIVEN}{at}(place)" if reads_values else "NULL"
             if isinstance(statistic, BuiltIn):  # so that it compares as a column of `nodes` does
                 value = f"CAST({value} AS {_SQL_TYPES[statistic.kind]})"
             columns.append(f'{value} AS "{name}"')
         # A plain subquery would have a `rowid`, which is always NULL.
-        given = f'WITH "given piles" AS (SELECT {", ".join(columns)} FROM json_each(?))'
+        given = f'WITH "given piles" AS (SELECT {", ".join(columns)} FROM ({GIVEN_ROWS}))'
         return f'{given} SELECT {what} FROM "given piles" AS nodes{"".join(self._joins.values())}'
 
     def _on_no_piles(self, clause: str = "") -> list[SqlValue]:
         """The rows that the expression gives for no piles at all."""
-        return self._querier.run_over(self._select(self._value, reads_values=False) + clause, [], 0)
+        query = self._select(self._value, reads_values=False) + clause
+        return self.scope.querier().run_over(query, [], 0)
 
     def _learn_names(self) -> None:
-        """Add each name that SQLite misses."""
+        """Add each name that SQLite misses. It names one at a time, and part_I may be hundreds."""
+        for name in sorted(words.names_in(self.text)):
+            if (entry := built_in(name)) and entry.arguments:
+                self.statistics[name] = self.scope.finder.find(name, [])
         while True:
             try:
                 self._on_no_piles(" LIMIT 0")
@@ -107,8 +116,19 @@ class Expression:
             except NoSuchColumnError as error:
                 self._add(error)
 
-    def _sums_over_piles(self) -> bool:
-        return bool(self._on_no_piles())
+    def _add(self, error: NoSuchColumnError) -> None:
+        table, _, name = error.name.lower().rpartition(".")
+        if re.fullmatch(r"stat_\w+", table) and table not in self._joins:
+            names = ["id", table.removeprefix("stat_")]
+            self._joins[table] = f' LEFT JOIN {table} USING (id, "{names[1]}")'
+        elif table in ("", "nodes") and name not in self.statistics:
+            names = [name]
+        else:
+            raise error
+        try:
+            self.statistics |= {each: self.scope.finder.find(each, []) for each in names}
+        except StatisticError as unknown:
+            raise QueryError(f"SQL error: no such column: {error.name}\n{unknown}") from None
 
     def _has_window(self) -> bool:
         try:
@@ -117,163 +137,210 @@ class Expression:
             return True
         return False
 
-    def _mention_names_in_subqueries(self) -> None:
-        """Give a notice if a subquery on `nodes` names a statistic, which is no column there."""
-        tables = self._program.tables
-        columns = {*NodeRow._fields, *(table.removeprefix("stat_") for table in tables)}
-        names = self.statement.bare_names_in_subqueries().intersection(self._statistics) - columns
-        if names and "nodes" in tables:
-            notices.warning(
-                "Inside a subquery, %s belongs to the pile that is being tried. "
-                "For the subquery's own piles, write spm_stat(pile, '%s').",
-                *(min(names), min(names)),
-            )
+    @property
+    def built_in_names(self) -> list[str]:
+        """The names in it that are not the file's own statistics."""
+        return [name for name, each in self.statistics.items() if isinstance(each, BuiltIn)]
 
-    def _mention_mixed_types(self) -> None:
-        """Give a notice for a statistic of texts that is compared with a number, or the reverse."""
-        for name, relation, constant in self.statement.comparisons():
-            statistic, value = self._statistics.get(name), constant[0].text
-            if not statistic or len(constant) > 1 or relation == "like" or name == "pile":
-                continue
-            is_text = value.startswith("'")
-            is_converted = isinstance(statistic, BuiltIn) and value.strip("'-").isdecimal()
-            if is_text != (statistic.kind is str) and not is_converted:
-                notices.warning(
-                    "%s holds %s, and is compared with %.40s. In SQL, every number is less than "
-                    "every text.",
-                    *(name, "numbers" if is_text else "texts", value),
-                )
+    @property
+    def tables_of_statistics(self) -> set[str]:
+        """The names of the file's statistics whose tables it reads."""
+        tables = (table for table in self.uses.tables if table.startswith("stat_"))
+        return {table.removeprefix("stat_") for table in tables} & {*self.scope.finder.records()}
 
-    def _add(self, error: NoSuchColumnError) -> None:
-        table, _, name = error.name.lower().rpartition(".")
-        if re.fullmatch(r"stat_\w+", table) and table not in self._joins:
-            names = ["id", table.removeprefix("stat_")]
-            self._joins[table] = f' LEFT JOIN {table} USING (id, "{names[1]}")'
-        elif table in ("", "nodes") and name not in self._statistics:
-            names = [name]
-        else:
-            raise error
-        try:
-            self._statistics |= {each: self._finder.find(each, []) for each in names}
-        except UnknownStatisticError as unknown:
-            raise QueryError(f"SQL error: no such column: {error.name}\n{unknown}") from None
+    @property
+    def _relations(self) -> set[str]:
+        """The tables and views of the lattice that it reads."""
+        if not self.scope.file:  # the schema loads SQLAlchemy
+            return set()
+        from spmdb.store.schema import RELATIONS
+
+        return self.uses.tables & set(RELATIONS)
 
     def require(self, levels: range) -> None:
         """Raise an error unless it has a value on all these levels."""
-        self._statistics = {name: self._finder.find(name, levels) for name in self._statistics}
-        tables = self._program.tables
-        for table in tables:
-            if table.startswith("stat_") and table.removeprefix("stat_") in self._finder.records():
-                self._finder.stored(table.removeprefix("stat_"), levels)
-        if (relations := _relations_among(tables)) and not self._sources.stored.holds(levels[-1]):
-            growing = command_on(self._sources.path, f"grow --to {levels[-1]}")
+        finder, last = self.scope.finder, levels[-1]
+        self.statistics = {name: finder.find(name, levels) for name in self.statistics}
+        for name in self.tables_of_statistics:
+            finder.stored(name, levels)
+        if self._relations and self.scope.file and not (file := self.scope.file()).holds(last):
             raise QueryError(
-                f"The expression reads the table {min(relations)}, and level "
-                f"{levels[-1]} is not stored there. Run {growing}."
+                f"The expression reads the table {min(self._relations)}, and level {last} is not "
+                f"stored there. Run {command_on(file.file, f'grow --to {last}')}."
             )
         if self.has_window:
-            self._model.require_level_within(levels[-1], limits.ORDERED_PILES, "a window function")
+            self.model.require_level_within(last, limits.ORDERED_PILES, "a window function")
 
-    def of(self, piece: Piece) -> NDArray[np.object_]:
-        """Its value for each pile, as Python objects."""
-        values, spread = self.distinct_values(piece)
-        return spread(values)
+    # What to say
 
-    def distinct_values(self, piece: Piece) -> tuple[NDArray[np.object_], Spread]:
-        """Some values, and the function that takes an array like them to one entry per pile."""
+    def tell(self, notice: str) -> None:
+        """Give a notice, unless it has been given."""
+        if notice not in self._told:
+            self._told.add(notice)
+            notices.warning("%s", notice)
+
+    def watch(self) -> None:
+        """Watch its arithmetic from now on, if its text can be followed."""
+        with suppress(Exception):  # as in `tree_of`
+            if self._tree:
+                self._copy = WatchedCopy(self._tree.root.expressions[0], _PLACE)
+
+    def check(self, levels: range) -> None:
+        """Give the notices that its text calls for on some levels, and `watch` it."""
+        self.watch()
+        doubts = [UNCHECKED]
+        with suppress(Exception):
+            if self._copy and self.kinds:
+                doubts = list(self._doubts(self.kinds, levels))
+        for doubt in doubts:
+            self.tell(doubt)
+
+    def _doubts(self, kinds: Kinds, levels: range) -> Iterator[str]:
+        yield from kinds.doubts()
+        yield from Constants(self.scope, kinds, self._relations, levels=levels).doubts()
+        yield from self._doubts_about_subqueries()
+
+    def _doubts_about_subqueries(self) -> Iterator[str]:
+        """A subquery on `nodes` may name a statistic, which is no column there."""
+        outer = self.statistics.keys() - {*COLUMNS, *self.tables_of_statistics}
+        for node in self._tree.nodes if self._tree and "nodes" in self.uses.tables else ():
+            is_bare = isinstance(node, exp.Column) and not node.table
+            if is_bare and (name := column_name(node)) in outer and is_in_a_subquery(node):
+                yield (
+                    f"Inside a subquery, {name} belongs to the pile that is being tried. "
+                    f"For the subquery's own piles, write spm_stat(pile, '{name}')."
+                )
+
+    def tell_slips(self, slips: Numbers, first: Callable[[Flags], Piece]) -> None:
+        new = Slip(int(np.bitwise_or.reduce(slips, initial=0))) & self._untold
+        pile = {slip: piles_of(first(slips & slip.value != 0).columns)[0] for slip in new}
+        for slip, s in sorted(pile.items(), key=lambda at: (sum(at[1]), [-h for h in at[1]])):
+            self._tell_slip(slip, s)
+
+    def _tell_slip(self, slip: Slip, s: Columns) -> None:
+        self._told.add(slip)
+        notices.warning("For %s, %s", short_pile(s), ADVICE[slip])
+
+    # Its values
+
+    def _outcome(self, value: SqlValue) -> object:
+        """As much of a value as matters to the user."""
+        return value
+
+    def of(
+        self, piece: Piece, form: Callable[[Judged], NDArray[Any]] = attrgetter("values")
+    ) -> NDArray[Any]:
+        """Its value for each pile, in some `form`. A notice names the first with each slip."""
+        if len(piece) > _FIRST_LOOK and not self._has_looked:
+            # A slip that has been told is watched for no more, and most show in the first piles.
+            self._has_looked = True
+            self.of(piece.take(np.arange(_FIRST_LOOK)))
+        judged, spread = self._on_piles(piece)
+        self.tell_slips(judged.slips, lambda rows: piece.take(spread(rows).nonzero()[0][:1]))
+        return spread(form(judged))
+
+    @property
+    def _untold(self) -> Slip:
+        return Slip(sum(slip for slip in Slip if slip not in self._told))
+
+    def _on_piles(self, piece: Piece) -> tuple[Judged, Callable[[NDArray[Any]], NDArray[Any]]]:
+        """Some rows, and the function that takes an array like theirs to an entry for each pile."""
         if self.has_window:
-            return piece.from_whole_levels(self._of_level), _unchanged
-        columns = [statistic.of(piece) for statistic in self._statistics.values()]
-        if self.is_random or any(column.dtype == object for column in columns):
-            return self._judged(piece.top_level, columns, len(piece)), _unchanged
+            values = piece.from_whole_levels(lambda level: self._of_level(level).values)
+            slips = piece.from_whole_levels(lambda level: self._of_level(level).slips)
+            return Judged(values, slips), np.asarray
+        columns = [statistic.of(piece) for statistic in self.statistics.values()]
+        has_objects = any(column.dtype == object for column in columns)
+        if self.is_random or has_objects or "id" in self.statistics:
+            return self.in_rows(columns, len(piece)), np.asarray
         distinct = tally(columns or [np.zeros(len(piece), bool)])
-        found = self._judged(piece.top_level, distinct.values[: len(columns)], len(distinct.counts))
-        return found, distinct.spread
+        if self._can_slip(tuples := distinct.values[: len(columns)]):
+            return self._recalled(distinct.values), distinct.spread
+        return self.in_rows(tuples, len(distinct.counts)), distinct.spread
 
-    def _of_whole_level(self, level: int) -> NDArray[np.object_]:
+    def _can_slip(self, columns: Sequence[NDArray[Any]]) -> bool:
+        if not (self._copy and self._copy.sites):
+            return False
+        spans = {
+            name: (int(column.min()), int(column.max()))
+            for name, column in zip(self.statistics, columns, strict=True)
+            if column.dtype != object and len(column)
+        }
+        return self._copy.can_slip(spans, self._untold)
+
+    def _of_whole_level(self, level: int) -> Judged:
         parts = [
-            [statistic.of(piece) for statistic in self._statistics.values()]
-            for piece in computed_pieces(self._model, level)
+            [statistic.of(piece) for statistic in self.statistics.values()]
+            for piece in computed_pieces(self.model, level)
         ]
         columns = [np.concatenate(list(map(widened, each))) for each in zip(*parts, strict=True)]
-        return self._judged(level, columns, self._model.ids.level_size(level))
+        return self.in_rows(columns, self.model.ids.level_size(level))
 
-    def _judged(self, level: int, columns: list[NDArray[Any]], rows: int) -> NDArray[np.object_]:
-        """Its value in each row of some columns, which are of piles up to a level."""
-        given = [
-            values_of(*each) for each in zip(self._statistics, map(widened, columns), strict=True)
-        ]
-        extremes = [list(_extremes(values)) for values in given]
-        for name, ends in zip(self._statistics, extremes, strict=True):
-            if any(isinstance(end, int) and not -(2**63) <= end < 2**63 for end in ends):
-                raise LimitError(
-                    f"At level {level}, {name} does not fit the 64 bits of an integer in SQL. "
-                    "Use a Python function, whose integers are exact."
+    def _recalled(self, columns: Sequence[Numbers]) -> Judged:
+        """As `in_rows`. Watching is slow, and most tuples of a piece were in the piece before."""
+        if len(known := self._remembered) > _REMEMBERED_TUPLES or self.uses.tables:
+            known = self._remembered = {}
+        tuples = list(zip(*(column.tolist() for column in columns), strict=True))
+        if new := [row for row, each in enumerate(tuples) if each not in known]:
+            some = [column[new] for column in columns[: len(self.statistics)]]
+            found = zip(*(each.tolist() for each in self.in_rows(some, len(new))), strict=True)
+            known.update(zip(map(tuples.__getitem__, new), found, strict=True))
+        values, slips = zip(*map(known.__getitem__, tuples), strict=True)
+        return Judged(np.array(values, object), np.array(slips, np.uint8))
+
+    def in_rows(self, columns: Sequence[NDArray[Any]], rows: int) -> Judged:
+        """Its value in each row of some columns, one for each of its `statistics`."""
+        given = list(map(_for_sql, self.statistics, map(widened, columns)))
+        values, slips = self._run(given, rows), np.zeros(rows, np.uint8)
+        if (copy := self._copy) and self._can_slip(columns):
+            try:
+                found = copy.slips(
+                    self.scope.querier(),
+                    partial(self._run, given, rows, copy.text),
+                    None if self.is_random else values,
+                    self._outcome,
+                    self._untold | Slip.ZERO,
                 )
-        self._weigh(level, extremes)
-        return np.array(self._querier.run_over(self._query, given, rows), object)
+                slips[list(found)] = list(found.values())
+            except QueryError:
+                self._copy = None
+                self.tell(UNCHECKED)
+        return self._judged(given, values, slips)
 
-    def _weigh(self, level: int, extremes: list[list[object]]) -> None:
-        """Give a notice, once, for each way that SQL's arithmetic may mislead on such values."""
-        bounds = {
-            f"{GIVEN}{at}": reduce(Bound.joined, map(bound_of, ends)) if ends else Bound()
-            for at, ends in enumerate(extremes)
-        }
-        known, known_level = self._weighed
-        bounds = {name: bound.joined(known.get(name, bound)) for name, bound in bounds.items()}
-        level = max(level, known_level)
-        if (bounds, level) == self._weighed:
-            return
-        others, rows = self._other_bounds(level)
-        before, found = self.arithmetic, arithmetic_of(self._program.steps, bounds, others, rows)
-        self._weighed, self.arithmetic = (bounds, level), found.joined(before)
-        if found.divides_integers and not before.divides_integers:
-            notices.warning(
-                "SQL divides integers and drops the remainder. For a ratio, write * 1.0 /."
-            )
-        if found.keeps_a_sign and not before.keeps_a_sign:
-            notices.warning(
-                "In SQL, the remainder of a negative number is negative: -1 % 5 is -1. "
-                "For the residue 4, write (x % 5 + 5) % 5."
-            )
-        if found.may_overflow and not before.may_overflow:
-            notices.warning(
-                "From level %d on, this expression may overflow 64 bits. SQLite would then give a "
-                "wrong value without a word. Use a Python function, whose integers are exact.",
-                level,
-            )
+    def _judged(self, given: list[list[SqlValue]], values: list[SqlValue], slips: Any) -> Judged:
+        return Judged(np.array(values, object), slips)
 
-    def _other_bounds(self, level: int) -> tuple[Bound, int]:
-        """A bound on what it reads from tables and from pile text, and on the rows of a sum."""
-        tables, bounds, rows = self._program.tables, [Bound(level)], level + 1
-        if tables or self.has_window:
-            rows = self._model.ids.of_level(level).stop
-        if tables or "spm_id" in self._program.functions:
-            stop = self._model.ids.of_level(min(level, limits.RANKED_LEVEL.most)).stop
-            bounds += Bound(stop), Bound(piles.triangle(level))
-        if tables - _relations_among(tables) - set(self._joins):  # the user's own may hold anything
-            bounds.append(ANY_NUMBER)
-        return reduce(Bound.joined, bounds), rows
+    def _run(
+        self, given: list[list[SqlValue]], rows: int, text: str = "", watch: Watch | None = None
+    ) -> list[SqlValue]:
+        """What SQLite gives for the expression in each row, or for the `text` of its copy."""
+        order = f' ORDER BY nodes."{_PLACE}"' if self.has_window else ""
+        query = self._select(text or self._value) + order
+        return self.scope.querier().run_over(query, given, rows, watch)
 
 
-def _relations_among(tables: set[str]) -> set[str]:
-    """Those of some tables that hold the lattice."""
-    if not tables:  # the schema loads SQLAlchemy
-        return tables
-    from spmdb.store.schema import RELATIONS
+class Derived(Expression):
+    """An expression as a statistic, which is named by its text."""
 
-    return tables & set(RELATIONS)
+    kind = object
+
+    def __init__(self, scope: Scope, text: str) -> None:
+        super().__init__(scope, text)
+        self.name = text
+        if self.is_random:
+            raise QueryError("Piles cannot be counted by something random.")
+        if self.kinds and (chain := self.kinds.chain()):
+            raise UsageError(chain)
+
+    def of(self, piece: Piece, form: object = None) -> NDArray[Any]:
+        return super().of(piece, lambda judged: exact_array(judged.values.tolist()))
 
 
-def _unchanged(values: NDArray[Any]) -> NDArray[Any]:
-    return values
-
-
-def _extremes(values: list[Any]) -> Iterator[object]:
-    """The least and the greatest value of each type."""
-    kinds = set(map(type, values))
-    for kind in kinds - {type(None)}:
-        own: list[Any] = (
-            values if len(kinds) == 1 else [value for value in values if type(value) is kind]
+def _for_sql(name: str, column: NDArray[Any]) -> list[SqlValue]:
+    values = values_of(name, column)
+    if column.dtype == object and name in ("id", "falls") and not fits_64_bits(column.max()):
+        raise LimitError(
+            f"At this level, {name} does not fit the 64 bits of an integer in SQL. "
+            "Use a Python function, whose integers are exact."
         )
-        yield from (min(own), max(own))
+    return values

@@ -1,5 +1,6 @@
 """SQL functions on pile text. Like SQL's own, they give NULL for a NULL."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from operator import le
@@ -10,8 +11,8 @@ from spmdb.model import piles
 from spmdb.model.models import Model
 from spmdb.objects import maps, order
 from spmdb.objects.pile import Pile
-from spmdb.sql.querier import SqlFunctions, SqlValue, plain_value
-from spmdb.statistics.lookup import StatisticFinder
+from spmdb.sql.querier import SqlFunctions, SqlValue, fits_64_bits, plain_value
+from spmdb.sql.scope import Finder
 
 _REMEMBERED = 1 << 16
 _RUN, _REMEMBERED_RUNS = 1024, 1024
@@ -19,7 +20,7 @@ _HIGHEST_IN_RUNS = 160  # no file holds a higher level, so its piles come one by
 
 
 def _fitting(number: int) -> int:
-    if not -(2**63) <= number < 2**63:
+    if not fits_64_bits(number):
         raise QueryError(f"{number} does not fit the 64 bits of an integer in SQL.")
     return number
 
@@ -29,6 +30,19 @@ def _nth(numbers: Sequence[int], i: SqlValue, first: int) -> int:
     if not isinstance(i, int) or i < first:
         raise QueryError(f"The position must be a whole number from {first} up, not {i!r:.40}.")
     return numbers[i - first] if i - first < len(numbers) else 0
+
+
+def regexp(search: Callable[[str, str], object] = re.search) -> SqlFunctions:
+    """The function behind `text REGEXP pattern`, which SQLite leaves to its host."""
+
+    def matches(pattern: SqlValue, text: SqlValue) -> bool:
+        try:
+            re.compile(str(pattern))
+        except re.error as error:
+            raise QueryError(f"{pattern!r:.40} is no regular expression: {error}.") from None
+        return search(str(pattern), str(text)) is not None
+
+    return {"regexp": (2, _passing_nulls(matches))}
 
 
 def _passing_nulls(function: Callable[..., SqlValue]) -> Callable[..., SqlValue]:
@@ -75,7 +89,7 @@ _functions = cache(_Functions)
 class _StatisticValues:
     """The values of `spm_stat`. A query asks for piles in runs, so they are computed in runs."""
 
-    def __init__(self, finder: StatisticFinder, version: Callable[[], object]) -> None:
+    def __init__(self, finder: Finder, version: Callable[[], object]) -> None:
         self._finder, self._version = finder, version
         self._run = lru_cache(_REMEMBERED_RUNS)(self._values_on_a_run)
 
@@ -99,12 +113,13 @@ class _StatisticValues:
         return _fitting(value) if isinstance(value, int) else value
 
 
-def sql_functions(finder: StatisticFinder, version: Callable[[], object]) -> SqlFunctions:
+def sql_functions(finder: Finder, version: Callable[[], object]) -> SqlFunctions:
     """The functions for one connection. `version` changes whenever its file does."""
     statistics, ours = _StatisticValues(finder, version), _functions(finder.model)
     pile = ours.pile
     functions: SqlFunctions = {
         "spm_compare": (2, lambda a, b: order.compare(pile(a), pile(b))),
+        "spm_mobius": (2, lambda a, b: order.mobius(pile(a), pile(b))),
         "spm_inf": (-1, lambda *given: str(order.inf(*map(pile, given)))),
         "spm_sup": (-1, lambda *given: str(order.sup(*map(pile, given)))),
         "spm_pile": (1, lambda s: str(pile(s))),
@@ -117,7 +132,7 @@ def sql_functions(finder: StatisticFinder, version: Callable[[], object]) -> Sql
         "spm_is_pile": (1, ours.is_pile),
     }
     wrapped = {name: (arity, _passing_nulls(call)) for name, (arity, call) in functions.items()}
-    return wrapped | {"spm_reaches": (2, ours.reaches)}
+    return {**wrapped, **regexp(), "spm_reaches": (2, ours.reaches)}
 
 
 def users_function(function: Callable[..., object], model: Model | None) -> Callable[..., SqlValue]:

@@ -5,13 +5,15 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, count
 from operator import index
 from pathlib import Path
 from typing import Any, NamedTuple
+from weakref import finalize
 
 from spmdb.errors import QueryError
-from spmdb.store.driver import SqliteError
+from spmdb.sql.habits import teaching
+from spmdb.store.driver import SqliteError, open_driver
 
 SqlValue = int | float | str | bytes | None
 Parameters = Sequence[object] | Mapping[str, object]
@@ -20,6 +22,14 @@ SqlFunctions = Mapping[str, tuple[int, Callable[..., SqlValue]]]
 
 GIVEN = "spm_given_"
 """With a number after it, the function by which `Querier.run_over` gives a column to a query."""
+WATCH = "spm_watch"
+"""The function by which a query calls the `watch` of `Querier.run_over`."""
+GIVEN_ROWS = (
+    "SELECT block.key * ?1 + inside.key AS place "
+    "FROM json_each(?2) AS block CROSS JOIN json_each(?3) AS inside WHERE place < ?4"
+)
+"""The numbers of the rows of `Querier.run_over`. One array of them all might be too long a text."""
+_BLOCK = 4096
 
 # A read-only connection refuses writes to the file itself. These would reach other files
 # (VACUUM INTO attaches its output), or hold a lock after the statement has ended.
@@ -51,13 +61,11 @@ class NoSuchColumnError(QueryError):
         self.name = name
 
 
-class Program(NamedTuple):
-    """What SQLite has compiled for a query."""
+class Uses(NamedTuple):
+    """What a query needs, in small letters."""
 
-    steps: list[tuple[Any, ...]]
-    """The rows of its EXPLAIN."""
     tables: set[str]
-    """Those of the file that it reads."""
+    """The tables and views that it reads, and those that the views read."""
     functions: set[str]
 
 
@@ -69,6 +77,10 @@ def _for_shell_command(text: str) -> tuple[str, Parameters]:
         case [".schema", *names] if len(names) < 2:
             return _SCHEMA, names or ["%"]
     raise QueryError("Of the sqlite3 shell's commands, only .tables and .schema [NAME] work here.")
+
+
+def fits_64_bits(number: float) -> bool:
+    return -(2**63) <= number < 2**63
 
 
 def _authorize(action: int, name: str | None, argument: str | None, *_: str | None) -> int:
@@ -108,15 +120,24 @@ class Querier:
     """Runs a user's statements on a read-only connection."""
 
     def __init__(
-        self, driver: sqlite3.Connection, path: Path, functions: SqlFunctions, owner: object = None
+        self, uri: str, path: Path, functions: SqlFunctions, restrain: Callable[[Any], None]
     ) -> None:
-        """The `owner` of the driver is held, so that a result can outlive its `Database`."""
-        self._driver, self._path, self._owner = driver, path, owner
-        self._function_error: BaseException | None = None
+        """Errors speak of `path`. The connection is closed once no result needs it."""
+        self._path = path
+        self._errors_of_functions: list[BaseException] = []
         self._added: SqlFunctions = {}
         self._given: list[list[SqlValue]] = []
-        watched = {name: (arity, self._watched(call)) for name, (arity, call) in functions.items()}
-        prepare_for_user(self._driver, watched)
+        watches = self._watches = list[Callable[..., SqlValue]]()
+        self._fresh = count()
+        with self._errors():
+            driver = self._driver = open_driver(uri)
+            finalize(self, driver.close).atexit = False  # a thread may be inside it by then
+            prepare_for_user(driver, {n: (a, self._kept(f)) for n, (a, f) in functions.items()})
+            driver.create_function(WATCH, -1, self._kept(lambda *given: watches[-1](*given)))
+            restrain(driver)
+
+    def close(self) -> None:
+        self._driver.close()
 
     def add(self, functions: SqlFunctions) -> None:
         """Add those of a user's own functions that are new. They may not be deterministic."""
@@ -124,7 +145,7 @@ class Querier:
             with self._errors():
                 for name, (arity, call) in functions.items():
                     if self._added.get(name) != (arity, call):
-                        self._driver.create_function(name, arity, self._watched(call))
+                        self._driver.create_function(name, arity, self._kept(call))
             self._added = functions
 
     def run(
@@ -133,26 +154,36 @@ class Querier:
         """The column names and the rows of one statement."""
         if statement.lstrip().startswith("."):
             statement, parameters = _for_shell_command(statement)
-        with self._errors():
+        with teaching(statement, QueryError), self._errors():
             cursor = self._driver.execute(statement, _plain(parameters))
         if cursor.description is None:
             raise QueryError("That is not a query. Give one statement that returns rows.")
         names = [name for name, *_ in cursor.description]
         return names, chain.from_iterable(self._pages(cursor))
 
-    def run_over(self, query: str, columns: Sequence[list[SqlValue]], rows: int) -> list[SqlValue]:
+    def run_over(
+        self,
+        query: str,
+        columns: Sequence[list[SqlValue]],
+        rows: int,
+        watch: Callable[..., SqlValue] | None = None,
+    ) -> list[SqlValue]:
         """The values of a query with one column, which reads values that are in no table.
 
-        Its one parameter is a JSON array with so many `rows`. For the key of each, the function
-        `GIVEN`0 gives its value in the first of the `columns`, and so on. It takes no other key.
+        It selects from `GIVEN_ROWS`. For each place, the function `GIVEN`0 gives the value in the
+        first of the `columns`, and so on.
         """
+        blocks, inside = (str([0] * n) for n in (-(-rows // _BLOCK), min(rows, _BLOCK)))
         with self._errors():
             self._make_given(len(columns))
             try:
+                self._watches[:] = filter(None, [watch])
                 for values, column in zip(self._given, columns, strict=False):
                     values[:] = column
-                return [value for (value,) in self._driver.execute(query, [str([0] * rows)])]
+                found = self._driver.execute(query, [_BLOCK, blocks, inside, rows])
+                return [value for (value,) in found]
             finally:
+                self._watches.clear()
                 for values in self._given:
                     values.clear()
 
@@ -163,19 +194,31 @@ class Querier:
             self._driver.create_function(name, 1, values.__getitem__, deterministic=True)
             self._given.append(values)
 
-    def program(self, query: str, columns: int) -> Program:
-        """The program of a query that `run_over` could run on so many columns."""
-        with self._errors():
-            self._make_given(columns)
-            steps = self._driver.execute(f"EXPLAIN {query}", ["[]"]).fetchall()
-            owners = dict(self._driver.execute("SELECT rootpage, tbl_name FROM sqlite_master"))
-        tables, functions = set(), set()
-        for _, opcode, _, page, _, operand, *_ in steps:
-            if opcode in ("OpenRead", "ReopenIdx"):
-                tables.add(owners.get(page, "sqlite_master").lower())
-            elif opcode in ("Function", "PureFunc"):
-                functions.add(str(operand).partition("(")[0])
-        return Program(steps, tables, functions)
+    def uses(self, query: str) -> Uses:
+        """What a query for `run_over` needs, as SQLite tells its authorizer."""
+        found = Uses(set(), set())
+
+        def note(action: int, table: str | None, function: str | None, *others: str | None) -> int:
+            if action == sqlite3.SQLITE_READ:
+                found.tables.add(str(table).lower())
+            elif action == sqlite3.SQLITE_FUNCTION:
+                found.functions.add(str(function).lower())
+            return _authorize(action, table, function, *others)
+
+        self._driver.set_authorizer(note)
+        try:
+            # The authorizer hears only of a text that the driver has not compiled before.
+            self.run_over(f"{query} -- {next(self._fresh)}", [], 0)
+        finally:
+            self._driver.set_authorizer(_authorize)
+        found.tables.difference_update(("json_each", "json_tree"))
+        return found
+
+    def operate(self, operator: str, left: SqlValue, right: SqlValue) -> SqlValue:
+        """What SQLite makes of two values with an operator, or with a function such as pow."""
+        text = f"{operator}(?, ?)" if operator.isalpha() else f"? {operator} ?"
+        found: SqlValue = self._driver.execute(f"SELECT {text}", (left, right)).fetchone()[0]
+        return found
 
     def evaluate(self, expression: str, parameters: Parameters) -> SqlValue:
         """The value of one expression."""
@@ -195,14 +238,15 @@ class Querier:
             size = min(2 * size, _LONGEST_PAGE) if is_fast else 1
             yield page
 
-    def _watched(self, function: Callable[..., SqlValue]) -> Callable[..., SqlValue]:
+    def _kept(self, function: Callable[..., SqlValue]) -> Callable[..., SqlValue]:
         """The function, wrapped to keep what it raises, since the driver throws that away."""
+        errors = self._errors_of_functions  # not `self`, which the driver would then keep alive
 
         def call(*arguments: SqlValue) -> SqlValue:
             try:
                 return function(*arguments)
             except BaseException as error:
-                self._function_error = error
+                errors[:] = [error]
                 raise
 
         return call
@@ -216,8 +260,8 @@ class Querier:
         except (SqliteError, MemoryError) as error:
             # The driver reports a function's OverflowError as "string or blob too big", and its
             # MemoryError as SQLite's own. So what was kept comes before what the driver says.
-            kept, self._function_error = self._function_error, None
-            if kept is not None:
+            if self._errors_of_functions:
+                kept = self._errors_of_functions.pop()
                 raise kept from kept.__cause__
             if isinstance(error, MemoryError):
                 raise
@@ -230,7 +274,8 @@ class Querier:
         if str(error).startswith("no such table"):
             names = ", ".join(str(name) for name, _ in self._driver.execute(_TABLES))
             there = f"The tables and views are: {names}." if names else "There is no database here."
-            return QueryError(f"SQL error: {error}\n{there}")
+            is_a_list = re.search(r": (pile|[-0-9, ]*)$", str(error))  # as in IN [3, 4]
+            return QueryError(f"SQL error: {error}" + ("" if is_a_list else f"\n{there}"))
         if pile := re.fullmatch(r"no such column: ([0-9, ]*)", str(error)):
             text = pile[1].replace(" ", "")
             return QueryError(f"SQL error: {error}\nA pile is a text. Write '[{text}]', in quotes.")

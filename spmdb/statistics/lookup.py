@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from spmdb.errors import StatisticError
+from spmdb.errors import FileError, StatisticError
 from spmdb.model.answers import id_or_none
 from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.model.records import NodeRow
 from spmdb.progress import notices
+from spmdb.threads import cached_property
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -29,6 +29,13 @@ class UnknownStatisticError(StatisticError):
     """No statistic has this name."""
 
 
+class _NoFileError(UnknownStatisticError, FileError):
+    """None that is built in has this name. Release 1.1.0 took that for the lack of a file."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), self.args, vars(self)
+
+
 class StoredStatistic:
     """A statistic that is read from its table."""
 
@@ -40,6 +47,13 @@ class StoredStatistic:
         from spmdb.store.stat_tables import recorded
 
         return recorded.kind(self._connect(), self._record)
+
+    @cached_property
+    def is_property(self) -> bool:
+        """Whether each value is 1 or 0."""
+        from spmdb.store.stat_tables import recorded
+
+        return recorded.has_only_truth_values(self._connect(), self._record)
 
     def of(self, piece: "Piece") -> "NDArray[Any]":
         import numpy as np
@@ -63,9 +77,14 @@ class StoredStatistic:
 class StatisticFinder:
     """The statistics of one model, and of a file if there is one."""
 
-    def __init__(self, model: Model, connect: Connect | None, told: set[str]) -> None:
-        """`told` holds the names that a notice has explained already."""
-        self.model, self._connect, self._told = model, connect, told
+    def __init__(
+        self, model: Model, connect: Connect | None, told: set[str], vouched: set[str] | None
+    ) -> None:
+        """`told` holds the names that a notice has explained already.
+
+        If there is a set of the `vouched`, any other statistic is first held against its digests.
+        """
+        self.model, self._connect, self._told, self._vouched = model, connect, told, vouched
 
     def records(self) -> "dict[str, Record]":
         if not self._connect:
@@ -106,10 +125,14 @@ class StatisticFinder:
 
     def stored(self, name: str, levels: Sequence[int]) -> StoredStatistic:
         """The values that the file holds under a name. Raises StatisticError."""
-        from spmdb.store.stat_tables.recorded import readable
+        from spmdb.store.stat_tables.recorded import readable, require_sound
 
         assert self._connect
-        return StoredStatistic(self._connect, readable(self._connect(), name, levels))
+        record = readable(self._connect(), name, levels)
+        if self._vouched is not None and name not in self._vouched:
+            require_sound(self._connect(), record, self.model)
+            self._vouched.add(name)
+        return StoredStatistic(self._connect, record)
 
     def _mention_if_it_hides_another(self, name: str) -> None:
         from spmdb.arrays.built_in.table import built_in
@@ -130,4 +153,4 @@ class StatisticFinder:
         if own:
             sentences.append(f"The file has {', '.join(own)}.")
         sentences.append("See also `spmdb stat list --built-in`.")
-        return UnknownStatisticError(" ".join(sentences))
+        return (UnknownStatisticError if self._connect else _NoFileError)(" ".join(sentences))

@@ -1,16 +1,21 @@
 """What one `stat add` will do. Here it is settled that old and new values may stand together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from sqlalchemy import Connection
 
 from spmdb.errors import IN_PYTHON, StatisticError
-from spmdb.statistics.definition import Definition
+from spmdb.model import piles
+from spmdb.progress import notices
+from spmdb.statistics.comparing import compare
+from spmdb.statistics.definition import Compute, Definition
 from spmdb.store.connection import path_of
 from spmdb.store.levels import levels_up_to, sound_levels
 from spmdb.store.stat_tables import recorded
-from spmdb.store.stat_tables.recorded import Record
+from spmdb.store.stat_tables.recorded import Record, Value
 from spmdb.store.stat_tables.unfinished import Unfinished
+from spmdb.wording import counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,10 +40,12 @@ class Plan:
     """Those to fill."""
     waiting: Unfinished
     resumes: bool
-    """Whether the values that wait may be used. If not, --force has said to remove them."""
+    """Whether the values that wait may be used. If not, they are another definition's."""
 
 
-def plan(connection: Connection, definition: Definition, request: Request) -> Plan:
+def plan(
+    connection: Connection, definition: Definition, request: Request, compute: Compute
+) -> Plan:
     """What to store. Raises StatisticError if that is nothing, or if two definitions would mix."""
     name, path = request.name, path_of(connection)
     stored = (
@@ -60,14 +67,58 @@ def plan(connection: Connection, definition: Definition, request: Request) -> Pl
     levels = [n for n in range(len(stored)) if n not in done and definition.covers(n)]
     if not (levels or kept):
         raise StatisticError(f"There is no whole level of {path} to give values to.")
-    if kept and (done or request.same_definition or waiting.sizes(connection)):
+    # Release 1.1.0 may have replaced or dropped the statistic, and knows of no unfinished values.
+    resumes = bool(waiting.sizes(connection)) and (
+        waiting.is_of(connection, kept or record) or (request.same_definition and not kept)
+    )
+    if kept and (done or request.same_definition or resumes):
         record = _continued(connection, kept, record, definition, request.same_definition)
-        if not levels and definition.origin == "input":  # that file was only compared
+        # With nothing to add, a file of values or an older form of the text is only compared.
+        if not levels and (definition.origin == "input" or definition.resembles(kept.source)):
             record = replace(record, source=kept.source)
-    doubt = _doubt_of_waiting(connection, waiting, kept or record, definition, request)
-    if doubt and kept:
-        raise _other_values(name, doubt)
-    return Plan(old=old, record=record, levels=levels, waiting=waiting, resumes=not doubt)
+    todo = Plan(old=old, record=record, levels=levels, waiting=waiting, resumes=resumes)
+    if (difference := _difference(connection, todo, kept, definition, compute)) and kept:
+        raise StatisticError(
+            f"The statistic {name} was stored with other values: {difference}.\n"
+            "Choose another name, or replace all its values with --force."
+        )
+    return replace(todo, resumes=resumes and not difference)
+
+
+def _difference(
+    connection: Connection,
+    todo: Plan,
+    kept: Record | None,
+    definition: Definition,
+    compute: Compute,
+) -> str | None:
+    """In words, an old value that the definition does not give again, if one is found."""
+    ids, name = definition.model.ids, todo.record.name
+    unfinished = todo.waiting.sizes(connection) if todo.resumes else {}
+    waiting = {n: todo.waiting.values(connection, n) for n in unfinished if n in todo.levels}
+    held = {level: ids.of_level(level)[: len(found)] for level, found in waiting.items() if found}
+    lacking = sum(map(ids.level_size, todo.levels)) - sum(map(len, held.values()))
+    if kept and (definition.can_change or kept.origin != definition.origin):
+        held |= {level: ids.of_level(level) for level in kept.digests}
+
+    def old_values(level: int, some: range) -> Sequence[Value | None]:
+        if kept and level in kept.digests:
+            return recorded.stored_values(connection, kept, some)
+        start = some.start - ids.first_id(level)
+        return waiting[level][start : start + len(some)]
+
+    compared, difference = compare(definition, compute, held, old_values, lacking)
+    if compared:
+        notices.warning(
+            "Compared %s of the %s of %s, from every level, and they agree. All would take long.",
+            *(f"{compared:,}", counted(sum(map(len, held.values())), "old value"), name),
+        )
+    if not difference:
+        return None
+    node, old, new = difference
+    if kept and (level := ids.level_of(node)) in kept.digests:
+        recorded.vouched_values(connection, kept, level, ids.of_level(level))  # or it was edited
+    return f"{piles.text(ids.pile(node))} has {old!r:.40}, and now gets {new!r:.40}"
 
 
 def _require_free_name(connection: Connection, record: Record) -> None:
@@ -81,76 +132,30 @@ def _require_free_name(connection: Connection, record: Record) -> None:
 def _continued(
     connection: Connection, old: Record, new: Record, definition: Definition, is_vouched: bool
 ) -> Record:
-    """The record for the old values and the new ones together.
-
-    The same text may call a helper that has changed, so some old values are always computed again.
-    """
+    """The record for old and new values together. Raises StatisticError if the texts differ."""
     recorded.readable(connection, old.name, ())
-    held = {level: definition.model.ids.of_level(level) for level in old.digests}
-    runs = definition.sample(held)
-    if new.has_definition_of(old) and not definition.can_change:
-        return new
     if new.origin == "input" and (old.origin == "input" or is_vouched):
         _require_one_type(connection, old, definition)
         is_new_file = old.origin == "input" and new.source not in old.source
         source = f"{old.source}\n{new.source}" if is_new_file else old.source
-        new = replace(new, origin=old.origin, source=source)
-    elif new.has_definition_of(old) or is_vouched:
-        pass
-    elif old.origin == new.origin and definition.resembles(old.source):
-        runs = iter(held.items())
-    else:
-        error = StatisticError(
-            f"The statistic {old.name} was stored with another definition. If this one means the "
-            "same, add --same-definition: that is checked on a sample, and the values are kept.\n"
-            "If not, choose another name, or replace all its values with --force."
-        )
-        error.add_note(f"{IN_PYTHON}, those are same_definition=True and overwrite=True.")
-        raise error
-    if found := definition.disagreement(
-        runs, lambda _, ids: recorded.stored_values(connection, old, ids)
-    ):
-        raise _other_values(old.name, found)
-    return new
+        return replace(new, origin=old.origin, source=source)
+    is_older_form = old.origin == new.origin and definition.resembles(old.source)
+    if new.has_definition_of(old) or is_vouched or is_older_form:
+        return new
+    error = StatisticError(
+        f"The statistic {old.name} was stored with another definition. If this one means the "
+        "same, add --same-definition: the old values are then computed again and compared.\n"
+        "If not, choose another name, or replace all its values with --force."
+    )
+    error.add_note(f"{IN_PYTHON}, those are same_definition=True and overwrite=True.")
+    raise error
 
 
 def _require_one_type(connection: Connection, old: Record, definition: Definition) -> None:
     """Raise StatisticError if a second file would put texts among numbers, or the reverse."""
-    if old.digests and definition.has_texts != (recorded.kind(connection, old) is str):
+    if old.digests and definition.has_texts not in (None, recorded.kind(connection, old) is str):
         held, given = ("numbers", "texts") if definition.has_texts else ("texts", "numbers")
         raise StatisticError(
             f"The statistic {old.name} holds {held}, and these values are {given}. "
             "Say how to read them with --type, or choose another name."
         )
-
-
-def _doubt_of_waiting(
-    connection: Connection,
-    waiting: Unfinished,
-    record: Record,
-    definition: Definition,
-    request: Request,
-) -> str | None:
-    """Why the values that wait are not this definition's, or None if they are."""
-    if not (levels := waiting.sizes(connection)):
-        return None
-    if not (request.same_definition or waiting.is_of(connection, record)):
-        return "its unfinished values come from another definition"
-    is_settled = request.same_definition or record.source == definition.source
-    only_resembles = not is_settled and definition.resembles(record.source)
-    for level in levels:
-        every, found = definition.model.ids.of_level(level), waiting.values(connection, level)
-        held = {level: every[: len(found)]}
-        if doubt := definition.disagreement(
-            held.items() if only_resembles else definition.sample(held),
-            lambda _, ids: found[ids.start - every.start : ids.stop - every.start],  # noqa: B023
-        ):
-            return doubt
-    return None
-
-
-def _other_values(name: str, example: str) -> StatisticError:
-    return StatisticError(
-        f"The statistic {name} was stored with other values: {example}.\n"
-        "Choose another name, or replace all its values with --force."
-    )

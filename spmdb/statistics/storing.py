@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from spmdb.errors import DamagedFileError, SpmError, StatisticError
 from spmdb.files import command_on
 from spmdb.progress import Progress, notices, report, steps, watching
-from spmdb.statistics.definition import Definition
+from spmdb.statistics.definition import Compute, Definition
 from spmdb.statistics.plan import Plan, Request, plan
 from spmdb.statistics.workers import computing
 from spmdb.store.catalog import forget_table, require_no_trigger
@@ -21,6 +21,7 @@ from spmdb.store.locking import long_writing, write_transaction
 from spmdb.store.migrating import sign, upgrade_file
 from spmdb.store.opening import open_for_reading
 from spmdb.store.stat_tables import recorded
+from spmdb.store.stat_tables.aside import set_unfinished_aside
 from spmdb.store.stat_tables.recorded import Record, Value
 from spmdb.store.stat_tables.unfinished import Unfinished
 from spmdb.store.writer_lock import sole_writer
@@ -33,10 +34,14 @@ _SECONDS_BETWEEN_SAVES = 10.0
 
 def add(path: Path, definition: Definition, request: Request, progress: Progress) -> list[int]:
     """Compute and store what a statistic lacks. Returns the levels that were filled."""
-    with sole_writer(path), watching(progress):
+    # Each worker runs the user's script again as it starts, and must not wait for our lock.
+    workers = computing(definition, request.workers, request.scheduler)
+    with workers as compute, sole_writer(path), watching(progress):
         with open_for_reading(path) as connection:
             require_no_trigger(connection, Record(name=request.name).table.name)
-            todo = plan(connection, definition, request)
+            todo = plan(connection, definition, request, compute)
+        if todo.levels:
+            definition.review(range(todo.levels[0], todo.levels[-1] + 1))
         if todo.levels or not (todo.old and todo.record.reads_as(todo.old)):
             upgrade_file(path)
             # A definition that reads the file must let go, before the file can be put to rest.
@@ -45,7 +50,7 @@ def add(path: Path, definition: Definition, request: Request, progress: Progress
                 long_writing(path) as connection,
                 closing(definition),
             ):
-                _StatisticWriter(connection, todo).run(definition, request)
+                _StatisticWriter(connection, todo).run(compute)
         return todo.levels
 
 
@@ -58,16 +63,15 @@ class _StatisticWriter:
         self._record, self._waiting = todo.record, todo.waiting
         self._done = self._total = 0
 
-    def run(self, definition: Definition, request: Request) -> None:
+    def run(self, compute: Compute) -> None:
         self._begin()
         runs = [(level, self._missing_ids(level)) for level in self._plan.levels]
         self._total = sum(len(ids) for _, ids in runs)
         if resumed := sum(map(self._ids.level_size, self._plan.levels)) - self._total:
             notices.warning("Going on from %s computed before.", counted(resumed, "value"))
-        runs = [(level, ids) for level, ids in runs if ids]
-        with computing(definition, runs, request.workers, request.scheduler) as values:
-            for level in self._plan.levels:
-                self._fill(level, values)
+        values = compute([(level, ids) for level, ids in runs if ids])
+        for level in self._plan.levels:
+            self._fill(level, values)
         if self._waiting.replaces:
             self._replace()
 
@@ -81,17 +85,25 @@ class _StatisticWriter:
         stale = 0 if self._plan.resumes else self._waiting.total(connection)
         with write_transaction(connection):
             if stale:
-                self._waiting.remove(connection)
+                told = self._clear_away(counted(stale, "unfinished value"))
             self._waiting.assign(connection, record)
             if old and not self._waiting.replaces:
                 recorded.restate(connection, old, record, self._ids.of_level)
                 sign(connection)
         if stale:
-            told = counted(stale, "unfinished value")
-            notices.warning("Removed %s that another definition of %s gave.", told, record.name)
+            notices.warning("%s", told)
         if old and not self._plan.levels:
             part = "description" if record.has_definition_of(old) else "definition"
             notices.warning("The %s of %s has been changed.", part, record.name)
+
+    def _clear_away(self, values: str) -> str:
+        """The notice that another definition's values wait no longer. Only --force deletes them."""
+        told = f"{values} that another definition of {self._record.name} gave"
+        if self._waiting.replaces:
+            self._waiting.remove(self._connection)
+            return f"Removed {told}."
+        table = set_unfinished_aside(self._connection, self._waiting, self._ids.first_id)
+        return f"Set aside {told}, in the table {table}."
 
     def _fill(self, level: int, values: Iterator[Value]) -> None:
         """Take a level's values, and store them. Whatever stops it, those so far are saved."""

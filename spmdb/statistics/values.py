@@ -12,6 +12,10 @@ from spmdb.sql.querier import plain_value
 from spmdb.store.stat_tables.recorded import Value
 
 
+class NoValueError(StatisticError):
+    """A definition has failed on the pile that the message names."""
+
+
 def storable(value: object) -> Value:
     """The integer, float or text that stands for a value. Raises ValueError if there is none."""
     if type(value) is not int:
@@ -43,4 +47,4 @@ def _whole(fraction: Rational) -> int:
 def no_value(model: Model, node: int, cause: object, advice: str = "") -> StatisticError:
     """The error that names the pile on which a definition has failed."""
     told = f"There is no value for {piles.text(model.ids.pile(node))}: {cause!s:.300}"
-    return StatisticError(f"{told.rstrip('.')}. {advice}".strip())
+    return NoValueError(f"{told.rstrip('.')}. {advice}".strip())

@@ -1,15 +1,23 @@
 """Computing the values of a statistic here, or on Dask."""
 
 import pickle
+import sys
+import sysconfig
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import lru_cache
+from contextlib import contextmanager, suppress
+from functools import partial
+from importlib import invalidate_caches
+from itertools import chain, starmap
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
+from uuid import uuid4
 
 from spmdb.errors import SpmError, StatisticError
-from spmdb.statistics.definition import Definition, Run
+from spmdb.statistics.definition import Compute, Definition, Run
 from spmdb.store.stat_tables.recorded import Value
+from spmdb.threads import ProcessLock
+from spmdb.user_code import forget_module
 
 if TYPE_CHECKING:
     from spmdb.shards.cluster import Cluster
@@ -17,29 +25,35 @@ if TYPE_CHECKING:
 _SECONDS_FOR_A_TASK = 0.5
 _LONGEST_TASK = 16_384
 
-_load_once = lru_cache(maxsize=1)(pickle.loads)  # so that a worker keeps the user's own caches
-
 
 @contextmanager
 def computing(
-    definition: Definition, runs: list[Run], workers: int | None, scheduler: str | None
-) -> Iterator[Iterator[Value]]:
-    """The values of all the runs, in their order."""
-    if not (runs and (workers or scheduler)):
-        yield (value for level, ids in runs for value in definition.values(level, ids))
+    definition: Definition, workers: int | None, scheduler: str | None
+) -> Iterator[Compute]:
+    """The way to compute its values, for the block: old and new ones come from the same place."""
+    if not (workers or scheduler):
+        yield lambda runs: chain.from_iterable(starmap(definition.values, runs))
         return
     from spmdb.shards.cluster import dask_cluster, local_workers, pickled
 
     try:
-        packed = pickled(definition)
+        job = _Job(uuid4().hex, pickled(definition), _worker.name)
     except Exception as error:
         raise StatisticError(
             f"The function cannot be sent to a worker: {error!s:.200}. "
             "Put it in a file, and name it as FILE:FUNCTION."
         ) from error
-    count = 0 if scheduler else local_workers(workers, sum(len(ids) for _, ids in runs))
+    count = 0 if scheduler else local_workers(workers, workers or 1)
     with dask_cluster(count, scheduler) as cluster:
-        yield _from_cluster(cluster, packed, runs)
+        yield partial(_from_cluster, cluster, job)
+
+
+class _Job(NamedTuple):
+    token: str
+    """Tells two runs apart, between which a helper may have been edited."""
+    packed: bytes
+    sender: str
+    """The name of the `_Worker` of the process that has sent it."""
 
 
 class _TaskResult(NamedTuple):
@@ -50,15 +64,15 @@ class _TaskResult(NamedTuple):
     failure: SpmError | None
 
 
-def _from_cluster(cluster: "Cluster", packed: bytes, runs: list[Run]) -> Iterator[Value]:
+def _from_cluster(cluster: "Cluster", job: _Job, runs: list[Run]) -> Iterator[Value]:
     """The values of the runs, from Dask. Tasks begin with one pile, and grow by their timings."""
     size = 1
 
-    def tasks() -> Iterator[tuple[bytes, int, range]]:
+    def tasks() -> Iterator[tuple[_Job, int, range]]:
         for level, ids in runs:
             while ids:
                 some, ids = ids[:size], ids[size:]
-                yield packed, level, some
+                yield job, level, some
 
     for _, batch in cluster.in_order(_compute, tasks(), lambda _, level, __: f"Level {level}"):
         yield from batch.values
@@ -68,12 +82,82 @@ def _from_cluster(cluster: "Cluster", packed: bytes, runs: list[Run]) -> Iterato
         size = max(min(in_time, 2 * size, _LONGEST_TASK), 1)
 
 
-def _compute(packed: bytes, level: int, ids: range) -> _TaskResult:
-    definition: Definition = _load_once(packed)
+class _Worker:
+    """What a worker keeps between tasks: one job, so that the user's own caches last."""
+
+    def __init__(self) -> None:
+        self._lock, self.name = ProcessLock(), uuid4().hex
+        self._token, self._definition = "", list[Definition]()
+        self._imported: dict[str, tuple[Path, object]] = {}
+        """The file and the stamp of each module that it may have to import again."""
+
+    def definition_of(self, job: _Job) -> Definition:
+        with self._lock:
+            if job.token != self._token:
+                self._token = ""
+                while self._definition:
+                    self._definition.pop().close()
+                if job.sender != self.name:  # or else its modules are the user's own as they are
+                    self._note_modules_of_other_tasks()
+                self._forget_edited_modules()
+                self._definition.append(pickle.loads(job.packed))
+                self._token = job.token
+            return self._definition[0]
+
+    def note_modules(self, names: set[str]) -> None:
+        with self._lock:
+            for name in names:
+                if file := getattr(sys.modules.get(name), "__file__", None):
+                    self._imported[name] = Path(file), _stamp(Path(file))
+
+    def _note_modules_of_other_tasks(self) -> None:
+        """When one was imported is not known, so any edit since the process began counts."""
+        import psutil
+
+        began = psutil.Process().create_time()
+        for name, module in list(sys.modules.items()):
+            file = Path(getattr(module, "__dict__", {}).get("__file__") or "")
+            if name not in self._imported and _is_a_users(name, file):
+                stamp = _stamp(file)
+                self._imported[name] = file, None if stamp and stamp[0] / 1e9 > began else stamp
+
+    def _forget_edited_modules(self) -> None:
+        """A worker outlives a run. The user's other modules go too, as they may hold its names."""
+        folders = {file.parent for file, stamp in self._imported.values() if _stamp(file) != stamp}
+        for name, (file, _) in list(self._imported.items()) if folders else ():
+            if file.parent in folders or _is_a_users(name, file):
+                del self._imported[name]
+                forget_module(name)
+        invalidate_caches()
+
+
+_worker = _Worker()
+
+
+def _is_a_users(name: str, file: Path) -> bool:
+    """Whether a module is plain Python that is not installed, and can be imported again."""
+    is_installed = file.is_relative_to(sysconfig.get_path("stdlib")) or any(
+        part in ("site-packages", "dist-packages") for part in file.parts
+    )
+    must_stay = name.partition(".")[0] in ("spmdb", "sage", "__main__", "__mp_main__")
+    return file.suffix == ".py" and not (is_installed or must_stay)
+
+
+def _stamp(file: Path) -> tuple[int, int] | None:
+    with suppress(OSError):
+        return (status := file.stat()).st_mtime_ns, status.st_size
+    return None
+
+
+def _compute(job: _Job, level: int, ids: range) -> _TaskResult:
     found: list[Value] = []
-    started = time.monotonic()
+    modules, failure, started = set(sys.modules), None, time.monotonic()
     try:
+        definition = _worker.definition_of(job)
+        started = time.monotonic()
         found.extend(definition.values(level, ids))
     except SpmError as error:
-        return _TaskResult(found, time.monotonic() - started, error)
-    return _TaskResult(found, time.monotonic() - started, None)
+        failure = error
+    finally:
+        _worker.note_modules(set(sys.modules) - modules)
+    return _TaskResult(found, time.monotonic() - started, failure)

@@ -23,7 +23,7 @@ from spmdb.store.stat_tables.recorded import read_records
 _SQLITES_OWN = re.compile(r"CREATE TABLE sqlite_(sequence|stat[1-4])\([a-z,]*\)")
 
 
-class Entry(NamedTuple):
+class SchemaRow(NamedTuple):
     """A row of SQLite's own table of objects."""
 
     type: str
@@ -33,15 +33,15 @@ class Entry(NamedTuple):
     sql: str
 
 
-def entries(connection: Connection) -> list[Entry]:
+def entries(connection: Connection) -> list[SchemaRow]:
     """Every object that a statement created, oldest first. SQLite's own are left out."""
     rows = connection.execute(select(schema.sqlite_master).order_by(literal_column("rowid")))
-    found = (Entry(*row) for row in rows)
+    found = (SchemaRow(*row) for row in rows)
     return [entry for entry in found if entry.sql and not _SQLITES_OWN.fullmatch(entry.sql)]
 
 
 @cache
-def _expected(version: int | None = None) -> dict[str, Entry]:
+def _expected(version: int | None = None) -> dict[str, SchemaRow]:
     """The objects of a new file, by name, in a format that is by default the current one."""
     with connect(Path("expected"), "memory") as connection:
         upgrade(connection, version=version)
@@ -56,7 +56,9 @@ def statistic_tables(connection: Connection) -> set[str]:
     return waiting
 
 
-def _triggers_on_ours(connection: Connection, written: Iterable[str] | None = None) -> list[Entry]:
+def _triggers_on_ours(
+    connection: Connection, written: Iterable[str] | None = None
+) -> list[SchemaRow]:
     """The triggers on our tables, and on those of the statistics that are `written`, or of all.
 
     Such a trigger would run a stranger's SQL while we write, and could change the rows.
@@ -128,7 +130,7 @@ def misplaced_data(connection: Connection) -> list[str]:
     return columns + [f"the table {name}" for name in tables if name.lower() in taken]
 
 
-def user_entries(connection: Connection) -> list[Entry]:
+def user_entries(connection: Connection) -> list[SchemaRow]:
     """What a user has added, with the tables of their statistics."""
     forbidden = _triggers_on_ours(connection)
     return [

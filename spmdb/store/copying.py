@@ -7,7 +7,7 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from spmdb.store.bulk_select import level_bounds
-from spmdb.store.catalog import Entry, allow_schema_edits, user_entries
+from spmdb.store.catalog import SchemaRow, allow_schema_edits, user_entries
 from spmdb.store.connection import copy_errors, path_of, pragma
 from spmdb.store.driver import file_uri
 from spmdb.store.levels import model_of
@@ -52,7 +52,7 @@ def copy_user_data(fresh: Connection, source: Connection, levels: int, strays: b
     return salvage
 
 
-def _copy_entries(fresh: Connection, added: list[Entry], source: Path) -> None:
+def _copy_entries(fresh: Connection, added: list[SchemaRow], source: Path) -> None:
     """Create these objects and copy their rows. Triggers come last, so that none fires."""
     run = fresh.exec_driver_sql
     if virtual := [entry.name for entry in added if entry.type == "table" and not entry.rootpage]:
@@ -71,7 +71,7 @@ def _copy_entries(fresh: Connection, added: list[Entry], source: Path) -> None:
             run(entry.sql)
 
 
-def _record_virtual_table(fresh: Connection, entry: Entry) -> None:
+def _record_virtual_table(fresh: Connection, entry: SchemaRow) -> None:
     """Enter a virtual table in the schema, as VACUUM does. Plain tables hold its data."""
     pragma(fresh, "writable_schema = ON")
     fresh.exec_driver_sql("INSERT INTO main.sqlite_master VALUES (?, ?, ?, ?, ?)", tuple(entry))

@@ -6,12 +6,15 @@ equals no number and is greater than all of them. Datasette has no hook for its 
 are mended in the statements that it makes, whose parameters are :p0, :p1 and so on.
 """
 
+import asyncio
 import re
 from collections.abc import Collection
 from typing import Any
 
-from datasette.database import Database
+from datasette.database import Database, QueryInterrupted
 from datasette.filters import Filters
+
+from spmdb.web.supervision import GRACE_SECONDS
 
 _NAME = r'(?:\w+|\[[^\]]+\]|"(?:[^"]|"")+")'
 _PARAMETER = re.compile(r":(p[0-9]+)\b")
@@ -47,7 +50,11 @@ class TypedDatabase(Database):  # type: ignore[misc]
                 untyped |= {name.lower() for (name,) in columns}
             sql, params = _mended(sql, params, untyped)
         options["log_sql_errors"] = False  # the page has the error
-        return await super().execute(sql, params, **options)
+        seconds = self.ds.sql_time_limit_ms / 1000 + GRACE_SECONDS
+        try:
+            return await asyncio.wait_for(super().execute(sql, params, **options), seconds)
+        except TimeoutError as error:
+            raise QueryInterrupted(error, sql, params) from None
 
 
 def _mended(

@@ -1,6 +1,5 @@
 """Datasette's hooks. They act only on a Datasette whose `spmdb` attribute is an open `Database`."""
 
-import asyncio
 import re
 from collections.abc import Callable, Generator
 from contextlib import suppress
@@ -17,7 +16,7 @@ from spmdb.model.family import model_named
 from spmdb.objects.pile import Pile, is_pile
 from spmdb.web import failures, forms, guards, pages
 from spmdb.web.descriptions import database_name
-from spmdb.web.supervision import OutOfTimeError, kept_notices, within
+from spmdb.web.supervision import OutOfTimeError, answered, kept_notices, within
 
 F = TypeVar("F")
 
@@ -56,7 +55,7 @@ def handle_exception(
 
 
 @_hook
-def extra_template_vars(request: Any, datasette: Any) -> dict[str, Any]:
+async def extra_template_vars(request: Any, datasette: Any) -> dict[str, Any]:
     """The address of the tables, and the notices about the query that a page of them answers."""
     if not _is_ours(datasette):
         return {}
@@ -65,7 +64,9 @@ def extra_template_vars(request: Any, datasette: Any) -> dict[str, Any]:
     if request:
         fields = {name: request.args.get(name) for name in request.args}
         statement = forms.question(request.path, fields, model)
-        found["notices"] = datasette.spmdb.sql_notices(statement, fields)
+        doubts = within(datasette.sql_time_limit_ms / 1000)(datasette.spmdb.sql_notices)
+        with suppress(OutOfTimeError):
+            found["notices"] = await answered(datasette, partial(doubts, statement, fields))
     return found
 
 
@@ -94,7 +95,7 @@ def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
     async def show(request: Any, template: str, make: Callable[[], pages.Context | str]) -> Any:
         """The page whose content `make` gives, or a redirect if it gives an address."""
         try:
-            found = await asyncio.to_thread(supervised, make)
+            found = await answered(datasette, partial(supervised, make))
         except SpmError as error:
             is_late = isinstance(error, OutOfTimeError)
             heading, status = ("Out of time", 400) if is_late else ("No such page", 404)

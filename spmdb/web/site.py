@@ -2,6 +2,8 @@
 
 import socket
 import sqlite3
+import sys
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +14,9 @@ from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path
 from spmdb.model.family import settled
 from spmdb.progress import notices
+from spmdb.sql.functions import regexp
 from spmdb.sql.querier import prepare_for_user
-from spmdb.store.driver import open_driver
+from spmdb.store.driver import SQLITE, open_driver
 from spmdb.store.levels import model_of
 from spmdb.store.opening import open_for_reading, require_built
 from spmdb.web.descriptions import database_name, datasette_metadata
@@ -26,18 +29,31 @@ _SETTINGS = {
 }
 
 
+def _import_datasette() -> None:
+    """Load Datasette with spmdb's SQLite. It would take that of the `sqlite` extra if it saw it."""
+    if SQLITE is sqlite3 and "pysqlite3" not in sys.modules:
+        sys.modules["pysqlite3"] = None  # type: ignore[assignment]
+        try:
+            require_extra("browse")
+            import_module("datasette.utils.sqlite")
+        finally:
+            del sys.modules["pysqlite3"]
+    require_extra("browse")
+
+
 def make_datasette(path: Path, named: str | None) -> Any:
     """The site of a file, which must be of the `named` model if there is one."""
     require_built(path, named)
     with open_for_reading(path) as connection:
         uri, model = connection.info["uri"], settled(model_of(connection), named, path)
-    require_extra("browse")
+    _import_datasette()
     from datasette.app import Datasette
     from datasette.plugins import pm
     from datasette.utils.sqlite import sqlite3 as their_sqlite
 
     from spmdb.web import plugin
     from spmdb.web.filters import TypedDatabase, keep_values_as_texts
+    from spmdb.web.supervision import Threads, restrain, timed_search
 
     if not pm.is_registered(plugin):
         pm.register(plugin)
@@ -48,7 +64,8 @@ def make_datasette(path: Path, named: str | None) -> Any:
 
     def connect(write: bool = False) -> sqlite3.Connection:
         driver = open_driver(uri, their_sqlite)  # it catches the errors of that module alone
-        prepare_for_user(driver, datasette.spmdb._sources.sql_functions())
+        prepare_for_user(driver, {**sources.sql_functions(), **sources.functions})
+        restrain(driver)
         return driver
 
     datasette = Datasette(
@@ -56,7 +73,12 @@ def make_datasette(path: Path, named: str | None) -> Any:
         settings=_SETTINGS,
         template_dir=str(Path(__file__).parent / "templates"),
     )
-    datasette.spmdb = Database(path)
+    datasette.spmdb, datasette.executor = Database(path), Threads()
+    sources = datasette.spmdb._sources
+    sources.restrain = restrain
+    sources.functions = regexp(
+        lambda *given: timed_search(datasette.sql_time_limit_ms / 1000, *given)
+    )
     datasette.remove_database("_memory")
     database = TypedDatabase(datasette, str(path))
     database.connect = connect  # Datasette's own trusts the schema, and misreads ?, # and %
@@ -82,4 +104,5 @@ def browse(path: PathLike, *, port: int = 8001, model: str | None = None) -> Non
     with listener:
         address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/"
         notices.warning("Serving %s at %s (Ctrl-C stops it)", path, address)
-        uvicorn.Server(uvicorn.Config(datasette.app(), log_level="warning")).run([listener])
+        config = uvicorn.Config(datasette.app(), log_level="critical", timeout_graceful_shutdown=1)
+        uvicorn.Server(config).run([listener])

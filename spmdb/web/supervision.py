@@ -1,19 +1,100 @@
-"""Work that a visitor has asked for: it ends at a time limit, and its notices go to the page."""
+"""Work that a visitor has asked for: it ends at a time limit, and its notices go to the page.
 
+SQLite cannot be stopped inside one call of a function. So its limits keep such a call short, and
+the server waits for no thread, neither to answer nor to stop.
+"""
+
+import asyncio
 import logging
+import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
+from importlib.util import find_spec
+from queue import SimpleQueue
+from threading import Semaphore, Thread
+from typing import Any, TypeVar
 
-from spmdb.errors import SpmError
+from spmdb import limits
+from spmdb.errors import MissingToolError, SpmError
 from spmdb.progress import notices, report, watching
+
+T = TypeVar("T")
+
+GRACE_SECONDS = 1
+"""How long a thread gets to stop by itself."""
+_STEPS_BETWEEN_CHECKS = 100
 
 _kept: ContextVar[list[str] | None] = ContextVar("kept", default=None)
 
 
 class OutOfTimeError(SpmError):
     """A page has taken longer than the site allows."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__(
+            f"That takes longer than the site's limit of {seconds:g} seconds. "
+            "The command line has no time limit."
+        )
+
+
+class Threads(Executor):
+    """Daemon threads, as many as there are jobs. They stay, since each has its connections."""
+
+    def __init__(self) -> None:
+        self._jobs = SimpleQueue[tuple[Future[Any], Callable[[], object]]]()
+        self._idle = Semaphore(0)
+
+    def submit(self, job: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
+        future = Future[T]()
+        future.set_running_or_notify_cancel()
+        self._jobs.put((future, partial(job, *arguments, **keywords)))
+        if not self._idle.acquire(blocking=False):
+            Thread(target=self._work, daemon=True).start()
+        return future
+
+    def _work(self) -> None:
+        while True:
+            future, job = self._jobs.get()
+            try:
+                finish = partial(future.set_result, job())
+            except BaseException as error:
+                finish = partial(future.set_exception, error)
+            self._idle.release()
+            finish()
+
+
+async def answered(datasette: Any, job: Callable[[], T]) -> T:
+    """What a job gives on a thread of the site. Raises OutOfTimeError if that is stuck."""
+    seconds = datasette.sql_time_limit_ms / 1000
+    result: Future[T] = datasette.executor.submit(job)
+    try:
+        return await asyncio.wait_for(asyncio.wrap_future(result), seconds + GRACE_SECONDS)
+    except TimeoutError:
+        raise OutOfTimeError(seconds) from None
+
+
+def restrain(driver: sqlite3.Connection) -> None:
+    """Set SQLite's own limits on a connection that runs a visitor's SQL."""
+    driver.set_progress_handler(partial(report, "Querying"), _STEPS_BETWEEN_CHECKS)
+    if hasattr(driver, "setlimit"):  # the `sqlite` extra lacks it
+        driver.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, limits.VISITORS_TEXT)
+        driver.setlimit(sqlite3.SQLITE_LIMIT_LIKE_PATTERN_LENGTH, limits.VISITORS_PATTERN)
+
+
+def timed_search(seconds: float, pattern: str, text: str) -> object:
+    """As `re.search`, which could hold Python's lock for years, and with it the whole server."""
+    if not find_spec("regex"):
+        raise MissingToolError("For REGEXP, the site needs one more package: pip install regex")
+    import regex
+
+    try:
+        return regex.search(pattern, text, timeout=seconds, concurrent=True)
+    except TimeoutError:
+        raise OutOfTimeError(seconds) from None
 
 
 @contextmanager
@@ -23,10 +104,7 @@ def within(seconds: float) -> Iterator[None]:
 
     def check(*_progress: object) -> None:
         if time.monotonic() >= deadline:
-            raise OutOfTimeError(
-                f"That takes longer than the site's limit of {seconds:g} seconds. "
-                "The command line has no time limit."
-            )
+            raise OutOfTimeError(seconds)
 
     with watching(check):
         try:

@@ -27,7 +27,7 @@ def if_present(name: str, column: NDArray[Any], parts: Parts, otherwise: bytes =
     """The parts in the rows where a column has a value, and `otherwise` in the rest."""
     if name not in ABSENT and column.dtype != object:
         return parts
-    present = column != ABSENT.get(name)
+    present = column != (None if column.dtype == object else ABSENT[name])
     if present.all():
         return parts
     return [*(cells.where(present, part) for part in parts), cells.where(~present, otherwise)]
@@ -44,7 +44,7 @@ def spelled(name: str, column: NDArray[Any], form: TextFormat, infinite: bool) -
         second_column = column[:, :1] if infinite else column[:, 1:2]
         quote = cells.where(second_column.sum(axis=1) > 0, b'"')
         return [quote, *pile, quote]
-    if column.dtype == object and name not in _IDS:  # a statistic of floats or texts
+    if column.dtype == object and name not in _IDS:  # floats, texts or states
         return [cells.texts([CELLS[form](value).encode() for value in column.tolist()])]
     digits = cells.integers(np.maximum(column, 0) if name in ABSENT else column)
     return if_present(name, column, [digits], b"null" if is_json else b"")

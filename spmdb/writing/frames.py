@@ -8,7 +8,7 @@ import pandas as pd
 
 from spmdb.arrays.tables import ABSENT, TAGS, ArrayTable
 from spmdb.writing.bulk_rows import pile_text
-from spmdb.writing.rows import OutputRow, distinct
+from spmdb.writing.rows import OutputRow, cell_text, distinct
 
 
 def frame_of_tables(names: Sequence[str], tables: Iterable[ArrayTable], infinite: bool) -> Any:
@@ -28,6 +28,10 @@ def _columns(table: ArrayTable, infinite: bool) -> Iterable[Any]:
     for name, column in table.items():
         if column.ndim == 2:
             yield pile_text(column, infinite).decode().split()
+        elif column.dtype == object and len(column) and isinstance(column[0], tuple):
+            yield list(map(cell_text, column))
+        elif column.dtype == object and name == "label":
+            yield _exact(tuple(column))
         elif name in TAGS or (name in ABSENT and ABSENT[name] in column):
             yield pd.arrays.IntegerArray(column, column == ABSENT[name])
         else:

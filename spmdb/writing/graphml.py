@@ -1,40 +1,62 @@
-"""GraphML, written as a stream. Piles hold nothing that XML would need escaped."""
+"""GraphML, written as a stream."""
+
+import re
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+from numpy.typing import NDArray
 
 from spmdb.arrays.tables import ArrayTable
-from spmdb.model.records import NodeRow
 from spmdb.writing import cells
 from spmdb.writing.bulk_rows import Parts, if_present, length, spelled
-
-_NODE_KEYS = [name for name in NodeRow._fields if name != "id"]  # that is the GraphML id itself
+from spmdb.writing.rows import cell_text
 
 CLOSING = b"  </graph>\n</graphml>\n"
 
+_NOT_IN_XML = re.compile(r"[\0-\x08\x0b-\x1f]")
 
-def opening(model: str) -> bytes:
+
+def opening(name: str, node_kinds: Mapping[str, type], label_kind: type) -> bytes:
+    """The start of a graph. A node's `id` is no key, but its name in the graph."""
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
     ]
-    for owner, key in [*(("node", key) for key in _NODE_KEYS), ("edge", "label")]:
-        kind = "string" if key == "pile" else "int"
-        lines.append(f'  <key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>')
-    return "\n".join([*lines, f'  <graph id="{model}" edgedefault="directed">\n']).encode()
+    keys = [("node", key, kind) for key, kind in node_kinds.items() if key != "id"]
+    for owner, key, kind in [*keys, ("edge", "label", label_kind)]:
+        word = "string" if kind is str else "int"
+        lines.append(f'  <key id="{key}" for="{owner}" attr.name="{key}" attr.type="{word}"/>')
+    return "\n".join([*lines, f'  <graph id="{name}" edgedefault="directed">\n']).encode()
+
+
+def _names(column: NDArray[Any]) -> cells.Cells:
+    """What some nodes are called: their ids, or for states, such a token as s3_0_1."""
+    if len(column) and isinstance(column[0], tuple):
+        return cells.texts([f"s{'_'.join(map(str, s))}".encode() for s in column])
+    return cells.integers(column)
 
 
 def _data(table: ArrayTable, key: str, infinite: bool) -> Parts:
     """The element that holds a column's value, in the rows that have one."""
-    value = spelled(key, table[key], "tsv", infinite)
-    return if_present(key, table[key], [f'<data key="{key}">'.encode(), *value, b"</data>"])
+    if (column := table[key]).dtype == object:
+        texts = (_NOT_IN_XML.sub("\ufffd", escape(cell_text(value))) for value in column)
+        value: Parts = [cells.texts([text.encode() for text in texts])]
+    else:
+        value = spelled(key, column, "tsv", infinite)
+    return if_present(key, column, [f'<data key="{key}">'.encode(), *value, b"</data>"])
 
 
 def nodes(table: ArrayTable, infinite: bool) -> bytes:
-    parts: Parts = [b'    <node id="', cells.integers(table["id"]), b'">']
-    for key in _NODE_KEYS:
+    parts: Parts = [b'    <node id="', _names(next(iter(table.values()))), b'">']
+    for key in (key for key in table if key != "id"):
         parts += _data(table, key, infinite)
     return cells.text(length(table), [*parts, b"</node>\n"])
 
 
 def edges(table: ArrayTable) -> bytes:
-    source, target = (cells.integers(table[key]) for key in ("source", "target"))
+    source, target = (
+        _names(table[end if end in table else f"{end}_state"]) for end in ("source", "target")
+    )
     ends: Parts = [b'    <edge source="', source, b'" target="', target, b'">']
     return cells.text(length(table), [*ends, *_data(table, "label", False), b"</edge>\n"])

@@ -1,6 +1,6 @@
 """Tables of arrays as Parquet. This needs the `parquet` extra."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from spmdb.arrays.tables import ABSENT, ArrayTable
 from spmdb.writing.bulk_rows import pile_text
+from spmdb.writing.rows import cell_text
 
 _ROWS_IN_A_GROUP = 65_536
 
 
-def schema_of(names: Sequence[str], statistics: Mapping[str, type]) -> Any:
-    """The Arrow schema of some columns. Piles are text, and all else but a statistic an integer."""
+def schema_of(kinds: Mapping[str, type]) -> Any:
+    """The Arrow schema of some columns, each of int, float or str."""
     types = {int: pa.int64(), float: pa.float64(), str: pa.string()}
-    kinds = {name: str if name.endswith("pile") else int for name in names} | dict(statistics)
     return pa.schema((name, types[kind]) for name, kind in kinds.items())
 
 
@@ -40,9 +40,10 @@ def integers(values: NDArray[Any], is_present: NDArray[np.bool_] | None = None) 
 def _array(name: str, column: NDArray[Any], kind: Any, infinite: bool) -> Any:
     if column.ndim == 2:
         return strings(pile_text(column, infinite))
-    if kind == pa.int64():
+    if kind == pa.int64() and column.dtype != object:
         return integers(column, column != ABSENT[name] if name in ABSENT else None)
-    return pa.array(list(map(str if kind == pa.string() else float, column)), kind)
+    convert = cell_text if kind == pa.string() else int if kind == pa.int64() else float
+    return pa.array([None if value is None else convert(value) for value in column.tolist()], kind)
 
 
 def to_arrow(table: ArrayTable, schema: Any, infinite: bool) -> Any:

@@ -9,7 +9,7 @@ from typing import Literal, TextIO, cast
 
 TextFormat = Literal["csv", "tsv", "json", "jsonl"]
 OutputRow = Sequence[object]
-"""A value is None, a number, a string, bytes, a list of integers, or prints as a pile."""
+"""A value is None, a number, a string, bytes, a list or tuple of integers, or prints as a pile."""
 
 DELIMITERS = {"csv": ",", "tsv": "\t"}
 
@@ -17,6 +17,8 @@ _COLUMNS = r"(?:0|[1-9][0-9]*)(?:,(?:0|[1-9][0-9]*))*"
 _PILE_TEXT = re.compile(rf"\[(?:{_COLUMNS}|inf(?:,{_COLUMNS})?)?\]")
 _FORMULA = re.compile(r"'*(?![-+][0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?\Z)\s*[-+=@]")
 _PLAIN_PILES = re.compile(r"(?:\[(?:[1-9][0-9]*+(?:,[1-9][0-9]*+)*+)?\];)*+")
+_FILE_MARKS = "\ufeff\x1a"
+_NOT_PLAIN = "N'\"\r \v\f\x1a\x1c\x1d\x1e\x1f"  # N and ' betray None and bytes
 _PAGE = 512
 _BLANK_ROW = '""\n'  # since readers skip an empty line
 _CONTROL = re.compile(r"[\0-\x08\v-\x1f\x7f-\x9f]")  # all but the tab and the line feed
@@ -27,13 +29,16 @@ def cell_text(value: object) -> str:
         return ""
     if isinstance(value, bytes):
         return value.hex()
+    if isinstance(value, tuple):
+        return f"[{','.join(map(str, value))}]"
     if isinstance(value, bool | list):
         return json.dumps(value, separators=(",", ":"))
     return str(value)
 
 
 def _quoted(text: str, delimiter: str) -> str:
-    if delimiter in text or '"' in text or "\n" in text or "\r" in text:
+    is_padded = text != text.strip().strip(_FILE_MARKS)  # a reader trims a cell that is not quoted
+    if is_padded or delimiter in text or '"' in text or "\n" in text or "\r" in text:
         return '"' + text.replace('"', '""') + '"'
     return text
 
@@ -65,7 +70,7 @@ def _cell_json(value: object) -> str:
     if value is None or isinstance(value, bool | float):
         return json.dumps(value)
     text = cell_text(value)
-    if _PILE_TEXT.fullmatch(text):
+    if isinstance(value, tuple) or _PILE_TEXT.fullmatch(text):
         return text.replace("inf", '"inf"')
     return json.dumps(text, ensure_ascii=False)
 
@@ -120,7 +125,7 @@ def _plain_tsv(line: str, page: list[OutputRow]) -> str | None:
     if len(first := page[0]) < 2 or not set(map(type, first)) <= {int, float, str}:
         return None
     text = line * len(page) % tuple(chain.from_iterable(page))
-    if any(sign in text for sign in ("N", "'", '"', "\r")):  # N and ' betray None and bytes
+    if not text.isascii() or any(sign in text for sign in _NOT_PLAIN):
         return None
     return text if text.count("\t") + text.count("\n") == len(page) * len(first) else None
 

@@ -1,6 +1,7 @@
 """Each way to define a statistic gives the right values, refuses, or says what it doubts."""
 
 import gc
+import math
 import os
 import shutil
 from collections import Counter
@@ -15,8 +16,6 @@ from helpers import query
 
 import spmdb
 from spmdb import Pile, StatisticError
-
-OVERFLOW = "may overflow 64 bits"
 
 
 @pytest.fixture
@@ -130,10 +129,9 @@ def test_functions_with_no_source_are_told_apart(file, form):
 def test_the_weak_hash_of_an_old_release_is_trusted_only_if_every_value_agrees(file, monkeypatch):
     from spmdb.statistics.definitions import function
 
-    monkeypatch.setattr("spmdb.statistics.definition._SAMPLE_SIZE", 1)
     with monkeypatch.context() as old:
         sources_of = function.sources_of
-        old.setattr(function, "sources_of", lambda f: (sources_of(f)[1], None))
+        old.setattr(function, "sources_of", lambda f: sources_of(f)[1:])
         spmdb.add_statistic(file, "s", typed("lambda p: p.id == 100"), to=11)
     with pytest.raises(StatisticError, match="other values"):
         spmdb.add_statistic(file, "s", typed("lambda p: p.id == 99"))
@@ -170,6 +168,15 @@ BIG = 2**57
         ),
         (f"(abs(falls) * {BIG}) >> 57", falls),
         (f"(max(falls) OVER (PARTITION BY id) * {BIG}) >> 57", falls),
+        (
+            "(id * 6364136223846793005 + 1) % 1000",
+            lambda s: (Pile(s, "dominance").id * 6364136223846793005 + 1) % 1000,
+        ),
+        (
+            "(WITH RECURSIVE f(n, v) AS (SELECT 0, 1 UNION ALL SELECT n + 1, v * (n + 1) FROM f "
+            "WHERE n < falls) SELECT max(v) % 1009 FROM f)",
+            lambda s: math.factorial(falls(s)) % 1009,
+        ),
         ("CAST(pow(2, falls) AS INTEGER)", lambda s: 2 ** falls(s)),
         (
             "CAST(replace(trim(pile, '[]'), ',', '00') AS INTEGER)",
@@ -177,13 +184,11 @@ BIG = 2**57
         ),
     ],
 )
-def test_no_overflow_is_silent(cli, dominance, expression, rule):
+def test_no_overflow_is_stored(cli, dominance, expression, rule):
     outcome = cli("stat add s --db spm.db --sql", expression)
     values = stored("s")
-    wrong = [s for s, node in dominance.items() if values.get(node) != rule(s)]
-    assert wrong
-    level = int(outcome.err.partition("From level ")[2].split()[0])
-    assert (OVERFLOW in outcome.err, level <= min(map(sum, wrong))) == (True, True)
+    assert (outcome.status, "it goes past 64 bits" in outcome.err) == (1, True)
+    assert values == {node: rule(s) for s, node in dominance.items() if node in values} != {}
 
 
 @pytest.mark.parametrize(
@@ -305,18 +310,3 @@ def test_one_text_with_other_outside_values_must_agree_on_every_pile(file, small
     assert spmdb.add_statistic(file, "late", make(131)) == [12]
     with spmdb.Database(file) as db:
         assert [pile.id for pile in db.lattice(to=12).where("late")] == [131]
-
-
-def test_a_log_or_a_counter_does_not_make_a_function_another(file, small):
-    log, calls = [], 0
-
-    def logged(pile):
-        nonlocal calls
-        log.append(pile)
-        calls += 1
-        return len(pile)
-
-    spmdb.add_statistic(file, "s", logged, to=11)
-    before = calls
-    assert spmdb.add_statistic(file, "s", logged, to=11) == []
-    assert calls - before < before / 2

@@ -13,6 +13,7 @@ import spmdb
 from spmdb import limits, machine
 from spmdb.arrays.columns import matrix_of
 from spmdb.arrays.order import antichains, flows
+from spmdb.arrays.order.reach import ByShots
 from spmdb.model import intervals
 
 MODELS = ["spm", "ice:2", "ice:3", "dominance"]
@@ -99,17 +100,17 @@ def test_a_false_proof_is_refused(monkeypatch):
         (proof._replace(antichain=proof.antichain[1:]), "differ in number"),
     ):
         with pytest.raises(spmdb.CheckError, match=cause):
-            antichains.check(wrong, level.held().columns, level.title)
+            antichains.check(wrong, level.reach(), level.title)
 
 
 def test_a_long_antichain_is_checked_to_its_end():
     piles = [(1000 + t, 900 - 2 * t, 1 + t) for t in range(299)]  # all have the same falls
     places = np.arange(len(piles) + 1)
-    antichains.check(antichains.Proof(places[:-1], places[:-1]), matrix_of(piles), "it")
+    antichains.check(antichains.Proof(places[:-1], places[:-1]), ByShots(matrix_of(piles)), "it")
     a, b, c = piles[-1]
     with pytest.raises(spmdb.CheckError, match="is not one"):
         antichains.check(
-            antichains.Proof(places, places), matrix_of([*piles, (a, b - 1, c + 1)]), "it"
+            antichains.Proof(places, places), ByShots(matrix_of([*piles, (a, b - 1, c + 1)])), "it"
         )
 
 
@@ -130,6 +131,7 @@ def test_a_level_that_cannot_fit_the_memory_is_refused(monkeypatch):
 def test_past_a_limit_a_column_is_empty_or_if_named_refused(cli, ask, caplog):
     (row,) = ask("invariants 1001")
     counted = ["level", "nodes", "edges", "longest_chain", "shortest_chain"]
+    counted += "join_irreducibles", "meet_irreducibles"
     assert [name for name in row if row[name] is not None] == counted
     assert "intervals is left empty" in caplog.text
     outcome = cli("invariants --to 1001 --only intervals")

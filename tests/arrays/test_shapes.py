@@ -33,6 +33,10 @@ AT_THE_ENDS_OF_A_TYPE = [
     (256, *(1,) * 256),
     (32_767,) * 4,
     (32_767, 32_766, 32_765, 2),
+    (200,) * 402,  # sums over its Durfee square pass 16 bits, as do those of the next ones
+    (402,) * 200,
+    (300,) * 302,
+    (*range(600, 200, -2), *(150,) * 400),
 ]
 HUGE = [
     (10**18,),

@@ -133,7 +133,7 @@ def test_the_option_beats_the_variable_which_beats_the_default(ask, file, grown,
         (f"route {10**12} {10**11 * 5},{10**11 * 5}", 1, "route is past the limit"),
         (f"path {10**12}", 1, "path is past the limit"),
         ("tree 1 --depth 200", 1, "subtree is past the limit"),
-        ("irreducibles 200", 1, "level is past the limit"),
+        ("irreducibles --to 200", 1, "level is past the limit"),
         ("tree-paths 99999 99999", 1, "limit of 20,000,000"),
     ],
 )

@@ -14,7 +14,6 @@ import pytest
 from helpers import names, need
 
 import spmdb
-from spmdb.api.pictures import marking_of
 from spmdb.figures import drawing
 from spmdb.figures.composing import arrange, compose
 from spmdb.figures.figure import SAND, Style
@@ -37,7 +36,7 @@ SUBJECTS = [
 
 
 def figure(diagram, highlight=None, glyphs=False, where=None, **style):
-    marking = marking_of(getattr(highlight, "_piles", highlight), where, diagram._sources)
+    marking = diagram._marking(highlight, where)
     return drawing.figure_of(diagram._piles, None, marking, glyphs, 400, Style(**style))
 
 

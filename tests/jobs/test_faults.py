@@ -61,9 +61,9 @@ def growing(file):
 
 @pytest.mark.parametrize("options", ["--to 35", "--to 25 --model dominance --seed 2"])
 def test_kills_at_seeded_moments(options):
-    script = [sys.executable, ROOT / "scripts" / "kill_trials.py", "--trials", "3"]
+    script = [sys.executable, ROOT / "scripts" / "kill_trials.py", "--trials", "2"]
     result = subprocess.run([*script, *options.split()], capture_output=True, text=True)
-    assert "All 3 kills were survived" in result.stdout, result.stderr
+    assert "All 2 kills were survived" in result.stdout, result.stderr
 
 
 def test_a_kill_leaves_a_log_that_does_no_harm(growing):

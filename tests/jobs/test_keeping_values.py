@@ -318,7 +318,7 @@ def test_an_edited_definition_is_vouched_for_and_checked(cli, odd):
     spmdb.grow("spm.db", 13)
     command = "stat add odd --python mine.py:odd"
     Path("mine.py").write_text(MINE.replace("in pile", "in pile if column != 12 - 1"))
-    assert "[11] has 1, and now gets 0" in cli(command, "--same-definition").err
+    assert "other values: [11" in cli(command, "--same-definition").err
     Path("mine.py").write_text(f"# edited\n{MINE}")
     assert "--same-definition" in cli(command).err
     assert "on level 13" in cli(command, "--same-definition").err
@@ -328,17 +328,9 @@ def test_an_edited_definition_is_vouched_for_and_checked(cli, odd):
     )
 
 
-@pytest.mark.parametrize("changed", [IDS[(11,)], IDS[(12,)] - 1], ids=["first", "last"])
-def test_the_smallest_sample_has_both_ends_of_a_level(cli, file, monkeypatch, changed):
-    monkeypatch.setattr("spmdb.statistics.definition._SAMPLE_SIZE", 1)
-    spmdb.add_statistic(file, "s", sql="0", to=11)
-    assert "other values" in cli("stat add s --same-definition --sql", f"id = {changed}").err
-
-
-def test_vouching_does_not_bless_a_changed_value(cli, file, monkeypatch):
+def test_vouching_does_not_bless_a_changed_value(cli, file):
     spmdb.add_statistic(file, "s", sql="width", to=11)
     change(file, "UPDATE stat_s SET s = 99 WHERE id = 90")
-    monkeypatch.setattr("spmdb.statistics.definition._SAMPLE_SIZE", 1)
     assert "do not match their digest" in cli("stat add s --same-definition --sql", "width + 0").err
     assert record("s").source == "width"
 
@@ -361,7 +353,6 @@ class Stopping:
 def test_ctrl_c_keeps_the_work_where_no_join_finds_it(file, monkeypatch, overwrite, seconds):
     monkeypatch.setattr("spmdb.statistics.storing._SECONDS_BETWEEN_SAVES", seconds)
     monkeypatch.setattr("spmdb.store.stat_tables.unfinished._VALUES_IN_A_ROW", 4)
-    monkeypatch.setattr("spmdb.statistics.definition._SAMPLE_SIZE", 1)
     if overwrite:
         spmdb.add_statistic(file, "odd", sql="7")
     for stop in (110, 125):
@@ -373,7 +364,7 @@ def test_ctrl_c_keeps_the_work_where_no_join_finds_it(file, monkeypatch, overwri
     change(file, "DROP VIEW pile_edges")
     spmdb.repair(file)
     spmdb.add_statistic(file, "odd", last := Stopping(), overwrite=overwrite)
-    assert (rows("stat_odd"), len(set(last.seen) & set(range(102, 125))) <= 3) == (ODD, True)
+    assert (rows("stat_odd"), sorted(last.seen)) == (ODD, list(ODD))
     assert query(file, "SELECT name FROM sqlite_master WHERE name GLOB '*unfinished*'") == []
 
 

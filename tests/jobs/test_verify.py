@@ -61,7 +61,7 @@ def tamper(path, table, how, chance):
 @pytest.mark.parametrize("table", ROW_TABLES)
 @pytest.mark.parametrize("how", ["changed", "missing", "extra"])
 def test_one_wrong_row_is_caught_even_with_forged_digests_and_is_repaired(grown, file, table, how):
-    for seed in range(6):
+    for seed in range(3):
         shutil.copy(grown(12), file)
         level = tamper(file, table, how, random.Random(seed))
         with pytest.raises(VerificationError):

@@ -69,7 +69,7 @@ def test_a_list_is_read_as_printed_and_needs_no_notice(kind, caplog):
 
 @pytest.mark.parametrize("kind", PRINTED)
 def test_where_a_long_line_is_cut_makes_no_difference(kind, monkeypatch):
-    whole = lines._fragments
+    whole = lines.fragments_of
 
     def letter_by_letter(source):
         for number, text in whole(source):
@@ -79,7 +79,7 @@ def test_where_a_long_line_is_cut_makes_no_difference(kind, monkeypatch):
                 for part in ([text[:20], *text[20:]] if is_data else [text])
             )
 
-    monkeypatch.setattr(lines, "_fragments", letter_by_letter)
+    monkeypatch.setattr("spmdb.reading.batches.cases.fragments_of", letter_by_letter)
     assert read(PRINTED[kind] + "\n") == THE_THREE
 
 

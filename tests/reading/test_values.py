@@ -167,7 +167,7 @@ def test_a_column_has_one_type(cells, kind, values, notice, caplog):
         (table([1, "x"]), "float", "Line 3: 'x' is not a number"),
         (table(["x" * 1001]), None, "1,000 characters"),
         (table(["a\x81"]).encode("latin-1"), None, "lost a letter"),
-        ('[{"pile": [1], "value": 1}, {"pile": [2], "value": "1"}]', None, "one type"),
+        (f'[[[1], "a"], [[2], {2**63}]]', None, "past 64 bits"),
         ('{"pile": [1], "value": null}', "text", "missing"),
         ("[1] => 1\n[1] => 2", None, "Line 2: .* another value"),
         ("[1] => 1\n[1,2] => 2", None, "Line 2: .*decreasing order"),
@@ -194,6 +194,28 @@ def test_commas_between_cells_settle_the_decimal_point():
 
 def test_piles_that_are_passed_over_have_a_say_in_the_type_only():
     assert read(f"[1] => 1\n[5] => 0.5\n[6] => NA\n[7] => {3**99}") == "[1.0]"
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        json.dumps,
+        lambda pairs: "\n".join(map(json.dumps, pairs)),
+        lambda pairs: json.dumps({str(s): value for s, value in pairs}),
+        lambda pairs: json.dumps([{"pile": s, "value": value} for s, value in pairs]),
+        lambda pairs: "\n".join(json.dumps({"pile": s, "s": value}) for s, value in pairs),
+        dict,
+    ],
+)
+def test_json_and_python_keep_the_type_of_each_value(write, caplog):
+    for values in ([1, 1.0, 1.125, 2**53 + 1], [1, "1", 2.5, "NA", "1/2", "007"]):
+        assert read(write(list(zip(PILES, values, strict=False)))) == repr(values)
+    assert read(write([((), 0.5), ((1,), 10**20)])) == "[0.5, 1e+20]"
+    assert not caplog.text
+    mixed = write([((), 1), ((1,), "2")])
+    assert [read(mixed, kind) for kind in ("integer", "float", "text")] == [
+        *("[1, 2]", "[1.0, 2.0]", "['1', '2']")
+    ]
 
 
 def test_quoted_values_stay_texts(caplog):
@@ -254,7 +276,7 @@ def test_a_download_of_findstat():
         "Created: Jan 05, 2026 at 10:00",
     ]
     text = f"\n\n{'-' * 77}\n".join(sections)
-    _, source, description = given(text)
+    _, source, description, _ = given(text)
     assert (read(text), description) == (repr(SIZES), "The distinct parts.\n\nSo [2,1] => 2.")
     digest = sha256(text.encode()).hexdigest()
     assert (
@@ -288,9 +310,9 @@ def test_a_dict_keeps_its_types():
     assert len({given(each).source for each in sources}) == 1
     assert given({(1,): 1}).source != given({(1,): "1"}).source
     assert read({(): True, (1,): Fraction(4, 2)}) == "[1, 2]"
-    assert read({(): 1, (1,): 1.125}) == "[1.0, 1.125]"
+    assert read({(): 1, (1,): 1.125, (2,): "1"}) == "[1, 1.125, '1']"
     assert read({(): Fraction(1, 2)}, "float") == "[0.5]"
-    for value, cause in ((None, "missing"), (math.nan, "missing"), ("1", "one type"), ([], "str")):
+    for value, cause in ((None, "missing"), (math.nan, "missing"), ([], "str")):
         with pytest.raises(SpmError, match=rf"At \(1,\): .*{cause}"):
             read({(): 1, (1,): value})
 

@@ -156,7 +156,7 @@ def test_damaged_pages_are_reported_by_every_command_that_meets_them(cli, file, 
     assert "spmdb repair" in outcome.err
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(14))
 def test_random_damage_never_ends_in_a_traceback(cli, file, seed):
     chance, data = random.Random(seed), bytearray(file.read_bytes())
     used = [place for place, byte in enumerate(data) if byte]

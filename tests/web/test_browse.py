@@ -1,6 +1,7 @@
 import re
 import shutil
 import signal
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -116,3 +117,36 @@ def test_a_failed_request_is_explained_on_its_page_and_not_on_the_terminal(file)
         out, err = process.communicate()
     unforeseen, ending = err.splitlines()
     assert (out, "/spm/pile_edges" in unforeseen, ending) == ("", True, "Interrupted.")
+
+
+@pytest.mark.parametrize(
+    ("condition", "words"),
+    [
+        ("replace(printf('%.*c', 9000, 'a'), 'a', printf('%.*c', 9000, 'a')) = pile", "too big"),
+        ("pile LIKE printf('%.*c', 2000, 'a')", "too complex"),
+    ],
+)
+def test_a_visitors_sql_is_within_sqlites_limits(site, condition, words):
+    page = site.get("/level/3", params={"where": condition})
+    query = site.get("/spm", params={"sql": f"SELECT {condition} FROM nodes WHERE id = 4"})
+    assert (words in page.text, words in query.text) == (True, True)
+
+
+def test_a_stuck_condition_blocks_neither_another_nor_the_stop(file):
+    stuck = "trim(printf('%.*c', 99000, 'a'), printf('%.*c', 99000, 'b') || 'a' || id) = 'x'"
+    process = start("browse --port 0")
+    address = re.search(r"http://127\.0\.0\.1:\d+", process.stderr.readline())[0]
+    with httpx.Client(base_url=address, trust_env=False, timeout=60) as client:
+        assert client.get("/level/9", params={"where": "strict"}).status_code == 200
+        for page, fields in (
+            ("/level/12", {"where": stuck}),
+            ("/spm", {"sql": f"SELECT count(*) FROM nodes WHERE {stuck}"}),
+            ("/level/12", {"where": "printf('%.*c', 60, 'a') || id REGEXP '^(a|aa)+\\1$'"}),
+        ):
+            with suppress(httpx.ReadTimeout):
+                client.get(page, params=fields, timeout=0.3)
+        assert (
+            client.get("/level/9", params={"where": "floor(height / 2.0) = 2"}).status_code == 200
+        )
+    process.send_signal(signal.SIGINT)
+    assert (process.communicate(timeout=60)[1], process.returncode) == ("Interrupted.\n", 130)

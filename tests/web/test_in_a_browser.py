@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import spmdb
 
-TOP = 60
+TOP = 50
 HOSTILE = "<script>document.title = 'run'</script><img src='/none'>"
 
 

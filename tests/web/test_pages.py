@@ -99,7 +99,7 @@ def test_a_statistic_is_described_or_refused(get):
 def test_a_condition_is_stopped_at_the_time_limit(path, monkeypatch):
     monkeypatch.setitem(site._SETTINGS, "sql_time_limit_ms", 200)
     with served(path) as get:
-        for level, where in ((5, ENDLESS), (100, "hooks_2 > 3")):
+        for level, where in ((5, ENDLESS), (100, "crank > 3")):
             page = get(f"/level/{level}", where=where)
             assert (page.status_code, "takes longer than" in page.text) == (400, True)
 

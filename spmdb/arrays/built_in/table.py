@@ -15,6 +15,8 @@ from spmdb.arrays.columns import ColumnMatrix, Numbers, greatest, widened
 from spmdb.arrays.order.closure import reached
 from spmdb.arrays.order.posets import poset_of_levels
 from spmdb.arrays.pieces import Piece, piles_of
+from spmdb.arrays.rim import readers
+from spmdb.arrays.rim.readers import Reader
 from spmdb.arrays.rows import TALLEST_SPELLED, Integers, pile_lines
 from spmdb.arrays.tables import ArrayTable, values_of
 from spmdb.model import piles
@@ -52,14 +54,28 @@ class BuiltIn:
     is_costly: bool = False
     """Whether one value takes its whole level, so that a stored copy is worth reading."""
     kind: type = int
+    is_property: bool = False
+    """Whether it is 1 or 0, for true or false."""
+    rim: Reader | Callable[[int], Reader | None] | None = None
+    """How it is read along the rim, if it can be. A function takes the number for the letter, or
+    outside a family the reach of the model."""
     arguments: Sequence[int] = ()
 
     def of(self, piece: Piece) -> Numbers:
         return self.function(piece, *self.arguments)
 
+    def reader(self, reach: int) -> Reader | None:
+        return self.rim(*self.arguments or [reach]) if callable(self.rim) else self.rim
+
 
 def _of_shape(function: Callable[..., Numbers]) -> Callable[..., Numbers]:
     return lambda piece, *arguments: function(piece.columns, *arguments)
+
+
+def _property(
+    name: str, when: str, function: Callable[..., Numbers], rim: Reader | None = None
+) -> BuiltIn:
+    return BuiltIn(name, f"1 if {when}.", _of_shape(function), is_property=True, rim=rim)
 
 
 def _in_model(function: Callable[[ColumnMatrix, Model], Numbers]) -> Callable[[Piece], Numbers]:
@@ -101,10 +117,10 @@ NODE_COLUMNS = (
     BuiltIn("id", "Its number in every file of its model.", lambda piece: piece.ids, _require_ids),
     BuiltIn("level", "The number of grains.", lambda piece: piece.levels),
     BuiltIn("pile", "Its text, such as [4,2,1].", _texts, kind=str),
-    BuiltIn("height", "The first part.", _of_shape(shapes.height)),
-    BuiltIn("width", "The number of parts.", _of_shape(shapes.width)),
-    BuiltIn("stairs", "The number of leading steps.", _of_shape(shapes.stairs)),
-    BuiltIn("falls", "The sum of (i-1) times part i.", _of_shape(shapes.falls)),
+    BuiltIn("height", "The first part.", _of_shape(shapes.height), rim=readers.HEIGHT),
+    BuiltIn("width", "The number of parts.", _of_shape(shapes.width), rim=readers.WIDTH),
+    BuiltIn("stairs", "The number of leading steps.", _of_shape(shapes.stairs), rim=readers.STAIRS),
+    BuiltIn("falls", "The sum of (i-1) times part i.", _of_shape(shapes.falls), rim=readers.FALLS),
     BuiltIn("n_tag", "In spm, the k of the subtree N_k that it is the root of, if any.",
             _in_model(dynamics.n_tag)),
     BuiltIn("x_tag", "In spm, the greatest k of a subtree X_k that it is the root of, if any.",
@@ -113,29 +129,35 @@ NODE_COLUMNS = (
 
 BUILT_IN = (
     *NODE_COLUMNS,
-    BuiltIn("durfee", "The side of the Durfee square.", _of_shape(shapes.durfee)),
-    BuiltIn("dyson_rank", "The height less the width.", _of_shape(shapes.dyson_rank)),
+    BuiltIn("durfee", "The side of the Durfee square.",
+            _of_shape(shapes.durfee), rim=readers.DURFEE),
+    BuiltIn("dyson_rank", "The height less the width.",
+            _of_shape(shapes.dyson_rank), rim=readers.DYSON_RANK),
     BuiltIn("crank", "The crank of Andrews and Garvan.", _of_shape(shapes.crank)),
-    BuiltIn("smallest", "The last part.", _of_shape(shapes.smallest)),
-    BuiltIn("different_parts", "How many sizes of part occur.", _of_shape(shapes.different_parts)),
-    BuiltIn("odd_parts", "How many parts are odd.", _of_shape(shapes.odd_parts)),
+    BuiltIn("smallest", "The last part.", _of_shape(shapes.smallest), rim=readers.SMALLEST),
+    BuiltIn("different_parts", "How many sizes of part occur.",
+            _of_shape(shapes.different_parts), rim=readers.DIFFERENT_PARTS),
+    BuiltIn("odd_parts", "How many parts are odd.",
+            _of_shape(shapes.odd_parts), rim=readers.ODD_PARTS),
     BuiltIn("most_repeats", "How often the most frequent size occurs.",
-            _of_shape(shapes.most_repeats)),
-    BuiltIn("part_I", "Part number I, or 0 if there is none.", _of_shape(shapes.part)),
-    BuiltIn("multiplicity_K", "How many parts equal K.", _of_shape(shapes.multiplicity)),
-    BuiltIn("hooks_T", "How many grains have hook length T.", _of_shape(shapes.hooks)),
-    BuiltIn("strict", "1 if no two parts are equal.", _of_shape(shapes.strict)),
-    BuiltIn("self_conjugate", "1 if it is its conjugate.", _of_shape(shapes.self_conjugate)),
-    BuiltIn("graphical", "1 if the parts are the degrees of a simple graph.",
-            _of_shape(shapes.graphical)),
-    BuiltIn("symplectic", "1 if each odd size occurs an even number of times.",
-            _of_shape(shapes.symplectic)),
-    BuiltIn("orthogonal", "1 if each even size occurs an even number of times.",
-            _of_shape(shapes.orthogonal)),
+            _of_shape(shapes.most_repeats), rim=readers.MOST_REPEATS),
+    BuiltIn("part_I", "Part number I, or 0 if there is none.",
+            _of_shape(shapes.part), rim=readers.part),
+    BuiltIn("multiplicity_K", "How many parts equal K.",
+            _of_shape(shapes.multiplicity), rim=readers.multiplicity),
+    BuiltIn("hooks_T", "How many grains have hook length T.",
+            _of_shape(shapes.hooks), rim=readers.hooks),
+    _property("strict", "no two parts are equal", shapes.strict, readers.STRICT),
+    _property("self_conjugate", "it is its conjugate", shapes.self_conjugate),
+    _property("graphical", "the parts are the degrees of a simple graph", shapes.graphical),
+    _property("symplectic", "each odd size occurs an even number of times",
+              shapes.symplectic, readers.in_pairs(1)),
+    _property("orthogonal", "each even size occurs an even number of times",
+              shapes.orthogonal, readers.in_pairs(0)),
     BuiltIn("out_degree", "The number of its successors in its whole level.",
-            _in_model(dynamics.out_degree)),
+            _in_model(dynamics.out_degree), rim=readers.out_degree),
     BuiltIn("in_degree", "The number of its predecessors in its whole level.",
-            _in_model(dynamics.in_degree)),
+            _in_model(dynamics.in_degree), rim=readers.in_degree),
     BuiltIn("below", "The number of piles of its level that a pile reaches, itself included.",
             _reached(downwards=True), _require_pairs, is_costly=True),
     BuiltIn("above", "The number of piles of its level that reach a pile, itself included.",
@@ -144,6 +166,12 @@ BUILT_IN = (
             _of_shape(dynamics.parallel_steps), _require_parallel_steps),
 )
 # fmt: on
+
+DEGREES = {
+    kind: next(entry for entry in BUILT_IN if entry.name == name)
+    for kind, name in (("join", "out_degree"), ("meet", "in_degree"))
+}
+"""The statistic that is 1 for each kind of irreducible."""
 
 
 def built_in(name: str) -> BuiltIn | None:

@@ -5,18 +5,16 @@ fed by the source with 1, and an *entry*, which gives 1 to the sink. A unit of f
 pile down the covering edges to the next of its chain, passing from entry to exit through others.
 """
 
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from spmdb import machine
-from spmdb.arrays.columns import ColumnMatrix, Numbers, shot_vectors
 from spmdb.arrays.order.flows import Flow, maximum_flow
-from spmdb.arrays.order.posets import Places, Poset
-from spmdb.arrays.rows import Integers, pieces
+from spmdb.arrays.order.posets import Poset
+from spmdb.arrays.order.reach import Places, Reach
+from spmdb.arrays.rows import Integers
 from spmdb.errors import CheckError
-from spmdb.progress import steps
 
 _BYTES_PER_EDGE = 260
 
@@ -44,6 +42,9 @@ def _chains(poset: Poset, flow: Flow) -> Places:
     by_source = np.argsort(poset.sources, kind="stable")
     first_edge_from = np.append(0, np.cumsum(poset.out_degrees))
     begun = 0
+    # Before each row, every unit on an edge into it carries the number of its chain. A pile keeps
+    # the first unit that arrives, or else begins a chain. The others pass on, with its own if that
+    # leaves, and are dealt out to the edges below it.
     for row in poset.rows():
         first, stop = inbox[row], inbox[row.start + 1 : row.stop + 1]
         arrives, own = flow.arrives[row], chains[row]
@@ -81,29 +82,15 @@ def largest_antichain(poset: Poset) -> Proof:
     return Proof(poset.places(flow.is_in_cut), chains)
 
 
-def check(proof: Proof, columns: ColumnMatrix, title: str) -> None:
+def check(proof: Proof, reach: Reach, title: str) -> None:
     """Raise CheckError unless a proof holds, by the definition of the order and not the edges."""
-    shots = shot_vectors(columns)
-    order = np.argsort(proof.chains, kind="stable")
+    order = np.argsort(proof.chains, kind="stable").astype(np.int32)
     is_link = proof.chains[order[:-1]] == proof.chains[order[1:]]
     upper, lower = order[:-1][is_link], order[1:][is_link]
-    go_down = ((k[upper] <= k[lower]).all() for k in steps(f"Checking {title}", shots))
-    if len(order) != shots.shape[1] or not all(go_down):
+    if len(order) != reach.size or not reach.all_reach(upper, lower):
         raise CheckError(f"The chains that were found in {title} are not chains.")
-    if not _is_antichain(shots[:, proof.antichain]):
-        raise CheckError(f"The antichain that was found in {title} is not one.")
     if len(proof.antichain) != len(order) - len(upper):
         raise CheckError(f"The antichain and the chains of {title} differ in number.")
-
-
-def _is_antichain(shots: Numbers) -> bool:
-    """Whether the piles with these shot vectors are incomparable. Sets of them are held as bits."""
-    values, ranks = zip(*(np.unique(k, return_inverse=True) for k in shots), strict=True)
-    at_least = [
-        np.packbits(k >= own[:, None], axis=1) for k, own in zip(shots, values, strict=True)
-    ]
-    for some in pieces(range(shots.shape[1]), 256):
-        own = (sets[rank[some]] for sets, rank in zip(at_least, ranks, strict=True))
-        if (np.unpackbits(reduce(np.bitwise_and, own), axis=1).sum(axis=1) != 1).any():
-            return False
-    return True
+    has_repeats = len(np.unique(proof.antichain)) < len(proof.antichain)
+    if has_repeats or not reach.is_antichain(proof.antichain):
+        raise CheckError(f"The antichain that was found in {title} is not one.")

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spmdb.arrays.order.posets import Places, Poset
+from spmdb.arrays.order.posets import Poset
+from spmdb.arrays.order.reach import Places
 from spmdb.arrays.rows import Integers
 from spmdb.progress import steps
 

@@ -1,7 +1,6 @@
 """A set of piles as a graph in memory, and the invariants that one sweep down it gives."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -11,12 +10,12 @@ from numpy.typing import NDArray
 from spmdb import machine
 from spmdb.arrays.built_in import shapes
 from spmdb.arrays.columns import Flags, Numbers, widened
+from spmdb.arrays.order.reach import Places
 from spmdb.arrays.pieces import Piece
 from spmdb.arrays.ranges import computed_pieces
 from spmdb.model.models import Model
 from spmdb.progress import report, steps
-
-Places = NDArray[np.int32]
+from spmdb.threads import cached_property
 
 _BYTES_PER_PILE = 400
 

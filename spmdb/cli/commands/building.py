@@ -76,8 +76,8 @@ def sql(
 
     Views: pile_edges, infinite_edges, fall_kinds, tagged_nodes, tagged_tree.
 
-    It may call spm_inf, spm_sup, spm_compare, spm_reaches, spm_pile, spm_is_pile, spm_id,
-    spm_column, spm_shot and spm_conjugate on pile text, and spm_from_id on an id.
+    It may call spm_inf, spm_sup, spm_compare, spm_reaches, spm_mobius, spm_pile, spm_is_pile,
+    spm_id, spm_column, spm_shot, spm_stat and spm_conjugate on pile text, and spm_from_id on an id.
     """
     with place.open() as database:
         if statement == "-":

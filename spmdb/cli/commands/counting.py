@@ -3,15 +3,15 @@
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 from typer import Option
 
 import spmdb
-from spmdb import limits
+from spmdb.api.distributions import distributions
 from spmdb.cli import options as opt
 from spmdb.cli.choice import ChoiceWithN
+from spmdb.cli.games import Rules
 from spmdb.cli.output import FALLS_AS_EDGES, print_records, print_rows, resolve, say
 from spmdb.cli.panel import Panel
 from spmdb.cli.terminal import with_bars
@@ -23,9 +23,16 @@ from spmdb.writing.rows import OutputRow, write_bfile
 panel = Panel("Counting")
 
 
-@panel.command("count", "count 40", "count --to 100 --check", "count 30 --by width")
+@panel.command(
+    "count",
+    "count 40",
+    "count --to 100 --check",
+    "count 30 --by width",
+    "count --to 10 --rule symmetric",
+)
 def count(
     choice: ChoiceWithN,
+    rules: Rules,
     place: opt.Place,
     method: Annotated[
         str | None,
@@ -42,7 +49,8 @@ def count(
         list[str] | None,
         Option(
             metavar="NAME",
-            help="Split each level by a statistic, such as width. It may be repeated.",
+            help="Split each level by a statistic, such as width, or by an expression. "
+            "It may be repeated.",
         ),
     ] = None,
     stairs: Annotated[
@@ -51,6 +59,10 @@ def count(
     form: opt.FormatOrBfile = None,
 ) -> None:
     """The piles and edges of level N, of levels 0 to N, or of every stored level."""
+    if rules:
+        games = rules.games(choice, place, False, by=by, stairs=stairs, method=method, check=check)
+        _print_sizes(form, choice, ((game._order.level, game.size) for game in games))
+        return
     if by and (method or stairs is not None or form == "bfile"):
         raise UsageError("--by excludes --method, --stairs and bfile.")
     if (method or check or stairs is not None) and not choice.is_whole:
@@ -64,19 +76,30 @@ def count(
             database.check_counts(last)
             say(_agreement(database, last))
         sizes = _sizes(database, diagram, choice.is_whole, stairs or 0, method)
-        if form == "bfile":
-            start = 1 if choice.to is not None and choice.first is None else 0
-            write_bfile(sys.stdout, ((level, size) for level, size in sizes if level >= start))
+        if form == "bfile" or not (by or choice.is_whole):
+            _print_sizes(form, choice, sizes)
         elif by:
             _print_distributions(form, diagram, by)
         elif stairs is not None:
             rows = ((level, stairs, size) for level, size in sizes)
             print_rows(form, ["level", "stairs", "nodes"], rows, {"stairs": "stairs (at least)"})
-        elif choice.is_whole:
+        else:
             census = database.census(last, method=method)[levels.start :]
             print_records(form, spmdb.LevelCount, census, FALLS_AS_EDGES)
-        else:
-            print_rows(form, ["level", "nodes"], sizes, is_slow=True)
+
+
+def _print_sizes(
+    form: opt.FormatName | Literal["bfile"] | None,
+    choice: ChoiceWithN,
+    sizes: Iterable[tuple[Any, int]],
+) -> None:
+    if form != "bfile":
+        print_rows(form, ["level", "nodes"], sizes, is_slow=True)
+    elif choice.is_open:
+        raise UsageError("A b-file holds one sequence. Give --to N.")
+    else:
+        start = 1 if choice.to is not None and choice.first is None else 0
+        write_bfile(sys.stdout, ((level, size) for level, size in sizes if level >= start))
 
 
 def _sizes(
@@ -97,10 +120,7 @@ def _sizes(
 def _print_distributions(
     form: opt.FormatName | None, diagram: "spmdb.Diagram", by: list[str]
 ) -> None:
-    lower, last = diagram.levels[:-1], diagram.levels[-1]
-    of_last = diagram.at_level(last).distribution(by)  # first, so that a refusal comes at once
-    limits.SPLIT_LEVELS.check(len(diagram.levels))
-    found = chain(((n, diagram.at_level(n).distribution(by)) for n in lower), [(last, of_last)])
+    found = distributions(diagram._piles, by, diagram._sources, by_level=True)
     rows: Iterable[OutputRow] = (
         (level, *values, size) for level, counts in found for values, size in counts.items()
     )

@@ -1,13 +1,16 @@
 """The order of a set of piles, in numbers and in witnesses."""
 
 import sys
-from typing import Annotated, Literal
+from collections.abc import Iterable
+from itertools import repeat
+from typing import Annotated, Any, Literal
 
 from typer import Option
 
 import spmdb
 from spmdb.cli import options as opt
 from spmdb.cli.choice import ChoiceWithN
+from spmdb.cli.games import Rules
 from spmdb.cli.output import print_records, print_rows, say
 from spmdb.cli.panel import Panel
 from spmdb.errors import UsageError
@@ -24,9 +27,11 @@ panel = Panel("Invariants")
     "invariants 17 --model dominance",
     "invariants --to 20 --only intervals --format bfile",
     "invariants --interval 10 4,3,2,1",
+    "invariants --to 20 --rule kadanoff:3 --only nodes,is_distributive",
 )
 def invariants(
     choice: ChoiceWithN,
+    rules: Rules,
     place: opt.Place,
     only: Annotated[
         list[str] | None,
@@ -39,19 +44,28 @@ def invariants(
     With --to, each level has a row of its own.
     """
     names = list(dict.fromkeys(name for each in only or () for name in each.split(",")))
-    if form == "bfile" and (len(names) != 1 or choice.interval):
+    if form == "bfile" and (len(names) != 1 or choice.interval or rules.start is not None):
         raise UsageError("A b-file holds one sequence. Give --to N, and one name with --only.")
     columns = ["level", *(names or USUAL_INVARIANTS)]
-    with place.open() as database:
-        diagram = choice.diagram(database)
-        found = (
-            [diagram.invariants(names)] if choice.interval else diagram.invariants_by_level(names)
-        )
+
+    def print_all(found: Iterable["spmdb.Invariants"]) -> None:
         rows = ([getattr(row, name) for name in columns] for row in found)
         if form == "bfile":
             write_bfile(sys.stdout, ((level, term) for level, term in rows))
         else:
             print_rows(form, columns, rows, is_slow=choice.to is not None)
+
+    if rules:
+        from spmdb.api.invariants import named_invariants, rows_of
+
+        games = rules.games(choice, place, needs_edges=bool(set(names) - {"nodes"}))
+        print_all(rows_of((game._order for game in games), named_invariants(names), False))
+        return
+    with place.open() as database:
+        diagram = choice.diagram(database)
+        print_all(
+            [diagram.invariants(names)] if choice.interval else diagram.invariants_by_level(names)
+        )
 
 
 def _as_one_order(choice: ChoiceWithN, database: "spmdb.Database") -> "spmdb.Diagram":
@@ -65,6 +79,7 @@ def _as_one_order(choice: ChoiceWithN, database: "spmdb.Database") -> "spmdb.Dia
 @panel.command("antichain 20", "antichain 12 --cover --model dominance")
 def antichain(
     choice: ChoiceWithN,
+    rules: Rules,
     place: opt.Place,
     cover: Annotated[
         bool, Option("--cover", help="List a partition of the set into as many chains instead.")
@@ -72,6 +87,11 @@ def antichain(
     form: opt.Format = None,
 ) -> None:
     """A largest set of incomparable piles, proved to be largest."""
+    if rules:
+        game = rules.game(choice, place)
+        rows = game.chain_cover() if cover else zip(game.antichain())
+        print_rows(form, ["chain", "state"] if cover else ["state"], rows)
+        return
     with place.open() as database:
         diagram = _as_one_order(choice, database)
         if cover:
@@ -83,6 +103,7 @@ def antichain(
 @panel.command("irreducibles 10", "irreducibles 100 --kind join")
 def irreducibles(
     choice: ChoiceWithN,
+    rules: Rules,
     place: opt.Place,
     kind: Annotated[
         Literal["join", "meet"] | None,
@@ -91,13 +112,17 @@ def irreducibles(
     form: opt.Format = None,
 ) -> None:
     """The join-irreducibles (one successor) and meet-irreducibles (one predecessor) of a set."""
+    if rules:
+        print_rows(form, ["kind", "state"], _irreducibles(rules.game(choice, place), kind))
+        return
     with place.open() as database:
-        diagram, model = _as_one_order(choice, database), model_named(database.model)
-        meet = [] if kind == "join" else diagram.meet_irreducibles()  # first: its limit is lower
-        join = [] if kind == "meet" else diagram.join_irreducibles()
-    rows = (
-        (name, id_or_none(model, pile.columns), pile)
-        for name, piles in (("join", join), ("meet", meet))
-        for pile in piles
-    )
+        found = _irreducibles(_as_one_order(choice, database), kind)
+        model = model_named(database.model)
+    rows = ((name, id_or_none(model, pile.columns), pile) for name, pile in found)
     print_rows(form, ["kind", "id", "pile"], rows)
+
+
+def _irreducibles(order: "spmdb.Diagram | spmdb.Game", kind: str | None) -> list[tuple[str, Any]]:
+    meet = [] if kind == "join" else order.meet_irreducibles()  # first: it is refused sooner
+    join = [] if kind == "meet" else order.join_irreducibles()
+    return [*zip(repeat("join"), join), *zip(repeat("meet"), meet)]

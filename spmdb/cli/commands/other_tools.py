@@ -9,6 +9,7 @@ import spmdb
 from spmdb.cli import options as opt
 from spmdb.cli.cases import mention_one_column
 from spmdb.cli.choice import ChoiceOrTree
+from spmdb.cli.games import Rules, chosen
 from spmdb.cli.output import say
 from spmdb.cli.panel import Panel
 from spmdb.cli.progress_bars import progress_bar
@@ -19,6 +20,7 @@ panel = Panel("Other tools")
 @panel.command("export --level 20 -o twenty.graphml", "export --to 10 --rows nodes -o nodes.csv")
 def export(
     choice: ChoiceOrTree,
+    rules: Rules,
     place: opt.Place,
     out: Annotated[
         str,
@@ -34,12 +36,15 @@ def export(
     statistics: opt.Stats = None,
     force: opt.Force = False,
 ) -> None:
-    """Write a level, a range of levels, an interval or the tree for another tool."""
+    """Write a level, a range of levels, an interval, the tree or a game for another tool."""
     if root and root.isdecimal() and not choice.tree and choice.level is None:
         choice, root = replace(choice, level=int(root)), None
-    mention_one_column(root, f"For the tree to depth {root}, give --tree --depth {root} alone.")
-    with place.open() as database, progress_bar() as progress:
-        diagram = choice.diagram_or_tree(database, root)
+    if not rules:
+        mention_one_column(root, f"For the tree to depth {root}, give --tree --depth {root} alone.")
+    with (
+        chosen(choice, rules, place, root, rows == "edges", stat=statistics) as diagram,
+        progress_bar() as progress,
+    ):
         diagram.export(
             out, rows=rows, statistics=statistics or (), overwrite=force, progress=progress
         )

@@ -10,6 +10,7 @@ from spmdb import limits
 from spmdb.cli import options as opt
 from spmdb.cli.cases import mention_one_column
 from spmdb.cli.choice import ChoiceOrTree, ChoiceWithN
+from spmdb.cli.games import Rules, chosen
 from spmdb.cli.output import chosen_seed, say
 from spmdb.cli.panel import Panel
 from spmdb.errors import UsageError
@@ -22,10 +23,12 @@ panel = Panel("Figures and plots")
     "draw --tree --depth 8 --highlight tags -o tree.dot",
     "draw --level 8 --model dominance --highlight spm --direction right -o eight.dot",
     "draw --level 8 --model dominance --where symplectic --plain --young -o orbits.dot",
+    "draw --level 6 --rule symmetric --glyphs -o symmetric.dot",
     "draw 4,2,1 -o pile.svg",
 )
 def draw(
     choice: ChoiceOrTree,
+    rules: Rules,
     place: opt.Place,
     out: Annotated[
         str,
@@ -74,17 +77,17 @@ def draw(
     ] = limits.FIGURE_SIZE,
     force: opt.Force = False,
 ) -> None:
-    """Draw a level, levels 0 to N, an interval, the tree or one pile."""
+    """Draw a level, levels 0 to N, an interval, the tree, a game or one pile."""
     is_marked, tree = highlight or highlight_where is not None, choice.tree
-    selects_more = stairs or is_marked or choice != ChoiceOrTree()
+    selects_more = stairs or is_marked or rules or choice != ChoiceOrTree()
     instead = f"--tree --depth {pile} alone" if tree else f"--level {pile}"
-    mention_one_column(
-        pile, f"For {'the tree to depth' if tree else 'level'} {pile}, give {instead}."
-    )
-    with place.open() as database:
-        if pile is not None and not selects_more:
-            if width or height or direction != "down":
-                raise UsageError("--width, --height and --direction are for lattices and trees.")
+    if not rules:
+        what = "the tree to depth" if tree else "level"
+        mention_one_column(pile, f"For {what} {pile}, give {instead}.")
+    if pile is not None and not selects_more:
+        if width or height or direction != "down":
+            raise UsageError("--width, --height and --direction are for lattices and trees.")
+        with place.open() as database:
             spmdb.draw_pile(
                 pile,
                 out,
@@ -94,11 +97,13 @@ def draw(
                 overwrite=force,
                 model=database.model,
             )
-        else:
-            marks = highlight[0] if highlight and len(highlight) == 1 else highlight or None
-            choice.diagram_or_tree(database, pile, stairs).draw(
+    else:
+        with chosen(
+            choice, rules, place, pile, True, stairs, highlight_where=highlight_where
+        ) as drawn:
+            drawn.draw(
                 out,
-                highlight=marks,
+                highlight=highlight[0] if highlight and len(highlight) == 1 else highlight or None,
                 highlight_where=highlight_where,
                 glyphs=glyphs,
                 young=young,
@@ -147,8 +152,6 @@ def plot(
     is_sequence = only is not None or (choice.to is not None and not by)
     if [bool(by), shape, is_sequence].count(True) != 1 or (is_sequence and choice.is_one_level):
         raise UsageError("Choose one of N --by NAME, N --shape, and --to N.")
-    if shape and not choice.is_whole_level:
-        raise UsageError("--shape takes its sample from one whole level. Give N alone.")
     with ExitStack() as stack:
         if len(set(models or ())) > 1:
             databases = [spmdb.Database(model=name) for name in dict.fromkeys(models or ())]
@@ -159,9 +162,7 @@ def plot(
         if by:
             spmdb.plot_distribution(diagrams, by, out, overwrite=force)
         elif shape:
-            level, names = diagrams[0].levels[0], [each.model for each in diagrams]
-            drawn = chosen_seed(seed)
-            spmdb.plot_shape(level, out, count=count, seed=drawn, model=names, overwrite=force)
+            spmdb.plot_shape(diagrams, out, count=count, seed=chosen_seed(seed), overwrite=force)
         else:
             spmdb.plot_sequence(diagrams, only or "nodes", out, overwrite=force)
     say(f"Wrote {out}.")

@@ -6,11 +6,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 import spmdb
-from spmdb import limits
 from spmdb.api.listing import checked_window, selection_of
 from spmdb.cli import options as opt
 from spmdb.cli.cases import OnePile
 from spmdb.cli.choice import ChoiceWithN
+from spmdb.cli.games import Rules
 from spmdb.cli.lists import print_piles
 from spmdb.cli.output import chosen_seed, print_record, print_records, print_rows, resolve
 from spmdb.cli.panel import Panel
@@ -55,6 +55,7 @@ def show(cases: OnePile, statistics: opt.Stats = None) -> None:
 @panel.command("list --level 7", "list --level 1000 --stairs 3 --offset 1000000 --limit 2")
 def list_piles(
     choice: ChoiceWithN,
+    rules: Rules,
     place: opt.Place,
     stairs: Annotated[
         int | None, Option(metavar="I", help="At least I leading steps: P_I.")
@@ -69,27 +70,30 @@ def list_piles(
     limit: Annotated[int | None, Option(metavar="K", help="Stop after K piles.")] = None,
     form: opt.Format = None,
 ) -> None:
-    """The piles of a set, in id order."""
+    """The piles of a set in id order, or the states of a game."""
     window = checked_window(offset, limit)
+    filters = {"stairs": stairs, "height": height, "width": width, "falls": falls}
+    if rules:
+        states = list(rules.game(choice, place, False, tag=tag, **filters))
+        print_rows(form, ["state"], zip(states[offset:][:limit]))
+        return
     with place.open() as database:
-        filters = {"stairs": stairs, "height": height, "width": width, "falls": falls}
         selection = selection_of(model_named(database.model), tag, **filters)
         print_piles(resolve(form), choice.diagram(database, selection)._piles, *window)
 
 
-@panel.command("sample 1000 --count 3 --seed 1")
+@panel.command("sample 1000 --count 3 --seed 1", "sample 200 --where strict --seed 1")
 def sample(
+    choice: ChoiceWithN,
     place: opt.Place,
-    number: opt.LevelArgument = None,
-    level: opt.LevelOption = None,
     count: Annotated[int, Option(metavar="K", help="How many, drawn independently.")] = 1,
     seed: opt.Seed = None,
     form: opt.Format = None,
 ) -> None:
-    """Exactly uniform random piles of a level."""
-    n = limits.RANKED_LEVEL.check(opt.one_level(number, level))
+    """Exactly uniform random piles of a set."""
     with place.open() as database:
-        entries = spmdb.sample(n, count, seed=chosen_seed(seed), model=database.model)
+        (diagram := choice.diagram(database)).sample(0, seed=0)  # a refusal names no seed
+        entries = diagram.sample(count, seed=chosen_seed(seed))
         print_records(form, spmdb.Entry, entries)
 
 

@@ -10,6 +10,8 @@ import spmdb
 from spmdb import limits
 from spmdb.cli import options as opt
 from spmdb.cli.cases import OnePile, mention_one_column
+from spmdb.cli.choice import Choice
+from spmdb.cli.games import Rules
 from spmdb.cli.output import name_the_model, print_rows, resolve
 from spmdb.cli.panel import Panel
 from spmdb.cli.terminal import safe
@@ -94,15 +96,25 @@ def _tagged(pile: "spmdb.Pile") -> str:
     return "  ".join([safe(pile), *(f"{kind}{k}" for kind, k in tags.items() if k)])
 
 
-@panel.command("fixed-point 40", "fixed-point --to 10")
+@panel.command("fixed-point 40", "fixed-point --to 10", "fixed-point 19 --rule symmetric")
 def fixed_point(
+    rules: Rules,
     place: opt.Place,
     number: opt.LevelArgument = None,
     level: opt.LevelOption = None,
     to: Annotated[int | None, Option(metavar="N", help="Those of levels 0 to N.")] = None,
     form: opt.Format = None,
 ) -> None:
-    """The bottom of a level, with its number of falls and its place in the tree."""
+    """The bottom of a level, with its number of falls and its place in the tree.
+
+    A game may have several fixed points, and each gets a row.
+    """
+    if rules:
+        one = level if number is None else opt.one_level(number, level)
+        games = rules.games(Choice(level=one, to=to), place, needs_edges=False)
+        found = ((game._order.level, s) for game in games for s in game.fixed_points())
+        print_rows(form, ["level", "state"], found, is_slow=to is not None)
+        return
     last = opt.one_of({"N": number, "--level N": level, "--to N": to})
     with place.open() as database:
         if to is not None:

@@ -81,8 +81,3 @@ class SandPile(Model):
                 following = self.next_ceiling(ceiling, column)
                 yield from self._heads((*head, column), remaining - column, following)
         yield head, remaining
-
-    def join_irreducibles(self, level: int) -> list[Columns]:
-        """One successor means one cliff, so what follows the first cliff is a fixed point."""
-        heads = (block.head for block in self.blocks(level) if block.head and block.head[-1] >= 2)
-        return [head + self.fixed_point(level - sum(head)) for head in heads]

@@ -1,22 +1,20 @@
-"""Which columns of a table hold the piles. A choice that the header does not settle is announced.
+"""Which columns of a table hold the piles and the values. A guess at the piles is announced.
 
-In order of preference, they are: those that the user or the header names, the only ones that hold
-pile text, numbered columns with a part in each, and last `id`, which is often just a row number.
+In order of preference, the piles are in the columns that the user or the header names, the only
+ones with pile text, numbered ones with a part in each, and last `id`, which may just count rows.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain, islice, takewhile
-from typing import NamedTuple
 
 from spmdb.errors import NotationError, SpmError
-from spmdb.model.models import Model
 from spmdb.progress import notices
 from spmdb.reading import notation
 from spmdb.reading.batches.ids import GROUPED, IdReader, plain_id
-from spmdb.reading.batches.lines import bad_line, with_line
+from spmdb.reading.batches.lines import at_place, bad_line, with_place
 from spmdb.reading.batches.tables import (
     LIST_COLUMNS,
     NODE_COLUMNS,
@@ -24,6 +22,8 @@ from spmdb.reading.batches.tables import (
     PILE_COLUMNS,
     InputRow,
     InputTable,
+    Request,
+    column_name,
     named_columns,
     numbered_columns,
 )
@@ -31,20 +31,12 @@ from spmdb.reading.lists import Case
 from spmdb.reading.parts import Written
 
 _SAMPLE = 200
+_SELDOM_VALUES = {*OWN_COLUMNS, "n", "index"}
 _ONE_NUMBER = re.compile(r"[\w.^∞]*")
 _ID_NAME = re.compile(r"(.*[_ ]|row)?ids?")
 _PILE_NAME = re.compile(r"pile|part|shape|lambda|λ|config")
 
 Getter = Callable[[InputRow], Written]
-
-
-class Request(NamedTuple):
-    """What the reader of a file is asked to find."""
-
-    arity: int
-    columns: list[str]
-    digits: bool
-    model: Model
 
 
 def no_known_column(arity: int) -> str:
@@ -66,17 +58,35 @@ def is_pile_text(cell: str) -> bool:
     return False
 
 
-class TableReader:
-    """The cases of one table. `value_at` is the place of a column that does not hold the piles."""
+def value_column(names: Sequence[str], name: str, keys: Sequence[str]) -> int:
+    """The place of the column `name`, or `value`, or the only one left beside the `keys`."""
+    rest = [each for each in names if each not in {"", "id", *keys, *chain(*PILE_COLUMNS[1])}]
+    named = [each for each in (column_name(name), "value") if each in rest]
+    found = named[:1] or [each for each in rest if each not in _SELDOM_VALUES] or rest
+    if len(found) != 1:
+        piles = f" The piles are read from {', '.join(keys):.100}." if any(keys) else ""
+        raise NotationError(
+            f"There is no column called {name} or value.{piles} "
+            f"Give one of {', '.join(found):.100} that name."
+            if found
+            else f"There is no column of values.{piles} Add one called {name} or value."
+        )
+    if names.count(found[0]) > 1:
+        raise NotationError(f"There are two columns called {found[0]}.")
+    return names.index(found[0])
 
-    def __init__(self, table: InputTable, request: Request, value_at: int | None = None) -> None:
-        self._arity, self._wanted, self._digits, self._model = request
+
+class TableReader:
+    """The cases of one table. `value_at` is the place of its values, if those are asked for."""
+
+    def __init__(self, table: InputTable, request: Request) -> None:
+        self._arity, self._wanted, self._digits, self._model, statistic = request
         self._names = table.names
         self._first = list(islice(table.rows, 1))
         self._rest = table.rows
         self._line = table.line or self._first[0].line
-        self._value_at = value_at
-        self._used: set[int] = set() if value_at is None else {value_at}
+        self.value_at = self._find_values(statistic) if statistic else -1
+        self._used = {self.value_at}
 
     def __iter__(self) -> Iterator[Case]:
         return (Case(row.line, piles) for row, piles in self.rows_with_piles())
@@ -96,7 +106,7 @@ class TableReader:
             try:
                 piles = tuple(get(row) for get in getters)
             except SpmError as error:
-                raise with_line(error, row.line) from None
+                raise with_place(error, row.line) from None
             yield row, piles
 
     @cached_property
@@ -104,6 +114,17 @@ class TableReader:
         """The first rows. Only a header that leaves a doubt makes the reader wait for them."""
         self._first += islice(self._rest, _SAMPLE)
         return self._first
+
+    def _holds_pile_text(self, at: int) -> bool:
+        return any(is_pile_text(row.cells[at]) for row in self._sample)
+
+    def _find_values(self, name: str) -> int:
+        names, keys = self._names, self._wanted
+        if not (keys or named_columns(names, 1, []) or "id" in names):
+            texts = (each for at, each in enumerate(names) if self._holds_pile_text(at))
+            keys = [each for each in texts if each not in (name, "value")][:1]
+        with at_place(self._line):
+            return value_column(names, name, keys)
 
     def _choose_getters(self) -> list[Getter]:
         """A getter for each pile of a case, in the order of preference given above."""
@@ -119,12 +140,12 @@ class TableReader:
         if self._wanted:
             raise bad_line(self._line, f"there is no column {' and '.join(self._wanted)}")
         others = [at for at, name in enumerate(names) if name not in {"id", *LIST_COLUMNS}]
-        others = [at for at in others if at != self._value_at]
-        texts = [at for at in others if any(is_pile_text(r.cells[at]) for r in self._sample)]
+        others = [at for at in others if at != self.value_at]
+        texts = list(filter(self._holds_pile_text, others))
         if len(texts) == self._arity:
             return self._guessed_getters([self._with_nameless(at) for at in texts])
         if self._arity == 1 and not texts:
-            if parts := [at for at in numbered_columns(names) if at != self._value_at]:
+            if parts := [at for at in numbered_columns(names) if at != self.value_at]:
                 return self._guessed_getters([parts])
             if "id" in names:
                 return [self._checked_id_getter(others)]

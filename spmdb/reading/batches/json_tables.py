@@ -1,5 +1,6 @@
 """Tables in JSON: an object to a row, or one object for all, as pandas and Datasette write."""
 
+import ast
 import json
 import re
 from collections.abc import Iterable, Iterator
@@ -38,12 +39,22 @@ def read_tables(fragments: Iterator[LineFragment]) -> Iterator[InputTable]:
     """A table for each run of rows that have the same keys."""
     records = ((line, row) for line, found in _objects(fragments) for row in _records(line, found))
     for keys, run in groupby(records, key=lambda record: list(record[1])):
-        rows = (_row(line, list(record.values())) for line, record in run)
+        values = ((line, list(record.values())) for line, record in run)
+        rows = (InputRow(line, list(map(cell_text, row)), row) for line, row in values)
         yield InputTable(0, list(map(column_name, keys)), rows)
 
 
-def _row(line: int, values: list[Any]) -> InputRow:
-    return InputRow(line, list(map(cell_text, values)), values)
+def python_as_json(fragments: Iterable[LineFragment]) -> LineFragment:
+    """Dicts with the names of columns for keys, as Python prints them, as one line of JSON."""
+    first, text = 0, ""
+    for number, more in fragments:
+        first = first or number
+        text += more
+        limits.JSON_TABLE_LENGTH.check(len(text), first)
+    try:
+        return LineFragment(first, f"{json.dumps(ast.literal_eval(text.strip()))}\n")
+    except (ValueError, TypeError, SyntaxError, RecursionError):
+        raise bad_line(first, "these dicts of Python cannot be read. Save them as JSON") from None
 
 
 def cell_text(value: Any) -> str:

@@ -2,9 +2,10 @@
 
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice, tee
 
 from spmdb import limits
 from spmdb.errors import NotationError, SpmError
@@ -28,23 +29,27 @@ _PROMPT = re.compile(
 )
 
 
-def bad_line(number: int, why: str) -> NotationError:
-    return NotationError(f"Line {number}: {why}.")
+class BadLineError(NotationError):
+    """An error whose message names its line already."""
+
+
+def bad_line(number: int, why: str) -> BadLineError:
+    return BadLineError(f"Line {number}: {why}.")
 
 
 @contextmanager
-def at_line(number: int) -> Iterator[None]:
-    """Make an error say which line of the input it is about."""
+def at_place(place: int | str) -> Iterator[None]:
+    """Make an error say where in the input it arose: in the line of that number, or in words."""
     try:
         yield
     except SpmError as error:
-        raise with_line(error, number) from None
+        raise with_place(error, place) from None
 
 
-def with_line(error: SpmError, number: int) -> SpmError:
-    """The same error, with the line in front of its message unless one is there already."""
-    if not str(error).startswith("Line "):
-        error.args = (f"Line {number}: {error}",)
+def with_place(error: SpmError, place: int | str) -> SpmError:
+    """The same error, with the place in front of its message."""
+    if not isinstance(error, BadLineError):
+        error.args = (f"Line {place}: {error}" if isinstance(place, int) else f"{place}: {error}",)
     return error
 
 
@@ -52,30 +57,56 @@ def is_comment(fragment: LineFragment) -> bool:
     return bool(_COMMENT.match(fragment.text))
 
 
-def content(source: Iterable[str]) -> Iterator[LineFragment]:
-    """The fragments of a text, without blank lines, rules and commands after a prompt.
+class Lines:
+    """What is left of a text. It gives the fragments that may hold data, and `raw` gives all.
 
-    Comments are kept, since a table may have one for its header, or a cell like one.
+    Blank lines, rules and commands after a prompt hold none, nor does a line of which `tidy` leaves
+    nothing. Comments are kept, since a table may have one for its header, or a cell like one.
     """
-    starts_line = True
-    for fragment in _fragments(source):
-        number, text = fragment
-        if "\0" in text:
-            raise bad_line(number, "this is not a text file. Save it as CSV or plain text")
-        is_whole = starts_line and text.endswith("\n")
-        starts_line = text.endswith("\n")
-        if is_whole and _PROMPT.match(text):
-            notices.warning("Line %d is taken as a command: %.60r", number, text.strip())
-        elif not (is_whole and _DECORATION.fullmatch(text)):
-            yield fragment
+
+    def __init__(self, raw: Iterator[LineFragment], tidy: Callable[[str], str] = str) -> None:
+        self.raw, self.tidy = raw, tidy
+        self._last_command = 0
+
+    def __iter__(self) -> Iterator[LineFragment]:
+        return self._content(self.raw)
+
+    def peek(self, count: int) -> Iterator[LineFragment]:
+        """The next fragments, which are not used up. Each is read only when it is asked for."""
+        self.raw, copy = tee(self.raw)
+        return islice(self._content(copy), count)
+
+    def data_in(self, line: LineFragment) -> str:
+        """The text of a whole line, or nothing if it holds no data."""
+        text = _trimmed(line.text)
+        if not _PROMPT.match(text):
+            return "" if _DECORATION.fullmatch(text) else self.tidy(text)
+        if line.line > self._last_command:
+            self._last_command = line.line
+            notices.warning("Line %d is taken as a command: %.60r", line.line, text.strip())
+        return ""
+
+    def _content(self, fragments: Iterator[LineFragment]) -> Iterator[LineFragment]:
+        starts_line = True
+        for fragment in fragments:
+            number, text = fragment
+            if ends_line := text.endswith("\n"):
+                text = self.data_in(fragment) if starts_line else _trimmed(text)
+            starts_line = ends_line
+            if text:
+                yield LineFragment(number, text)
 
 
-def _fragments(source: Iterable[str]) -> Iterator[LineFragment]:
+def _trimmed(line: str) -> str:
+    return line.rstrip("\r\n").strip("\ufeff\x1a") + "\n"
+
+
+def fragments_of(source: Iterable[str]) -> Iterator[LineFragment]:
     """The numbered lines of a text, where a long one is cut into several fragments."""
     if isinstance(source, io.TextIOBase):
         texts: Iterable[str] = iter(partial(source.readline, _FRAGMENT_LENGTH), "")
     else:
-        lines = (line.rstrip("\r\n") + "\n" for line in source)
+        lines = (line.removesuffix("\n") + "\n" for line in source)
         texts = (
             line[at : at + _FRAGMENT_LENGTH]
             for line in lines
@@ -83,25 +114,24 @@ def _fragments(source: Iterable[str]) -> Iterator[LineFragment]:
         )
     number, is_open = 1, False
     for text in texts:
+        if "\0" in text:
+            raise bad_line(number, "this is not a text file. Save it as CSV or plain text")
         is_open = len(text) == _FRAGMENT_LENGTH and not text.endswith("\n")
-        if is_open:
-            yield LineFragment(number, text)
-        else:
-            yield LineFragment(number, text.rstrip("\r\n").strip("\ufeff\x1a") + "\n")
-            number += 1
+        yield LineFragment(number, text if is_open or text.endswith("\n") else f"{text}\n")
+        number += not is_open
     if is_open:
         yield LineFragment(number, "\n")
 
 
-def whole_lines(fragments: Iterable[LineFragment]) -> Iterator[LineFragment]:
-    """Each line in one fragment, without its line feed. Raises LimitError for a long one."""
+def whole_lines(fragments: Iterable[LineFragment], limited: bool = True) -> Iterator[LineFragment]:
+    """Each line in one fragment. If they are `limited`, raises LimitError for a long one."""
     line = ""
     for number, text in fragments:
         line += text
-        if len(line) > limits.CASE_LENGTH.most:
+        if limited and len(line) > limits.CASE_LENGTH.most:
             limits.CASE_LENGTH.check(len(line), number)
         if text.endswith("\n"):
-            yield LineFragment(number, line[:-1])
+            yield LineFragment(number, line)
             line = ""
 
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from spmdb.model.models import Model
+
 PILE_COLUMNS = {
     1: [["pile"], ["piles"], ["partition"]],
     2: [
@@ -28,18 +30,31 @@ OWN_COLUMNS = {
 _INVENTED_NAME = re.compile(r"unnamed: [0-9]+|\.\.\.[0-9]+")  # by pandas or R, for a blank one
 
 
+class Request(NamedTuple):
+    """What the reader of a file is asked to find."""
+
+    arity: int
+    columns: list[str]
+    digits: bool
+    model: Model
+    statistic: str = ""
+    """If each pile has a value, the name of their statistic."""
+
+
 class InputRow(NamedTuple):
     line: int
     cells: list[str]
-    """One for each column."""
-    typed: Sequence[object] = ()
-    """The same cells as JSON has them, if they came from there."""
+    """One for each column, without the spaces around it."""
+    exact: Sequence[object]
+    """The same cells as JSON has them, or with all that stood between their quotation marks."""
 
 
 class InputTable(NamedTuple):
     line: int
     names: list[str]
     rows: Iterator[InputRow]
+    delimiter: str = ""
+    """JSON has none."""
 
 
 def column_name(text: str) -> str:

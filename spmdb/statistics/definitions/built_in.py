@@ -24,6 +24,6 @@ class OfBuiltIn(Definition):
         for piece in computed_pieces(self.model, level, ids):
             yield from values_on(self._entry, piece)
 
-    def sample(self, held: Mapping[int, range]) -> Iterator[Run]:
-        """The ids to compare: all that are held, since `repair` may replace what is built in."""
-        return iter(held.items())
+    def overlap(self, held: Mapping[int, range]) -> list[Run]:
+        """All that are held, since `repair` may replace what is built in."""
+        return list(held.items())

@@ -13,17 +13,13 @@ from spmdb.model.models import Model
 from spmdb.objects.pile import Pile
 from spmdb.objects.streams import PileArrays
 from spmdb.statistics.definition import Definition
-from spmdb.statistics.definitions.function_text import (
-    OUTSIDE_VALUES,
-    Function,
-    outside_values_of,
-    sources_of,
-)
+from spmdb.statistics.definitions.function_text import sources_of
 from spmdb.statistics.values import no_value, storable
 from spmdb.store.stat_tables.recorded import Value
-from spmdb.user_code import FunctionInFile, error_text
+from spmdb.user_code import Function, FunctionInFile, error_text
 
 _USERS_ERRORS = (Exception, SystemExit)
+_ADDED_BY_1_2 = "\n# The SHA-256 of the values that it reads from outside is "
 
 
 class OfPiles(Definition):
@@ -33,18 +29,18 @@ class OfPiles(Definition):
 
     def __init__(self, model: Model, given: Function | str) -> None:
         super().__init__(model)
-        self._given = FunctionInFile.named(given) if isinstance(given, str) else given
+        self._given = (
+            FunctionInFile.named(given, StatisticError) if isinstance(given, str) else given
+        )
         if isinstance(self._given, FunctionInFile):
-            self.source = self._given.source(with_helpers=True)
-            self._weaker_sources = {self._given.source(with_helpers=False)}
+            self._sources = [self._given.source(with_helpers) for with_helpers in (True, False)]
         else:
-            text, former = sources_of(self._given)
-            self.source = text + outside_values_of(self._given)
-            self._weaker_sources = {text, former or text}
+            self._sources = sources_of(self._given)
+        self.source = self._sources[0]
 
     def resembles(self, source: str) -> bool:
-        """Whether a source lacks its helpers, as in release 1.1.0, or has other outside values."""
-        return source.partition(OUTSIDE_VALUES)[0] in self._weaker_sources
+        """Release 1.1.0 recorded less, and release 1.2.0 could add a line."""
+        return source != self.source and source.partition(_ADDED_BY_1_2)[0] in self._sources
 
     @property
     def _function(self) -> Function:

@@ -1,19 +1,26 @@
 """A statistic whose values are listed: by the user, or in another database."""
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from typing import TypeGuard
+
+from sqlalchemy import Connection
 
 from spmdb.errors import DamagedFileError, UsageError
-from spmdb.files import command_on, file_errors
+from spmdb.files import PathLike, as_path, command_on, file_errors
 from spmdb.model import piles
 from spmdb.model.models import Model
 from spmdb.progress import notices
 from spmdb.statistics.definition import Definition, Run
-from spmdb.statistics.input.given import GivenValues
+from spmdb.statistics.input.given import Earlier, GivenValues, Values, ValueType, read_given
+from spmdb.statistics.plan import Request
 from spmdb.statistics.values import storable
 from spmdb.store.archives import unpacked
-from spmdb.store.levels import model_of
+from spmdb.store.connection import path_of
+from spmdb.store.levels import model_of, sound_levels
 from spmdb.store.opening import ARCHIVE_MAGIC, SQLITE_MAGIC, open_for_reading
 from spmdb.store.stat_tables import recorded
 from spmdb.store.stat_tables.recorded import Value
@@ -27,9 +34,7 @@ class Listed(Definition):
 
     def __init__(self, model: Model, given: GivenValues) -> None:
         super().__init__(model)
-        self._by_level, self.source, self.description = given
-        levels = self._by_level.values()
-        self.has_texts = any(isinstance(v, str) for level in levels for v in level.values())
+        self._by_level, self.source, self.description, self.has_texts = given
 
     def covers(self, level: int) -> bool:
         given = self._by_level.get(level, {})
@@ -42,19 +47,23 @@ class Listed(Definition):
     def values(self, level: int, ids: range) -> Iterator[Value]:
         return map(self._by_level[level].__getitem__, ids)
 
-    def sample(self, held: Mapping[int, range]) -> Iterator[Run]:
+    def overlap(self, held: Mapping[int, range]) -> list[Run]:
         """Every pile that has both an old value and a new one."""
+        runs = []
         for level, ids in held.items():
             shared = [node for node in self._by_level.get(level, ()) if node in ids]
             if shared and len(shared) == len(ids):
-                yield level, ids
+                runs.append((level, ids))
             else:
-                yield from ((level, range(node, node + 1)) for node in shared)
+                runs += ((level, range(node, node + 1)) for node in shared)
+        return runs
 
 
-def is_database(path: Path) -> bool:
-    """Whether a file is a SQLite database or an archive, and so no text."""
-    with file_errors("read", path):
+def names_a_database(values: Values | None) -> TypeGuard[PathLike]:
+    """Whether it is the path of a SQLite database or an archive, and so of no text."""
+    if not isinstance(values, str | os.PathLike):
+        return False
+    with file_errors("read", path := as_path(values)):
         if not path.is_file():  # a pipe can be read only once
             return False
         with path.open("rb") as file:
@@ -102,9 +111,34 @@ class Copied(Definition):
             )
         return map(storable, found[ids.start - every.start : ids.stop - every.start])
 
-    def sample(self, held: Mapping[int, range]) -> Iterator[Run]:
+    def overlap(self, held: Mapping[int, range]) -> list[Run]:
         """Every level that both files have."""
-        return ((level, ids) for level, ids in held.items() if self.covers(level))
+        return [(level, ids) for level, ids in held.items() if self.covers(level)]
 
     def close(self) -> None:
         self._stack.close()
+
+
+def of_values(
+    connection: Connection,
+    request: Request,
+    values: Values,
+    column: str | None,
+    kind: ValueType | None,
+) -> Definition:
+    """The definition that --input stands for, in the file of a connection."""
+    model, top, name = model_of(connection), max(len(sound_levels(connection)) - 1, 0), request.name
+    if not names_a_database(values):
+        old = None if request.overwrite else recorded.read_records(connection).get(name)
+        earlier = None
+        if old and old.origin == "input" and recorded.has_its_table(connection, old):
+            last = top if request.to is None else min(request.to, top)
+            lacking = [level for level in range(last + 1) if level not in old.digests]
+            earlier = Earlier(old.source, lacking, partial(recorded.stored_values, connection, old))
+        return Listed(model, read_given(values, model, top, name, column, kind, earlier))
+    if kind:
+        raise UsageError("A statistic of a database is copied exactly. Leave out --type.")
+    copied = Copied(model, as_path(values), column or name, top, path_of(connection))
+    if copied.origin == "built-in" and column not in (None, name):
+        copied.origin = "input"  # spmdb cannot compute it under its new name
+    return copied

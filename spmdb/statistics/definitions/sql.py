@@ -1,19 +1,29 @@
 """A statistic that an SQL expression defines."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
 
-from spmdb.api.database import Database
 from spmdb.arrays.ranges import ComputedPiece
 from spmdb.arrays.rows import pieces
 from spmdb.errors import FileError, SpmError, StatisticError
-from spmdb.model.models import Model
-from spmdb.progress import notices
+from spmdb.model.piles import Columns
+from spmdb.sql.arithmetic import Slip
 from spmdb.sql.expression import Expression
 from spmdb.sql.querier import SqlValue
+from spmdb.sql.scope import Scope
 from spmdb.statistics.definition import Definition, Run
-from spmdb.statistics.values import no_value, storable
+from spmdb.statistics.values import NoValueError, no_value, storable
 from spmdb.store.stat_tables.recorded import Value
+
+
+class _Stored(Expression):
+    """An expression whose values are to be stored, so that an overflow is refused."""
+
+    def _tell_slip(self, slip: Slip, s: Columns) -> None:
+        if slip is Slip.OVERFLOW:
+            cause = "it goes past 64 bits, where SQLite rounds or cuts integers"
+            raise no_value(self.model, self.model.ids.id_of(s), cause, "Use --python.")
+        super()._tell_slip(slip, s)
 
 
 class OfSql(Definition):
@@ -21,24 +31,27 @@ class OfSql(Definition):
 
     origin = "sql"
 
-    def __init__(self, model: Model, database: Database, name: str, text: str) -> None:
-        super().__init__(model)
-        self.source, self._database = text.strip(), database
-        self._expression = Expression(database._sources, model, text, StatisticError)
+    def __init__(self, scope: Scope, name: str, text: str, close_file: Callable[[], None]) -> None:
+        super().__init__(scope.finder.model)
+        self.source, self._close_file = text.strip(), close_file
+        self._expression = _Stored(scope, text, StatisticError)
         if name in self._expression.built_in_names:
             raise StatisticError(
                 f"The expression uses the built-in {name}, which a statistic of that name would "
                 "hide. Choose another name."
             )
-        for doubt in self._expression.statement.misreadings():
-            notices.warning("%s", doubt.words)
+        if (kinds := self._expression.kinds) and (chain := kinds.chain()):
+            self._expression.tell(chain)
+
+    def review(self, levels: range) -> None:
+        self._expression.check(levels)
 
     def close(self) -> None:
-        self._database.close()
+        self._close_file()
 
-    def sample(self, held: Mapping[int, range]) -> Iterator[Run]:
-        """The ids to compare. With a window they are the last level, as one pile costs as much."""
-        return iter([*held.items()][-1:]) if self._expression.has_window else super().sample(held)
+    def overlap(self, held: Mapping[int, range]) -> list[Run] | None:
+        """With a window they are all, since one pile costs as much as its level."""
+        return list(held.items()) if self._expression.has_window else None
 
     def values(self, level: int, ids: range) -> Iterator[Value]:
         self._expression.require(range(level, level + 1))
@@ -52,6 +65,8 @@ class OfSql(Definition):
             if isinstance(error, FileError) or self._expression.has_window:
                 raise
             if len(ids) == 1:
+                if isinstance(error, NoValueError):
+                    raise
                 raise no_value(self.model, ids[0], error) from error
             halves = ids[: len(ids) // 2], ids[len(ids) // 2 :]
             return chain.from_iterable(self._checked(level, half) for half in halves)
@@ -63,8 +78,6 @@ class OfSql(Definition):
             advice = "" if node else "Give the empty pile a value too, with coalesce(..., 0)."
             raise no_value(self.model, node, "the expression is NULL", advice)
         try:
-            if isinstance(value, float) and self._expression.arithmetic.has_rounded(value):
-                raise ValueError("it goes past 64 bits, where SQLite rounds integers. Use --python")
             return storable(value)
         except ValueError as error:
             raise no_value(self.model, node, error) from error

@@ -1,4 +1,7 @@
-"""One type for a whole column of values. A doubtful reading is refused, or gets a notice."""
+"""The types of a column of values. A doubtful reading is refused, or gets a notice.
+
+JSON and Python say the type of each value. In other sources, the whole column gets one type.
+"""
 
 import math
 import re
@@ -7,7 +10,7 @@ from typing import Literal
 
 from spmdb.errors import StatisticError
 from spmdb.reading.batches.ids import looks_rounded
-from spmdb.statistics.input.entries import Entry, Mark, Spelling
+from spmdb.statistics.input.entries import ListedValue, Mark, Spelling
 from spmdb.statistics.input.numerals import Number, Readings, is_whole, readings
 
 ValueType = Literal["integer", "float", "text"]
@@ -21,6 +24,7 @@ _MISSING = re.compile(
 _MISSING_AMONG_NUMBERS = re.compile(r"[-–—?.]+|fail|nothing", re.IGNORECASE)
 _PADDED = re.compile(r"[-+]?0[0-9]+")
 _UNTYPED = (Mark.NONE, Mark.DECIMAL_POINT)
+_TYPED = (Mark.NUMBER, Mark.TEXT, Mark.MISSING)
 _SHORTENED_FROM = 10**11
 """From here on, a spreadsheet saves an integer as it shows it: rounded, and with an exponent."""
 _EXACT_IN_A_FLOAT = 2**53
@@ -33,12 +37,13 @@ class Column:
     `notices` is what to tell the user, once the values have turned out to be storable.
     """
 
-    def __init__(self, entries: Iterable[Entry], asked: ValueType | None) -> None:
+    def __init__(self, entries: Iterable[ListedValue], asked: ValueType | None) -> None:
         self._asked = asked
         self.notices: list[str] = []
         self._places: dict[Spelling, str] = {}
         for entry in entries:
             self._places.setdefault(entry.value, entry.place)
+        self.keeps_types = not asked and all(each.mark in _TYPED for each in self._places)
         self._numbers: dict[Spelling, Number] = {}
         self._missing = {each for each in self._places if self._is_missing(each)}
         self.type: ValueType = "text" if asked == "text" else self._choose_type()
@@ -47,25 +52,26 @@ class Column:
                 self._tell(blank, "is a blank cell, which is stored as the empty text.")
 
     def value(self, spelling: Spelling) -> int | float | str:
-        """A value in the column's type. Raises StatisticError, which names no place yet."""
+        """A value in its type. Raises StatisticError, which names no place yet."""
         shown = _shown(spelling)
         if spelling in self._missing:
             advice = "Fill it in, or leave its pile out."
             if spelling.mark in _UNTYPED:
                 advice += " If it is meant as a text, add --type text."
             raise StatisticError(f"The value is missing ({shown}). {advice}")
-        if self.type == "text":
+        if self.type == "text" or (self.keeps_types and spelling.mark is Mark.TEXT):
             if "\ufffd" in spelling.text and spelling.mark is not Mark.TEXT:
                 raise StatisticError(f"{shown} has lost a letter. Save the file again, as UTF-8.")
             return spelling.text
         if spelling not in self._numbers:
             raise StatisticError(f"{shown} is not a number. Correct it, or use --type text.")
         number = self._numbers[spelling]
-        if self.type == "float":
+        fits = -(2**63) <= number.value < 2**63
+        if self.type == "float" and not (self.keeps_types and number.form == "integer" and fits):
             return self._float(number, shown)
         if not is_whole(number):
             raise StatisticError(f"{shown} is not an integer. Correct it, or use --type float.")
-        if not -(2**63) <= number.value < 2**63:
+        if not fits:
             raise StatisticError(
                 f"{shown} is an integer past 64 bits. Keep its digits with --type text, "
                 "or round it with --type float."
@@ -85,7 +91,7 @@ class Column:
 
     def _is_missing(self, spelling: Spelling) -> bool:
         if spelling.mark in _UNTYPED and self._asked != "text":
-            return bool(_MISSING.fullmatch(spelling.text))
+            return bool(_MISSING.fullmatch(spelling.text.strip()))
         return spelling.mark is Mark.MISSING
 
     def _tell(self, spelling: Spelling, what: str) -> None:
@@ -97,6 +103,8 @@ class Column:
     def _choose_type(self) -> ValueType:
         """Choose the type. On the way, read the numbers, and note what is doubtful."""
         given = [each for each in self._places if each not in self._missing]
+        if self.keeps_types:
+            given = [each for each in given if each.mark is Mark.NUMBER]
         found = {each: readings(each.text) for each in given}
         if not self._asked and self._is_text(found):
             return "text"
@@ -112,19 +120,11 @@ class Column:
 
         A mark such as `-` or `?` does not, if all else is numbers: it then counts as missing.
         """
-        if texts := [each for each in found if each.mark is Mark.TEXT]:
-            if numbers := [each for each in found if each.mark is Mark.NUMBER]:
-                raise self._refusal(
-                    texts[0],
-                    f"is a text, but {numbers[0].text:.40} is a number. A statistic has one type: "
-                    "choose it with --type integer, float or text.",
-                )
-            return True
         words = [each for each in found if each.mark is Mark.QUOTED or not found[each]]
         blanks = [
             each
             for each in words
-            if each.mark in _UNTYPED and _MISSING_AMONG_NUMBERS.fullmatch(each.text)
+            if each.mark in _UNTYPED and _MISSING_AMONG_NUMBERS.fullmatch(each.text.strip())
         ]
         if blanks == words and len(words) < len(found):
             self._missing.update(blanks)

@@ -29,7 +29,7 @@ class Spelling(NamedTuple):
     mark: Mark = Mark.NONE
 
 
-class Entry(NamedTuple):
+class ListedValue(NamedTuple):
     place: str
     """How a message names it, such as "Line 3"."""
     pile: Written
@@ -49,6 +49,4 @@ def of_json(value: object) -> Spelling:
         return Spelling("null", Mark.MISSING)
     if isinstance(value, Numeral | bool):
         return Spelling(cell_text(value), Mark.MISSING if value == "NaN" else Mark.NUMBER)
-    if isinstance(value, str):
-        return Spelling(value, Mark.TEXT)
-    return Spelling(cell_text(value), Mark.QUOTED)
+    return Spelling(value if isinstance(value, str) else cell_text(value), Mark.TEXT)

@@ -1,21 +1,26 @@
-"""Telling what kind of file of values this is: JSON, a table, or pairs as a program prints them."""
+"""The piles and values of a file: from a table, or from pairs as a program prints them."""
 
-import ast
-import json
 import re
-from itertools import groupby
+from collections.abc import Iterable, Iterator
+from functools import partial
 
-from spmdb import limits
+from spmdb.errors import NotationError
 from spmdb.model.models import Model
 from spmdb.reading.batches import delimited, json_tables
-from spmdb.reading.batches.cases import MOST_TITLE_LINES, STARTS_AS_JSON, announce_titles
-from spmdb.reading.batches.columns import Request
-from spmdb.reading.batches.lines import bad_line, content, is_comment, without_comments
-from spmdb.reading.batches.tables import column_name
+from spmdb.reading.batches.columns import TableReader, value_column
+from spmdb.reading.batches.finding import find_start, known_header
+from spmdb.reading.batches.lines import (
+    Lines,
+    at_place,
+    bad_line,
+    fragments_of,
+    whole_lines,
+    without_comments,
+)
+from spmdb.reading.batches.tables import InputTable, Request, column_name
 from spmdb.reading.tokens import LineFragment
-from spmdb.statistics.input.entries import Entry
-from spmdb.statistics.input.printed import PairReader, begins_with_data
-from spmdb.statistics.input.tabular import find_header, table_entries
+from spmdb.statistics.input.entries import ListedValue, of_cell, of_json
+from spmdb.statistics.input.printed import PairReader, begins_with_data, is_lone_pile
 
 _NO_DATA = re.compile(
     r"""\s*+(?: %(?![0-9]) | \(\*.*\*\)\s*$                # comments of LaTeX and Mathematica
@@ -26,88 +31,76 @@ _NO_DATA = re.compile(
     re.VERBOSE,
 )
 _AROUND_A_LATEX_ROW = re.compile(r"^\s*+\\(?:hline|midrule)\b|\\\\(?:\s*\\(?:hline|\w+rule))* *$")
-_PYTHON_RECORDS = re.compile(r"[\s\[]*+\{\s*+'[^\W\d]\w*':")
 _BAD_PAIR = re.compile(r"\s*+[0-9][^A-Za-z]*$")
 _UNQUOTED_PILE = re.compile(r"\s*+[\[({][0-9 ]+,")
 
 
-def read_entries(text: str, model: Model, name: str, column: str | None) -> list[Entry]:
+def read_entries(text: str, model: Model, name: str, column: str | None) -> list[ListedValue]:
     """The entries of a file. In a table, `name` is the column of the values, `column` of piles."""
-    request = Request(1, [column_name(column)] if column else [], False, model)
+    request = Request(1, [column_name(column)] if column else [], False, model, name)
     by_id = request.columns == ["id"]
-    lines = _lines(text)
-    titles: list[LineFragment] = []
-    for at, line in enumerate(lines):
-        opening = "".join(each.text for each in lines[at : at + 4])
-        if _PYTHON_RECORDS.match(opening):
-            announce_titles(titles)
-            return _from_json([_python_as_json(lines[at:])], request, name)
-        if STARTS_AS_JSON.match(opening):
-            announce_titles(titles)
-            return _from_json(lines[at:], request, name)
-        if begins_with_data(line.text, by_id):
-            if request.columns and not by_id:
-                raise bad_line(line.line, f"expected a header with the column {column}")
-            announce_titles(titles)
-            data = list(without_comments(lines[at:]))
-            return PairReader(data, by_id, _parsed_json(data) is not None).entries()
-        below = next(without_comments(lines[at + 1 : at + 100]), None)
-        if header := find_header(line, below, request.columns):
-            announce_titles(titles)
-            return _entries_under(header, _with_whole_cells(lines[at + 1 :], text), request, name)
-        if not is_comment(line):
-            titles.append(line)
-        if len(titles) > MOST_TITLE_LINES or _BAD_PAIR.match(line.text):
-            break
-    if titles:
-        culprit = titles[-1] if _BAD_PAIR.match(titles[-1].text) else titles[0]
-        raise bad_line(
-            culprit.line,
-            "expected a header such as pile,value, or a pile and its value like [4,2,1] => 3, "
-            f"not {culprit.text.strip()!r:.60}",
-        )
-    return []
+    lines = Lines(whole_lines(fragments_of(text.split("\n")), limited=False), _without_markup)
+    is_data = partial(begins_with_data, by_id=by_id)
+    start = find_start(lines, request, is_data, lambda line: not _BAD_PAIR.match(line))
+    if header := start.header:
+        start.announce_titles()
+        if header.delimiter not in "&|":  # what looks like markup is then a part of a value
+            lines.tidy = _if_data
+        rows = list(delimited.rows_under(header, lines))
+        is_pairs = len(header.names) == 2 and header.delimiter == ","
+        if is_pairs and any(_UNQUOTED_PILE.match(row.text) for row in rows):
+            return PairReader(list(without_comments(rows)), by_id=False).entries()
+        return list(_from_tables([delimited.read_table(header, iter(rows))], request))
+    data = list(without_comments(lines))
+    if not (data or start.titles):
+        return []
+    if not data or not is_data(data[0].text) or (is_lone_pile(data[0].text) and not by_id):
+        raise _refusal(start.titles, data, request)
+    start.announce_titles()
+    whole = _parsed_json(data)
+    if start.is_json and not _has_piles_for_keys(whole, data):
+        return list(_from_tables(json_tables.read_tables(iter(data)), request))
+    is_json = whole is not None or all(isinstance(_parsed_json([line]), list) for line in data)
+    return PairReader(data, by_id, is_json).entries()
 
 
-def _lines(text: str) -> list[LineFragment]:
-    """The whole lines that may hold data, without the markup of LaTeX and Markdown tables."""
-    lines = []
-    for number, fragments in groupby(content(text.split("\n")), lambda fragment: fragment.line):
-        line = "".join(fragment.text for fragment in fragments)
-        if "&" in line:
-            line = _AROUND_A_LATEX_ROW.sub("", line)
-        if line.startswith("|"):
-            line = re.sub(r"(?<=\|) *(`|\*\*)([^|]+)\1 *(?=\|)", r"\2", line)
-        if not _NO_DATA.match(line):
-            lines.append(LineFragment(number, line))
-    return lines
+def _without_markup(line: str) -> str:
+    """A line without the markup of LaTeX and Markdown tables, or nothing if it holds no data."""
+    if "&" in line:
+        line = _AROUND_A_LATEX_ROW.sub("", line)
+    if line.startswith("|"):
+        line = re.sub(r"(?<=\|) *(`|\*\*)([^|]+)\1 *(?=\|)", r"\2", line)
+    return _if_data(line)
 
 
-def _with_whole_cells(lines: list[LineFragment], text: str) -> list[LineFragment]:
-    """The lines of a table, with the blank lines and rules put back that are in a quoted cell."""
-    originals = text.split("\n")
-    restored: list[LineFragment] = []
-    for line in lines:
-        if restored and line.line <= restored[-1].line:
-            continue
-        restored.append(line)
-        if delimited.opens_a_cell(line.text):
-            for number in range(line.line + 1, len(originals) + 1):
-                restored.append(LineFragment(number, f"{originals[number - 1]}\n"))
-                if originals[number - 1].count('"') % 2:
-                    break
-    return restored
+def _if_data(line: str) -> str:
+    return "" if _NO_DATA.match(line) else line
 
 
-def _entries_under(
-    header: delimited.Header, lines: list[LineFragment], request: Request, name: str
-) -> list[Entry]:
-    """The entries below a header. Piles whose commas lack quotation marks are read as pairs."""
-    is_pairs = len(header.names) == 2 and header.delimiter == ","
-    if is_pairs and any(_UNQUOTED_PILE.match(line.text) for line in lines):
-        return PairReader(list(without_comments(lines)), by_id=False).entries()
-    table = delimited.read_table(header, iter(lines))
-    return list(table_entries(table, request, name, header.delimiter))
+def _refusal(
+    titles: list[LineFragment], data: list[LineFragment], request: Request
+) -> NotationError:
+    """The error for a file that has neither a table of values nor pairs."""
+    for title in titles:
+        if header := known_header(title, request):
+            with at_place(title.line):
+                value_column(header.names, request.statistic, request.columns)
+    is_bad = data and (is_lone_pile(data[0].text) or _BAD_PAIR.match(data[0].text))
+    number, line = data[0] if is_bad else titles[0]
+    return bad_line(
+        number,
+        "expected a header such as pile,value, or a pile and its value like [4,2,1] => 3, "
+        f"not {line.strip()!r:.60}",
+    )
+
+
+def _from_tables(tables: Iterable[InputTable], request: Request) -> Iterator[ListedValue]:
+    for table in tables:
+        reader = TableReader(table, request)
+        for row, (pile,) in reader.rows_with_piles():
+            cell = row.exact[reader.value_at]
+            value = of_cell(str(cell), table.delimiter) if table.delimiter else of_json(cell)
+            yield ListedValue(f"Line {row.line}", pile, value)
 
 
 def _parsed_json(lines: list[LineFragment]) -> object:
@@ -118,27 +111,11 @@ def _parsed_json(lines: list[LineFragment]) -> object:
         return None
 
 
-def _python_as_json(lines: list[LineFragment]) -> LineFragment:
-    """Dicts with the names of columns for keys, as Python prints them, as one line of JSON."""
-    text = "".join(line.text for line in lines).strip()
-    first = lines[0].line
-    limits.JSON_TABLE_LENGTH.check(len(text), first)
-    try:
-        return LineFragment(first, f"{json.dumps(ast.literal_eval(text))}\n")
-    except (ValueError, TypeError, SyntaxError, RecursionError):
-        raise bad_line(first, "these dicts of Python cannot be read. Save them as JSON") from None
-
-
-def _from_json(lines: list[LineFragment], request: Request, name: str) -> list[Entry]:
-    lines = list(without_comments(lines))
-    whole = _parsed_json(lines)
+def _has_piles_for_keys(whole: object, lines: list[LineFragment]) -> bool:
+    """Whether what begins like an object of JSON is a dict of piles, and so no table."""
     if isinstance(whole, dict) and list(map(type, whole.values())) == [dict]:
         (whole,) = whole.values()  # one column of pandas, by its index
     if isinstance(whole, dict):
-        has_piles_for_keys = not any(re.fullmatch(r"[^\W\d][\w ]*", key) for key in whole)
-        if has_piles_for_keys and not any(isinstance(value, dict) for value in whole.values()):
-            return PairReader(lines, request.columns == ["id"], is_json=True).entries()
-    elif whole is None and re.match(r'\s*\{\s*"[\[(0-9]', "".join(t for _, t in lines[:2])):
-        return PairReader(lines, request.columns == ["id"]).entries()  # a dict of Python's
-    tables = json_tables.read_tables(iter(lines))
-    return [entry for table in tables for entry in table_entries(table, request, name, "")]
+        has_names = any(re.fullmatch(r"[^\W\d][\w ]*", key) for key in whole)
+        return not (has_names or any(isinstance(value, dict) for value in whole.values()))
+    return whole is None and bool(re.match(r'\s*\{\s*"[\[(0-9]', "".join(t for _, t in lines[:2])))

@@ -6,9 +6,8 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from spmdb.errors import NotationError
-from spmdb.reading.batches.columns import may_hold_ids
+from spmdb.reading.batches.columns import may_hold_ids, value_column
 from spmdb.reading.batches.tables import column_name, named_columns
-from spmdb.statistics.input.tabular import value_column
 
 
 class Pairs(NamedTuple):

@@ -1,29 +1,31 @@
 """Piles and their values, as a user hands them over."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from hashlib import sha256
 from typing import IO, Any, NamedTuple, Protocol, TypeAlias, cast, get_args
 
-from spmdb.errors import NotInModelError, SpmError, StatisticError, UsageError
+from spmdb.errors import NotInModelError, StatisticError, UsageError
 from spmdb.files import PathLike, as_path, file_errors
 from spmdb.model import piles
 from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.progress import notices
 from spmdb.reading import notation
+from spmdb.reading.batches.lines import at_place
 from spmdb.reading.decoding import decode
-from spmdb.reading.parts import Written
 from spmdb.statistics.input.column import Column, ValueType
-from spmdb.statistics.input.entries import Entry
+from spmdb.statistics.input.entries import ListedValue
 from spmdb.statistics.input.files import read_entries
 from spmdb.statistics.input.findstat import Download, read_download
 from spmdb.statistics.input.frames import is_of_pandas
 from spmdb.statistics.input.in_memory import entries_of
+from spmdb.statistics.input.numerals import readings
 from spmdb.statistics.values import storable
 from spmdb.store.stat_tables.recorded import Value
 
-__all__ = ["GivenValues", "ValueType", "Values", "read_given"]
+__all__ = ["Earlier", "GivenValues", "ValueType", "Values", "read_given"]
 
 
 class _Keyed(Protocol):
@@ -41,27 +43,76 @@ class GivenValues(NamedTuple):
     source: str
     """Where they came from, as text to keep."""
     description: str = ""
+    has_texts: bool | None = None
+    """Whether they were read as texts. It is None if no type had to be chosen."""
+
+
+class Earlier(NamedTuple):
+    """What a database has of the statistic already."""
+
+    source: str
+    lacking: list[int]
+    """The levels that are asked for, and have no values."""
+    values: Callable[[list[int]], Sequence[Value | None]]
+    """Gives the stored values of some ids."""
 
 
 def read_given(
-    file: Values, model: Model, top: int, name: str, column: str | None, kind: ValueType | None
+    file: Values,
+    model: Model,
+    top: int,
+    name: str,
+    column: str | None,
+    kind: ValueType | None,
+    earlier: Earlier | None = None,
 ) -> GivenValues:
-    """The values of the piles up to level `top`, all of one type, which is `kind` if given.
+    """The values of the piles up to level `top`, of the type `kind` if that is given.
 
     In a table, the piles are in `column`, and the values in the column `name` or `value`.
+    A file that was stored `earlier` gives no values, unless it has more to give. So it does not
+    matter that release 1.1.0 read them by other rules.
     """
     if kind not in (None, *get_args(ValueType)):
         raise UsageError(f"The type is integer, float or text, not {kind!r:.40}.")
     data = _bytes_of(file)
     if data is None:
         entries = entries_of(file, name, column)
-        by_level = _by_level(entries, model, top, kind)
-        return GivenValues(by_level, f"Values from Python with the SHA-256 {_digest(entries)}")
+        source = f"Values from Python with the SHA-256 {_digest(entries)}"
+        return _typed(entries, model, top, kind)._replace(source=source)
     text = decode(data)
     values, description, code = read_download(text) or Download(text)
-    by_level = _by_level(read_entries(values, model, name, column), model, top, kind)
+    read = cache(lambda: read_entries(values, model, name, column))
     source = f"A file with the SHA-256 {sha256(data).hexdigest()}"
-    return GivenValues(by_level, f"{source}\n{code}" if code else source, description)
+    is_stored = earlier and source in earlier.source and not kind
+    if earlier and is_stored and _adds_nothing(read, earlier, model, top, column):
+        notices.warning("%s was stored from this very file. To read it anew, add --force.", name)
+        return GivenValues({}, source)
+    given = _typed(read(), model, top, kind)
+    return given._replace(source=f"{source}\n{code}" if code else source, description=description)
+
+
+def _adds_nothing(
+    read: Callable[[], list[ListedValue]],
+    earlier: Earlier,
+    model: Model,
+    top: int,
+    column: str | None,
+) -> bool:
+    """Whether a file that was stored fills no further level, and has its piles where it had."""
+    if not (earlier.lacking or column):
+        return True
+    texts = {model.ids.id_of(s): entry.value.text for s, entry in _in_model(read(), model, top)}
+    if any(all(node in texts for node in model.ids.of_level(n)) for n in earlier.lacking):
+        return False
+    # The column of the piles is not recorded, so only the values can show that it is another.
+    return not column or all(map(_may_spell, texts.values(), earlier.values(list(texts))))
+
+
+def _may_spell(text: str, value: Value | None) -> bool:
+    """Whether a text gives a value in some type. A stored text may have kept its quotes."""
+    if isinstance(value, str):
+        return text.strip() in (value, value[1:], value[1:-1], value.strip())
+    return value is None or any(float(n.value) == float(value) for n in readings(text).values())
 
 
 def _bytes_of(file: Values) -> bytes | None:
@@ -79,7 +130,7 @@ def _bytes_of(file: Values) -> bytes | None:
         raise StatisticError(f"Cannot read the values: {error}. Open them as binary.") from None
 
 
-def _digest(entries: list[Entry]) -> str:
+def _digest(entries: list[ListedValue]) -> str:
     """The SHA-256 of entries, whatever their order and the types of their keys."""
     lines = (
         repr((list(map(int, pile.heights)), pile.id, value.text, value.mark.name))
@@ -88,10 +139,10 @@ def _digest(entries: list[Entry]) -> str:
     return sha256("\n".join(sorted(lines)).encode()).hexdigest()
 
 
-def _by_level(
-    entries: list[Entry], model: Model, top: int, kind: ValueType | None
-) -> dict[int, dict[int, Value]]:
-    """The values by level and id. Piles past `top`, or outside the model, are passed over."""
+def _typed(
+    entries: list[ListedValue], model: Model, top: int, kind: ValueType | None
+) -> GivenValues:
+    """The values, with no source yet."""
     if not entries:
         raise StatisticError("The input holds no pile with a value.")
     if any(entry.pile.id is not None for entry in entries):
@@ -102,20 +153,14 @@ def _by_level(
         )
     column = Column(entries, kind)
     by_level: dict[int, dict[int, Value]] = {}
-    outside = 0
-    for place, written, spelling in entries:
-        try:
-            s = _pile_in_model(written, model)
-            if s is None or sum(s) > top:
-                outside += 1
-                continue
+    outside = len(entries)
+    for s, (place, _, spelling) in _in_model(entries, model, top):
+        outside -= 1
+        with at_place(place):
             value = _storable(column.value(spelling))
             earlier = by_level.setdefault(sum(s), {}).setdefault(model.ids.id_of(s), value)
             if earlier != value:
                 raise StatisticError(f"{piles.text(s)} has had another value, {earlier!r:.40}.")
-        except SpmError as error:
-            error.args = (f"{place}: {error}",)
-            raise
     for notice in column.notices:
         notices.warning("%s", notice)
     if outside:
@@ -123,19 +168,27 @@ def _by_level(
             "%d of the piles are not in %s up to level %d, and are passed over.",
             *(outside, model, top),
         )
-    return by_level
+    return GivenValues(
+        by_level, "", has_texts=None if column.keeps_types else column.type == "text"
+    )
 
 
-def _pile_in_model(written: Written, model: Model) -> Columns | None:
-    """The columns of a pile, or None for a partition that the model lacks."""
-    if written.infinite:
-        raise StatisticError("An infinite pile has no value of its own.")
-    try:
-        return notation.columns_of(written, model)
-    except NotInModelError:
-        if list(written.heights) != sorted(written.heights, reverse=True):
-            raise
-        return None
+def _in_model(
+    entries: list[ListedValue], model: Model, top: int
+) -> Iterator[tuple[Columns, ListedValue]]:
+    """The entries with their piles, but for partitions past `top` and those the model lacks."""
+    for entry in entries:
+        with at_place(entry.place):
+            if entry.pile.infinite:
+                raise StatisticError("An infinite pile has no value of its own.")
+            try:
+                s = notation.columns_of(entry.pile, model)
+            except NotInModelError:
+                if list(entry.pile.heights) != sorted(entry.pile.heights, reverse=True):
+                    raise
+                continue
+        if sum(s) <= top:
+            yield s, entry
 
 
 def _storable(value: Value) -> Value:

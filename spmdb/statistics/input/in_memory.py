@@ -6,25 +6,22 @@ from decimal import Decimal
 from numbers import Rational, Real
 from typing import Any
 
-from spmdb.errors import NotationError, SpmError, StatisticError, UsageError
+from spmdb.errors import NotationError, StatisticError, UsageError
 from spmdb.objects.pile import Pile
 from spmdb.reading import notation
+from spmdb.reading.batches.lines import at_place
 from spmdb.reading.parts import Written
 from spmdb.sql.querier import plain_value
 from spmdb.statistics.input import frames
-from spmdb.statistics.input.entries import Entry, Mark, Spelling
+from spmdb.statistics.input.entries import ListedValue, Mark, Spelling
 
 
-def entries_of(source: Any, name: str, column: str | None) -> list[Entry]:
+def entries_of(source: Any, name: str, column: str | None) -> list[ListedValue]:
     keys, values, by_id = _pairs(source, name, column)
     entries = []
     for key, value in zip(keys, values, strict=True):
-        place = f"At {key!s:.60}" if str(key) else "At ''"
-        try:
-            entries.append(Entry(place, _written(key, by_id), _spelling(value)))
-        except SpmError as error:
-            error.args = (f"{place}: {error}",)
-            raise
+        with at_place(place := f"At {key!s:.60}" if str(key) else "At ''"):
+            entries.append(ListedValue(place, _written(key, by_id), _spelling(value)))
     return entries
 
 

@@ -16,25 +16,17 @@ from spmdb.errors import NotationError
 from spmdb.progress import notices
 from spmdb.reading import notation
 from spmdb.reading.batches.json_tables import DECODER
-from spmdb.reading.batches.lines import at_line, bad_line
+from spmdb.reading.batches.lines import at_place, bad_line
 from spmdb.reading.parts import Written
-from spmdb.reading.tokens import SUBSCRIPTS, SUPERSCRIPTS, LineFragment
-from spmdb.statistics.input.entries import Entry, Mark, Spelling, of_cell, of_json
+from spmdb.reading.tokens import BARE_PILE, NAME, LineFragment, enclosed_pile
+from spmdb.statistics.input.entries import ListedValue, Mark, Spelling, of_cell, of_json
 
-_NAME = r"(?:\\?[^\W\d][\w.]*+(?:\{[\w{}, .]{1,200}\}(?=[\[(]))?)"
-_OPEN, _CLOSE = r"(?:\\left)?\\?[\[({⟨]", r"(?:\\right)?\\?[\])}⟩]"
-_PARTS = rf"(?:\^\{{[0-9]+\}}|np\.\w+\([0-9]+\)|\\[,; ]|inf|[-0-9\s,+^.∞{SUPERSCRIPTS}])*+"
-_FLAT = rf"{_NAME}?{_OPEN}{_PARTS}{_CLOSE}"
-_WRAPPED = rf"{_NAME}?{_OPEN}\s*+(?:{_FLAT}|{_NAME}?{_OPEN}\s*+{_FLAT}\s*+{_CLOSE})\s*+{_CLOSE}"
-_EMPTY = r"∅|\\emptyset|\\varnothing"
-_BARE = rf"(?:id: *)?[0-9](?:\^\{{[0-9]+\}}|[0-9, +^{SUPERSCRIPTS}{SUBSCRIPTS}])*+"
-_ENCLOSED = rf"{_FLAT}|{_WRAPPED}|{_EMPTY}"
-_KEY = rf"""{_ENCLOSED}|(?P<quote>["'$])\ *+(?:{_ENCLOSED}|{_BARE})\ *+(?P=quote)"""
+_KEY = enclosed_pile()
 _ARROW = r"==?>|\|?--?>|:>|<-|[→↦⟶⇒]|\$?\\(?:mapsto|to|rightarrow)\b\$?|\\\[Rule\]|[:=]=|[:=]"
 
 # At the top, a pair is on one line. Within brackets, it may be wrapped anywhere.
 _PAIR_ON_A_LINE = re.compile(
-    rf"(?P<key>{_KEY}|(?P<bare>{_BARE}))"
+    rf"(?P<key>{_KEY}|(?P<bare>{BARE_PILE}))"
     rf"(?:[ \t]*+(?P<arrow>{_ARROW})|\ *+(?P<delimiter>[,;\t|&])|(?(bare)(?!)|\ ++(?=\S)))"
 )
 _PAIR_IN_BRACKETS = re.compile(
@@ -49,9 +41,10 @@ _NAME_OF_A_RESULT = re.compile(
     r"(?:Out ?\[[0-9]+\](?://\w+)?[=:]|(?:%[0-9]+|[^\W\d]\w*+) *+(?::?=(?!>)|<-))\s*+"
 )
 _OPENER = re.compile(
-    rf"""(?:(?:new\ \w+\ from|hashTable)\ *|"\w+":\s*|{_NAME})?"""
+    rf"""(?:(?:new\ \w+\ from|hashTable)\ *|"\w+":\s*|{NAME})?"""
     r"(?P<bracket>[\[({]|<\|)(?:<class '\w+'>)?"
 )
+_LONE_PILE = re.compile(rf"\s*+{NAME}?[\[({{]\s*+[0-9][0-9\s,]*+[\])}}]")
 _FIRST_ITEM = re.compile(r"""\s*+(?:$|[\[({"'0-9,]|\w+[\[({](?!\w+\}))""")
 _CLOSERS = {"[": "]", "(": ")", "{": "}", "<|": "|>"}
 _BETWEEN_ITEMS = re.compile(r"(?:[\s,;]|\|(?!>)|#.*|(?<=[\])}]):$)*+", re.MULTILINE)
@@ -70,7 +63,13 @@ def begins_with_data(line: str, by_id: bool) -> bool:
         line = line[named.end() :]
     # A name alone, as in the header f(x), does not make a list.
     opener = _OPENER.match(line)
-    return bool(opener and _FIRST_ITEM.match(line, opener.end()))
+    starts = (_FIRST_ITEM, _PAIR_IN_BRACKETS)
+    return bool(opener and any(start.match(line, opener.end()) for start in starts))
+
+
+def is_lone_pile(line: str) -> bool:
+    """Whether a line is a pile in brackets, with no value."""
+    return bool(_LONE_PILE.fullmatch(line.rstrip()))
 
 
 class PairReader:
@@ -84,7 +83,7 @@ class PairReader:
         self._has_told_of_chain = False
         self._has_only_numbers = True
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[ListedValue]:
         found = list(self._items("", 0))
         if self._has_only_numbers and len(found) > 2 and not self._by_id:
             raise bad_line(
@@ -111,7 +110,7 @@ class PairReader:
         why = f"expected a pile and its value, like [4,2,1] => 3, not {rest!r}"
         return bad_line(self._line, why)
 
-    def _items(self, closer: str, depth: int) -> Iterator[Entry]:
+    def _items(self, closer: str, depth: int) -> Iterator[ListedValue]:
         """The entries up to a closing bracket, or without one to the end of the text."""
         first_line = self._line
         while self._take(_BETWEEN_ITEMS) and self._at < len(self._text):
@@ -126,10 +125,12 @@ class PairReader:
             else:
                 pair = self._take(_PAIR_IN_BRACKETS if closer else _PAIR_ON_A_LINE)
             if pair:
-                with at_line(line):
+                with at_place(line):
                     pile = self._pile(pair)
                 value = self._value_in_brackets(pair) if closer else self._value_on_line(pair)
-                yield Entry(f"Line {line}", pile, value)
+                yield ListedValue(f"Line {line}", pile, value)
+            elif _LONE_PILE.match(self._text, self._at) and not self._by_id:
+                raise self._unexpected()
             elif depth < _DEEPEST and (opener := self._take(_OPENER)):
                 yield from self._items(_CLOSERS[opener["bracket"]], depth + 1)
             else:
@@ -195,7 +196,8 @@ class PairReader:
             raise bad_line(line, "expected a pile and one value between these brackets, not more")
         text = re.sub(r"\s*\n\s*", " ", "".join(kept).strip())
         if self._is_json:
-            return of_json(DECODER.decode(text))
+            with suppress(ValueError):  # a pair may lack its value
+                return of_json(DECODER.decode(text))
         return self._spelling(text, pair, line)
 
     def _spelling(self, text: str, pair: re.Match[str], line: int) -> Spelling:

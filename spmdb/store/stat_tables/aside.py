@@ -1,5 +1,6 @@
 """Setting aside what cannot be vouched for. It becomes a plain table of the user's: aside_NAME."""
 
+from collections.abc import Callable
 from itertools import count
 
 from sqlalchemy import ColumnElement, Connection, TableClause, column, delete, func, insert, select
@@ -7,6 +8,12 @@ from sqlalchemy import table as named_table
 
 from spmdb.store.schema import meta
 from spmdb.store.stat_tables.recorded import creation_of
+from spmdb.store.stat_tables.unfinished import Unfinished
+
+
+def _free_name(connection: Connection, name: str) -> str:
+    names = (f"aside_{name}" if n == 1 else f"aside_{name}_{n}" for n in count(1))
+    return next(each for each in names if not creation_of(connection, each))
 
 
 def set_aside(
@@ -16,8 +23,7 @@ def set_aside(
 
     If there is no such row, there is no new table.
     """
-    names = (f"aside_{name}" if n == 1 else f"aside_{name}_{n}" for n in count(1))
-    free = next(each for each in names if not creation_of(connection, each))
+    free = _free_name(connection, name)
     moved = connection.scalar(select(func.count()).select_from(table).where(condition)) or 0
     if moved:
         key, value = table.c.keys()
@@ -27,3 +33,16 @@ def set_aside(
         connection.execute(insert(aside).from_select([key, value], select(table).where(condition)))
         connection.execute(delete(table).where(condition))
     return moved, free
+
+
+def set_unfinished_aside(
+    connection: Connection, waiting: Unfinished, first_id: Callable[[int], int]
+) -> str:
+    """Move the values that wait to a new table. Returns its name."""
+    free = _free_name(connection, waiting.name)
+    connection.exec_driver_sql(f'CREATE TABLE {free} (id INTEGER PRIMARY KEY, "{waiting.name}")')
+    for level in waiting.sizes(connection):
+        if rows := list(enumerate(waiting.values(connection, level), first_id(level))):
+            connection.exec_driver_sql(f"INSERT INTO {free} VALUES (?, ?)", rows)
+    waiting.remove(connection)
+    return free

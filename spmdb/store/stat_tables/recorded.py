@@ -171,6 +171,25 @@ def values(connection: Connection, record: Record, ids: Sequence[int]) -> list[V
     return found  # type: ignore[return-value]
 
 
+def vouched_values(
+    connection: Connection, record: Record, level: int, ids: range
+) -> list[Value | None]:
+    """The values of a whole level. Raises DamagedFileError unless they match its digest."""
+    if not record.vouches_for(level, found := stored_values(connection, record, ids)):
+        cause = f"the values of {record.name} at level {level} do not match their digest"
+        raise damaged(path_of(connection), cause)
+    return found
+
+
+def require_sound(connection: Connection, record: Record, model: Model) -> None:
+    """Raise DamagedFileError unless its digests vouch for every row of its table."""
+    levels = {level: model.ids.of_level(level) for level in record.digests}
+    for level, ids in levels.items():
+        vouched_values(connection, record, level, ids)
+    if value_count(connection, record, model) != sum(map(len, levels.values())):
+        raise damaged(path_of(connection), f"{record.name} has values outside its complete levels")
+
+
 def kind(connection: Connection, record: Record) -> type[Value]:
     """The narrowest of int, float and str that holds every value exactly."""
     value = record.table.c[record.name]
@@ -179,6 +198,11 @@ def kind(connection: Connection, record: Record) -> type[Value]:
         long = select(value).where(func.typeof(value) == "integer", ~value.between(-(2**53), 2**53))
         return str if connection.scalar(long.limit(1)) else float
     return int if kinds <= {"integer"} else float if kinds == {"real"} else str
+
+
+def has_only_truth_values(connection: Connection, record: Record) -> bool:
+    value = record.table.c[record.name]
+    return connection.scalar(select(value).where(value.not_in([0, 1])).limit(1)) is None
 
 
 class Extremes(NamedTuple):
@@ -230,10 +254,7 @@ def restate(
     """Give stored values another record, with digests to match. Raises DamagedFileError."""
     describe(connection, new)
     for level in () if new.has_definition_of(old) else old.digests:
-        found = stored_values(connection, old, ids_of(level))
-        if not old.vouches_for(level, found):
-            cause = f"the values of {old.name} at level {level} do not match their digest"
-            raise damaged(path_of(connection), cause)
+        found = vouched_values(connection, old, level, ids_of(level))
         _note(connection, new, f"level.{level}", new.digest(found))
 
 

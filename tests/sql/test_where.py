@@ -22,7 +22,10 @@ def kept(diagram, condition):
     ("condition", "holds"),
     [
         ('STRICT and "Width" < 3 -- a comment', lambda s: plain.strict(s) and len(s) < 3),
-        ("NOT n_tag = 1", lambda s: brute.n_tag(s) not in (1, None)),
+        ("n_tag > 1", lambda s: brute.n_tag(s) not in (1, None)),
+        ("floor(height / 2.0) = 2", lambda s: s[0] // 2 == 2),
+        (r"pile REGEXP '^\[6,'", lambda s: s[0] == 6),
+        ("spm_mobius(pile, spm_pile(pile)) = 1", lambda s: True),
         ("x_tag IS NULL", lambda s: brute.x_tag(s) is None),
         ("width = '3'", lambda s: len(s) == 3),
         ("height * 1.0 / width > 2.5", lambda s: s[0] / len(s) > 2.5),
@@ -71,7 +74,7 @@ def test_a_condition_without_a_meaning_is_refused(cli, file, condition, words):
     ("condition", "words"),
     [
         ("height / width > 1", "divides integers"),
-        ("(falls << 62) > 0", "may overflow"),
+        ("(falls << 62) > 0", "overflows 64 bits"),
         ("pile = '6,2'", "Write '[6,2]'"),
         ("height = max(height) OVER ()", "whole level"),
         ("width > (SELECT count(*) FROM nodes WHERE strict)", "spm_stat(pile, 'strict')"),
@@ -132,9 +135,9 @@ def test_an_empty_level_has_its_row(ask):
 
 
 def test_a_scan_past_the_limit_is_refused_with_the_highest_level(cli):
-    outcome = cli("list --to 101 --model dominance --where strict")
+    outcome = cli("list --to 143 --model dominance --where graphical")
     assert (outcome.status, outcome.out) == (1, "")
-    assert "level 100 of dominance" in outcome.err
+    assert "level 142 of dominance" in outcome.err
 
 
 def test_a_cover_that_is_no_move_has_no_label_in_any_format(tmp_path):
@@ -203,7 +206,7 @@ def test_a_long_scan_shows_progress_and_stops_on_ctrl_c():
         ("mod(crank, 5) = 4", "remainder of a negative"),
         ("(height - width) % 2 = 1 OR level % 2 = 0", "remainder of a negative"),
         ("spm_stat(pile, 'crank') % 5 IN (1, 4)", "remainder of a negative"),
-        ("crank % 5 = 0 AND dyson_rank % 5 = 1", "remainder of a negative"),
+        ("crank % 5 = 0 OR dyson_rank % 5 = 4", "remainder of a negative"),
         ("(dyson_rank % 5 + 5) % 5 = 4", None),
         ("crank % 5 = 0 OR NOT dyson_rank % 2", None),
         ("(level - odd_parts) % 2 != 0", None),

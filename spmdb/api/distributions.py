@@ -1,0 +1,77 @@
+"""How the piles of a set are spread over statistics, or over expressions in them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+from spmdb import limits
+from spmdb.api.sources import Sources
+from spmdb.errors import QueryError, UsageError
+from spmdb.sets.pile_set import PileSet
+from spmdb.statistics.lookup import UnknownStatisticError
+
+if TYPE_CHECKING:
+    from spmdb.arrays.built_in.table import PileStatistic
+
+Counts = dict[tuple[Any, ...], int]
+
+
+def distributions(
+    piles: PileSet, by: Sequence[str], sources: Sources, by_level: bool
+) -> Iterator[tuple[int, Counts]]:
+    """The counts of a set, or of each of its levels, with that level. A refusal comes at once."""
+    if not by or len(set(by)) < len(by):
+        raise UsageError("Name each statistic once.")
+    levels = piles.levels if by_level else piles.levels[-1:]
+
+    def known(level: int) -> tuple[int, Counts]:
+        found = (piles.at_level(level) if by_level else piles).known_distribution(by[0]) or {}
+        return level, {(value,): count for value, count in found.items()}
+
+    if len(by) == 1 and (of_last := known(levels[-1]))[1]:
+        limits.SPLIT_LEVELS.check(len(levels))
+        return chain(map(known, levels[:-1]), [of_last])
+    return _counted(piles, by, sources, by_level)
+
+
+def _counted(
+    piles: PileSet, by: Sequence[str], sources: Sources, by_level: bool
+) -> Iterator[tuple[int, Counts]]:
+    from spmdb.sets.distributions import distribution
+    from spmdb.sets.subsets import subset_of
+
+    if piles.infinite:
+        raise UsageError("Statistics belong to finite piles.")
+    finders = [_finder(text, piles, sources) for text in by]
+    ready = subset_of(piles, [], [find(range(0)) for find in finders])
+    limits.require_all(
+        [*(partial(find, piles.levels) for find in finders), ready.require_scannable]
+    )
+    statistics = [find(piles.levels) for find in finders]
+    parts = ready.by_level() if by_level else [ready]
+    return ((part.levels[-1], distribution(part, statistics)) for part in parts)
+
+
+def _finder(text: str, piles: PileSet, sources: Sources) -> "Callable[[range], PileStatistic]":
+    """A function that gives the statistic of a name or an expression, if some levels have it."""
+    find = cache(partial(sources.statistics(piles.model).find, text))
+    try:
+        if not isinstance(text, str) or text.isidentifier():
+            find(range(0))
+            return find
+        from spmdb.sql.expression import Derived
+
+        derived = Derived(sources.scope(piles.model), text)
+    except (UnknownStatisticError, QueryError) as error:
+        hint = "\nFor several statistics, repeat --by." * ("row value" in str(error))
+        raise UsageError(f"{error}{hint}") from None
+
+    @cache
+    def checked(levels: range) -> "PileStatistic":
+        if levels:
+            derived.require(levels)
+            derived.check(levels)
+        return derived
+
+    return checked

@@ -1,0 +1,124 @@
+"""What each state of an order reaches, by the definition of that order and not by its covers.
+
+The states come in a list, each before all that it reaches. A set of them is a Python integer whose
+bit b stands for the state with b states after it. So the first state of a set is its highest bit,
+and the set that a state reaches is no longer than the rest of the list.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import reduce
+from operator import or_
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spmdb import machine
+from spmdb.arrays.columns import ColumnMatrix, Flags, shot_vectors
+from spmdb.arrays.rows import pieces
+from spmdb.progress import report, steps
+
+Places = NDArray[np.int32]
+
+BLOCK = 2_048
+"""How many piles get their sets at once: enough to share the masks, few enough to stay in cache."""
+
+
+def memory_needed(states: int) -> int:
+    """The bytes that the sets take: half a bit for each pair, and Python keeps 30 in 4 bytes."""
+    return states * states // 15
+
+
+def _as_set(flags: Flags) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
+class Reach(ABC):
+    size: int
+
+    def sets(self, task: str) -> Iterator[int]:
+        """For each state from the last to the first, the set that it reaches, with itself."""
+        machine.require_memory(memory_needed(self.size), f"An order of size {self.size:,}")
+        return self._sets(task)
+
+    @abstractmethod
+    def _sets(self, task: str) -> Iterator[int]: ...
+
+    @abstractmethod
+    def all_reach(self, upper: Places, lower: Places) -> bool:
+        """Whether each of some different states reaches its partner."""
+
+    @abstractmethod
+    def is_antichain(self, places: Places) -> bool:
+        """Whether some states are incomparable."""
+
+
+class ByMoves(Reach):
+    """A state reaches itself, and all that the ends of its moves do."""
+
+    def __init__(self, size: int, sources: Places, targets: Places) -> None:
+        """The moves are sorted by their sources."""
+        self.size, self._sources, self._targets = size, sources, targets
+
+    def _sets(self, task: str) -> Iterator[int]:
+        first_move = np.searchsorted(self._sources, np.arange(self.size + 1)).tolist()
+        uses = np.bincount(self._targets, minlength=self.size).tolist()
+        sets: dict[int, int] = {}  # of the states that a move has yet to lead to
+        for bit in steps(task, range(self.size)):
+            place = self.size - 1 - bit
+            ends = self._targets[first_move[place] : first_move[place + 1]].tolist()
+            sets[place] = reduce(or_, map(sets.__getitem__, ends), 1 << bit)
+            for end in ends:
+                uses[end] -= 1
+                if not uses[end]:
+                    del sets[end]
+            yield sets[place]
+
+    def all_reach(self, upper: Places, lower: Places) -> bool:
+        partner = np.arange(self.size)
+        partner[upper] = lower
+        bits = (self.size - 1 - partner[::-1]).tolist()
+        found = zip(self.sets("Checking the chains"), bits, strict=True)
+        return all(below >> bit & 1 for below, bit in found)
+
+    def is_antichain(self, places: Places) -> bool:
+        is_chosen = np.bincount(places, minlength=self.size)[::-1] > 0
+        chosen, found = _as_set(is_chosen), enumerate(self.sets("Checking the antichain"))
+        return all(below & chosen == 1 << bit for bit, below in found if is_chosen[bit])
+
+
+class ByShots(Reach):
+    """A pile reaches those that have no lower k_i for any i. The piles come in id order."""
+
+    def __init__(self, columns: ColumnMatrix) -> None:
+        self.size, self._shots = columns.shape[1], shot_vectors(columns)
+
+    def _sets(self, task: str) -> Iterator[int]:
+        shots = np.ascontiguousarray(self._shots[:, ::-1])
+        for start in range(0, self.size, BLOCK):
+            report(task, start, self.size)
+            stop = min(start + BLOCK, self.size)
+            sets = [(2 << bit) - 1 for bit in range(start, stop)]
+            for shot in shots[:, :stop]:
+                own, masks = shot[start:], {}
+                bounded = np.flatnonzero(own > shot.min())
+                for place, least in zip(bounded.tolist(), own[bounded].tolist(), strict=True):
+                    if least not in masks:
+                        masks[least] = _as_set(shot >= least)
+                    sets[place] &= masks[least]
+            yield from sets
+
+    def all_reach(self, upper: Places, lower: Places) -> bool:
+        return all((k[upper] <= k[lower]).all() for k in steps("Checking the chains", self._shots))
+
+    def is_antichain(self, places: Places) -> bool:
+        shots = self._shots[:, places]
+        values, ranks = zip(*(np.unique(k, return_inverse=True) for k in shots), strict=True)
+        at_least = [
+            np.packbits(k >= own[:, None], axis=1) for k, own in zip(shots, values, strict=True)
+        ]
+        for some in pieces(range(len(places)), 256):
+            own = (sets[rank[some]] for sets, rank in zip(at_least, ranks, strict=True))
+            if (np.unpackbits(reduce(np.bitwise_and, own), axis=1).sum(axis=1) != 1).any():
+                return False
+        return True

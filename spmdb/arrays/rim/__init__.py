@@ -1,0 +1,1 @@
+"""Counting and listing the piles that meet a condition, without looking at the others."""

@@ -1,0 +1,104 @@
+"""The options by which a command takes a game in place of piles."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated
+
+from typer import Option
+
+import spmdb
+from spmdb import limits
+from spmdb.cli import options as opt
+from spmdb.cli.choice import Choice, ChoiceOrTree
+from spmdb.cli.option_groups import OptionGroup
+from spmdb.errors import UsageError
+
+COMMANDS = "count, list, fixed-point, draw, export, invariants, antichain and irreducibles"
+
+
+def no_such_thing(asked: str) -> UsageError:
+    from spmdb.api.games import NOT_FOR_A_GAME
+
+    return UsageError(f"{NOT_FOR_A_GAME}. {asked}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules(OptionGroup):
+    """A rule and a start. It is true if a game is asked for."""
+
+    rule: Annotated[
+        str | None,
+        Option(
+            "--rule",
+            metavar="RULE",
+            help="Play a game instead: kadanoff:D, symmetric, or your own FILE:FUNCTION.",
+        ),
+    ] = None
+    start: Annotated[
+        str | None,
+        Option("--start", metavar="STATE", help="With --rule, start here, and not from N grains."),
+    ] = None
+
+    def __bool__(self) -> bool:
+        return (self.rule, self.start) != (None, None)
+
+    def games(
+        self, choice: Choice, place: opt.Place, needs_edges: bool, **of_piles: object
+    ) -> Iterator["spmdb.Game"]:
+        """The game from each start. Raises UsageError if an option that is `of_piles` is given."""
+        from spmdb.api.games import played, rule_named
+
+        if self.rule is None:
+            raise UsageError("--start goes with --rule.")
+        of_piles |= {"where": choice.where, "interval": choice.interval}
+        # The file and the model of the environment are no part of the question.
+        of_piles["db"] = place.db != os.environ.get("SPMDB_PATH") and place.db
+        if place.named_model not in (None, os.environ.get("SPMDB_MODEL")):
+            raise UsageError("A rule takes the place of a model. Give --rule or --model, not both.")
+        for name, value in of_piles.items():
+            if value is not None and value is not False:
+                raise no_such_thing(f"So --rule does not go with --{name.replace('_', '-')}")
+        starts: range | list[str]
+        if self.start is not None and choice.is_open and choice.first is None:
+            starts = [self.start]
+        elif self.start is None and not choice.is_open:
+            starts = choice.levels()
+            limits.SPLIT_LEVELS.check(len(starts))
+        else:
+            raise UsageError("With --rule, give either a level or --start STATE.")
+        with rule_named(self.rule) as rule:
+            yield from (played(rule, start, needs_edges) for start in starts)
+
+    def game(
+        self, choice: Choice, place: opt.Place, needs_edges: bool = True, **of_piles: object
+    ) -> "spmdb.Game":
+        """The one game of a command that has no row for each start."""
+        if choice.to is not None and self.rule is not None:
+            raise UsageError("This command takes one game. Give --level N or --start STATE.")
+        (game,) = self.games(choice, place, needs_edges, **of_piles)
+        return game
+
+
+@contextmanager
+def chosen(
+    choice: ChoiceOrTree,
+    rules: Rules,
+    place: opt.Place,
+    root: str | None,
+    needs_edges: bool = True,
+    stairs: int = 0,
+    **of_piles: object,
+) -> Iterator["spmdb.Diagram | spmdb.Game"]:
+    """The game, the tree or the piles for a command that shows edges."""
+    if not rules:
+        with place.open() as database:
+            yield choice.diagram_or_tree(database, root, stairs)
+    elif root is None:
+        of_piles |= {"tree": choice.tree, "depth": choice.depth, "stairs": stairs or None}
+        yield rules.game(choice, place, needs_edges, **of_piles)
+    else:
+        raise UsageError(
+            f"With --rule, write --level N or --start STATE, and not {root!r:.30} alone."
+        )

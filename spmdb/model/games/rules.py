@@ -1,0 +1,159 @@
+"""The rules that are built in, and the checks that make a rule of a user's function."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from operator import index
+from typing import Any
+
+from spmdb import limits
+from spmdb.errors import LimitError, SpmError, UsageError
+from spmdb.model.games import State
+from spmdb.user_code import error_text
+from spmdb.wording import counted, short_pile
+
+Move = tuple[Hashable, State]
+"""A label or None, and the next state."""
+
+
+@dataclass(frozen=True, repr=False)
+class Rule:
+    """Call it on a state to get the moves. They need no checks."""
+
+    name: str
+    moves: Callable[[State], Iterable[Move]]
+    labels: str = ""
+    """What a label is the number of, if that is known."""
+    has_no_circle: bool = False
+
+    def __call__(self, state: Iterable[int]) -> list[Move]:
+        return list(self.moves(state_of(state)))
+
+    def __repr__(self) -> str:
+        return f"<The rule {self.name}>"
+
+
+def _kadanoff(d: int, s: State) -> Iterator[Move]:
+    for i, (column, right) in enumerate(zip(s, (*s[1:], 0), strict=False)):
+        if column - right >= d:
+            raised = [height + 1 for height in s[i + 1 : i + d]]
+            yield (
+                i + 1,
+                (*s[:i], column - d + 1, *raised, *[1] * (d - 1 - len(raised)), *s[i + d :]),
+            )
+
+
+def kadanoff(d: int) -> Rule:
+    """A column that is D higher than the next gives a grain to each of the next D - 1."""
+    return Rule(f"kadanoff:{d}", partial(_kadanoff, d), "column", has_no_circle=True)
+
+
+def _symmetric(s: State) -> Iterable[Move]:
+    if not s:
+        return []
+    moves: list[Move] = [(1, (1, s[0] - 1, *s[1:]))] if s[0] >= 2 else []
+    after, left = list(s), s[0]
+    for i, right in enumerate(s):  # `left` is column i, and `right` column i + 1
+        if not -2 < left - right < 2:
+            step = 1 if left > right else -1
+            after[i - 1], after[i] = left - step, right + step
+            moves.append((i if left > right else i + 1, tuple(after)))
+            after[i - 1], after[i] = left, right
+        left = right
+    if left >= 2:
+        moves.append((len(s), (*s[:-1], left - 1, 1)))
+    if moves and not (s[0] and left):
+        return [(label, _without_empty_ends(t)) for label, t in moves]
+    return moves
+
+
+def _without_empty_ends(s: State) -> State:
+    filled = [i for i, column in enumerate(s) if column]
+    return s[filled[0] : filled[-1] + 1] if filled else ()
+
+
+SYMMETRIC = Rule("symmetric", _symmetric, "column", has_no_circle=True)
+"""A grain falls to the left or to the right, onto a column that is at least 2 lower."""
+
+
+def _fire(neighbours: Sequence[Sequence[int]], s: State) -> Iterator[Move]:
+    if len(s) != len(neighbours):
+        raise UsageError(
+            f"The state {short_pile(s)} has {counted(len(s), 'number')}, and the graph needs "
+            f"{len(neighbours)}: one for each vertex, and so for each sink too."
+        )
+    for vertex, ends in enumerate(neighbours):
+        if 0 < len(ends) <= s[vertex]:
+            chips = list(s)
+            chips[vertex] -= len(ends)
+            for end in ends:
+                chips[end] += 1
+            yield vertex + 1, tuple(chips)
+
+
+def firing(neighbours: Sequence[Sequence[int]]) -> Rule:
+    """Chip firing, where each vertex lists the places that its edges lead to."""
+    return Rule("chip firing", partial(_fire, neighbours), "vertex")
+
+
+def _is_sequence(value: object) -> bool:
+    if type(value) in (tuple, int):  # for speed
+        return type(value) is tuple
+    is_other = isinstance(value, str | bytes | Set | Mapping)
+    return isinstance(value, Iterable) and hasattr(value, "__len__") and not is_other
+
+
+def state_of(given: Any) -> State:
+    """A tuple of plain integers. Raises UsageError, or LimitError if it is too large."""
+    try:
+        if not _is_sequence(given):
+            raise TypeError
+        state = tuple(map(index, given))
+    except TypeError:
+        raise UsageError(f"A state is a tuple of integers, and {given!r:.60} is not.") from None
+    if len(state) > limits.COLUMNS.most or (state and max(map(abs, state)) > limits.GRAINS.most):
+        raise LimitError(
+            f"A state may have {limits.COLUMNS.most:,} numbers, each within "
+            f"±{limits.GRAINS.most:,}."
+        )
+    return state
+
+
+def _move_of(given: Any) -> Move:
+    if not (_is_sequence(given) and len(given) == 2 and _is_sequence(given[1])):
+        return None, state_of(given)
+    label, state = given
+    if hasattr(label, "__index__") and not _is_sequence(label):
+        return index(label), state_of(state)
+    return tuple(label) if _is_sequence(label) else label, state_of(state)
+
+
+def _checked(
+    function: Callable[[State], Any], labels: dict[Hashable, Hashable], s: State
+) -> list[Move]:
+    try:
+        given = function(s)
+        if not isinstance(given, Iterable) or isinstance(given, Mapping | str):
+            raise UsageError(f"It must yield the next states, or return a list, not {given!r:.60}.")
+        moves = list(map(_move_of, islice(given, limits.MOVES_OF_A_STATE.most + 1)))
+        limits.MOVES_OF_A_STATE.check(len(moves))
+        for label in (label for label, _ in moves if label not in labels):
+            limits.GAME_LABELS.check(len(labels) + 1)
+            limits.LABEL_LENGTH.check(len(str(label)))
+            labels[label] = label
+    except MemoryError:
+        raise
+    except (Exception, SystemExit) as error:
+        kind = LimitError if isinstance(error, LimitError) else UsageError
+        cause = error if isinstance(error, SpmError) else error_text(error)
+        raise kind(f"The rule fails on the state {short_pile(s)}. {cause}") from error
+    return [(labels[label], t) for label, t in moves]  # so that each label is held once
+
+
+def rule_of(function: Callable[[State], Any]) -> Rule:
+    """The rule of a function that gives the next states, each alone or as (label, state)."""
+    if isinstance(function, Rule):
+        return function
+    name = getattr(getattr(function, "func", function), "__name__", "")
+    return Rule(name if name.isidentifier() else "a rule", partial(_checked, function, {}))

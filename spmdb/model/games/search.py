@@ -1,0 +1,90 @@
+"""The search for the states of a game, and the depths that put them in order."""
+
+from array import array
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from spmdb import limits
+from spmdb.errors import LimitError, UsageError
+from spmdb.model.games import State
+from spmdb.model.games.rules import Rule
+from spmdb.progress import report
+from spmdb.wording import counted, short_pile
+
+_STATES_FOR_A_REPORT = 64
+_SHOWN_OF_A_CIRCLE = 12
+
+
+class Found(NamedTuple):
+    """The states of a game, numbered as they were met, and the moves out of each in turn."""
+
+    states: list[State]
+    first_move: "array[int]"
+    """For each state, and for the end, the number of moves out of those before it."""
+    targets: "array[int]"
+    labels: list[Hashable]
+
+    def ends(self, number: int) -> "array[int]":
+        return self.targets[self.first_move[number] : self.first_move[number + 1]]
+
+
+def search(rule: Rule, start: State, most: int, title: str) -> Found | None:
+    """All that a start reaches, or None past `most` states. Raises LimitError if they are huge."""
+    found = states, first_move, targets, labels = Found([start], array("i", [0]), array("i"), [])
+    numbers, size, room = {start: 0}, 1, limits.GAME_NUMBERS
+    for done, s in enumerate(states):  # which grows as it is read
+        if not done % _STATES_FOR_A_REPORT:
+            report(f"Playing {title}", done)
+        for label, t in rule.moves(s):
+            if (number := numbers.setdefault(t, size)) == size:
+                states.append(t)
+                size, room = size + 1, room - len(t)
+            targets.append(number)
+            labels.append(label)
+        first_move.append(moves := len(targets))
+        if size > most:
+            return None
+        if 2 * moves > room:
+            raise LimitError(
+                f"The game of {title} is past the limit of {limits.GAME_NUMBERS:,} numbers in its "
+                f"states and moves, at the state {short_pile(s)}."
+            )
+    return found
+
+
+def depths_of(found: Found, title: str) -> list[int]:
+    """For each state, the most moves that lead to it. Raises UsageError if there is a circle."""
+    depths, waiting = [0] * len(found.states), [0] * len(found.states)
+    for target in found.targets:
+        waiting[target] += 1
+    # A state is ready once every move into it is done. They get ready in the order of depth, so the
+    # last of those moves comes from the deepest.
+    ready = [] if waiting[0] else [0]
+    for number in ready:
+        for target in found.ends(number):
+            waiting[target] -= 1
+            if not waiting[target]:
+                depths[target] = depths[number] + 1
+                ready.append(target)
+    if len(ready) < len(depths):
+        circle = [short_pile(found.states[number]) for number in _circle(found, waiting)]
+        shown = (
+            circle if len(circle) <= _SHOWN_OF_A_CIRCLE else [*circle[:_SHOWN_OF_A_CIRCLE], "..."]
+        )
+        raise UsageError(
+            f"The game of {title} has no order, since it runs in a circle of "
+            f"{counted(len(circle), 'move')}: {' -> '.join([*shown, circle[0]])}"
+        )
+    return depths
+
+
+def _circle(found: Found, waiting: list[int]) -> list[int]:
+    """A circle among the states that never got ready. A move from another one leads to each."""
+    stuck = [number for number, moves in enumerate(waiting) if moves]
+    before = {target: number for number in reversed(stuck) for target in found.ends(number)}
+    places: dict[int, int] = {}
+    number = stuck[0]
+    while number not in places:
+        places[number] = len(places)
+        number = before[number]
+    return [number, *reversed(list(places)[places[number] + 1 :])]

@@ -1,0 +1,164 @@
+"""Where the data of a file begins, and whether it is a table. This serves piles and values alike.
+
+Above the data stand comments, titles and perhaps a header. A header shows itself by its names, or
+else by being cut into cells like the rows below it.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from spmdb.progress import notices
+from spmdb.reading.batches.columns import is_pile_text
+from spmdb.reading.batches.delimited import ALIGNED, DELIMITERS, Header, cells_of
+from spmdb.reading.batches.json_tables import python_as_json
+from spmdb.reading.batches.lines import Lines, bad_line, is_comment, without_comments
+from spmdb.reading.batches.tables import (
+    OWN_COLUMNS,
+    Request,
+    column_name,
+    named_columns,
+    numbered_columns,
+)
+from spmdb.reading.tokens import LineFragment
+
+MOST_TITLE_LINES = 10
+_JSON = re.compile(r"""[\s\[]*+\{\s*+"(?!inf")[^"]*+"\s*+:""")
+_PYTHON_DICTS = re.compile(r"[\s\[]*+\{\s*+'[^\W\d]\w*':")
+_LABELS_OF_R = re.compile(r"\s*+(\[,1\]|\[1,\] +[0-9]|\[\[1\]\]\n\[1\] +[0-9])")
+_UNDECIDED = re.compile(r'[\s\[{]*+|[\s\[]*+\{\s*+"\w*"\s*|\[\[1\]\]\n')
+
+
+class Start(NamedTuple):
+    """What stands above the data. With neither a header nor JSON, the data is a printed list."""
+
+    titles: list[LineFragment]
+    header: Header | None = None
+    is_json: bool = False
+
+    def announce_titles(self) -> None:
+        for number, line in self.titles:
+            notices.warning("Line %d is taken as a title, not a pile: %.60r", number, line.strip())
+
+
+def find_start(
+    lines: Lines, request: Request, is_data: Callable[[str], bool], is_title: Callable[[str], bool]
+) -> Start:
+    """What stands above the data, which is then all that is left of the lines.
+
+    A line that `is_data` is never a header. One that is no header either is passed over, if it
+    `is_title`.
+    """
+    titles: list[LineFragment] = []
+    while (line := next(lines.peek(1), None)) and line.text[-1] == "\n" and not is_data(line.text):
+        header = _header(line, lines, request)
+        if not (header or is_comment(line)):
+            if len(titles) == MOST_TITLE_LINES or not is_title(line.text):
+                break
+            titles.append(line)
+        next(iter(lines))
+        if header:
+            return Start(titles, header)
+    opening = _opening(lines)
+    if _PYTHON_DICTS.match(opening):
+        lines.raw = iter([python_as_json(lines)])
+    if _PYTHON_DICTS.match(opening) or _JSON.match(opening):
+        return Start(titles, is_json=True)
+    if line and _LABELS_OF_R.match(opening):
+        why = "this is a matrix or a list as R prints it, with labels that are no piles"
+        raise bad_line(line.line, f"{why}. Save it with write.csv, one pile to a row")
+    if line and request.columns and not (request.statistic and request.columns == ["id"]):
+        wanted = " and ".join(request.columns)
+        raise bad_line(line.line, f"expected a header with the column {wanted}")
+    return Start(titles) if request.statistic else _header_among(titles, lines, bool(line))
+
+
+def _opening(lines: Lines) -> str:
+    """As much of the data as shows its form. Indented JSON has its first name on line 3."""
+    opening = ""
+    for _, text in lines.peek(4):
+        opening += text
+        if not _UNDECIDED.fullmatch(opening):
+            break
+    return opening
+
+
+def _header(line: LineFragment, lines: Lines, request: Request) -> Header | None:
+    """The first of the lines as a header, if its names or the row below show that it is one."""
+    known = known_header(line, request)
+    if known and len(known.names) == 1 and not request.statistic:
+        return known
+    candidates = [known]
+    if request.statistic:  # among piles alone, spaces and & stand between the parts
+        aligned = _cut(line, ALIGNED)
+        is_named = named_columns(aligned.names, 1, request.columns) or "id" in aligned.names
+        candidates = [known or cut_header(line), _cut(line, "&"), aligned if is_named else None]
+    for header in (each for each in candidates if each and len(each.names) > 1):
+        later = (each for each in lines.peek(100) if each.line > line.line)
+        if not (below := next(without_comments(later), None)):
+            return known
+        cells = cells_of(below.text, header.delimiter)
+        is_of_a_frame = header.delimiter == ALIGNED or re.fullmatch(r'".*[^\t;,|]\n', below.text)
+        if is_of_a_frame and len(cells) == len(header.names) + 1 and cells[0] in ("0", "1"):
+            return header._replace(names=["", *header.names])  # R and pandas name no row numbers
+        fits = len(cells) == len(header.names) and not re.search("[-=]>", below.text)
+        if fits or header is known:
+            return header
+    return None
+
+
+def _header_among(titles: list[LineFragment], lines: Lines, has_data: bool) -> Start:
+    """The start of a list of piles, whose last title is a header if it is cut into cells.
+
+    Rows that begin with a word have passed for titles, and are given back to the lines.
+    """
+    for at, title in enumerate(titles):
+        if header := cut_header(title):
+            rows = [cells_of(row.text, header.delimiter) for row in titles[at + 1 :]]
+            fit = all(len(cells) == len(header.names) for cells in rows)
+            has_piles = any(map(is_pile_text, chain(*rows))) if rows else has_data
+            if fit and has_piles:
+                lines.raw = chain(titles[at + 1 :], lines.raw)
+                return Start(titles[:at], header)
+    return Start(titles)
+
+
+def _cut(line: LineFragment, delimiter: str) -> Header:
+    return Header(line.line, delimiter, list(map(column_name, cells_of(line.text, delimiter))))
+
+
+def _headers(line: LineFragment) -> Iterator[Header]:
+    """The ways to read a line as a header, the likeliest first."""
+    line = line._replace(text=re.sub(r"^\s*+# *(?=\w)", "", line.text))
+    for delimiter in sorted(DELIMITERS, key=lambda mark: mark not in line.text):
+        yield _cut(line, delimiter)
+    if len(words := line.text.lower().split()) > 1 and OWN_COLUMNS.issuperset(words):
+        yield Header(line.line, ALIGNED, words)
+
+
+def known_header(line: LineFragment, request: Request) -> Header | None:
+    """The line as a header, if its names alone show that it is one."""
+    arity, wanted = request.arity, request.columns
+    for header in _headers(line):
+        if named_columns(header.names, arity, wanted):
+            return header
+        if not wanted and (_is_numbered(header.names) or (arity == 1 and "id" in header.names)):
+            return header
+    return None
+
+
+def _is_numbered(names: list[str]) -> bool:
+    """Whether the names count from 0, as those of pandas do. No pile is written 0,1."""
+    places = numbered_columns(names)
+    others = (name for at, name in enumerate(names) if at not in places)
+    are_names = all(re.fullmatch(r"([^\W\d][\w ]*)?", name) for name in others)
+    return are_names and places not in ([], [0]) and names[places[0]] == "0"
+
+
+def cut_header(line: LineFragment) -> Header | None:
+    """The line as a header, if it is cut into cells, unlike a sentence."""
+    words = line.text.strip(" \n").rstrip(DELIMITERS + " ")
+    header = next(_headers(line))
+    is_cut = re.search(r"[\t;|]|,\S|^\w++(, \w++)++$", words)
+    return header if is_cut and not any(name.isdecimal() for name in header.names) else None

@@ -1,0 +1,122 @@
+"""A game as an order. Its states are listed by depth, and then from the greatest tuple down."""
+
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING
+
+from spmdb import limits
+from spmdb.errors import LimitError, UsageError
+from spmdb.model.games import State
+from spmdb.model.games.rules import Move, Rule
+from spmdb.model.games.search import depths_of, search
+from spmdb.progress import notices
+from spmdb.sets.order import Cover, EdgeWords, Order, too_many_to_order
+from spmdb.threads import cached_property
+from spmdb.wording import counted, short_pile
+
+if TYPE_CHECKING:
+    from spmdb.arrays.columns import Numbers
+    from spmdb.arrays.order.covers import Covers
+    from spmdb.arrays.order.reach import Places, Reach
+
+
+class Played(Order):
+    """All that a rule reaches. Raises LimitError, or UsageError if it has no order."""
+
+    def __init__(self, rule: Rule, start: State, level: int | None, needs_edges: bool) -> None:
+        """If it `needs_edges`, the search ends as soon as it has too many states for them."""
+        words = EdgeWords("move from" if rule.labels else "", rule.labels)
+        super().__init__(f"{rule.name} from {short_pile(start)}", level, words)
+        if rule.labels == "column" and min(start, default=0) < 0:
+            raise UsageError(f"The rule {rule.name} moves grains, so no column can be negative.")
+        most = limits.SUBSET_PILES.most if needs_edges else limits.GAME_STATES
+        if not (found := search(rule, start, most, self.name)):
+            if needs_edges:
+                raise too_many_to_order(f"The game of {self.name}", self.noun)
+            raise LimitError(f"The game of {self.name} is past the limit of {most:,} states.")
+        self._rule_name, self._found = rule.name, found
+        if not rule.has_no_circle:
+            _ = self._depths  # which refuses a circle
+
+    @cached_property
+    def _depths(self) -> list[int]:
+        return depths_of(self._found, self.name)
+
+    @cached_property
+    def _numbers(self) -> list[int]:
+        """The number under which the search knows the state at each place."""
+        falling = sorted(range(self.size), key=self._found.states.__getitem__, reverse=True)
+        return sorted(falling, key=self._depths.__getitem__)
+
+    @cached_property
+    def size(self) -> int:
+        return len(self._found.states)
+
+    def states(self) -> Iterator[State]:
+        return map(self._found.states.__getitem__, self._numbers)
+
+    def states_at(self, places: "Places") -> list[State]:
+        return [self._found.states[self._numbers[place]] for place in places.tolist()]
+
+    def texts_of(self, s: State) -> list[str]:
+        return list(map(str, s))
+
+    def fixed_points(self) -> list[State]:
+        return [self._found.states[n] for n in self._numbers if not self._found.ends(n)]
+
+    def record(self) -> tuple[str, str, int | None, dict[State, list[Move]]]:
+        """The name and the labels of its rule, its level, and the moves of each state in turn."""
+        states, first, targets, labels = self._found
+        moves = list(zip(labels, map(states.__getitem__, targets), strict=True))
+        table = {s: moves[first[n] : first[n + 1]] for n, s in enumerate(states)}
+        return self._rule_name, self.edge_words.noun, self.level, table
+
+    def ranks(self) -> "Numbers":
+        import numpy as np
+
+        return np.array(self._depths)[self._numbers]
+
+    @cached_property
+    def _moves(self) -> "tuple[Numbers, Numbers]":
+        """Each pair of places that moves join, as one number, and the first of those moves."""
+        import numpy as np
+
+        places = np.argsort(self._numbers)
+        sources = np.repeat(places, np.diff(self._found.first_move))
+        pairs = sources * self.size + places[np.array(self._found.targets, np.intp)]
+        return np.unique(pairs, return_index=True)
+
+    def reach(self) -> "Reach":
+        from spmdb.arrays.order.reach import ByMoves
+
+        return ByMoves(self.size, *divmod(self._moves[0], self.size))
+
+    @cached_property
+    def covers(self) -> "Covers":
+        import numpy as np
+
+        found, (pairs, _) = super().covers, self._moves
+        if len(others := np.setdiff1d(pairs, self._pairs(found), assume_unique=True)):
+            upper, lower = map(short_pile, self.states_at(np.array(divmod(others[0], self.size))))
+            notices.warning(
+                "The edges are the covers. They leave out %s for which there is a longer way, "
+                "such as %s -> %s.",
+                *(counted(len(others), "move"), upper, lower),
+            )
+        return found
+
+    def _pairs(self, covers: "Covers") -> "Numbers":
+        pairs: Numbers = covers.sources.astype("int64") * self.size + covers.targets
+        return pairs
+
+    def labels(self) -> list[Hashable]:
+        """For each cover, the label of the first move that the rule has given for it."""
+        covers, (pairs, moves) = self.covers, self._moves
+        first = moves[pairs.searchsorted(self._pairs(covers))]
+        return list(map(self._found.labels.__getitem__, first.tolist()))
+
+    def edges(self) -> Iterator[Cover]:
+        sources, targets = map(self.states_at, self.covers)
+        return zip(sources, self.labels(), targets, strict=True)
+
+    def require_order(self, limit: limits.Limit, what: str) -> None:
+        self.require_edges()

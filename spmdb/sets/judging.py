@@ -1,0 +1,170 @@
+"""What conditions make of the last states of a graph, and the runs of piles that end there."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spmdb.arrays.built_in.table import PileStatistic
+from spmdb.arrays.columns import Numbers, exact_array
+from spmdb.arrays.pieces import Piece, piece_length, window
+from spmdb.arrays.ranges import piece_in_level
+from spmdb.arrays.rim.graph import Graph
+from spmdb.arrays.rim.ranks import Ranking
+from spmdb.arrays.rim.readers import Fate
+from spmdb.errors import SpmError
+from spmdb.progress import report
+from spmdb.sets.conditions import Condition, Formula, Verdict, meeting
+from spmdb.sets.pile_set import PileSet
+from spmdb.sets.runs import Run, Tally
+
+_RANKED_PIECE = 8192
+
+
+def fates_of(term: Formula, columns: Sequence[Numbers], rows: int) -> Numbers:
+    """The `Fate` of each row."""
+    fates = np.full(rows, Fate.IN_DOUBT.value)
+    try:
+        verdicts, slips = term.in_rows(columns, rows)
+    except SpmError:  # the condition itself will raise it, if it concerns a pile
+        return fates
+    fates[(verdicts == Verdict.NO.value) & (slips == 0)] = Fate.OUT.value
+    fates[(verdicts == Verdict.YES.value) & (slips == 0)] = Fate.IN.value
+    return fates
+
+
+class _Outcome(NamedTuple):
+    """What a formula gives in some last states of a graph."""
+
+    states: Numbers
+    values: NDArray[Any]
+    slips: Numbers
+
+
+class Plan(NamedTuple):
+    """A graph for some levels, with all that it reads."""
+
+    graph: Graph
+    levels: range
+    terms: Sequence[Formula]
+    """Those that rule out last states."""
+    conditions: Sequence[Formula] | None
+    """None unless it is exact."""
+    by: Sequence[Formula]
+
+
+class Judge:
+    """What the formulas of a plan make of the last states of its graph."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.graph = plan, plan.graph
+        formulas = *plan.terms, *(plan.conditions or ()), *plan.by
+        self._names_level = any("level" in formula.statistics for formula in formulas)
+        self._judged = lru_cache(maxsize=1)(self._judge)
+        self._ranking: Ranking | None = None
+
+    def _columns(self, formula: Formula, level: int, states: Numbers) -> list[Numbers]:
+        return [
+            np.full(len(states), level) if name == "level" else self.graph.values[name][states]
+            for name in formula.statistics
+        ]
+
+    def _judge(self, levels: range) -> tuple[Numbers, list[_Outcome]]:
+        """The states that are kept, and the outcome of each condition and then of each `by`."""
+        states = np.flatnonzero((self.graph.counts[levels.start : levels.stop] != 0).any(axis=0))
+        for term in self.plan.terms:
+            fates = fates_of(term, self._columns(term, levels[0], states), len(states))
+            states = states[fates != Fate.OUT.value]
+        conditions, outcomes = self.plan.conditions or (), []
+        for formula in (*conditions, *self.plan.by):
+            values, slips = formula.in_rows(self._columns(formula, levels[0], states), len(states))
+            outcomes.append(_Outcome(states, values, slips))
+            if formula in conditions:
+                states = states[values == Verdict.YES.value]
+        return states, outcomes
+
+    def _at(self, level: int) -> tuple[Numbers, list[_Outcome]]:
+        return self._judged(range(level, level + 1) if self._names_level else self.plan.levels)
+
+    def kept(self, level: int) -> "Ranked":
+        return Ranked(self, level, self._at(level)[0])
+
+    def _reached(self, level: int, formula: Formula, outcome: _Outcome) -> _Outcome:
+        """The part of an outcome that piles of a level have. Notices name their slips."""
+        is_reached = self.graph.counts[level, outcome.states] != 0
+        states, values, slips = (each[is_reached] for each in outcome)
+        formula.tell_slips(slips, lambda flags: self._first(level, states[flags]))
+        return _Outcome(states, values, slips)
+
+    def _first(self, level: int, states: Numbers) -> Piece:
+        columns = Ranking(self.graph, states, 1).columns(level, np.zeros(1, int))
+        return piece_in_level(self.graph.model, level, columns)
+
+    def tell(
+        self, level: int, conditions: Sequence[Condition], undecided: list[Counter[int]]
+    ) -> None:
+        """Give the conditions what a scan of a level would have shown them."""
+        told = zip(conditions, undecided, self._at(level)[1], strict=False)
+        for formula, (condition, account, outcome) in zip(
+            self.plan.conditions or (), told, strict=True
+        ):
+            states, verdicts, _ = self._reached(level, formula, outcome)
+            if len(states := states[verdicts > Verdict.YES.value]):
+                account[level] = int(self.graph.counts[level, states].sum())
+                condition.note(account, partial(self._first, level, states))
+
+    def tally(self, level: int) -> Tally:
+        outcomes = self._at(level)[1][-len(self.plan.by) :]
+        reached = list(map(partial(self._reached, level), self.plan.by, outcomes))
+        counts = self.graph.counts[level, reached[0].states]
+        return [outcome.values for outcome in reached], counts.tolist()
+
+    def ranking(self, states: Numbers, stop: int) -> Ranking:
+        ranking = self._ranking
+        if not (ranking and stop <= ranking.stop and np.array_equal(states, ranking.ends)):
+            self._ranking = ranking = None  # so that two are not in memory at once
+            self._ranking = ranking = Ranking(self.graph, states, stop)
+        return ranking
+
+
+class Ranked(Run):
+    """The piles of a level that end in some last states."""
+
+    def __init__(self, judge: Judge, level: int, states: Numbers) -> None:
+        self._judge, self.level, self._states = judge, level, states
+        self.size = int(judge.graph.counts[level, states].sum())
+
+    def at(self, ranks: Numbers) -> Piece:
+        stops = (2**30 - 1, 2**62 - 1, self.size)  # the greatest of each type, so that they last
+        ranking = self._judge.ranking(self._states, next(s for s in stops if s > int(ranks.max())))
+        return piece_in_level(
+            self._judge.graph.model, self.level, ranking.columns(self.level, ranks)
+        )
+
+    def pieces(self, skip: int = 0) -> Iterator[Piece]:
+        model = self._judge.graph.model
+        length = piece_length(model, self.level, _RANKED_PIECE)
+        for start in range(skip, self.size, length):
+            report(f"Finding the piles of {model.title(self.level)}", start, self.size)
+            yield self.at(exact_array(range(start, min(start + length, self.size))))
+
+    def tallies(self, statistics: Sequence[PileStatistic]) -> Iterator[Tally]:
+        if self._judge.plan.by:
+            return iter([self._judge.tally(self.level)])
+        return super().tallies(statistics)
+
+
+class Scanned(Ranked):
+    """So many of a level that a scan lists them sooner. It begins at the first that is wanted."""
+
+    def __init__(self, run: Ranked, whole: PileSet, tests: Sequence[Condition]) -> None:
+        super().__init__(run._judge, run.level, run._states)
+        self._whole, self._tests = whole, tests
+
+    def pieces(self, skip: int = 0) -> Iterator[Piece]:
+        passed = int(self.at(np.array([skip])).ids[0]) - self._whole.model.ids.first_id(self.level)
+        found = (meeting(self._tests, piece).whole() for piece in self._whole.scan(passed))
+        return window(found, 0, self.size - skip)

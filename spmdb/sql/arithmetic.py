@@ -1,0 +1,337 @@
+"""Watching the arithmetic of an expression as it runs.
+
+SQLite drops a remainder, or rounds an integer that overflows, without a word. So a copy of the
+expression is run too, in which each operator is a function that sees its operands. If one has
+slipped, the copy is run once more with that slip put right. It is told only where that changes the
+outcome, so (x % 5 + 5) % 5 and y > 0 AND x * 1.0 / y > 2 need no rule of their own.
+"""
+
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from enum import IntFlag
+from fractions import Fraction
+from math import inf, isfinite
+from typing import NamedTuple
+
+from sqlglot import exp
+
+from spmdb.errors import QueryError
+from spmdb.sql.querier import WATCH, Querier, SqlValue, fits_64_bits
+from spmdb.sql.tree import Node, column_name, function_name, is_literal, text_of
+
+Span = tuple[float, float]
+"""The least and the greatest of some numbers. They are integers unless the numbers are floats."""
+Watch = Callable[..., SqlValue]
+
+
+class Slip(IntFlag):
+    REMAINDER = 1
+    RESIDUE = 2
+    FRACTION = 4
+    ROUNDING = 8
+    ZERO = 16
+    OVERFLOW = 32
+
+
+ADVICE = {
+    Slip.REMAINDER: "SQL divides integers and drops the remainder. For a ratio, write x * 1.0 / y, "
+    "and to round down on purpose, floor(x * 1.0 / y).",
+    Slip.RESIDUE: "the remainder of a negative number is negative, as -1 % 5 is -1. For the "
+    "residue 4, write (x % 5 + 5) % 5.",
+    Slip.FRACTION: "% drops the fractions of its operands first. Write mod(x, y).",
+    Slip.ROUNDING: "pow or mod rounds an integer, since both work on floats. Use * and %.",
+    Slip.ZERO: "a division by 0 gives NULL, which is neither small nor large. Test the divisor "
+    "first.",
+    Slip.OVERFLOW: "an integer overflows 64 bits, and SQLite rounds or cuts it. Use a Python "
+    "function, whose integers are exact.",
+}
+
+_SYMBOLS = {
+    exp.Add: "+",
+    exp.Sub: "-",
+    exp.Mul: "*",
+    exp.Div: "/",
+    exp.Mod: "%",
+    exp.BitwiseAnd: "&",
+    exp.BitwiseOr: "|",
+    exp.BitwiseLeftShift: "<<",
+    exp.BitwiseRightShift: ">>",
+}
+_FUNCTIONS = {"mod": "mod", "pow": "pow", "power": "pow"}
+_EXACT = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+_ON_NATURALS = {"/": operator.floordiv, "%": operator.mod, "&": operator.and_}
+_BY_SIGN = {"/": Slip.REMAINDER, "%": Slip.RESIDUE}
+"""The only slip of each on two integers, if the second is positive."""
+_ON_INTEGERS = ("%", "&", "|", "<<", ">>", "cast")
+_LONGEST_SITE = 100  # a function may have 127 arguments
+
+
+class _Site(NamedTuple):
+    """Operators that follow one another from left to right. Nested calls would soon be too deep."""
+
+    symbols: list[str]
+    operands: list[Node]
+    expects_null: bool
+    is_recursive: bool
+    """If so it is never put right, for the recursion might then not end."""
+
+
+class _Surroundings(NamedTuple):
+    place: Node
+    """The column that tells the piles apart, or NULL in a subquery, which it would slow down."""
+    expects_null: bool = False
+    is_recursive: bool = False
+
+
+class WatchedCopy:
+    """The copy of an expression. `place` is the column that numbers the rows from 0."""
+
+    def __init__(self, expression: Node, place: str) -> None:
+        self.sites: list[_Site] = []
+        self._place = exp.column(place, quoted=True)
+        holder = exp.Paren(this=expression.copy())
+        for term in list(_terms(holder)):
+            known, spot = len(self.sites), term.replace(exp.Null())
+            watched = self._watched(term, _Surroundings(self._place))
+            spot.replace(_call(-1, self._place, watched) if self.sites[known:] else watched)
+        self.text = text_of(holder) if self.sites else ""
+
+    def _watched(self, node: Node, around: _Surroundings) -> Node:
+        """The node, with a call in the place of each operator."""
+        symbols, operands = _operators_at(node)
+        if symbols:
+            watched = [self._watched(operand, around) for operand in operands]
+            self.sites.append(_Site(symbols, watched, *around[1:]))
+            call = _call(len(self.sites) - 1, around.place, *watched)
+            if symbols != ["cast"]:
+                return call
+            node.set("this", call)
+            return node
+        if isinstance(node, exp.Select | exp.Values | exp.With):
+            is_recursive = around.is_recursive or isinstance(node, exp.With)
+            around = around._replace(place=exp.Null(), is_recursive=is_recursive)
+        elif isinstance(node, exp.Is) or function_name(node) in ("coalesce", "ifnull"):
+            around = around._replace(expects_null=True)
+        for child in list(node.iter_expressions()):
+            spot = child.replace(exp.Null())
+            spot.replace(self._watched(child, around))
+        return node
+
+    def can_slip(self, spans: Mapping[str, Span], wanted: Slip) -> bool:
+        """False if the values of some columns leave no room for these, so no copy need run."""
+        results: list[Span] = []  # of the sites, each of which comes after those inside it
+        for site in self.sites:
+            result, *others = (_span(operand, spans, results) for operand in site.operands)
+            for symbol, other in zip(site.symbols, others or [None], strict=True):
+                result = result and other and _span_of_result(symbol, result, other, wanted)
+            if not result:
+                return True
+            results.append(result)
+        return False
+
+    def slips(
+        self,
+        querier: Querier,
+        run: Callable[[Watch], list[SqlValue]],
+        values: Sequence[SqlValue] | None,
+        outcome: Callable[[SqlValue], object],
+        wanted: Slip,
+    ) -> dict[int, int]:
+        """The `wanted` slips that change the `outcome` of each row, or by 0 make it NULL.
+
+        `run` runs the copy, and must get SQLite's own `values`, or else QueryError is raised. Give
+        None if they are random: then every slip counts.
+        """
+        seen = _Watcher(self.sites, querier, None)
+        if run(seen) != values and values is not None:
+            raise QueryError("The copy of the expression gives other values.")
+        found: dict[int, int] = {}
+        for slip in wanted:
+            if not (rows := seen.rows.get(slip)):
+                continue
+            if values is not None:
+                with suppress(QueryError):  # a function takes no fraction, say
+                    right = _Watcher(self.sites, querier, slip)
+                    pairs = enumerate(zip(values, run(right), strict=True))
+                    changed = {row for row, (a, b) in pairs if outcome(a) != outcome(b)}
+                    lost = {row for row in rows if values[row] is None and slip is Slip.ZERO}
+                    rows = changed | right.doubtful | lost
+            found |= {row: found.get(row, 0) | slip for row in rows}
+        return found
+
+
+def _terms(node: Node) -> Iterator[Node]:
+    """What AND, OR and NOT join."""
+    unseen = [node]
+    while unseen:
+        if isinstance(node := unseen.pop(), exp.And | exp.Or | exp.Not | exp.Paren):
+            unseen += node.iter_expressions()
+        else:
+            yield node
+
+
+def _call(site: int, place: Node, *operands: Node) -> Node:
+    return exp.Anonymous(
+        this=WATCH, expressions=[exp.Literal.number(site), place.copy(), *operands]
+    )
+
+
+def _operators_at(node: Node) -> tuple[list[str], list[Node]]:
+    """The symbols of a site that ends in this node, if there is one, and its operands."""
+    if function_name(node) in _FUNCTIONS:
+        return [_FUNCTIONS[function_name(node)]], list(node.expressions)
+    if isinstance(node, exp.Cast) and "INT" in node.to.sql():
+        return ["cast"], [node.this]
+    if isinstance(node, exp.Neg) and not is_literal(node):
+        return ["-"], [exp.Literal.number(0), node.this]
+    symbols, operands = list[str](), []
+    while type(node) in _SYMBOLS and len(symbols) < _LONGEST_SITE:
+        symbols.append(_SYMBOLS[type(node)])
+        operands.append(node.expression)
+        node = node.this
+    return symbols[::-1], [node, *reversed(operands)]
+
+
+def _span(node: Node, spans: Mapping[str, Span], results: list[Span]) -> Span | None:
+    while isinstance(node, exp.Paren):
+        node = node.this
+    if function_name(node) == WATCH:
+        return results[int(node.expressions[0].name)]
+    if isinstance(node, exp.Literal) and node.is_number:
+        return _number(node.name), _number(node.name)
+    # In a subquery a name may mean something else.
+    return None if node.find_ancestor(exp.Select) else spans.get(column_name(node))
+
+
+def _span_of_result(symbol: str, left: Span, right: Span, wanted: Slip) -> Span | None:
+    """The span of what an operator gives, or None if it may slip in a way that is `wanted`."""
+    are_integers = {*map(type, left + right)} == {int}
+    if symbol in _EXACT or (symbol == "/" and not are_integers and right[0] > 0):
+        corners = [_EXACT.get(symbol, operator.truediv)(a, b) for a in left for b in right]
+        return (min(corners), max(corners)) if all(map(fits_64_bits, corners)) else None
+    if symbol in ("%", "&") and are_integers and left[0] >= 0 and right[0] > 0:
+        return 0, right[1]
+    if are_integers and right[0] > 0 and symbol in _BY_SIGN and _BY_SIGN[symbol] not in wanted:
+        return min(left[0], 0), max(left[1], 0)
+    return None
+
+
+class _Watcher:
+    """The function that one run of the copy calls. It puts one kind of slip right, or none."""
+
+    def __init__(self, sites: list[_Site], querier: Querier, put_right: Slip | None) -> None:
+        self._sites, self._operate, self._put_right = sites, querier.operate, put_right
+        self.rows: dict[Slip, set[int]] = {}
+        """Where each kind has happened."""
+        self.doubtful: set[int] = set()
+        """The rows for which a subquery has no right value."""
+        self._unknown: set[int | None] = set()
+        """The rows whose term in hand has no right value. None stands for a subquery's row."""
+        self._in_a_subquery: set[Slip] = set()
+        self._rounded: set[SqlValue] = set()
+        """The huge floats that stand for other integers. They compare well, but have no residue."""
+
+    def __call__(
+        self, number: int, row: int | None, value: SqlValue, *others: SqlValue
+    ) -> SqlValue:
+        if number < 0:
+            return self._term(row or 0, value)
+        site = self._sites[number]
+        for symbol, other in zip(site.symbols, others or [0], strict=True):
+            is_plain = type(value) is type(other) is int and symbol in _EXACT
+            if is_plain and fits_64_bits(exact := _EXACT[symbol](value, other)):
+                value = exact
+                continue
+            result = self._result(symbol, value, other)
+            if value is not None and other is not None:
+                a, b = _number(value), _number(other)
+                slip, meant = _slip_of(symbol, a, b, result)
+                if symbol == "mod" and {a, b} & self._rounded:
+                    slip, meant = Slip.OVERFLOW, None
+                elif _is_huge(result) and (
+                    {a, b} & self._rounded or _exact(symbol, a, b) != result
+                ):
+                    self._rounded.add(result)
+                if slip and not (slip is Slip.ZERO and site.expects_null):
+                    result = self._slipped(slip, row, result, None if site.is_recursive else meant)
+            value = result
+        return value
+
+    def _result(self, symbol: str, a: SqlValue, b: SqlValue) -> SqlValue:
+        """What SQLite gives. It is asked, but for the cases in which Python surely agrees."""
+        if type(a) is int and type(b) is int and a >= 0 and b > 0 and symbol in _ON_NATURALS:
+            return int(_ON_NATURALS[symbol](a, b))
+        if type(a) is float and type(b) is int and 0 <= a < 2**53 and b > 0 and symbol == "%":
+            return float(int(a) % b)
+        return a if symbol == "cast" else self._operate(symbol, a, b)
+
+    def _slipped(self, slip: Slip, row: int | None, result: SqlValue, meant: SqlValue) -> SqlValue:
+        if row is None:
+            self._in_a_subquery.add(slip)
+        else:
+            self.rows.setdefault(slip, set()).add(row)
+        # A ratio that was put right must not lose its fraction again, as in x / 2 % 2.
+        is_of_a_ratio = slip is Slip.FRACTION and row in self.rows.get(Slip.REMAINDER, ())
+        if self._put_right is not slip and not (
+            self._put_right is Slip.REMAINDER and is_of_a_ratio
+        ):
+            return result
+        if meant is None:
+            self._unknown.add(row)
+        return result if meant is None else meant
+
+    def _term(self, row: int, value: SqlValue) -> SqlValue:
+        """The value of a term, or NULL if it has no right one: AND and OR may do without."""
+        while self._in_a_subquery:
+            self.rows.setdefault(self._in_a_subquery.pop(), set()).add(row)
+        if None in self._unknown:  # it may be run for this row only, and serve all the others
+            self.doubtful.add(row)
+        is_unknown = row in self._unknown
+        self._unknown.difference_update((row, None))
+        return None if is_unknown else value
+
+
+def _number(value: float | str | bytes) -> float:
+    """A number as it is, and a text as the number that it spells, however long."""
+    if isinstance(value, int | float):
+        return value
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(value)
+    return 0
+
+
+def _is_huge(value: SqlValue) -> bool:
+    """Whether it is a float so great that it may lack the last digits of an integer."""
+    return isinstance(value, float) and 2**53 <= abs(value) < inf
+
+
+def _exact(symbol: str, a: float, b: float) -> Fraction | None:
+    """What mathematics gives for a result that `_is_huge`, if that is rational."""
+    if symbol == "pow":
+        return Fraction(a) ** int(b) if b % 1 == 0 and abs(b) < 1024 else None
+    is_rational = symbol in (*_EXACT, "/") and isfinite(a) and isfinite(b)
+    return _EXACT.get(symbol, operator.truediv)(Fraction(a), Fraction(b)) if is_rational else None
+
+
+def _slip_of(symbol: str, a: float, b: float, result: SqlValue) -> tuple[Slip | None, SqlValue]:
+    """How SQLite's result differs from that of mathematics, and the latter if SQL can hold it."""
+    are_integers = isinstance(a, int) and isinstance(b, int)
+    if symbol in _ON_INTEGERS and not (fits_64_bits(a) and fits_64_bits(b)):
+        return Slip.OVERFLOW, None
+    if symbol in ("/", "%", "mod") and b == 0:
+        return Slip.ZERO, None
+    if symbol in (*_EXACT, "/") and are_integers and isinstance(result, float):
+        return Slip.OVERFLOW, None
+    if symbol == "<<" and b >= 0 and result != int(a) << min(int(b), 64):
+        return Slip.OVERFLOW, None
+    if symbol == "/" and are_integers and a % b:
+        return Slip.REMAINDER, a / b
+    if symbol in ("%", "mod") and result != a % b:
+        if symbol == "%" and (a % 1 or b % 1):
+            return Slip.FRACTION, a % b
+        return Slip.RESIDUE if a < 0 or b < 0 else Slip.ROUNDING, a % b
+    if symbol == "pow" and are_integers and 0 <= b < 64 and fits_64_bits(a**b) and result != a**b:
+        return Slip.ROUNDING, a**b
+    return None, None

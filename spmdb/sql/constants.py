@@ -1,0 +1,251 @@
+"""The levels, ids and piles that some SQL names. It finds no row for one that is not stored."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from sqlglot import exp
+
+from spmdb.errors import NotationError, NotInModelError, SpmError
+from spmdb.files import command_on
+from spmdb.model import piles
+from spmdb.objects.pile import Pile
+from spmdb.sql.kinds import ID_COLUMNS, LOOKS_LIKE_A_PILE, PILE, Kinds
+from spmdb.sql.querier import Parameters, SqlValue
+from spmdb.sql.scope import Scope
+from spmdb.sql.tree import (
+    Node,
+    Tree,
+    column_name,
+    function_name,
+    is_in_a_subquery,
+    is_parameter,
+    text_of,
+)
+from spmdb.wording import ACROSS_LEVELS, levels_text
+
+_NEAREST_MATCH = {">": 1, "<": -1}
+"""How far from its bound the first number is that a strict comparison admits."""
+_ON_TWO_PILES = ("spm_reaches", "spm_compare", "spm_mobius", "spm_inf", "spm_sup")
+_UPPER_ENDS = ("source", "source_pile", "parent", "parent_pile")
+_LOWER_ENDS = ("target", "target_pile", "child", "child_pile")
+
+
+class Constants:
+    """The doubts about the constants of a tree.
+
+    `tables` are those of the lattice that it reads. An expression is tried on some `levels`, and
+    only its subqueries read the file. A query has none.
+    """
+
+    def __init__(
+        self,
+        scope: Scope,
+        kinds: Kinds,
+        tables: set[str],
+        parameters: Parameters = (),
+        levels: range | None = None,
+    ) -> None:
+        self._scope, self._tree, self._kinds, self._tables = scope, kinds.tree, kinds, tables
+        self._model, self._levels = scope.finder.model, levels
+        self._parameters = dict(_bound(kinds.tree, parameters))
+        self._named_levels: set[int] = set()
+        """Those that its piles are said to be in."""
+        self._bounds: set[tuple[str, str, int]] = set()
+        """The table, the first sign of the relation, and the nearest level that it admits."""
+
+    def doubts(self) -> Iterator[str]:
+        for subject, relation, other in self._tree.comparisons:
+            if column_name(subject) in ("level", *ID_COLUMNS):
+                yield from self._of_number(subject, relation, other)
+            elif relation in ("=", "!=") and self._kinds.of(subject) is PILE:
+                yield from self._of_pile(subject, other)
+        for node in self._tree.nodes:
+            if isinstance(node, exp.Like) and self._kinds.of(node.this) is PILE:
+                if ", " in (pattern := str(self._value(node.expression))):
+                    yield f"Piles are stored without spaces, so write '{pattern.replace(' ', '')}'."
+            elif function_name(node) in _ON_TWO_PILES:
+                yield from self._of_call(node)
+        yield from self._of_own_lists()
+        yield from self._of_top_level()
+
+    def _value(self, node: Node) -> SqlValue:
+        """What a node stands for, or None unless it is constant. `level` is the highest tried."""
+        if (text := _constant_text(node, "level" if self._levels else None)) is not None:
+            top = self._levels[-1] if self._levels else None
+            with suppress(SpmError):
+                return self._scope.querier().evaluate(text, self._parameters | {"level": top})
+        return None
+
+    def _pile(self, value: SqlValue) -> Pile | None:
+        with suppress(SpmError):
+            return None if value in (None, "") else Pile(str(value), self._model.name)
+        return None
+
+    def _reads_the_file(self, node: Node) -> bool:
+        return bool(self._tables) and (self._levels is None or is_in_a_subquery(node))
+
+    def _of_number(self, column: Node, relation: str, other: Node) -> Iterator[str]:
+        value, name = str(self._value(other)), column_name(column)
+        if is_parameter(other) and name != "level" and LOOKS_LIKE_A_PILE.fullmatch(value):
+            yield f"The column {name} holds ids, not piles. For the id of a pile, write spm_id."
+        if not (number := re.fullmatch(r"([0-9]{1,30})(\.0)?", value)) or relation == "!=":
+            return
+        named = int(number[1]) + _NEAREST_MATCH.get(relation, 0)
+        if name == "level":
+            self._bounds.add((column.table.lower(), relation[0], named))
+            if (
+                relation == "="
+                or {(column.table.lower(), sign, named) for sign in "<>"} <= self._bounds
+            ):
+                self._named_levels.add(named)
+            yield from self._if_not_stored(column, f"Level {named}", named)
+        elif relation == "=":
+            with suppress(SpmError):
+                level = self._model.ids.level_of(named)
+                subject = f"The id {named} is in level {level}, which"
+                yield from self._if_not_stored(column, subject, level)
+
+    def _of_pile(self, subject: Node, other: Node) -> Iterator[str]:
+        """The doubts about a value that is compared with piles."""
+        is_searched_for = isinstance(other.parent, exp.In) and other is other.parent.this
+        if (value := self._value(other)) in (None, "") or (is_searched_for and other.is_number):
+            return
+        try:
+            pile = Pile(str(value), self._model.name)
+        except (NotationError, NotInModelError) as error:
+            yield f"{error} No row has it."
+            return
+        except SpmError:
+            return
+        is_column = isinstance(subject, exp.Column)
+        if value != (spelled := piles.text(pile.columns, pile.infinite and not is_column)):
+            typed = f"'{value}'" if isinstance(value, str) else value
+            why = "without their infinite column" if pile.infinite else "in one spelling"
+            yield f"No row has {typed!s:.60}, as piles are stored {why}. Write '{spelled}'."
+        if is_column:
+            yield from self._of_height(subject, pile)
+
+    def _of_call(self, call: Node) -> Iterator[str]:
+        given = [self._pile(self._value(argument)) for argument in call.expressions]
+        if None in given and function_name(call) in ("spm_reaches", "spm_compare"):
+            # A stored level can be held against a higher pile, but none is reached from that.
+            suspects = given[: function_name(call) == "spm_reaches"] if self._bounds else given
+            for pile in suspects:
+                yield from () if pile is None else self._of_height(call, pile)
+        named = {pile.level for pile in given if pile is not None and not pile.infinite}
+        if self._model.is_default:
+            return
+        if not named:
+            yield from self._of_two_tables(call)
+            return
+        others = [] if None not in given else sorted(self._named_levels) or self._levels
+        if others is None or len(others) > 1 or len(named.union(others)) > 1:
+            of_others = "any level" if others is None else levels_text(others)
+            met = f", and piles of {of_others}" if None in given else ""
+            told = levels_text(sorted(named))
+            yield f"{function_name(call)} gets a pile of {told}{met}. {ACROSS_LEVELS}"
+
+    def _of_two_tables(self, call: Node) -> Iterator[str]:
+        """The doubt about the piles of tables that are each held to levels of their own."""
+        tables = {each.table.lower() for each in call.expressions if column_name(each)}
+        held = [{n for of, sign, n in self._bounds if (of, sign) == (t, "=")} for t in tables]
+        if len(held) > 1 and all(held) and not set.intersection(*held):
+            told = levels_text(sorted(set().union(*held)))
+            yield f"{function_name(call)} gets piles of {told}. {ACROSS_LEVELS}"
+
+    def _of_own_lists(self) -> Iterator[str]:
+        """The doubts about piles that come unconverted, as in WITH mine(p) AS (VALUES ...)."""
+        nodes = self._tree.nodes
+        column = next((node for node in nodes if column_name(node).endswith("pile")), None)
+        if column is None or any(function_name(n).startswith(("spm_", "json")) for n in nodes):
+            return
+        for node in nodes:
+            is_constant = is_parameter(node) or (isinstance(node, exp.Literal) and node.is_string)
+            is_listed = is_constant and node.find_ancestor(exp.Values, exp.CTE, exp.Union)
+            if is_listed and LOOKS_LIKE_A_PILE.fullmatch(str(self._value(node))):
+                yield from self._of_pile(column, node)
+
+    def _of_top_level(self) -> Iterator[str]:
+        """The doubt about following an edge out of the top level, into one that is not there."""
+        tried = self._levels[-1:] if self._levels else self._named_levels
+        if not (self._tables and self._scope.file and tried and self._follows_an_edge_out()):
+            return
+        file = self._scope.file()
+        if (top := len(file.levels()) - 1) in tried:
+            yield (
+                f"Level {top + 1} is not stored, so SQL finds no children and no links for the "
+                f"piles of level {top}. Run {command_on(file.file, f'grow --to {top + 1}')}, or "
+                f"stop at level {top - 1}."
+            )
+
+    def _follows_an_edge_out(self) -> bool:
+        """Whether it looks for tree edges or links by their upper end."""
+        compared = self._tree.comparisons
+        ends = {column_name(each.subject) for each in compared} & set(_UPPER_ENDS)
+        of_the_pile = {
+            column_name(subject)
+            for subject, _, other in compared
+            if column_name(other) in ("id", "pile") and other.table.lower() in ("", "nodes")
+        }
+        if self._levels and of_the_pile & set(_LOWER_ENDS) and not of_the_pile & ends:
+            return False  # it looks back from the pile that is tried
+        if ends & {"parent", "parent_pile"}:
+            return True
+        return bool(ends) and "fall_kinds" not in self._tables and not self._leaves_links_out()
+
+    def _leaves_links_out(self) -> bool:
+        """Whether some term of an AND, which names only `label`, is false of a link."""
+        link = {"label": 1 if "infinite_edges" in self._tables else 0}
+        for term in (node for node in self._tree.nodes if column_name(node) == "label"):
+            while term.parent and not _must_hold(term):
+                term = term.parent
+            if text := _constant_text(term, "label"):
+                with suppress(SpmError):
+                    if self._scope.querier().evaluate(f"NOT {text}", self._parameters | link):
+                        return True
+        return False
+
+    def _of_height(self, node: Node, pile: Pile) -> Iterator[str]:
+        subject = f"{pile!s:.60} is in level {pile.level}, which"
+        return self._if_not_stored(node, subject, pile.level)
+
+    def _if_not_stored(self, node: Node, subject: str, level: int) -> Iterator[str]:
+        if not (self._scope.file and self._reads_the_file(node)) or self._scope.file().holds(level):
+            return
+        path, top = self._scope.file().file, len(self._scope.file().levels()) - 1
+        yield (
+            f"{subject} is not stored: SQL sees only what {path} holds, which is "
+            f"{f'levels 0 to {top}' if top >= 0 else 'no level'}. "
+            f"Run {command_on(path, f'grow --to {level}')}, or use a command that computes its "
+            "answer, such as `count`, `list` or `show`."
+        )
+
+
+def _bound(tree: Tree, parameters: Any) -> Iterator[tuple[str, object]]:
+    for place, key in enumerate(tree.parameters):
+        with suppress(LookupError, TypeError):
+            yield f"p{place}", parameters[key]
+
+
+def _must_hold(node: Node) -> bool:
+    """Whether it is a WHERE, a HAVING or an ON, or a term of the top AND of one."""
+    while isinstance(node.parent, exp.And | exp.Paren):
+        node = node.parent
+    return isinstance(node.parent, exp.Where | exp.Having | exp.Join)
+
+
+def _constant_text(node: Node, known: str | None) -> str | None:
+    """The SQL of a node that reads no row and calls no function of the user's, or else None.
+
+    A column that is `known` becomes a parameter of its name.
+    """
+    for part in node.find_all(exp.Column, exp.Anonymous, exp.Table, exp.Star):
+        is_known = is_parameter(part) or column_name(part) == known
+        if not (is_known or function_name(part).startswith(("spm_", "json"))):
+            return None
+    if known:
+        parameter = exp.Placeholder(this=known)
+        node = node.transform(lambda part: parameter.copy() if column_name(part) else part)
+    return f"({text_of(node)})"

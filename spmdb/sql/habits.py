@@ -1,0 +1,74 @@
+"""What people type from Python, pandas, SageMath or print, with the spelling that SQL takes."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from spmdb.errors import SpmError
+from spmdb.sql.words import words_and_gaps
+
+_CALLED = r"(?:\bpile\.{0}\(|\b{0}\s*\(\s*pile\s*\))"
+"""A method of the pile, or a function of it alone."""
+
+# A pattern is looked for only once the text has been refused, and with its quoted texts emptied.
+_SPELLINGS = {
+    r"""\A\s*(''|"[^"]*[^\w"][^"]*"|[‘“].*[’”])\s*\Z""": (
+        "The quotes around it have reached spmdb. Type it within one pair of straight double "
+        "quotes, which every shell takes off."
+    ),
+    r"\S\s*[‘“].*[’”]": "Write a text in straight quotes, as in '[4,2,1]'.",
+    r"\^|\*\*|[²³]": "For a power, write pow(x, 2) or x * x.",
+    r"//": "Write /, which divides integers and drops the remainder.",
+    r"&&|∧": "Write AND.",
+    r"∨": "Write OR.",  # noqa: RUF001
+    r"(?<![\w)=])!(?!=)|¬": "Write NOT.",
+    r"[≤⩽]|=<": "Write <=.",
+    r"[≥⩾]|=>": "Write >=.",
+    r"≠|!==|/=|=!": "Write !=.",
+    r"===|≡": "Write =.",
+    r"[−–]": "Write the minus as -.",
+    r"[×·⋅]": "Write * for a product.",
+    r"÷": "Write /.",
+    r"[\w)]\s+mod\s+\w": "For a remainder, write x % 2.",
+    r"\bin\s*[\[{]|∈": "Write a list in round brackets: IN (3, 4).",
+    r"\bin\s+range\b": "Write BETWEEN 3 AND 5, which includes both ends.",
+    r"\bif\b.*\belse\b": "Write iif(condition, this, that).",
+    r"\bfor\b.*\bin\b": "For each part in turn, write SELECT ... value ... FROM json_each(pile).",
+    r"(?<!\|)\|\s*\w[^|]*\|(?!\|)\s*(?:[<>=!]|\Z)": "For an absolute value, write abs(x).",
+    r"\bint\s*\(": "To round down, write floor(x).",
+    r"\.isin\s*\(": "Write x IN (3, 4).",
+    r"\b(math|np|numpy)\.": "Write a function with no module, as in sqrt(x).",
+    r"\b(p|s|df|pile)\.\w+\b(?!\s*\()(?!.*\bfrom\b)": "Write a statistic by its name alone.",
+    r"(?<![\w.])[0-9]+[a-z]{2}": "Write * for a product.",
+    r"\bnone\b": "Write IS NULL, or IS NOT NULL.",
+    r"(?<!\bfor )\b\w+\s+in\s+pile\b|\bpile\.count\(": (
+        "To count the parts that equal 3, write multiplicity_3."
+    ),
+    r"\bpile\s*\[\s*-\s*1\s*\]|" + _CALLED.format("min"): "The last part is smallest.",
+    r"\bpile\s*\[\s*[^-\s]|\bpart_0\b": "The parts are part_1, part_2 and so on.",
+    r"\bpile\s*[=!]=?\s*\(\s*\d": "A pile is a text. Write it in quotes, as in '[4,2,1]'.",
+    r"\b(len|length|num_parts)\b(?!\s*\()|\blen\s*\(|\bpile\.length\(": (
+        "The number of parts is width."
+    ),
+    r"\b(max_part|largest)\b|" + _CALLED.format("max"): "The greatest part is height.",
+    r"\bmin_part\b": "The last part is smallest.",
+    _CALLED.format("(?:sum|size)"): "The sum of the parts is level.",
+}
+
+
+def advice_on(text: str) -> list[str]:
+    """The spelling that works, for each foreign one in a text."""
+    spelled = {"text": "''", "gap": " "}
+    bare = "".join(spelled.get(kind, word) for kind, word in words_and_gaps(text)).lower()
+    found = (advice for habit, advice in _SPELLINGS.items() if re.search(habit, bare))
+    return list(dict.fromkeys(found))
+
+
+@contextmanager
+def teaching(text: str, *refusals: type[SpmError]) -> Iterator[None]:
+    """Add the `advice_on` a text to these errors."""
+    try:
+        yield
+    except refusals as error:
+        error.args = ("\n".join([str(error), *advice_on(text)]),)
+        raise

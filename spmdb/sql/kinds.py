@@ -1,0 +1,292 @@
+"""Each node of a tree has a kind. An operator that gets a kind it is not meant for is a doubt."""
+
+import re
+from collections.abc import Callable, Collection, Iterator
+from enum import Enum
+
+from sqlglot import exp
+
+from spmdb.errors import SpmError
+from spmdb.sql.scope import Finder
+from spmdb.sql.tree import RANKS, RELATIONS, Node, Tree, column_name, function_name, is_literal
+
+
+class Kind(Enum):
+    TRUTH = "truth values"
+    NUMBER = "numbers"
+    TEXT = "texts"
+    PILE = "piles"
+
+
+TRUTH, NUMBER, TEXT, PILE = Kind
+
+ID_COLUMNS = ("id", "source", "target", "parent", "child", "node")
+COLUMNS = {
+    **dict.fromkeys((*ID_COLUMNS, "level", "height", "width", "stairs", "falls", "label"), NUMBER),
+    **dict.fromkeys(("n_tag", "x_tag", "first_id", "node_count", "edge_count"), NUMBER),
+    **dict.fromkeys(("pile", "source_pile", "target_pile", "parent_pile", "child_pile"), PILE),
+}
+"""Those of the file's own tables and views."""
+LOOKS_LIKE_A_PILE = re.compile(r"\s*([\[({][\d\s,]*[\])}]|\d+(\s*[,+]\s*\d+)+)\s*")
+
+_FUNCTIONS = {
+    name: kind
+    for kind, names in {
+        TRUTH: "spm_reaches spm_is_pile",
+        NUMBER: "spm_id spm_column spm_shot spm_mobius abs avg ceil count exp floor instr "
+        "json_array_length length ln log log10 log2 mod pow power round sign sqrt sum total",
+        TEXT: "spm_compare concat format group_concat lower ltrim printf replace rtrim substr "
+        "substring trim typeof upper",
+        PILE: "spm_inf spm_sup spm_pile spm_conjugate spm_from_id",
+    }.items()
+    for name in names.split()
+}
+_TRUTHS = (
+    *RELATIONS,
+    *(exp.And, exp.Or, exp.Not, exp.In, exp.Between, exp.Exists, exp.Boolean),
+    *(exp.Is, exp.NullSafeEQ, exp.NullSafeNEQ, exp.Like, exp.Glob, exp.RegexpLike),
+)
+_WORDS_OF_COMPARE = ("above", "below", "equal", "incomparable")
+
+_USES: dict[type, str] = {
+    **dict.fromkeys(RANKS, "+"),
+    exp.BitwiseAnd: "&",
+    exp.BitwiseOr: "|",
+    exp.BitwiseNot: "~",
+    exp.DPipe: "||",
+    **dict.fromkeys((exp.And, exp.Or, exp.Not, exp.Where, exp.Having, exp.If), "AND"),
+    **dict.fromkeys((exp.LT, exp.LTE, exp.GT, exp.GTE, exp.Between, exp.Ordered), "<"),
+    **dict.fromkeys((exp.Like, exp.Glob, exp.RegexpLike), "like"),
+}
+"""For each operator, the one that stands for it in `_UNFIT`. A function stands for itself."""
+
+_ORDER = (
+    "SQL orders piles as texts, so that [9] comes after [10]. For a >= b in the lattice, write "
+    "spm_reaches(a, b). To sort them, use id, and for the greatest part, height."
+)
+_SEARCH = (
+    "A pile is a text, in which the 3 of 13 is found too. To ask for its parts, write "
+    "multiplicity_3 > 0, part_2 or smallest, or in a query spm_stat(pile, 'multiplicity_3')."
+)
+_SUM = "A pile is a text, which counts as 0 in arithmetic. The sum of its parts is level."
+_UNFIT = {
+    ("&", TRUTH): "In SQL, & works on bits, and comes before a comparison. Write AND.",
+    ("|", TRUTH): "In SQL, | works on bits, and comes before a comparison. Write OR, or IN (3, 4).",
+    ("~", TRUTH): "In SQL, ~ works on bits, and is true of both 0 and 1. Write NOT.",
+    ("||", TRUTH): "In SQL, || joins texts. Write OR, or IN (3, 4).",
+    ("AND", TEXT): "A text is taken as a truth value, and a word is false. Compare it.",
+    ("AND", PILE): "A pile is a text, and always false as a truth value. Write width > 0.",
+    ("length", PILE): "length counts the characters of a pile. Its number of parts is width.",
+    **dict.fromkeys(((use, PILE) for use in ("<", "max", "min")), _ORDER),
+    **dict.fromkeys(((use, PILE) for use in ("like", "instr", "substr", "substring")), _SEARCH),
+    **dict.fromkeys(((use, PILE) for use in ("+", "sum", "avg", "total", "abs")), _SUM),
+    **dict.fromkeys(
+        ((use, PILE) for use in ("round", "floor", "ceil", "sqrt", "pow", "mod")), _SUM
+    ),
+}
+_DOUBTED_USES = {use for use, _ in _UNFIT}
+_CHAIN = (
+    "SQL reads a < b < c as (a < b) < c. Write a < b AND b < c, with AND, OR and NOT between "
+    "comparisons. Or put one of them in brackets."
+)
+_FIRST_PARTS = {
+    operator: re.compile(rf"{opening}([0-9]+, ?)*([%*]|[0-9]*\\?\]|(?<=,))")
+    for operator, opening in ((exp.Like, r"\["), (exp.Glob, r"\[\[\]"), (exp.RegexpLike, r"\^\\\["))
+}
+"""The patterns that cannot match in the middle of a part."""
+
+
+def kind_of_statistic(finder: Finder, name: str) -> Kind | None:
+    """The kind of a statistic's values, or None if there is no such statistic."""
+    try:
+        statistic = finder.find(name, [])
+        if getattr(statistic, "is_property", False):
+            return TRUTH
+        return TEXT if statistic.kind is str else NUMBER
+    except SpmError:
+        return None
+
+
+class Kinds:
+    """The kinds in a tree. `of_statistic` gives that of a name which is not in `COLUMNS`."""
+
+    def __init__(
+        self, tree: Tree, of_statistic: Callable[[str], Kind | None], typed: Collection[str] = ()
+    ) -> None:
+        """The `typed` names are integer columns too, for which SQLite reads '3' as 3."""
+        self.tree, self._of_statistic, self._typed = tree, of_statistic, {*COLUMNS, *typed}
+
+    def of(self, node: Node) -> Kind | None:
+        """The kind of a node, or None if that cannot be told."""
+        node = self.tree.origin(node)
+        if choices := _choices(node):
+            first, *others = (self.of(choice) for choice in choices)
+            return NUMBER if first is TRUTH and NUMBER in others else first
+        if name := column_name(node):
+            return COLUMNS.get(name) or self._of_statistic(name)
+        if function_name(node) == "spm_stat" and node.expressions[-1:]:
+            name = node.expressions[-1].name
+            return COLUMNS.get(name) or self._of_statistic(name)
+        if isinstance(node, exp.Literal):
+            return TEXT if node.is_string else NUMBER
+        if isinstance(node, (*RANKS, exp.Neg, exp.JSONExtract)):
+            return TEXT if isinstance(node, exp.DPipe | exp.JSONExtract) else NUMBER
+        return TRUTH if isinstance(node, _TRUTHS) else _FUNCTIONS.get(function_name(node))
+
+    def chain(self) -> str | None:
+        """What to say if two comparisons stand in a row, which nobody means."""
+        for node in self.tree.nodes:
+            if type(node) in RELATIONS and type(node.parent) in RELATIONS:
+                middle = node.expression if node is node.parent.this else node.this
+                return _UNFIT.get((_USES.get(type(middle), ""), TRUTH), _CHAIN)
+        return None
+
+    def doubts(self) -> Iterator[str]:
+        """What to say of each place where SQL may read it differently from its writer."""
+        for node in self.tree.nodes:
+            yield from self._of_operands(node)
+            yield from _of_logarithm(node)
+        for subject, relation, other in self.tree.comparisons:
+            yield from self._of_comparison(subject, relation, other)
+
+    def of_whole_condition(self) -> Iterator[str]:
+        """The doubt about a condition that is just a number, such as the 4 of `--where 4`."""
+        whole = self.tree.origin(self.tree.root)
+        if is_literal(whole) and not whole.is_string and whole.name not in ("0", "1"):
+            yield from filter(None, [_of_constant_as_truth(whole)])
+
+    def _of_operands(self, node: Node) -> Iterator[str]:
+        use, operands = _use_of(node)
+        if use not in _DOUBTED_USES or _is_meant_for_texts(node, use, operands):
+            return
+        for operand in map(_before_editing, operands) if use == "length" else operands:
+            if use == "AND" and (doubt := _of_constant_as_truth(operand.unnest())):
+                yield doubt
+            elif (kind := self.of(operand)) and (use, kind) in _UNFIT:
+                yield _UNFIT[use, kind]
+        if (use, TRUTH) in _UNFIT and _follows_a_comparison(node):
+            yield _UNFIT[use, TRUTH]
+        if isinstance(node, exp.Or) and self._lacks_a_comparison(*operands):
+            yield (
+                "A number is taken as a truth value, and is true unless it is 0. Compare each side "
+                "of OR: for x = a OR b, write x IN (a, b)."
+            )
+
+    def _lacks_a_comparison(self, left: Node, right: Node) -> bool:
+        """Whether an OR is as in x = a OR b, or in height OR width > 3."""
+        if type(right) in RELATIONS:
+            return COLUMNS.get(column_name(left)) is NUMBER
+        is_a_test = is_literal(right) or isinstance(right, exp.Mod | exp.BitwiseAnd)
+        return isinstance(left, exp.EQ | exp.NEQ) and self.of(right) is NUMBER and not is_a_test
+
+    def _of_comparison(self, subject: Node, relation: str, other: Node) -> Iterator[str]:
+        kind, other_kind = self.of(subject), self.of(other)
+        name, written = column_name(subject), other.name if is_literal(other) else ""
+        is_a_member = isinstance(other.parent, exp.In) and other is not other.parent.this
+        if function_name(subject) == "spm_compare":
+            if other_kind in (NUMBER, TRUTH) or (written and written not in _WORDS_OF_COMPARE):
+                yield (
+                    "spm_compare gives a word: 'above', 'below', 'equal' or 'incomparable'. "
+                    "For a >= b, write spm_reaches(a, b)."
+                )
+        elif name in ID_COLUMNS and (other_kind is PILE or LOOKS_LIKE_A_PILE.fullmatch(written)):
+            yield f"The column {name} holds ids, not piles. For the id of a pile, write spm_id."
+        elif kind is NUMBER and other_kind is PILE and relation in ("=", "!="):
+            if is_a_member or not is_literal(subject):  # or else it is a pile that is misspelled
+                yield _SEARCH
+        elif kind in (NUMBER, TRUTH) and other_kind is TEXT:
+            yield from self._of_number_and_text(subject, other)
+        elif kind is TRUTH and not name and other.is_number and float(other.name or 0) > 1:
+            yield f"A truth value, 1 or 0, is compared with {written}. Compare each by itself."
+
+    def _of_number_and_text(self, number: Node, text: Node) -> Iterator[str]:
+        name = column_name(number)
+        is_converted = name in self._typed and re.fullmatch(r"-?[0-9.]+", text.name)
+        is_told = function_name(text) == "spm_compare" or any(self._of_operands(text))
+        if is_converted or is_told:
+            return
+        if column_name(text):
+            what = f"{text.name} holds texts, and is compared with a number."
+        elif name:
+            what = f"{name} holds numbers, and is compared with a text."
+        else:
+            what = "A text is compared with a number."
+        advice = " For a number, write ->>." if isinstance(text, exp.JSONExtract) else ""
+        is_a_name = text.name in COLUMNS or self._of_statistic(text.name)
+        if is_literal(text) and (is_a_name or re.fullmatch(r"-?[0-9.]+", text.name)):
+            advice = f" Write {text.name:.40} without quotes."
+        yield f"{what} In SQL, every number is less than every text.{advice}"
+
+
+def _use_of(node: Node) -> tuple[str, list[Node]]:
+    """What stands for a node in `_UNFIT`, and the operands which that is about."""
+    if name := function_name(node):
+        return ("AND", node.expressions[:1]) if name == "iif" else (name, node.expressions)
+    if isinstance(node, exp.Cast):
+        return "" if node.is_type(*exp.DataType.TEXT_TYPES) else "+", [node.this]
+    if isinstance(node, exp.If) and node.parent and node.parent.this:  # as in CASE x WHEN 4
+        return "", []
+    return _USES.get(type(node), ""), list(filter(None, (node.this, node.expression)))
+
+
+def _is_meant_for_texts(node: Node, use: str, operands: list[Node]) -> bool:
+    """Whether it is a pattern on the first parts, or joins something to a text that is written."""
+    if use == "||":
+        return any(operand.is_string for operand in operands)
+    pattern = _FIRST_PARTS.get(type(node))
+    return bool(pattern and pattern.fullmatch(operands[-1].name))
+
+
+def _before_editing(text: Node) -> Node:
+    """What is left when the functions that only change some characters are taken off."""
+    while True:
+        if function_name(text := text.unnest()) in ("replace", "trim", "ltrim", "rtrim"):
+            text = text.expressions[0]
+        elif isinstance(text, exp.Cast):
+            text = text.this
+        else:
+            return text
+
+
+def _choices(node: Node) -> list[Node]:
+    """The operands that the node may give back as they are."""
+    name = function_name(node)
+    if name in ("max", "min", "coalesce", "ifnull", "iif"):
+        return list(node.expressions[name == "iif" :])
+    if name in ("nullif", "lag", "lead"):
+        return list(node.expressions[:1])
+    if isinstance(node, exp.Case):
+        branches = [branch.args["true"] for branch in node.args["ifs"]]
+        return [*branches, *filter(None, [node.args.get("default")])]
+    return [node.this] if isinstance(node, exp.Window | exp.Filter) else []
+
+
+def _follows_a_comparison(operator: Node) -> bool:
+    """Whether it takes the number from a comparison, as the & does in a > 3 & b."""
+    comparison: Node = operator.parent
+    if type(comparison) not in RELATIONS or operator.arg_key != "expression":
+        return False
+    first, second = operator.this, operator.expression
+    if isinstance(operator, exp.BitwiseAnd | exp.BitwiseOr):
+        is_a_mask = isinstance(operator, exp.BitwiseAnd) and is_literal(second) > is_literal(first)
+        return not (is_a_mask or is_literal(comparison.this))
+    return is_literal(first) and not first.is_string
+
+
+def _of_constant_as_truth(node: Node) -> str | None:
+    """The doubt about the 4 in x = 3 OR 4. A leading 1 or 0 is how programs start a condition."""
+    if not is_literal(node) or (node.name in ("0", "1") and node.arg_key == "this"):
+        return None
+    return (
+        f"The constant {node.sql():.40} is taken as a truth value, the same for every pile. "
+        "Compare it: for x = 3 OR 4, write x IN (3, 4)."
+    )
+
+
+def _of_logarithm(node: Node) -> Iterator[str]:
+    if function_name(node) == "log":
+        written = [is_literal(argument) for argument in node.expressions]
+        if len(written) == 1:
+            yield "log(x) is to base 10. Write log10(x) for that, and ln(x) for the natural one."
+        elif written == [False, True]:
+            yield "In log(b, x) the base comes first. For base 2, write log(2, x)."

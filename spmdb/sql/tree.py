@@ -1,0 +1,224 @@
+"""The tree that sqlglot makes of some SQL, kept close to what SQLite reads.
+
+sqlglot translates between dialects, so it takes mod(a, b) for a % b, and some of its versions rank
+% and || as other databases do. So it is shown no function that it knows, and each run of operators
+is grouped again.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import sqlglot
+from sqlglot import exp
+
+from spmdb.sql.words import Word, words_and_gaps
+
+Node = Any
+"""A node of sqlglot's, whose base class has another name in each few versions."""
+
+UNCHECKED = (
+    "SQLite takes this text, but spmdb cannot follow it. So it was not checked for a misreading, "
+    "a dropped remainder or an overflow."
+)
+RANKS = {
+    **dict.fromkeys(
+        [exp.BitwiseAnd, exp.BitwiseOr, exp.BitwiseLeftShift, exp.BitwiseRightShift], 1
+    ),
+    **dict.fromkeys([exp.Add, exp.Sub], 2),
+    **dict.fromkeys([exp.Mul, exp.Div, exp.Mod], 3),
+    exp.DPipe: 4,
+}
+"""How tightly each operator binds in SQLite."""
+RELATIONS: dict[type, str] = {
+    exp.EQ: "=",
+    exp.NEQ: "!=",
+    exp.LT: "<",
+    exp.LTE: "<=",
+    exp.GT: ">",
+    exp.GTE: ">=",
+}
+
+_FUNCTION, _PARAMETER = "spm_function_", "spm_parameter_"
+_KEYWORD_BEFORE_A_BRACKET = re.compile(
+    "all|and|as|between|by|case|cast|distinct|else|escape|except|exists|filter|from|glob|having|in"
+    "|intersect|is|join|like|limit|match|materialized|not|offset|on|or|over|regexp|select|then"
+    "|union|using|values|when|where",
+    re.IGNORECASE,
+)
+_MIRRORED = str.maketrans("<>", "><")
+
+
+class Comparison(NamedTuple):
+    subject: Node
+    relation: str
+    """One of `RELATIONS`. IS, IN, BETWEEN and CASE are taken apart into these."""
+    other: Node
+
+
+class Tree:
+    """The nodes of a query. They are shared, so copy one before changing it."""
+
+    def __init__(self, root: Node, parameters: list[int | str]) -> None:
+        self.root, self.parameters = root, parameters
+        self.nodes: list[Node] = list(root.find_all(exp.Expression))
+        self._aliases = {n.alias.lower(): n.this for n in self.nodes if isinstance(n, exp.Alias)}
+        self.comparisons = [
+            Comparison(self.origin(subject), relation, self.origin(other))
+            for node in self.nodes
+            for left, sign, right in _compared(node)
+            for subject, relation, other in ((left, sign, right), (right, mirrored(sign), left))
+        ]
+        """Each is there twice, once from either side."""
+
+    def origin(self, node: Node) -> Node:
+        """What a node stands for, behind any brackets, subqueries of one column, and aliases."""
+        followed = set()
+        while True:
+            if isinstance(node, exp.Paren | exp.Subquery | exp.Alias | exp.Collate):
+                node = node.this
+            elif isinstance(node, exp.Select) and len(node.expressions) == 1:
+                node = node.expressions[0]
+            elif (name := column_name(node)) in self._aliases and name not in followed:
+                followed.add(name)
+                node = self._aliases[name]
+            else:
+                return node
+
+    def calls(self, *functions: str) -> list[Node]:
+        return [node for node in self.nodes if function_name(node) in functions]
+
+
+def mirrored(relation: str) -> str:
+    return relation.translate(_MIRRORED)
+
+
+def _compared(node: Node) -> Iterator[tuple[Node, str, Node]]:
+    if isinstance(node, exp.In):
+        members = [*node.expressions, *filter(None, [node.args.get("query")])]
+        relation = "!=" if isinstance(node.parent, exp.Not) else "="
+        yield from ((node.this, relation, member) for member in members)
+    elif isinstance(node, exp.Between):
+        yield from ((node.this, ">=", node.args["low"]), (node.this, "<=", node.args["high"]))
+    elif isinstance(node, exp.Case) and node.this:
+        yield from ((node.this, "=", branch.this) for branch in node.args["ifs"])
+    elif type(node) in (*RELATIONS, exp.Is, exp.NullSafeEQ, exp.NullSafeNEQ):
+        relation = RELATIONS.get(type(node), "=")
+        sides = node.this, node.expression
+        if all(isinstance(side, exp.Tuple) for side in sides):
+            pairs = zip(*(side.expressions for side in sides), strict=False)
+            yield from ((left, relation, right) for left, right in pairs)
+        else:
+            yield sides[0], relation, sides[1]
+
+
+def function_name(node: Node) -> str:
+    """The name of the function that a node calls, in small letters, or else ""."""
+    return node.name.lower().removeprefix(_FUNCTION) if isinstance(node, exp.Anonymous) else ""
+
+
+def column_name(node: Node) -> str:
+    """The name of a column, in small letters, or "" for any other node."""
+    name: str = node.name.lower() if isinstance(node, exp.Column) else ""
+    return "" if name.startswith(_PARAMETER) else name
+
+
+def is_parameter(node: Node) -> bool:
+    return isinstance(node, exp.Column) and not column_name(node)
+
+
+def is_literal(node: Node) -> bool:
+    """Whether it is a text or a number that is written out."""
+    return isinstance(node.this if isinstance(node, exp.Neg) else node, exp.Literal)
+
+
+def is_in_a_subquery(node: Node) -> bool:
+    select = node.find_ancestor(exp.Select)
+    return select is not None and select.parent is not None
+
+
+def text_of(node: Node) -> str:
+    """A node as SQL again. The parameter at place 3 of `Tree.parameters` is :p3."""
+    text: str = node.sql(dialect="sqlite", unsupported_level=sqlglot.ErrorLevel.IGNORE)
+    return re.sub(f"(?i){_FUNCTION}", "", text).replace(_PARAMETER, ":p")
+
+
+@lru_cache(maxsize=256)
+def tree_of(query: str) -> Tree | None:
+    """The tree of a query, or None if sqlglot cannot read it."""
+    masked, parameters = _masked(query)
+    try:
+        root = sqlglot.parse_one(masked, read="sqlite")
+        for node in list(root.find_all(*RANKS)):
+            if node.parent and type(node.parent) not in RANKS:
+                _regroup(node)
+        for alias in list(root.find_all(exp.TableAlias)):
+            if columns := ", ".join(column.sql() for column in alias.columns):
+                # Some versions would write WITH f(a, b) back without its columns.
+                alias.replace(exp.TableAlias(this=exp.Var(this=f"{alias.this.sql()}({columns})")))
+        return Tree(root, parameters)
+    except Exception:  # whatever goes wrong in there may cost a notice, but never an answer
+        return None
+
+
+def _masked(query: str) -> tuple[str, list[int | str]]:
+    """The text for sqlglot, and the name or the position from 0 of each parameter."""
+    parts: list[str] = []
+    parameters: list[int | str] = []
+    numbered, last_name = 0, None
+    for word in words_and_gaps(query):
+        if word.text == "(" and last_name is not None:
+            parts[last_name] = _FUNCTION + parts[last_name]
+        if word.kind != "gap":
+            is_name = word.text.isidentifier() and not _KEYWORD_BEFORE_A_BRACKET.fullmatch(
+                word.text
+            )
+            last_name = len(parts) if is_name else None
+        if word.kind == "parameter":
+            parts.append(f" {_PARAMETER}{len(parameters)} ")
+            if word.text[0] == "?":
+                position = int(word.text[1:7] or numbered + 1)
+                numbered = max(numbered, position)
+            parameters.append(position - 1 if word.text[0] == "?" else word.text[1:])
+        else:
+            parts.append(_plain(word))
+    return "".join(parts), parameters
+
+
+def _plain(word: Word) -> str:
+    """A word in the spelling that sqlglot reads as SQLite does."""
+    if word.kind == "gap":
+        return " "
+    if re.fullmatch("0[xX][0-9a-fA-F]{1,16}", word.text):
+        return f"({(int(word.text, 16) + 2**63) % 2**64 - 2**63})"
+    if re.fullmatch(r'"([\[(0-9]|.*[<>=])[^\']*"', word.text):  # no column, and so a text
+        return f"'{word.text[1:-1]}'"
+    return word.text.replace("_", "") if word.kind == "number" else word.text
+
+
+def _regroup(top: Node) -> None:
+    """Group a run of operators by `RANKS`, with no recursion, since it may be long."""
+    in_order, unseen = [], [top]
+    while unseen:
+        if type(item := unseen.pop()) in RANKS:
+            unseen += item.expression, type(item), item.this
+        else:
+            in_order.append(item)
+    place = top.replace(exp.Null())
+    operands, operators = in_order[:1], list[Any]()
+
+    def group(least_rank: int) -> None:
+        while operators and RANKS[operators[-1]] >= least_rank:
+            right = operands.pop()
+            operands.append(operators.pop()(this=operands.pop(), expression=right))
+            if isinstance(operands[-1], exp.Div):  # or else it is written back with a CAST
+                operands[-1].set("typed", True)
+                operands[-1].set("safe", True)
+
+    for operator, operand in zip(in_order[1::2], in_order[2::2], strict=True):
+        group(RANKS[operator])
+        operators.append(operator)
+        operands.append(operand)
+    group(0)
+    place.replace(operands[0])
