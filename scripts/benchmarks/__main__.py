@@ -8,7 +8,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import counting, family, growing, invariants, outputs, queries, shards, subsets
+from benchmarks import (
+    counting,
+    family,
+    games,
+    growing,
+    invariants,
+    outputs,
+    queries,
+    shards,
+    subsets,
+)
 
 SECTIONS = {
     "grow": growing.against_baselines,
@@ -23,6 +33,7 @@ SECTIONS = {
     "counting": counting.without_walking,
     "subsets": subsets.against_targets,
     "subsets-release": subsets.against_the_release,
+    "games": games.against_a_plain_search,
     "lookups": queries.lookups,
     "queries": queries.far_queries,
     "shards": shards.scaling,

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-_RELEASES = {"1.0.0": "0101078", "1.1.0": "a787f08"}
+_RELEASES = {"1.0.0": "0101078", "1.1.0": "a787f08", "1.2.0": "b298ae4"}
 
 
 class Run(NamedTuple):

@@ -1,9 +1,10 @@
-"""The plain way to count the partitions of N with durfee = 5 and more than 8 odd parts.
+"""The plain way to count the partitions of N whose crank is above 5.
 
-Usage: plain_count.py N. It keeps one list, in rising order, and tests the cheap half first.
+Usage: plain_count.py N. It keeps one list, in rising order.
 """
 
 import sys
+from bisect import bisect_right
 from collections.abc import Iterator
 
 
@@ -24,8 +25,8 @@ def partitions(n: int) -> Iterator[list[int]]:
 
 
 def is_wanted(rising: list[int]) -> bool:
-    has_square = len(rising) > 5 and rising[-5] >= 5 >= rising[-6]
-    return has_square and sum([part & 1 for part in rising]) > 8
+    ones = bisect_right(rising, 1)
+    return (len(rising) - bisect_right(rising, ones) - ones if ones else rising[-1]) > 5
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Scanning a level under a condition, and ordering a subset."""
+"""Counting and listing under a condition, and ordering a subset."""
 
 import os
 import subprocess
@@ -9,21 +9,26 @@ from pathlib import Path
 from benchmarks import plain_count
 from benchmarks.growing import SAGE_IMPORT
 from benchmarks.measuring import (
+    Run,
     at_least,
     at_most,
     medians,
     note,
     ours,
     released,
-    released_python,
     run,
     shell,
     spmdb,
 )
 
-_RELEASE = "1.1.0"
-_COUNT = 'count 90 --model dominance --where "durfee = 5 AND odd_parts > 8"'
-_ARRAYS = """-c 'import spmdb; [p.heights.shape for p in spmdb.level_arrays({}, model="{}")]'"""
+_RELEASE = "1.2.0"
+_COUNT = 'count 90 --model dominance --where "crank > 5"'
+_SECONDS_ALONG_THE_RIM = {
+    'count --to 400 --where "durfee = 5 AND odd_parts > 8"': 3,
+    'count 400 --where "height <= 40 AND width <= 20"': 3,
+    'list 1000 --where "width <= 3"': 5,
+    "sample 1000 --where strict --count 1000": 5,
+}
 _SAGE_STRICT = f"""{SAGE_IMPORT}
 from sage.combinat.partition import Partitions
 from sage.combinat.posets.posets import Poset
@@ -33,7 +38,7 @@ Poset((list(Partitions(50, max_slope=-1)), lambda a, b: b.dominates(a)))
 
 def against_targets(folder: Path) -> None:
     _against_a_generator(folder)
-    _scans_against_the_release(folder)
+    _along_the_rim(folder)
     _against_sage(folder)
     large = spmdb(folder, "invariants 80 --model dominance --where strict")
     at_most("`invariants 80 --where strict`, with its antichain", large.seconds, 60, " s")
@@ -47,21 +52,21 @@ def _against_a_generator(folder: Path) -> None:
         sys.exit("The generator and `count --where` disagree.")
     note(f"`{_COUNT}`", scan)
     note("a plain Python generator with the same test", plain)
-    at_least("the generator ÷ `count --where`", plain.seconds / scan.seconds, 5)
+    at_least("the generator ÷ `count --where`", plain.seconds / scan.seconds, 20)
     at_most("memory of `count --where`", scan.megabytes, 500, " MB")
 
 
-def _scans_against_the_release(folder: Path) -> None:
-    pythons = sys.executable, released_python(folder, _RELEASE)
-    for model, level, target in (("dominance", 70, 5), ("ice:2", 80, 1), ("spm", 90, 1)):
-        joint = f"count {level} --by width --by height --model {model}"
-        jobs = {f"`level_arrays({level})` of {model}": _ARRAYS.format(level, model)}
-        jobs[f"`{joint}`"] = f"-m spmdb {joint}"
-        for what, words in jobs.items():
-            new, old = medians(3, *(partial(shell, folder, f"{each} {words}") for each in pythons))
-            at_least(
-                f"release {_RELEASE} ({old}) ÷ {what} ({new})", old.seconds / new.seconds, target
-            )
+def _along_the_rim(folder: Path) -> None:
+    def timed(command: str, words: str, rounds: int = 3) -> Run:
+        return medians(rounds, partial(shell, folder, f"{command} {words} --model dominance"))[0]
+
+    words = "count --to 100 --where symplectic"
+    new, old = timed(ours(), words), timed(released(folder, _RELEASE), words, 1)
+    at_least(f"release {_RELEASE} ({old}) ÷ `{words}` ({new})", old.seconds / new.seconds, 50)
+    for words, target in _SECONDS_ALONG_THE_RIM.items():
+        found = timed(ours(), words)
+        at_most(f"`{words}`", found.seconds, target, " s")
+        at_most("its memory", found.megabytes, 300, " MB")
 
 
 def _against_sage(folder: Path) -> None:
@@ -78,7 +83,7 @@ def _against_sage(folder: Path) -> None:
 
 
 def against_the_release(folder: Path) -> None:
-    """What worked on whole stored levels before there were subsets."""
+    """Work on whole stored levels, which must lose no speed."""
     commands = (ours(), "new.db"), (released(folder, _RELEASE), "old.db")
     for command, file in commands:
         shell(folder, f"{command} grow --to 60 --db {file}")
