@@ -157,7 +157,7 @@ class Cluster:
 def dask_cluster(workers: int, scheduler: str | None) -> Iterator[Cluster]:
     """The cluster at `scheduler`, or else one of so many local workers, for the block."""
     name = f"Dask scheduler at {scheduler}" if scheduler else "local Dask scheduler"
-    with ExitStack() as stack:
+    with _lost_connections_unlogged(), ExitStack() as stack:
         try:
             with _configuring, dask.config.set(_LOCAL_SETTINGS), _signals_deferred():
                 address = scheduler or stack.enter_context(_local_cluster(workers))
@@ -174,18 +174,23 @@ def dask_cluster(workers: int, scheduler: str | None) -> Iterator[Cluster]:
 
 
 def _close(client: Any) -> None:
-    """Close a client, without the traceback that Dask logs if the scheduler has gone."""
+    with suppress(OSError):  # the scheduler has gone
+        client.close()
+
+
+@contextmanager
+def _lost_connections_unlogged() -> Iterator[None]:
+    """Drop the tracebacks that a client logs when its scheduler goes. Our own error says it."""
 
     def is_about_another_matter(record: logging.LogRecord) -> bool:
-        return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
+        error = record.exc_info[1] if record.exc_info else None
+        return not isinstance(error, OSError | asyncio.CancelledError)
 
-    log = logging.getLogger("distributed.client")
-    log.addFilter(is_about_another_matter)
-    try:
-        with suppress(OSError):
-            client.close()
-    finally:
-        log.removeFilter(is_about_another_matter)
+    with ExitStack() as stack:
+        for log in map(logging.getLogger, ("distributed.client", "distributed.batched")):
+            log.addFilter(is_about_another_matter)
+            stack.callback(log.removeFilter, is_about_another_matter)
+        yield
 
 
 def _local_cluster(workers: int) -> Any:

@@ -1,4 +1,5 @@
 import json
+import logging
 import os
 import shutil
 import signal
@@ -13,6 +14,7 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 from distributed import Client
+from distributed.comm import CommClosedError
 from helpers import ROW_TABLES, content, folder_state, names, query, start, wait_until
 
 import spmdb
@@ -227,6 +229,19 @@ def test_a_scheduler_that_dies_is_named():
     message = driver.communicate(timeout=120)[1]
     assert (driver.returncode, "Traceback" in message) == (1, False), message
     assert f"The Dask scheduler at {address} has stopped answering" in message
+
+
+def test_only_a_lost_connection_is_kept_out_of_dasks_log(scheduler, caplog, monkeypatch):
+    # Whether a dying scheduler makes Dask log one is a race, which the test above seldom loses.
+    log = logging.getLogger("distributed.batched")
+    monkeypatch.setattr(log, "handlers", [caplog.handler])
+    monkeypatch.setattr(log, "propagate", False)
+    with dask_cluster(1, scheduler):
+        log.error("lost", exc_info=CommClosedError())
+        log.error("another matter", exc_info=KeyError())
+    log.error("afterwards", exc_info=CommClosedError())
+    said = [record.message for record in caplog.records if record.levelname == "ERROR"]
+    assert said == ["another matter", "afterwards"]
 
 
 def test_workers_that_have_all_paused_are_named(monkeypatch):
