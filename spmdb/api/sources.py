@@ -116,20 +116,16 @@ class Sources:
         from spmdb.sql.functions import sql_functions
         from spmdb.sql.querier import Querier
 
-        if self.path:
-            from spmdb.store.connection import data_version_of
+        if not self.path:
+            functions = sql_functions(self.statistics(model), lambda: None)
+            return Querier(":memory:", Path(":memory:"), functions, self.restrain)
+        from spmdb.store.connection import data_version_of
 
-            connection = self.stored.connection  # and not `self`, which a result may outlive
-            finder = StatisticFinder(model, lambda: connection, self._told, self.vouched)
-            uri, functions = (
-                connection.info["uri"],
-                sql_functions(finder, data_version_of(connection)),
-            )
-        else:
-            uri, functions = ":memory:", sql_functions(self.statistics(model), lambda: None)
-        querier = Querier(uri, self.path or Path(uri), functions, self.restrain)
-        if self.path:
-            self._owners[querier] = os.getpid(), current_thread()
+        connection = self.stored.connection  # and not `self`, which a result may outlive
+        finder = StatisticFinder(model, lambda: connection, self._told, self.vouched)
+        functions = sql_functions(finder, data_version_of(connection))
+        querier = Querier(connection.info["uri"], self.path, functions, self.restrain)
+        self._owners[querier] = os.getpid(), current_thread()
         return querier
 
     def sql_functions(self) -> "SqlFunctions":

@@ -107,10 +107,9 @@ class Judge:
         self, level: int, conditions: Sequence[Condition], undecided: list[Counter[int]]
     ) -> None:
         """Give the conditions what a scan of a level would have shown them."""
-        told = zip(conditions, undecided, self._at(level)[1], strict=False)
-        for formula, (condition, account, outcome) in zip(
-            self.plan.conditions or (), told, strict=True
-        ):
+        outcomes = self._at(level)[1][: len(conditions)]
+        told = zip(self.plan.conditions or (), conditions, undecided, outcomes, strict=True)
+        for formula, condition, account, outcome in told:
             states, verdicts, _ = self._reached(level, formula, outcome)
             if len(states := states[verdicts > Verdict.YES.value]):
                 account[level] = int(self.graph.counts[level, states].sum())

@@ -11,7 +11,7 @@ from spmdb.errors import NotationError, NotInModelError, SpmError
 from spmdb.files import command_on
 from spmdb.model import piles
 from spmdb.objects.pile import Pile
-from spmdb.sql.kinds import ID_COLUMNS, LOOKS_LIKE_A_PILE, PILE, Kinds
+from spmdb.sql.kinds import HOLDS_IDS, ID_COLUMNS, LOOKS_LIKE_A_PILE, PILE, Kinds
 from spmdb.sql.querier import Parameters, SqlValue
 from spmdb.sql.scope import Scope
 from spmdb.sql.tree import (
@@ -89,7 +89,7 @@ class Constants:
     def _of_number(self, column: Node, relation: str, other: Node) -> Iterator[str]:
         value, name = str(self._value(other)), column_name(column)
         if is_parameter(other) and name != "level" and LOOKS_LIKE_A_PILE.fullmatch(value):
-            yield f"The column {name} holds ids, not piles. For the id of a pile, write spm_id."
+            yield HOLDS_IDS.format(name)
         if not (number := re.fullmatch(r"([0-9]{1,30})(\.0)?", value)) or relation == "!=":
             return
         named = int(number[1]) + _NEAREST_MATCH.get(relation, 0)

@@ -28,6 +28,7 @@ COLUMNS = {
 }
 """Those of the file's own tables and views."""
 LOOKS_LIKE_A_PILE = re.compile(r"\s*([\[({][\d\s,]*[\])}]|\d+(\s*[,+]\s*\d+)+)\s*")
+HOLDS_IDS = "The column {} holds ids, not piles. For the id of a pile, write spm_id."
 
 _FUNCTIONS = {
     name: kind
@@ -190,7 +191,7 @@ class Kinds:
                     "For a >= b, write spm_reaches(a, b)."
                 )
         elif name in ID_COLUMNS and (other_kind is PILE or LOOKS_LIKE_A_PILE.fullmatch(written)):
-            yield f"The column {name} holds ids, not piles. For the id of a pile, write spm_id."
+            yield HOLDS_IDS.format(name)
         elif kind is NUMBER and other_kind is PILE and relation in ("=", "!="):
             if is_a_member or not is_literal(subject):  # or else it is a pile that is misspelled
                 yield _SEARCH

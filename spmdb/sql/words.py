@@ -1,7 +1,7 @@
 """The words of some SQL, for the few things that must not depend on a parser."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -49,10 +49,15 @@ def as_columns(text: str, names: Collection[str]) -> str:
     return "".join(strict.get(word, word) for _, word in words_and_gaps(text))
 
 
+def _depths(words: Iterable[str]) -> list[int]:
+    """How many brackets are open after each word."""
+    return list(accumulate((word == "(") - (word == ")") for word in words))
+
+
 def fault_as_an_expression(text: str) -> str | None:
     """Why it could not stand alone between two brackets, if that is plain to see."""
     words = words_of(text)
-    depths = list(accumulate((word == "(") - (word == ")") for _, word in words))
+    depths = _depths(word.text for word in words)
     if not depths:
         return "the expression is empty"
     if min(depths) < 0 or depths[-1]:
@@ -78,7 +83,7 @@ def terms_of(text: str) -> list[str]:
 
 
 def _is_in_brackets(words: list[str]) -> bool:
-    depths = list(accumulate((word == "(") - (word == ")") for word in words))
+    depths = _depths(words)
     return words[0] == "(" and all(depths[:-1]) and words[1] not in ("select", "with", "values")
 
 

@@ -8,7 +8,7 @@ from spmdb.errors import StatisticError
 from spmdb.model import piles
 from spmdb.model.models import Model
 from spmdb.objects.pile import Pile
-from spmdb.sql.querier import plain_value
+from spmdb.sql.querier import fits_64_bits, plain_value
 from spmdb.store.stat_tables.recorded import Value
 
 
@@ -21,7 +21,7 @@ def storable(value: object) -> Value:
     if type(value) is not int:
         value = _whole(value) if isinstance(value, Rational) else plain_value(value)
     if isinstance(value, int):
-        if -(2**63) <= value < 2**63:
+        if fits_64_bits(value):
             return int(value)
         raise ValueError("it is an integer past 64 bits, which would be rounded. Give it as text")
     if isinstance(value, float) and not math.isnan(value):

@@ -14,6 +14,7 @@ from typing import Any
 from datasette.database import Database, QueryInterrupted
 from datasette.filters import Filters
 
+from spmdb.sql.querier import fits_64_bits
 from spmdb.web.supervision import GRACE_SECONDS
 
 _NAME = r'(?:\w+|\[[^\]]+\]|"(?:[^"]|"")+")'
@@ -102,6 +103,6 @@ def _unquoted(name: str) -> str:
 def _number(text: str) -> int | float | None:
     """The number that a text spells, as SQLite could hold it, or None."""
     text = text.strip()
-    if _INTEGER.fullmatch(text) and -(2**63) <= int(text) < 2**63:
+    if _INTEGER.fullmatch(text) and fits_64_bits(int(text)):
         return int(text)
     return float(text) if _FLOAT.fullmatch(text) else None
