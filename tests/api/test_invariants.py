@@ -87,6 +87,11 @@ def test_the_antichain_and_the_cover_prove_each_other(ask, model):
     assert cover[-1][0] == len(antichain)
 
 
+def test_the_maximal_chains_that_mathoverflow_160289_gives():
+    rows = spmdb.invariants(6, 11, only=["maximal_chains"], model="dominance")
+    assert [row.maximal_chains for row in rows] == [4, 8, 34, 182, 1733, 18547]
+
+
 @needs_the_solver
 def test_a_false_proof_is_refused(monkeypatch):
     monkeypatch.setattr(flows, "_SLOW_SIZE", 0)  # the solver then runs in a process of its own
