@@ -13,7 +13,7 @@ from spmdb.api.records import Info, LevelCount, Node, PathStep, Statistic, node_
 from spmdb.api.sampling import require_agreement
 from spmdb.api.sources import Sources
 from spmdb.api.unpickling import Call
-from spmdb.errors import DamagedFileError, UsageError
+from spmdb.errors import UsageError
 from spmdb.files import PathLike
 from spmdb.model.family import SPM, settled
 from spmdb.model.models import Model
@@ -402,6 +402,8 @@ class Database:
         >>> list(db.sql("SELECT spm_inf(pile, ?) FROM nodes WHERE id = 26", [Pile([7])]))
         [('[4,2,1]',)]
         """
+        from spmdb.sql.statements import teaching_statistics
+
         if not isinstance(parameters, Mapping):
             parameters = list(parameters)  # an iterator could be read only once
         for value in parameters.values() if isinstance(parameters, Mapping) else parameters:
@@ -409,7 +411,9 @@ class Database:
                 self._pile(value, None)  # refuses one of another model
         for doubt in self.sql_notices(statement, parameters):
             notices.warning("%s", doubt)
-        return SqlResult(*self._scope().querier().run(statement, parameters))
+        scope = self._scope()
+        with teaching_statistics(scope.finder):
+            return SqlResult(*scope.querier().run(statement, parameters))
 
     def _scope(self) -> "Scope":
         return self._sources.scope(self._sources.stored.model)
@@ -443,7 +447,4 @@ class Database:
         """
         from spmdb.sql.statements import doubts_about
 
-        try:
-            return doubts_about(self._scope(), statement, parameters)
-        except DamagedFileError:
-            return []  # SQL is also how one looks into a damaged file
+        return doubts_about(self._scope(), statement, parameters)

@@ -17,6 +17,7 @@ from spmdb.arrays.columns import Flags, Numbers
 from spmdb.arrays.pieces import Piece
 from spmdb.progress import notices
 from spmdb.sets.runs import InPiece
+from spmdb.speculation import speculate
 from spmdb.wording import counted, short_pile
 
 
@@ -37,6 +38,11 @@ class Formula(ABC):
     @abstractmethod
     def in_rows(self, columns: Sequence[NDArray[Any]], rows: int) -> tuple[NDArray[Any], Numbers]:
         """Its value in each row of a column for each statistic, and flags for what slipped."""
+
+    @property
+    def may_not_return(self) -> list[str]:
+        """The parts of it, in words, that may hang on a value which no chosen pile has."""
+        return []
 
     def tell_slips(self, slips: Numbers, first: Callable[[Flags], Piece]) -> None:  # noqa: B027
         """Give a notice for each new kind of slip. `first` finds the first pile of some rows."""
@@ -109,7 +115,7 @@ class Condition:
         self._undecided |= undecided
         if not self._example:
             piece = first()
-            is_by_zero = self.test(piece)[0] == Verdict.NULL_BY_ZERO
+            is_by_zero = speculate(lambda: self.test(piece)[0]) == Verdict.NULL_BY_ZERO
             cause = "it divides by 0" if is_by_zero else "it is NULL"
             self._example = f"{short_pile(next(piece.numbered())[1])}, for which {cause}"
 

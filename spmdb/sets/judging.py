@@ -15,22 +15,21 @@ from spmdb.arrays.ranges import piece_in_level
 from spmdb.arrays.rim.graph import Graph
 from spmdb.arrays.rim.ranks import Ranking
 from spmdb.arrays.rim.readers import Fate
-from spmdb.errors import SpmError
 from spmdb.progress import report
 from spmdb.sets.conditions import Condition, Formula, Verdict, meeting
 from spmdb.sets.pile_set import PileSet
 from spmdb.sets.runs import Run, Tally
+from spmdb.speculation import speculate
 
 _RANKED_PIECE = 8192
 
 
 def fates_of(term: Formula, columns: Sequence[Numbers], rows: int) -> Numbers:
-    """The `Fate` of each row."""
+    """The `Fate` of each row, which may have values that no chosen pile has."""
     fates = np.full(rows, Fate.IN_DOUBT.value)
-    try:
-        verdicts, slips = term.in_rows(columns, rows)
-    except SpmError:  # the condition itself will raise it, if it concerns a pile
+    if term.may_not_return or not (found := speculate(partial(term.in_rows, columns, rows))):
         return fates
+    verdicts, slips = found
     fates[(verdicts == Verdict.NO.value) & (slips == 0)] = Fate.OUT.value
     fates[(verdicts == Verdict.YES.value) & (slips == 0)] = Fate.IN.value
     return fates
@@ -62,7 +61,7 @@ class Judge:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.graph = plan, plan.graph
         formulas = *plan.terms, *(plan.conditions or ()), *plan.by
-        self._names_level = any("level" in formula.statistics for formula in formulas)
+        self._is_by_level = any("level" in f.statistics or f.may_not_return for f in formulas)
         self._judged = lru_cache(maxsize=1)(self._judge)
         self._ranking: Ranking | None = None
 
@@ -87,7 +86,11 @@ class Judge:
         return states, outcomes
 
     def _at(self, level: int) -> tuple[Numbers, list[_Outcome]]:
-        return self._judged(range(level, level + 1) if self._names_level else self.plan.levels)
+        # All levels at once is quicker, but speculative: the question may never reach the others.
+        if not self._is_by_level and (found := speculate(partial(self._judged, self.plan.levels))):
+            return found
+        self._is_by_level = True
+        return self._judged(range(level, level + 1))
 
     def kept(self, level: int) -> "Ranked":
         return Ranked(self, level, self._at(level)[0])

@@ -11,12 +11,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from enum import IntFlag
 from fractions import Fraction
+from functools import partial
 from math import inf, isfinite
 from typing import NamedTuple
 
 from sqlglot import exp
 
 from spmdb.errors import QueryError
+from spmdb.speculation import speculate
 from spmdb.sql.querier import WATCH, Querier, SqlValue, fits_64_bits
 from spmdb.sql.tree import Node, column_name, function_name, is_literal, text_of
 
@@ -73,15 +75,12 @@ class _Site(NamedTuple):
     symbols: list[str]
     operands: list[Node]
     expects_null: bool
-    is_recursive: bool
-    """If so it is never put right, for the recursion might then not end."""
 
 
 class _Surroundings(NamedTuple):
     place: Node
     """The column that tells the piles apart, or NULL in a subquery, which it would slow down."""
     expects_null: bool = False
-    is_recursive: bool = False
 
 
 class WatchedCopy:
@@ -102,20 +101,17 @@ class WatchedCopy:
         symbols, operands = _operators_at(node)
         if symbols:
             watched = [self._watched(operand, around) for operand in operands]
-            self.sites.append(_Site(symbols, watched, *around[1:]))
+            self.sites.append(_Site(symbols, watched, around.expects_null))
             call = _call(len(self.sites) - 1, around.place, *watched)
             if symbols != ["cast"]:
                 return call
             node.set("this", call)
             return node
         if isinstance(node, exp.Select | exp.Values | exp.With):
-            is_recursive = around.is_recursive or isinstance(node, exp.With)
-            around = around._replace(place=exp.Null(), is_recursive=is_recursive)
+            around = around._replace(place=exp.Null())
         elif isinstance(node, exp.Is) or function_name(node) in ("coalesce", "ifnull"):
             around = around._replace(expects_null=True)
-        for child in list(node.iter_expressions()):
-            spot = child.replace(exp.Null())
-            spot.replace(self._watched(child, around))
+        exp.replace_children(node, lambda child: self._watched(child, around))
         return node
 
     def can_slip(self, spans: Mapping[str, Span], wanted: Slip) -> bool:
@@ -140,8 +136,8 @@ class WatchedCopy:
     ) -> dict[int, int]:
         """The `wanted` slips that change the `outcome` of each row, or by 0 make it NULL.
 
-        `run` runs the copy, and must get SQLite's own `values`, or else QueryError is raised. Give
-        None if they are random: then every slip counts.
+        `run` runs the copy, and must get SQLite's own `values`, or else QueryError is raised. With
+        None for the values, the copy is not run again with a slip put right, so every slip counts.
         """
         seen = _Watcher(self.sites, querier, None)
         if run(seen) != values and values is not None:
@@ -150,13 +146,13 @@ class WatchedCopy:
         for slip in wanted:
             if not (rows := seen.rows.get(slip)):
                 continue
-            if values is not None:
-                with suppress(QueryError):  # a function takes no fraction, say
-                    right = _Watcher(self.sites, querier, slip)
-                    pairs = enumerate(zip(values, run(right), strict=True))
-                    changed = {row for row, (a, b) in pairs if outcome(a) != outcome(b)}
-                    lost = {row for row in rows if values[row] is None and slip is Slip.ZERO}
-                    rows = changed | right.doubtful | lost
+            right = _Watcher(self.sites, querier, slip)
+            # This run may fail where the first did not: a function takes no fraction, say.
+            if values is not None and (corrected := speculate(partial(run, right))):
+                pairs = enumerate(zip(values, corrected, strict=True))
+                changed = {row for row, (a, b) in pairs if outcome(a) != outcome(b)}
+                lost = {row for row in rows if values[row] is None and slip is Slip.ZERO}
+                rows = changed | right.doubtful | lost
             found |= {row: found.get(row, 0) | slip for row in rows}
         return found
 
@@ -254,7 +250,7 @@ class _Watcher:
                 ):
                     self._rounded.add(result)
                 if slip and not (slip is Slip.ZERO and site.expects_null):
-                    result = self._slipped(slip, row, result, None if site.is_recursive else meant)
+                    result = self._slipped(slip, row, result, meant)
             value = result
         return value
 

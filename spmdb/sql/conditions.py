@@ -1,6 +1,7 @@
 """An SQL expression as a condition: true, false, or with no verdict."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from spmdb.arrays.pieces import Piece
 from spmdb.arrays.tables import TAGS
 from spmdb.errors import QueryError, UsageError
 from spmdb.sets.conditions import Formula, Verdict
+from spmdb.speculation import speculate
 from spmdb.sql import words
 from spmdb.sql.arithmetic import Slip
 from spmdb.sql.expression import Expression, Judged
@@ -36,14 +38,16 @@ class Predicate(Expression):
         """Those that name the same statistics are one. There are none if it cannot be split."""
         if "end" in self.statistics:  # which `terms_of` would take for the end of a CASE
             return []
+        return speculate(self._split) or []  # it may be as deep as SQLite allows
+
+    def _split(self) -> list[Formula]:
+        # What may not return is kept apart, so that it does not keep the rest from pruning.
+        separating = {*self.statistics, *self.scope.querier().users_functions, "with"}
         groups: dict[frozenset[str], list[str]] = {}
         for term in words.terms_of(self.text):
-            names = frozenset(words.names_in(term) & self.statistics.keys())
+            names = frozenset(words.names_in(term) & separating)
             groups.setdefault(names, ["1"]).append(f"({term}\n)")
-        try:
-            return [_Term(self.scope, " AND ".join(group)) for group in groups.values()]
-        except QueryError:  # it was as deep as SQLite allows
-            return []
+        return [_Term(self.scope, " AND ".join(group)) for group in groups.values()]
 
     def _doubts(self, kinds: Kinds, levels: range) -> Iterator[str]:
         yield from kinds.of_whole_condition()
@@ -76,13 +80,14 @@ class Predicate(Expression):
 
     def _asks_for_a_tag(self, given: list[list[SqlValue]], rows: int) -> NDArray[np.bool_]:
         """The rows that would be false if an absent tag were 0, as in n_tag = 1."""
-        if not self.statistics.keys() & TAGS:
+        if not self.statistics.keys() & TAGS or self.uses.is_recursive:
             return np.zeros(rows, np.bool_)
         filled: list[list[SqlValue]] = [
             [tag or 0 for tag in column] if name in TAGS else column
             for name, column in zip(self.statistics, given, strict=True)
         ]
-        return np.array([value == 0 for value in self._run(filled, rows)], np.bool_)
+        values = speculate(partial(self._run, filled, rows)) or [None] * rows
+        return np.array([value == 0 for value in values], np.bool_)
 
 
 class _Term(Predicate):

@@ -11,6 +11,7 @@ from spmdb.errors import NotationError, NotInModelError, SpmError
 from spmdb.files import command_on
 from spmdb.model import piles
 from spmdb.objects.pile import Pile
+from spmdb.speculation import speculate
 from spmdb.sql.kinds import HOLDS_IDS, ID_COLUMNS, LOOKS_LIKE_A_PILE, PILE, Kinds
 from spmdb.sql.querier import Parameters, SqlValue
 from spmdb.sql.scope import Scope
@@ -74,9 +75,12 @@ class Constants:
         """What a node stands for, or None unless it is constant. `level` is the highest tried."""
         if (text := _constant_text(node, "level" if self._levels else None)) is not None:
             top = self._levels[-1] if self._levels else None
-            with suppress(SpmError):
-                return self._scope.querier().evaluate(text, self._parameters | {"level": top})
+            return self._evaluated(text, {"level": top})
         return None
+
+    def _evaluated(self, text: str, known: dict[str, object]) -> SqlValue:
+        """The value of some constant SQL, or None if it has none. `known` are more parameters."""
+        return speculate(lambda: self._scope.querier().evaluate(text, self._parameters | known))
 
     def _pile(self, value: SqlValue) -> Pile | None:
         with suppress(SpmError):
@@ -197,14 +201,12 @@ class Constants:
 
     def _leaves_links_out(self) -> bool:
         """Whether some term of an AND, which names only `label`, is false of a link."""
-        link = {"label": 1 if "infinite_edges" in self._tables else 0}
+        link: dict[str, object] = {"label": 1 if "infinite_edges" in self._tables else 0}
         for term in (node for node in self._tree.nodes if column_name(node) == "label"):
             while term.parent and not _must_hold(term):
                 term = term.parent
-            if text := _constant_text(term, "label"):
-                with suppress(SpmError):
-                    if self._scope.querier().evaluate(f"NOT {text}", self._parameters | link):
-                        return True
+            if (text := _constant_text(term, "label")) and self._evaluated(f"NOT {text}", link):
+                return True
         return False
 
     def _of_height(self, node: Node, pile: Pile) -> Iterator[str]:
@@ -237,7 +239,7 @@ def _must_hold(node: Node) -> bool:
 
 
 def _constant_text(node: Node, known: str | None) -> str | None:
-    """The SQL of a node that reads no row and calls no function of the user's, or else None.
+    """The SQL of a node that reads no row and calls only pile or JSON functions, or else None.
 
     A column that is `known` becomes a parameter of its name.
     """

@@ -6,7 +6,7 @@ need not be stored, and each distinct tuple of them is judged only once.
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext
 from functools import lru_cache, partial
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -27,12 +27,14 @@ from spmdb.files import command_on
 from spmdb.model.piles import Columns
 from spmdb.progress import notices
 from spmdb.sets.conditions import Formula
+from spmdb.speculation import recording_calls, speculate
 from spmdb.sql import words
 from spmdb.sql.arithmetic import ADVICE, Slip, Watch, WatchedCopy
 from spmdb.sql.constants import Constants
 from spmdb.sql.habits import teaching
 from spmdb.sql.kinds import COLUMNS, Kinds, kind_of_statistic
 from spmdb.sql.querier import GIVEN, GIVEN_ROWS, NoSuchColumnError, SqlValue, fits_64_bits
+from spmdb.sql.quoted_names import doubts_about_quoted_names
 from spmdb.sql.scope import Scope
 from spmdb.sql.tree import UNCHECKED, column_name, is_in_a_subquery, tree_of
 from spmdb.wording import short_pile
@@ -62,7 +64,8 @@ class Expression(Formula):
         self.scope, self.text, self.model = scope, text, scope.finder.model
         self.statistics: dict[str, PileStatistic] = {}
         self._joins: dict[str, str] = {}
-        self._value = f"({words.as_columns(text, words.quoted_names(text))}\n)"
+        columns = [name for name in words.quoted_names(text) if re.fullmatch(r"\w+", name)]
+        self._value = f"({words.as_columns(text, columns)}\n)"
         with teaching(text, QueryError, refusal):
             if fault := words.fault_as_an_expression(text):
                 raise QueryError(f"SQL error: {fault}")
@@ -78,7 +81,9 @@ class Expression(Formula):
         self.is_random = bool(self.uses.functions & _RANDOM_FUNCTIONS)
         self._tree = tree_of(f"SELECT {self._value}")
         of_statistic = lru_cache(None)(partial(kind_of_statistic, scope.finder))
-        self.kinds = self._tree and Kinds(self._tree, of_statistic, self.built_in_names)
+        self.kinds = self._tree and speculate(
+            partial(Kinds, self._tree, of_statistic, self.built_in_names)
+        )
         self._told: set[object] = set()
         self._copy: WatchedCopy | None = None
         self._has_looked = False
@@ -132,10 +137,15 @@ class Expression(Formula):
 
     def _has_window(self) -> bool:
         try:
-            self._on_no_piles(f" WHERE {self._value}")
+            self._on_no_piles(f" WHERE {self._value} LIMIT 0")  # so that no constant is evaluated
         except QueryError:  # SQLite allows all else in a WHERE
             return True
         return False
+
+    @property
+    def may_not_return(self) -> list[str]:
+        called = sorted(self.uses.functions & self.scope.querier().users_functions)
+        return [f"the function {name}" for name in called] + ["a recursion"] * self.uses.is_recursive
 
     @property
     def built_in_names(self) -> list[str]:
@@ -181,24 +191,29 @@ class Expression(Formula):
 
     def watch(self) -> None:
         """Watch its arithmetic from now on, if its text can be followed."""
-        with suppress(Exception):  # as in `tree_of`
-            if self._tree:
-                self._copy = WatchedCopy(self._tree.root.expressions[0], _PLACE)
+        if self._tree:
+            self._copy = speculate(partial(WatchedCopy, self._tree.root.expressions[0], _PLACE))
 
     def check(self, levels: range) -> None:
         """Give the notices that its text calls for on some levels, and `watch` it."""
         self.watch()
-        doubts = [UNCHECKED]
-        with suppress(Exception):
-            if self._copy and self.kinds:
-                doubts = list(self._doubts(self.kinds, levels))
-        for doubt in doubts:
+        doubts = None
+        if self._copy and (kinds := self.kinds):
+            doubts = speculate(lambda: list(self._doubts(kinds, levels)))
+        for doubt in [UNCHECKED] if doubts is None else doubts:
             self.tell(doubt)
 
     def _doubts(self, kinds: Kinds, levels: range) -> Iterator[str]:
+        yield from doubts_about_quoted_names(
+            self._value, lambda text: self.scope.querier().run_over(self._compiled(text), [], 0)
+        )
         yield from kinds.doubts()
         yield from Constants(self.scope, kinds, self._relations, levels=levels).doubts()
         yield from self._doubts_about_subqueries()
+
+    def _compiled(self, text: str) -> str:
+        """A query that has SQLite compile a text in the place of the expression, and not run it."""
+        return f"{self._select(text, reads_values=False)} LIMIT 0"
 
     def _doubts_about_subqueries(self) -> Iterator[str]:
         """A subquery on `nodes` may name a statistic, which is no column there."""
@@ -231,7 +246,7 @@ class Expression(Formula):
         self, piece: Piece, form: Callable[[Judged], NDArray[Any]] = attrgetter("values")
     ) -> NDArray[Any]:
         """Its value for each pile, in some `form`. A notice names the first with each slip."""
-        if len(piece) > _FIRST_LOOK and not self._has_looked:
+        if len(piece) > _FIRST_LOOK and not (self._has_looked or self.may_not_return):
             # A slip that has been told is watched for no more, and most show in the first piles.
             self._has_looked = True
             self.of(piece.take(np.arange(_FIRST_LOOK)))
@@ -266,7 +281,7 @@ class Expression(Formula):
             for name, column in zip(self.statistics, columns, strict=True)
             if column.dtype != object and len(column)
         }
-        return self._copy.can_slip(spans, self._untold)
+        return speculate(partial(self._copy.can_slip, spans, self._untold)) is not False
 
     def _of_whole_level(self, level: int) -> Judged:
         parts = [
@@ -291,21 +306,31 @@ class Expression(Formula):
     def in_rows(self, columns: Sequence[NDArray[Any]], rows: int) -> Judged:
         """Its value in each row of some columns, one for each of its `statistics`."""
         given = list(map(_for_sql, self.statistics, map(widened, columns)))
-        values, slips = self._run(given, rows), np.zeros(rows, np.uint8)
-        if (copy := self._copy) and self._can_slip(columns):
-            try:
-                found = copy.slips(
-                    self.scope.querier(),
-                    partial(self._run, given, rows, copy.text),
-                    None if self.is_random else values,
-                    self._outcome,
-                    self._untold | Slip.ZERO,
-                )
-                slips[list(found)] = list(found.values())
-            except QueryError:
-                self._copy = None
-                self.tell(UNCHECKED)
+        slips = np.zeros(rows, np.uint8)
+        copy = self._copy if self._can_slip(columns) else None
+        with recording_calls() if copy else nullcontext():
+            values = self._run(given, rows)
+            found = speculate(partial(self._slips, copy, given, values)) if copy else {}
+        if found is None:
+            self._copy = None
+            self.tell(UNCHECKED)
+        else:
+            slips[list(found)] = list(found.values())
         return self._judged(given, values, slips)
+
+    def _slips(
+        self, copy: WatchedCopy, given: list[list[SqlValue]], values: list[SqlValue]
+    ) -> dict[int, int]:
+        """The slips in each row that has any, for the `values` that SQLite has given."""
+        # With other numbers than SQLite's own, a recursion might not end.
+        can_be_corrected = not (self.is_random or self.uses.is_recursive)
+        return copy.slips(
+            self.scope.querier(),
+            partial(self._run, given, len(values), copy.text),
+            values if can_be_corrected else None,
+            self._outcome,
+            self._untold | Slip.ZERO,
+        )
 
     def _judged(self, given: list[list[SqlValue]], values: list[SqlValue], slips: Any) -> Judged:
         return Judged(np.array(values, object), slips)

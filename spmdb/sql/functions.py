@@ -11,6 +11,7 @@ from spmdb.model import piles
 from spmdb.model.models import Model
 from spmdb.objects import maps, order
 from spmdb.objects.pile import Pile
+from spmdb.sql.patterns import portable
 from spmdb.sql.querier import SqlFunctions, SqlValue, fits_64_bits, plain_value
 from spmdb.sql.scope import Finder
 
@@ -36,11 +37,7 @@ def regexp(search: Callable[[str, str], object] = re.search) -> SqlFunctions:
     """The function behind `text REGEXP pattern`, which SQLite leaves to its host."""
 
     def matches(pattern: SqlValue, text: SqlValue) -> bool:
-        try:
-            re.compile(str(pattern))
-        except re.error as error:
-            raise QueryError(f"{pattern!r:.40} is no regular expression: {error}.") from None
-        return search(str(pattern), str(text)) is not None
+        return search(portable(str(pattern)), str(text)) is not None
 
     return {"regexp": (2, _passing_nulls(matches))}
 

@@ -9,6 +9,8 @@ from spmdb.sql.words import words_and_gaps
 
 _CALLED = r"(?:\bpile\.{0}\(|\b{0}\s*\(\s*pile\s*\))"
 """A method of the pile, or a function of it alone."""
+_OPERAND_START = r"(?:\A|[(,=<>|.]|\b(?:select|distinct|where|on|and|or|not|by|when|then|else)\b)\s*"
+"""What stands before a function, and never before the keyword JOIN."""
 
 # A pattern is looked for only once the text has been refused, and with its quoted texts emptied.
 _SPELLINGS = {
@@ -35,6 +37,14 @@ _SPELLINGS = {
     r"\bif\b.*\belse\b": "Write iif(condition, this, that).",
     r"\bfor\b.*\bin\b": "For each part in turn, write SELECT ... value ... FROM json_each(pile).",
     r"(?<!\|)\|\s*\w[^|]*\|(?!\|)\s*(?:[<>=!]|\Z)": "For an absolute value, write abs(x).",
+    r"[∣∤]": "For '3 divides x', write x % 3 = 0.",  # noqa: RUF001
+    r"\b(inf|meet|infimum|glb)\s*\(": "For the inf of two piles, write spm_inf(a, b).",
+    r"\b(sup|supremum|lub)\s*\(|" + _OPERAND_START + r"join\s*\(": (
+        "For the sup of two piles, write spm_sup(a, b)."
+    ),
+    r"\b(compare|reaches|mobius|conjugate)\s*\(": (
+        "The functions on piles begin with spm_, as in spm_reaches(a, b) and spm_conjugate(pile)."
+    ),
     r"\bint\s*\(": "To round down, write floor(x).",
     r"\.isin\s*\(": "Write x IN (3, 4).",
     r"\b(math|np|numpy)\.": "Write a function with no module, as in sqrt(x).",

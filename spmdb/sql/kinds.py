@@ -7,6 +7,7 @@ from enum import Enum
 from sqlglot import exp
 
 from spmdb.errors import SpmError
+from spmdb.sql.misreadings import doubt_about_remainder, doubts_about_form
 from spmdb.sql.scope import Finder
 from spmdb.sql.tree import RANKS, RELATIONS, Node, Tree, column_name, function_name, is_literal
 
@@ -16,9 +17,10 @@ class Kind(Enum):
     NUMBER = "numbers"
     TEXT = "texts"
     PILE = "piles"
+    BITS = "numbers that | has joined"
 
 
-TRUTH, NUMBER, TEXT, PILE = Kind
+TRUTH, NUMBER, TEXT, PILE, BITS = Kind
 
 ID_COLUMNS = ("id", "source", "target", "parent", "child", "node")
 COLUMNS = {
@@ -27,6 +29,7 @@ COLUMNS = {
     **dict.fromkeys(("pile", "source_pile", "target_pile", "parent_pile", "child_pile"), PILE),
 }
 """Those of the file's own tables and views."""
+_MAY_BE_NEGATIVE = {"dyson_rank", "crank"}
 LOOKS_LIKE_A_PILE = re.compile(r"\s*([\[({][\d\s,]*[\])}]|\d+(\s*[,+]\s*\d+)+)\s*")
 HOLDS_IDS = "The column {} holds ids, not piles. For the id of a pile, write spm_id."
 
@@ -76,6 +79,7 @@ _UNFIT = {
     ("~", TRUTH): "In SQL, ~ works on bits, and is true of both 0 and 1. Write NOT.",
     ("||", TRUTH): "In SQL, || joins texts. Write OR, or IN (3, 4).",
     ("AND", TEXT): "A text is taken as a truth value, and a word is false. Compare it.",
+    ("AND", BITS): "In SQL, | works on bits. For '3 divides x', write x % 3 = 0, and for 'or', OR.",
     ("AND", PILE): "A pile is a text, and always false as a truth value. Write width > 0.",
     ("length", PILE): "length counts the characters of a pile. Its number of parts is width.",
     **dict.fromkeys(((use, PILE) for use in ("<", "max", "min")), _ORDER),
@@ -90,8 +94,9 @@ _CHAIN = (
     "SQL reads a < b < c as (a < b) < c. Write a < b AND b < c, with AND, OR and NOT between "
     "comparisons. Or put one of them in brackets."
 )
+_DIGITS = r"(?:[0-9]|\\d|\[[-0-9]+\]|\[\[:digit:\]\])\+?"
 _FIRST_PARTS = {
-    operator: re.compile(rf"{opening}([0-9]+, ?)*([%*]|[0-9]*\\?\]|(?<=,))")
+    operator: re.compile(rf"{opening}(({_DIGITS})+, ?)*([%*]|({_DIGITS})*\\?\]|(?<=,))")
     for operator, opening in ((exp.Like, r"\["), (exp.Glob, r"\[\[\]"), (exp.RegexpLike, r"\^\\\["))
 }
 """The patterns that cannot match in the middle of a part."""
@@ -116,10 +121,23 @@ class Kinds:
     ) -> None:
         """The `typed` names are integer columns too, for which SQLite reads '3' as 3."""
         self.tree, self._of_statistic, self._typed = tree, of_statistic, {*COLUMNS, *typed}
+        self._of_bit_operators: dict[int, Kind] = {}
+        for node in reversed(tree.nodes):  # operands first, as a chain may be too long to recurse
+            if isinstance(node, exp.BitwiseAnd | exp.BitwiseOr):
+                self._of_bit_operators[id(node)] = self._of_bit_operator(node)
+
+    def _of_bit_operator(self, node: Node) -> Kind:
+        """On two truth values, & and | give what AND and OR give."""
+        truths = [self.of(operand) for operand in (node.this, node.expression)].count(TRUTH)
+        if truths == 2:
+            return TRUTH
+        return BITS if isinstance(node, exp.BitwiseOr) and not truths else NUMBER
 
     def of(self, node: Node) -> Kind | None:
         """The kind of a node, or None if that cannot be told."""
         node = self.tree.origin(node)
+        if id(node) in self._of_bit_operators:
+            return self._of_bit_operators[id(node)]
         if choices := _choices(node):
             first, *others = (self.of(choice) for choice in choices)
             return NUMBER if first is TRUTH and NUMBER in others else first
@@ -146,20 +164,26 @@ class Kinds:
         """What to say of each place where SQL may read it differently from its writer."""
         for node in self.tree.nodes:
             yield from self._of_operands(node)
-            yield from _of_logarithm(node)
-        for subject, relation, other in self.tree.comparisons:
-            yield from self._of_comparison(subject, relation, other)
+            yield from doubts_about_form(node)
+        naturals = self._typed - _MAY_BE_NEGATIVE
+        for comparison in self.tree.comparisons:
+            yield from self._of_comparison(*comparison)
+            yield from filter(None, [doubt_about_remainder(comparison, naturals)])
 
     def of_whole_condition(self) -> Iterator[str]:
         """The doubt about a condition that is just a number, such as the 4 of `--where 4`."""
         whole = self.tree.origin(self.tree.root)
         if is_literal(whole) and not whole.is_string and whole.name not in ("0", "1"):
             yield from filter(None, [_of_constant_as_truth(whole)])
+        elif self.of(whole) is BITS:
+            yield _UNFIT["AND", BITS]
 
     def _of_operands(self, node: Node) -> Iterator[str]:
         use, operands = _use_of(node)
         if use not in _DOUBTED_USES or _is_meant_for_texts(node, use, operands):
             return
+        if use in ("&", "|") and self.of(node) is TRUTH and not _is_compared(node):
+            return  # as in (a > 1) & (b > 1)
         for operand in map(_before_editing, operands) if use == "length" else operands:
             if use == "AND" and (doubt := _of_constant_as_truth(operand.unnest())):
                 yield doubt
@@ -262,6 +286,13 @@ def _choices(node: Node) -> list[Node]:
     return [node.this] if isinstance(node, exp.Window | exp.Filter) else []
 
 
+def _is_compared(operator: Node) -> bool:
+    """Whether a comparison takes its result with no brackets between, as in a & b = 0."""
+    return isinstance(operator.parent, _TRUTHS) and not isinstance(
+        operator.parent, exp.And | exp.Or | exp.Not
+    )
+
+
 def _follows_a_comparison(operator: Node) -> bool:
     """Whether it takes the number from a comparison, as the & does in a > 3 & b."""
     comparison: Node = operator.parent
@@ -282,12 +313,3 @@ def _of_constant_as_truth(node: Node) -> str | None:
         f"The constant {node.sql():.40} is taken as a truth value, the same for every pile. "
         "Compare it: for x = 3 OR 4, write x IN (3, 4)."
     )
-
-
-def _of_logarithm(node: Node) -> Iterator[str]:
-    if function_name(node) == "log":
-        written = [is_literal(argument) for argument in node.expressions]
-        if len(written) == 1:
-            yield "log(x) is to base 10. Write log10(x) for that, and ln(x) for the natural one."
-        elif written == [False, True]:
-            yield "In log(b, x) the base comes first. For base 2, write log(2, x)."

@@ -5,16 +5,20 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from itertools import chain, count
 from operator import index
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 from weakref import finalize
 
 from spmdb.errors import QueryError
+from spmdb.speculation import shielded
 from spmdb.sql.habits import teaching
+from spmdb.sql.mathematics import MATH_FUNCTIONS
 from spmdb.store.driver import SqliteError, open_driver
 
+T = TypeVar("T")
 SqlValue = int | float | str | bytes | None
 Parameters = Sequence[object] | Mapping[str, object]
 SqlFunctions = Mapping[str, tuple[int, Callable[..., SqlValue]]]
@@ -51,6 +55,15 @@ _FAULTS_OF_THE_STATEMENT = {
     sqlite3.SQLITE_RANGE,
     sqlite3.SQLITE_TOOBIG,
 }
+_READ_ONLY = (
+    "That statement is refused, since `sql` is read-only. "
+    "To add tables of your own, use the sqlite3 shell."
+)
+_FAILED_CALLBACK = re.compile(
+    r"user-defined function raised|interrupted$|not authorized|authorization denied"
+    r"|access to .* is prohibited|vtable constructor failed: (json|pragma)_"
+)
+"""How SQLite's message begins when a function, the progress handler or the authorizer has raised."""
 
 
 class NoSuchColumnError(QueryError):
@@ -61,12 +74,14 @@ class NoSuchColumnError(QueryError):
         self.name = name
 
 
-class Uses(NamedTuple):
-    """What a query needs, in small letters."""
+@dataclass
+class Uses:
+    """What a query needs. Names are in small letters."""
 
-    tables: set[str]
+    tables: set[str] = field(default_factory=set)
     """The tables and views that it reads, and those that the views read."""
-    functions: set[str]
+    functions: set[str] = field(default_factory=set)
+    is_recursive: bool = False
 
 
 def _for_shell_command(text: str) -> tuple[str, Parameters]:
@@ -107,9 +122,21 @@ def _plain(parameters: Parameters) -> Parameters:
     return list(map(plain_value, parameters))
 
 
+def _lacks(driver: sqlite3.Connection, function: str, arity: int) -> bool:
+    """Whether the SQLite of a connection has no such function."""
+    try:
+        driver.execute(f"SELECT {function}({', '.join('1' * arity)})").fetchall()
+    except driver.OperationalError as error:
+        if not str(error).startswith("no such function"):
+            raise
+        return True
+    return False
+
+
 def prepare_for_user(driver: sqlite3.Connection, functions: SqlFunctions) -> None:
     """Add functions to a read-only connection, and close its remaining ways to write."""
-    for name, (arity, function) in functions.items():
+    missing = {name: each for name, each in MATH_FUNCTIONS.items() if _lacks(driver, name, each[0])}
+    for name, (arity, function) in {**missing, **functions}.items():
         driver.create_function(name, arity, function, deterministic=True)
     driver.execute("PRAGMA query_only = ON")
     driver.execute("PRAGMA cache_size = -32768")  # in KiB. A join of a large level outruns less
@@ -124,7 +151,7 @@ class Querier:
     ) -> None:
         """Errors speak of `path`. The connection is closed once no result needs it."""
         self._path = path
-        self._errors_of_functions: list[BaseException] = []
+        self._errors_of_callbacks: list[BaseException] = []
         self._added: SqlFunctions = {}
         self._given: list[list[SqlValue]] = []
         watches = self._watches = list[Callable[..., SqlValue]]()
@@ -134,10 +161,16 @@ class Querier:
             finalize(self, driver.close).atexit = False  # a thread may be inside it by then
             prepare_for_user(driver, {n: (a, self._kept(f)) for n, (a, f) in functions.items()})
             driver.create_function(WATCH, -1, self._kept(lambda *given: watches[-1](*given)))
+            self._set_authorizer(Uses())
             restrain(driver)
 
     def close(self) -> None:
         self._driver.close()
+
+    @property
+    def users_functions(self) -> set[str]:
+        """The names of the functions that `add` has been given."""
+        return set(self._added)
 
     def add(self, functions: SqlFunctions) -> None:
         """Add those of a user's own functions that are new. They may not be deterministic."""
@@ -145,7 +178,7 @@ class Querier:
             with self._errors():
                 for name, (arity, call) in functions.items():
                     if self._added.get(name) != (arity, call):
-                        self._driver.create_function(name, arity, self._kept(call))
+                        self._driver.create_function(name, arity, self._kept(shielded(call)))
             self._added = functions
 
     def run(
@@ -196,23 +229,31 @@ class Querier:
 
     def uses(self, query: str) -> Uses:
         """What a query for `run_over` needs, as SQLite tells its authorizer."""
-        found = Uses(set(), set())
-
-        def note(action: int, table: str | None, function: str | None, *others: str | None) -> int:
-            if action == sqlite3.SQLITE_READ:
-                found.tables.add(str(table).lower())
-            elif action == sqlite3.SQLITE_FUNCTION:
-                found.functions.add(str(function).lower())
-            return _authorize(action, table, function, *others)
-
-        self._driver.set_authorizer(note)
+        found = Uses()
         try:
+            self._set_authorizer(found)
             # The authorizer hears only of a text that the driver has not compiled before.
             self.run_over(f"{query} -- {next(self._fresh)}", [], 0)
         finally:
-            self._driver.set_authorizer(_authorize)
+            self._set_authorizer(Uses())
         found.tables.difference_update(("json_each", "json_tree"))
         return found
+
+    def _set_authorizer(self, uses: Uses) -> None:
+        """Refuse each statement that would write, and note in `uses` what the others need."""
+        errors = self._errors_of_callbacks
+
+        def authorize(action: int, name: str | None, argument: str | None, *_: object) -> int:
+            if action == sqlite3.SQLITE_READ:
+                uses.tables.add(str(name).lower())
+            elif action == sqlite3.SQLITE_FUNCTION:
+                uses.functions.add(str(argument).lower())
+            uses.is_recursive |= action == sqlite3.SQLITE_RECURSIVE
+            if (verdict := _authorize(action, name, argument)) != sqlite3.SQLITE_OK:
+                errors.append(QueryError(_READ_ONLY))
+            return verdict
+
+        self._driver.set_authorizer(self._kept(authorize))
 
     def operate(self, operator: str, left: SqlValue, right: SqlValue) -> SqlValue:
         """What SQLite makes of two values with an operator, or with a function such as pow."""
@@ -238,21 +279,23 @@ class Querier:
             size = min(2 * size, _LONGEST_PAGE) if is_fast else 1
             yield page
 
-    def _kept(self, function: Callable[..., SqlValue]) -> Callable[..., SqlValue]:
-        """The function, wrapped to keep what it raises, since the driver throws that away."""
-        errors = self._errors_of_functions  # not `self`, which the driver would then keep alive
+    def _kept(self, callback: Callable[..., T]) -> Callable[..., T]:
+        """The callback, wrapped to keep what it raises, since the driver throws that away."""
+        errors = self._errors_of_callbacks  # not `self`, which the driver would then keep alive
 
-        def call(*arguments: SqlValue) -> SqlValue:
+        def call(*arguments: SqlValue) -> T:
             try:
-                return function(*arguments)
+                return callback(*arguments)
             except BaseException as error:
-                errors[:] = [error]
+                errors.append(error)
                 raise
 
         return call
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
+        """Turn what the driver raises in the block into its cause, or into an error of spmdb's."""
+        self._errors_of_callbacks.clear()
         try:
             yield
         except (OverflowError, UnicodeError) as error:
@@ -260,19 +303,19 @@ class Querier:
         except (SqliteError, MemoryError) as error:
             # The driver reports a function's OverflowError as "string or blob too big", and its
             # MemoryError as SQLite's own. So what was kept comes before what the driver says.
-            if self._errors_of_functions:
-                kept = self._errors_of_functions.pop()
-                raise kept from kept.__cause__
-            if isinstance(error, MemoryError):
-                raise
-            raise self._explain(error) from error
+            cause = next(iter(self._errors_of_callbacks), error)
+            self._errors_of_callbacks.clear()
+            if isinstance(cause, SqliteError) and _FAILED_CALLBACK.match(str(cause)):
+                # Only a signal raises where nothing can keep it: as a callback is being entered.
+                raise KeyboardInterrupt from None
+            if cause is error and isinstance(error, SqliteError):
+                raise self._explain(error) from error
+            raise cause from cause.__cause__
 
     def _explain(self, error: sqlite3.Error) -> BaseException:
-        if "user-defined function raised" in str(error):
-            # Nothing was kept, so a signal came just as the function was entered.
-            return KeyboardInterrupt()
         if str(error).startswith("no such table"):
-            names = ", ".join(str(name) for name, _ in self._driver.execute(_TABLES))
+            with self._errors():
+                names = ", ".join(str(name) for name, _ in self._driver.execute(_TABLES))
             there = f"The tables and views are: {names}." if names else "There is no database here."
             is_a_list = re.search(r": (pile|[-0-9, ]*)$", str(error))  # as in IN [3, 4]
             return QueryError(f"SQL error: {error}" + ("" if is_a_list else f"\n{there}"))
@@ -284,11 +327,8 @@ class Querier:
         # This loads SQLAlchemy, which a condition with no file does not wait for.
         from spmdb.store.diagnosis import error_code, translate
 
-        if error_code(error) in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_AUTH):
-            return QueryError(
-                "That statement is refused, since `sql` is read-only. "
-                "To add tables of your own, use the sqlite3 shell."
-            )
+        if error_code(error) == sqlite3.SQLITE_READONLY:
+            return QueryError(_READ_ONLY)
         if error_code(error) in _FAULTS_OF_THE_STATEMENT and "closed database" not in str(error):
             return QueryError(f"SQL error: {error}")
         return translate(error, self._path)

@@ -1,18 +1,24 @@
-"""What to say about a whole query, without running it."""
+"""What to say about a whole query: its notices, and what to write where SQLite refuses it."""
 
+import re
 from collections.abc import Iterator
-from difflib import get_close_matches
+from contextlib import contextmanager
+from functools import partial
 
 from sqlglot import exp
 
-from spmdb.errors import SpmError
+from spmdb.errors import DamagedFileError, QueryError
+from spmdb.speculation import speculate
 from spmdb.sql.constants import Constants
 from spmdb.sql.kinds import COLUMNS, Kinds, kind_of_statistic
-from spmdb.sql.querier import NoSuchColumnError, Parameters
-from spmdb.sql.scope import Scope
+from spmdb.sql.querier import Parameters
+from spmdb.sql.quoted_names import doubts_about_quoted_names
+from spmdb.sql.scope import Finder, Scope
 from spmdb.sql.tree import UNCHECKED, tree_of
-from spmdb.sql.words import as_columns, quoted_names, words_of
+from spmdb.sql.words import words_of
 from spmdb.store.schema import RELATIONS
+
+_MISSING_NAME = re.compile(r"SQL error: no such (?:column|function): (?:\w+\.)?(\w+)$", re.MULTILINE)
 
 
 def doubts_about(scope: Scope, query: str, parameters: Parameters) -> list[str]:
@@ -20,45 +26,55 @@ def doubts_about(scope: Scope, query: str, parameters: Parameters) -> list[str]:
     first = words_of(query)[:1]
     if not first or first[0].text.lower() not in ("select", "with", "values"):
         return []
-    found = list(_of_misspellings(scope, query, parameters))
+    compile_text = partial(_compile, scope, parameters=parameters)
+    names = doubts_about_quoted_names(query, compile_text, partial(_how_to_read, scope.finder))
+    others = speculate(partial(_doubts_about_tree, scope, query, parameters))
+    if others is None:  # a statement that SQLite refuses gets its error, and needs no more
+        others = [UNCHECKED] if speculate(partial(compile_text, query)) else []
+    return list(dict.fromkeys([*(speculate(partial(list, names)) or ()), *others]))
+
+
+def _doubts_about_tree(scope: Scope, query: str, parameters: Parameters) -> list[str] | None:
+    """The notices that the syntax tree of a query calls for, or None if it cannot be parsed."""
     if not (tree := tree_of(query)):
-        return found if _refusal(scope, query, parameters) else [*found, UNCHECKED]
+        return None
     tables = {node.name.lower() for node in tree.nodes if isinstance(node, exp.Table)}
+    calls_spm_stat = bool(tree.calls("spm_stat"))
 
     def is_visible(name: str) -> bool:
-        return f"stat_{name}" in tables or bool(tree.calls("spm_stat"))
+        return calls_spm_stat or f"stat_{name}" in tables
 
     kinds = Kinds(tree, lambda n: kind_of_statistic(scope.finder, n) if is_visible(n) else None)
+    constants = Constants(scope, kinds, tables & set(RELATIONS), parameters)
     try:
-        found += filter(None, [kinds.chain()])
-        found += kinds.doubts()
-        found += Constants(scope, kinds, tables & set(RELATIONS), parameters).doubts()
-    except SpmError:
+        return [*filter(None, [kinds.chain()]), *kinds.doubts(), *constants.doubts()]
+    except DamagedFileError:
+        return []  # SQL is also how one looks into a damaged file
+
+
+def _compile(scope: Scope, query: str, parameters: Parameters) -> bool:
+    """True if SQLite takes a query, which is not run. Raises the error that refuses it."""
+    query = query[: query.rindex(";")] if words_of(query)[-1].text == ";" else query
+    scope.querier().run(f"SELECT EXISTS ({query}\n) LIMIT 0", parameters)
+    return True
+
+
+def _how_to_read(finder: Finder, name: str) -> str | None:
+    """The sentence that says how a query gets a statistic, or None if the name is not of one."""
+    if not speculate(partial(finder.find, name := name.lower(), [])):
+        return None
+    if name in COLUMNS:
+        return f"{name} is a column of tagged_nodes."
+    join = f", or JOIN stat_{name} USING (id)" if name in finder.records() else ""
+    return f"{name} is a statistic. In a query, write spm_stat(pile, '{name}'){join}."
+
+
+@contextmanager
+def teaching_statistics(finder: Finder) -> Iterator[None]:
+    """Add to SQLite's error how to get a statistic, if one was used as a column or a function."""
+    try:
+        yield
+    except QueryError as error:
+        if (found := _MISSING_NAME.match(str(error))) and (how := _how_to_read(finder, found[1])):
+            error.args = (f"{error}\n{how}",)
         raise
-    except Exception:  # as in `tree_of`
-        found.append(UNCHECKED)
-    return list(dict.fromkeys(found))
-
-
-def _refusal(scope: Scope, query: str, parameters: Parameters) -> SpmError | None:
-    """The error that SQLite would refuse a query with, if any."""
-    words = words_of(query)
-    query = query[: query.rindex(";")] if words[-1].text == ";" else query
-    try:
-        scope.querier().evaluate(f"EXISTS ({query}\n) WHERE 0 UNION ALL SELECT 0", parameters)
-    except SpmError as error:
-        return error
-    return None
-
-
-def _of_misspellings(scope: Scope, query: str, parameters: Parameters) -> Iterator[str]:
-    """A notice for each name in double quotes that is nearly that of one of our columns."""
-    for name in dict.fromkeys(quoted_names(query) if '"' in query else ()):
-        meant = get_close_matches(name.lower(), COLUMNS, 1, cutoff=0.75)
-        if len(name) > 1 and meant and meant != [name.lower()]:
-            refusal = _refusal(scope, as_columns(query, [name]), parameters)
-            if isinstance(refusal, NoSuchColumnError) and refusal.name == name:
-                yield (
-                    f'There is no column "{name}", so SQLite reads it as a text. '
-                    f"Do you mean {meant[0]}?"
-                )

@@ -5,14 +5,16 @@ sqlglot translates between dialects, so it takes mod(a, b) for a % b, and some o
 is grouped again.
 """
 
+import logging
 import re
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import sqlglot
 from sqlglot import exp
 
+from spmdb.speculation import is_speculating, speculate
 from spmdb.sql.words import Word, words_and_gaps
 
 Node = Any
@@ -48,6 +50,11 @@ _KEYWORD_BEFORE_A_BRACKET = re.compile(
     re.IGNORECASE,
 )
 _MIRRORED = str.maketrans("<>", "><")
+_AFFINITIES = {"INT": "INTEGER", "CHAR|CLOB|TEXT": "TEXT", "BLOB": "BLOB", "REAL|FLOA|DOUB": "REAL"}
+"""SQLite takes any words for a type. The first pattern in them decides, and else it is NUMERIC."""
+
+# What sqlglot says of a user's text is about its translation, which is never run for an answer.
+logging.getLogger("sqlglot").addFilter(lambda _: not is_speculating())
 
 
 class Comparison(NamedTuple):
@@ -147,19 +154,24 @@ def text_of(node: Node) -> str:
 @lru_cache(maxsize=256)
 def tree_of(query: str) -> Tree | None:
     """The tree of a query, or None if sqlglot cannot read it."""
+    return speculate(partial(_parsed, query))
+
+
+def _parsed(query: str) -> Tree:
     masked, parameters = _masked(query)
-    try:
-        root = sqlglot.parse_one(masked, read="sqlite")
-        for node in list(root.find_all(*RANKS)):
-            if node.parent and type(node.parent) not in RANKS:
-                _regroup(node)
-        for alias in list(root.find_all(exp.TableAlias)):
-            if columns := ", ".join(column.sql() for column in alias.columns):
-                # Some versions would write WITH f(a, b) back without its columns.
-                alias.replace(exp.TableAlias(this=exp.Var(this=f"{alias.this.sql()}({columns})")))
-        return Tree(root, parameters)
-    except Exception:  # whatever goes wrong in there may cost a notice, but never an answer
-        return None
+    root = sqlglot.parse_one(masked, read="sqlite")
+    # Each parent is changed once, since to replace one member of a long list costs its length.
+    runs = (node for node in root.find_all(*RANKS) if type(node.parent) not in RANKS)
+    for parent in {id(run.parent): run.parent for run in runs if run.parent}.values():
+        exp.replace_children(parent, _regrouped)
+    for alias in list(root.find_all(exp.TableAlias)):
+        if columns := ", ".join(column.sql() for column in alias.columns):
+            # Some versions would write WITH f(a, b) back without its columns.
+            alias.replace(exp.TableAlias(this=exp.Var(this=f"{alias.this.sql()}({columns})")))
+    for cast in list(root.find_all(exp.Cast)):
+        if cast.is_type("decimal"):  # which would be written back as REAL
+            cast.set("to", exp.DataType(this=exp.DataType.Type.USERDEFINED, kind="NUMERIC"))
+    return Tree(root, parameters)
 
 
 def _masked(query: str) -> tuple[str, list[int | str]]:
@@ -167,7 +179,7 @@ def _masked(query: str) -> tuple[str, list[int | str]]:
     parts: list[str] = []
     parameters: list[int | str] = []
     numbered, last_name = 0, None
-    for word in words_and_gaps(query):
+    for word in _with_plain_types(words_and_gaps(query)):
         if word.text == "(" and last_name is not None:
             parts[last_name] = _FUNCTION + parts[last_name]
         if word.kind != "gap":
@@ -186,6 +198,26 @@ def _masked(query: str) -> tuple[str, list[int | str]]:
     return "".join(parts), parameters
 
 
+def _with_plain_types(words: list[Word]) -> Iterator[Word]:
+    """The words, with the type of each CAST replaced by the name of its affinity."""
+    is_cast, previous = [False], ""  # for each open bracket, whether it is that of a CAST
+    remaining = iter(words)
+    for word in remaining:
+        yield word
+        if (text := word.text.lower()) == "(":
+            is_cast.append(previous == "cast")
+        elif text == ")":
+            is_cast.pop()
+        elif text == "as" and is_cast[-1]:
+            name = ""
+            while name.count(")") <= name.count("("):  # as in DECIMAL(10, 2))
+                name += next(remaining).text.upper()
+            found = (affinity for mark, affinity in _AFFINITIES.items() if re.search(mark, name))
+            yield from words_and_gaps(f" {next(found, 'NUMERIC')})")
+            is_cast.pop()
+        previous = previous if word.kind == "gap" else text
+
+
 def _plain(word: Word) -> str:
     """A word in the spelling that sqlglot reads as SQLite does."""
     if word.kind == "gap":
@@ -197,15 +229,14 @@ def _plain(word: Word) -> str:
     return word.text.replace("_", "") if word.kind == "number" else word.text
 
 
-def _regroup(top: Node) -> None:
-    """Group a run of operators by `RANKS`, with no recursion, since it may be long."""
+def _regrouped(top: Node) -> Node:
+    """A run of operators, grouped by `RANKS`. There is no recursion, since it may be long."""
     in_order, unseen = [], [top]
     while unseen:
         if type(item := unseen.pop()) in RANKS:
             unseen += item.expression, type(item), item.this
         else:
             in_order.append(item)
-    place = top.replace(exp.Null())
     operands, operators = in_order[:1], list[Any]()
 
     def group(least_rank: int) -> None:
@@ -221,4 +252,4 @@ def _regroup(top: Node) -> None:
         operators.append(operator)
         operands.append(operand)
     group(0)
-    place.replace(operands[0])
+    return operands[0]

@@ -14,7 +14,7 @@ _WORD = re.compile(
       | (?P<mark>.)""",
     re.VERBOSE | re.DOTALL,
 )
-_QUOTED_NAME = re.compile(r'"[^\W\d]\w*"')
+_QUOTED_NAME = re.compile(r'"[^\W\d][^"`]*"')
 
 
 class Word(NamedTuple):
@@ -39,7 +39,7 @@ def names_in(text: str) -> set[str]:
 
 
 def quoted_names(text: str) -> list[str]:
-    """The words in double quotes. SQLite takes one that is no column for a text."""
+    """What stands in double quotes and begins like a name. If it is no column, it is a text."""
     return [word[1:-1] for _, word in words_of(text) if _QUOTED_NAME.fullmatch(word)]
 
 

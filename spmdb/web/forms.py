@@ -23,8 +23,8 @@ _BRACKETED = r"\[[0-9, ]*\]"
 _LIST_OF_PILES = re.compile(rf"{_BRACKETED}(?:[, ]*{_BRACKETED})*")
 _STATISTIC_PAGE = re.compile(r"stat_(\w+)")
 _FORMER_ADDRESS = re.compile(r"^/spm(?=[/.]|$)")
-_FILTER = re.compile(r"([a-z]\w*?)(?:__(exact|not|gt|gte|lt|lte))?")
-_RELATIONS = {"not": "!=", "gt": ">", "gte": ">=", "lt": "<", "lte": "<="}
+_FILTER = re.compile(r'([^\W\d_][^"]*?)(?:__([a-z]+))?')
+_RELATIONS = {"exact": "=", "not": "!=", "gt": ">", "gte": ">=", "lt": "<", "lte": "<="}
 
 
 def with_former_addresses(app: App, model: Model) -> App:
@@ -108,4 +108,7 @@ def _conditions(fields: Mapping[str, str]) -> Iterator[str]:
         if name == "_where":
             yield text
         elif match := _FILTER.fullmatch(name):
-            yield f"{match[1]} {_RELATIONS.get(match[2], '=')} :{name}"
+            # Datasette quotes the column, so SQLite reads an unknown one as a text.
+            column, relation = f'"{match[1]}"', _RELATIONS.get(match[2] or "exact")
+            is_bound = relation and name.isidentifier()
+            yield f"{column} {relation} :{name}" if is_bound else f"{column} IS NOT NULL"

@@ -53,6 +53,9 @@ def find_start(
     titles: list[LineFragment] = []
     while (line := next(lines.peek(1), None)) and line.text[-1] == "\n" and not is_data(line.text):
         header = _header(line, lines, request)
+        is_guessed = header and not known_header(line, request)
+        if is_guessed and _is_above_a_header(lines, request, is_data):
+            header = None  # it is a title that a spreadsheet has cut into cells
         if not (header or is_comment(line)):
             if len(titles) == MOST_TITLE_LINES or not is_title(line.text):
                 break
@@ -106,6 +109,16 @@ def _header(line: LineFragment, lines: Lines, request: Request) -> Header | None
         if fits or header is known:
             return header
     return None
+
+
+def _is_above_a_header(lines: Lines, request: Request, is_data: Callable[[str], bool]) -> bool:
+    """Whether a line that names the column of the piles comes before any line with a pile."""
+    for line in without_comments(lines.peek(MOST_TITLE_LINES + 1)):
+        if is_data(line.text) or any(map(is_pile_text, next(_headers(line)).names)):
+            return False
+        if known_header(line, request):
+            return True
+    return False
 
 
 def _header_among(titles: list[LineFragment], lines: Lines, has_data: bool) -> Start:

@@ -1,0 +1,116 @@
+"""Expressions whose form alone shows that SQL reads them differently from their writer."""
+
+import re
+from collections.abc import Callable, Collection, Iterator
+
+from sqlglot import exp
+
+from spmdb.sql.tree import RELATIONS, Comparison, Node, column_name, function_name, text_of
+
+_TESTS = {
+    exp.In: "IN",
+    exp.Between: "BETWEEN",
+    exp.Is: "IS",
+    exp.Like: "LIKE",
+    exp.Glob: "GLOB",
+    exp.RegexpLike: "REGEXP",
+}
+"""The operators that bind no more tightly than = in SQLite."""
+_SIGN_KEEPING = (exp.Add, exp.Mul, exp.Div, exp.Mod, exp.Paren, exp.Literal, exp.Identifier)
+_MAY_BE_MISSING = re.compile(r"(part|multiplicity)_[0-9]+|spm_column")
+
+
+def doubts_about_form(node: Node) -> Iterator[str]:
+    """The notices that one node calls for."""
+    return filter(None, (doubt(node) for doubt in _DOUBTS.get(type(node), ())))
+
+
+def _logarithm(call: Node) -> str | None:
+    if function_name(call) != "log":
+        return None
+    if len(call.expressions) == 1:
+        return "log(x) is to base 10. Write log10(x) for that, and ln(x) for the natural one."
+    if [isinstance(argument, exp.Literal) for argument in call.expressions] == [False, True]:
+        return "In log(b, x) the base comes first. For base 2, write log(2, x)."
+    return None
+
+
+def _ordered_rows(comparison: Node) -> str | None:
+    if isinstance(comparison.this, exp.Tuple):
+        return (
+            "SQL compares rows as in a dictionary, so the second entry counts only if the first "
+            "are equal. To bound each entry, join two comparisons by AND."
+        )
+    return None
+
+
+def _test_after_a_comparison(comparison: Node) -> str | None:
+    """The notice for a = b IN (4, 5), which sqlglot groups as its writer would."""
+    test = comparison.expression
+    test = test.this if isinstance(test, exp.Not) else test
+    if type(test) not in _TESTS:
+        return None
+    left = f"{text_of(comparison.this):.30} {RELATIONS[type(comparison)]}"
+    subject, rest = f"{text_of(test.this):.30}", f"{_TESTS[type(test)]} ..."
+    return (
+        f"SQL reads this as ({left} {subject}) {rest} For the other meaning, add brackets: "
+        f"{left} ({subject} {rest})."
+    )
+
+
+def _missing_part(test: Node) -> str | None:
+    subject = test.this.unnest()
+    name = column_name(subject) or function_name(subject)
+    if name == "spm_stat" and subject.expressions:
+        name = subject.expressions[-1].name
+    if isinstance(test.expression, exp.Null) and _MAY_BE_MISSING.fullmatch(name):
+        return f"A missing part is 0, and never NULL. Compare {name} with 0."
+    return None
+
+
+_DOUBTS: dict[type, list[Callable[[Node], str | None]]] = {
+    exp.Anonymous: [_logarithm],
+    exp.Is: [_missing_part],
+    exp.Between: [_ordered_rows],
+    **{equality: [_test_after_a_comparison] for equality in (exp.EQ, exp.NEQ)},
+    **{
+        inequality: [_test_after_a_comparison, _ordered_rows]
+        for inequality in (exp.LT, exp.LTE, exp.GT, exp.GTE)
+    },
+}
+
+
+def doubt_about_remainder(comparison: Comparison, naturals: Collection[str]) -> str | None:
+    """The notice for x % 4 = -1 or x % 4 = 5, which mean a residue that % never gives.
+
+    `naturals` are the names of the columns that are never negative.
+    """
+    remainder, relation, other = comparison
+    if isinstance(remainder, exp.Mod):
+        dividend, divisor = remainder.this, remainder.expression
+    elif function_name(remainder) == "mod" and len(remainder.expressions) == 2:
+        dividend, divisor = remainder.expressions
+    else:
+        return None
+    modulus, residue = _integer(divisor), _integer(other)
+    if relation not in ("=", "!=") or modulus is None or residue is None or modulus < 1:
+        return None
+    if residue >= modulus:
+        return f"This remainder is always under {modulus}: write {residue % modulus}, not {residue}."
+    if residue < 0 and _is_never_negative(dividend, naturals):
+        return f"This remainder is never negative: write {residue % modulus}, not {residue}."
+    return None
+
+
+def _integer(node: Node) -> int | None:
+    """The integer that a node writes out, if it does."""
+    sign, digits = (-1, node.this) if isinstance(node, exp.Neg) else (1, node)
+    is_written = isinstance(digits, exp.Literal) and digits.is_number and digits.name.isdecimal()
+    return sign * int(digits.name) if is_written else None
+
+
+def _is_never_negative(node: Node, naturals: Collection[str]) -> bool:
+    return all(
+        isinstance(part, _SIGN_KEEPING) or column_name(part) in naturals
+        for part in node.find_all(exp.Expression)
+    )

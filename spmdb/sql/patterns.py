@@ -1,0 +1,58 @@
+"""REGEXP, which SQLite leaves to its host: Python's patterns, with the classes of POSIX."""
+
+import re
+from functools import lru_cache
+
+from spmdb.errors import QueryError
+
+_POSIX_CLASSES = {
+    "alnum": "0-9A-Za-z",
+    "alpha": "A-Za-z",
+    "blank": r" \t",
+    "cntrl": r"\x00-\x1f\x7f",
+    "digit": "0-9",
+    "graph": "!-~",
+    "lower": "a-z",
+    "print": " -~",
+    "punct": r"!-/:-@\[-`{-~",
+    "space": r" \t-\r",
+    "upper": "A-Z",
+    "word": "0-9A-Z_a-z",
+    "xdigit": "0-9A-Fa-f",
+}
+_ESCAPE = r"\\N\{[^}]*\}|\\."
+_TOKEN = re.compile(
+    rf"""{_ESCAPE} | \{{[0-9]*(?:,[0-9]*)?\}} | (?P<brace>\{{)
+      | (?P<opening>\[\^?+)(?P<members>\]?+(?:\[:\^?\w+:\]|{_ESCAPE}|[^\]])*+)\]""",
+    re.VERBOSE | re.DOTALL,
+)
+_MEMBERS = re.compile(rf"\[:(\^?\w+):\]|({_ESCAPE}|.)(?:-(?!\[:)({_ESCAPE}|.))?", re.DOTALL)
+
+
+@lru_cache(maxsize=64)
+def portable(pattern: str) -> str:
+    """A pattern, written so that `re` and the `regex` package of `browse` read it alike.
+
+    Only `regex` knows [[:digit:]], and it takes a{e} for a fuzzy match. Raises QueryError.
+    """
+    try:
+        re.compile(written := _TOKEN.sub(_portable_token, pattern))
+    except (re.error, OverflowError, RecursionError) as error:
+        raise QueryError(f"{pattern!r:.40} is no regular expression: {error}.") from None
+    return written
+
+
+def _portable_token(token: re.Match[str]) -> str:
+    if token["opening"]:
+        return f"{token['opening']}{_MEMBERS.sub(_portable_member, token['members'])}]"
+    return r"\{" if token["brace"] else token[0]
+
+
+def _portable_member(member: re.Match[str]) -> str:
+    """A character, a range or a class of a set. `re` warns of a bare [, and of -- or && there."""
+    name, *ends = member.groups()
+    if name is None:
+        return "-".join(re.escape(end) if len(end) == 1 else end for end in ends if end)
+    if name not in _POSIX_CLASSES:
+        raise re.error(f"there is no class [:{name}:]")
+    return _POSIX_CLASSES[name]
