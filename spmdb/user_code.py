@@ -2,17 +2,21 @@
 
 import sys
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, closing
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from spmdb.errors import SpmError, UsageError
 from spmdb.files import as_path, file_errors, require_file
+from spmdb.threads import ProcessLock
+from spmdb.user_modules import ImportScope, forget_module
 
 Function = Callable[[Any], object]
 
 _MODULE_NAME = "spmdb_statistic"
+_TURN = ProcessLock()
+"""Held while a user's file is open, since its function may import a module at any call."""
 
 
 class FunctionInFile:
@@ -23,21 +27,20 @@ class FunctionInFile:
     ) -> None:
         """`error` is raised if it cannot be run, or imports other `helpers` than those given."""
         self._path, self._name, self._code, self._error = path, name, code, error
-        self._folder = path.absolute().parent
+        self._absolute_path = path.absolute()  # the current folder may change
         for helper in helpers:  # a worker may have an older one
             forget_module(helper)
-        self._modules_before = set(sys.modules)
-        sys.path.insert(0, str(self._folder))
-        self._is_open = True
-        try:
-            self.function = self._load()
+        with ExitStack() as stack:
+            self._imports = stack.enter_context(closing(ImportScope(path)))
+            stack.callback(forget_module, _MODULE_NAME)
+            with self._imports.loading():
+                self.function = self._load()
             self._require_helpers(helpers)
-        except BaseException:
-            self.close()
-            raise
+            self._cleanup = stack.pop_all()
 
     @classmethod
     def named(cls, place: str, error: type[SpmError]) -> "FunctionInFile":
+        """The function of a FILE:FUNCTION. Other threads wait here until it is closed."""
         file, _, name = place.rpartition(":")
         if not (file and name.isidentifier()):
             raise UsageError(
@@ -50,14 +53,17 @@ class FunctionInFile:
                 f"{path} needs SageMath's preparser: in Python, ^ is exclusive or, and 1/2 a float."
                 f"\nRun `sage --preparse {path}`, and name {path}.py in SageMath's own Python."
             )
-        with file_errors("read", path):
-            return cls(path, name, path.read_bytes(), error, {})
+        with file_errors("read", path), ExitStack() as stack:
+            stack.enter_context(_TURN)
+            opened = cls(path, name, path.read_bytes(), error, {})
+            stack.push(opened._cleanup)
+            opened._cleanup = stack.pop_all()
+            return opened
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the text for a worker to run, as a function with a cache cannot be pickled."""
-        helpers = {name: file.read_bytes() for name, file in self._helpers().items()}
-        path = self._folder / self._path.name
-        return type(self), (path, self._name, self._code, self._error, helpers)
+        helpers = {name: file.read_bytes() for name, file in self._imports.helpers().items()}
+        return type(self), (self._absolute_path, self._name, self._code, self._error, helpers)
 
     def _load(self) -> Function:
         # Dataclasses look their module up by name.
@@ -79,41 +85,18 @@ class FunctionInFile:
                     f"A worker has another {name}, in {file}. Give it the present one."
                 )
 
-    def _helpers(self) -> dict[str, Path]:
-        """The modules that it has imported from its own folder."""
-        found = {}
-        for name in sorted(set(sys.modules) - self._modules_before):
-            file = Path(getattr(sys.modules[name], "__file__", None) or "")
-            stem = self._folder.joinpath(*name.split("."))
-            if file in (stem.with_suffix(".py"), stem / "__init__.py"):
-                found[name] = file
-        return found
-
     def source(self, with_helpers: bool) -> str:
         """The text to record: the whole file, since the function may call others in it."""
         text = f"{_text(self._code)}\n\n# The statistic is {self._name}.\n"
-        helpers = self._helpers() if with_helpers else {}
-        for file in helpers.values():
-            name = file.relative_to(self._folder).as_posix()
+        for module, file in self._imports.helpers().items() if with_helpers else ():
+            depth = module.count(".") + 1 + (file.name == "__init__.py")
+            name = "/".join(file.parts[-depth:])
             text += f"\n# Beside it is {name}:\n\n{_text(file.read_bytes())}\n"
         return text
 
     def close(self) -> None:
-        """Forget its helpers, so that the next file gets its own, as they are then."""
-        if self._is_open:
-            self._is_open = False
-            for name in [*self._helpers(), _MODULE_NAME]:
-                forget_module(name)
-            with suppress(ValueError):
-                sys.path.remove(str(self._folder))
-
-
-def forget_module(name: str) -> None:
-    """Have the next import of a module read its file again."""
-    # Python would trust its bytecode after an edit that keeps the size and the second.
-    if cached := getattr(sys.modules.pop(name, None), "__cached__", None):
-        with suppress(OSError):
-            Path(cached).unlink()
+        """Forget the modules that the file has imported, and end its turn. It may be repeated."""
+        self._cleanup.close()
 
 
 def _text(code: bytes) -> str:

@@ -2,7 +2,6 @@
 
 import pickle
 import sys
-import sysconfig
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,14 +9,14 @@ from functools import partial
 from importlib import invalidate_caches
 from itertools import chain, starmap
 from pathlib import Path
+from threading import Condition
 from typing import TYPE_CHECKING, NamedTuple
 from uuid import uuid4
 
 from spmdb.errors import SpmError, StatisticError
 from spmdb.statistics.definition import Compute, Definition, Run
 from spmdb.store.stat_tables.recorded import Value
-from spmdb.threads import ProcessLock
-from spmdb.user_code import forget_module
+from spmdb.user_modules import file_of, forget_module, is_users_module
 
 if TYPE_CHECKING:
     from spmdb.shards.cluster import Cluster
@@ -86,38 +85,55 @@ class _Worker:
     """What a worker keeps between tasks: one job, so that the user's own caches last."""
 
     def __init__(self) -> None:
-        self._lock, self.name = ProcessLock(), uuid4().hex
+        self._lock, self.name = Condition(), uuid4().hex
+        self._running_tasks = 0
         self._token, self._definition = "", list[Definition]()
         self._imported: dict[str, tuple[Path, object]] = {}
         """The file and the stamp of each module that it may have to import again."""
 
-    def definition_of(self, job: _Job) -> Definition:
+    @contextmanager
+    def task_of(self, job: _Job) -> Iterator[Definition]:
+        """The definition of a job, for one task. Jobs take turns, as each has its own modules."""
         with self._lock:
-            if job.token != self._token:
-                self._token = ""
-                while self._definition:
-                    self._definition.pop().close()
-                if job.sender != self.name:  # or else its modules are the user's own as they are
-                    self._note_modules_of_other_tasks()
-                self._forget_edited_modules()
-                self._definition.append(pickle.loads(job.packed))
-                self._token = job.token
-            return self._definition[0]
+            self._lock.wait_for(lambda: job.token == self._token or not self._running_tasks)
+            modules = set(sys.modules)
+            try:
+                if job.token != self._token:
+                    self._change_to(job)
+            finally:
+                self._note_modules_since(modules)
+            self._running_tasks += 1
+        try:
+            yield self._definition[0]
+        finally:
+            with self._lock:
+                self._running_tasks -= 1
+                self._lock.notify_all()
+                self._note_modules_since(modules)
 
-    def note_modules(self, names: set[str]) -> None:
-        with self._lock:
-            for name in names:
-                if file := getattr(sys.modules.get(name), "__file__", None):
-                    self._imported[name] = Path(file), _stamp(Path(file))
+    def _note_modules_since(self, before: set[str]) -> None:
+        for name in set(sys.modules) - before:
+            if (file := file_of(name)) != Path():
+                self._imported[name] = file, _stamp(file)
+
+    def _change_to(self, job: _Job) -> None:
+        self._token = ""
+        while self._definition:
+            self._definition.pop().close()
+        if job.sender != self.name:  # or else its modules are the user's own as they are
+            self._note_modules_of_other_tasks()
+        self._forget_edited_modules()
+        self._definition.append(pickle.loads(job.packed))
+        self._token = job.token
+        self._lock.notify_all()
 
     def _note_modules_of_other_tasks(self) -> None:
         """When one was imported is not known, so any edit since the process began counts."""
         import psutil
 
         began = psutil.Process().create_time()
-        for name, module in list(sys.modules.items()):
-            file = Path(getattr(module, "__dict__", {}).get("__file__") or "")
-            if name not in self._imported and _is_a_users(name, file):
+        for name in list(sys.modules):
+            if name not in self._imported and is_users_module(name, file := file_of(name)):
                 stamp = _stamp(file)
                 self._imported[name] = file, None if stamp and stamp[0] / 1e9 > began else stamp
 
@@ -125,22 +141,13 @@ class _Worker:
         """A worker outlives a run. The user's other modules go too, as they may hold its names."""
         folders = {file.parent for file, stamp in self._imported.values() if _stamp(file) != stamp}
         for name, (file, _) in list(self._imported.items()) if folders else ():
-            if file.parent in folders or _is_a_users(name, file):
+            if file.parent in folders or is_users_module(name, file):
                 del self._imported[name]
                 forget_module(name)
         invalidate_caches()
 
 
 _worker = _Worker()
-
-
-def _is_a_users(name: str, file: Path) -> bool:
-    """Whether a module is plain Python that is not installed, and can be imported again."""
-    is_installed = file.is_relative_to(sysconfig.get_path("stdlib")) or any(
-        part in ("site-packages", "dist-packages") for part in file.parts
-    )
-    must_stay = name.partition(".")[0] in ("spmdb", "sage", "__main__", "__mp_main__")
-    return file.suffix == ".py" and not (is_installed or must_stay)
 
 
 def _stamp(file: Path) -> tuple[int, int] | None:
@@ -151,13 +158,11 @@ def _stamp(file: Path) -> tuple[int, int] | None:
 
 def _compute(job: _Job, level: int, ids: range) -> _TaskResult:
     found: list[Value] = []
-    modules, failure, started = set(sys.modules), None, time.monotonic()
+    failure, started = None, time.monotonic()
     try:
-        definition = _worker.definition_of(job)
-        started = time.monotonic()
-        found.extend(definition.values(level, ids))
+        with _worker.task_of(job) as definition:
+            started = time.monotonic()
+            found.extend(definition.values(level, ids))
     except SpmError as error:
         failure = error
-    finally:
-        _worker.note_modules(set(sys.modules) - modules)
     return _TaskResult(found, time.monotonic() - started, failure)

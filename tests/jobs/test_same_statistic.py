@@ -114,7 +114,7 @@ def test_a_worker_forgets_an_edited_module_from_elsewhere(cli, file, lasting_wor
         Path("far/far_helper.py").write_text(f"def g(p): return {value}")
         cli(f"stat add s --python mine.py:f --force --to 3 --scheduler {lasting_worker}")
         assert set(stored("s").values()) == {value}
-    sys.path.remove(str(Path("far").absolute()))
+    assert str(Path("far").absolute()) not in sys.path
 
 
 def test_a_worker_forgets_what_holds_an_edited_name_whoever_imported_it(cli, file, lasting_worker):

@@ -33,7 +33,11 @@ class OfPiles(Definition):
             FunctionInFile.named(given, StatisticError) if isinstance(given, str) else given
         )
         if isinstance(self._given, FunctionInFile):
-            self._sources = [self._given.source(with_helpers) for with_helpers in (True, False)]
+            try:
+                self._sources = [self._given.source(with_helpers) for with_helpers in (True, False)]
+            except BaseException:
+                self.close()
+                raise
         else:
             self._sources = sources_of(self._given)
         self.source = self._sources[0]
