@@ -1,5 +1,6 @@
 """Adding a statistic to a file, and dropping one. `Database` reads them."""
 
+import re
 from collections.abc import Callable
 from contextlib import closing
 from typing import Any
@@ -13,13 +14,14 @@ from spmdb.model.family import model_named
 from spmdb.progress import Progress, notices, shown, watching
 from spmdb.reading.batches.tables import OWN_COLUMNS
 from spmdb.shards.workers import require_one_way_to_work
-from spmdb.sql.words import names_in
 from spmdb.statistics import storing
+from spmdb.statistics.checks import is_built_in
 from spmdb.statistics.definition import Definition
 from spmdb.statistics.definitions.built_in import OfBuiltIn
 from spmdb.statistics.definitions.function import OfArrays, OfPiles
 from spmdb.statistics.definitions.listed import names_a_database, of_values
 from spmdb.statistics.definitions.sql import OfSql
+from spmdb.statistics.dependents import dependents_of
 from spmdb.statistics.input.given import Values, ValueType
 from spmdb.statistics.plan import Request
 from spmdb.store.stat_tables import recorded
@@ -72,6 +74,8 @@ def add_statistic(
             f"A statistic cannot be called {name!r:.50}. Use up to 40 small letters, digits and _, "
             "and not the name of one of spmdb's columns."
         )
+    if re.search("[\ud800-\udfff]", description or ""):
+        raise UsageError(f"The description {description!r:.60} has bytes that are not UTF-8.")
     entry = built_in(name)
     given = sum(each is not None for each in (function, sql, values))
     if name in _RESERVED and given and not names_a_database(values):
@@ -97,7 +101,7 @@ def add_statistic(
         scheduler=scheduler,
     )
     with shown(progress) as progress, watching(progress), Database(path, model=model) as database:
-        chosen, dependents = model_named(database.model), _computed_from(database, name)
+        chosen, records = model_named(database.model), _records_of(database)
         definition: Definition
         if function is not None:
             definition = (OfArrays if arrays else OfPiles)(chosen, function)
@@ -111,18 +115,13 @@ def add_statistic(
             definition = OfBuiltIn(chosen, entry)
         with closing(definition):
             filled = storing.add(as_path(path), definition, request, progress)
-    for other in dependents if overwrite else ():
-        notices.warning("%s was computed from the old %s. Add it again with --force.", other, name)
+    for dependent in dependents_of(name, records) if overwrite else ():
+        notices.warning("%s from the old %s. Add it again with --force.", dependent, name)
     return filled
 
 
-def _computed_from(database: Database, name: str) -> list[str]:
-    """The statistics whose SQL uses this one."""
-    return [
-        each.name
-        for each in database.statistics()
-        if each.origin == "sql" and each.name != name and name in names_in(each.source)
-    ]
+def _records_of(database: Database) -> dict[str, recorded.Record]:
+    return recorded.read_records(database._sources.stored.connection)
 
 
 def summary_of(database: Database, name: str, levels: list[int]) -> str:
@@ -140,10 +139,19 @@ def summary_of(database: Database, name: str, levels: list[int]) -> str:
 
 
 def drop_statistic(path: PathLike, name: str, *, model: str | None = None) -> None:
-    """Remove a statistic with all its values. A notice says how many they were.
+    """Remove a statistic with all its values. Notices count them, and name its dependents.
 
     >>> _ = add_statistic("spm.db", "below")
     >>> drop_statistic("spm.db", "below")
     """
-    Database(path, model=model).close()
+    with Database(path, model=model) as database:
+        records = _records_of(database)
     storing.drop(as_path(path), name)
+    is_still_there = name in records and is_built_in(records[name])
+    for dependent in () if is_still_there else dependents_of(name, records):
+        notices.warning(
+            "%s from %s. It keeps its values, but needs %s again to get more.",
+            dependent,
+            name,
+            name,
+        )

@@ -46,7 +46,7 @@ def compare(
     pairs = (zip(ids, old_values(level, ids), strict=True) for level, ids in runs)
     both = zip(chain.from_iterable(pairs), compute(runs), strict=True)
     for done, ((node, old), new) in enumerate(both, 1):
-        if old != new or (definition.origin == "python" and type(old) is not type(new)):
+        if old != new or type(old) is not type(new):  # in SQL, 3 / 2 is not 3.0 / 2
             return Comparison(0, (node, old, new))
         if time.monotonic() > deadline and len(held) <= done < total:  # each level has had a turn
             return Comparison(done)

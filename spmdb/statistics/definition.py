@@ -1,7 +1,7 @@
 """What `stat add` needs of a definition."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Set
 
 from spmdb.model.models import Model
 from spmdb.store.stat_tables.recorded import Value
@@ -22,6 +22,8 @@ class Definition(ABC):
     """Whether the same origin and source may give other values than they once did."""
     has_texts: bool | None = False
     """Whether its values are known to be texts, or None if each says its own type."""
+    value_types: Set[type] = frozenset()
+    """The types of its values, if those are known before they are computed."""
 
     def __init__(self, model: Model) -> None:
         self.model = model

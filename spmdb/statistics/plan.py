@@ -118,7 +118,8 @@ def _difference(
     node, old, new = difference
     if kept and (level := ids.level_of(node)) in kept.digests:
         recorded.vouched_values(connection, kept, level, ids.of_level(level))  # or it was edited
-    return f"{piles.text(ids.pile(node))} has {old!r:.40}, and now gets {new!r:.40}"
+    why = ", which SQL divides in another way" if old == new else ""
+    return f"{piles.text(ids.pile(node))} has {old!r:.40}, and now gets {new!r:.40}{why}"
 
 
 def _require_free_name(connection: Connection, record: Record) -> None:
@@ -152,10 +153,17 @@ def _continued(
 
 
 def _require_one_type(connection: Connection, old: Record, definition: Definition) -> None:
-    """Raise StatisticError if a second file would put texts among numbers, or the reverse."""
-    if old.digests and definition.has_texts not in (None, recorded.kind(connection, old) is str):
-        held, given = ("numbers", "texts") if definition.has_texts else ("texts", "numbers")
-        raise StatisticError(
-            f"The statistic {old.name} holds {held}, and these values are {given}. "
-            "Say how to read them with --type, or choose another name."
-        )
+    """Raise StatisticError if a second file would give the new levels values of another type."""
+    if not old.digests:
+        return
+    held, given = recorded.value_types(connection, old), definition.value_types
+    if definition.has_texts not in (None, recorded.kind(connection, old) is str):
+        names = ("numbers", "texts") if definition.has_texts else ("texts", "numbers")
+    elif (held, given) in (({int}, {float}), ({float}, {int})):
+        names = ("integers", "floats") if int in held else ("floats", "integers")
+    else:
+        return
+    raise StatisticError(
+        f"The statistic {old.name} holds {names[0]}, and these values are {names[1]}. "
+        "Say how to read them with --type, choose another name, or replace all with --force."
+    )

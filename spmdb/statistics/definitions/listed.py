@@ -9,7 +9,7 @@ from typing import TypeGuard
 
 from sqlalchemy import Connection
 
-from spmdb.errors import DamagedFileError, UsageError
+from spmdb.errors import DamagedFileError, StatisticError, UsageError
 from spmdb.files import PathLike, as_path, command_on, file_errors
 from spmdb.model import piles
 from spmdb.model.models import Model
@@ -35,6 +35,7 @@ class Listed(Definition):
     def __init__(self, model: Model, given: GivenValues) -> None:
         super().__init__(model)
         self._by_level, self.source, self.description, self.has_texts = given
+        self.value_types = {type(v) for level in self._by_level.values() for v in level.values()}
 
     def covers(self, level: int) -> bool:
         given = self._by_level.get(level, {})
@@ -57,6 +58,28 @@ class Listed(Definition):
             else:
                 runs += ((level, range(node, node + 1)) for node in shared)
         return runs
+
+
+def _with_floats(given: GivenValues, name: str) -> GivenValues:
+    """The values with each integer as a float, to continue a statistic that has only floats.
+
+    Its first levels may have been given as integers too: release 1.2.0 stored all values as floats
+    if one was a float, and a text file is still read so.
+    """
+
+    def converted(value: Value) -> Value:
+        if isinstance(value, int) and float(value) != value:
+            raise StatisticError(
+                f"The statistic {name} holds floats, so {value} would be rounded. Allow that with "
+                "--type float, or replace all its values with --force."
+            )
+        return float(value) if isinstance(value, int) else value
+
+    by_level = {
+        level: {node: converted(value) for node, value in values.items()}
+        for level, values in given.by_level.items()
+    }
+    return given._replace(by_level=by_level)
 
 
 def names_a_database(values: Values | None) -> TypeGuard[PathLike]:
@@ -85,6 +108,7 @@ class Copied(Definition):
                 )
             self._record = record = recorded.readable(self._connection, name, ())
             self.has_texts = recorded.kind(self._connection, record) is str
+            self.value_types = recorded.value_types(self._connection, record)
             self._path, self._stack = other, stack.pop_all()
         self.origin, self.source, self.description = (
             record.origin,
@@ -130,12 +154,15 @@ def of_values(
     model, top, name = model_of(connection), max(len(sound_levels(connection)) - 1, 0), request.name
     if not names_a_database(values):
         old = None if request.overwrite else recorded.read_records(connection).get(name)
-        earlier = None
-        if old and old.origin == "input" and recorded.has_its_table(connection, old):
+        old, earlier = old if old and recorded.has_its_table(connection, old) else None, None
+        if old and old.origin == "input":
             last = top if request.to is None else min(request.to, top)
             lacking = [level for level in range(last + 1) if level not in old.digests]
             earlier = Earlier(old.source, lacking, partial(recorded.stored_values, connection, old))
-        return Listed(model, read_given(values, model, top, name, column, kind, earlier))
+        given = read_given(values, model, top, name, column, kind, earlier)
+        if old and not kind and recorded.value_types(connection, old) == {float}:
+            given = _with_floats(given, name)
+        return Listed(model, given)
     if kind:
         raise UsageError("A statistic of a database is copied exactly. Leave out --type.")
     copied = Copied(model, as_path(values), column or name, top, path_of(connection))

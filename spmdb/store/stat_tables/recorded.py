@@ -190,14 +190,19 @@ def require_sound(connection: Connection, record: Record, model: Model) -> None:
         raise damaged(path_of(connection), f"{record.name} has values outside its complete levels")
 
 
+def value_types(connection: Connection, record: Record) -> set[type]:
+    """Which of int, float and str occur among the values of a statistic."""
+    names = connection.scalars(select(func.typeof(record.table.c[record.name])).distinct())
+    return {{"integer": int, "real": float}.get(name, str) for name in names}
+
+
 def kind(connection: Connection, record: Record) -> type[Value]:
     """The narrowest of int, float and str that holds every value exactly."""
-    value = record.table.c[record.name]
-    kinds = set(connection.scalars(select(func.typeof(value)).distinct()))
-    if kinds == {"integer", "real"}:
+    value, types = record.table.c[record.name], value_types(connection, record)
+    if types == {int, float}:
         long = select(value).where(func.typeof(value) == "integer", ~value.between(-(2**53), 2**53))
         return str if connection.scalar(long.limit(1)) else float
-    return int if kinds <= {"integer"} else float if kinds == {"real"} else str
+    return int if types <= {int} else float if types == {float} else str
 
 
 def has_only_truth_values(connection: Connection, record: Record) -> bool:
