@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -13,6 +13,7 @@ from spmdb import limits
 from spmdb.cli import options as opt
 from spmdb.cli.choice import Choice, ChoiceOrTree
 from spmdb.cli.option_groups import OptionGroup
+from spmdb.cli.users_output import printing_to_stderr
 from spmdb.errors import UsageError
 
 COMMANDS = "count, list, fixed-point, draw, export, invariants, antichain and irreducibles"
@@ -68,8 +69,13 @@ class Rules(OptionGroup):
             limits.SPLIT_LEVELS.check(len(starts))
         else:
             raise UsageError("With --rule, give either a level or --start STATE.")
-        with rule_named(self.rule) as rule:
-            yield from (played(rule, start, needs_edges) for start in starts)
+        with ExitStack() as stack:
+            with printing_to_stderr():
+                rule = stack.enter_context(rule_named(self.rule))
+            for start in starts:
+                with printing_to_stderr():
+                    game = played(rule, start, needs_edges)
+                yield game
 
     def game(
         self, choice: Choice, place: opt.Place, needs_edges: bool = True, **of_piles: object

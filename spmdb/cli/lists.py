@@ -38,10 +38,10 @@ def print_piles(form: FormatName, piles: PileSet, offset: int, limit: int | None
     else:
         has_printed = _print_many(form, piles, offset, limit)
     if piles.is_searched and not has_printed and limit != 0:
-        say(_what_was_tried(cast("Subset", piles)))
+        say(_why_nothing_is_listed(cast("Subset", piles)))
 
 
-def _what_was_tried(piles: "Subset") -> str:
+def _why_nothing_is_listed(piles: "Subset") -> str:
     """The sentence for a search that has ended with nothing to print."""
     if piles.size:
         return f"{piles.title} has only {counted(piles.size, 'pile')}."
@@ -49,11 +49,11 @@ def _what_was_tried(piles: "Subset") -> str:
     scope = searched.title
     if searched.name == name_of_levels(piles.model, piles.levels):
         scope = ", where ".join([piles.model.name, *searched.conditions])
-    tried = f"{counted(searched.size, 'pile')} in {levels_text(piles.levels)} of {scope}"
+    among = f"{counted(searched.size, 'pile')} in {levels_text(piles.levels)} of {scope}"
     if piles.undecided:
         undecided = f"{piles.undecided:,} had no verdict"
-        return f"No pile is known to meet the condition: of {tried}, {undecided}."
-    return f"No pile meets the condition. All were tried: {tried}."
+        return f"No pile is known to meet the condition: of {among}, {undecided}."
+    return f"No pile meets the condition, among the {among}."
 
 
 def _print_many(form: FormatName, piles: PileSet, offset: int, limit: int | None) -> bool:

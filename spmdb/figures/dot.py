@@ -58,7 +58,7 @@ def _settings(figure: Figure, longest_row: int, half_rows_in_a_rank: int) -> lis
     ]
     if style.width or style.height:
         inches = (f"{(points or 72e3) / 72:.2f}" for points in (style.width, style.height))
-        lines.append(f'graph [size="{",".join(inches)}"]')
+        lines.append(f'graph [size="{",".join(inches)}", margin=0]')
     if figure.is_tree:
         lines.append("graph [ordering=out]")
     return lines

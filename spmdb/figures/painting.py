@@ -15,7 +15,7 @@ def paint(scene: Scene, *options: str) -> bytes:
     inches = f"{scene.width * scene.scale / 72:.3f},{scene.height * scene.scale / 72:.3f}"
     middle = complex(scene.width, scene.height) / 2
     lines = [
-        f'graph [outputorder=edgesfirst, splines=line, pad=0, size="{inches}!"]',
+        f'graph [outputorder=edgesfirst, splines=line, pad=0, margin=0, size="{inches}!"]',
         'node [shape=box, fixedsize=true, label="", margin=0, fontname="Helvetica"]',
         f"page [style=invis, {_size(scene.width, scene.height)}, {_at(middle)}]",
         *_lines(scene),

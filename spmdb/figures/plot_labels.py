@@ -29,7 +29,7 @@ class Room(NamedTuple):
 
 def name_ticks(axis: Any, values: Sequence[object]) -> Room:
     """Put a tick for each value at 0, 1, 2 and so on. Labels that would touch are set upright."""
-    labels = _numbered(_drawable(_shortened(_texts(values))))
+    labels = _numbered(drawable(_shortened(_texts(values))))
     is_vertical = axis.axis_name == "y"
     size = rcParams["ytick.labelsize"] if is_vertical else rcParams["xtick.labelsize"]
     font = FontProperties(family=font_families(), size=size)
@@ -97,7 +97,7 @@ def _shared_length(first: str, second: str) -> int:
     return next(differences, min(len(first), len(second)))
 
 
-def _drawable(texts: Sequence[str]) -> list[str]:
+def drawable(texts: Sequence[str]) -> list[str]:
     """The texts, with an escape for each control code, and each character that no font has."""
     fonts = [get_font(findfont(FontProperties(family=[name]))) for name in font_families()]
     characters = set("".join(texts))

@@ -11,8 +11,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from spmdb.figures.figure import LINE_COLOURS
-from spmdb.figures.lettering import printable
-from spmdb.figures.plot_labels import LITERAL, Room, make_room, name_ticks
+from spmdb.figures.plot_labels import LITERAL, Room, drawable, make_room, name_ticks
 from spmdb.figures.plotting import Plot
 from spmdb.figures.scales import Scale, scale_of
 
@@ -21,13 +20,18 @@ _ROUND_STEPS = [1, 2, 5, 10]
 
 
 def _in_lines(text: str) -> str:
-    return textwrap.fill(printable(text), _LONGEST_LINE, break_on_hyphens=False)
+    return textwrap.fill(drawable([text])[0], _LONGEST_LINE, break_on_hyphens=False)
+
+
+def _name(axis: Any, name: str) -> None:
+    axis.set_label_text(drawable([name])[0], **LITERAL)
 
 
 def _axes(title: str, x: str, y: str) -> Any:
     title = _in_lines(title)
     axes = Plot(figsize=(4.8, 3.3 + 0.17 * title.count("\n")), layout="constrained").subplots()
-    axes.set(xlabel=x, ylabel=y)
+    _name(axes.xaxis, x)
+    _name(axes.yaxis, y)
     axes.set_title(title, fontsize="medium", **LITERAL)
     axes.set_prop_cycle(color=LINE_COLOURS)
     axes.spines[["top", "right"]].set_visible(False)
@@ -43,9 +47,10 @@ def _finished(axes: Any, series: Mapping[str, object]) -> Plot:
     return plot
 
 
-def _mark(axis: Any, name: str, scale: Scale) -> Room:
-    """Give an axis its name, the width of its bins and its ticks, and say what room they need."""
-    axis.set_label_text(f"{name}, in bins of {scale.bin_width}" if scale.bin_width else name)
+def _mark(axis: Any, scale: Scale) -> Room:
+    """Give an axis the width of its bins and its ticks, and say what room they need."""
+    if scale.bin_width:
+        _name(axis, f"{axis.get_label_text()}, in bins of {scale.bin_width}")
     if scale.categories:
         return name_ticks(axis, scale.categories)
     # Matplotlib leaves room for numbers of four digits.
@@ -73,7 +78,7 @@ def distribution(title: str, name: str, series: Mapping[str, Mapping[Any, int]])
         else:
             total = sum(sums)
             axes.stairs([each / total for each in sums], scale.edges, label=model, linewidth=1.4)
-    make_room(axes, _mark(axes.xaxis, name, scale), Room())
+    make_room(axes, _mark(axes.xaxis, scale), Room())
     return _finished(axes, series)
 
 
@@ -89,7 +94,7 @@ def heat_map(title: str, names: Sequence[str], counts: Mapping[Any, int]) -> Plo
         cells[cell] = float(count)
     mesh = axes.pcolormesh(x.edges, y.edges, np.ma.masked_equal(cells, 0), rasterized=True)
     axes.figure.colorbar(mesh, label="piles")
-    make_room(axes, _mark(axes.xaxis, names[0], x), _mark(axes.yaxis, names[1], y))
+    make_room(axes, _mark(axes.xaxis, x), _mark(axes.yaxis, y))
     return _finished(axes, {})
 
 

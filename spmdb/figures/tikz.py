@@ -1,24 +1,16 @@
 """A scene as a LaTeX document of one TikZ picture."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 
 from spmdb.errors import LimitError
-from spmdb.figures.lettering import LEVELLED, SUBSCRIPTS, SUPERSCRIPTS, escaped
+from spmdb.figures.latex import as_latex
 from spmdb.figures.scene import PEN_WIDTHS, Scene, head_of
 
 _LARGEST_POINTS = 16_000  # TeX's dimensions end just above this
-_SYMBOLS = {"≤": r"$\le$", "↓": r"$\downarrow$", "∞": r"$\infty$"}
-_SYMBOLS |= {mark: f"\\{mark}" for mark in "#%&"}
-_SYMBOLS |= {"<": "$<$", ">": "$>$", "|": "$|$", "-": "{-}"}
-# Of the fonts that every LaTeX has, only the typewriter has these as they are typed.
-_SYMBOLS |= {mark: rf"{{\normalfont\ttfamily\char{ord(mark)}}}" for mark in '\\{}_^~$"'}
-_SYMBOLS |= {"'": r"{\normalfont\ttfamily\char13}", "`": r"{\normalfont\ttfamily\char18}"}
-_TOKEN = re.compile(f"([{SUBSCRIPTS}]+(?:,[{SUBSCRIPTS}]+)*)|([{SUPERSCRIPTS}]+)|.")
 _COLOUR = re.compile(r"(?<!\\)#([0-9A-F]{6})")
 
-_DOCUMENT = r"""\documentclass[tikz,border=4pt]{standalone}
+_DOCUMENT = r"""\documentclass[tikz]{standalone}
 \begin{document}
 %s
 \begin{tikzpicture}[x=1bp, y=1bp, scale=%.3g, transform shape, inner sep=0pt]
@@ -62,21 +54,5 @@ def _commands(scene: Scene) -> Iterator[str]:
             font += r"\bfseries"
         anchor = "base west" if starts_here else "base"
         place = _at(centre - 0.3j * size)
-        yield rf"\node[anchor={anchor}, text={colour}, font={font}] at {place} {{{_tex(text)}}};"
-
-
-def _tex(text: str) -> str:
-    """The LaTeX that prints a text as it stands."""
-    return _TOKEN.sub(_tex_of_token, text)
-
-
-def _tex_of_token(match: re.Match[str]) -> str:
-    token, subscript, exponent = match[0], match[1], match[2]
-    if subscript:  # it keeps the size of its line, which is small enough already
-        return rf"\raisebox{{-0.2em}}{{{subscript.translate(LEVELLED)}}}"
-    if exponent:
-        return rf"\textsuperscript{{{exponent.translate(LEVELLED)}}}"
-    is_accented = token <= "ÿ" and len(unicodedata.normalize("NFD", token)) > 1
-    if token in _SYMBOLS or token.isascii() or is_accented:
-        return _SYMBOLS.get(token, token)
-    return _tex(escaped(token))
+        look = f"anchor={anchor}, text={colour}, font={font}"
+        yield rf"\node[{look}] at {place} {{{as_latex(text)}}};"

@@ -60,8 +60,7 @@ def export(tables: Tables, path: Path, rows: str, overwrite: bool, progress: Pro
             convert = partial(to_arrow, schema=schema, infinite=order.infinite)
             write_parquet(scratch, schema, each(rows, convert))
         elif ending == ".graphml":
-            label = tables.kinds("edges")["label"]
-            opening = graphml.opening(tables.graph_name, tables.kinds("nodes"), label)
+            opening = graphml.opening(tables.graph_name, tables.kinds("nodes"), tables.label_type)
             nodes = each("nodes", partial(graphml.nodes, infinite=order.infinite))
             body = chain(nodes, each("edges", graphml.edges))
             _write(scratch, chain([opening], body, [graphml.CLOSING]))

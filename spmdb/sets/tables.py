@@ -32,6 +32,11 @@ class Tables(ABC):
         self.order = order
         self.statistics: dict[str, PileStatistic] = {}
 
+    @cached_property
+    def label_type(self) -> str:
+        """What holds every label of an edge, in GraphML's words: int, long or string."""
+        return "int"
+
     def names(self, rows: str) -> tuple[str, ...]:
         """What users call the columns of the "nodes" or the "edges"."""
         if rows not in ("edges", "nodes"):
@@ -58,23 +63,30 @@ class GameTables(Tables):
     def kinds(self, rows: str) -> dict[str, type]:
         if rows == "nodes":
             return {"state": str}
-        return {"source_state": str, "label": self._label_kind, "target_state": str}
+        label = str if self.label_type == "string" else int
+        return {"source_state": str, "label": label, "target_state": str}
 
     @cached_property
-    def _label_kind(self) -> type:
-        labels = set(self.order.labels()) - {None}
-        fits = (type(label) is int and abs(label) < 2**63 for label in labels)
-        return int if all(fits) else str
+    def label_type(self) -> str:
+        labels: set[Any] = set(self.order.labels()) - {None}
+        if not all(type(label) is int and abs(label) < 2**63 for label in labels):
+            return "string"
+        return "int" if all(-(2**31) <= label < 2**31 for label in labels) else "long"
 
     def batches(self, rows: str) -> Iterator[Batch]:
         kinds = self.kinds(rows)
         found: Iterator[tuple[Any, ...]] = zip(self.order.states())
         if rows == "edges":
-            text = kinds["label"]
+            text = _label_text if kinds["label"] is str else int
             found = ((a, x if x is None else text(x), b) for a, x, b in self.order.edges())
         while some := list(islice(found, GATHERED_PILES)):
             columns = (np.fromiter(each, object, len(some)) for each in zip(*some, strict=True))
             yield Batch(0, dict(zip(kinds, columns, strict=True)).copy)
+
+
+def _label_text(label: object) -> str:
+    """The text of a label, with an escape for each lone surrogate, which no file can hold."""
+    return str(label).encode(errors="backslashreplace").decode()
 
 
 class SetTables(Tables):

@@ -14,18 +14,24 @@ from spmdb.writing.rows import cell_text
 
 CLOSING = b"  </graph>\n</graphml>\n"
 
-_NOT_IN_XML = re.compile(r"[\0-\x08\x0b-\x1f]")
+_NOT_IN_XML = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def opening(name: str, node_kinds: Mapping[str, type], label_kind: type) -> bytes:
-    """The start of a graph. A node's `id` is no key, but its name in the graph."""
+def opening(name: str, node_kinds: Mapping[str, type], label_type: str) -> bytes:
+    """The start of a graph. A node's `id` is no key, but its name in the graph.
+
+    `label_type` is GraphML's word for the type of the labels: int, long or string.
+    """
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
     ]
-    keys = [("node", key, kind) for key, kind in node_kinds.items() if key != "id"]
-    for owner, key, kind in [*keys, ("edge", "label", label_kind)]:
-        word = "string" if kind is str else "int"
+    keys = [
+        ("node", key, "string" if kind is str else "int")
+        for key, kind in node_kinds.items()
+        if key != "id"
+    ]
+    for owner, key, word in [*keys, ("edge", "label", label_type)]:
         lines.append(f'  <key id="{key}" for="{owner}" attr.name="{key}" attr.type="{word}"/>')
     return "\n".join([*lines, f'  <graph id="{name}" edgedefault="directed">\n']).encode()
 

@@ -10,6 +10,7 @@ from spmdb.cli import options as opt
 from spmdb.cli.output import print_rows, resolve, say
 from spmdb.cli.panel import Panel
 from spmdb.cli.progress_bars import progress_bar
+from spmdb.cli.users_output import printing_to_stderr
 from spmdb.errors import StatisticError
 from spmdb.wording import levels_text
 
@@ -69,7 +70,7 @@ def add(
 
     A built-in one needs no definition. It works without this, which stores it for other tools.
     """
-    with progress_bar() as progress:
+    with progress_bar() as progress, printing_to_stderr():
         filled = spmdb.add_statistic(
             place.path,
             name,
