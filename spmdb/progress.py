@@ -17,12 +17,19 @@ Progress = Callable[[str, int, int], None]
 
 notices = logging.getLogger("spmdb")
 
+_LEAST_PATIENCE = 2.0  # in seconds
+
 
 def silent(task: str, done: int, total: int) -> None:
     """The default `Progress`: it shows nothing."""
 
 
 _watcher: ContextVar[Progress] = ContextVar("watcher", default=silent)
+
+
+def current_watcher() -> Progress:
+    """The `Progress` that gets each `report` made here."""
+    return _watcher.get()
 
 
 @contextmanager
@@ -64,6 +71,26 @@ def _reported(task: str, items: Iterable[T], total: int) -> Iterator[T]:
     for done, item in enumerate(items):
         report(task, done, total)
         yield item
+
+
+def steadied(progress: Progress) -> Progress:
+    """The same display, in which a step with no total does not displace the task that it serves.
+
+    A scan reports each piece, and SQLite reports "Querying" in between. Tasks do not report their
+    end, so one counts as running until it has been silent for much longer than it ever was.
+    """
+    measured, last_heard, patience = ("", 0, 0), 0.0, 0.0
+
+    def show(task: str, done: int, total: int) -> None:
+        nonlocal measured, last_heard, patience
+        now = time.monotonic()
+        if total:
+            silence = now - last_heard if total == measured[2] else 0
+            patience = max(3 * silence, patience if silence else _LEAST_PATIENCE)
+            measured, last_heard = (task, done, total), now
+        progress(*measured if now < last_heard + patience else (task, done, total))
+
+    return show
 
 
 class TerminalBar:
@@ -137,6 +164,6 @@ def shown(progress: Progress | bool | None) -> Iterator[Progress]:
         return
     bar = _NotebookBar() if _is_in_a_notebook() else TerminalBar(moves_by_itself=True)
     try:
-        yield bar.show
+        yield steadied(bar.show)
     finally:
         bar.close()

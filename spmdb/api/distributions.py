@@ -38,7 +38,7 @@ def distributions(
 def _counted(
     piles: PileSet, by: Sequence[str], sources: Sources, by_level: bool
 ) -> Iterator[tuple[int, Counts]]:
-    from spmdb.sets.distributions import distribution
+    from spmdb.sets.distributions import distribution, require_room_for_rows
     from spmdb.sets.subsets import subset_of
 
     if piles.infinite:
@@ -49,6 +49,8 @@ def _counted(
         [*(partial(find, piles.levels) for find in finders), ready.require_scannable]
     )
     statistics = [find(piles.levels) for find in finders]
+    if piles.is_whole:
+        require_room_for_rows(by, (piles.at_level(piles.levels[-1]) if by_level else piles).size)
     parts = ready.by_level() if by_level else [ready]
     return ((part.levels[-1], distribution(part, statistics)) for part in parts)
 

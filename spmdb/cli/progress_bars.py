@@ -1,4 +1,7 @@
-"""Progress on a terminal: at once for a job, and for any other command when it proves slow."""
+"""Progress on a terminal: at once for a job, and for any other command when it proves slow.
+
+Where standard error is no terminal, long work gets one line with an estimate.
+"""
 
 import sys
 import time
@@ -6,7 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any, TextIO, cast
 
-from spmdb.progress import Progress, TerminalBar, shown, watching
+from spmdb.cli.forecast import Forecast
+from spmdb.progress import Progress, TerminalBar, current_watcher, shown, steadied, watching
 
 _PATIENCE, _SECONDS_BETWEEN_FRAMES = 0.7, 0.1
 
@@ -14,7 +18,10 @@ _PATIENCE, _SECONDS_BETWEEN_FRAMES = 0.7, 0.1
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar that shows at once, for a job that prints nothing until it ends."""
-    with shown(sys.stderr.isatty()) as progress, watching(lambda *_: None):
+    if not sys.stderr.isatty():
+        yield current_watcher()  # that of `when_slow`
+        return
+    with shown(True) as progress, watching(lambda *_: None):
         yield progress
 
 
@@ -58,12 +65,13 @@ class _SharedTerminal:
 def when_slow() -> Iterator[None]:
     """Show what the library's long loops report, once nothing has been printed for a while."""
     if not sys.stderr.isatty():
-        yield
+        with watching(Forecast(current_watcher())):
+            yield
         return
     bar, out = _LateBar(), sys.stdout
     try:
         shared = cast(TextIO, _SharedTerminal(out, bar)) if out.isatty() else out
-        with redirect_stdout(shared), watching(bar.show):
+        with redirect_stdout(shared), watching(steadied(bar.show)):
             yield
     finally:
         bar.hide()

@@ -1,24 +1,63 @@
 """How the piles of a set are spread over one statistic, or over several at once."""
 
-from collections import Counter
 from collections.abc import Sequence
+from functools import partial
+from sys import getsizeof
 from typing import Any
 
+from spmdb import limits
 from spmdb.arrays.built_in.table import PileStatistic
 from spmdb.arrays.columns import widened
 from spmdb.arrays.tables import values_of
+from spmdb.errors import LimitError
+from spmdb.files import size_text
 from spmdb.model.records import sql_order
 from spmdb.sets.pile_set import PileSet
 
 Values = tuple[Any, ...]
 
+_BYTES_PER_ROW = 240
+"""The memory that a row takes beside its values, while the rows are being sorted."""
+_DIFFERENT_FOR_EACH_PILE = {"id", "pile"}
+
 
 def distribution(piles: PileSet, statistics: Sequence[PileStatistic]) -> dict[Values, int]:
-    """The number of piles with each tuple of values, sorted as SQL would sort them."""
-    names, counts = [statistic.name for statistic in statistics], Counter[Values]()
-    for columns, sizes in (tally for run in piles.runs() for tally in run.tallies(statistics)):
-        found = zip(*map(values_of, names, map(widened, columns)), strict=True)
-        for values, size in zip(found, sizes, strict=True):
-            counts[values] += size
-    in_order = sorted(counts, key=lambda values: list(map(sql_order, values)))
+    """The number of piles with each tuple of values, sorted as SQL would sort them.
+
+    Raises LimitError as soon as it shows that the tuples are too many for the memory.
+    """
+    names = [statistic.name for statistic in statistics]
+    counts, room = dict[Values, int](), limits.DISTRIBUTION_BYTES
+    for run in piles.runs():
+        require_room_for_rows(names, len(counts) + run.size)
+        for columns, sizes in run.tallies(statistics):
+            found = zip(*map(values_of, names, map(widened, columns)), strict=True)
+            for values, size in zip(found, sizes, strict=True):
+                if (before := counts.get(values)) is None:
+                    before, room = 0, room - _BYTES_PER_ROW - sum(map(getsizeof, values))
+                counts[values] = before + size
+            if room < 0:
+                raise _too_many_rows(names, len(counts))
+    in_order = list(counts)
+    for column in reversed(range(len(names))):  # a key for the whole row would double the memory
+        in_order.sort(key=partial(_sort_key, column))
     return {values: counts[values] for values in in_order}
+
+
+def _sort_key(column: int, values: Values) -> Any:
+    return sql_order(values[column])
+
+
+def require_room_for_rows(names: Sequence[str], piles: int) -> None:
+    """Raise LimitError if these statistics give each pile a row, and the piles are too many."""
+    most = limits.DISTRIBUTION_BYTES // (_BYTES_PER_ROW + len(names) * getsizeof(1))
+    if piles > most and _DIFFERENT_FOR_EACH_PILE.intersection(names):
+        raise _too_many_rows(names, piles)
+
+
+def _too_many_rows(names: Sequence[str], rows: int) -> LimitError:
+    return LimitError(
+        f"Counting by {' and '.join(names)} gives at least {rows:,} rows, which is past the limit "
+        f"of {size_text(limits.DISTRIBUTION_BYTES)} of memory. For a row for each pile, use `list` "
+        "or `export --rows nodes`."
+    )

@@ -119,11 +119,19 @@ class SelectedPiles(PileSet):
 
         self.require_scannable()
         keep_freed_memory()
-        done, total = skip, 0 if self.conditions else self.size_bound
+        before, total = self._place_in_scan()
+        done = before + skip
         for piece in self._pieces(ComputedPiece, _SCAN_PIECE, skip):
             report(f"Scanning {self.name}", done, total)
             yield piece
             done += len(piece)
+
+    def _place_in_scan(self) -> tuple[int, int]:
+        """The piles that a question scans before these, and in all. 0 stands for unknown."""
+        if self._selection.needs_a_search:
+            return 0, 0
+        runs = (listing.id_ranges(self.model, level, self._selection) for level in self.levels)
+        return 0, sum(ids.stop - ids.start for ids in chain.from_iterable(runs))
 
     def _runs(self, levels: range, most: int, skip: int = 0) -> Iterator[tuple[int, range]]:
         """The ids whose first columns match, after the first `skip`, in runs of at most `most`."""
@@ -185,6 +193,12 @@ class WholeLevels(SelectedPiles):
     @property
     def size_bound(self) -> int:
         return self.size
+
+    def _place_in_scan(self) -> tuple[int, int]:
+        whole = self._origin
+        if not whole or self.model.capped_size(whole.levels[-1]) > limits.SCANNED_PILES.most:
+            return 0, self.size
+        return sum(self._formulas.sizes[whole.levels.start : self.levels.start]), whole.size
 
     def require_scannable(self) -> None:
         self.model.require_level_within(

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain, islice, starmap
 from typing import Annotated, Any, Literal
 
 from typer import Option
@@ -21,6 +22,9 @@ from spmdb.model.family import model_named
 from spmdb.writing.rows import OutputRow, write_bfile
 
 panel = Panel("Counting")
+
+_MOST_BARS = 100_000
+"""Bars need all the rows in memory at once, so a longer table has none."""
 
 
 @panel.command(
@@ -121,13 +125,19 @@ def _print_distributions(
     form: opt.FormatName | None, diagram: "spmdb.Diagram", by: list[str]
 ) -> None:
     found = distributions(diagram._piles, by, diagram._sources, by_level=True)
-    rows: Iterable[OutputRow] = (
-        (level, *values, size) for level, counts in found for values, size in counts.items()
-    )
+    rows: Iterable[OutputRow] = chain.from_iterable(starmap(_rows_of_level, found))
     columns = ["level", *by, "nodes"]
     if resolve(form) == "table" and sys.stdout.isatty():
-        columns, rows = [*columns, ""], with_bars(list(rows), columns)
+        first = list(islice(rows, _MOST_BARS + 1))
+        if len(first) > _MOST_BARS:
+            rows = chain(first, rows)
+        else:
+            columns, rows = [*columns, ""], with_bars(first, columns)
     print_rows(form, columns, rows, {"stairs": "stairs (exactly)"}, is_reported=True)
+
+
+def _rows_of_level(level: int, counts: dict[tuple[Any, ...], int]) -> Iterator[OutputRow]:
+    return ((level, *values, size) for values, size in counts.items())
 
 
 def _agreement(database: "spmdb.Database", last: int) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from operator import index
 from typing import Any
 
@@ -131,24 +130,26 @@ def _move_of(given: Any) -> Move:
 
 def _checked(
     function: Callable[[State], Any], labels: dict[Hashable, Hashable], s: State
-) -> list[Move]:
+) -> Iterator[Move]:
+    """The moves that a user's function gives, one by one, since all might not fit the memory."""
     try:
         given = function(s)
         if not isinstance(given, Iterable) or isinstance(given, Mapping | str):
             raise UsageError(f"It must yield the next states, or return a list, not {given!r:.60}.")
-        moves = list(map(_move_of, islice(given, limits.MOVES_OF_A_STATE.most + 1)))
-        limits.MOVES_OF_A_STATE.check(len(moves))
-        for label in (label for label, _ in moves if label not in labels):
-            limits.GAME_LABELS.check(len(labels) + 1)
-            limits.LABEL_LENGTH.check(len(str(label)))
-            labels[label] = label
+        for number, (label, t) in enumerate(map(_move_of, given), 1):
+            if number > limits.MOVES_OF_A_STATE.most:
+                limits.MOVES_OF_A_STATE.check(number)
+            if label not in labels:
+                limits.GAME_LABELS.check(len(labels) + 1)
+                limits.LABEL_LENGTH.check(len(str(label)))
+                labels[label] = label
+            yield labels[label], t  # so that each label is held once
     except MemoryError:
         raise
     except (Exception, SystemExit) as error:
         kind = LimitError if isinstance(error, LimitError) else UsageError
         cause = error if isinstance(error, SpmError) else error_text(error)
         raise kind(f"The rule fails on the state {short_pile(s)}. {cause}") from error
-    return [(labels[label], t) for label, t in moves]  # so that each label is held once
 
 
 def rule_of(function: Callable[[State], Any]) -> Rule:

@@ -2,6 +2,8 @@
 
 from array import array
 from collections.abc import Hashable
+from itertools import chain, compress, repeat
+from operator import is_not
 from typing import NamedTuple
 
 from spmdb import limits
@@ -13,6 +15,7 @@ from spmdb.wording import counted, short_pile
 
 _STATES_FOR_A_REPORT = 64
 _SHOWN_OF_A_CIRCLE = 12
+_SHARED_INTEGERS = frozenset(range(-5, 257))
 
 
 class Found(NamedTuple):
@@ -31,7 +34,7 @@ class Found(NamedTuple):
 def search(rule: Rule, start: State, most: int, title: str) -> Found | None:
     """All that a start reaches, or None past `most` states. Raises LimitError if they are huge."""
     found = states, first_move, targets, labels = Found([start], array("i", [0]), array("i"), [])
-    numbers, size, room = {start: 0}, 1, limits.GAME_NUMBERS
+    numbers, size, room, large_room = {start: 0}, 1, limits.GAME_NUMBERS, limits.GAME_LARGE_NUMBERS
     for done, s in enumerate(states):  # which grows as it is read
         if not done % _STATES_FOR_A_REPORT:
             report(f"Playing {title}", done)
@@ -39,17 +42,34 @@ def search(rule: Rule, start: State, most: int, title: str) -> Found | None:
             if (number := numbers.setdefault(t, size)) == size:
                 states.append(t)
                 size, room = size + 1, room - len(t)
+                if len(t) * most > limits.GAME_LARGE_NUMBERS:  # or else they cannot be too many
+                    large_room -= _new_large_numbers(s, t)
+                    if large_room < 0:
+                        what = "numbers above 256 or under -5 that its moves make"
+                        raise _past_limit(title, limits.GAME_LARGE_NUMBERS, what, s)
             targets.append(number)
             labels.append(label)
         first_move.append(moves := len(targets))
         if size > most:
             return None
         if 2 * moves > room:
-            raise LimitError(
-                f"The game of {title} is past the limit of {limits.GAME_NUMBERS:,} numbers in its "
-                f"states and moves, at the state {short_pile(s)}."
-            )
+            raise _past_limit(title, limits.GAME_NUMBERS, "numbers in its states and moves", s)
     return found
+
+
+def _new_large_numbers(s: State, t: State) -> int:
+    """How many entries of t need memory of their own, beside those of the state s before it.
+
+    Python shares only the small integers. Any other takes four times the room of its entry.
+    """
+    new = list(compress(t, chain(map(is_not, s, t), repeat(True))))
+    return len(new) - sum(map(_SHARED_INTEGERS.__contains__, new))
+
+
+def _past_limit(title: str, most: int, what: str, s: State) -> LimitError:
+    return LimitError(
+        f"The game of {title} is past the limit of {most:,} {what}, at the state {short_pile(s)}."
+    )
 
 
 def depths_of(found: Found, title: str) -> list[int]:
