@@ -22,6 +22,8 @@ from spmdb.wording import counted, short_pile
 
 
 class Verdict(IntEnum):
+    """What a condition gives. Hand NumPy its `value`: on a member, NumPy may drop a Ctrl-C."""
+
     NO = 0
     YES = 1
     NULL = 2
@@ -102,7 +104,7 @@ class Condition:
     def places(self, piece: Piece, undecided: Counter[int] | None) -> Numbers:
         """Where the piles are that meet it. Those with no verdict go on a search's account."""
         verdicts = self.test(piece)
-        if undecided is not None and verdicts.max() > Verdict.YES:
+        if undecided is not None and verdicts.max() > Verdict.YES.value:
             places = np.flatnonzero(verdicts > Verdict.YES.value)
             undecided.update(piece.levels[places].tolist())
             self.note(undecided, partial(piece.take, places[:1]))
@@ -115,7 +117,7 @@ class Condition:
         self._undecided |= undecided
         if not self._example:
             piece = first()
-            is_by_zero = speculate(lambda: self.test(piece)[0]) == Verdict.NULL_BY_ZERO
+            is_by_zero = speculate(lambda: int(self.test(piece)[0])) == Verdict.NULL_BY_ZERO
             cause = "it divides by 0" if is_by_zero else "it is NULL"
             self._example = f"{short_pile(next(piece.numbered())[1])}, for which {cause}"
 

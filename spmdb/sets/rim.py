@@ -55,7 +55,9 @@ def _readers(
     terms: Sequence[Formula], by: Sequence[Formula], reach: int, top: int
 ) -> dict[str, Reader]:
     """One for each statistic that is named, narrowed by the terms that name no other."""
-    alone = [t for t in terms if len(t.statistics) == 1 and not (t.has_subquery or t.may_not_return)]
+    alone = [
+        t for t in terms if len(t.statistics) == 1 and not (t.has_subquery or t.may_not_return)
+    ]
     others = [formula for formula in (*terms, *by) if formula not in alone]
     named = {name: each for formula in (*terms, *by) for name, each in formula.statistics.items()}
     readers = {}

@@ -74,7 +74,7 @@ class Predicate(Expression):
         if type(None) in kinds:
             is_null = np.equal(objects, np.array(None)) & ~self._asks_for_a_tag(given, len(values))
             is_by_zero = is_null & (slips & Slip.ZERO.value != 0)
-            verdicts[is_null], verdicts[is_by_zero] = Verdict.NULL, Verdict.NULL_BY_ZERO
+            verdicts[is_null], verdicts[is_by_zero] = Verdict.NULL.value, Verdict.NULL_BY_ZERO.value
             slips[is_by_zero] ^= Slip.ZERO.value  # the notice of no verdict will say it
         return Judged(verdicts, slips)
 

@@ -145,7 +145,9 @@ class Expression(Formula):
     @property
     def may_not_return(self) -> list[str]:
         called = sorted(self.uses.functions & self.scope.querier().users_functions)
-        return [f"the function {name}" for name in called] + ["a recursion"] * self.uses.is_recursive
+        return [f"the function {name}" for name in called] + [
+            "a recursion"
+        ] * self.uses.is_recursive
 
     @property
     def built_in_names(self) -> list[str]:

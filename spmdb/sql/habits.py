@@ -9,7 +9,9 @@ from spmdb.sql.words import words_and_gaps
 
 _CALLED = r"(?:\bpile\.{0}\(|\b{0}\s*\(\s*pile\s*\))"
 """A method of the pile, or a function of it alone."""
-_OPERAND_START = r"(?:\A|[(,=<>|.]|\b(?:select|distinct|where|on|and|or|not|by|when|then|else)\b)\s*"
+_OPERAND_START = (
+    r"(?:\A|[(,=<>|.]|\b(?:select|distinct|where|on|and|or|not|by|when|then|else)\b)\s*"
+)
 """What stands before a function, and never before the keyword JOIN."""
 
 # A pattern is looked for only once the text has been refused, and with its quoted texts emptied.

@@ -20,7 +20,7 @@ def _pow(x: float, y: float) -> float:
     except (OverflowError, ValueError) as error:
         if x and isinstance(error, ValueError):
             raise
-        return math.copysign(math.inf, x if y % 2 == 1 else 1)
+        return math.copysign(math.inf, x if float(y) % 2 == 1 else 1)
 
 
 def _as_in_sqlite(function: Callable[..., float], *values: Any) -> float | None:
@@ -45,7 +45,7 @@ _FUNCTIONS: dict[str, tuple[int, Callable[..., float]]] = {
     "pow": (2, _pow),
     "sqrt": (1, math.sqrt),
 }
-MATH_FUNCTIONS = {
+MATH_FUNCTIONS: dict[str, tuple[int, Callable[..., float | None]]] = {
     name: (arity, partial(_as_in_sqlite, function))
     for name, (arity, function) in _FUNCTIONS.items()
 }

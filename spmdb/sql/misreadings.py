@@ -96,7 +96,9 @@ def doubt_about_remainder(comparison: Comparison, naturals: Collection[str]) -> 
     if relation not in ("=", "!=") or modulus is None or residue is None or modulus < 1:
         return None
     if residue >= modulus:
-        return f"This remainder is always under {modulus}: write {residue % modulus}, not {residue}."
+        return (
+            f"This remainder is always under {modulus}: write {residue % modulus}, not {residue}."
+        )
     if residue < 0 and _is_never_negative(dividend, naturals):
         return f"This remainder is never negative: write {residue % modulus}, not {residue}."
     return None

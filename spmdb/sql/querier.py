@@ -59,11 +59,12 @@ _READ_ONLY = (
     "That statement is refused, since `sql` is read-only. "
     "To add tables of your own, use the sqlite3 shell."
 )
+_NO_EXTENSIONS = "SQL error: load_extension is not authorized, since spmdb loads no extension."
 _FAILED_CALLBACK = re.compile(
     r"user-defined function raised|interrupted$|not authorized|authorization denied"
     r"|access to .* is prohibited|vtable constructor failed: (json|pragma)_"
 )
-"""How SQLite's message begins when a function, the progress handler or the authorizer has raised."""
+"""How SQLite says that a function, the progress handler or the authorizer has stopped it."""
 
 
 class NoSuchColumnError(QueryError):
@@ -99,7 +100,10 @@ def fits_64_bits(number: float) -> bool:
 
 
 def _authorize(action: int, name: str | None, argument: str | None, *_: str | None) -> int:
-    refused = action in _REFUSED
+    refused = action in _REFUSED or (action, argument) == (
+        sqlite3.SQLITE_FUNCTION,
+        "load_extension",
+    )
     if action == sqlite3.SQLITE_PRAGMA and name:
         sets_a_value = argument is not None and name.lower() not in _PRAGMAS_THAT_TAKE_A_NAME
         refused = sets_a_value or name.lower() in _PRAGMAS_THAT_WRITE
@@ -135,7 +139,9 @@ def _lacks(driver: sqlite3.Connection, function: str, arity: int) -> bool:
 
 def prepare_for_user(driver: sqlite3.Connection, functions: SqlFunctions) -> None:
     """Add functions to a read-only connection, and close its remaining ways to write."""
-    missing = {name: each for name, each in MATH_FUNCTIONS.items() if _lacks(driver, name, each[0])}
+    missing: SqlFunctions = {
+        name: each for name, each in MATH_FUNCTIONS.items() if _lacks(driver, name, each[0])
+    }
     for name, (arity, function) in {**missing, **functions}.items():
         driver.create_function(name, arity, function, deterministic=True)
     driver.execute("PRAGMA query_only = ON")
@@ -250,7 +256,8 @@ class Querier:
                 uses.functions.add(str(argument).lower())
             uses.is_recursive |= action == sqlite3.SQLITE_RECURSIVE
             if (verdict := _authorize(action, name, argument)) != sqlite3.SQLITE_OK:
-                errors.append(QueryError(_READ_ONLY))
+                why = _NO_EXTENSIONS if action == sqlite3.SQLITE_FUNCTION else _READ_ONLY
+                errors.append(QueryError(why))
             return verdict
 
         self._driver.set_authorizer(self._kept(authorize))

@@ -18,7 +18,9 @@ from spmdb.sql.tree import UNCHECKED, tree_of
 from spmdb.sql.words import words_of
 from spmdb.store.schema import RELATIONS
 
-_MISSING_NAME = re.compile(r"SQL error: no such (?:column|function): (?:\w+\.)?(\w+)$", re.MULTILINE)
+_MISSING_NAME = re.compile(
+    r"SQL error: no such (?:column|function): (?:\w+\.)?(\w+)$", re.MULTILINE
+)
 
 
 def doubts_about(scope: Scope, query: str, parameters: Parameters) -> list[str]:

@@ -289,6 +289,22 @@ def test_a_term_on_one_statistic_prunes_and_merges_only_what_it_may(monkeypatch,
         assert list(subset) == [s for s in piles if value(s) in kept]
 
 
+@pytest.mark.parametrize("name", READ)
+def test_a_statistic_that_is_bounded_and_used_elsewhere_keeps_its_values(monkeypatch, name):
+    monkeypatch.setattr(rim.Rim, "_most_states", lambda *_: 10**6)
+    value, piles = definitions("dominance", 14)[name], Brute("dominance").level(14)
+    bounded = [s for s in piles if value(s) >= 1]
+    related = dominance(14).where(f"{name} >= 1 AND {name} < height + odd_parts - 4")
+    assert list(related) == [s for s in bounded if value(s) < s[0] + sum(h % 2 for h in s) - 4]
+    subset = dominance(14).where(f"{name} >= 1")
+    assert subset.distribution(name) == Counter(map(value, bounded))
+    assert subset.distribution(f"{name} * 2") == Counter(2 * value(s) for s in bounded)
+
+
+def test_a_bounded_width_is_compared_with_the_height_at_a_level_that_takes_the_graph():
+    assert dominance(80).where("width >= 3 AND width < height").size == 7_608_923
+
+
 def test_a_filter_of_list_joins_the_graph_where_it_leaves_too_many_to_scan(ask):
     (first,) = ask("list 400 --model dominance --height 50 --where strict --limit 1")
     assert first["pile"] == [50, 49, 48, 47, 46, 45, 44, 43, 28]

@@ -43,7 +43,23 @@ def in_sqlite(condition):
     ("condition", "size", "words"),
     [
         ("height > 3 & (width > 3)", 76, "Write AND"),
-        ("(height > 3) | strict", 58, "Write OR"),
+        ("(height > 3) | width", 77, "Write OR"),
+        ("strict & symplectic = 0", 73, "Write AND"),
+        ("3 | height", 77, "x % 3 = 0"),
+        ("strict AND NOT width | height", 0, "x % 3 = 0"),
+        ("height % 4 = -1", 0, "never negative: write 3"),
+        ("mod(height + 2 * width, 5) IN (-2, 9 - 9)", 16, "never negative: write 3"),
+        ("width % 4 != 4", 77, "under 4: write 0"),
+        ("(height, width) <= (5, 5)", 43, "join two comparisons by AND"),
+        ("(height, width) BETWEEN (3, 3) AND (5, 5)", 36, "join two comparisons by AND"),
+        ("part_4 IS NULL", 0, "A missing part is 0"),
+        ("spm_column(pile, 4) IS NOT NULL", 77, "A missing part is 0"),
+        ("strict = height IN (4,5)", 0, "as (strict = height) IN"),
+        ("strict != height NOT BETWEEN 4 AND 5", 77, "as (strict != height) BETWEEN"),
+        ("CAST(height AS NUMERIC) / width > 1", 18, "SQL divides integers"),
+        ("CAST(height AS DECIMAL(10, 2)) / width > 1", 18, "SQL divides integers"),
+        ("CAST(height AS STRING) / CAST(width AS UNSIGNED BIG INT) > 1", 18, "divides integers"),
+        ('"greatest part" > 3', 77, 'no column "greatest part"'),
         ("strict || width > 8", 77, "|| joins texts"),
         ("~strict", 77, "Write NOT"),
         ("height = 3 or 4", 77, "IN (3, 4)"),
@@ -113,6 +129,8 @@ def test_a_misreading_is_answered_with_one_notice(count, condition, size, words)
         *("mod(pow(2, 60 + height), 7) = 1", "pow(3, 50 + height) > 1e27", "pile ->> 0 = 3"),
         *("height = 3 OR width % 2", "multiplicity_1 OR height = 3", "strict || '/' = '1/'"),
         "rank() OVER (ORDER BY falls) * 2 < 9",
+        *("(height | 1) = 3", "strict = (height IN (4, 5))", "(height, width) = (3, 4)"),
+        *("n_tag IS NULL", "CAST(height AS DOUBLE PRECISION) / width > 1", "height % 4 = 3"),
     ],
 )
 def test_a_plain_condition_gets_no_notice(count, condition):
@@ -120,9 +138,29 @@ def test_a_plain_condition_gets_no_notice(count, condition):
 
 
 @pytest.mark.parametrize(
+    ("condition", "holds"),
+    [
+        ("(height > 4) & (width > 4)", lambda s: s[0] > 4 and len(s) > 4),
+        ("(height > 8) | strict | (width > 8)", lambda s: max(s[0], len(s)) > 8 or plain.strict(s)),
+        (" | ".join(f"(height = {2 * h})" for h in range(400)), lambda s: s[0] % 2 == 0),
+        ("pile ->> '$[#-1]' = 2", lambda s: s[-1] == 2),
+        ("(pile ->> '$[#-1]') * 1.0 / width > 1", lambda s: s[-1] > len(s)),
+        (r"pile REGEXP '^\[[[:digit:]],'", lambda s: s[0] < 10),
+    ],
+    ids=lambda value: value[:40] if isinstance(value, str) else "",
+)
+def test_a_right_condition_from_another_language_is_answered_in_silence(count, condition, holds):
+    tree.tree_of.cache_clear()
+    assert count(condition) == (sum(map(holds, LEVEL)), [])
+
+
+@pytest.mark.parametrize(
     ("condition", "words"),
     [
         ("height > 3 & width > 3", "Write AND"),
+        ("inf(pile, '6,6') = pile", "spm_inf"),
+        ("pile = join(pile, '6,6')", "spm_sup"),
+        ("conjugate(pile) = pile", "spm_conjugate"),
         ("height in [3,4]", "round brackets"),
         ("height in range(3, 5)", "BETWEEN"),
         ("3 in pile", "multiplicity_3"),
@@ -196,7 +234,7 @@ def test_silence_means_that_sql_and_mathematics_agree(caplog, seed):
 def test_piles_with_no_verdict_are_counted_once_for_the_question(cli):
     condition = "height * 1.0 / part_2 > level"
     listed = cli("list --to 14 --model dominance --limit 1 --where", condition).err
-    assert ("no verdict on 15 piles, such as []" in listed, "All were tried" in listed) == (1, 0)
+    assert ("no verdict on 15 piles, such as []" in listed, "No pile meets" in listed) == (1, 0)
     for command in ("count --to 14", "invariants --to 14", "count --to 14 --by width"):
         assert cli(f"{command} --model dominance --where", condition).err.count("no verdict") == 1
     early = cli("list --to 14 --model dominance --limit 1 --where", "height % part_2 = 2").err
@@ -240,6 +278,20 @@ def test_a_long_condition_is_checked_to_its_end(count):
     terms = [f"part_{i} = 100" for i in range(1, 900)]
     size, (notice,) = count(" OR ".join([*terms, "height / 2 = 3"]))
     assert (size, "divides integers" in notice) == (18, True)
+
+
+def test_a_long_list_costs_each_member_once(count, monkeypatch):
+    """To replace one member of a list, sqlglot goes through all the others."""
+    replaced, replace = [], tree.exp.Expression.replace
+
+    def counting(node, other):
+        replaced.append(node)
+        return replace(node, other)
+
+    monkeypatch.setattr(tree.exp.Expression, "replace", counting)
+    members = ", ".join(f"{k}, {k} + 1 * 2" for k in range(0, 2000, 4))
+    assert count(f"width IN ({members})") == (sum(len(s) % 2 == 0 for s in LEVEL), [])
+    assert len(replaced) < 10
 
 
 def test_a_function_that_keeps_no_pile_beside_sage(count, monkeypatch):

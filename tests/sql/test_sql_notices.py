@@ -17,6 +17,10 @@ COUNT = "SELECT count(*) AS n FROM nodes WHERE"
         ("id IN (SELECT id FROM (SELECT id, level AS m FROM nodes) WHERE m = 60)", (), "Level 60"),
         ("EXISTS (SELECT levels.level m FROM levels WHERE m = 60)", (), "Level 60"),
         ('"heigth" = ?;', [3], "Do you mean height?"),
+        ('level = 12 AND "durfee" > 2', (), "write spm_stat(pile, 'durfee')"),
+        ('"n_tag" = 1', (), "a column of tagged_nodes"),
+        ('"q" = ? AND "width" = 2', [1], "in single quotes"),
+        ('id IN (SELECT id FROM nodes ORDER BY "no such-name" LIMIT 3)', (), "reads it as a text"),
         ("level > 12", (), "Level 13"),
         ("level <= '20'", (), "Level 20"),
         ("id = 136", (), "is in level 13"),
@@ -92,6 +96,34 @@ def test_the_tables_are_listed_where_they_are_looked_for(cli, ask, file):
 
 def test_a_pile_without_quotes_gets_a_hint(cli, file):
     assert "Write '[4,2,1]'" in cli("sql", f"{COUNT} pile = [4, 2, 1]").err
+
+
+@pytest.mark.parametrize(
+    ("statement", "advice"),
+    [
+        (f"{COUNT} durfee > 2", "write spm_stat(pile, 'durfee')."),
+        ("SELECT n.Part_2 FROM nodes n", "write spm_stat(pile, 'part_2')."),
+        ("SELECT crank(pile) FROM nodes", "write spm_stat(pile, 'crank')."),
+        ("SELECT box FROM nodes", "or JOIN stat_box USING (id)."),
+        ("SELECT x_tag FROM nodes", "a column of tagged_nodes"),
+        *((f"SELECT {name}('[3]', '[2,1]')", "spm_inf(a, b)") for name in ("inf", "MEET")),
+        *((f"SELECT 1, {name}('[3]', '[2,1]')", "spm_sup(a, b)") for name in ("sup", "join")),
+    ],
+)
+def test_a_refusal_names_the_spelling_that_works(cli, file, statement, advice):
+    spmdb.add_statistic(file, "box", sql="height * width", to=2)
+    outcome = cli("sql", statement)
+    assert (outcome.status, advice in outcome.err) == (1, True), outcome.err
+
+
+def test_the_keyword_join_is_not_taken_for_the_function(cli, file):
+    assert "spm_" not in cli("sql", "SELECT nope FROM nodes JOIN (SELECT 1)").err
+
+
+def test_each_unknown_quoted_name_gets_its_notice(file):
+    with spmdb.Database(file) as db:
+        said = db.sql_notices('SELECT "a", "width", "b", "a" FROM nodes')
+    assert [notice.split('"')[1] for notice in said] == ["a", "b"]
 
 
 def test_a_pile_of_another_model_is_no_parameter(file):

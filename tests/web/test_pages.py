@@ -5,6 +5,7 @@ import re
 import shutil
 from collections import Counter
 from pathlib import Path
+from urllib.parse import urlencode
 
 import pytest
 from helpers import query
@@ -132,3 +133,23 @@ def test_digits_that_are_no_number_are_a_text(get, path):
 def test_an_infinite_float_is_no_formula(get):
     rows = get("/dominance.csv", sql="SELECT -1e999, '-inf+A1'").text.splitlines()
     assert rows[1] == "-inf,'-inf+A1"
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        '/dominance?sql=SELECT+count(*)+FROM+nodes+WHERE+"durfee">2',
+        "/dominance/nodes?durfee__gt=2",
+        "/dominance/nodes?durfee__contains=1",
+        '/dominance/nodes?_where="durfee">2',
+    ],
+)
+def test_an_unknown_quoted_name_gets_its_notice(get, address):
+    assert "write spm_stat(pile, 'durfee')" in html.unescape(get(address).text)
+
+
+def test_a_pattern_means_the_same_as_on_the_command_line(get, path):
+    statement = r"SELECT count(*) FROM nodes WHERE level = 12 AND pile REGEXP '^\[[[:digit:]],'"
+    with spmdb.Database(path) as db:
+        assert list(db.sql(statement)) == [(73,)]
+    assert get(f"/dominance.json?{urlencode({'sql': statement})}").json()["rows"] == [[73]]
