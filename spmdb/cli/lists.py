@@ -67,16 +67,17 @@ def _print_many(form: FormatName, piles: PileSet, offset: int, limit: int | None
     if piles.is_searched:  # its scan reports progress, which only this thread can show
         _print_tables(form, chain(first, tables), id_width)
     else:
+        total = piles.size - offset if piles.is_whole else 0
         with prefetched(chain(first, tables), 2) as ahead:
-            _print_tables(form, _counted(ahead), id_width)
+            _print_tables(form, _counted(ahead, min(total, limit or total)), id_width)
     return bool(first)
 
 
-def _counted(tables: "Iterator[ArrayTable]") -> "Iterator[ArrayTable]":
+def _counted(tables: "Iterator[ArrayTable]", total: int) -> "Iterator[ArrayTable]":
     done = 0
     for table in tables:
         done += len(table["id"])
-        report("Rows", done)
+        report("Rows", done, total)
         yield table
 
 

@@ -46,6 +46,8 @@ def test_one_line_comes_after_ten_seconds_if_the_job_is_long(clock, capsys, seco
         "count 22 --model dominance --where crank>3",
         "count --to 19 --model dominance --where crank>3",
         "list 30 --model dominance --height 9 --where crank>99",
+        "list 22 --model dominance",
+        "sample 22 --count 99 --seed 1",
         "grow --to 24",
     ],
 )

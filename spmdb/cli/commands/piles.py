@@ -12,10 +12,11 @@ from spmdb.cli.cases import OnePile
 from spmdb.cli.choice import ChoiceWithN
 from spmdb.cli.games import Rules
 from spmdb.cli.lists import print_piles
-from spmdb.cli.output import chosen_seed, print_record, print_records, print_rows, resolve
+from spmdb.cli.output import chosen_seed, print_record, print_rows, resolve
 from spmdb.cli.panel import Panel
 from spmdb.cli.terminal import print_side_by_side
 from spmdb.model.family import model_named
+from spmdb.progress import steps
 from spmdb.writing.rows import OutputRow
 
 panel = Panel("Piles")
@@ -94,7 +95,7 @@ def sample(
     with place.open() as database:
         (diagram := choice.diagram(database)).sample(0, seed=0)  # a refusal names no seed
         entries = diagram.sample(count, seed=chosen_seed(seed))
-        print_records(form, spmdb.Entry, entries)
+        print_rows(form, spmdb.Entry._fields, steps("Rows", entries, count), is_reported=True)
 
 
 @panel.command("id 4,2,1")
