@@ -11,6 +11,7 @@ from threading import Event, RLock, Thread
 from typing import TYPE_CHECKING, TypeVar
 
 from spmdb.errors import LimitError
+from spmdb.progress import notices
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -19,12 +20,15 @@ T = TypeVar("T")
 U = TypeVar("U")
 
 _MOST_THREADS = 8
+_PATIENCE = 5.0  # in seconds
 
 
 class ProcessLock:
     """A lock around state of the whole process. A forked child gets a free one."""
 
-    def __init__(self) -> None:
+    def __init__(self, notice: str = "") -> None:
+        """The `notice` is given to a thread that has to wait for more than a few seconds."""
+        self._notice = notice
         self._renew()
         if hasattr(os, "register_at_fork"):
             os.register_at_fork(after_in_child=self._renew)
@@ -33,7 +37,9 @@ class ProcessLock:
         self._lock = RLock()
 
     def __enter__(self) -> None:
-        self._lock.acquire()
+        if not self._lock.acquire(timeout=_PATIENCE if self._notice else -1):
+            notices.warning("%s", self._notice)
+            self._lock.acquire()
 
     def __exit__(self, *_exception: object) -> None:
         self._lock.release()

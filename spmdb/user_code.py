@@ -15,7 +15,10 @@ from spmdb.user_modules import ImportScope, forget_module
 Function = Callable[[Any], object]
 
 _MODULE_NAME = "spmdb_statistic"
-_TURN = ProcessLock()
+_TURN = ProcessLock(
+    "Waiting for another thread that has named a FILE:FUNCTION. If that one waits for this "
+    "thread in turn, pass the function itself here."
+)
 """Held while a user's file is open, since its function may import a module at any call."""
 
 

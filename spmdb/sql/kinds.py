@@ -165,7 +165,8 @@ class Kinds:
         for node in self.tree.nodes:
             yield from self._of_operands(node)
             yield from doubts_about_form(node)
-        naturals = self._typed - _MAY_BE_NEGATIVE
+        has_cte = any(isinstance(node, exp.CTE) for node in self.tree.nodes)  # with its own names
+        naturals = set() if has_cte else self._typed - _MAY_BE_NEGATIVE - self.tree.aliases.keys()
         for comparison in self.tree.comparisons:
             yield from self._of_comparison(*comparison)
             yield from filter(None, [doubt_about_remainder(comparison, naturals)])

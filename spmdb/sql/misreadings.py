@@ -63,9 +63,11 @@ def _missing_part(test: Node) -> str | None:
     name = column_name(subject) or function_name(subject)
     if name == "spm_stat" and subject.expressions:
         name = subject.expressions[-1].name
-    if isinstance(test.expression, exp.Null) and _MAY_BE_MISSING.fullmatch(name):
-        return f"A missing part is 0, and never NULL. Compare {name} with 0."
-    return None
+    if not (isinstance(test.expression, exp.Null) and _MAY_BE_MISSING.fullmatch(name)):
+        return None
+    if any(join.side for join in test.root().find_all(exp.Join)):  # the whole pile may be missing
+        return None
+    return f"A missing part is 0, and never NULL. Compare {name} with 0."
 
 
 _DOUBTS: dict[type, list[Callable[[Node], str | None]]] = {

@@ -159,6 +159,7 @@ class Querier:
         self._path = path
         self._errors_of_callbacks: list[BaseException] = []
         self._added: SqlFunctions = {}
+        self._own_arities = {n: arity for n, (arity, _) in {**MATH_FUNCTIONS, **functions}.items()}
         self._given: list[list[SqlValue]] = []
         watches = self._watches = list[Callable[..., SqlValue]]()
         self._fresh = count()
@@ -184,7 +185,9 @@ class Querier:
             with self._errors():
                 for name, (arity, call) in functions.items():
                     if self._added.get(name) != (arity, call):
-                        self._driver.create_function(name, arity, self._kept(shielded(call)))
+                        # SQLite would prefer a function of ours that has the exact arity.
+                        for each in {arity, self._own_arities.get(name, arity)}:
+                            self._driver.create_function(name, each, self._kept(shielded(call)))
             self._added = functions
 
     def run(

@@ -70,7 +70,7 @@ class Tree:
     def __init__(self, root: Node, parameters: list[int | str]) -> None:
         self.root, self.parameters = root, parameters
         self.nodes: list[Node] = list(root.find_all(exp.Expression))
-        self._aliases = {n.alias.lower(): n.this for n in self.nodes if isinstance(n, exp.Alias)}
+        self.aliases = {n.alias.lower(): n.this for n in self.nodes if isinstance(n, exp.Alias)}
         self.comparisons = [
             Comparison(self.origin(subject), relation, self.origin(other))
             for node in self.nodes
@@ -87,9 +87,9 @@ class Tree:
                 node = node.this
             elif isinstance(node, exp.Select) and len(node.expressions) == 1:
                 node = node.expressions[0]
-            elif (name := column_name(node)) in self._aliases and name not in followed:
+            elif (name := column_name(node)) in self.aliases and name not in followed:
                 followed.add(name)
-                node = self._aliases[name]
+                node = self.aliases[name]
             else:
                 return node
 

@@ -74,6 +74,17 @@ class _StatisticWriter:
             self._fill(level, values)
         if self._waiting.replaces:
             self._replace()
+        if self._record.origin == "arrays" and self._plan.levels:
+            self._mention_mixed_types()
+
+    def _mention_mixed_types(self) -> None:
+        """NumPy gives a whole piece one type, so a pile's type may depend on its neighbours."""
+        if recorded.value_types(self._connection, self._record) >= {int, float}:
+            notices.warning(
+                "%s has both integers and floats, which SQL divides in different ways. For one "
+                "type, end the function with .astype(float), and add --force.",
+                self._record.name,
+            )
 
     def _missing_ids(self, level: int) -> range:
         """The ids of a level that have no unfinished value yet."""

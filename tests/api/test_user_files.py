@@ -9,8 +9,11 @@ from pathlib import Path
 from threading import Barrier, Event
 
 import pytest
+from helpers import wait_until
 
 import spmdb
+from spmdb import threads
+from spmdb.api.games import rule_named
 from spmdb.statistics import workers
 
 RULE = "def down(s):\n    return [(s[0] + 1,)] if s[0] < {top} else []\n"
@@ -73,6 +76,16 @@ def test_threads_store_their_own_values():
     barrier = Barrier(2)
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(stored, [1, 2])) == [{1: 2}, {2: 2}]
+
+
+def test_a_thread_that_waits_long_for_its_turn_says_so(monkeypatch, caplog):
+    monkeypatch.setattr(threads, "_PATIENCE", 0.01)
+    rule = project("A", 3)
+    with ThreadPoolExecutor(1) as pool:
+        with rule_named(rule):
+            waiting = pool.submit(size, rule)
+            wait_until(lambda: "Waiting for another thread" in caplog.text)
+        assert waiting.result() == 4
 
 
 def test_a_file_that_fails_ends_its_turn():

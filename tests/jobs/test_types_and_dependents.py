@@ -40,6 +40,16 @@ def test_floats_do_not_continue_integers(file, definition):
     assert types() == {"integer"}
 
 
+@pytest.mark.parametrize(("first_float", "is_told"), [(0, False), (5, True)])
+def test_arrays_whose_type_changes_with_the_piece_get_a_notice(file, caplog, first_float, is_told):
+    def height(piece):
+        heights = piece.heights.sum(axis=1)
+        return heights * 1.0 if heights.max() >= first_float else heights
+
+    spmdb.add_statistic(file, "w", height, arrays=True)
+    assert ("both integers and floats" in caplog.text) == is_told
+
+
 def test_a_second_file_needs_the_type_of_the_first(file):
     spmdb.add_statistic(file, "w", values=as_text(LOW, "d"))
     with pytest.raises(spmdb.StatisticError, match="holds integers, and these values are floats"):

@@ -67,3 +67,9 @@ def test_a_pattern_has_one_meaning_for_both_engines(pattern, matching):
 def test_a_bad_pattern_is_refused(file, pattern):
     with pytest.raises(spmdb.QueryError, match="no regular expression"):
         list(spmdb.Database(file).sql("SELECT 'a' REGEXP ?", [pattern]))
+
+
+def test_a_users_function_wins_over_a_supplied_one(file):
+    for db in (spmdb.Database(), spmdb.Database(file)):
+        db.create_function("regexp", lambda part, text: part in text)
+        assert list(db.lattice(7).where("pile REGEXP '[5,'")) == [[5, 2], [5, 1, 1]]
