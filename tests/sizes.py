@@ -85,8 +85,12 @@ def importers(module, name):
 
 def make_small(monkeypatch):
     """An entry that is out of date fails in `test_sizes.py`, and not in every test that uses it."""
+    patches = []
     for place, size in SMALL.items():
         module, _, name = place.rpartition(".")
         for holder in (module, *importers(module, name)):
             with suppress(ModuleNotFoundError):  # it needs an extra
-                monkeypatch.setattr(import_module(f"spmdb.{holder}"), name, size, raising=False)
+                patches.append((import_module(f"spmdb.{holder}"), name, size))
+    # A module that was first imported between two patches would keep a small size for ever.
+    for holder, name, size in patches:
+        monkeypatch.setattr(holder, name, size, raising=False)
