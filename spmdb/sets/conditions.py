@@ -42,8 +42,8 @@ class Formula(ABC):
         """Its value in each row of a column for each statistic, and flags for what slipped."""
 
     @property
-    def may_not_return(self) -> list[str]:
-        """The parts of it, in words, that may hang on a value which no chosen pile has."""
+    def parts_that_may_hang(self) -> list[str]:
+        """The parts of the formula, in words, that may hang on a value which no chosen pile has."""
         return []
 
     def tell_slips(self, slips: Numbers, first: Callable[[Flags], Piece]) -> None:  # noqa: B027

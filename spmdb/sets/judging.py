@@ -27,7 +27,7 @@ _RANKED_PIECE = 8192
 def fates_of(term: Formula, columns: Sequence[Numbers], rows: int) -> Numbers:
     """The `Fate` of each row, which may have values that no chosen pile has."""
     fates = np.full(rows, Fate.IN_DOUBT.value)
-    if term.may_not_return or not (found := speculate(partial(term.in_rows, columns, rows))):
+    if term.parts_that_may_hang or not (found := speculate(partial(term.in_rows, columns, rows))):
         return fates
     verdicts, slips = found
     fates[(verdicts == Verdict.NO.value) & (slips == 0)] = Fate.OUT.value
@@ -61,7 +61,7 @@ class Judge:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.graph = plan, plan.graph
         formulas = *plan.terms, *(plan.conditions or ()), *plan.by
-        self._is_by_level = any("level" in f.statistics or f.may_not_return for f in formulas)
+        self._is_by_level = any("level" in f.statistics or f.parts_that_may_hang for f in formulas)
         self._judged = lru_cache(maxsize=1)(self._judge)
         self._ranking: Ranking | None = None
 

@@ -56,7 +56,7 @@ def _readers(
 ) -> dict[str, Reader]:
     """One for each statistic that is named, narrowed by the terms that name no other."""
     alone = [
-        t for t in terms if len(t.statistics) == 1 and not (t.has_subquery or t.may_not_return)
+        t for t in terms if len(t.statistics) == 1 and not (t.has_subquery or t.parts_that_may_hang)
     ]
     others = [formula for formula in (*terms, *by) if formula not in alone]
     named = {name: each for formula in (*terms, *by) for name, each in formula.statistics.items()}
@@ -89,7 +89,7 @@ class Rim:
     @cached_property
     def _later_terms(self) -> list[Formula]:
         later = (term for condition in self._conditions[1:] for term in condition.terms)
-        return [term for term in later if not (_unread(term) or term.may_not_return)]
+        return [term for term in later if not (_unread(term) or term.parts_that_may_hang)]
 
     @cached_property
     def tests(self) -> list[Condition]:
@@ -135,7 +135,7 @@ class Rim:
             is_exact = (len(terms), len(formulas)) == (len(self._terms), len(self._conditions))
             by = self._by if is_exact and not any(_unread(f, too_large) for f in self._by) else []
             if not is_exact:  # the terms then only prune, which is speculative
-                terms = [term for term in terms if not term.may_not_return]
+                terms = [term for term in terms if not term.parts_that_may_hang]
             if not (terms or by):
                 break
             readers = _readers(terms, by, reach_up_to(self._model, top), top)
@@ -187,7 +187,7 @@ class Rim:
                 f"At level {level}, the graph for {' and '.join(too_large)} passes the limit on "
                 "its states or its memory, so that takes a scan."
             )
-        if unsafe := [part for term in self._terms for part in term.may_not_return]:
+        if unsafe := [part for term in self._terms for part in term.parts_that_may_hang]:
             sentences.append(f"No pile is ruled out early by {' or '.join(dict.fromkeys(unsafe))}.")
         if judge := self._judge(level):
             advice = f"The other terms still leave {judge.kept(level).size:,} piles."

@@ -41,7 +41,7 @@ class Predicate(Expression):
         return speculate(self._split) or []  # it may be as deep as SQLite allows
 
     def _split(self) -> list[Formula]:
-        # What may not return is kept apart, so that it does not keep the rest from pruning.
+        # A term that may hang gets a group of its own, so that the other terms can still prune.
         separating = {*self.statistics, *self.scope.querier().users_functions, "with"}
         groups: dict[frozenset[str], list[str]] = {}
         for term in words.terms_of(self.text):

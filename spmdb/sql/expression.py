@@ -104,9 +104,9 @@ class Expression(Formula):
         given = f'WITH "given piles" AS (SELECT {", ".join(columns)} FROM ({GIVEN_ROWS}))'
         return f'{given} SELECT {what} FROM "given piles" AS nodes{"".join(self._joins.values())}'
 
-    def _on_no_piles(self, clause: str = "") -> list[SqlValue]:
-        """The rows that the expression gives for no piles at all."""
-        query = self._select(self._value, reads_values=False) + clause
+    def _on_no_piles(self, clause: str = "", text: str = "") -> list[SqlValue]:
+        """The rows that the expression, or another `text` in its place, gives for no piles."""
+        query = self._select(text or self._value, reads_values=False) + clause
         return self.scope.querier().run_over(query, [], 0)
 
     def _learn_names(self) -> None:
@@ -143,11 +143,10 @@ class Expression(Formula):
         return False
 
     @property
-    def may_not_return(self) -> list[str]:
+    def parts_that_may_hang(self) -> list[str]:
         called = sorted(self.uses.functions & self.scope.querier().users_functions)
-        return [f"the function {name}" for name in called] + [
-            "a recursion"
-        ] * self.uses.is_recursive
+        recursions = ["a recursion"] if self.uses.is_recursive else []
+        return [*(f"the function {name}" for name in called), *recursions]
 
     @property
     def built_in_names(self) -> list[str]:
@@ -206,16 +205,10 @@ class Expression(Formula):
             self.tell(doubt)
 
     def _doubts(self, kinds: Kinds, levels: range) -> Iterator[str]:
-        yield from doubts_about_quoted_names(
-            self._value, lambda text: self.scope.querier().run_over(self._compiled(text), [], 0)
-        )
+        yield from doubts_about_quoted_names(self._value, partial(self._on_no_piles, " LIMIT 0"))
         yield from kinds.doubts()
         yield from Constants(self.scope, kinds, self._relations, levels=levels).doubts()
         yield from self._doubts_about_subqueries()
-
-    def _compiled(self, text: str) -> str:
-        """A query that has SQLite compile a text in the place of the expression, and not run it."""
-        return f"{self._select(text, reads_values=False)} LIMIT 0"
 
     def _doubts_about_subqueries(self) -> Iterator[str]:
         """A subquery on `nodes` may name a statistic, which is no column there."""
@@ -248,7 +241,7 @@ class Expression(Formula):
         self, piece: Piece, form: Callable[[Judged], NDArray[Any]] = attrgetter("values")
     ) -> NDArray[Any]:
         """Its value for each pile, in some `form`. A notice names the first with each slip."""
-        if len(piece) > _FIRST_LOOK and not (self._has_looked or self.may_not_return):
+        if len(piece) > _FIRST_LOOK and not (self._has_looked or self.parts_that_may_hang):
             # A slip that has been told is watched for no more, and most show in the first piles.
             self._has_looked = True
             self.of(piece.take(np.arange(_FIRST_LOOK)))

@@ -5,7 +5,15 @@ from collections.abc import Callable, Collection, Iterator
 
 from sqlglot import exp
 
-from spmdb.sql.tree import RELATIONS, Comparison, Node, column_name, function_name, text_of
+from spmdb.sql.tree import (
+    RELATIONS,
+    Comparison,
+    Node,
+    column_name,
+    function_name,
+    is_literal,
+    text_of,
+)
 
 _TESTS = {
     exp.In: "IN",
@@ -30,7 +38,7 @@ def _logarithm(call: Node) -> str | None:
         return None
     if len(call.expressions) == 1:
         return "log(x) is to base 10. Write log10(x) for that, and ln(x) for the natural one."
-    if [isinstance(argument, exp.Literal) for argument in call.expressions] == [False, True]:
+    if list(map(is_literal, call.expressions)) == [False, True]:
         return "In log(b, x) the base comes first. For base 2, write log(2, x)."
     return None
 

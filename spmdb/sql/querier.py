@@ -100,10 +100,9 @@ def fits_64_bits(number: float) -> bool:
 
 
 def _authorize(action: int, name: str | None, argument: str | None, *_: str | None) -> int:
-    refused = action in _REFUSED or (action, argument) == (
-        sqlite3.SQLITE_FUNCTION,
-        "load_extension",
-    )
+    # SQLite's own refusal of this function has the same words as an interrupted authorizer.
+    loads_an_extension = action == sqlite3.SQLITE_FUNCTION and argument == "load_extension"
+    refused = action in _REFUSED or loads_an_extension
     if action == sqlite3.SQLITE_PRAGMA and name:
         sets_a_value = argument is not None and name.lower() not in _PRAGMAS_THAT_TAKE_A_NAME
         refused = sets_a_value or name.lower() in _PRAGMAS_THAT_WRITE

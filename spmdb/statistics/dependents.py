@@ -43,6 +43,5 @@ def _names_read(sql: str) -> tuple[set[str], bool]:
     if not (tree := tree_of(f"SELECT ({sql}\n)")):
         return names, True
     given = [call.expressions[-1].unnest() for call in tree.calls("spm_stat") if call.expressions]
-    return names | {each.name for each in given if is_literal(each)}, not all(
-        map(is_literal, given)
-    )
+    written = [each.name for each in given if is_literal(each)]
+    return names.union(written), len(written) < len(given)

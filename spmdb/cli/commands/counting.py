@@ -137,6 +137,7 @@ def _print_distributions(
 
 
 def _rows_of_level(level: int, counts: dict[tuple[Any, ...], int]) -> Iterator[OutputRow]:
+    """The rows of one level. Its counts are freed with them, before the next level is counted."""
     return ((level, *values, size) for values, size in counts.items())
 
 

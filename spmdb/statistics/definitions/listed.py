@@ -154,7 +154,9 @@ def of_values(
     model, top, name = model_of(connection), max(len(sound_levels(connection)) - 1, 0), request.name
     if not names_a_database(values):
         old = None if request.overwrite else recorded.read_records(connection).get(name)
-        old, earlier = old if old and recorded.has_its_table(connection, old) else None, None
+        if old and not recorded.has_its_table(connection, old):
+            old = None
+        earlier = None
         if old and old.origin == "input":
             last = top if request.to is None else min(request.to, top)
             lacking = [level for level in range(last + 1) if level not in old.digests]
