@@ -37,6 +37,15 @@ def parameters(name, function):
         yield f"{name}({parameter.name}{place})"
 
 
+def members_of(kind):
+    """The fields and members of a class, with those that it inherits from spmdb's other classes."""
+    members = {}
+    for base in reversed(kind.__mro__):
+        if base.__module__.startswith("spmdb."):
+            members |= {**inspect.get_annotations(base), **vars(base)}
+    return members
+
+
 def surface():
     for name in spmdb.__all__:
         value = getattr(spmdb, name)
@@ -44,7 +53,7 @@ def surface():
         if inspect.isroutine(value):
             yield from parameters(name, value)
         elif inspect.isclass(value):
-            members = {**inspect.get_annotations(value), **vars(value)}
+            members = members_of(value)
             for member in (member for member in members if not member.startswith("_")):
                 yield f"{name}.{member}"
                 if inspect.isfunction(members[member]):

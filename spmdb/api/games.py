@@ -48,7 +48,7 @@ class Game(Ordered[State]):
     if not TYPE_CHECKING:  # or else a type checker would pass any name
 
         def __getattr__(self, name: str) -> object:
-            why = f" {NOT_FOR_A_GAME}." if name in vars(Diagram) and name[0] != "_" else ""
+            why = f" {NOT_FOR_A_GAME}." if hasattr(Diagram, name) and name[0] != "_" else ""
             raise AttributeError(f"A Game has no {name}.{why}")
 
     def _element(self, s: State) -> State:

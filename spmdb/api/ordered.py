@@ -36,13 +36,6 @@ class Ordered(ABC, Generic[Element]):
         self._order = order
         self._title: str | None = None
 
-    def __init_subclass__(cls) -> None:
-        """This class is not exported, so `help` and `vars` are to show its members as their own."""
-        super().__init_subclass__()
-        for name, member in vars(Ordered).items():
-            if not name.startswith("_") and name not in vars(cls):
-                setattr(cls, name, member)
-
     @abstractmethod
     def _element(self, s: State) -> Element:
         """A state as a user holds it."""
