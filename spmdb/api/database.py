@@ -448,3 +448,8 @@ class Database:
         from spmdb.sql.statements import doubts_about
 
         return doubts_about(self._scope(), statement, parameters)
+
+
+def sources_of(database: Database) -> Sources:
+    """The connections of a database, for the site to restrict. A method would be public."""
+    return database._sources

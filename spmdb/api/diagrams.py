@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from spmdb import limits
 from spmdb.api import handovers
 from spmdb.api.conditions import Chooser, part_of, settled_chooser
-from spmdb.api.distributions import distributions
+from spmdb.api.distributions import Counts, distributions
 from spmdb.api.invariants import (
     ChainEntry,
     Invariants,
@@ -256,3 +256,27 @@ def subtree_in(sources: Sources, root: PileLike, depth: int, model: str | None) 
     depth = limits.TREE_DEPTH.check(depth)
     call: Call = "subtree", (setting.pile(s), depth), {}
     return Diagram(Subtree(setting.model, s, depth, setting.infinite), sources, [call])
+
+
+# For the command line and the site. As methods, these would be public for ever.
+
+
+def pile_set_of(diagram: Diagram) -> PileSet:
+    """The set of piles that a diagram presents."""
+    return diagram._piles
+
+
+def restricted(diagram: Diagram, selection: Selection, conditions: Sequence[str]) -> Diagram:
+    """The piles of a diagram that pass the filters of `list` and meet some SQL conditions."""
+    try:
+        filtered = diagram._selected(selection)
+        return filtered._where_all(conditions) if conditions else filtered
+    except limits.PastLimitError:  # too many piles to scan, but as conditions the filters need none
+        if not (conditions and selection.words):
+            raise
+        return diagram._where_all([*selection.words, *conditions])
+
+
+def distributions_by_level(diagram: Diagram, by: Sequence[str]) -> Iterator[tuple[int, Counts]]:
+    """Each level of a diagram, with the distribution of the statistics `by` on that level."""
+    return distributions(diagram._piles, by, diagram._sources, by_level=True)

@@ -117,6 +117,11 @@ def remade_game(
     return made
 
 
+def order_of(game: Game) -> Played:
+    """The order that a game presents. As a method, this would be public for ever."""
+    return game._order
+
+
 def _state_of(given: Any) -> State:
     return state_of(read_state(given) if isinstance(given, str) else given)
 

@@ -12,6 +12,7 @@ from spmdb.cli.options import Format, Place
 from spmdb.cli.output import print_rows, say
 from spmdb.errors import UsageError
 from spmdb.model.family import SPM, model_named
+from spmdb.objects.pile import Setting
 from spmdb.progress import steps
 from spmdb.reading import notation
 from spmdb.reading.batches.lines import at_place
@@ -105,7 +106,7 @@ class Cases(Place):
             )
         chosen = model_named(model)
         return [
-            spmdb.Pile._of(chosen, notation.columns_of(each, chosen), each.infinite)
+            Setting(chosen, each.infinite).pile(notation.columns_of(each, chosen))
             for each in map(self.read, texts)
         ]
 

@@ -6,12 +6,12 @@ from typing import Annotated
 from typer import Option
 
 import spmdb
+from spmdb.api.diagrams import restricted
 from spmdb.cli import options as opt
 from spmdb.cli.cases import doubt_about_levels
 from spmdb.cli.option_groups import OptionGroup
 from spmdb.cli.output import say
 from spmdb.errors import UsageError
-from spmdb.limits import PastLimitError
 from spmdb.model.listing import Selection
 from spmdb.sets.levels import level_range
 
@@ -86,15 +86,7 @@ class Choice(OptionGroup):
             diagram = database.lattice(self._level, stairs=stairs)
         else:
             diagram = database.lattice(self.first or 0, self.to)
-        try:
-            return self._under_conditions(diagram._selected(selection))
-        except PastLimitError:  # they are too many to scan, but as conditions they may need none
-            if not (self.where and selection.words):
-                raise
-            return diagram._where_all([*selection.words, *self.where])
-
-    def _under_conditions(self, diagram: "spmdb.Diagram") -> "spmdb.Diagram":
-        return diagram._where_all(self.where) if self.where else diagram
+        return restricted(diagram, selection, self.where or ())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,4 +119,4 @@ class ChoiceOrTree(Choice):
             )
         depth = opt.one_of({"--depth D": self.depth, "--to N": self.to})
         tree = database.tree(depth) if root is None else database.subtree(root, depth)
-        return self._under_conditions(tree)
+        return restricted(tree, _EVERY_PILE, self.where or ())

@@ -142,6 +142,11 @@ class SqlResult:
         return frame_of_rows(self.columns, self._rows)
 
 
+def plain_rows(result: SqlResult) -> Iterator[tuple[Any, ...]]:
+    """The unread rows of a result as plain tuples, which is quicker than iterating over it."""
+    return result._rows._unread()
+
+
 @lru_cache(maxsize=256)
 def _row_type(names: tuple[str, ...]) -> type[_NamedRow]:
     return type("Row", (_NamedRow,), {"__slots__": (), "_fields": names})

@@ -36,7 +36,7 @@ _UNTYPED = "SELECT name FROM pragma_table_info(?) WHERE upper(type) NOT IN ('INT
 
 def keep_values_as_texts() -> None:
     """Stop Datasette from calling `int` on a value, which makes 7 of `__gt=007` and fails on ²."""
-    for each in Filters._filters:
+    for each in Filters._filters:  # noqa: SLF001 (Datasette has no setting for this)
         each.numeric = False
 
 

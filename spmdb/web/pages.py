@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from spmdb.api.database import Database
-from spmdb.api.diagrams import Diagram
+from spmdb.api.diagrams import Diagram, pile_set_of
 from spmdb.api.overview import absent_from, built_in_sentence, built_in_sentences, quick_statistics
 from spmdb.errors import LimitError, MissingToolError, SpmError, StatisticError, UsageError
 from spmdb.figures import drawing
@@ -176,7 +176,7 @@ def _figure(piles: Diagram) -> Context:
         return {"diagram_note": f"It is drawn for up to {_MOST_PILES_DRAWN} piles."}
     try:
         style = Style(title=False, labels=True)
-        figure = drawing.figure_of(piles._piles, None, None, False, piles.size, style)
+        figure = drawing.figure_of(pile_set_of(piles), None, None, False, piles.size, style)
         diagram = drawing.on_a_screen(figure, pile_address)
     except (MissingToolError, OutOfTimeError) as error:
         return {"diagram_note": str(error)}

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from spmdb import limits
-from spmdb.api.database import Database
+from spmdb.api.database import Database, sources_of
 from spmdb.errors import SpmError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path
@@ -74,7 +74,7 @@ def make_datasette(path: Path, named: str | None) -> Any:
         template_dir=str(Path(__file__).parent / "templates"),
     )
     datasette.spmdb, datasette.executor = Database(path), Threads()
-    sources = datasette.spmdb._sources
+    sources = sources_of(datasette.spmdb)
     sources.restrain = restrain
     sources.functions = regexp(
         lambda *given: timed_search(datasette.sql_time_limit_ms / 1000, *given)

@@ -14,6 +14,7 @@ from spmdb.cli.panel import Panel
 from spmdb.cli.progress_bars import progress_bar
 from spmdb.errors import UsageError
 from spmdb.files import size_text
+from spmdb.objects.streams import plain_rows
 from spmdb.wording import levels_text
 
 panel = Panel("The database")
@@ -87,7 +88,7 @@ def sql(
                 say("Type a query, then Ctrl-D.")
             statement = open_text(sys.stdin.buffer).read()
         result = database.sql(statement, _bindings(parameters or []))
-        print_rows(form, result.columns, result._rows._unread(), is_reported=True)
+        print_rows(form, result.columns, plain_rows(result), is_reported=True)
 
 
 def _bindings(texts: list[str]) -> list[object] | dict[str, object]:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from typer import Option
 
 import spmdb
-from spmdb.api.distributions import distributions
+from spmdb.api.diagrams import distributions_by_level, pile_set_of
 from spmdb.cli import options as opt
 from spmdb.cli.choice import ChoiceWithN
 from spmdb.cli.games import Rules
@@ -64,8 +64,10 @@ def count(
 ) -> None:
     """The piles and edges of level N, of levels 0 to N, or of every stored level."""
     if rules:
+        from spmdb.api.games import order_of
+
         games = rules.games(choice, place, False, by=by, stairs=stairs, method=method, check=check)
-        _print_sizes(form, choice, ((game._order.level, game.size) for game in games))
+        _print_sizes(form, choice, ((order_of(game).level, game.size) for game in games))
         return
     if by and (method or stairs is not None or form == "bfile"):
         raise UsageError("--by excludes --method, --stairs and bfile.")
@@ -118,13 +120,13 @@ def _sizes(
         counts = database.counts(diagram.levels[-1], stairs=stairs, method=method)
         yield from ((level, counts[level]) for level in diagram.levels)
     else:
-        yield from ((part.levels[0], part.size) for part in diagram._piles.by_level())
+        yield from ((part.levels[0], part.size) for part in pile_set_of(diagram).by_level())
 
 
 def _print_distributions(
     form: opt.FormatName | None, diagram: "spmdb.Diagram", by: list[str]
 ) -> None:
-    found = distributions(diagram._piles, by, diagram._sources, by_level=True)
+    found = distributions_by_level(diagram, by)
     rows: Iterable[OutputRow] = chain.from_iterable(starmap(_rows_of_level, found))
     columns = ["level", *by, "nodes"]
     if resolve(form) == "table" and sys.stdout.isatty():

@@ -56,10 +56,11 @@ def invariants(
             print_rows(form, columns, rows, is_slow=choice.to is not None)
 
     if rules:
+        from spmdb.api.games import order_of
         from spmdb.api.invariants import named_invariants, rows_of
 
         games = rules.games(choice, place, needs_edges=bool(set(names) - {"nodes"}))
-        print_all(rows_of((game._order for game in games), named_invariants(names), False))
+        print_all(rows_of(map(order_of, games), named_invariants(names), False))
         return
     with place.open() as database:
         diagram = choice.diagram(database)

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import spmdb
+from spmdb.api.diagrams import pile_set_of
 from spmdb.api.listing import checked_window, selection_of
 from spmdb.cli import options as opt
 from spmdb.cli.cases import OnePile
@@ -80,7 +81,7 @@ def list_piles(
         return
     with place.open() as database:
         selection = selection_of(model_named(database.model), tag, **filters)
-        print_piles(resolve(form), choice.diagram(database, selection)._piles, *window)
+        print_piles(resolve(form), pile_set_of(choice.diagram(database, selection)), *window)
 
 
 @panel.command("sample 1000 --count 3 --seed 1", "sample 200 --where strict --seed 1")

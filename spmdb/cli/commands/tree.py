@@ -110,9 +110,11 @@ def fixed_point(
     A game may have several fixed points, and each gets a row.
     """
     if rules:
+        from spmdb.api.games import order_of
+
         one = level if number is None else opt.one_level(number, level)
         games = rules.games(Choice(level=one, to=to), place, needs_edges=False)
-        found = ((game._order.level, s) for game in games for s in game.fixed_points())
+        found = ((order_of(game).level, s) for game in games for s in game.fixed_points())
         print_rows(form, ["level", "state"], found, is_slow=to is not None)
         return
     last = opt.one_of({"N": number, "--level N": level, "--to N": to})
