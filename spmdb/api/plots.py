@@ -14,7 +14,7 @@ from spmdb.files import PathLike, as_path, require_destination
 from spmdb.model.family import model_named
 from spmdb.model.models import Model
 from spmdb.progress import steps
-from spmdb.sets.levels import name_of_levels
+from spmdb.sets.pile_set import name_of_levels
 from spmdb.wording import levels_text
 
 Models = str | Sequence[str] | None

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain, islice
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from spmdb import limits
 from spmdb.api.listing import entries
@@ -12,14 +12,11 @@ from spmdb.cli import terminal
 from spmdb.cli.options import FormatName
 from spmdb.cli.output import name_the_model, print_rows, say
 from spmdb.progress import report
-from spmdb.sets.levels import name_of_levels
 from spmdb.sets.pile_set import PileSet
 from spmdb.threads import prefetched
-from spmdb.wording import counted, levels_text
 
 if TYPE_CHECKING:
     from spmdb.arrays.tables import ArrayTable
-    from spmdb.sets.subsets import Subset
 
 _NAMES = ("id", "pile")
 _LONG = 5000
@@ -37,23 +34,8 @@ def print_piles(form: FormatName, piles: PileSet, offset: int, limit: int | None
         has_printed = bool(first_row)
     else:
         has_printed = _print_many(form, piles, offset, limit)
-    if piles.is_searched and not has_printed and limit != 0:
-        say(_why_nothing_is_listed(cast("Subset", piles)))
-
-
-def _why_nothing_is_listed(piles: "Subset") -> str:
-    """The sentence for a search that has ended with nothing to print."""
-    if piles.size:
-        return f"{piles.title} has only {counted(piles.size, 'pile')}."
-    searched = piles.parent
-    scope = searched.title
-    if searched.name == name_of_levels(piles.model, piles.levels):
-        scope = ", where ".join([piles.model.name, *searched.conditions])
-    among = f"{counted(searched.size, 'pile')} in {levels_text(piles.levels)} of {scope}"
-    if piles.undecided:
-        undecided = f"{piles.undecided:,} had no verdict"
-        return f"No pile is known to meet the condition: of {among}, {undecided}."
-    return f"No pile meets the condition, among the {among}."
+    if not has_printed and limit != 0 and (why := piles.why_nothing_is_listed()):
+        say(why)
 
 
 def _print_many(form: FormatName, piles: PileSet, offset: int, limit: int | None) -> bool:

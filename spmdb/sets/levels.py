@@ -16,7 +16,7 @@ from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.progress import report
 from spmdb.sets.formulas import Formulas
-from spmdb.sets.pile_set import Batch, PileSet, batches_of_edges
+from spmdb.sets.pile_set import Batch, PileSet, batches_of_edges, name_of_levels
 from spmdb.threads import cached_property
 
 if TYPE_CHECKING:
@@ -44,14 +44,6 @@ class Reader(Protocol):
     def at(self, model: Model, level: int) -> Answers: ...
 
     def piece(self, model: Model, level: int, ids: range) -> "LevelPiece": ...
-
-
-def name_of_levels(model: Model, levels: range) -> str:
-    """The title of some whole levels, such as SPM(7) or SPM(≤7)."""
-    first, last = levels[0], levels[-1]
-    if first == last:
-        return model.title(last)
-    return f"{model.title(first)} to {model.title(last)}" if first else model.title(f"≤{last}")
 
 
 def level_range(first: int, last: int) -> range:
@@ -279,6 +271,11 @@ class WholeLevels(SelectedPiles):
             return lambda: self._with_degree_one(invariant.partition("_")[0]).size
         return self._formulas.of(invariant, self.levels)
 
+    def selected_without_scan(self, selection: Selection) -> PileSet | None:
+        if not self.inherits_order:
+            return None
+        return SelectedPiles(self.model, self.levels, self._reader, selection)
+
     def known_distribution(self, statistic: str) -> dict[Any, int] | None:
         if len(self.levels) > 1 or statistic not in COUNTED_STATISTICS:
             return None
@@ -299,8 +296,8 @@ def selected(piles: PileSet, selection: Selection) -> PileSet:
     """The piles of any set that a selection admits."""
     if selection == Selection():
         return piles
-    if type(piles) is WholeLevels:
-        return SelectedPiles(piles.model, piles.levels, piles._reader, selection)
+    if found := piles.selected_without_scan(selection):
+        return found
     from spmdb.sets.conditions import Condition
     from spmdb.sets.subsets import subset_of
 

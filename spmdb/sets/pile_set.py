@@ -6,12 +6,13 @@ NumPy is loaded only by the methods that need it, so that a short answer does no
 
 from abc import abstractmethod
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from spmdb import limits
 from spmdb.model.answers import NumberedPile
+from spmdb.model.listing import Selection
 from spmdb.model.models import Model
 from spmdb.model.piles import LINK, Columns
 from spmdb.model.records import EdgeRow, NodeRow
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from spmdb.arrays.order.reach import Places, Reach
     from spmdb.arrays.pieces import Piece
     from spmdb.arrays.tables import ArrayTable
+    from spmdb.sets.conditions import Condition
     from spmdb.sets.runs import Run
 
 _RANKS_AT_ONCE = 8192
@@ -44,6 +46,14 @@ def batches_of_edges(edges: Iterable[EdgeRow]) -> Iterator[Batch]:
     return (Batch(0, table.copy) for table in tables_of_edges(edges))
 
 
+def name_of_levels(model: Model, levels: range) -> str:
+    """The title of some whole levels, such as SPM(7) or SPM(≤7)."""
+    first, last = levels[0], levels[-1]
+    if first == last:
+        return model.title(last)
+    return f"{model.title(first)} to {model.title(last)}" if first else model.title(f"≤{last}")
+
+
 class PileSet(Order):
     """Some piles of one model, in id order, with the order that they inherit from it.
 
@@ -54,7 +64,7 @@ class PileSet(Order):
     is_whole = False
     """Whether it has every pile of its levels."""
     is_searched = False
-    """Whether it is a `Subset`, whose next pile may be long in coming."""
+    """Whether its piles are found by a search, so that the next one may take long to come."""
     stairs = 0
     """If it is P_i, that i."""
 
@@ -186,6 +196,18 @@ class PileSet(Order):
 
     def known_distribution(self, statistic: str) -> dict[Any, int] | None:
         """The distribution of a column of `nodes`, or None if it takes a scan."""
+        return None
+
+    def selected_without_scan(self, selection: Selection) -> "PileSet | None":
+        """The piles that a selection admits, or None if every pile would have to be tested."""
+        return None
+
+    def as_search(self) -> "tuple[PileSet, Sequence[Condition]]":
+        """A set and the conditions that choose this set from it, for further conditions to join."""
+        return self, ()
+
+    def why_nothing_is_listed(self) -> str | None:
+        """A sentence for a user whose list of this set was empty, or None if that needs none."""
         return None
 
     def require_scannable(self) -> None:

@@ -10,10 +10,11 @@ from spmdb.arrays.pieces import Piece, piece_of
 from spmdb.model.answers import id_or_none
 from spmdb.model.piles import Columns
 from spmdb.sets.conditions import Condition, meeting
-from spmdb.sets.pile_set import PileSet
+from spmdb.sets.pile_set import PileSet, name_of_levels
 from spmdb.sets.rim import Rim
 from spmdb.sets.runs import InPiece, Run
 from spmdb.threads import cached_property
+from spmdb.wording import counted, levels_text
 
 _QUICKLY_TRIED, _TRIED_IN_SECONDS = 1_000_000, 200_000_000
 
@@ -25,8 +26,8 @@ def subset_of(
 
     Nothing is searched yet. `require_listable` says whether that can be done.
     """
-    if isinstance(piles, Subset) and piles.rim and not piles.is_held:
-        conditions, piles = (*piles.own_conditions, *conditions), piles.parent
+    piles, earlier = piles.as_search()
+    conditions = (*earlier, *conditions)
     if piles.is_whole:
         return Subset(piles, conditions, Rim(piles, conditions, by))
     return Subset(piles, conditions, None) if conditions else piles
@@ -132,6 +133,23 @@ class Subset(PileSet):
     @property
     def size_bound(self) -> int:
         return self.parent.size_bound
+
+    def as_search(self) -> tuple[PileSet, Sequence[Condition]]:
+        # One graph for all conditions beats a scan of this subset, unless that is in memory.
+        return (self.parent, self.own_conditions) if self.rim and not self.is_held else (self, ())
+
+    def why_nothing_is_listed(self) -> str:
+        if self.size:
+            return f"{self.title} has only {counted(self.size, 'pile')}."
+        searched = self.parent
+        scope = searched.title
+        if searched.name == name_of_levels(self.model, self.levels):
+            scope = ", where ".join([self.model.name, *searched.conditions])
+        among = f"{counted(searched.size, 'pile')} in {levels_text(self.levels)} of {scope}"
+        if self.undecided:
+            undecided = f"{self.undecided:,} had no verdict"
+            return f"No pile is known to meet the condition: of {among}, {undecided}."
+        return f"No pile meets the condition, among the {among}."
 
     def require_listable(self) -> None:
         if self.rim:
