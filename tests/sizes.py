@@ -19,7 +19,7 @@ SMALL = {
     "sql.functions._HIGHEST_IN_RUNS": 11,
     "arrays.columns.MANY_PILES": 4,
     "arrays.distinct.BINS_PER_ENTRY": 1,
-    "arrays.order.reach.BLOCK": 5,
+    "arrays.order.reachability.BLOCK": 5,
     "model.games.search._STATES_FOR_A_REPORT": 2,
     "arrays.unranking.TABLE_BYTES": 2**14,
     "arrays.unranking.TABLE_PILES": 4,

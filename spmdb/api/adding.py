@@ -22,8 +22,8 @@ from spmdb.statistics.definitions.function import OfArrays, OfPiles
 from spmdb.statistics.definitions.listed import names_a_database, of_values
 from spmdb.statistics.definitions.sql import OfSql
 from spmdb.statistics.dependents import dependents_of
-from spmdb.statistics.input.given import Values, ValueType
-from spmdb.statistics.plan import Request
+from spmdb.statistics.input.given import ValuesLike, ValueType
+from spmdb.statistics.plan import StatisticRequest
 from spmdb.store.stat_tables import recorded
 from spmdb.store.stat_tables.recorded import NAME
 
@@ -39,7 +39,7 @@ def add_statistic(
     *,
     arrays: bool = False,
     sql: str | None = None,
-    values: Values | None = None,
+    values: ValuesLike | None = None,
     column: str | None = None,
     type: ValueType | None = None,
     description: str = "",
@@ -91,7 +91,7 @@ def add_statistic(
         raise UsageError("--column and --type go with --input.")
     if workers is not None or scheduler:
         require_one_way_to_work(workers, scheduler)
-    request = Request(
+    request = StatisticRequest(
         name=name,
         description=description,
         to=None if to is None else limits.natural(to, "level"),
@@ -120,7 +120,7 @@ def add_statistic(
     return filled
 
 
-def _records_of(database: Database) -> dict[str, recorded.Record]:
+def _records_of(database: Database) -> dict[str, recorded.StatisticRecord]:
     return recorded.read_records(database._sources.stored.connection)
 
 

@@ -15,7 +15,7 @@ from spmdb.model.piles import Columns
 from spmdb.objects.pile import Pile, PileLike, Setting, unwrap
 from spmdb.progress import notices
 from spmdb.sets.pile_set import PileSet
-from spmdb.sets.walked import Listed
+from spmdb.sets.walked import ExplicitSet
 from spmdb.wording import counted
 
 if TYPE_CHECKING:
@@ -152,7 +152,7 @@ def _given_part(piles: PileSet, given: list[PileLike]) -> PileSet:
             else:
                 outside.append(pile)
 
-    part = Listed(piles, inside(), piles.levels, "the piles are given")
+    part = ExplicitSet(piles, inside(), piles.levels, "the piles are given")
     if outside:
         notices.warning(
             "%s does not hold %s of those given, such as %.60s.",

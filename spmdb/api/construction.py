@@ -9,7 +9,7 @@ from spmdb.errors import UsageError
 from spmdb.model import listing, piles
 from spmdb.model.family import SPM, model_named
 from spmdb.model.spm import construction
-from spmdb.model.spm.construction import Kind
+from spmdb.model.spm.construction import EdgeKind
 from spmdb.objects.pile import Pile
 from spmdb.objects.streams import ShownList, Stream
 
@@ -40,7 +40,7 @@ class LayerEdge(NamedTuple):
     """A fall, with the layer and the step of Algorithm 1 that add it."""
 
     layer: int
-    kind: Kind
+    kind: EdgeKind
     source_pile: Pile
     label: int
     target_pile: Pile

@@ -197,11 +197,11 @@ class Database:
         >>> sum(int((piece.heights % 2).sum()) for piece in db.level_arrays(30))
         2862
         """
-        from spmdb.arrays.rows import pieces
+        from spmdb.arrays.rows import split_range
 
         chosen, level = self._model(model), limits.RANKED_LEVEL.check(level)
         chosen.ids.require_64_bits(level)
-        ids = pieces(chosen.ids.of_level(level))
+        ids = split_range(chosen.ids.of_level(level))
         return Stream(PileArrays(self._sources.piece(chosen, level, some)) for some in ids)
 
     def count(

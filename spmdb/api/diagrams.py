@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from spmdb import limits
 from spmdb.api import handovers
 from spmdb.api.conditions import Chooser, part_of, settled_chooser
-from spmdb.api.distributions import Counts, distributions
+from spmdb.api.distributions import Distribution, distributions
 from spmdb.api.invariants import (
     ChainEntry,
     Invariants,
@@ -19,7 +19,7 @@ from spmdb.api.pictures import Marks, marking_of
 from spmdb.api.records import Edge, Node, node_of
 from spmdb.api.sampling import sample_of
 from spmdb.api.sources import Sources
-from spmdb.api.unpickling import Call, State, diagram_from, remade_diagram
+from spmdb.api.unpickling import Call, PickledAttributes, diagram_from, remade_diagram
 from spmdb.errors import NotInModelError, UsageError
 from spmdb.model.listing import Selection
 from spmdb.model.piles import Columns
@@ -54,7 +54,7 @@ class Diagram(Ordered[Pile]):
     def __reduce__(self) -> tuple[Any, ...]:
         return remade_diagram, (self._sources.location, self.model, self._calls, self._title)
 
-    def __setstate__(self, state: State) -> None:
+    def __setstate__(self, state: PickledAttributes) -> None:
         """Become the diagram that release 1.0.0 or 1.1.0 has pickled."""
         vars(self).update(vars(diagram_from(state)))
 
@@ -277,6 +277,8 @@ def restricted(diagram: Diagram, selection: Selection, conditions: Sequence[str]
         return diagram._where_all([*selection.words, *conditions])
 
 
-def distributions_by_level(diagram: Diagram, by: Sequence[str]) -> Iterator[tuple[int, Counts]]:
+def distributions_by_level(
+    diagram: Diagram, by: Sequence[str]
+) -> Iterator[tuple[int, Distribution]]:
     """Each level of a diagram, with the distribution of the statistics `by` on that level."""
     return distributions(diagram._piles, by, diagram._sources, by_level=True)

@@ -14,18 +14,18 @@ from spmdb.statistics.lookup import UnknownStatisticError
 if TYPE_CHECKING:
     from spmdb.arrays.built_in.table import PileStatistic
 
-Counts = dict[tuple[Any, ...], int]
+Distribution = dict[tuple[Any, ...], int]
 
 
 def distributions(
     piles: PileSet, by: Sequence[str], sources: Sources, by_level: bool
-) -> Iterator[tuple[int, Counts]]:
+) -> Iterator[tuple[int, Distribution]]:
     """The counts of a set, or of each of its levels, with that level. A refusal comes at once."""
     if not by or len(set(by)) < len(by):
         raise UsageError("Name each statistic once.")
     levels = piles.levels if by_level else piles.levels[-1:]
 
-    def known(level: int) -> tuple[int, Counts]:
+    def known(level: int) -> tuple[int, Distribution]:
         found = (piles.at_level(level) if by_level else piles).known_distribution(by[0]) or {}
         return level, {(value,): count for value, count in found.items()}
 
@@ -37,7 +37,7 @@ def distributions(
 
 def _counted(
     piles: PileSet, by: Sequence[str], sources: Sources, by_level: bool
-) -> Iterator[tuple[int, Counts]]:
+) -> Iterator[tuple[int, Distribution]]:
     from spmdb.sets.distributions import distribution, require_room_for_rows
     from spmdb.sets.subsets import subset_of
 

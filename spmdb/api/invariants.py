@@ -27,7 +27,7 @@ from spmdb.sets.pile_set import PileSet
 
 if TYPE_CHECKING:
     from spmdb.arrays.order.antichains import Proof
-    from spmdb.arrays.order.reach import Places
+    from spmdb.arrays.order.reachability import Places
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,10 +149,12 @@ def antichain_of(piles: PileSet, progress: Progress | bool) -> list[Entry]:
 
 def chain_cover_of(piles: PileSet, progress: Progress | bool) -> Stream[ChainEntry]:
     """The piles of a set in as few chains as can hold them."""
-    from spmdb.arrays.rows import pieces
+    from spmdb.arrays.rows import split_range
 
     numbers, places = places_in_chains(proof_for(piles, progress))
-    parts = (piles.held.take(places[some.start : some.stop]) for some in pieces(range(len(places))))
+    parts = (
+        piles.held.take(places[some.start : some.stop]) for some in split_range(range(len(places)))
+    )
     found = zip(numbers, chain.from_iterable(part.numbered() for part in parts), strict=True)
     return Stream(ChainEntry(number, *entry_of(piles, *each)) for number, each in found)
 

@@ -19,7 +19,7 @@ from spmdb.objects.pile import Pile, PileLike, unwrap
 from spmdb.sets.invariants import proved_antichain
 from spmdb.sets.order import Order
 from spmdb.sets.pile_set import PileSet
-from spmdb.sets.walked import Listed
+from spmdb.sets.walked import ExplicitSet
 
 if TYPE_CHECKING:
     from spmdb.figures.figure import Figure
@@ -124,7 +124,7 @@ def _mark_where(condition: Chooser, sources: Sources, figure: "Figure", drawn: P
     from spmdb.figures.highlights import mark_piles
 
     # Listed, because a tree takes no condition.
-    listed = Listed(drawn, figure.vertices, drawn.levels)
+    listed = ExplicitSet(drawn, figure.vertices, drawn.levels)
     part = part_of(listed, [settled_chooser(condition, drawn.levels[-1])], sources)
     mark_piles(figure, (s for _, s in part.piles()), part.conditions[-1])
 

@@ -10,7 +10,7 @@ from typing import Any, cast
 
 import spmdb
 
-State = dict[str, Any]
+PickledAttributes = dict[str, Any]
 Call = tuple[str, tuple[Any, ...], dict[str, Any]]
 """The name of a public method, with its arguments."""
 
@@ -41,7 +41,7 @@ class StandIn:
             raise AttributeError(name)
 
 
-def diagram_from(state: State) -> "spmdb.Diagram":
+def diagram_from(state: PickledAttributes) -> "spmdb.Diagram":
     """The `Diagram` with the same piles and title as an old one."""
     # Release 1.0.0 kept in the diagram itself what 1.1.0 kept in its graph, some of it privately.
     own = vars(state["_graph"]) if "_graph" in state else state

@@ -7,7 +7,7 @@ import numpy as np
 from spmdb.arrays.rows import INTEGER_COLUMNS, N_KIND, ROW_ORDER, X_KIND, RowBlock
 from spmdb.verdicts import Fault
 
-Record = dict[str, object]
+NamedValues = dict[str, object]
 
 
 def first_difference(found: RowBlock, expected: RowBlock, level: int) -> Fault | None:
@@ -22,7 +22,7 @@ def first_difference(found: RowBlock, expected: RowBlock, level: int) -> Fault |
     return None
 
 
-def describe(found: Record | None, expected: Record | None, key: tuple[str, ...]) -> str:
+def describe(found: NamedValues | None, expected: NamedValues | None, key: tuple[str, ...]) -> str:
     """Tell a changed row from a missing or an extra one, given rows that are sorted by `key`."""
     if found and expected:
         found_key, expected_key = ([row[column] for column in key] for row in (found, expected))
@@ -35,11 +35,11 @@ def describe(found: Record | None, expected: Record | None, key: tuple[str, ...]
     return f"the row {_spelled(expected or {})} is missing"
 
 
-def _spelled(record: Record) -> str:
+def _spelled(record: NamedValues) -> str:
     return f"({', '.join(f'{column}={value!s:.80}' for column, value in record.items())})"
 
 
-def _records(rows: RowBlock, name: str) -> list[Record]:
+def _records(rows: RowBlock, name: str) -> list[NamedValues]:
     columns = INTEGER_COLUMNS[name]
     records = [dict(zip(columns, row, strict=True)) for row in rows.table(name).tolist()]
     if name == "nodes":

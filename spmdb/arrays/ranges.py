@@ -19,8 +19,8 @@ from spmdb.arrays.rows import (
     Integers,
     RowBlock,
     matrix,
-    pieces,
     pile_lines,
+    split_range,
     tag_rows,
 )
 from spmdb.arrays.unranking import columns_of_range
@@ -98,7 +98,7 @@ class ComputedPiece(LevelPiece):
 def computed_pieces(model: Model, level: int, ids: range | None = None) -> Iterator[ComputedPiece]:
     """Some ids of a level in pieces. By default, the whole level."""
     wanted = model.ids.of_level(level) if ids is None else ids
-    return (ComputedPiece(model, level, some) for some in pieces(wanted))
+    return (ComputedPiece(model, level, some) for some in split_range(wanted))
 
 
 def piece_in_level(model: Model, level: int, columns: ColumnMatrix) -> Piece:

@@ -59,7 +59,7 @@ class RowBlock:
         return matrix
 
 
-def pieces(ids: range, size: int | None = None) -> Iterator[range]:
+def split_range(ids: range, size: int | None = None) -> Iterator[range]:
     """Cut a range into consecutive ranges of at most `size`, by default `PIECE`."""
     size = PIECE if size is None else size
     return (range(start, min(start + size, ids.stop)) for start in ids[::size])

@@ -58,7 +58,7 @@ def _root(
     """Takes the options that stand before a command."""
 
 
-class _Command(TyperCommand):
+class _CommandWithHelp(TyperCommand):
     def get_help(self, ctx: Any) -> str:
         return help_pages.page(COMMANDS[str(self.name)], self.get_params(ctx))
 
@@ -68,7 +68,7 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, args)
 
 
-class _Group(TyperGroup):
+class _GroupWithHelp(TyperGroup):
     def get_help(self, ctx: Any) -> str:
         return help_pages.overview(PANELS, self.get_params(ctx))
 
@@ -76,14 +76,14 @@ class _Group(TyperGroup):
 def build_app(only: str | None = None) -> typer.Typer:
     """The application, with all commands or `only` one. Typer takes time to inspect each."""
     app = typer.Typer(
-        cls=_Group,
+        cls=_GroupWithHelp,
         add_completion=only is None,
         context_settings={"help_option_names": ["-h", "--help"]},
         pretty_exceptions_enable=False,
     )
     app.callback()(_root)
     for command in [COMMANDS[only]] if only else COMMANDS.values():
-        app.command(command.name, cls=_Command)(_reporting_errors(spread(command.function)))
+        app.command(command.name, cls=_CommandWithHelp)(_reporting_errors(spread(command.function)))
     return app
 
 

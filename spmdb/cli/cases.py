@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar
 from typer import Argument, Option
 
 import spmdb
-from spmdb.cli.options import Format, Place
+from spmdb.cli.options import DatabaseOptions, Format
 from spmdb.cli.output import print_rows, say
 from spmdb.errors import UsageError
 from spmdb.model.family import SPM, model_named
@@ -45,7 +45,7 @@ def doubt_about_levels(piles: "Sequence[spmdb.Pile]") -> str | None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cases(Place):
+class Cases(DatabaseOptions):
     """The options of every command on piles. A subclass says how many piles make a case."""
 
     arity: ClassVar[int]

@@ -46,7 +46,7 @@ class Rules(OptionGroup):
         return (self.rule, self.start) != (None, None)
 
     def games(
-        self, choice: Choice, place: opt.Place, needs_edges: bool, **of_piles: object
+        self, choice: Choice, db_options: opt.DatabaseOptions, needs_edges: bool, **of_piles: object
     ) -> Iterator["spmdb.Game"]:
         """The game from each start. Raises UsageError if an option that is `of_piles` is given."""
         from spmdb.api.games import played, rule_named
@@ -55,8 +55,8 @@ class Rules(OptionGroup):
             raise UsageError("--start goes with --rule.")
         of_piles |= {"where": choice.where, "interval": choice.interval}
         # The file and the model of the environment are no part of the question.
-        of_piles["db"] = place.db != os.environ.get("SPMDB_PATH") and place.db
-        if place.named_model not in (None, os.environ.get("SPMDB_MODEL")):
+        of_piles["db"] = db_options.db != os.environ.get("SPMDB_PATH") and db_options.db
+        if db_options.named_model not in (None, os.environ.get("SPMDB_MODEL")):
             raise UsageError("A rule takes the place of a model. Give --rule or --model, not both.")
         for name, value in of_piles.items():
             if value is not None and value is not False:
@@ -78,12 +78,16 @@ class Rules(OptionGroup):
                 yield game
 
     def game(
-        self, choice: Choice, place: opt.Place, needs_edges: bool = True, **of_piles: object
+        self,
+        choice: Choice,
+        db_options: opt.DatabaseOptions,
+        needs_edges: bool = True,
+        **of_piles: object,
     ) -> "spmdb.Game":
         """The one game of a command that has no row for each start."""
         if choice.to is not None and self.rule is not None:
             raise UsageError("This command takes one game. Give --level N or --start STATE.")
-        (game,) = self.games(choice, place, needs_edges, **of_piles)
+        (game,) = self.games(choice, db_options, needs_edges, **of_piles)
         return game
 
 
@@ -91,7 +95,7 @@ class Rules(OptionGroup):
 def chosen(
     choice: ChoiceOrTree,
     rules: Rules,
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     root: str | None,
     needs_edges: bool = True,
     stairs: int = 0,
@@ -99,11 +103,11 @@ def chosen(
 ) -> Iterator["spmdb.Diagram | spmdb.Game"]:
     """The game, the tree or the piles for a command that shows edges."""
     if not rules:
-        with place.open() as database:
+        with db_options.open() as database:
             yield choice.diagram_or_tree(database, root, stairs)
     elif root is None:
         of_piles |= {"tree": choice.tree, "depth": choice.depth, "stairs": stairs or None}
-        yield rules.game(choice, place, needs_edges, **of_piles)
+        yield rules.game(choice, db_options, needs_edges, **of_piles)
     else:
         raise UsageError(
             f"With --rule, write --level N or --start STATE, and not {root!r:.30} alone."

@@ -68,7 +68,7 @@ def _print_tables(form: FormatName, tables: "Iterator[ArrayTable]", id_width: in
 
     if form == "table":
         name_the_model()
-        terminal.Layout([_NAMES], [id_width, 2 * id_width], [True, False]).print_header()
+        terminal.TableLayout([_NAMES], [id_width, 2 * id_width], [True, False]).print_header()
         texts: Iterator[bytes] = (bulk_rows.aligned(t, id_width, terminal.GAP) for t in tables)
     else:
         spell = partial(bulk_rows.lines, names=_NAMES, form=form, infinite=False)

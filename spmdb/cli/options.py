@@ -68,7 +68,7 @@ ModelName = Annotated[
 
 
 @dataclass(frozen=True, kw_only=True)
-class Place(OptionGroup):
+class DatabaseOptions(OptionGroup):
     """The model and the file that a command is about."""
 
     db: Db = None

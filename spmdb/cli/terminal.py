@@ -55,7 +55,7 @@ def _room() -> int:
     return get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
 
 
-class Layout:
+class TableLayout:
     """The lines of a table's header, and where each of its columns stands."""
 
     def __init__(
@@ -102,15 +102,15 @@ def _in_two_lines(name: str) -> tuple[str, str]:
     return _ABBREVIATED.get(name, (upper, lower))
 
 
-def _layout_for(names: list[str], rows: list[OutputRow]) -> Layout | None:
+def _layout_for(names: list[str], rows: list[OutputRow]) -> TableLayout | None:
     """The first layout in which some rows fit the terminal, or None if there is none."""
     texts = [list(map(safe, row)) for row in rows]
     numeric = [any(type(row[at]) in (int, float) for row in rows) for at in range(len(names))]
-    plain = Layout([names], _widths([names, *texts]), numeric)
+    plain = TableLayout([names], _widths([names, *texts]), numeric)
     if plain.length <= _room() or len(names) == 1 or not rows:
         return plain
     header = [list(line) for line in zip(*map(_in_two_lines, names), strict=True) if any(line)]
-    folded = Layout(header, _widths([*header, *texts]), numeric, GAP - 1)
+    folded = TableLayout(header, _widths([*header, *texts]), numeric, GAP - 1)
     return folded if folded.length <= _room() else None
 
 
@@ -141,7 +141,7 @@ def print_table(columns: Sequence[str], rows: Iterable[OutputRow], is_slow: bool
             sys.stdout.write("".join(f"{layout.line(row)}\n" for row in texts))
 
 
-def _print_as_they_come(layout: Layout, names: list[str], rows: Iterable[OutputRow]) -> None:
+def _print_as_they_come(layout: TableLayout, names: list[str], rows: Iterable[OutputRow]) -> None:
     """Print rows under a header that cannot wait for their widths.
 
     An integer that would push other columns aside is rounded, and a table below has its digits.

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from spmdb.figures.figure import GREY, SLATE, WHITE, Figure, Key, Vertex
-from spmdb.figures.layout import Frame, Layout, Planner, body_size
+from spmdb.figures.layout import FigureLayout, Frame, Planner, body_size
 from spmdb.figures.lettering import text_width, wrapped
 from spmdb.figures.ordering import RowOrder, order_rows
-from spmdb.figures.scene import Box, Line, Scene, Words
+from spmdb.figures.scene import Box, Line, PlacedText, Scene
 from spmdb.model import piles
 from spmdb.progress import notices
 
@@ -79,7 +79,7 @@ def _room(figure: Figure, planner: Planner, attempt: _Attempt) -> tuple[float, f
     return across, min(planner.gap_for(along), 3 * _ROOMY_GAP if is_stretched else _ROOMY_GAP)
 
 
-def _fitted(figure: Figure, order: RowOrder, attempt: _Attempt) -> Layout | None:
+def _fitted(figure: Figure, order: RowOrder, attempt: _Attempt) -> FigureLayout | None:
     """A clear layout in the room that there is, or None if that is too little."""
     planner = Planner(figure, order, attempt.font)
     across, gap = _room(figure, planner, attempt)
@@ -90,7 +90,7 @@ def _fitted(figure: Figure, order: RowOrder, attempt: _Attempt) -> Layout | None
     return layout if layout.is_clear and is_inside else None
 
 
-def _oversized(figure: Figure, order: RowOrder, attempt: _Attempt) -> Layout:
+def _oversized(figure: Figure, order: RowOrder, attempt: _Attempt) -> FigureLayout:
     """A layout in as much room as it needs. One that has a given size will be shrunk to it."""
     planner = Planner(figure, order, attempt.font)
     across, gap = planner.most_across(), 1.5 * _ROOMY_GAP
@@ -105,7 +105,7 @@ def _oversized(figure: Figure, order: RowOrder, attempt: _Attempt) -> Layout:
     return layout
 
 
-def arrange(figure: Figure) -> tuple[Layout, _Attempt]:
+def arrange(figure: Figure) -> tuple[FigureLayout, _Attempt]:
     """The first layout that fits. Edges lose their labels only if colours tell them apart."""
     style, order = figure.style, order_rows(figure)
     lines = {arc.label: (arc.colour, arc.stroke == "dashed") for arc in figure.arcs}
@@ -144,7 +144,7 @@ def compose(figure: Figure) -> Scene:
         if attempt.labels and arc.label:
             size = text_width(arc.label, attempt.font) + 0.8, 0.85 * attempt.font
             scene.boxes.append(Box(corner + label, *size, WHITE, is_round=True))
-            scene.words.append(Words(corner + label, arc.label, attempt.font, arc.colour))
+            scene.words.append(PlacedText(corner + label, arc.label, attempt.font, arc.colour))
     for s, frame in layout.frames.items():
         placed = frame._replace(centre=corner + frame.centre)
         _add_pile(scene, figure, figure.vertices[s], placed, attempt.font)
@@ -164,7 +164,7 @@ def _add_pile(scene: Scene, figure: Figure, vertex: Vertex, frame: Frame, font: 
             beside = text_width(f" {vertex.caption}", font)
             middle, place = middle - beside / 2, middle + (width + text_width(" ", font)) / 2
         scene.words.append(
-            Words(place, vertex.caption, font, figure.ink if figure.style.plain else SLATE)
+            PlacedText(place, vertex.caption, font, figure.ink if figure.style.plain else SLATE)
         )
     if glyph := figure.glyph(s):
         top_left = middle + grain * complex(1 - glyph.width, glyph.height - 1) / 2
@@ -176,13 +176,15 @@ def _add_pile(scene: Scene, figure: Figure, vertex: Vertex, frame: Frame, font: 
                 centre, size = centre - 0.5j * grain, (0.6 * grain, 0.1)
             scene.boxes.append(Box(centre, *size, *figure.colours_of(cell)))
     else:
-        scene.words.append(Words(middle, vertex.text, font, figure.ink))
+        scene.words.append(PlacedText(middle, vertex.text, font, figure.ink))
 
 
 def _add_footer(scene: Scene, footer: _Footer, ink: str) -> None:
     y = footer.height - _ABOVE_THE_FOOTER - _LEADING / 2 + _MARGIN
     for text in footer.title:
-        scene.words.append(Words(complex(scene.width / 2, y), text, _TITLE_FONT, ink, is_bold=True))
+        scene.words.append(
+            PlacedText(complex(scene.width / 2, y), text, _TITLE_FONT, ink, is_bold=True)
+        )
         y -= _LEADING
     for line in footer.legend:
         at = complex((scene.width - sum(map(_key_width, line))) / 2 + 3, y)
@@ -194,6 +196,6 @@ def _add_footer(scene: Scene, footer: _Footer, ink: str) -> None:
                     Box(at + _SWATCH / 2, _SWATCH, 7, key.colour, GREY, is_round=True)
                 )
             start = at + _indent(key)
-            scene.words.append(Words(start, key.text, _LEGEND_FONT, ink, starts_here=True))
+            scene.words.append(PlacedText(start, key.text, _LEGEND_FONT, ink, starts_here=True))
             at += _key_width(key)
         y -= _LEADING

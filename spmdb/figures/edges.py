@@ -33,10 +33,10 @@ def _clearance(start: Array, end: Array, centre: Array, size: Array) -> Array:
     """How far straight lines keep from boxes. It is negative where a line runs through a box."""
     middle, half = (start + end) / 2 - centre, (end - start) / 2
     way = half / abs(half)
-    reach = (abs(way.imag) * size.real + abs(way.real) * size.imag) / 2
+    extent = (abs(way.imag) * size.real + abs(way.real) * size.imag) / 2
     beside = abs(middle.real) - abs(half.real) - size.real / 2
     above = abs(middle.imag) - abs(half.imag) - size.imag / 2
-    distance: Array = np.maximum(abs((middle / way).imag) - reach, np.maximum(beside, above))
+    distance: Array = np.maximum(abs((middle / way).imag) - extent, np.maximum(beside, above))
     return distance
 
 
@@ -121,8 +121,8 @@ class Boxes:
         others = self._ends(centres, ~is_own)
         passing = [each[(others[1].imag > first) & (others[0].imag < last)] for each in others]
 
-        apart, reach = moved - centres[is_near], (size + sizes[is_near]) / 2
-        beside, above = abs(apart.real) - reach.real, abs(apart.imag) - reach.imag
+        apart, extent = moved - centres[is_near], (size + sizes[is_near]) / 2
+        beside, above = abs(apart.real) - extent.real, abs(apart.imag) - extent.imag
         costs: Array = _OVERLAP * ((beside < _BESIDE_A_BOX) & (above < 1)).sum(axis=1)
         crowding = np.clip(1 - beside / _ELBOW_ROOM, 0, 1) ** 2
         costs += 2 * _CROWDED * np.where(above < _HEADROOM, crowding, 0).sum(axis=1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from spmdb.figures.edges import Boxes
 from spmdb.figures.figure import Figure, Vertex
 from spmdb.figures.lettering import text_width
-from spmdb.figures.ordering import Place, RowOrder
+from spmdb.figures.ordering import RowOrder, RowSlot
 from spmdb.model.piles import Columns
 from spmdb.progress import steps
 
@@ -28,7 +28,7 @@ class Route(NamedTuple):
     label: complex
 
 
-class Layout(NamedTuple):
+class FigureLayout(NamedTuple):
     frames: dict[Columns, Frame]
     routes: list[Route]
     """One for each of the figure's arcs."""
@@ -72,7 +72,7 @@ class Planner:
     def __init__(self, figure: Figure, order: RowOrder, font: float) -> None:
         self._figure, self._order, self._font = figure, order, font
         self.is_sideways = figure.style.direction in ("right", "left")
-        self._sizes: dict[Place, tuple[float, float]] = defaultdict(lambda: (2.0, 0.0))
+        self._sizes: dict[RowSlot, tuple[float, float]] = defaultdict(lambda: (2.0, 0.0))
         longest = max((text_width(arc.label, font) for arc in figure.arcs), default=0)
         self._longer_labels = max(longest - text_width("00", font), 0)
         """By how much the longest label is wider than two digits."""
@@ -107,12 +107,12 @@ class Planner:
         depths = list(accumulate(strides, initial=thickness[0] / 2))
         return depths, depths[-1] + thickness[-1] / 2
 
-    def _span(self, row: list[Place], space: float) -> float:
+    def _span(self, row: list[RowSlot], space: float) -> float:
         return sum(self._sizes[place][0] for place in row) + space * (len(row) - 1)
 
-    def _positions(self, across: float) -> dict[Place, float]:
+    def _positions(self, across: float) -> dict[RowSlot, float]:
         """How far across each place is: as near to its neighbours as its row allows."""
-        neighbours, x = defaultdict(list), defaultdict[Place, float](lambda: across / 2)
+        neighbours, x = defaultdict(list), defaultdict[RowSlot, float](lambda: across / 2)
         for upper, lower in (pair for lane in self._order.lanes for pair in pairwise(lane)):
             neighbours[upper].append(lower)
             neighbours[lower].append(upper)
@@ -124,7 +124,7 @@ class Planner:
                 x.update(zip(row, self._spread(row, wanted, across), strict=True))
         return x
 
-    def _spread(self, row: list[Place], wanted: list[float], across: float) -> Iterator[float]:
+    def _spread(self, row: list[RowSlot], wanted: list[float], across: float) -> Iterator[float]:
         """The positions nearest to those wanted that keep a row's order and spaces."""
         room = (across - self._span(row, 0)) / max(len(row) - 1, 1)
         space = min(room, 8.0 if self._figure.is_tree else self._most_space)
@@ -142,7 +142,7 @@ class Planner:
         shifts = (min(max(fmean(pool), 0), slack) for pool in pools for _ in pool)
         return map(float.__add__, offsets, shifts)
 
-    def lay_out(self, across: float, gap: float, has_labels: bool) -> Layout:
+    def lay_out(self, across: float, gap: float, has_labels: bool) -> FigureLayout:
         """The layout within a length `across`, with a `gap` between rows."""
         vertices, arcs = self._figure.vertices, self._figure.arcs
         x, (depths, along) = self._positions(across), self._depths(gap)
@@ -167,7 +167,7 @@ class Planner:
             return complex(ahead, across - aside) if self.is_sideways else complex(aside, ahead)
 
         labels = self._labels(paths, frames) if has_labels else [path[0] for path in paths]
-        return Layout(
+        return FigureLayout(
             {
                 s: Frame(turned(frame.centre), *self.upright(frame.width, frame.height))
                 for s, frame in zip(vertices, frames, strict=True)

@@ -9,13 +9,13 @@ from spmdb.figures.figure import Figure
 from spmdb.figures.graphviz import run_dot
 from spmdb.model.piles import Columns
 
-Place = Columns | tuple[None, int, int]
+RowSlot = Columns | tuple[None, int, int]
 """A pile, or the spot where an edge passes through a row."""
 
 
 class RowOrder(NamedTuple):
-    rows: list[list[Place]]
-    lanes: list[list[Place]]
+    rows: list[list[RowSlot]]
+    lanes: list[list[RowSlot]]
     """For each arc, its places from its source to its target."""
 
 
@@ -26,8 +26,8 @@ def order_rows(figure: Figure) -> RowOrder:
     """
     if not figure.arcs:
         return RowOrder([list(figure.vertices)], [])
-    ranks: dict[Place, int] = {s: vertex.half_row // 2 for s, vertex in figure.vertices.items()}
-    lanes: list[list[Place]] = []
+    ranks: dict[RowSlot, int] = {s: vertex.half_row // 2 for s, vertex in figure.vertices.items()}
+    lanes: list[list[RowSlot]] = []
     for number, arc in enumerate(figure.arcs):
         passed = {
             (None, number, rank): rank for rank in range(ranks[arc.source] + 1, ranks[arc.target])

@@ -128,7 +128,7 @@ def sequence(title: str, name: str, series: Mapping[str, Mapping[int, int]]) -> 
 
 def shape(title: str, series: Mapping[str, Sequence[Sequence[int]]]) -> Plot:
     """The mean height of each column, in a band of one standard deviation."""
-    axes, reach = _axes(title, "column", "height: mean ± standard deviation"), 0
+    axes, visible_width = _axes(title, "column", "height: mean ± standard deviation"), 0
     for model, piles in series.items():
         width = max(map(len, piles)) + 1
         heights = np.array([[*s, *[0] * (width - len(s))] for s in piles], float)
@@ -138,6 +138,6 @@ def shape(title: str, series: Mapping[str, Sequence[Sequence[int]]]) -> Plot:
         axes.fill_between(
             columns, low, mean + spread, color=line.get_color(), alpha=0.2, linewidth=0
         )
-        reach = max(reach, int(np.count_nonzero(mean >= 0.5)))
-    axes.set(xlim=(0, reach + 2), ylim=(0, None))
+        visible_width = max(visible_width, int(np.count_nonzero(mean >= 0.5)))
+    axes.set(xlim=(0, visible_width + 2), ylim=(0, None))
     return _finished(axes, series)

@@ -29,7 +29,7 @@ class Line(NamedTuple):
     arrowhead: float = 0
 
 
-class Words(NamedTuple):
+class PlacedText(NamedTuple):
     centre: complex
     text: str
     size: float
@@ -49,7 +49,7 @@ class Scene:
     scale: float = 1
     lines: list[Line] = field(default_factory=list)
     boxes: list[Box] = field(default_factory=list)
-    words: list[Words] = field(default_factory=list)
+    words: list[PlacedText] = field(default_factory=list)
 
 
 def head_of(line: Line) -> tuple[tuple[complex, ...], tuple[complex, ...]]:

@@ -8,15 +8,15 @@ from sqlalchemy import Connection, insert
 from spmdb.arrays.growing.algorithm1 import SandLevel
 from spmdb.arrays.growing.level import GrowingLevel
 from spmdb.arrays.growing.sliding import SlidingLevel
+from spmdb.arrays.level_totals import LevelDigest, wrong_count
 from spmdb.arrays.rows import INTEGER_COLUMNS, RowBlock, root_rows
-from spmdb.arrays.tally import Tally, wrong_count
 from spmdb.errors import CheckError
 from spmdb.jobs.estimate import row_count
 from spmdb.model.models import Model
 from spmdb.model.records import LevelRow
 from spmdb.progress import Progress
 from spmdb.store import schema
-from spmdb.store.bulk_insert import Batch, batches, insert_batch
+from spmdb.store.bulk_insert import InsertBatch, batches, insert_batch
 from spmdb.store.bulk_select import fetch_level
 from spmdb.store.connection import path_of
 from spmdb.store.diagnosis import damaged
@@ -27,7 +27,7 @@ from spmdb.threads import prefetched
 
 _BATCHES_AHEAD = 96
 
-Item = Batch | LevelRow
+WriteItem = InsertBatch | LevelRow
 """What is written for a level: its batches, and last its row of `levels`."""
 
 
@@ -45,7 +45,7 @@ def load_top(connection: Connection) -> GrowingLevel | None:
     number = levels[-1].level
     fault = damaged(path, f"its top level, {number}, does not match its digest")
     level = _blank_level(model, number)
-    tally = Tally(model, number)
+    tally = LevelDigest(model, number)
     for rows in fetch_level(path, model, number):
         tally.add(rows)
         try:
@@ -72,7 +72,7 @@ def write_levels(
 
     def write(level: int) -> None:
         written = dict.fromkeys(INTEGER_COLUMNS, 0)
-        while isinstance(item := next(items), Batch):
+        while isinstance(item := next(items), InsertBatch):
             written[item.table] += insert_batch(connection, item)
             done = row_count(model, level - 1) - start + sum(written.values())
             progress(f"Level {level}", min(done, total), total)
@@ -88,7 +88,7 @@ def write_levels(
                 write(level)
 
 
-def _items_after(model: Model, top: GrowingLevel | None, to: int) -> Iterator[Item]:
+def _items_after(model: Model, top: GrowingLevel | None, to: int) -> Iterator[WriteItem]:
     """What is to be written for each level after `top`, up to `to`."""
     if top is None:
         yield from _items(model, 0, [root_rows()])
@@ -98,8 +98,8 @@ def _items_after(model: Model, top: GrowingLevel | None, to: int) -> Iterator[It
         yield from _items(model, top.number, rows)
 
 
-def _items(model: Model, level: int, pieces: Iterable[RowBlock]) -> Iterator[Item]:
-    tally = Tally(model, level)
+def _items(model: Model, level: int, pieces: Iterable[RowBlock]) -> Iterator[WriteItem]:
+    tally = LevelDigest(model, level)
     for rows in pieces:
         tally.add(rows)
         yield from batches(rows)

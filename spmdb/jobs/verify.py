@@ -9,9 +9,9 @@ from pathlib import Path
 from sqlalchemy import Column, ColumnElement, Connection, select
 
 from spmdb.arrays.differences import describe, first_difference
+from spmdb.arrays.level_totals import LevelDigest, wrong_count
 from spmdb.arrays.ranges import plain_pile_lines, rows_of_range
-from spmdb.arrays.rows import ROW_ORDER, RowBlock, pieces
-from spmdb.arrays.tally import Tally, wrong_count
+from spmdb.arrays.rows import ROW_ORDER, RowBlock, split_range
 from spmdb.errors import DamagedFileError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path, command_on, file_errors, is_url
@@ -147,8 +147,8 @@ def _row_fault(
             return stray
         with prefetched(() if quick else _expected_rows(model, whole), _PIECES_AHEAD) as expected:
             for level in range(whole):
-                tally = Tally(model, level)
-                for ids in pieces(model.ids.of_level(level)):
+                tally = LevelDigest(model, level)
+                for ids in split_range(model.ids.of_level(level)):
                     found = fetch_rows(connection, ids)
                     if not quick and (fault := first_difference(found, next(expected), level)):
                         return fault
@@ -172,11 +172,11 @@ def _unreadable(error: DamagedFileError, level: int | None = None) -> Fault:
 
 def _expected_rows(model: Model, level_count: int) -> Iterator[RowBlock]:
     for level in range(level_count):
-        for ids in pieces(model.ids.of_level(level)):
+        for ids in split_range(model.ids.of_level(level)):
             yield rows_of_range(model, level, ids, plain_pile_lines)
 
 
-def _tally_fault(model: Model, tally: Tally, stored: LevelRow, quick: bool) -> Fault | None:
+def _tally_fault(model: Model, tally: LevelDigest, stored: LevelRow, quick: bool) -> Fault | None:
     """How a level's counts or its row of `levels` differ from what its rows add up to."""
     if miscount := wrong_count(model, stored.level, tally.rows):
         return miscount

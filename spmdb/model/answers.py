@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from spmdb import limits
 from spmdb.model import listing, piles, tree
 from spmdb.model.models import Model
-from spmdb.model.piles import Arrow, Columns
+from spmdb.model.piles import Columns, Neighbour
 from spmdb.model.records import EdgeRow, NodeRow
 
 NumberedPile = tuple[int | None, Columns]
@@ -34,7 +34,7 @@ class ComputedAnswers:
             id_or_none(self._model, source), source, label, id_or_none(self._model, target), target
         )
 
-    def path(self, s: Columns) -> Iterator[Arrow]:
+    def path(self, s: Columns) -> Iterator[Neighbour]:
         return tree.path(self._model, s)
 
     def select(

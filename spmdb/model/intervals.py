@@ -11,7 +11,7 @@ from spmdb.errors import LimitError
 from spmdb.model.interval_sizes import interval_size
 from spmdb.model.models import Model
 from spmdb.model.order import falls_between, lowest_column, reaches
-from spmdb.model.piles import LINK, Arrow, Columns, Move, after, before, shot_vector
+from spmdb.model.piles import LINK, Columns, GrainMove, Neighbour, after, before, shot_vector
 from spmdb.model.ranking import Dice
 from spmdb.progress import report, steps
 from spmdb.threads import cached_property
@@ -97,7 +97,7 @@ class Interval:
                     for column in reversed(self._choices(len(prefix) + 1, remaining, ceiling))
                 )
 
-    def moves_from(self, s: Columns) -> list[Move]:
+    def moves_from(self, s: Columns) -> list[GrainMove]:
         """The edges out of `s` that stay in the interval."""
         return _moves_within(self.model, s, self._most)
 
@@ -116,7 +116,7 @@ class Interval:
         """The number of ways down from one end to the other."""
         return deque(self._ways_down(), maxlen=1)[0][self.lower]
 
-    def random_route(self, dice: Dice) -> list[Arrow]:
+    def random_route(self, dice: Dice) -> list[Neighbour]:
         """A uniform way down. Going up, each edge is as likely as the ways that come down by it."""
         ways = {s: count for reached in self._ways_down() for s, count in reached.items()}
         s, arrows = self.lower, []
@@ -128,10 +128,10 @@ class Interval:
             s = above
         return arrows[::-1]
 
-    def shortest_route(self) -> list[Arrow]:
+    def shortest_route(self) -> list[Neighbour]:
         """A way down with the fewest edges, by a search in breadth. Ties go to the least labels."""
         self.require_walkable()
-        entered_by: dict[Columns, Move] = {}
+        entered_by: dict[Columns, GrainMove] = {}
         waiting = deque([self.upper])
         while (s := waiting.popleft()) != self.lower:
             report("Finding a shortest route", len(entered_by), self.size)
@@ -163,18 +163,18 @@ def _fewest_edges(model: Model, upper: Columns, lower: Columns) -> int:
     return max(-(-sum(difference) // model.reach), *difference)
 
 
-def _moves_within(model: Model, s: Columns, bounds: list[int]) -> list[Move]:
+def _moves_within(model: Model, s: Columns, bounds: list[int]) -> list[GrainMove]:
     """The edges out of `s` that keep its shot vector within `bounds`."""
     is_free = list(map(lt, shot_vector(s), bounds))
     return [(i, j) for i, j in ((LINK, 1), *model.moves(s)) if all(is_free[i:j])]
 
 
-def route(model: Model, upper: Columns, lower: Columns) -> list[Arrow]:
+def route(model: Model, upper: Columns, lower: Columns) -> list[Neighbour]:
     """One way down: at each pile, the least label that does not overshoot."""
     return _descend(model, upper, lower, min)
 
 
-def longest_route(model: Model, upper: Columns, lower: Columns) -> list[Arrow]:
+def longest_route(model: Model, upper: Columns, lower: Columns) -> list[Neighbour]:
     """A way down with the most edges: a grain slides only when none can fall without overshooting.
 
     Greene and Kleitman showed this for the dominance order. It holds in the ice models because
@@ -183,25 +183,25 @@ def longest_route(model: Model, upper: Columns, lower: Columns) -> list[Arrow]:
     return _descend(model, upper, lower, lambda moves: min(moves, key=_is_slide))
 
 
-def shortest_route(model: Model, upper: Columns, lower: Columns) -> list[Arrow]:
+def shortest_route(model: Model, upper: Columns, lower: Columns) -> list[Neighbour]:
     """A way down with the fewest edges. Where no grain slides, all are equally long."""
     if model.grains_slide:
         return Interval(model, upper, lower).shortest_route()
     return route(model, upper, lower)
 
 
-def _is_slide(move: Move) -> bool:
+def _is_slide(move: GrainMove) -> bool:
     start, end = move
     return end > start + 1
 
 
 def _descend(
-    model: Model, upper: Columns, lower: Columns, choose: Callable[[list[Move]], Move]
-) -> list[Arrow]:
+    model: Model, upper: Columns, lower: Columns, choose: Callable[[list[GrainMove]], GrainMove]
+) -> list[Neighbour]:
     """The way down on which `choose` picks each move from those that do not overshoot."""
     limit = limits.walk_limit("this route", len(lower))
     limit.check(_fewest_edges(model, upper, lower))
-    bounds, s, arrows = shot_vector(lower), upper, list[Arrow]()
+    bounds, s, arrows = shot_vector(lower), upper, list[Neighbour]()
     while s != lower:
         report("Finding a route", limit.check(len(arrows) + 1))
         s = after(s, move := choose(_moves_within(model, s, bounds)))

@@ -16,7 +16,7 @@ from spmdb.errors import NotInModelError, UsageError
 from spmdb.model import piles
 from spmdb.model.blocks import Block, stair_blocks
 from spmdb.model.counts import Counts, PartitionCounts
-from spmdb.model.piles import LINK, Arrow, Columns, Move, tallest_staircase, triangle
+from spmdb.model.piles import LINK, Columns, GrainMove, Neighbour, tallest_staircase, triangle
 from spmdb.model.ranking import Numbering
 
 _PAST_EVERY_LIMIT = 400
@@ -150,7 +150,7 @@ class Model:
 
     # Moves
 
-    def moves(self, s: Columns) -> Iterator[Move]:
+    def moves(self, s: Columns) -> Iterator[GrainMove]:
         """A grain falls from a cliff, or slides from a step along a plateau that ends in a step."""
         step = None
         for i, d in enumerate(piles.differences(s), 1):
@@ -161,7 +161,7 @@ class Model:
             if d:
                 step = i if d == 1 else None
 
-    def entering(self, s: Columns) -> Iterator[Move]:
+    def entering(self, s: Columns) -> Iterator[GrainMove]:
         """The moves that end in `s`, the link included.
 
         Undoing a move raises y where it began and lowers y where it ended. So the first must be
@@ -178,12 +178,12 @@ class Model:
             if y[end - 1] == least_so_far[end - 1]:
                 start = end
 
-    def successors(self, s: Columns, links: bool = False) -> list[Arrow]:
+    def successors(self, s: Columns, links: bool = False) -> list[Neighbour]:
         """The edges that leave `s`, by label. Dual: `predecessors`."""
         moves = [(LINK, 1), *self.moves(s)] if links else self.moves(s)
         return [(move[0], piles.after(s, move)) for move in moves]
 
-    def predecessors(self, s: Columns, links: bool = False) -> list[Arrow]:
+    def predecessors(self, s: Columns, links: bool = False) -> list[Neighbour]:
         """The edges that enter `s`, by label. Dual: `successors`."""
         moves = (move for move in self.entering(s) if links or move[0] != LINK)
         return [(move[0], piles.before(s, move)) for move in moves]
@@ -222,11 +222,11 @@ class Model:
         y = self._y(s)
         return y.index(max(y)) + 1
 
-    def parent(self, s: Columns) -> Arrow | None:
+    def parent(self, s: Columns) -> Neighbour | None:
         """The tree edge into `s`, or None at the root. Inverse: `children`."""
         return (label := self.parent_label(s), piles.remove_grain(s, label)) if s else None
 
-    def children(self, s: Columns) -> list[Arrow]:
+    def children(self, s: Columns) -> list[Neighbour]:
         """Each s↓i that is a pile, and has its greatest y first on column i. Inverse: `parent`."""
         y = self._y((*s, 0))
         bounds = zip(y[1:], accumulate(y, min), accumulate(y, max), strict=False)

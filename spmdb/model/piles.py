@@ -8,10 +8,10 @@ from spmdb import limits
 Columns = tuple[int, ...]
 """The heights of the non-empty columns, highest first."""
 
-Arrow = tuple[int, Columns]
+Neighbour = tuple[int, Columns]
 """An edge seen from one end: its label, and the pile at the other end."""
 
-Move = tuple[int, int]
+GrainMove = tuple[int, int]
 """The column that a grain leaves, which labels the edge, and the column where it lands."""
 
 LINK = 0
@@ -89,13 +89,13 @@ def conjugate(s: Columns) -> Columns:
     return tuple(i for i, d in reversed(list(enumerate(differences(s), 1))) for _ in range(d))
 
 
-def after(s: Columns, move: Move) -> Columns:
+def after(s: Columns, move: GrainMove) -> Columns:
     """The pile when a grain has moved."""
     start, end = move
     return add_grain(s if start == LINK else remove_grain(s, start), end)
 
 
-def before(s: Columns, move: Move) -> Columns:
+def before(s: Columns, move: GrainMove) -> Columns:
     """The pile from which a move leads to `s`. Inverse: `after`."""
     start, end = move
     return remove_grain(s, end) if start == LINK else add_grain(remove_grain(s, end), start)

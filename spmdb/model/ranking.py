@@ -17,7 +17,7 @@ from spmdb.model.piles import Columns
 from spmdb.model.series import Series, minus, plus, repeated, shifted
 from spmdb.progress import steps
 
-_Table = tuple[list[tuple[int, ...]], list[int]]
+_RankTable = tuple[list[tuple[int, ...]], list[int]]
 """The rows of `lower_than`, and the first id of each level."""
 
 
@@ -44,9 +44,9 @@ class Numbering:
 
     def __init__(self, reach: int, sizes: Callable[[int], Series]) -> None:
         self._reach, self._sizes = reach, sizes
-        self._table: _Table = [(0, 1)], [0, 1]
+        self._table: _RankTable = [(0, 1)], [0, 1]
 
-    def _up_to(self, level: int) -> _Table:
+    def _up_to(self, level: int) -> _RankTable:
         """The table, grown if need be to hold this level."""
         rows, _ = table = self._table
         if not 0 <= level < len(rows):

@@ -5,11 +5,11 @@ from itertools import accumulate, islice
 
 from spmdb import limits
 from spmdb.model.models import Model
-from spmdb.model.piles import Arrow, Columns, add_grain
+from spmdb.model.piles import Columns, Neighbour, add_grain
 from spmdb.progress import report
 
 
-def path(model: Model, s: Columns) -> Iterator[Arrow]:
+def path(model: Model, s: Columns) -> Iterator[Neighbour]:
     """The tree edges from the root down to `s`."""
     level = limits.walk_limit("this path", len(s)).check(sum(s))
     labels: list[int] = []

@@ -12,7 +12,7 @@ from spmdb.model.series import Series, minus, plus, repeated, shifted
 from spmdb.progress import steps
 
 
-class _Words:
+class _DropWords:
     """The words of the drops before column j, by their weight in grains.
 
     With `bits`, each count is a polynomial in the falls, packed into one integer.
@@ -60,7 +60,7 @@ class _Words:
 
 def by_widths(reach: int, top: int, bits: int = 0) -> Iterator[Series]:
     """For j = 0, 1, ..., the piles of width j in each level."""
-    words = _Words(reach, top, 1, bits)
+    words = _DropWords(reach, top, 1, bits)
     yield words.all
     for _ in steps("Counting by width", range(words.widest)):
         ended = words.dropped()
@@ -73,7 +73,7 @@ def count_edges(reach: int, top: int) -> Series:
 
     A move is a cliff, or a step within K-1 columns after another.
     """
-    words, marked = _Words(reach, top, 1), _Words(reach, top, 0)
+    words, marked = _DropWords(reach, top, 1), _DropWords(reach, top, 0)
     edges = after_a_step = [0] * (top + 1)
     expiring: dict[int, Series] = {}
     for j in steps("Counting edges", range(1, words.widest + 1)):

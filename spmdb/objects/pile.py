@@ -267,7 +267,7 @@ class Setting(NamedTuple):
     def pile(self, s: Columns) -> Pile:
         return Pile._of(self.model, s, self.infinite)
 
-    def arrow(self, found: piles.Arrow) -> Arrow:
+    def arrow(self, found: piles.Neighbour) -> Arrow:
         """An edge as an `Arrow`. An infinite column before the others raises its label by one."""
         label, s = found
         return Arrow(label + 1 if self.infinite else label, self.pile(s))

@@ -28,7 +28,7 @@ class Case(NamedTuple):
     piles: tuple[Written, ...]
 
 
-class _Item(NamedTuple):
+class _GroupMember(NamedTuple):
     """A member of a group: a number, or a pile that is complete."""
 
     token: Token
@@ -39,7 +39,7 @@ class _Item(NamedTuple):
     """Its number, if it is one in quotes. That is a pile among piles, but a part among cells."""
 
 
-_Reading = Generator[Case, None, _Item | None]
+_Reading = Generator[Case, None, _GroupMember | None]
 
 
 class ListReader:
@@ -84,7 +84,7 @@ class ListReader:
         if len(self._closers) > _DEEPEST:
             raise UnreadableError("its brackets are nested too deeply", first)
         self._closers.append(closer)
-        items: list[_Item] = []
+        items: list[_GroupMember] = []
         gap: list[str] = []
         is_list = False
         token = first if is_line else next(self._tokens, None)
@@ -104,7 +104,7 @@ class ListReader:
             else:
                 item = yield from self._item(token)
                 if item:
-                    items.append(_Item(item.token, gap, item.pile, item.quoted_number))
+                    items.append(_GroupMember(item.token, gap, item.pile, item.quoted_number))
                 gap = []
                 is_list = is_list or not item or self._is_list(items)
                 if is_list and self._arity == 1:
@@ -125,7 +125,7 @@ class ListReader:
             raise UnreadableError(f"it has a stray {token.text}" if closer == "\n" else why, token)
         return token.kind == "newline" if closer == _END_OF_LINE else token.text == closer
 
-    def _is_list(self, items: list[_Item]) -> bool:
+    def _is_list(self, items: list[_GroupMember]) -> bool:
         """Whether the newest item shows that this group is more than one pile."""
         return len(items) > 1 and any(
             item.pile and not item.quoted_number for item in (items[0], items[-1])
@@ -137,20 +137,20 @@ class ListReader:
             case "part" if token.text.endswith(".") and self._closers == [_END_OF_LINE]:
                 raise UnreadableError(f"{token.text!r:.40} could be the number of a row", token)
             case "part" | "infinity" | "missing":
-                return _Item(token, [])
+                return _GroupMember(token, [])
             case "open" | "dollar":
                 return (yield from self._group(token, (CLOSERS | LATEX_MODES)[token.text]))
             case "string":
                 return self._quoted(token)
             case "plain":
-                return _Item(token, [], Written(list(map(int, token.text[1:-1].split(",")))))
+                return _GroupMember(token, [], Written(list(map(int, token.text[1:-1].split(",")))))
             case "empty":
-                return _Item(token, [], Written())
+                return _GroupMember(token, [], Written())
             case "id":
-                return _Item(token, [], Written(id=number(token.text[3:].strip())))
+                return _GroupMember(token, [], Written(id=number(token.text[3:].strip())))
             case "multiplicities":
                 pile = pile_of_parts([token])
-                return _Item(token, [], pile, token if len(set(pile.heights)) == 1 else None)
+                return _GroupMember(token, [], pile, token if len(set(pile.heights)) == 1 else None)
             case "increasing":
                 return (yield from self._reversed_item())
             case "vector":
@@ -174,23 +174,23 @@ class ListReader:
         parts += islice(entries, size - len(parts))
         if len(parts) < size or any(part.kind != "part" for part in parts):
             raise UnreadableError("the numbers under this heading are not all there", heading)
-        return _Item(heading, [], pile_of_parts(parts))
+        return _GroupMember(heading, [], pile_of_parts(parts))
 
-    def _quoted(self, token: Token) -> _Item:
+    def _quoted(self, token: Token) -> _GroupMember:
         if len(token.text) < 2 or token.text[-1] != token.text[0]:
             raise UnreadableError("a quotation mark is never closed", token)
         inside = token.text[1:-1].strip()
         if not inside:  # an empty cell
-            return _Item(token._replace(kind="missing"), [])
+            return _GroupMember(token._replace(kind="missing"), [])
         try:
             pile = read_pile(inside, self._digits)
         except UnreadableError as error:
             raise UnreadableError(str(error), token) from None
         bare = token._replace(kind="part", text=inside) if inside.isdecimal() else None
-        return _Item(token, [], pile, bare)
+        return _GroupMember(token, [], pile, bare)
 
     def _end_group(
-        self, first: Token, items: list[_Item], gap: list[str], is_list: bool
+        self, first: Token, items: list[_GroupMember], gap: list[str], is_list: bool
     ) -> _Reading:
         """End a group: give the case that it completes, and return it if it is one pile."""
         is_line = len(self._closers) == 1
@@ -202,14 +202,14 @@ class ListReader:
         if len(items) == 1 and items[0].pile:
             item = items[0]
         else:
-            item = _Item(first, [], self._pile(first, items, gap))
+            item = _GroupMember(first, [], self._pile(first, items, gap))
             if first.text in LATEX_MODES and len(items) == 1 and items[0].token.text.isdecimal():
                 item = item._replace(quoted_number=items[0].token)
         if is_line:
             yield from self._single_cases([item])
         return item
 
-    def _single_cases(self, items: list[_Item]) -> Iterator[Case]:
+    def _single_cases(self, items: list[_GroupMember]) -> Iterator[Case]:
         for item in items:
             if not item.pile or {"+", "=>"} & set(item.gap):
                 why = "it has more than piles on it. A table needs a header that names its columns"
@@ -217,7 +217,7 @@ class ListReader:
         # Only now, since a pile before a number may be the label of a row.
         yield from (Case(item.token.line, (item.pile,)) for item in items if item.pile)
 
-    def _pair(self, items: list[_Item]) -> tuple[Written, ...]:
+    def _pair(self, items: list[_GroupMember]) -> tuple[Written, ...]:
         """Two piles, cut at the strongest separator: that of cells, a bracket, or a space."""
         places = range(1, len(items))
         cuts = (
@@ -233,7 +233,7 @@ class ListReader:
             for half in (items[: cuts[0]], items[cuts[0] :])
         )
 
-    def _pile(self, first: Token, items: list[_Item], last_gap: list[str]) -> Written:
+    def _pile(self, first: Token, items: list[_GroupMember], last_gap: list[str]) -> Written:
         """The pile whose parts are these items."""
         in_cells = self._cells and len(self._closers) == 1
         if any(item.pile for item in items):

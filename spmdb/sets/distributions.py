@@ -14,20 +14,20 @@ from spmdb.files import size_text
 from spmdb.model.records import sql_order
 from spmdb.sets.pile_set import PileSet
 
-Values = tuple[Any, ...]
+ValueTuple = tuple[Any, ...]
 
 _BYTES_PER_ROW = 240
 """The memory that a row takes beside its values, while the rows are being sorted."""
 _DIFFERENT_FOR_EACH_PILE = {"id", "pile"}
 
 
-def distribution(piles: PileSet, statistics: Sequence[PileStatistic]) -> dict[Values, int]:
+def distribution(piles: PileSet, statistics: Sequence[PileStatistic]) -> dict[ValueTuple, int]:
     """The number of piles with each tuple of values, sorted as SQL would sort them.
 
     Raises LimitError as soon as it shows that the tuples are too many for the memory.
     """
     names = [statistic.name for statistic in statistics]
-    counts, room = dict[Values, int](), limits.DISTRIBUTION_BYTES
+    counts, room = dict[ValueTuple, int](), limits.DISTRIBUTION_BYTES
     for run in piles.runs():
         require_room_for_rows(names, len(counts) + run.size)
         for columns, sizes in run.tallies(statistics):
@@ -44,7 +44,7 @@ def distribution(piles: PileSet, statistics: Sequence[PileStatistic]) -> dict[Va
     return {values: counts[values] for values in in_order}
 
 
-def _sort_key(column: int, values: Values) -> Any:
+def _sort_key(column: int, values: ValueTuple) -> Any:
     return sql_order(values[column])
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from spmdb import limits
 from spmdb.errors import LimitError, UsageError
 from spmdb.model.games import State
-from spmdb.model.games.rules import Move, Rule
+from spmdb.model.games.rules import GameMove, Rule
 from spmdb.model.games.search import depths_of, search
 from spmdb.progress import notices
 from spmdb.sets.order import Cover, EdgeWords, Order, too_many_to_order
@@ -16,7 +16,7 @@ from spmdb.wording import counted, short_pile
 if TYPE_CHECKING:
     from spmdb.arrays.columns import Numbers
     from spmdb.arrays.order.covers import Covers
-    from spmdb.arrays.order.reach import Places, Reach
+    from spmdb.arrays.order.reachability import Places, Reachability
 
 
 class Played(Order):
@@ -63,7 +63,7 @@ class Played(Order):
     def fixed_points(self) -> list[State]:
         return [self._found.states[n] for n in self._numbers if not self._found.ends(n)]
 
-    def record(self) -> tuple[str, str, int | None, dict[State, list[Move]]]:
+    def record(self) -> tuple[str, str, int | None, dict[State, list[GameMove]]]:
         """The name and the labels of its rule, its level, and the moves of each state in turn."""
         states, first, targets, labels = self._found
         moves = list(zip(labels, map(states.__getitem__, targets), strict=True))
@@ -85,10 +85,10 @@ class Played(Order):
         pairs = sources * self.size + places[np.array(self._found.targets, np.intp)]
         return np.unique(pairs, return_index=True)
 
-    def reach(self) -> "Reach":
-        from spmdb.arrays.order.reach import ByMoves
+    def reachability(self) -> "Reachability":
+        from spmdb.arrays.order.reachability import MoveReachability
 
-        return ByMoves(self.size, *divmod(self._moves[0], self.size))
+        return MoveReachability(self.size, *divmod(self._moves[0], self.size))
 
     @cached_property
     def covers(self) -> "Covers":

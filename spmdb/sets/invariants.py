@@ -28,7 +28,7 @@ def proved_antichain(order: Order) -> "Proof":
 
     require_invariant(order, "antichain")
     proof = largest_antichain(order.poset)
-    check(proof, order.reach(), order.title)
+    check(proof, order.reachability(), order.title)
     return proof
 
 

@@ -18,7 +18,7 @@ from spmdb.arrays.rim.readers import Fate
 from spmdb.progress import report
 from spmdb.sets.conditions import Condition, Formula, Verdict, meeting
 from spmdb.sets.pile_set import PileSet
-from spmdb.sets.runs import Run, Tally
+from spmdb.sets.runs import PileRun, ValueCounts
 from spmdb.speculation import speculate
 
 _RANKED_PIECE = 8192
@@ -43,7 +43,7 @@ class _Outcome(NamedTuple):
     slips: Numbers
 
 
-class Plan(NamedTuple):
+class GraphPlan(NamedTuple):
     """A graph for some levels, with all that it reads."""
 
     graph: Graph
@@ -58,7 +58,7 @@ class Plan(NamedTuple):
 class Judge:
     """What the formulas of a plan make of the last states of its graph."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: GraphPlan) -> None:
         self.plan, self.graph = plan, plan.graph
         formulas = *plan.terms, *(plan.conditions or ()), *plan.by
         self._is_by_level = any("level" in f.statistics or f.parts_that_may_hang for f in formulas)
@@ -118,7 +118,7 @@ class Judge:
                 account[level] = int(self.graph.counts[level, states].sum())
                 condition.note(account, partial(self._first, level, states))
 
-    def tally(self, level: int) -> Tally:
+    def tally(self, level: int) -> ValueCounts:
         outcomes = self._at(level)[1][-len(self.plan.by) :]
         reached = list(map(partial(self._reached, level), self.plan.by, outcomes))
         counts = self.graph.counts[level, reached[0].states]
@@ -132,7 +132,7 @@ class Judge:
         return ranking
 
 
-class Ranked(Run):
+class Ranked(PileRun):
     """The piles of a level that end in some last states."""
 
     def __init__(self, judge: Judge, level: int, states: Numbers) -> None:
@@ -153,7 +153,7 @@ class Ranked(Run):
             report(f"Finding the piles of {model.title(self.level)}", start, self.size)
             yield self.at(exact_array(range(start, min(start + length, self.size))))
 
-    def tallies(self, statistics: Sequence[PileStatistic]) -> Iterator[Tally]:
+    def tallies(self, statistics: Sequence[PileStatistic]) -> Iterator[ValueCounts]:
         if self._judge.plan.by:
             return iter([self._judge.tally(self.level)])
         return super().tallies(statistics)

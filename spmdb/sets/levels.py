@@ -16,7 +16,7 @@ from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.progress import report
 from spmdb.sets.formulas import Formulas
-from spmdb.sets.pile_set import Batch, PileSet, batches_of_edges, name_of_levels
+from spmdb.sets.pile_set import PileSet, TableBatch, batches_of_edges, name_of_levels
 from spmdb.threads import cached_property
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Answers(Protocol):
     def distribution(self, level: int, statistic: str) -> dict[int, int]: ...
 
 
-class Reader(Protocol):
+class LevelSource(Protocol):
     """Chooses for each level between the tables of a file and the rule."""
 
     def at(self, model: Model, level: int) -> Answers: ...
@@ -68,15 +68,17 @@ def _matches(selection: Selection, piece: "Piece") -> "Flags":
 class SelectedPiles(PileSet):
     """The piles of some levels that a `Selection` admits. Most that it does not are skipped."""
 
-    def __init__(self, model: Model, levels: range, reader: Reader, selection: Selection) -> None:
+    def __init__(
+        self, model: Model, levels: range, source: LevelSource, selection: Selection
+    ) -> None:
         super().__init__(model, levels, name_of_levels(model, levels))
-        self._reader, self._selection, self.conditions = reader, selection, selection.words
+        self._source, self._selection, self.conditions = source, selection, selection.words
 
     def holds(self, s: Columns) -> bool:
         return sum(s) in self.levels and self._selection.admits(self.model, s)
 
     def _in_level(self, level: int) -> PileSet:
-        return SelectedPiles(self.model, range(level, level + 1), self._reader, self._selection)
+        return SelectedPiles(self.model, range(level, level + 1), self._source, self._selection)
 
     @cached_property
     def size_bound(self) -> int:
@@ -96,13 +98,13 @@ class SelectedPiles(PileSet):
         if skip and len(self.levels) > 1:
             return super().piles(skip)
         found = (
-            self._reader.at(self.model, n).select(n, self._selection, skip) for n in self.levels
+            self._source.at(self.model, n).select(n, self._selection, skip) for n in self.levels
         )
         of_first_level = next(found)  # here, so that a refusal comes at once
         return chain(of_first_level, chain.from_iterable(found))
 
     def pieces(self, skip: int = 0) -> "Iterator[Piece]":
-        return self._pieces(self._reader.piece, _READ_PIECE, skip)
+        return self._pieces(self._source.piece, _READ_PIECE, skip)
 
     def scan(self, skip: int = 0) -> "Iterator[Piece]":
         """Its pieces, computed even where they are stored, since that is many times as fast."""
@@ -128,13 +130,13 @@ class SelectedPiles(PileSet):
     def _runs(self, levels: range, most: int, skip: int = 0) -> Iterator[tuple[int, range]]:
         """The ids whose first columns match, after the first `skip`, in runs of at most `most`."""
         from spmdb.arrays.pieces import piece_length
-        from spmdb.arrays.rows import pieces
+        from spmdb.arrays.rows import split_range
 
         self.require_listable()
         for level in levels:
             size = piece_length(self.model, level, most)
             for ids in listing.id_ranges(self.model, level, self._selection):
-                yield from ((level, some) for some in pieces(ids[skip:], size))
+                yield from ((level, some) for some in split_range(ids[skip:], size))
                 skip = max(skip - (ids.stop - ids.start), 0)
 
     def _pieces(
@@ -163,15 +165,15 @@ class WholeLevels(SelectedPiles):
     is_whole = True
 
     def __init__(
-        self, model: Model, levels: range, reader: Reader, origin: "WholeLevels | None" = None
+        self, model: Model, levels: range, source: LevelSource, origin: "WholeLevels | None" = None
     ) -> None:
         """What is found for all the levels of an `origin` at once, it shares with that."""
-        super().__init__(model, levels, reader, Selection())
+        super().__init__(model, levels, source, Selection())
         self._formulas: Formulas = origin._formulas if origin else Formulas(model, levels[-1])
         self._origin, self._irreducibles = origin, dict[str, PileSet]()
 
     def _in_level(self, level: int) -> PileSet:
-        return WholeLevels(self.model, range(level, level + 1), self._reader, self)
+        return WholeLevels(self.model, range(level, level + 1), self._source, self)
 
     def at(self, ranks: Iterable[int]) -> dict[int, NumberedPile]:
         ids = self.model.ids
@@ -220,7 +222,7 @@ class WholeLevels(SelectedPiles):
     def require_edges(self) -> None:
         self.require_listable()
 
-    def edge_batches(self) -> Iterator[Batch]:
+    def edge_batches(self) -> Iterator[TableBatch]:
         from spmdb.arrays.tables import edge_table
 
         model, answers = self.model, ComputedAnswers(self.model)
@@ -228,8 +230,8 @@ class WholeLevels(SelectedPiles):
             links = level > self.levels.start
             if model.ids.fit_64_bits(level):
                 for _, ids in self._runs(range(level, level + 1), _READ_PIECE):
-                    piece = self._reader.piece(model, level, ids)
-                    yield Batch(len(ids), partial(edge_table, piece, self.is_tree, links))
+                    piece = self._source.piece(model, level, ids)
+                    yield TableBatch(len(ids), partial(edge_table, piece, self.is_tree, links))
             else:
                 edges = answers.tree_edges(level) if self.is_tree else answers.edges(level, links)
                 yield from batches_of_edges(edges)
@@ -274,12 +276,12 @@ class WholeLevels(SelectedPiles):
     def selected_without_scan(self, selection: Selection) -> PileSet | None:
         if not self.inherits_order:
             return None
-        return SelectedPiles(self.model, self.levels, self._reader, selection)
+        return SelectedPiles(self.model, self.levels, self._source, selection)
 
     def known_distribution(self, statistic: str) -> dict[Any, int] | None:
         if len(self.levels) > 1 or statistic not in COUNTED_STATISTICS:
             return None
-        return self._reader.at(self.model, self.levels[0]).distribution(self.levels[0], statistic)
+        return self._source.at(self.model, self.levels[0]).distribution(self.levels[0], statistic)
 
 
 class TreeLevels(WholeLevels):
@@ -287,8 +289,8 @@ class TreeLevels(WholeLevels):
 
     is_tree, inherits_order = True, False
 
-    def __init__(self, model: Model, depth: int, reader: Reader) -> None:
-        super().__init__(model, level_range(0, limits.natural(depth, "depth")), reader)
+    def __init__(self, model: Model, depth: int, source: LevelSource) -> None:
+        super().__init__(model, level_range(0, limits.natural(depth, "depth")), source)
         self.name = f"{model.tree_name} to depth {depth}"
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from spmdb.arrays.columns import Numbers
     from spmdb.arrays.order.covers import Covers
     from spmdb.arrays.order.posets import Poset
-    from spmdb.arrays.order.reach import Places, Reach
+    from spmdb.arrays.order.reachability import Places, Reachability
 
 Cover = tuple[State, Any, State]
 """The upper end, a label or None, and the lower end."""
@@ -92,7 +92,7 @@ class Order(ABC):
         """Its covers, with the labels that users see."""
 
     @abstractmethod
-    def reach(self) -> "Reach": ...
+    def reachability(self) -> "Reachability": ...
 
     @abstractmethod
     def ranks(self) -> "Numbers":
@@ -103,7 +103,7 @@ class Order(ABC):
         from spmdb.arrays.order.covers import covers
 
         self.require_edges()
-        return covers(self.reach())
+        return covers(self.reachability())
 
     @cached_property
     def poset(self) -> "Poset":
@@ -118,7 +118,7 @@ class Order(ABC):
         from spmdb.arrays.order.covers import is_lattice
 
         sources, targets = self.covers
-        return is_lattice(self.reach(), sources, targets)
+        return is_lattice(self.reachability(), sources, targets)
 
     def irreducibles(self, kind: str) -> list[State]:
         """Its states with exactly one successor for "join", or one predecessor for "meet"."""

@@ -22,16 +22,16 @@ from spmdb.wording import short_columns
 
 if TYPE_CHECKING:
     from spmdb.arrays.columns import Numbers
-    from spmdb.arrays.order.reach import Places, Reach
+    from spmdb.arrays.order.reachability import Places, Reachability
     from spmdb.arrays.pieces import Piece
     from spmdb.arrays.tables import ArrayTable
     from spmdb.sets.conditions import Condition
-    from spmdb.sets.runs import Run
+    from spmdb.sets.runs import PileRun
 
 _RANKS_AT_ONCE = 8192
 
 
-class Batch(NamedTuple):
+class TableBatch(NamedTuple):
     """One table of a stream, which any thread may make."""
 
     piles: int
@@ -39,11 +39,11 @@ class Batch(NamedTuple):
     make: "Callable[[], ArrayTable]"
 
 
-def batches_of_edges(edges: Iterable[EdgeRow]) -> Iterator[Batch]:
+def batches_of_edges(edges: Iterable[EdgeRow]) -> Iterator[TableBatch]:
     """Edges that are found one by one, as tables that are made already."""
     from spmdb.arrays.tables import tables_of_edges
 
-    return (Batch(0, table.copy) for table in tables_of_edges(edges))
+    return (TableBatch(0, table.copy) for table in tables_of_edges(edges))
 
 
 def name_of_levels(model: Model, levels: range) -> str:
@@ -102,7 +102,7 @@ class PileSet(Order):
         """Its pieces by the quickest way, for a question that reads them all and prints none."""
         return self.pieces(skip)
 
-    def runs(self) -> "Iterator[Run]":
+    def runs(self) -> "Iterator[PileRun]":
         """Its piles in runs, for a question that may not need them all. None is empty."""
         from spmdb.sets.runs import InPiece
 
@@ -162,25 +162,25 @@ class PileSet(Order):
 
     # Its covers
 
-    def reach(self) -> "Reach":
-        from spmdb.arrays.order.reach import ByShots
+    def reachability(self) -> "Reachability":
+        from spmdb.arrays.order.reachability import ShotReachability
 
-        return ByShots(self.held.columns)
+        return ShotReachability(self.held.columns)
 
     def ranks(self) -> "Numbers":
         from spmdb.arrays.order.posets import ranks_of
 
         return ranks_of(self.held)
 
-    def edge_batches(self) -> Iterator[Batch]:
+    def edge_batches(self) -> Iterator[TableBatch]:
         """Its covers, as tables."""
-        from spmdb.arrays.rows import pieces
+        from spmdb.arrays.rows import split_range
         from spmdb.arrays.tables import cover_table
 
         sources, targets = self.covers
-        for some in pieces(range(len(sources))):
+        for some in split_range(range(len(sources))):
             ends = sources[some.start : some.stop], targets[some.start : some.stop]
-            yield Batch(0, partial(cover_table, self.held, *ends))
+            yield TableBatch(0, partial(cover_table, self.held, *ends))
 
     def edge_rows(self) -> Iterator[EdgeRow]:
         """Its covers, one by one."""

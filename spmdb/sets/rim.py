@@ -16,13 +16,13 @@ from spmdb.arrays.columns import Flags
 from spmdb.arrays.distinct import tally
 from spmdb.arrays.pieces import Piece
 from spmdb.arrays.rim.graph import Graph, TooLargeError, reach_up_to
-from spmdb.arrays.rim.readers import ENDLESS, Fate, Reader
+from spmdb.arrays.rim.readers import ENDLESS, Automaton, Fate
 from spmdb.errors import SpmError
 from spmdb.sets.conditions import Condition, Formula, OfOne, meeting
 from spmdb.sets.formulas import halved
-from spmdb.sets.judging import Judge, Plan, Ranked, Scanned, fates_of
+from spmdb.sets.judging import GraphPlan, Judge, Ranked, Scanned, fates_of
 from spmdb.sets.pile_set import PileSet
-from spmdb.sets.runs import Run
+from spmdb.sets.runs import PileRun
 from spmdb.threads import cached_property
 
 _PILES_FOR_A_STATE, _STATES_FOR_A_LAYER = 128, 50
@@ -31,7 +31,7 @@ _PILES_FOR_A_RANK = 100
 """So many piles are scanned in the time that one is made from its rank."""
 
 
-def _reader(statistic: PileStatistic, reach: int) -> Reader | None:
+def _reader(statistic: PileStatistic, reach: int) -> Automaton | None:
     return statistic.reader(reach) if isinstance(statistic, BuiltIn) else None
 
 
@@ -53,7 +53,7 @@ def _is_left_open(term: Formula, piece: Piece) -> Flags:
 
 def _readers(
     terms: Sequence[Formula], by: Sequence[Formula], reach: int, top: int
-) -> dict[str, Reader]:
+) -> dict[str, Automaton]:
     """One for each statistic that is named, narrowed by the terms that name no other."""
     alone = [
         t for t in terms if len(t.statistics) == 1 and not (t.has_subquery or t.parts_that_may_hang)
@@ -125,7 +125,7 @@ class Rim:
     def _may_scan(self, level: int) -> bool:
         return self._model.capped_size(level) <= limits.SCANNED_PILES.most
 
-    def _plan(self, levels: range) -> Plan | None:
+    def _plan(self, levels: range) -> GraphPlan | None:
         """The graph that reads the most. A statistic that makes it too large is left to a scan."""
         top, most = levels[-1], self._most_states(levels)
         too_large = self._too_large[top] = []
@@ -145,8 +145,8 @@ class Rim:
                 too_large.append(error.statistic)
                 continue
             if is_exact:
-                return Plan(graph, levels, self._later_terms, formulas, by)
-            return Plan(graph, levels, terms, None, by)
+                return GraphPlan(graph, levels, self._later_terms, formulas, by)
+            return GraphPlan(graph, levels, terms, None, by)
         return None
 
     def _is_dense(self, run: "Ranked") -> bool:
@@ -197,7 +197,7 @@ class Rim:
 
     # The answers
 
-    def search(self, level: int, undecided: list[Counter[int]]) -> Iterator[Run]:
+    def search(self, level: int, undecided: list[Counter[int]]) -> Iterator[PileRun]:
         """The piles of a level that meet the conditions. See `meeting` for `undecided`."""
         whole = self._whole.at_level(level)
         if (judge := self._judge(level)) and judge.plan.conditions is not None:

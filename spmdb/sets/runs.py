@@ -12,11 +12,11 @@ from spmdb.arrays.columns import Numbers
 from spmdb.arrays.distinct import tally
 from spmdb.arrays.pieces import Piece, window
 
-Tally = tuple[Sequence[NDArray[Any]], list[int]]
+ValueCounts = tuple[Sequence[NDArray[Any]], list[int]]
 """A column for each of some statistics, and how many piles have the values of each row."""
 
 
-class Run(ABC):
+class PileRun(ABC):
     size: int
 
     @abstractmethod
@@ -27,7 +27,7 @@ class Run(ABC):
     def pieces(self, skip: int = 0) -> Iterator[Piece]:
         """Its piles after the first `skip`, which is under its size."""
 
-    def tallies(self, statistics: Sequence[PileStatistic]) -> Iterator[Tally]:
+    def tallies(self, statistics: Sequence[PileStatistic]) -> Iterator[ValueCounts]:
         for piece in self.pieces():
             columns = [statistic.of(piece) for statistic in statistics]
             if any(column.dtype == object for column in columns):
@@ -37,7 +37,7 @@ class Run(ABC):
                 yield distinct.values, distinct.counts.tolist()
 
 
-class InPiece(Run):
+class InPiece(PileRun):
     """The piles at some rising places of a piece. By default, all."""
 
     def __init__(self, piece: Piece, places: Numbers | None = None) -> None:

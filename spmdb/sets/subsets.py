@@ -12,7 +12,7 @@ from spmdb.model.piles import Columns
 from spmdb.sets.conditions import Condition, meeting
 from spmdb.sets.pile_set import PileSet, name_of_levels
 from spmdb.sets.rim import Rim
-from spmdb.sets.runs import InPiece, Run
+from spmdb.sets.runs import InPiece, PileRun
 from spmdb.threads import cached_property
 from spmdb.wording import counted, levels_text
 
@@ -44,7 +44,7 @@ class Subset(PileSet):
         self.infinite = parent.infinite
         self.conditions = (*parent.conditions, *(each.words for each in conditions))
         self._tests = rim.tests if rim else conditions
-        self._found: list[Run] | None = None
+        self._found: list[PileRun] | None = None
         """Its runs, once a whole search has shown that its piles are few."""
         self._least_size, self._is_counted = 0, False
         """The most piles that any search has found, and whether one has come to its end."""
@@ -81,11 +81,11 @@ class Subset(PileSet):
                 questions.enter_context(condition.question())
             yield
 
-    def runs(self) -> Iterator[Run]:
+    def runs(self) -> Iterator[PileRun]:
         return self._search() if self._found is None else iter(self._found)
 
-    def _search(self) -> Iterator[Run]:
-        found, size, undecided = list[Run](), 0, [Counter[int]() for _ in self._tests]
+    def _search(self) -> Iterator[PileRun]:
+        found, size, undecided = list[PileRun](), 0, [Counter[int]() for _ in self._tests]
         if rim := self.rim:
             runs = (run for level in self.levels for run in rim.search(level, undecided))
         else:

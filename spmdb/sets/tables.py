@@ -17,7 +17,7 @@ from spmdb.errors import UsageError
 from spmdb.model.records import EdgeRow, NodeRow
 from spmdb.sets.games import Played
 from spmdb.sets.order import Order
-from spmdb.sets.pile_set import Batch, PileSet
+from spmdb.sets.pile_set import PileSet, TableBatch
 from spmdb.threads import cached_property
 
 _TREE_COLUMNS = ("parent", "parent_pile", "label", "child", "child_pile")
@@ -48,7 +48,7 @@ class Tables(ABC):
         """Each column, with the int, float or str that holds its values."""
 
     @abstractmethod
-    def batches(self, rows: str) -> Iterator[Batch]:
+    def batches(self, rows: str) -> Iterator[TableBatch]:
         """The tables of the "nodes" or the "edges", each still to be made."""
 
     def require_format(self, ending: str) -> None:  # noqa: B027
@@ -73,7 +73,7 @@ class GameTables(Tables):
             return "string"
         return "int" if all(-(2**31) <= label < 2**31 for label in labels) else "long"
 
-    def batches(self, rows: str) -> Iterator[Batch]:
+    def batches(self, rows: str) -> Iterator[TableBatch]:
         kinds = self.kinds(rows)
         found: Iterator[tuple[Any, ...]] = zip(self.order.states())
         if rows == "edges":
@@ -81,7 +81,7 @@ class GameTables(Tables):
             found = ((a, x if x is None else text(x), b) for a, x, b in self.order.edges())
         while some := list(islice(found, GATHERED_PILES)):
             columns = (np.fromiter(each, object, len(some)) for each in zip(*some, strict=True))
-            yield Batch(0, dict(zip(kinds, columns, strict=True)).copy)
+            yield TableBatch(0, dict(zip(kinds, columns, strict=True)).copy)
 
 
 def _label_text(label: object) -> str:
@@ -116,10 +116,12 @@ class SetTables(Tables):
         if ending == ".graphml":
             limits.RANKED_LEVEL.check(self.piles.levels[-1])  # its nodes are named by their ids
 
-    def batches(self, rows: str) -> Iterator[Batch]:
+    def batches(self, rows: str) -> Iterator[TableBatch]:
         if rows == "nodes":
-            return (Batch(len(piece), partial(self._nodes, piece)) for piece in self.piles.pieces())
-        return (Batch(b.piles, partial(self._edges, b)) for b in self.piles.edge_batches())
+            return (
+                TableBatch(len(piece), partial(self._nodes, piece)) for piece in self.piles.pieces()
+            )
+        return (TableBatch(b.piles, partial(self._edges, b)) for b in self.piles.edge_batches())
 
     def _nodes(self, piece: Piece) -> ArrayTable:
         table = node_table(piece)
@@ -127,7 +129,7 @@ class SetTables(Tables):
             table["falls"] = table["falls"] + table["level"]
         return table | {name: widened(each.of(piece)) for name, each in self.statistics.items()}
 
-    def _edges(self, batch: Batch) -> ArrayTable:
+    def _edges(self, batch: TableBatch) -> ArrayTable:
         table = batch.make()
         if self.piles.infinite:  # χ raises every label by one
             table["label"] = np.where(table["label"] == NO_LABEL, NO_LABEL, table["label"] + 1)

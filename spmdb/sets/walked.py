@@ -13,14 +13,14 @@ from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.model.records import EdgeRow, NodeRow
 from spmdb.progress import steps
-from spmdb.sets.pile_set import Batch, PileSet, batches_of_edges
+from spmdb.sets.pile_set import PileSet, TableBatch, batches_of_edges
 from spmdb.threads import cached_property
 
 if TYPE_CHECKING:
     from spmdb.arrays.order.posets import Poset
     from spmdb.arrays.pieces import Piece
 
-Step = tuple[Columns, int, Columns]
+LabelledEdge = tuple[Columns, int, Columns]
 """An edge: its source, its label and its target."""
 
 
@@ -49,7 +49,9 @@ class Walked(PileSet):
         return map(ComputedAnswers(self.model).node, self.walk())
 
     def _in_level(self, level: int) -> PileSet:
-        return Listed(self, (s for s in self.walk() if sum(s) == level), range(level, level + 1))
+        return ExplicitSet(
+            self, (s for s in self.walk() if sum(s) == level), range(level, level + 1)
+        )
 
 
 class Kept(Walked):
@@ -68,7 +70,7 @@ class Kept(Walked):
         return self._piles
 
 
-class Listed(Kept):
+class ExplicitSet(Kept):
     """Some given piles of another set."""
 
     def __init__(
@@ -88,7 +90,7 @@ class WalkedGraph(Walked):
     """A set that also finds its edges one by one."""
 
     @abstractmethod
-    def walk_edges(self) -> Iterable[Step]:
+    def walk_edges(self) -> Iterable[LabelledEdge]:
         """Its edges."""
 
     def require_edges(self) -> None:
@@ -98,7 +100,7 @@ class WalkedGraph(Walked):
         answers = ComputedAnswers(self.model)
         return (answers.edge(*step) for step in self.walk_edges())
 
-    def edge_batches(self) -> Iterator[Batch]:
+    def edge_batches(self) -> Iterator[TableBatch]:
         return batches_of_edges(self.edge_rows())
 
 
@@ -145,7 +147,7 @@ class Between(WalkedGraph):
     def walk(self) -> Iterable[Columns]:
         return iter(self._interval or ())
 
-    def walk_edges(self) -> Iterable[Step]:
+    def walk_edges(self) -> Iterable[LabelledEdge]:
         if interval := self._interval:
             for s in interval:
                 yield from ((s, move[0], piles.after(s, move)) for move in interval.moves_from(s))
@@ -197,7 +199,7 @@ class Stairs(WalkedGraph):
     def walk(self) -> Iterable[Columns]:
         return listing.level_piles(self.model, self.levels[0], self.stairs)
 
-    def walk_edges(self) -> Iterable[Step]:
+    def walk_edges(self) -> Iterable[LabelledEdge]:
         for s in self.walk():
             yield from ((s, label, t) for label, t in self.model.successors(s) if self.holds(t))
 
@@ -212,7 +214,7 @@ class Subtree(Kept, WalkedGraph):
         name = f"{model.tree_name} from {piles.text(root, infinite)} to depth {depth}"
         super().__init__(model, range(sum(root), sum(root) + depth + 1), name)
 
-    def walk_edges(self) -> Iterable[Step]:
+    def walk_edges(self) -> Iterable[LabelledEdge]:
         for s in islice(self._piles, 1, None):
             label = self.model.parent_label(s)
             yield piles.remove_grain(s, label), label, s

@@ -22,7 +22,7 @@ from spmdb.arrays.rows import INTEGER_COLUMNS
 from spmdb.errors import DamagedFileError, FileError, FormatVersionError, MissingToolError, SpmError
 from spmdb.files import PathLike, as_path, file_errors, is_url, sync
 from spmdb.model.family import SPM, model_named
-from spmdb.shards.plan import Plan, Shard
+from spmdb.shards.plan import Shard, ShardPlan
 
 MANIFEST, PARTIAL = "manifest.jsonl", "_partial"
 FOLDERS = (*INTEGER_COLUMNS, PARTIAL)
@@ -173,7 +173,7 @@ class DataSet:
             with suppress(OSError):
                 self.fs.rm_file(name)
 
-    def unplanned_file(self, plan: Plan) -> str | None:
+    def unplanned_file(self, plan: ShardPlan) -> str | None:
         """A file among the tables that is no shard of the plan. A reader's glob would take it."""
         for table in INTEGER_COLUMNS:
             for path in self._files_in(table):
@@ -204,7 +204,7 @@ class DataSet:
         finally:
             os.close(folder)
 
-    def write_manifest(self, plan: Plan, receipts: Iterable[Receipt]) -> None:
+    def write_manifest(self, plan: ShardPlan, receipts: Iterable[Receipt]) -> None:
         with self.staged(self.path(MANIFEST)) as (name,), self.fs.open(name, "wb") as file:
             # Release 1.0.0 refuses a manifest of any model but spm.
             header = _FORMAT | vars(plan) | {"model": plan.model.name}
@@ -220,7 +220,7 @@ class DataSet:
                 except (ValueError, TypeError) as error:
                     raise self._bad_manifest(f"line {number} is no JSON object") from error
 
-    def read_plan(self) -> Plan | None:
+    def read_plan(self) -> ShardPlan | None:
         """The plan on the manifest's first line, or None if there is no manifest."""
         if not self.has(self.path(MANIFEST)):
             return None
@@ -232,7 +232,7 @@ class DataSet:
             raise FormatVersionError(f"{self.name} is from a newer spmdb. Upgrade spmdb.")
         try:
             model = model_named(str(header.pop("model", None)))
-            return Plan(**header, model=model)
+            return ShardPlan(**header, model=model)
         except (TypeError, SpmError) as error:
             raise self._bad_manifest("its first line is no plan") from error
 

@@ -9,7 +9,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from spmdb.arrays.ranges import rows_of_range
-from spmdb.arrays.rows import INTEGER_COLUMNS, MOST_ROWS_PER_NODE, PIECE, Digest, RowBlock, pieces
+from spmdb.arrays.rows import (
+    INTEGER_COLUMNS,
+    MOST_ROWS_PER_NODE,
+    PIECE,
+    Digest,
+    RowBlock,
+    split_range,
+)
 from spmdb.model.family import model_named
 from spmdb.shards.dataset import DataSet, Receipt, receipt
 from spmdb.shards.plan import Shard
@@ -38,7 +45,7 @@ def complete_shard(data_set: DataSet, shard: Shard) -> tuple[Receipt, bool]:
     with data_set.staged(*destinations) as names, ExitStack() as stack:
         files = (stack.enter_context(data_set.fs.open(name, "wb")) for name in names)
         writers = {table: stack.enter_context(_writer(next(files), table)) for table in SCHEMAS}
-        for ids in pieces(shard.ids):
+        for ids in split_range(shard.ids):
             rows = rows_of_range(model_named(shard.model), shard.level, ids)
             digest.add(rows)
             for table, writer in writers.items():
@@ -87,7 +94,7 @@ def _to_arrow(rows: RowBlock, table: str) -> Any:
     return pa.Table.from_arrays([columns[name] for name in schema.names], schema=schema)
 
 
-class TableReader:
+class ParquetReader:
     """The rows of one file, in pieces of any size. Raises ValueError or OSError if it is broken."""
 
     def __init__(self, file: Any, table: str) -> None:

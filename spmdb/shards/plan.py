@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from spmdb import limits
-from spmdb.arrays.rows import pieces
+from spmdb.arrays.rows import split_range
 from spmdb.errors import UsageError
 from spmdb.model.family import SPM, model_named
 from spmdb.model.models import Model
@@ -38,7 +38,7 @@ class ShardEstimate:
 
 
 @dataclass(frozen=True)
-class Plan:
+class ShardPlan:
     """Which shards a data set has. Raises LimitError if an id would not fit 64 bits."""
 
     first_level: int
@@ -60,7 +60,7 @@ class Plan:
 
     def shards(self) -> Iterator[Shard]:
         for level in self.levels:
-            for ids in pieces(self.model.ids.of_level(level), self.shard_size):
+            for ids in split_range(self.model.ids.of_level(level), self.shard_size):
                 yield Shard(self.model.name, level, ids)
 
     def has_file(self, name: str) -> bool:
@@ -95,4 +95,4 @@ def estimate_shards(
     >>> estimate_shards(100).nodes
     4295757
     """
-    return Plan(level, level if to is None else to, shard_size, model_named(model)).estimate()
+    return ShardPlan(level, level if to is None else to, shard_size, model_named(model)).estimate()

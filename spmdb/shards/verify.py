@@ -6,15 +6,15 @@ from itertools import groupby, islice
 from typing import Any
 
 from spmdb.arrays.differences import first_difference
+from spmdb.arrays.level_totals import wrong_count
 from spmdb.arrays.ranges import rows_of_range
-from spmdb.arrays.rows import PIECE, Digest, RowBlock, pieces
-from spmdb.arrays.tally import wrong_count
+from spmdb.arrays.rows import PIECE, Digest, RowBlock, split_range
 from spmdb.files import PathLike
 from spmdb.model.family import model_named, settled
 from spmdb.model.records import fingerprint
 from spmdb.progress import Progress
 from spmdb.shards.dataset import DataSet, receipt
-from spmdb.shards.parquet import SCHEMAS, TableReader
+from spmdb.shards.parquet import SCHEMAS, ParquetReader
 from spmdb.shards.plan import Shard
 from spmdb.verdicts import Fault, Verification
 
@@ -66,7 +66,7 @@ def _error(data_set: DataSet, fault: Fault) -> Exception:
 def _checked_rows(data_set: DataSet, shard: Shard, quick: bool) -> Iterator[RowBlock]:
     """The rows of a shard's files, in pieces. Unless `quick`, each is compared with the rule."""
     with ExitStack() as stack:
-        readers: dict[str, TableReader] = {}
+        readers: dict[str, ParquetReader] = {}
 
         def take(counts: dict[str, int]) -> RowBlock:
             fields: dict[str, Any] = {}
@@ -74,7 +74,7 @@ def _checked_rows(data_set: DataSet, shard: Shard, quick: bool) -> Iterator[RowB
                 try:
                     if table not in readers:
                         file = data_set.reading(data_set.path(table, shard.file))
-                        readers[table] = TableReader(stack.enter_context(file), table)
+                        readers[table] = ParquetReader(stack.enter_context(file), table)
                     fields |= readers[table].take(count)
                 except (OSError, ValueError, NotImplementedError) as error:
                     is_missing = isinstance(error, FileNotFoundError)
@@ -87,7 +87,7 @@ def _checked_rows(data_set: DataSet, shard: Shard, quick: bool) -> Iterator[RowB
             while (rows := take(dict.fromkeys(SCHEMAS, PIECE))).count:
                 yield rows
             return
-        for ids in pieces(shard.ids):
+        for ids in split_range(shard.ids):
             expected = rows_of_range(model_named(shard.model), shard.level, ids)
             spare = 1 if ids.stop == shard.ids.stop else 0  # to see a row past the end
             found = take({table: len(expected.table(table)) + spare for table in SCHEMAS})

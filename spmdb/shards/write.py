@@ -13,7 +13,7 @@ from spmdb.errors import FileError, LimitError
 from spmdb.files import PathLike, size_text
 from spmdb.model.family import model_named, settled
 from spmdb.progress import Progress, shown
-from spmdb.shards.plan import Plan
+from spmdb.shards.plan import ShardPlan
 from spmdb.shards.workers import require_one_way_to_work
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def write_shards(
     15
     """
     started = time.monotonic()
-    plan = Plan(level, level if to is None else to, shard_size, model_named(model))
+    plan = ShardPlan(level, level if to is None else to, shard_size, model_named(model))
     require_one_way_to_work(workers, scheduler)
     from spmdb.shards.cluster import dask_cluster, local_workers
     from spmdb.shards.dataset import DataSet
@@ -94,7 +94,7 @@ def write_shards(
     return ShardRun(shards=size.shards, written=written, nodes=size.nodes, seconds=seconds)
 
 
-def _require_compatible(data_set: "DataSet", plan: Plan) -> Plan | None:
+def _require_compatible(data_set: "DataSet", plan: ShardPlan) -> ShardPlan | None:
     """The plan that the folder was begun for, if any. Raises unless `plan` only adds levels."""
     from spmdb.shards.dataset import FOLDERS
 
@@ -113,7 +113,7 @@ def _require_compatible(data_set: "DataSet", plan: Plan) -> Plan | None:
     return earlier
 
 
-def _require_room(data_set: "DataSet", plan: Plan) -> None:
+def _require_room(data_set: "DataSet", plan: ShardPlan) -> None:
     if not data_set.is_local:
         return
     root = Path(data_set.root)

@@ -20,7 +20,7 @@ from sqlglot import exp
 from spmdb.errors import QueryError
 from spmdb.speculation import speculate
 from spmdb.sql.querier import WATCH, Querier, SqlValue, fits_64_bits
-from spmdb.sql.tree import Node, column_name, function_name, is_literal, text_of
+from spmdb.sql.tree import SqlNode, column_name, function_name, is_literal, text_of
 
 Span = tuple[float, float]
 """The least and the greatest of some numbers. They are integers unless the numbers are floats."""
@@ -73,12 +73,12 @@ class _Site(NamedTuple):
     """Operators that follow one another from left to right. Nested calls would soon be too deep."""
 
     symbols: list[str]
-    operands: list[Node]
+    operands: list[SqlNode]
     expects_null: bool
 
 
 class _Surroundings(NamedTuple):
-    place: Node
+    place: SqlNode
     """The column that tells the piles apart, or NULL in a subquery, which it would slow down."""
     expects_null: bool = False
 
@@ -86,7 +86,7 @@ class _Surroundings(NamedTuple):
 class WatchedCopy:
     """The copy of an expression. `place` is the column that numbers the rows from 0."""
 
-    def __init__(self, expression: Node, place: str) -> None:
+    def __init__(self, expression: SqlNode, place: str) -> None:
         self.sites: list[_Site] = []
         self._place = exp.column(place, quoted=True)
         holder = exp.Paren(this=expression.copy())
@@ -96,7 +96,7 @@ class WatchedCopy:
             spot.replace(_call(-1, self._place, watched) if self.sites[known:] else watched)
         self.text = text_of(holder) if self.sites else ""
 
-    def _watched(self, node: Node, around: _Surroundings) -> Node:
+    def _watched(self, node: SqlNode, around: _Surroundings) -> SqlNode:
         """The node, with a call in the place of each operator."""
         symbols, operands = _operators_at(node)
         if symbols:
@@ -157,7 +157,7 @@ class WatchedCopy:
         return found
 
 
-def _terms(node: Node) -> Iterator[Node]:
+def _terms(node: SqlNode) -> Iterator[SqlNode]:
     """What AND, OR and NOT join."""
     unseen = [node]
     while unseen:
@@ -167,13 +167,13 @@ def _terms(node: Node) -> Iterator[Node]:
             yield node
 
 
-def _call(site: int, place: Node, *operands: Node) -> Node:
+def _call(site: int, place: SqlNode, *operands: SqlNode) -> SqlNode:
     return exp.Anonymous(
         this=WATCH, expressions=[exp.Literal.number(site), place.copy(), *operands]
     )
 
 
-def _operators_at(node: Node) -> tuple[list[str], list[Node]]:
+def _operators_at(node: SqlNode) -> tuple[list[str], list[SqlNode]]:
     """The symbols of a site that ends in this node, if there is one, and its operands."""
     if function_name(node) in _FUNCTIONS:
         return [_FUNCTIONS[function_name(node)]], list(node.expressions)
@@ -189,7 +189,7 @@ def _operators_at(node: Node) -> tuple[list[str], list[Node]]:
     return symbols[::-1], [node, *reversed(operands)]
 
 
-def _span(node: Node, spans: Mapping[str, Span], results: list[Span]) -> Span | None:
+def _span(node: SqlNode, spans: Mapping[str, Span], results: list[Span]) -> Span | None:
     while isinstance(node, exp.Paren):
         node = node.this
     if function_name(node) == WATCH:

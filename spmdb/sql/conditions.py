@@ -17,7 +17,7 @@ from spmdb.sql import words
 from spmdb.sql.arithmetic import Slip
 from spmdb.sql.expression import Expression, Judged
 from spmdb.sql.habits import teaching
-from spmdb.sql.kinds import Kinds
+from spmdb.sql.kinds import KindChecker
 from spmdb.sql.querier import SqlValue
 from spmdb.sql.scope import Scope
 from spmdb.threads import cached_property
@@ -49,7 +49,7 @@ class Predicate(Expression):
             groups.setdefault(names, ["1"]).append(f"({term}\n)")
         return [_Term(self.scope, " AND ".join(group)) for group in groups.values()]
 
-    def _doubts(self, kinds: Kinds, levels: range) -> Iterator[str]:
+    def _doubts(self, kinds: KindChecker, levels: range) -> Iterator[str]:
         yield from kinds.of_whole_condition()
         yield from super()._doubts(kinds, levels)
 

@@ -12,12 +12,12 @@ from spmdb.files import command_on
 from spmdb.model import piles
 from spmdb.objects.pile import Pile
 from spmdb.speculation import speculate
-from spmdb.sql.kinds import HOLDS_IDS, ID_COLUMNS, LOOKS_LIKE_A_PILE, PILE, Kinds
+from spmdb.sql.kinds import HOLDS_IDS, ID_COLUMNS, LOOKS_LIKE_A_PILE, PILE, KindChecker
 from spmdb.sql.querier import Parameters, SqlValue
 from spmdb.sql.scope import Scope
 from spmdb.sql.tree import (
-    Node,
-    Tree,
+    SqlNode,
+    SyntaxTree,
     column_name,
     function_name,
     is_in_a_subquery,
@@ -43,7 +43,7 @@ class Constants:
     def __init__(
         self,
         scope: Scope,
-        kinds: Kinds,
+        kinds: KindChecker,
         tables: set[str],
         parameters: Parameters = (),
         levels: range | None = None,
@@ -71,7 +71,7 @@ class Constants:
         yield from self._of_own_lists()
         yield from self._of_top_level()
 
-    def _value(self, node: Node) -> SqlValue:
+    def _value(self, node: SqlNode) -> SqlValue:
         """What a node stands for, or None unless it is constant. `level` is the highest tried."""
         if (text := _constant_text(node, "level" if self._levels else None)) is not None:
             top = self._levels[-1] if self._levels else None
@@ -87,10 +87,10 @@ class Constants:
             return None if value in (None, "") else Pile(str(value), self._model.name)
         return None
 
-    def _reads_the_file(self, node: Node) -> bool:
+    def _reads_the_file(self, node: SqlNode) -> bool:
         return bool(self._tables) and (self._levels is None or is_in_a_subquery(node))
 
-    def _of_number(self, column: Node, relation: str, other: Node) -> Iterator[str]:
+    def _of_number(self, column: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:
         value, name = str(self._value(other)), column_name(column)
         if is_parameter(other) and name != "level" and LOOKS_LIKE_A_PILE.fullmatch(value):
             yield HOLDS_IDS.format(name)
@@ -111,7 +111,7 @@ class Constants:
                 subject = f"The id {named} is in level {level}, which"
                 yield from self._if_not_stored(column, subject, level)
 
-    def _of_pile(self, subject: Node, other: Node) -> Iterator[str]:
+    def _of_pile(self, subject: SqlNode, other: SqlNode) -> Iterator[str]:
         """The doubts about a value that is compared with piles."""
         is_searched_for = isinstance(other.parent, exp.In) and other is other.parent.this
         if (value := self._value(other)) in (None, "") or (is_searched_for and other.is_number):
@@ -131,7 +131,7 @@ class Constants:
         if is_column:
             yield from self._of_height(subject, pile)
 
-    def _of_call(self, call: Node) -> Iterator[str]:
+    def _of_call(self, call: SqlNode) -> Iterator[str]:
         given = [self._pile(self._value(argument)) for argument in call.expressions]
         if None in given and function_name(call) in ("spm_reaches", "spm_compare"):
             # A stored level can be held against a higher pile, but none is reached from that.
@@ -151,7 +151,7 @@ class Constants:
             told = levels_text(sorted(named))
             yield f"{function_name(call)} gets a pile of {told}{met}. {ACROSS_LEVELS}"
 
-    def _of_two_tables(self, call: Node) -> Iterator[str]:
+    def _of_two_tables(self, call: SqlNode) -> Iterator[str]:
         """The doubt about the piles of tables that are each held to levels of their own."""
         tables = {each.table.lower() for each in call.expressions if column_name(each)}
         held = [{n for of, sign, n in self._bounds if (of, sign) == (t, "=")} for t in tables]
@@ -209,11 +209,11 @@ class Constants:
                 return True
         return False
 
-    def _of_height(self, node: Node, pile: Pile) -> Iterator[str]:
+    def _of_height(self, node: SqlNode, pile: Pile) -> Iterator[str]:
         subject = f"{pile!s:.60} is in level {pile.level}, which"
         return self._if_not_stored(node, subject, pile.level)
 
-    def _if_not_stored(self, node: Node, subject: str, level: int) -> Iterator[str]:
+    def _if_not_stored(self, node: SqlNode, subject: str, level: int) -> Iterator[str]:
         if not (self._scope.file and self._reads_the_file(node)) or self._scope.file().holds(level):
             return
         path, top = self._scope.file().file, len(self._scope.file().levels()) - 1
@@ -225,20 +225,20 @@ class Constants:
         )
 
 
-def _bound(tree: Tree, parameters: Any) -> Iterator[tuple[str, object]]:
+def _bound(tree: SyntaxTree, parameters: Any) -> Iterator[tuple[str, object]]:
     for place, key in enumerate(tree.parameters):
         with suppress(LookupError, TypeError):
             yield f"p{place}", parameters[key]
 
 
-def _must_hold(node: Node) -> bool:
+def _must_hold(node: SqlNode) -> bool:
     """Whether it is a WHERE, a HAVING or an ON, or a term of the top AND of one."""
     while isinstance(node.parent, exp.And | exp.Paren):
         node = node.parent
     return isinstance(node.parent, exp.Where | exp.Having | exp.Join)
 
 
-def _constant_text(node: Node, known: str | None) -> str | None:
+def _constant_text(node: SqlNode, known: str | None) -> str | None:
     """The SQL of a node that reads no row and calls only pile or JSON functions, or else None.
 
     A column that is `known` becomes a parameter of its name.

@@ -32,7 +32,7 @@ from spmdb.sql import words
 from spmdb.sql.arithmetic import ADVICE, Slip, Watch, WatchedCopy
 from spmdb.sql.constants import Constants
 from spmdb.sql.habits import teaching
-from spmdb.sql.kinds import COLUMNS, Kinds, kind_of_statistic
+from spmdb.sql.kinds import COLUMNS, KindChecker, kind_of_statistic
 from spmdb.sql.querier import GIVEN, GIVEN_ROWS, NoSuchColumnError, SqlValue, fits_64_bits
 from spmdb.sql.quoted_names import doubts_about_quoted_names
 from spmdb.sql.scope import Scope
@@ -82,7 +82,7 @@ class Expression(Formula):
         self._tree = tree_of(f"SELECT {self._value}")
         of_statistic = lru_cache(None)(partial(kind_of_statistic, scope.finder))
         self.kinds = self._tree and speculate(
-            partial(Kinds, self._tree, of_statistic, self.built_in_names)
+            partial(KindChecker, self._tree, of_statistic, self.built_in_names)
         )
         self._told: set[object] = set()
         self._copy: WatchedCopy | None = None
@@ -204,7 +204,7 @@ class Expression(Formula):
         for doubt in [UNCHECKED] if doubts is None else doubts:
             self.tell(doubt)
 
-    def _doubts(self, kinds: Kinds, levels: range) -> Iterator[str]:
+    def _doubts(self, kinds: KindChecker, levels: range) -> Iterator[str]:
         yield from doubts_about_quoted_names(self._value, partial(self._on_no_piles, " LIMIT 0"))
         yield from kinds.doubts()
         yield from Constants(self.scope, kinds, self._relations, levels=levels).doubts()

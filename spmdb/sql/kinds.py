@@ -9,10 +9,18 @@ from sqlglot import exp
 from spmdb.errors import SpmError
 from spmdb.sql.misreadings import doubt_about_remainder, doubts_about_form
 from spmdb.sql.scope import Finder
-from spmdb.sql.tree import RANKS, RELATIONS, Node, Tree, column_name, function_name, is_literal
+from spmdb.sql.tree import (
+    RANKS,
+    RELATIONS,
+    SqlNode,
+    SyntaxTree,
+    column_name,
+    function_name,
+    is_literal,
+)
 
 
-class Kind(Enum):
+class ValueKind(Enum):
     TRUTH = "truth values"
     NUMBER = "numbers"
     TEXT = "texts"
@@ -20,7 +28,7 @@ class Kind(Enum):
     BITS = "numbers that | has joined"
 
 
-TRUTH, NUMBER, TEXT, PILE, BITS = Kind
+TRUTH, NUMBER, TEXT, PILE, BITS = ValueKind
 
 ID_COLUMNS = ("id", "source", "target", "parent", "child", "node")
 COLUMNS = {
@@ -102,7 +110,7 @@ _FIRST_PARTS = {
 """The patterns that cannot match in the middle of a part."""
 
 
-def kind_of_statistic(finder: Finder, name: str) -> Kind | None:
+def kind_of_statistic(finder: Finder, name: str) -> ValueKind | None:
     """The kind of a statistic's values, or None if there is no such statistic."""
     try:
         statistic = finder.find(name, [])
@@ -113,27 +121,30 @@ def kind_of_statistic(finder: Finder, name: str) -> Kind | None:
         return None
 
 
-class Kinds:
+class KindChecker:
     """The kinds in a tree. `of_statistic` gives that of a name which is not in `COLUMNS`."""
 
     def __init__(
-        self, tree: Tree, of_statistic: Callable[[str], Kind | None], typed: Collection[str] = ()
+        self,
+        tree: SyntaxTree,
+        of_statistic: Callable[[str], ValueKind | None],
+        typed: Collection[str] = (),
     ) -> None:
         """The `typed` names are integer columns too, for which SQLite reads '3' as 3."""
         self.tree, self._of_statistic, self._typed = tree, of_statistic, {*COLUMNS, *typed}
-        self._of_bit_operators: dict[int, Kind] = {}
+        self._of_bit_operators: dict[int, ValueKind] = {}
         for node in reversed(tree.nodes):  # operands first, as a chain may be too long to recurse
             if isinstance(node, exp.BitwiseAnd | exp.BitwiseOr):
                 self._of_bit_operators[id(node)] = self._of_bit_operator(node)
 
-    def _of_bit_operator(self, node: Node) -> Kind:
+    def _of_bit_operator(self, node: SqlNode) -> ValueKind:
         """On two truth values, & and | give what AND and OR give."""
         truths = [self.of(operand) for operand in (node.this, node.expression)].count(TRUTH)
         if truths == 2:
             return TRUTH
         return BITS if isinstance(node, exp.BitwiseOr) and not truths else NUMBER
 
-    def of(self, node: Node) -> Kind | None:
+    def of(self, node: SqlNode) -> ValueKind | None:
         """The kind of a node, or None if that cannot be told."""
         node = self.tree.origin(node)
         if id(node) in self._of_bit_operators:
@@ -179,7 +190,7 @@ class Kinds:
         elif self.of(whole) is BITS:
             yield _UNFIT["AND", BITS]
 
-    def _of_operands(self, node: Node) -> Iterator[str]:
+    def _of_operands(self, node: SqlNode) -> Iterator[str]:
         use, operands = _use_of(node)
         if use not in _DOUBTED_USES or _is_meant_for_texts(node, use, operands):
             return
@@ -198,14 +209,14 @@ class Kinds:
                 "of OR: for x = a OR b, write x IN (a, b)."
             )
 
-    def _lacks_a_comparison(self, left: Node, right: Node) -> bool:
+    def _lacks_a_comparison(self, left: SqlNode, right: SqlNode) -> bool:
         """Whether an OR is as in x = a OR b, or in height OR width > 3."""
         if type(right) in RELATIONS:
             return COLUMNS.get(column_name(left)) is NUMBER
         is_a_test = is_literal(right) or isinstance(right, exp.Mod | exp.BitwiseAnd)
         return isinstance(left, exp.EQ | exp.NEQ) and self.of(right) is NUMBER and not is_a_test
 
-    def _of_comparison(self, subject: Node, relation: str, other: Node) -> Iterator[str]:
+    def _of_comparison(self, subject: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:
         kind, other_kind = self.of(subject), self.of(other)
         name, written = column_name(subject), other.name if is_literal(other) else ""
         is_a_member = isinstance(other.parent, exp.In) and other is not other.parent.this
@@ -225,7 +236,7 @@ class Kinds:
         elif kind is TRUTH and not name and other.is_number and float(other.name or 0) > 1:
             yield f"A truth value, 1 or 0, is compared with {written}. Compare each by itself."
 
-    def _of_number_and_text(self, number: Node, text: Node) -> Iterator[str]:
+    def _of_number_and_text(self, number: SqlNode, text: SqlNode) -> Iterator[str]:
         name = column_name(number)
         is_converted = name in self._typed and re.fullmatch(r"-?[0-9.]+", text.name)
         is_told = function_name(text) == "spm_compare" or any(self._of_operands(text))
@@ -244,7 +255,7 @@ class Kinds:
         yield f"{what} In SQL, every number is less than every text.{advice}"
 
 
-def _use_of(node: Node) -> tuple[str, list[Node]]:
+def _use_of(node: SqlNode) -> tuple[str, list[SqlNode]]:
     """What stands for a node in `_UNFIT`, and the operands which that is about."""
     if name := function_name(node):
         return ("AND", node.expressions[:1]) if name == "iif" else (name, node.expressions)
@@ -255,7 +266,7 @@ def _use_of(node: Node) -> tuple[str, list[Node]]:
     return _USES.get(type(node), ""), list(filter(None, (node.this, node.expression)))
 
 
-def _is_meant_for_texts(node: Node, use: str, operands: list[Node]) -> bool:
+def _is_meant_for_texts(node: SqlNode, use: str, operands: list[SqlNode]) -> bool:
     """Whether it is a pattern on the first parts, or joins something to a text that is written."""
     if use == "||":
         return any(operand.is_string for operand in operands)
@@ -263,7 +274,7 @@ def _is_meant_for_texts(node: Node, use: str, operands: list[Node]) -> bool:
     return bool(pattern and pattern.fullmatch(operands[-1].name))
 
 
-def _before_editing(text: Node) -> Node:
+def _before_editing(text: SqlNode) -> SqlNode:
     """What is left when the functions that only change some characters are taken off."""
     while True:
         if function_name(text := text.unnest()) in ("replace", "trim", "ltrim", "rtrim"):
@@ -274,7 +285,7 @@ def _before_editing(text: Node) -> Node:
             return text
 
 
-def _choices(node: Node) -> list[Node]:
+def _choices(node: SqlNode) -> list[SqlNode]:
     """The operands that the node may give back as they are."""
     name = function_name(node)
     if name in ("max", "min", "coalesce", "ifnull", "iif"):
@@ -287,16 +298,16 @@ def _choices(node: Node) -> list[Node]:
     return [node.this] if isinstance(node, exp.Window | exp.Filter) else []
 
 
-def _is_compared(operator: Node) -> bool:
+def _is_compared(operator: SqlNode) -> bool:
     """Whether a comparison takes its result with no brackets between, as in a & b = 0."""
     return isinstance(operator.parent, _TRUTHS) and not isinstance(
         operator.parent, exp.And | exp.Or | exp.Not
     )
 
 
-def _follows_a_comparison(operator: Node) -> bool:
+def _follows_a_comparison(operator: SqlNode) -> bool:
     """Whether it takes the number from a comparison, as the & does in a > 3 & b."""
-    comparison: Node = operator.parent
+    comparison: SqlNode = operator.parent
     if type(comparison) not in RELATIONS or operator.arg_key != "expression":
         return False
     first, second = operator.this, operator.expression
@@ -306,7 +317,7 @@ def _follows_a_comparison(operator: Node) -> bool:
     return is_literal(first) and not first.is_string
 
 
-def _of_constant_as_truth(node: Node) -> str | None:
+def _of_constant_as_truth(node: SqlNode) -> str | None:
     """The doubt about the 4 in x = 3 OR 4. A leading 1 or 0 is how programs start a condition."""
     if not is_literal(node) or (node.name in ("0", "1") and node.arg_key == "this"):
         return None

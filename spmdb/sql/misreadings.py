@@ -7,8 +7,8 @@ from sqlglot import exp
 
 from spmdb.sql.tree import (
     RELATIONS,
-    Comparison,
-    Node,
+    SqlComparison,
+    SqlNode,
     column_name,
     function_name,
     is_literal,
@@ -28,12 +28,12 @@ _SIGN_KEEPING = (exp.Add, exp.Mul, exp.Div, exp.Mod, exp.Paren, exp.Literal, exp
 _MAY_BE_MISSING = re.compile(r"(part|multiplicity)_[0-9]+|spm_column")
 
 
-def doubts_about_form(node: Node) -> Iterator[str]:
+def doubts_about_form(node: SqlNode) -> Iterator[str]:
     """The notices that one node calls for."""
     return filter(None, (doubt(node) for doubt in _DOUBTS.get(type(node), ())))
 
 
-def _logarithm(call: Node) -> str | None:
+def _logarithm(call: SqlNode) -> str | None:
     if function_name(call) != "log":
         return None
     if len(call.expressions) == 1:
@@ -43,7 +43,7 @@ def _logarithm(call: Node) -> str | None:
     return None
 
 
-def _ordered_rows(comparison: Node) -> str | None:
+def _ordered_rows(comparison: SqlNode) -> str | None:
     if isinstance(comparison.this, exp.Tuple):
         return (
             "SQL compares rows as in a dictionary, so the second entry counts only if the first "
@@ -52,7 +52,7 @@ def _ordered_rows(comparison: Node) -> str | None:
     return None
 
 
-def _test_after_a_comparison(comparison: Node) -> str | None:
+def _test_after_a_comparison(comparison: SqlNode) -> str | None:
     """The notice for a = b IN (4, 5), which sqlglot groups as its writer would."""
     test = comparison.expression
     test = test.this if isinstance(test, exp.Not) else test
@@ -66,7 +66,7 @@ def _test_after_a_comparison(comparison: Node) -> str | None:
     )
 
 
-def _missing_part(test: Node) -> str | None:
+def _missing_part(test: SqlNode) -> str | None:
     subject = test.this.unnest()
     name = column_name(subject) or function_name(subject)
     if name == "spm_stat" and subject.expressions:
@@ -78,7 +78,7 @@ def _missing_part(test: Node) -> str | None:
     return f"A missing part is 0, and never NULL. Compare {name} with 0."
 
 
-_DOUBTS: dict[type, list[Callable[[Node], str | None]]] = {
+_DOUBTS: dict[type, list[Callable[[SqlNode], str | None]]] = {
     exp.Anonymous: [_logarithm],
     exp.Is: [_missing_part],
     exp.Between: [_ordered_rows],
@@ -90,7 +90,7 @@ _DOUBTS: dict[type, list[Callable[[Node], str | None]]] = {
 }
 
 
-def doubt_about_remainder(comparison: Comparison, naturals: Collection[str]) -> str | None:
+def doubt_about_remainder(comparison: SqlComparison, naturals: Collection[str]) -> str | None:
     """The notice for x % 4 = -1 or x % 4 = 5, which mean a residue that % never gives.
 
     `naturals` are the names of the columns that are never negative.
@@ -114,14 +114,14 @@ def doubt_about_remainder(comparison: Comparison, naturals: Collection[str]) -> 
     return None
 
 
-def _integer(node: Node) -> int | None:
+def _integer(node: SqlNode) -> int | None:
     """The integer that a node writes out, if it does."""
     sign, digits = (-1, node.this) if isinstance(node, exp.Neg) else (1, node)
     is_written = isinstance(digits, exp.Literal) and digits.is_number and digits.name.isdecimal()
     return sign * int(digits.name) if is_written else None
 
 
-def _is_never_negative(node: Node, naturals: Collection[str]) -> bool:
+def _is_never_negative(node: SqlNode, naturals: Collection[str]) -> bool:
     return all(
         isinstance(part, _SIGN_KEEPING) or column_name(part) in naturals
         for part in node.find_all(exp.Expression)

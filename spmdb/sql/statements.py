@@ -10,7 +10,7 @@ from sqlglot import exp
 from spmdb.errors import DamagedFileError, QueryError
 from spmdb.speculation import speculate
 from spmdb.sql.constants import Constants
-from spmdb.sql.kinds import COLUMNS, Kinds, kind_of_statistic
+from spmdb.sql.kinds import COLUMNS, KindChecker, kind_of_statistic
 from spmdb.sql.querier import Parameters
 from spmdb.sql.quoted_names import doubts_about_quoted_names
 from spmdb.sql.scope import Finder, Scope
@@ -46,7 +46,9 @@ def _doubts_about_tree(scope: Scope, query: str, parameters: Parameters) -> list
     def is_visible(name: str) -> bool:
         return calls_spm_stat or f"stat_{name}" in tables
 
-    kinds = Kinds(tree, lambda n: kind_of_statistic(scope.finder, n) if is_visible(n) else None)
+    kinds = KindChecker(
+        tree, lambda n: kind_of_statistic(scope.finder, n) if is_visible(n) else None
+    )
     constants = Constants(scope, kinds, tables & set(RELATIONS), parameters)
     try:
         return [*filter(None, [kinds.chain()]), *kinds.doubts(), *constants.doubts()]

@@ -17,7 +17,7 @@ from sqlglot import exp
 from spmdb.speculation import is_speculating, speculate
 from spmdb.sql.words import Word, words_and_gaps
 
-Node = Any
+SqlNode = Any
 """A node of sqlglot's, whose base class has another name in each few versions."""
 
 UNCHECKED = (
@@ -57,29 +57,29 @@ _AFFINITIES = {"INT": "INTEGER", "CHAR|CLOB|TEXT": "TEXT", "BLOB": "BLOB", "REAL
 logging.getLogger("sqlglot").addFilter(lambda _: not is_speculating())
 
 
-class Comparison(NamedTuple):
-    subject: Node
+class SqlComparison(NamedTuple):
+    subject: SqlNode
     relation: str
     """One of `RELATIONS`. IS, IN, BETWEEN and CASE are taken apart into these."""
-    other: Node
+    other: SqlNode
 
 
-class Tree:
+class SyntaxTree:
     """The nodes of a query. They are shared, so copy one before changing it."""
 
-    def __init__(self, root: Node, parameters: list[int | str]) -> None:
+    def __init__(self, root: SqlNode, parameters: list[int | str]) -> None:
         self.root, self.parameters = root, parameters
-        self.nodes: list[Node] = list(root.find_all(exp.Expression))
+        self.nodes: list[SqlNode] = list(root.find_all(exp.Expression))
         self.aliases = {n.alias.lower(): n.this for n in self.nodes if isinstance(n, exp.Alias)}
         self.comparisons = [
-            Comparison(self.origin(subject), relation, self.origin(other))
+            SqlComparison(self.origin(subject), relation, self.origin(other))
             for node in self.nodes
             for left, sign, right in _compared(node)
             for subject, relation, other in ((left, sign, right), (right, mirrored(sign), left))
         ]
         """Each is there twice, once from either side."""
 
-    def origin(self, node: Node) -> Node:
+    def origin(self, node: SqlNode) -> SqlNode:
         """What a node stands for, behind any brackets, subqueries of one column, and aliases."""
         followed = set()
         while True:
@@ -93,7 +93,7 @@ class Tree:
             else:
                 return node
 
-    def calls(self, *functions: str) -> list[Node]:
+    def calls(self, *functions: str) -> list[SqlNode]:
         return [node for node in self.nodes if function_name(node) in functions]
 
 
@@ -101,7 +101,7 @@ def mirrored(relation: str) -> str:
     return relation.translate(_MIRRORED)
 
 
-def _compared(node: Node) -> Iterator[tuple[Node, str, Node]]:
+def _compared(node: SqlNode) -> Iterator[tuple[SqlNode, str, SqlNode]]:
     if isinstance(node, exp.In):
         members = [*node.expressions, *filter(None, [node.args.get("query")])]
         relation = "!=" if isinstance(node.parent, exp.Not) else "="
@@ -120,44 +120,44 @@ def _compared(node: Node) -> Iterator[tuple[Node, str, Node]]:
             yield sides[0], relation, sides[1]
 
 
-def function_name(node: Node) -> str:
+def function_name(node: SqlNode) -> str:
     """The name of the function that a node calls, in small letters, or else ""."""
     return node.name.lower().removeprefix(_FUNCTION) if isinstance(node, exp.Anonymous) else ""
 
 
-def column_name(node: Node) -> str:
+def column_name(node: SqlNode) -> str:
     """The name of a column, in small letters, or "" for any other node."""
     name: str = node.name.lower() if isinstance(node, exp.Column) else ""
     return "" if name.startswith(_PARAMETER) else name
 
 
-def is_parameter(node: Node) -> bool:
+def is_parameter(node: SqlNode) -> bool:
     return isinstance(node, exp.Column) and not column_name(node)
 
 
-def is_literal(node: Node) -> bool:
+def is_literal(node: SqlNode) -> bool:
     """Whether it is a text or a number that is written out."""
     return isinstance(node.this if isinstance(node, exp.Neg) else node, exp.Literal)
 
 
-def is_in_a_subquery(node: Node) -> bool:
+def is_in_a_subquery(node: SqlNode) -> bool:
     select = node.find_ancestor(exp.Select)
     return select is not None and select.parent is not None
 
 
-def text_of(node: Node) -> str:
-    """A node as SQL again. The parameter at place 3 of `Tree.parameters` is :p3."""
+def text_of(node: SqlNode) -> str:
+    """A node as SQL again. The parameter at place 3 of `SyntaxTree.parameters` is :p3."""
     text: str = node.sql(dialect="sqlite", unsupported_level=sqlglot.ErrorLevel.IGNORE)
     return re.sub(f"(?i){_FUNCTION}", "", text).replace(_PARAMETER, ":p")
 
 
 @lru_cache(maxsize=256)
-def tree_of(query: str) -> Tree | None:
+def tree_of(query: str) -> SyntaxTree | None:
     """The tree of a query, or None if sqlglot cannot read it."""
     return speculate(partial(_parsed, query))
 
 
-def _parsed(query: str) -> Tree:
+def _parsed(query: str) -> SyntaxTree:
     masked, parameters = _masked(query)
     root = sqlglot.parse_one(masked, read="sqlite")
     # Each parent is changed once, since to replace one member of a long list costs its length.
@@ -171,7 +171,7 @@ def _parsed(query: str) -> Tree:
     for cast in list(root.find_all(exp.Cast)):
         if cast.is_type("decimal"):  # which would be written back as REAL
             cast.set("to", exp.DataType(this=exp.DataType.Type.USERDEFINED, kind="NUMERIC"))
-    return Tree(root, parameters)
+    return SyntaxTree(root, parameters)
 
 
 def _masked(query: str) -> tuple[str, list[int | str]]:
@@ -229,7 +229,7 @@ def _plain(word: Word) -> str:
     return word.text.replace("_", "") if word.kind == "number" else word.text
 
 
-def _regrouped(top: Node) -> Node:
+def _regrouped(top: SqlNode) -> SqlNode:
     """A run of operators, grouped by `RANKS`. There is no recursion, since it may be long."""
     in_order, unseen = [], [top]
     while unseen:

@@ -17,18 +17,18 @@ from spmdb.store.opening import format_version
 from spmdb.store.schema import OWN_KEYS, meta
 from spmdb.store.stat_tables import recorded
 from spmdb.store.stat_tables.aside import set_aside
-from spmdb.store.stat_tables.recorded import KEY, ORIGINS, Record, Value
+from spmdb.store.stat_tables.recorded import KEY, ORIGINS, StatisticRecord, Value
 from spmdb.store.stat_tables.salvage import Salvage, statistic_shaped
 from spmdb.verdicts import Fault
 from spmdb.wording import counted, levels_text
 
 
-def is_built_in(record: Record) -> bool:
+def is_built_in(record: StatisticRecord) -> bool:
     """Whether spmdb can compute its values again. Its origin says so, and never its name alone."""
     return record.origin == "built-in" and built_in(record.name) is not None
 
 
-def _computed_again(model: Model, record: Record, level: int) -> list[Value] | None:
+def _computed_again(model: Model, record: StatisticRecord, level: int) -> list[Value] | None:
     """The values of a built-in statistic on a level, or None if there are none to compute."""
     if not (is_built_in(record) and (entry := built_in(record.name))):
         return None
@@ -40,7 +40,7 @@ def _computed_again(model: Model, record: Record, level: int) -> list[Value] | N
 
 
 def _wrong_levels(
-    connection: Connection, model: Model, record: Record, level_count: int, quick: bool
+    connection: Connection, model: Model, record: StatisticRecord, level_count: int, quick: bool
 ) -> Iterator[tuple[int, str]]:
     for level in record.digests:
         report(f"The statistic {record.name}, level {level}")
@@ -93,7 +93,9 @@ def mend(
         )
 
 
-def _with_true_origin(connection: Connection, model: Model, record: Record) -> Record:
+def _with_true_origin(
+    connection: Connection, model: Model, record: StatisticRecord
+) -> StatisticRecord:
     """The record with the origin that its lowest level's digest proves, if there is one."""
     level = min(record.digests, default=0)
     found = recorded.stored_values(connection, record, model.ids.of_level(level))
@@ -102,7 +104,7 @@ def _with_true_origin(connection: Connection, model: Model, record: Record) -> R
 
 
 def _mend_values(
-    connection: Connection, model: Model, stated: Record, level_count: int, quick: bool
+    connection: Connection, model: Model, stated: StatisticRecord, level_count: int, quick: bool
 ) -> Iterator[str]:
     record = _with_true_origin(connection, model, stated)
     if record != stated:

@@ -11,7 +11,7 @@ from itertools import accumulate, chain, pairwise, zip_longest
 from typing import NamedTuple
 
 from spmdb.progress import report
-from spmdb.statistics.definition import Compute, Definition, Run
+from spmdb.statistics.definition import Compute, Definition, LevelIds
 from spmdb.store.stat_tables.recorded import Value
 
 _SECONDS_TO_COMPARE = 15
@@ -21,7 +21,7 @@ _FEWEST_RUNS = 32
 """Into which a level is cut, so that a sample lies all over it."""
 
 
-class Comparison(NamedTuple):
+class ValueComparison(NamedTuple):
     compared: int
     """How many old values were computed again, if that is only a sample of them. Or else 0."""
     difference: tuple[int, Value | None, Value] | None = None
@@ -34,7 +34,7 @@ def compare(
     held: Mapping[int, range],
     old_values: Callable[[int, range], Sequence[Value | None]],
     new_values: int,
-) -> Comparison:
+) -> ValueComparison:
     """What comes of computing the values on the `held` ids again, before so many new ones."""
     total, deadline = sum(map(len, held.values())), float("inf")
     if (runs := definition.overlap(held)) is None:
@@ -47,15 +47,15 @@ def compare(
     both = zip(chain.from_iterable(pairs), compute(runs), strict=True)
     for done, ((node, old), new) in enumerate(both, 1):
         if old != new or type(old) is not type(new):  # in SQL, 3 / 2 is not 3.0 / 2
-            return Comparison(0, (node, old, new))
+            return ValueComparison(0, (node, old, new))
         if time.monotonic() > deadline and len(held) <= done < total:  # each level has had a turn
-            return Comparison(done)
+            return ValueComparison(done)
         if done < 1000 or not done % 1000:
             report("Comparing with the stored values", done)
-    return Comparison(0)
+    return ValueComparison(0)
 
 
-def _scattered(level: int, ids: range) -> Iterator[Run]:
+def _scattered(level: int, ids: range) -> Iterator[LevelIds]:
     """All the ids, in runs at random places. These grow from one id, as a value may be costly."""
     lengths, left = list[int](), len(ids)
     while left:

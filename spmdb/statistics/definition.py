@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Mapping, Set
 from spmdb.model.models import Model
 from spmdb.store.stat_tables.recorded import Value
 
-Run = tuple[int, range]
+LevelIds = tuple[int, range]
 """A level, and consecutive ids in it."""
-Compute = Callable[[list[Run]], Iterator[Value]]
+Compute = Callable[[list[LevelIds]], Iterator[Value]]
 """Gives the values of a definition on some runs, in their order."""
 
 
@@ -43,7 +43,7 @@ class Definition(ABC):
         """Whether an earlier release would have recorded it with this source."""
         return False
 
-    def overlap(self, held: Mapping[int, range]) -> list[Run] | None:
+    def overlap(self, held: Mapping[int, range]) -> list[LevelIds] | None:
         """Which of the ids that have values must be compared, or None if a sample may do."""
         return None
 

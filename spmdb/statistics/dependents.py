@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from spmdb.sql.tree import is_literal, tree_of
 from spmdb.sql.words import names_in
-from spmdb.store.stat_tables.recorded import Record
+from spmdb.store.stat_tables.recorded import StatisticRecord
 
 
 class Dependent(NamedTuple):
@@ -19,7 +19,7 @@ class Dependent(NamedTuple):
         return f"{self.name} {'was' if self.is_certain else 'may have been'} computed"
 
 
-def dependents_of(name: str, records: Mapping[str, Record]) -> list[Dependent]:
+def dependents_of(name: str, records: Mapping[str, StatisticRecord]) -> list[Dependent]:
     """The dependents of a statistic, each after the one through which it was found."""
     read = {
         each.name: _names_read(each.source) for each in records.values() if each.origin == "sql"

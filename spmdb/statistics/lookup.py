@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from spmdb.arrays.built_in.table import PileStatistic
     from spmdb.arrays.pieces import Piece
-    from spmdb.store.stat_tables.recorded import Record, Value
+    from spmdb.store.stat_tables.recorded import StatisticRecord, Value
 
 Connect = Callable[[], "Connection"]
 """Gives the connection of the thread that asks."""
@@ -39,7 +39,7 @@ class _NoFileError(UnknownStatisticError, FileError):
 class StoredStatistic:
     """A statistic that is read from its table."""
 
-    def __init__(self, connect: Connect, record: "Record") -> None:
+    def __init__(self, connect: Connect, record: "StatisticRecord") -> None:
         self.name, self._connect, self._record = record.name, connect, record
 
     @cached_property
@@ -86,7 +86,7 @@ class StatisticFinder:
         """
         self.model, self._connect, self._told, self._vouched = model, connect, told, vouched
 
-    def records(self) -> "dict[str, Record]":
+    def records(self) -> "dict[str, StatisticRecord]":
         if not self._connect:
             return {}
         from spmdb.store.stat_tables.recorded import read_records

@@ -13,13 +13,13 @@ from spmdb.statistics.definition import Compute, Definition
 from spmdb.store.connection import path_of
 from spmdb.store.levels import levels_up_to, sound_levels
 from spmdb.store.stat_tables import recorded
-from spmdb.store.stat_tables.recorded import Record, Value
+from spmdb.store.stat_tables.recorded import StatisticRecord, Value
 from spmdb.store.stat_tables.unfinished import Unfinished
 from spmdb.wording import counted
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class StatisticRequest:
     """The arguments of `add_statistic` that are not the definition."""
 
     name: str
@@ -32,9 +32,9 @@ class Request:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
-    old: Record | None
-    record: Record
+class StatisticPlan:
+    old: StatisticRecord | None
+    record: StatisticRecord
     """What `meta` is to say, without digests."""
     levels: list[int]
     """Those to fill."""
@@ -44,8 +44,8 @@ class Plan:
 
 
 def plan(
-    connection: Connection, definition: Definition, request: Request, compute: Compute
-) -> Plan:
+    connection: Connection, definition: Definition, request: StatisticRequest, compute: Compute
+) -> StatisticPlan:
     """What to store. Raises StatisticError if that is nothing, or if two definitions would mix."""
     name, path = request.name, path_of(connection)
     stored = (
@@ -53,11 +53,11 @@ def plan(
     )
     old = recorded.read_records(connection).get(name)
     if not (old and recorded.has_its_table(connection, old)):
-        _require_free_name(connection, Record(name=name))
+        _require_free_name(connection, StatisticRecord(name=name))
     waiting = Unfinished(name, replaces=bool(old and request.overwrite))
     kept = None if waiting.replaces else old
     descriptions = (each.description for each in (kept, definition, old) if each)
-    record = Record(
+    record = StatisticRecord(
         name=name,
         description=request.description or next(filter(None, descriptions), ""),
         origin=definition.origin,
@@ -76,7 +76,7 @@ def plan(
         # With nothing to add, a file of values or an older form of the text is only compared.
         if not levels and (definition.origin == "input" or definition.resembles(kept.source)):
             record = replace(record, source=kept.source)
-    todo = Plan(old=old, record=record, levels=levels, waiting=waiting, resumes=resumes)
+    todo = StatisticPlan(old=old, record=record, levels=levels, waiting=waiting, resumes=resumes)
     if (difference := _difference(connection, todo, kept, definition, compute)) and kept:
         raise StatisticError(
             f"The statistic {name} was stored with other values: {difference}.\n"
@@ -87,8 +87,8 @@ def plan(
 
 def _difference(
     connection: Connection,
-    todo: Plan,
-    kept: Record | None,
+    todo: StatisticPlan,
+    kept: StatisticRecord | None,
     definition: Definition,
     compute: Compute,
 ) -> str | None:
@@ -122,7 +122,7 @@ def _difference(
     return f"{piles.text(ids.pile(node))} has {old!r:.40}, and now gets {new!r:.40}{why}"
 
 
-def _require_free_name(connection: Connection, record: Record) -> None:
+def _require_free_name(connection: Connection, record: StatisticRecord) -> None:
     if recorded.creation_of(connection, record.table.name):
         raise StatisticError(
             f"{path_of(connection)} has something of yours called {record.table.name}, where the "
@@ -131,8 +131,12 @@ def _require_free_name(connection: Connection, record: Record) -> None:
 
 
 def _continued(
-    connection: Connection, old: Record, new: Record, definition: Definition, is_vouched: bool
-) -> Record:
+    connection: Connection,
+    old: StatisticRecord,
+    new: StatisticRecord,
+    definition: Definition,
+    is_vouched: bool,
+) -> StatisticRecord:
     """The record for old and new values together. Raises StatisticError if the texts differ."""
     recorded.readable(connection, old.name, ())
     if new.origin == "input" and (old.origin == "input" or is_vouched):
@@ -152,7 +156,7 @@ def _continued(
     raise error
 
 
-def _require_one_type(connection: Connection, old: Record, definition: Definition) -> None:
+def _require_one_type(connection: Connection, old: StatisticRecord, definition: Definition) -> None:
     """Raise StatisticError if a second file would give the new levels values of another type."""
     if not old.digests:
         return

@@ -12,7 +12,7 @@ from spmdb.errors import DamagedFileError, SpmError, StatisticError
 from spmdb.files import command_on
 from spmdb.progress import Progress, notices, report, steps, watching
 from spmdb.statistics.definition import Compute, Definition
-from spmdb.statistics.plan import Plan, Request, plan
+from spmdb.statistics.plan import StatisticPlan, StatisticRequest, plan
 from spmdb.statistics.workers import computing
 from spmdb.store.catalog import forget_table, require_no_trigger
 from spmdb.store.connection import path_of
@@ -22,7 +22,7 @@ from spmdb.store.migrating import sign, upgrade_file
 from spmdb.store.opening import open_for_reading
 from spmdb.store.stat_tables import recorded
 from spmdb.store.stat_tables.aside import set_unfinished_aside
-from spmdb.store.stat_tables.recorded import Record, Value
+from spmdb.store.stat_tables.recorded import StatisticRecord, Value
 from spmdb.store.stat_tables.unfinished import Unfinished
 from spmdb.store.writer_lock import sole_writer
 from spmdb.wording import counted, levels_text
@@ -32,13 +32,15 @@ _SECONDS_BETWEEN_SAVES = 10.0
 """The most work that a kill can cost. Ctrl-C and an error cost none."""
 
 
-def add(path: Path, definition: Definition, request: Request, progress: Progress) -> list[int]:
+def add(
+    path: Path, definition: Definition, request: StatisticRequest, progress: Progress
+) -> list[int]:
     """Compute and store what a statistic lacks. Returns the levels that were filled."""
     # Each worker runs the user's script again as it starts, and must not wait for our lock.
     workers = computing(definition, request.workers, request.scheduler)
     with workers as compute, sole_writer(path), watching(progress):
         with open_for_reading(path) as connection:
-            require_no_trigger(connection, Record(name=request.name).table.name)
+            require_no_trigger(connection, StatisticRecord(name=request.name).table.name)
             todo = plan(connection, definition, request, compute)
         if todo.levels:
             definition.review(range(todo.levels[0], todo.levels[-1] + 1))
@@ -57,7 +59,7 @@ def add(path: Path, definition: Definition, request: Request, progress: Progress
 class _StatisticWriter:
     """Carries out a plan. Values are computed outside transactions, so SQL may read the file."""
 
-    def __init__(self, connection: Connection, todo: Plan) -> None:
+    def __init__(self, connection: Connection, todo: StatisticPlan) -> None:
         self._connection, self._plan = connection, todo
         self._ids = model_of(connection).ids
         self._record, self._waiting = todo.record, todo.waiting
@@ -176,7 +178,7 @@ class _StatisticWriter:
         notices.warning("%s", removal)
 
 
-def _removal_notice(connection: Connection, record: Record, reused: list[int]) -> str:
+def _removal_notice(connection: Connection, record: StatisticRecord, reused: list[int]) -> str:
     """The notice that a statistic's values are gone, but for a replacement's `reused` levels."""
     values = counted(recorded.value_count(connection, record, model_of(connection)), "value")
     replacing = Unfinished(record.name, replaces=True).sizes(connection)
@@ -192,7 +194,7 @@ def _remove_unfinished(connection: Connection, name: str) -> None:
 
 
 @contextmanager
-def _saying_what_is_kept(path: Path, todo: Plan) -> Iterator[None]:
+def _saying_what_is_kept(path: Path, todo: StatisticPlan) -> Iterator[None]:
     """Add to an error what the file holds now. It is read, since Ctrl-C may follow a commit."""
     try:
         yield
@@ -232,7 +234,7 @@ def drop(path: Path, name: str) -> None:
     notices.warning("%s", removal)
 
 
-def _drop(connection: Connection, record: Record, is_damaged: bool) -> None:
+def _drop(connection: Connection, record: StatisticRecord, is_damaged: bool) -> None:
     with write_transaction(connection):
         if is_damaged:
             forget_table(connection, record.table.name)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from uuid import uuid4
 
 from spmdb.errors import SpmError, StatisticError
-from spmdb.statistics.definition import Compute, Definition, Run
+from spmdb.statistics.definition import Compute, Definition, LevelIds
 from spmdb.store.stat_tables.recorded import Value
 from spmdb.user_modules import file_of, forget_module, is_users_module
 
@@ -63,7 +63,7 @@ class _TaskResult(NamedTuple):
     failure: SpmError | None
 
 
-def _from_cluster(cluster: "Cluster", job: _Job, runs: list[Run]) -> Iterator[Value]:
+def _from_cluster(cluster: "Cluster", job: _Job, runs: list[LevelIds]) -> Iterator[Value]:
     """The values of the runs, from Dask. Tasks begin with one pile, and grow by their timings."""
     size = 1
 

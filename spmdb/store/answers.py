@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Connection, TableClause, func, select
 from spmdb.errors import DamagedFileError
 from spmdb.model import piles
 from spmdb.model.listing import Selection
-from spmdb.model.piles import LINK, Arrow, Columns
+from spmdb.model.piles import LINK, Columns, Neighbour
 from spmdb.model.records import LevelRow, NodeRow
 from spmdb.store.connection import path_of, pragma
 from spmdb.store.diagnosis import damaged
@@ -69,22 +69,22 @@ class StoredAnswers:
             raise self._damaged(f"level {sum(s)} lacks the pile {piles.text(s)}")
         return self._node_row(found[0])
 
-    def successors(self, s: Columns, links: bool) -> list[Arrow]:
+    def successors(self, s: Columns, links: bool) -> list[Neighbour]:
         return self._arrows(pile_edges, "source", "target", s, links)
 
-    def predecessors(self, s: Columns, links: bool) -> list[Arrow]:
+    def predecessors(self, s: Columns, links: bool) -> list[Neighbour]:
         return self._arrows(pile_edges, "target", "source", s, links)
 
-    def children(self, s: Columns) -> list[Arrow]:
+    def children(self, s: Columns) -> list[Neighbour]:
         return self._arrows(tagged_tree, "parent", "child", s)
 
-    def parent(self, s: Columns) -> Arrow | None:
+    def parent(self, s: Columns) -> Neighbour | None:
         arrows = self._arrows(tagged_tree, "child", "parent", s)
         if [sum(parent) + 1 for _, parent in arrows] != ([sum(s)] if s else []):
             raise self._damaged(f"the tree edge into {piles.text(s)} is missing or wrong")
         return arrows[0] if s else None
 
-    def path(self, s: Columns) -> Iterator[Arrow]:
+    def path(self, s: Columns) -> Iterator[Neighbour]:
         upwards = []
         while arrow := self.parent(s):
             upwards.append((arrow[0], s))
@@ -114,7 +114,7 @@ class StoredAnswers:
 
     def _arrows(
         self, view: TableClause, near: str, far: str, s: Columns, links: bool = True
-    ) -> list[Arrow]:
+    ) -> list[Neighbour]:
         query = select(view.c.label, view.c[f"{far}_pile"]).order_by(view.c.label)
         rows = self._all(query.where(view.c[f"{near}_pile"] == piles.text(s)))
         if not rows:

@@ -30,24 +30,24 @@ _FOUR_DIGITS = np.array([b"%04d" % number for number in range(10_000)]).view(np.
 _PACKED_BITS = 59  # with its leading 1, a packed row still fits 63 bits
 
 
-class Batch(NamedTuple):
+class InsertBatch(NamedTuple):
     """Rows of one table, as the parameters of its statement."""
 
     table: str
     parameters: dict[str, int | str]
 
 
-def batches(rows: RowBlock) -> list[Batch]:
+def batches(rows: RowBlock) -> list[InsertBatch]:
     """A packed batch for each table that has rows. It mostly runs outside Python's lock."""
     return [_batch(name, rows) for name in INTEGER_COLUMNS if len(rows.table(name))]
 
 
-def insert_batch(connection: Connection, batch: Batch) -> int:
+def insert_batch(connection: Connection, batch: InsertBatch) -> int:
     """Insert a batch, and return how many rows SQLite stored."""
     return connection.execute(_statement(batch.table), batch.parameters).rowcount
 
 
-def _batch(name: str, rows: RowBlock) -> Batch:
+def _batch(name: str, rows: RowBlock) -> InsertBatch:
     """One table's rows, each packed into an integer, with what SQLite needs to unpack them."""
     parameters: dict[str, int | str] = {}
     packed, shift = np.zeros(len(rows.table(name)), np.int64), 0
@@ -65,7 +65,7 @@ def _batch(name: str, rows: RowBlock) -> Batch:
         parameters["json"] = (b'{"%b}' % members[:-2]).decode()
     else:
         parameters["json"] = _json_array(packed, shift)
-    return Batch(name, parameters)
+    return InsertBatch(name, parameters)
 
 
 def _json_array(packed: Integers, bits: int) -> str:

@@ -31,8 +31,8 @@ from spmdb.arrays.rows import (
     RowBlock,
     matrix,
     parse_integers,
-    pieces,
     pile_heights,
+    split_range,
 )
 from spmdb.errors import DamagedFileError
 from spmdb.model.models import Model
@@ -41,7 +41,7 @@ from spmdb.store.connection import path_of
 from spmdb.store.diagnosis import damaged
 from spmdb.store.opening import open_for_reading
 from spmdb.store.planner import row_by_row, would_scan
-from spmdb.store.stat_tables.recorded import Record
+from spmdb.store.stat_tables.recorded import StatisticRecord
 from spmdb.threads import prefetched
 
 
@@ -115,7 +115,7 @@ class StoredPiece(LevelPiece):
         return edges
 
 
-def integer_values(connection: Connection, record: Record, ids: range) -> Integers | None:
+def integer_values(connection: Connection, record: StatisticRecord, ids: range) -> Integers | None:
     """The values of a statistic on some ids, or None unless all are there and are integers."""
     key, value = record.table.c
     wanted = key.between(ids[0], ids[-1]), func.typeof(value) == "integer"
@@ -127,7 +127,7 @@ def integer_values(connection: Connection, record: Record, ids: range) -> Intege
 
 def fetch_level(path: Path, model: Model, level: int) -> Iterator[RowBlock]:
     """The rows of a committed level, in order. Two connections read alternate pieces at once."""
-    parts = list(pieces(model.ids.of_level(level)))
+    parts = list(split_range(model.ids.of_level(level)))
 
     def fetch(share: list[range]) -> Iterator[RowBlock]:
         with open_for_reading(path) as connection:

@@ -14,7 +14,7 @@ from spmdb.writing import cells
 from spmdb.writing.cells import Cells
 from spmdb.writing.rows import CELLS, DELIMITERS, TextFormat
 
-Parts = list[Cells | bytes]
+LineSegments = list[Cells | bytes]
 
 _IDS = {"id", "source", "target", "parent", "child"}
 
@@ -23,7 +23,9 @@ def length(table: ArrayTable) -> int:
     return len(next(iter(table.values())))
 
 
-def if_present(name: str, column: NDArray[Any], parts: Parts, otherwise: bytes = b"") -> Parts:
+def if_present(
+    name: str, column: NDArray[Any], parts: LineSegments, otherwise: bytes = b""
+) -> LineSegments:
     """The parts in the rows where a column has a value, and `otherwise` in the rest."""
     if name not in ABSENT and column.dtype != object:
         return parts
@@ -33,12 +35,12 @@ def if_present(name: str, column: NDArray[Any], parts: Parts, otherwise: bytes =
     return [*(cells.where(present, part) for part in parts), cells.where(~present, otherwise)]
 
 
-def spelled(name: str, column: NDArray[Any], form: TextFormat, infinite: bool) -> Parts:
+def spelled(name: str, column: NDArray[Any], form: TextFormat, infinite: bool) -> LineSegments:
     """The text of each value of a column."""
     is_json = form in ("json", "jsonl")
     if column.ndim == 2:
         infinity = b'"inf"' if is_json else b"inf"
-        pile: Parts = [*cells.piles(column, infinity if infinite else b""), b"]"]
+        pile: LineSegments = [*cells.piles(column, infinity if infinite else b""), b"]"]
         if form != "csv":
             return pile
         second_column = column[:, :1] if infinite else column[:, 1:2]
@@ -57,7 +59,7 @@ def pile_text(heights: NDArray[Any], infinite: bool) -> bytes:
 
 def lines(table: ArrayTable, names: Sequence[str], form: TextFormat, infinite: bool) -> bytes:
     """The rows of a table as text. In JSON, each object has a comma and a line feed before it."""
-    parts: Parts = []
+    parts: LineSegments = []
     for position, (name, column) in enumerate(zip(names, table.values(), strict=True)):
         if form in DELIMITERS:
             parts.append(DELIMITERS[form].encode() if position else b"")
@@ -86,7 +88,7 @@ def aligned(table: ArrayTable, width: int, gap: int) -> bytes:
     column = np.full((len(digits), -(-(width + gap) // 4) * 4), 0, np.uint8)
     column[:, : width + gap] = ord(" ")
     column[:, width - digits.shape[1] : width] = np.maximum(digits, ord(" "))
-    parts: Parts = [column.view(np.uint32), b"[", _short_piles(table["pile"]), b"]\n"]
+    parts: LineSegments = [column.view(np.uint32), b"[", _short_piles(table["pile"]), b"]\n"]
     return cells.text(len(column), parts).replace(b"[,", b"[")
 
 

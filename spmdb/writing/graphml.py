@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from spmdb.arrays.tables import ArrayTable
 from spmdb.writing import cells
-from spmdb.writing.bulk_rows import Parts, if_present, length, spelled
+from spmdb.writing.bulk_rows import LineSegments, if_present, length, spelled
 from spmdb.writing.rows import cell_text
 
 CLOSING = b"  </graph>\n</graphml>\n"
@@ -43,18 +43,18 @@ def _names(column: NDArray[Any]) -> cells.Cells:
     return cells.integers(column)
 
 
-def _data(table: ArrayTable, key: str, infinite: bool) -> Parts:
+def _data(table: ArrayTable, key: str, infinite: bool) -> LineSegments:
     """The element that holds a column's value, in the rows that have one."""
     if (column := table[key]).dtype == object:
         texts = (_NOT_IN_XML.sub("\ufffd", escape(cell_text(value))) for value in column)
-        value: Parts = [cells.texts([text.encode() for text in texts])]
+        value: LineSegments = [cells.texts([text.encode() for text in texts])]
     else:
         value = spelled(key, column, "tsv", infinite)
     return if_present(key, column, [f'<data key="{key}">'.encode(), *value, b"</data>"])
 
 
 def nodes(table: ArrayTable, infinite: bool) -> bytes:
-    parts: Parts = [b'    <node id="', _names(next(iter(table.values()))), b'">']
+    parts: LineSegments = [b'    <node id="', _names(next(iter(table.values()))), b'">']
     for key in (key for key in table if key != "id"):
         parts += _data(table, key, infinite)
     return cells.text(length(table), [*parts, b"</node>\n"])
@@ -64,5 +64,5 @@ def edges(table: ArrayTable) -> bytes:
     source, target = (
         _names(table[end if end in table else f"{end}_state"]) for end in ("source", "target")
     )
-    ends: Parts = [b'    <edge source="', source, b'" target="', target, b'">']
+    ends: LineSegments = [b'    <edge source="', source, b'" target="', target, b'">']
     return cells.text(length(table), [*ends, *_data(table, "label", False), b"</edge>\n"])

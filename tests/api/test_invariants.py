@@ -13,7 +13,7 @@ import spmdb
 from spmdb import limits, machine
 from spmdb.arrays.columns import matrix_of
 from spmdb.arrays.order import antichains, flows
-from spmdb.arrays.order.reach import ByShots
+from spmdb.arrays.order.reachability import ShotReachability
 from spmdb.model import intervals
 
 MODELS = ["spm", "ice:2", "ice:3", "dominance"]
@@ -105,17 +105,21 @@ def test_a_false_proof_is_refused(monkeypatch):
         (proof._replace(antichain=proof.antichain[1:]), "differ in number"),
     ):
         with pytest.raises(spmdb.CheckError, match=cause):
-            antichains.check(wrong, level.reach(), level.title)
+            antichains.check(wrong, level.reachability(), level.title)
 
 
 def test_a_long_antichain_is_checked_to_its_end():
     piles = [(1000 + t, 900 - 2 * t, 1 + t) for t in range(299)]  # all have the same falls
     places = np.arange(len(piles) + 1)
-    antichains.check(antichains.Proof(places[:-1], places[:-1]), ByShots(matrix_of(piles)), "it")
+    antichains.check(
+        antichains.Proof(places[:-1], places[:-1]), ShotReachability(matrix_of(piles)), "it"
+    )
     a, b, c = piles[-1]
     with pytest.raises(spmdb.CheckError, match="is not one"):
         antichains.check(
-            antichains.Proof(places, places), ByShots(matrix_of([*piles, (a, b - 1, c + 1)])), "it"
+            antichains.Proof(places, places),
+            ShotReachability(matrix_of([*piles, (a, b - 1, c + 1)])),
+            "it",
         )
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import spmdb
-from spmdb.store.stat_tables.recorded import Record
+from spmdb.store.stat_tables.recorded import StatisticRecord
 
 
 def stored():
@@ -42,7 +42,7 @@ def store_as_release_1_1(text, values):
     spmdb.add_statistic("spm.db", "s", lambda pile: values[pile.id])
     Path("in.txt").write_bytes(text.encode())
     source = f"A file with the SHA-256 {sha256(text.encode()).hexdigest()}"
-    record = Record(name="s", origin="input", source=source)
+    record = StatisticRecord(name="s", origin="input", source=source)
     rows = {"origin": "input", "source": source}
     for level, held in enumerate([values[:1], values[1:2], values[2:]]):
         rows[f"level.{level}"] = record.digest(held)

@@ -8,7 +8,7 @@ from brute_family import Brute
 from column_matrices import DTYPES, as_columns
 
 from spmdb import machine, progress
-from spmdb.arrays.order import covers, reach
+from spmdb.arrays.order import covers, reachability
 from spmdb.errors import LimitError
 from spmdb.model import order
 
@@ -27,16 +27,19 @@ def check(piles, reaches, dtypes=DTYPES):
     )
     for spare_rows, dtype in enumerate(dtypes):
         columns = as_columns(piles, dtype, spare_rows)
-        sources, targets = covers.covers(reach.ByShots(columns))
+        sources, targets = covers.covers(reachability.ShotReachability(columns))
         assert sources.dtype == targets.dtype == np.int32
         assert list(zip(sources.tolist(), targets.tolist(), strict=True)) == pairs
-        assert covers.is_lattice(reach.ByShots(columns), sources, targets) is is_lattice
+        assert (
+            covers.is_lattice(reachability.ShotReachability(columns), sources, targets)
+            is is_lattice
+        )
     return is_lattice
 
 
 @pytest.fixture(params=[1, 7, 2_048])
 def block(request, monkeypatch):
-    monkeypatch.setattr(reach, "BLOCK", request.param)
+    monkeypatch.setattr(reachability, "BLOCK", request.param)
 
 
 @pytest.mark.usefixtures("block")
@@ -74,14 +77,14 @@ def test_shot_vectors_may_pass_the_type_of_the_heights(tallest, dtype):
 
 
 def test_progress_is_reported_for_each_block(monkeypatch):
-    monkeypatch.setattr(reach, "BLOCK", 10)
+    monkeypatch.setattr(reachability, "BLOCK", 10)
     heard = []
     with progress.watching(lambda *report: heard.append(report)):
-        covers.covers(reach.ByShots(as_columns(Brute("dominance").level(8))))
+        covers.covers(reachability.ShotReachability(as_columns(Brute("dominance").level(8))))
     assert heard == [("Ordering", done, 22) for done in (0, 10, 20)]
 
 
 def test_a_set_too_large_for_the_memory_is_refused(monkeypatch):
     monkeypatch.setattr(machine, "memory", lambda: machine.Memory(1_000, "this machine"))
     with pytest.raises(LimitError, match="An order of size 231 needs"):
-        covers.covers(reach.ByShots(as_columns(Brute("dominance").level(16))))
+        covers.covers(reachability.ShotReachability(as_columns(Brute("dominance").level(16))))

@@ -9,7 +9,7 @@ from brute_family import Brute
 from column_matrices import as_columns
 
 from spmdb.arrays import unranking
-from spmdb.arrays.rows import pieces
+from spmdb.arrays.rows import split_range
 from spmdb.model.family import DOMINANCE, model_named
 
 MODELS = ["spm", "ice:2", "ice:3", "dominance"]
@@ -36,7 +36,7 @@ def test_ranges_of_small_levels_agree_with_brute_force(name, table_piles, monkey
     for level in range(19):
         every, piles = model.ids.of_level(level), Brute(name).level(level)
         for size in (1, 7, 24, 100, 1000):
-            for ids in pieces(every, size):
+            for ids in split_range(every, size):
                 check(model, level, ids, piles[ids.start - every.start : ids.stop - every.start])
 
 
@@ -88,7 +88,7 @@ def test_the_tables_keep_within_their_memory(monkeypatch):
 
 
 def test_threads_may_build_the_tables_together():
-    ranges = list(pieces(DOMINANCE.ids.of_level(36), 500))[::-1]
+    ranges = list(split_range(DOMINANCE.ids.of_level(36), 500))[::-1]
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1e-6)
     try:

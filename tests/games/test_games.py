@@ -262,7 +262,7 @@ def test_a_false_proof_is_refused_by_the_moves():
         (proof._replace(antichain=np.append(proof.antichain[0], proof.antichain)), "in number"),
     ):
         with pytest.raises(spmdb.CheckError, match=cause):
-            antichains.check(wrong, order.reach(), order.title)
+            antichains.check(wrong, order.reachability(), order.title)
 
 
 def test_there_is_progress_and_ctrl_c(cli):

@@ -70,8 +70,10 @@ def test_the_benchmarks_baseline_writes_the_same_rows(grown):
 
 
 def test_stored_levels_are_not_built_again(file, monkeypatch):
-    built, step = [], algorithm1.Step
-    monkeypatch.setattr(algorithm1, "Step", lambda old: built.append(old.number + 1) or step(old))
+    built, step = [], algorithm1.GrowthStep
+    monkeypatch.setattr(
+        algorithm1, "GrowthStep", lambda old: built.append(old.number + 1) or step(old)
+    )
     spmdb.grow(file, 14)
     assert built == [13, 14]
 
@@ -85,7 +87,7 @@ def test_a_stored_level_is_a_no_op_that_says_so(cli, file):
 
 @pytest.mark.parametrize("table", ["edges", "tree_edges"])
 def test_a_level_of_the_wrong_size_is_not_committed(file, monkeypatch, table):
-    honest = algorithm1.Step.rows
+    honest = algorithm1.GrowthStep.rows
 
     def losing_an_edge(step):
         for piece in honest(step):
@@ -93,7 +95,7 @@ def test_a_level_of_the_wrong_size_is_not_committed(file, monkeypatch, table):
                 **vars(piece) | {table: piece.table(table)[step.new.number == 14 :]}
             )
 
-    monkeypatch.setattr(algorithm1.Step, "rows", losing_an_edge)
+    monkeypatch.setattr(algorithm1.GrowthStep, "rows", losing_an_edge)
     with pytest.raises(spmdb.CheckError, match=f"level 14, table {table}"):
         spmdb.grow(file, 15)
     assert spmdb.verify(file).levels == range(14)

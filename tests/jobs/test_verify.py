@@ -8,7 +8,7 @@ from helpers import ROW_TABLES, change, content, folder_state, names, query, scr
 
 import spmdb
 from spmdb import VerificationError
-from spmdb.arrays import tally
+from spmdb.arrays import level_totals
 from spmdb.arrays.growing import algorithm1
 from spmdb.jobs import repair
 from spmdb.store import bulk_select
@@ -24,7 +24,7 @@ def forge_levels(path):
     with open_for_reading(path) as connection:
         model = model_of(connection)
         for (level,) in query(path, "SELECT level FROM levels"):
-            total = tally.Tally(model, level)
+            total = level_totals.LevelDigest(model, level)
             total.add(bulk_select.fetch_rows(connection, model.ids.of_level(level)))
             forged.append(str(tuple(total.level_row())))
     change(path, f"REPLACE INTO levels VALUES {', '.join(forged)}")
@@ -208,7 +208,7 @@ def test_an_index_that_disagrees_with_its_table_is_caught(file):
 
 
 def test_a_fault_in_algorithm_1_cannot_hide_itself(monkeypatch):
-    honest = algorithm1.Step.rows
+    honest = algorithm1.GrowthStep.rows
 
     def with_wrong_labels(step):
         for piece in honest(step):
@@ -217,7 +217,7 @@ def test_a_fault_in_algorithm_1_cannot_hide_itself(monkeypatch):
                 labels += 1
             yield piece
 
-    monkeypatch.setattr(algorithm1.Step, "rows", with_wrong_labels)
+    monkeypatch.setattr(algorithm1.GrowthStep, "rows", with_wrong_labels)
     spmdb.grow("spm.db", 10)
     with pytest.raises(VerificationError, match="level 9, table tree_edges"):
         spmdb.verify("spm.db")

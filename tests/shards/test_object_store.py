@@ -13,7 +13,7 @@ from moto.server import ThreadedMotoServer
 import spmdb
 from spmdb.shards.dataset import DataSet
 from spmdb.shards.parquet import complete_shard
-from spmdb.shards.plan import Plan
+from spmdb.shards.plan import ShardPlan
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +55,7 @@ def keys(bucket):
 
 def upload(bucket, last_level):
     """Write the data set `spm` as another machine would, unseen by this process's s3fs."""
-    data_set, plan = DataSet("spm"), Plan(0, last_level, 100)
+    data_set, plan = DataSet("spm"), ShardPlan(0, last_level, 100)
     data_set.make_folders()
     data_set.write_manifest(plan, [complete_shard(data_set, shard)[0] for shard in plan.shards()])
     for path in Path("spm").rglob("*.*"):

@@ -14,7 +14,7 @@ from helpers import finish, names
 import spmdb
 from spmdb import machine
 from spmdb.shards import cluster, dataset, parquet
-from spmdb.shards.plan import Plan
+from spmdb.shards.plan import ShardPlan
 
 
 class Forbidding(BaseHTTPRequestHandler):
@@ -63,7 +63,7 @@ def test_a_store_that_fails_is_named_in_two_lines(ports, command, store, has_key
 
 
 def write_here(level):
-    data_set, plan = dataset.DataSet("out"), Plan(level, level, 100)
+    data_set, plan = dataset.DataSet("out"), ShardPlan(level, level, 100)
     data_set.make_folders()
     data_set.write_manifest(plan, [parquet.complete_shard(data_set, s)[0] for s in plan.shards()])
 

@@ -141,8 +141,8 @@ def test_a_function_is_not_called_for_a_notice_whatever_its_name(file, name):
 CHECKS = [
     (arithmetic.WatchedCopy, "can_slip"),
     (arithmetic.WatchedCopy, "slips"),
-    (kinds.Kinds, "doubts"),
-    (kinds.Kinds, "__init__"),
+    (kinds.KindChecker, "doubts"),
+    (kinds.KindChecker, "__init__"),
     (tree.sqlglot, "parse_one"),
 ]
 

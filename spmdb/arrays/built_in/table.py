@@ -16,7 +16,7 @@ from spmdb.arrays.order.closure import reached
 from spmdb.arrays.order.posets import poset_of_levels
 from spmdb.arrays.pieces import Piece, piles_of
 from spmdb.arrays.rim import readers
-from spmdb.arrays.rim.readers import Reader
+from spmdb.arrays.rim.readers import Automaton
 from spmdb.arrays.rows import TALLEST_SPELLED, Integers, pile_lines
 from spmdb.arrays.tables import ArrayTable, values_of
 from spmdb.model import piles
@@ -56,7 +56,7 @@ class BuiltIn:
     kind: type = int
     is_property: bool = False
     """Whether it is 1 or 0, for true or false."""
-    rim: Reader | Callable[[int], Reader | None] | None = None
+    rim: Automaton | Callable[[int], Automaton | None] | None = None
     """How it is read along the rim, if it can be. A function takes the number for the letter, or
     outside a family the reach of the model."""
     arguments: Sequence[int] = ()
@@ -64,7 +64,7 @@ class BuiltIn:
     def of(self, piece: Piece) -> Numbers:
         return self.function(piece, *self.arguments)
 
-    def reader(self, reach: int) -> Reader | None:
+    def reader(self, reach: int) -> Automaton | None:
         return self.rim(*self.arguments or [reach]) if callable(self.rim) else self.rim
 
 
@@ -73,7 +73,7 @@ def _of_shape(function: Callable[..., Numbers]) -> Callable[..., Numbers]:
 
 
 def _property(
-    name: str, when: str, function: Callable[..., Numbers], rim: Reader | None = None
+    name: str, when: str, function: Callable[..., Numbers], rim: Automaton | None = None
 ) -> BuiltIn:
     return BuiltIn(name, f"1 if {when}.", _of_shape(function), is_property=True, rim=rim)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spmdb.arrays.growing.level import ID, NONE, STAIRS, GrowingLevel, Positions, stairs
-from spmdb.arrays.rows import RowBlock, matrix, pieces, pile_lines, tag_rows
+from spmdb.arrays.rows import RowBlock, matrix, pile_lines, split_range, tag_rows
 from spmdb.model.models import Model
 from spmdb.model.piles import LINK
 
@@ -35,7 +35,7 @@ class SandLevel(GrowingLevel):
         )
 
     def grown(self) -> tuple[GrowingLevel, Iterator[RowBlock]]:
-        step = Step(self)
+        step = GrowthStep(self)
         return step.new, step.rows()
 
 
@@ -45,7 +45,7 @@ def _x_tags(heights: NDArray[np.uint8], steps: NDArray[np.intp]) -> NDArray[np.i
     return np.where(heights[pile, steps] - heights[pile, steps + 1] >= 2, steps + 1, steps)
 
 
-class Step:
+class GrowthStep:
     """One run of Algorithm 1, from the level `old` to the level `new`."""
 
     def __init__(self, old: SandLevel) -> None:
@@ -92,7 +92,7 @@ class Step:
         """The rows of the new level, links included, in pieces."""
         old, new = self.old, self.new
         sources = self._sources()
-        for piece in pieces(range(len(new))):
+        for piece in split_range(range(len(new))):
             here = slice(piece.start, piece.stop)
             nodes = new.node_rows(piece)
             ids, heights = nodes[:, ID], new.heights[here]

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spmdb.arrays.growing.level import ID, NONE, WIDTH, GrowingLevel, Positions, as_words
-from spmdb.arrays.rows import NO_ROWS, RowBlock, matrix, pieces, pile_lines
+from spmdb.arrays.rows import NO_ROWS, RowBlock, matrix, pile_lines, split_range
 
-_Column = NDArray[np.uint8]
+_ColumnHeights = NDArray[np.uint8]
 _Moves = tuple[NDArray[np.integer], ...]
 """Sources, labels and targets. The targets rise."""
 
@@ -24,7 +24,7 @@ class SlidingLevel(GrowingLevel):
         """K, capped to fit 16 bits. Any greater reach acts alike on this level and the next."""
         return min(self.model.reach, self.number + 2)
 
-    def _columns(self) -> Iterator[tuple[_Column, NDArray[np.int16]]]:
+    def _columns(self) -> Iterator[tuple[_ColumnHeights, NDArray[np.int16]]]:
         """Each column i of all the piles, with y = K·height + i, by which membership goes."""
         for i, column in enumerate(np.ascontiguousarray(self.heights.T)):
             yield column, column.astype(np.int16) * np.int16(self._reach) + np.int16(i)
@@ -88,7 +88,7 @@ class SlidingLevel(GrowingLevel):
         layers: NDArray[np.intp],
         edges: list[_Moves],
     ) -> Iterator[RowBlock]:
-        for piece in pieces(range(len(new))):
+        for piece in split_range(range(len(new))):
             here = slice(piece.start, piece.stop)
             nodes = new.node_rows(piece)
             bounds = np.array([piece.start, piece.stop], np.int32)

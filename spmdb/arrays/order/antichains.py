@@ -12,7 +12,7 @@ import numpy as np
 from spmdb import machine
 from spmdb.arrays.order.flows import Flow, maximum_flow
 from spmdb.arrays.order.posets import Poset
-from spmdb.arrays.order.reach import Places, Reach
+from spmdb.arrays.order.reachability import Places, Reachability
 from spmdb.arrays.rows import Integers
 from spmdb.errors import CheckError
 
@@ -82,15 +82,15 @@ def largest_antichain(poset: Poset) -> Proof:
     return Proof(poset.places(flow.is_in_cut), chains)
 
 
-def check(proof: Proof, reach: Reach, title: str) -> None:
+def check(proof: Proof, reachability: Reachability, title: str) -> None:
     """Raise CheckError unless a proof holds, by the definition of the order and not the edges."""
     order = np.argsort(proof.chains, kind="stable").astype(np.int32)
     is_link = proof.chains[order[:-1]] == proof.chains[order[1:]]
     upper, lower = order[:-1][is_link], order[1:][is_link]
-    if len(order) != reach.size or not reach.all_reach(upper, lower):
+    if len(order) != reachability.size or not reachability.all_reach(upper, lower):
         raise CheckError(f"The chains that were found in {title} are not chains.")
     if len(proof.antichain) != len(order) - len(upper):
         raise CheckError(f"The antichain and the chains of {title} differ in number.")
     has_repeats = len(np.unique(proof.antichain)) < len(proof.antichain)
-    if has_repeats or not reach.is_antichain(proof.antichain):
+    if has_repeats or not reachability.is_antichain(proof.antichain):
         raise CheckError(f"The antichain that was found in {title} is not one.")

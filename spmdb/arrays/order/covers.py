@@ -1,4 +1,4 @@
-"""The covering pairs of an order, and whether it is a lattice, from the sets of its `Reach`."""
+"""The covering pairs of an order, and whether it is a lattice, from its `Reachability`."""
 
 from array import array
 from itertools import combinations
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spmdb import limits
-from spmdb.arrays.order.reach import Places, Reach
+from spmdb.arrays.order.reachability import Places, Reachability
 
 
 class Covers(NamedTuple):
@@ -17,16 +17,16 @@ class Covers(NamedTuple):
     targets: Places
 
 
-def covers(reach: Reach) -> Covers:
+def covers(reachability: Reachability) -> Covers:
     """The covers of an order.
 
     The first state that x reaches, x aside, is a successor. So is the first that is left when all
     which that one reaches is removed, and so on.
     """
-    size = reach.size
+    size = reachability.size
     unreached: list[int] = []  # for each state, the later ones that it does not reach
     lower_bits, degrees = array("i"), []
-    for bit, below in enumerate(reach.sets("Ordering")):
+    for bit, below in enumerate(reachability.sets("Ordering")):
         unreached.append(below ^ ((2 << bit) - 1))
         left, before = below ^ (1 << bit), len(lower_bits)
         while left:
@@ -39,20 +39,20 @@ def covers(reach: Reach) -> Covers:
     return Covers(sources[order], targets[order])
 
 
-def is_lattice(reach: Reach, sources: Places, targets: Places) -> bool:
+def is_lattice(reachability: Reachability, sources: Places, targets: Places) -> bool:
     """Whether an order, with its `covers`, is a lattice. The empty one is not.
 
     It takes one top, one bottom, and an inf for any two successors of one state (Björner, Edelman
     and Ziegler, 1990). Two have an inf if what both reach is just what its first state does.
     """
-    size = reach.size
+    size = reachability.size
     tops, bottoms = (size - np.count_nonzero(np.bincount(ends)) for ends in (targets, sources))
     if tops != 1 or bottoms != 1:
         return False
     first_cover = np.searchsorted(sources, np.arange(size + 1)).tolist()
     lower_bits = size - 1 - targets
     sets: list[int] = []
-    for bit, below in enumerate(reach.sets("Looking for a pair with no inf")):
+    for bit, below in enumerate(reachability.sets("Looking for a pair with no inf")):
         sets.append(below)
         place = size - 1 - bit
         successors = lower_bits[first_cover[place] : first_cover[place + 1]].tolist()

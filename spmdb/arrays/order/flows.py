@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spmdb.arrays.order.posets import Poset
-from spmdb.arrays.order.reach import Places
+from spmdb.arrays.order.reachability import Places
 from spmdb.arrays.rows import Integers
 from spmdb.errors import CheckError, LimitError
 from spmdb.programs import run_program

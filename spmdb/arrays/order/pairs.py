@@ -22,7 +22,7 @@ from spmdb.limits import PastLimitError
 from spmdb.model.models import Model
 from spmdb.progress import report
 
-Words = NDArray[np.uint64]
+Residues = NDArray[np.uint64]
 
 _GREATEST_MODULUS = 2**62
 _HIGHEST_LEVEL_BY_REACH = {1: 1_000, 3: 700, 10: 500, inf: 400}
@@ -43,7 +43,7 @@ def require_countable(model: Model, level: int) -> None:
 def count_pairs(model: Model, top: int) -> list[int]:
     """The pairs a >= b in each level from 0 to `top`. Raises LimitError past `highest_level`."""
     require_countable(model, top := limits.natural(top, "level"))
-    table = _Table(model.reach, top)
+    table = _PairRecurrence(model.reach, top)
     machine.require_memory(table.peak_bytes(), f"Counting the pairs up to level {top} of {model}")
     # No level has more pairs than the square of its size, so these remainders settle each count.
     moduli = _coprime_moduli(table.greatest_modulus(), max(model.counts.sizes(top)) ** 2)
@@ -70,7 +70,7 @@ def _coprime_moduli(greatest: int, bound: int) -> list[int]:
     return moduli
 
 
-class _State(NamedTuple):
+class _TopRows(NamedTuple):
     """The top rows of a pile, as far as the next row depends on them."""
 
     grains: int
@@ -82,10 +82,10 @@ class _State(NamedTuple):
     """The numbers of the states from which its last row leads to it."""
 
 
-_EMPTY = _State(0, 0, True, range(1))
+_EMPTY = _TopRows(0, 0, True, range(1))
 
 
-def _following(states: list[_State], first: int, reach: int, top: int) -> Iterator[_State]:
+def _following(states: list[_TopRows], first: int, reach: int, top: int) -> Iterator[_TopRows]:
     """What one more row makes of sorted states with equal grains, numbered from `first`."""
     if not states:
         return
@@ -97,22 +97,22 @@ def _following(states: list[_State], first: int, reach: int, top: int) -> Iterat
         ):
             sources = range(first + bisect_left(keys, least), first + bisect_right(keys, greatest))
             if sources:
-                yield _State(grains + row, row, is_free, sources)
+                yield _TopRows(grains + row, row, is_free, sources)
 
 
-class _Sources(NamedTuple):
+class _SourceRanges(NamedTuple):
     """The `sources` of many states."""
 
     starts: NDArray[np.intp]
     stops: NDArray[np.intp]
 
     @classmethod
-    def of(cls, states: Iterable[_State]) -> "_Sources":
+    def of(cls, states: Iterable[_TopRows]) -> "_SourceRanges":
         ranges = [state.sources for state in states]
         starts, stops = [each.start for each in ranges], [each.stop for each in ranges]
         return cls(np.array(starts, np.intp), np.array(stops, np.intp))
 
-    def sums(self, running: Words, modulus: int, count: int | None = None) -> Words:
+    def sums(self, running: Residues, modulus: int, count: int | None = None) -> Residues:
         """The sum over the sources of each state, or of the first `count`, modulo a number.
 
         The `running` sums start at 0, and sources past their end add nothing. They may wrap
@@ -124,7 +124,7 @@ class _Sources(NamedTuple):
         return sums
 
 
-class _Table:
+class _PairRecurrence:
     """The recurrence for the levels up to `top`. Its lists go by the number of grains.
 
     A state is *open* if `top` leaves room for another row. Only those have a number and a line.
@@ -132,11 +132,11 @@ class _Table:
 
     def __init__(self, reach: int, top: int) -> None:
         self._top = top
-        self._open: list[list[_State]] = []
-        self._following: list[list[_State]] = []
+        self._open: list[list[_TopRows]] = []
+        self._following: list[list[_TopRows]] = []
         self._first = [0]
         """The number of the first open state."""
-        states: list[list[_State]] = [[_EMPTY], *([] for _ in range(top))]
+        states: list[list[_TopRows]] = [[_EMPTY], *([] for _ in range(top))]
         for grains in range(top + 1):
             own, first = sorted(filter(self._is_open, states[grains])), self._first[grains]
             self._open.append(own)
@@ -144,10 +144,10 @@ class _Table:
             self._following.append(list(_following(own, first, reach, top)))
             for state in self._following[grains]:
                 states[state.grains].append(state)
-        self._open_sources = _Sources.of(state for own in self._open for state in own)
-        self._all_sources = [_Sources.of(own) for own in states]
+        self._open_sources = _SourceRanges.of(state for own in self._open for state in own)
+        self._all_sources = [_SourceRanges.of(own) for own in states]
 
-    def _is_open(self, state: _State) -> bool:
+    def _is_open(self, state: _TopRows) -> bool:
         return state.grains + state.row <= self._top
 
     def _line_length(self, grains: int) -> int:

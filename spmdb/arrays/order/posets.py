@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from spmdb import machine
 from spmdb.arrays.built_in import shapes
 from spmdb.arrays.columns import Flags, Numbers, widened
-from spmdb.arrays.order.reach import Places
+from spmdb.arrays.order.reachability import Places
 from spmdb.arrays.pieces import Piece
 from spmdb.arrays.ranges import computed_pieces
 from spmdb.model.models import Model

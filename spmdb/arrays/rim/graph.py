@@ -14,17 +14,17 @@ from numpy.typing import NDArray
 
 from spmdb import limits
 from spmdb.arrays.columns import Numbers
-from spmdb.arrays.rim.readers import DEAD, ENDLESS, Reader, membership
-from spmdb.arrays.rows import Integers, pieces
+from spmdb.arrays.rim.readers import DEAD, ENDLESS, Automaton, membership
+from spmdb.arrays.rows import Integers, split_range
 from spmdb.errors import LimitError
 from spmdb.model.models import Model
 from spmdb.progress import report, steps
 
-States = Integers
+StateMatrix = Integers
 """A column for each: the fewest grains that reach it, the arrow that it came by, its memories."""
 _GRAINS, _ARROW, _MEMORIES = range(3)
 
-Arrows = NDArray[np.int32]
+Transitions = NDArray[np.int32]
 """For each state, the number of the one that a letter leads to, or `DEAD`."""
 
 LONG_INTEGER_BYTES = 56
@@ -36,13 +36,13 @@ _SHRINKAGE = 2
 """Later layers are hardly ever smaller by such a factor, so a refusal need not wait for them."""
 
 
-class Layer(NamedTuple):
+class StateLayer(NamedTuple):
     """The states of one size."""
 
     size: int
-    shrink: Arrows
+    shrink: Transitions
     """From the states of the size before."""
-    part: Arrows
+    part: Transitions
 
 
 class TooLargeError(LimitError):
@@ -61,7 +61,7 @@ def reach_up_to(model: Model, top: int) -> int:
 class Graph:
     """Raises TooLargeError past `most` states, or past the limits, before anything is counted."""
 
-    def __init__(self, model: Model, top: int, readers: Mapping[str, Reader], most: int) -> None:
+    def __init__(self, model: Model, top: int, readers: Mapping[str, Automaton], most: int) -> None:
         self.model, self.top = model, top
         self._names = list(readers)
         self._readers = [*readers.values(), membership(reach_up_to(model, top))]
@@ -70,7 +70,7 @@ class Graph:
         self._spare = min(most, limits.GRAPH_NUMBERS // (top + 1))
         cell = 8 if top <= _SHORT_COUNTS else LONG_INTEGER_BYTES
         self._widest = limits.GRAPH_BYTES // (2 * cell * (top + 1))
-        self.layers: list[Layer] = []
+        self.layers: list[StateLayer] = []
         start = [0, 0, *(entry for reader in self._readers for entry in reader.start)]
         states = np.array(start, np.int64)[:, None]
         for size in steps("Reading the rim", range(top, -1, -1)):
@@ -82,7 +82,7 @@ class Graph:
         self.counts = _counts(self.layers, top)
         """For each level and each last state, the piles that end there."""
 
-    def _after(self, letter: str, size: int, states: States, first_arrow: int) -> States:
+    def _after(self, letter: str, size: int, states: StateMatrix, first_arrow: int) -> StateMatrix:
         """The live states that a letter leads to. Their arrows are numbered in order."""
         after = np.empty_like(states)
         after[_GRAINS] = states[_GRAINS] + (size if letter == "part" else 0)
@@ -97,7 +97,7 @@ class Graph:
                 is_alive &= after[rows[0]] != DEAD
         return after[:, is_alive]
 
-    def _add_layer(self, size: int, before: States) -> States:
+    def _add_layer(self, size: int, before: StateMatrix) -> StateMatrix:
         """The states of a size, from those of the size before."""
         waiting = _by_grains(self._after("shrink", size + 1, before, 0))
         if not size:  # only the values matter now
@@ -122,13 +122,13 @@ class Graph:
             coming = self._after("part", step, found[-1], before.shape[1] + known)
         ends = np.full(before.shape[1] + len(numbers), DEAD, np.int32)
         ends[np.concatenate(arrows)] = targets
-        self.layers.append(Layer(size, *np.split(ends, [before.shape[1]])))
+        self.layers.append(StateLayer(size, *np.split(ends, [before.shape[1]])))
         self._spare -= len(numbers)
         if len(numbers) * size > _SHRINKAGE * self._spare:
             raise self._too_large(np.hstack(found))
         return np.hstack(found)
 
-    def _too_large(self, states: States) -> TooLargeError:
+    def _too_large(self, states: StateMatrix) -> TooLargeError:
         memories = {
             name: len(set(_keys(states[rows.start : rows.stop])))
             for name, rows in zip(self._names, self._rows, strict=False)
@@ -136,7 +136,7 @@ class Graph:
         return TooLargeError(max(memories, key=memories.__getitem__, default=""))
 
 
-def _by_grains(states: States) -> States:
+def _by_grains(states: StateMatrix) -> StateMatrix:
     return states[:, states[_GRAINS].argsort(kind="stable")]
 
 
@@ -147,7 +147,7 @@ def _keys(memories: Integers) -> list[bytes]:
     return keys
 
 
-def _carrier(arrows: Arrows, targets: int) -> Callable[[Numbers], Numbers]:
+def _carrier(arrows: Transitions, targets: int) -> Callable[[Numbers], Numbers]:
     """A function that sums the columns of a matrix along some arrows. The last column stays 0."""
     sources = arrows.argsort(kind="stable")[np.count_nonzero(arrows == DEAD) :]
     reached, firsts = np.unique(arrows[sources], return_index=True)
@@ -165,7 +165,7 @@ def _carrier(arrows: Arrows, targets: int) -> Callable[[Numbers], Numbers]:
     return carry
 
 
-def _counts(layers: list[Layer], top: int) -> Numbers:
+def _counts(layers: list[StateLayer], top: int) -> Numbers:
     """The words that reach each state of the last layer, in a row for each number of grains."""
     words = np.zeros((top + 1, 2), np.int64)
     words[0, 0] = 1
@@ -178,9 +178,9 @@ def _counts(layers: list[Layer], top: int) -> Numbers:
             words = words.astype(object)
         before, words = words, np.empty((top + 1, len(part) + 1), words.dtype)
         carry = _carrier(shrink, len(part))
-        for rows in pieces(range(top + 1), _SUMMED_AT_ONCE // (len(shrink) + 1) + 1):
+        for rows in split_range(range(top + 1), _SUMMED_AT_ONCE // (len(shrink) + 1) + 1):
             words[rows.start : rows.stop] = carry(before[rows.start : rows.stop])
         carry = _carrier(part, len(part))
-        for rows in pieces(range(size, top + 1), size) if size else ():
+        for rows in split_range(range(size, top + 1), size) if size else ():
             words[rows.start : rows.stop] += carry(words[rows.start - size : rows.stop - size])
     return words[:, :-1]

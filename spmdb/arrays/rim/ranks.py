@@ -8,7 +8,7 @@ from spmdb import limits
 from spmdb.arrays.columns import ColumnMatrix, Numbers, type_for
 from spmdb.arrays.rim.graph import LONG_INTEGER_BYTES, Graph
 from spmdb.arrays.rim.readers import DEAD
-from spmdb.arrays.rows import pieces
+from spmdb.arrays.rows import split_range
 from spmdb.errors import LimitError
 from spmdb.files import size_text
 from spmdb.progress import steps
@@ -35,7 +35,7 @@ class Ranking:
         for layer, later in steps("Ranking", list(pairwise(graph.layers))[::-1]):
             ways = ways.take(np.append(later.shrink, DEAD), axis=1)
             part = np.append(layer.part, DEAD)
-            for rows in pieces(range(layer.size, graph.top + 1), layer.size):
+            for rows in split_range(range(layer.size, graph.top + 1), layer.size):
                 start, end = rows.start, rows.stop
                 more = ways[start - layer.size : end - layer.size].take(part, axis=1)
                 ways[start:end] = np.minimum(ways[start:end] + more, stop)

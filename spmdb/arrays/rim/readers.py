@@ -12,7 +12,7 @@ import numpy as np
 
 from spmdb.arrays.columns import Numbers
 
-Step = Callable[..., tuple[Any, ...]]
+TransitionFunction = Callable[..., tuple[Any, ...]]
 """Takes s and an array for each entry of the memory, and gives the memory after a letter."""
 
 ENDLESS = 2**40
@@ -36,19 +36,19 @@ class Fate(Enum):
     OUT, IN_DOUBT, IN = range(3)
 
 
-class Reader(NamedTuple):
+class Automaton(NamedTuple):
     """The first entry of its memory is the value of the statistic."""
 
     trend: Trend
     start: tuple[int, ...]
-    part: Step
-    shrink: Step = lambda s, *memory: memory
+    part: TransitionFunction
+    shrink: TransitionFunction = lambda s, *memory: memory
     greatest: Callable[[int], int] = lambda top: top + 1
     """A bound on the value, up to a level."""
     stand_ins: Numbers | None = None
     """For each value, the one to remember in its place, or `DEAD` if the word is of no use."""
 
-    def narrowed(self, fates: Numbers, may_merge: bool) -> "Reader":
+    def narrowed(self, fates: Numbers, may_merge: bool) -> "Automaton":
         """It drops each word that is bound to end in a value whose `Fate` is to be out.
 
         With `may_merge`, one value stands for all those whose fate is sealed and the same.
@@ -75,36 +75,36 @@ def _forget_this_size(s: int, value: Numbers, _: Numbers) -> tuple[Any, ...]:
     return value, 0
 
 
-WIDTH = Reader(RISES, (0,), lambda s, v: (v + 1,))
-HEIGHT = Reader(CHANGES_ONCE, (0,), lambda s, v: (np.where(v, v, s),))
-SMALLEST = Reader(IS_OVERWRITTEN, (0,), lambda s, v: (s,))
-DURFEE = Reader(RISES, (0,), lambda s, v: (v + (s > v),))
-ODD_PARTS = Reader(RISES, (0,), lambda s, v: (v + s % 2,))
-DYSON_RANK = Reader(ANYTHING, (0, 0), lambda s, v, begun: (v + s * (1 - begun) - 1, 1))
-DIFFERENT_PARTS = Reader(RISES, (0, 0), lambda s, v, seen: (v + 1 - seen, 1), _forget_this_size)
-STRICT = Reader(CHANGES_ONCE, (1, 0), lambda s, v, seen: (v > seen, 1), _forget_this_size)
-MOST_REPEATS = Reader(
+WIDTH = Automaton(RISES, (0,), lambda s, v: (v + 1,))
+HEIGHT = Automaton(CHANGES_ONCE, (0,), lambda s, v: (np.where(v, v, s),))
+SMALLEST = Automaton(IS_OVERWRITTEN, (0,), lambda s, v: (s,))
+DURFEE = Automaton(RISES, (0,), lambda s, v: (v + (s > v),))
+ODD_PARTS = Automaton(RISES, (0,), lambda s, v: (v + s % 2,))
+DYSON_RANK = Automaton(ANYTHING, (0, 0), lambda s, v, begun: (v + s * (1 - begun) - 1, 1))
+DIFFERENT_PARTS = Automaton(RISES, (0, 0), lambda s, v, seen: (v + 1 - seen, 1), _forget_this_size)
+STRICT = Automaton(CHANGES_ONCE, (1, 0), lambda s, v, seen: (v > seen, 1), _forget_this_size)
+MOST_REPEATS = Automaton(
     RISES, (0, 0), lambda s, v, run: (np.maximum(v, run + 1), run + 1), _forget_this_size
 )
-FALLS = Reader(
+FALLS = Automaton(
     RISES, (0, 0), lambda s, v, parts: (v + parts * s, parts + 1), greatest=lambda n: n * n // 2
 )
 
 
-def multiplicity(size: int) -> Reader:
-    return Reader(RISES, (0,), lambda s, v: (v + (s == size),))
+def multiplicity(size: int) -> Automaton:
+    return Automaton(RISES, (0,), lambda s, v: (v + (s == size),))
 
 
-def part(i: int) -> Reader:
+def part(i: int) -> Automaton:
     def step(s: int, v: Numbers, parts: Numbers) -> tuple[Any, ...]:
         return np.where(parts == i - 1, s, v), np.minimum(parts + 1, i)
 
-    return Reader(CHANGES_ONCE, (0, 0), step)
+    return Automaton(CHANGES_ONCE, (0, 0), step)
 
 
-def in_pairs(parity: int) -> Reader:
+def in_pairs(parity: int) -> Automaton:
     """Whether each size of a parity occurs an even number of times."""
-    return Reader(
+    return Automaton(
         CHANGES_ONCE,
         (1, 0),
         lambda s, v, is_odd: (v, is_odd ^ (s % 2 == parity)),
@@ -112,11 +112,11 @@ def in_pairs(parity: int) -> Reader:
     )
 
 
-def hooks(length: int) -> Reader | None:
+def hooks(length: int) -> Automaton | None:
     """A hook is a part with a shrink so many letters later. The last letters are kept as bits."""
     if length > _LONGEST_HOOK:
         return None
-    return Reader(
+    return Automaton(
         RISES,
         (0, 0),
         lambda s, v, letters: (v, (2 * letters + 1) % 2**length),
@@ -125,7 +125,7 @@ def hooks(length: int) -> Reader | None:
 
 
 _BEFORE, _AT_A_PART, _ONE_LOWER, _PAST = range(4)
-STAIRS = Reader(
+STAIRS = Automaton(
     RISES,
     (0, _BEFORE),
     lambda s, v, at: (v + (at == _ONE_LOWER), np.take([_AT_A_PART, _PAST, _AT_A_PART, _PAST], at)),
@@ -136,7 +136,7 @@ STAIRS = Reader(
 )
 
 
-def out_degree(reach: int) -> Reader:
+def out_degree(reach: int) -> Automaton:
     """`gap` is the drop since the last part, up to 2. A grain may slide along a `run`."""
 
     def part(s: int, v: Numbers, gap: Numbers, run: Numbers) -> tuple[Any, ...]:
@@ -147,10 +147,10 @@ def out_degree(reach: int) -> Reader:
         run = run * (gap == 0)
         return v + (gap == 1) + (run > 0) * (s == 1), np.minimum(gap + 1, 2), run
 
-    return Reader(RISES, (0, 2, 0), part, shrink)
+    return Automaton(RISES, (0, 2, 0), part, shrink)
 
 
-def in_degree(reach: int) -> Reader:
+def in_degree(reach: int) -> Automaton:
     """With reach K, a run of equal parts is *free* unless runs of K+1, K, ..., K come just before.
 
     The last grain of a run may have come from its first column, if that is another and the run is
@@ -168,12 +168,12 @@ def in_degree(reach: int) -> Reader:
         is_after_a_single = np.where(run, (run == 1) * is_free, is_after_a_single)
         return v + pending * (s == 1), 0, pending, run < reach + is_free, is_after_a_single
 
-    return Reader(RISES, (0, 0, 0, 1, 0), part, shrink)
+    return Automaton(RISES, (0, 0, 0, 1, 0), part, shrink)
 
 
-def membership(reach: int) -> Reader:
+def membership(reach: int) -> Automaton:
     """It drops each word that leaves a model. It remembers how many parts there is room for."""
-    return Reader(
+    return Automaton(
         CHANGES_ONCE,
         (1, reach + 1),
         lambda s, v, room: (room > 0, room - (reach < ENDLESS)),

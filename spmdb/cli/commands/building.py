@@ -22,25 +22,25 @@ panel = Panel("The database")
 
 @panel.command("grow --to 40", "grow --to 70 --dry-run", "grow 25 --model dominance")
 def grow(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     number: Annotated[int | None, Argument(metavar="N", help="The highest level to store.")] = None,
     to: Annotated[int | None, Option("--to", "--level", metavar="N", help="The same.")] = None,
     dry_run: opt.DryRun = False,
     form: opt.SummaryFormat = None,
 ) -> None:
     """Create the database, or extend it, so that it holds levels 0 to N."""
-    path = place.path
+    path = db_options.path
     to = opt.one_of({"N": number, "--to N": to})
     if dry_run:
-        print_record(form, vars(spmdb.estimate(path, to, model=place.model)))
+        print_record(form, vars(spmdb.estimate(path, to, model=db_options.model)))
         return
     with progress_bar() as progress:
-        growth = spmdb.grow(path, to, model=place.model, progress=progress)
+        growth = spmdb.grow(path, to, model=db_options.model, progress=progress)
     if growth.added:
         say(f"Grew {levels_text(growth.added)} in {growth.seconds:.1f} s.")
     else:
         say(f"Level {to} is already stored: nothing to do.")
-    with place.open() as database:
+    with db_options.open() as database:
         stored = levels_text(range(growth.top_level + 1)) + of_model(database.model)
     say(f"{path} holds {stored}: {growth.nodes:,} piles in {size_text(growth.size_bytes)}.")
     if form:
@@ -48,15 +48,15 @@ def grow(
 
 
 @panel.command("info", "info --to 10")
-def info(place: opt.Place, to: opt.To = None, form: opt.Format = None) -> None:
+def info(db_options: opt.DatabaseOptions, to: opt.To = None, form: opt.Format = None) -> None:
     """The model, top level, totals, size, format version, and a fingerprint to cite."""
-    with place.open() as database:
+    with db_options.open() as database:
         print_record(form, vars(database.info(to)), FALLS_AS_EDGES)
 
 
 @panel.command('sql "SELECT pile FROM nodes WHERE level = :n" -p n=6')
 def sql(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     statement: Annotated[
         str, Argument(metavar="SQL", help="One query. Without it, or as -, standard input.")
     ] = "-",
@@ -80,7 +80,7 @@ def sql(
     It may call spm_inf, spm_sup, spm_compare, spm_reaches, spm_mobius, spm_pile, spm_is_pile,
     spm_id, spm_column, spm_shot, spm_stat and spm_conjugate on pile text, and spm_from_id on an id.
     """
-    with place.open() as database:
+    with db_options.open() as database:
         if statement == "-":
             from spmdb.reading.decoding import open_text
 

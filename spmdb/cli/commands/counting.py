@@ -37,7 +37,7 @@ _MOST_BARS = 100_000
 def count(
     choice: ChoiceWithN,
     rules: Rules,
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     method: Annotated[
         str | None,
         Option(
@@ -66,16 +66,18 @@ def count(
     if rules:
         from spmdb.api.games import order_of
 
-        games = rules.games(choice, place, False, by=by, stairs=stairs, method=method, check=check)
+        games = rules.games(
+            choice, db_options, False, by=by, stairs=stairs, method=method, check=check
+        )
         _print_sizes(form, choice, ((order_of(game).level, game.size) for game in games))
         return
     if by and (method or stairs is not None or form == "bfile"):
         raise UsageError("--by excludes --method, --stairs and bfile.")
     if (method or check or stairs is not None) and not choice.is_whole:
         raise UsageError("--method, --check and --stairs are for whole levels.")
-    with place.open() as database:
+    with db_options.open() as database:
         if choice.is_open:
-            choice = replace(choice, to=_top_level(database, place.path))
+            choice = replace(choice, to=_top_level(database, db_options.path))
         diagram = choice.diagram(database)
         levels, last = diagram.levels, diagram.levels[-1]
         if check:

@@ -32,7 +32,7 @@ panel = Panel("Invariants")
 def invariants(
     choice: ChoiceWithN,
     rules: Rules,
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     only: Annotated[
         list[str] | None,
         Option(metavar="NAME", help=f"Just this, of {', '.join(INVARIANTS)}. It may be repeated."),
@@ -59,10 +59,10 @@ def invariants(
         from spmdb.api.games import order_of
         from spmdb.api.invariants import named_invariants, rows_of
 
-        games = rules.games(choice, place, needs_edges=bool(set(names) - {"nodes"}))
+        games = rules.games(choice, db_options, needs_edges=bool(set(names) - {"nodes"}))
         print_all(rows_of(map(order_of, games), named_invariants(names), False))
         return
-    with place.open() as database:
+    with db_options.open() as database:
         diagram = choice.diagram(database)
         print_all(
             [diagram.invariants(names)] if choice.interval else diagram.invariants_by_level(names)
@@ -81,7 +81,7 @@ def _as_one_order(choice: ChoiceWithN, database: "spmdb.Database") -> "spmdb.Dia
 def antichain(
     choice: ChoiceWithN,
     rules: Rules,
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     cover: Annotated[
         bool, Option("--cover", help="List a partition of the set into as many chains instead.")
     ] = False,
@@ -89,11 +89,11 @@ def antichain(
 ) -> None:
     """A largest set of incomparable piles, proved to be largest."""
     if rules:
-        game = rules.game(choice, place)
+        game = rules.game(choice, db_options)
         rows = game.chain_cover() if cover else zip(game.antichain())
         print_rows(form, ["chain", "state"] if cover else ["state"], rows)
         return
-    with place.open() as database:
+    with db_options.open() as database:
         diagram = _as_one_order(choice, database)
         if cover:
             print_records(form, spmdb.ChainEntry, diagram.chain_cover())
@@ -105,7 +105,7 @@ def antichain(
 def irreducibles(
     choice: ChoiceWithN,
     rules: Rules,
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     kind: Annotated[
         Literal["join", "meet"] | None,
         Option(metavar="KIND", help="join or meet. By default, both."),
@@ -114,9 +114,9 @@ def irreducibles(
 ) -> None:
     """The join-irreducibles (one successor) and meet-irreducibles (one predecessor) of a set."""
     if rules:
-        print_rows(form, ["kind", "state"], _irreducibles(rules.game(choice, place), kind))
+        print_rows(form, ["kind", "state"], _irreducibles(rules.game(choice, db_options), kind))
         return
-    with place.open() as database:
+    with db_options.open() as database:
         found = _irreducibles(_as_one_order(choice, database), kind)
         model = model_named(database.model)
     rows = ((name, id_or_none(model, pile.columns), pile) for name, pile in found)

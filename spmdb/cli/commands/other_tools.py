@@ -21,7 +21,7 @@ panel = Panel("Other tools")
 def export(
     choice: ChoiceOrTree,
     rules: Rules,
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     out: Annotated[
         str,
         Option("--output", "-o", metavar="FILE", help=".csv, .tsv, .jsonl, .graphml or .parquet."),
@@ -42,7 +42,7 @@ def export(
     if not rules:
         mention_one_column(root, f"For the tree to depth {root}, give --tree --depth {root} alone.")
     with (
-        chosen(choice, rules, place, root, rows == "edges", stat=statistics) as diagram,
+        chosen(choice, rules, db_options, root, rows == "edges", stat=statistics) as diagram,
         progress_bar() as progress,
     ):
         diagram.export(
@@ -53,8 +53,8 @@ def export(
 
 @panel.command("browse --port 8001")
 def browse(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     port: Annotated[int, Option(metavar="P", help="0 takes any free port.")] = 8001,
 ) -> None:
     """Explore the file in a web browser with Datasette: read-only, on this machine only."""
-    spmdb.browse(place.path, port=port, model=place.model)
+    spmdb.browse(db_options.path, port=port, model=db_options.model)

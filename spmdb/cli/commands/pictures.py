@@ -29,7 +29,7 @@ panel = Panel("Figures and plots")
 def draw(
     choice: ChoiceOrTree,
     rules: Rules,
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     out: Annotated[
         str,
         Option("--output", "-o", metavar="FILE", help=".svg, .pdf, .png, .dot, or .tex (TikZ)."),
@@ -87,7 +87,7 @@ def draw(
     if pile is not None and not selects_more:
         if width or height or direction != "down":
             raise UsageError("--width, --height and --direction are for lattices and trees.")
-        with place.open() as database:
+        with db_options.open() as database:
             spmdb.draw_pile(
                 pile,
                 out,
@@ -99,7 +99,7 @@ def draw(
             )
     else:
         with chosen(
-            choice, rules, place, pile, True, stairs, highlight_where=highlight_where
+            choice, rules, db_options, pile, True, stairs, highlight_where=highlight_where
         ) as drawn:
             drawn.draw(
                 out,
@@ -156,8 +156,8 @@ def plot(
         if len(set(models or ())) > 1:
             databases = [spmdb.Database(model=name) for name in dict.fromkeys(models or ())]
         else:
-            place = opt.Place(db=db, named_model=models[0] if models else None)
-            databases = [stack.enter_context(place.open())]
+            db_options = opt.DatabaseOptions(db=db, named_model=models[0] if models else None)
+            databases = [stack.enter_context(db_options.open())]
         diagrams = [choice.diagram(database) for database in databases]
         if by:
             spmdb.plot_distribution(diagrams, by, out, overwrite=force)

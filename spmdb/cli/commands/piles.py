@@ -58,7 +58,7 @@ def show(cases: OnePile, statistics: opt.Stats = None) -> None:
 def list_piles(
     choice: ChoiceWithN,
     rules: Rules,
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     stairs: Annotated[
         int | None, Option(metavar="I", help="At least I leading steps: P_I.")
     ] = None,
@@ -76,10 +76,10 @@ def list_piles(
     window = checked_window(offset, limit)
     filters = {"stairs": stairs, "height": height, "width": width, "falls": falls}
     if rules:
-        states = list(rules.game(choice, place, False, tag=tag, **filters))
+        states = list(rules.game(choice, db_options, False, tag=tag, **filters))
         print_rows(form, ["state"], zip(states[offset:][:limit]))
         return
-    with place.open() as database:
+    with db_options.open() as database:
         selection = selection_of(model_named(database.model), tag, **filters)
         print_piles(resolve(form), pile_set_of(choice.diagram(database, selection)), *window)
 
@@ -87,13 +87,13 @@ def list_piles(
 @panel.command("sample 1000 --count 3 --seed 1", "sample 200 --where strict --seed 1")
 def sample(
     choice: ChoiceWithN,
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     count: Annotated[int, Option(metavar="K", help="How many, drawn independently.")] = 1,
     seed: opt.Seed = None,
     form: opt.Format = None,
 ) -> None:
     """Exactly uniform random piles of a set."""
-    with place.open() as database:
+    with db_options.open() as database:
         (diagram := choice.diagram(database)).sample(0, seed=0)  # a refusal names no seed
         entries = diagram.sample(count, seed=chosen_seed(seed))
         print_rows(form, spmdb.Entry._fields, steps("Rows", entries, count), is_reported=True)
@@ -107,12 +107,12 @@ def pile_to_id(cases: OnePile) -> None:
 
 @panel.command("pile 26")
 def id_to_pile(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     ids: Annotated[list[int], Argument(metavar="ID...", help="One id or more.")],
     form: opt.Format = None,
 ) -> None:
     """The pile that has an id."""
-    with place.open() as database:
+    with db_options.open() as database:
         print_rows(
             form, ["id", "pile"], [(node, spmdb.Pile.from_id(node, database.model)) for node in ids]
         )

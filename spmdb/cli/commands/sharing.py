@@ -18,7 +18,7 @@ panel = Panel("Trust and sharing")
 
 @panel.command("verify", "verify --quick")
 def verify(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     target: Annotated[
         str | None,
         Argument(metavar="PATH", help="A file or a data set of shards, in place of --db."),
@@ -27,8 +27,8 @@ def verify(
     form: opt.SummaryFormat = None,
 ) -> None:
     """Prove a file right, row by row, trusting nothing in it."""
-    path = place.path if target is None else target
-    model = place.model if target is None else place.named_model
+    path = db_options.path if target is None else target
+    model = db_options.model if target is None else db_options.named_model
     with progress_bar() as progress:
         found = spmdb.verify(path, quick=quick, model=model, progress=progress)
     if form:
@@ -60,7 +60,7 @@ def _verdict(path: str, found: "spmdb.Verification") -> list[str]:
 
 @panel.command("snapshot first-ten.db.xz --to 10")
 def snapshot(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     out: Annotated[
         str, Argument(metavar="OUT", help="The copy. End it in .xz or .gz to compress.")
     ],
@@ -70,32 +70,32 @@ def snapshot(
     """Write a compact, consistent copy to hand out, even while the file grows."""
     with progress_bar() as progress:
         spmdb.snapshot(
-            place.path, out, to=to, overwrite=force, model=place.model, progress=progress
+            db_options.path, out, to=to, overwrite=force, model=db_options.model, progress=progress
         )
     say(f"Wrote {out} ({size_text(as_path(out).stat().st_size)}).")
 
 
 @panel.command("restore first-ten.db.xz --db received.db")
 def restore(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     archive: Annotated[str, Argument(metavar="ARCHIVE", help="A snapshot, compressed or not.")],
     force: opt.Force = False,
 ) -> None:
     """Unpack a snapshot, migrate and verify it, and only then put it in place."""
     with progress_bar() as progress:
         found = spmdb.restore(
-            archive, place.db, overwrite=force, model=place.named_model, progress=progress
+            archive, db_options.db, overwrite=force, model=db_options.named_model, progress=progress
         )
-    path = replace(place, named_model=found.model).path
+    path = replace(db_options, named_model=found.model).path
     say("\n".join([f"Restored {archive}.", *_verdict(path, found)]))
 
 
 @panel.command("repair")
-def repair(place: opt.Place) -> None:
+def repair(db_options: opt.DatabaseOptions) -> None:
     """Drop the levels from the first bad one up, and grow them again."""
-    path = place.path
+    path = db_options.path
     with progress_bar() as progress:
-        done = spmdb.repair(path, model=place.model, progress=progress)
+        done = spmdb.repair(path, model=db_options.model, progress=progress)
     if done.fault is None:
         say(f"{path} is right: nothing to repair.")
     else:
@@ -105,10 +105,10 @@ def repair(place: opt.Place) -> None:
 
 
 @panel.command("migrate")
-def migrate(place: opt.Place) -> None:
+def migrate(db_options: opt.DatabaseOptions) -> None:
     """Upgrade a file from an older spmdb to the current format."""
-    path = place.path
-    done = spmdb.migrate(path, model=place.model)
+    path = db_options.path
+    done = spmdb.migrate(path, model=db_options.model)
     if done.before == done.after:
         say(f"{path} is already in the current format, {done.after}.")
     else:

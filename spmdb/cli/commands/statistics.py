@@ -21,7 +21,7 @@ Name = Annotated[str, Argument(metavar="NAME", help="Small letters, digits and _
 
 @panel.command("stat add below --to 20", 'stat add box --sql "height * width"')
 def add(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     name: Name,
     function: Annotated[
         str | None, Option("--python", metavar="FILE:FUNCTION", help="A function of a pile.")
@@ -72,7 +72,7 @@ def add(
     """
     with progress_bar() as progress, printing_to_stderr():
         filled = spmdb.add_statistic(
-            place.path,
+            db_options.path,
             name,
             function,
             arrays=arrays,
@@ -86,10 +86,10 @@ def add(
             same_definition=same_definition,
             workers=workers,
             scheduler=scheduler,
-            model=place.model,
+            model=db_options.model,
             progress=progress,
         )
-    with place.open() as database:
+    with db_options.open() as database:
         say(_outcome(database, name, filled, to))
 
 
@@ -108,7 +108,7 @@ def _outcome(database: "spmdb.Database", name: str, filled: list[int], to: int |
 
 @panel.command("stat list", "stat list box --source", "stat list --built-in")
 def list_statistics(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     name: Annotated[str | None, Argument(metavar="NAME", help="Only this one.")] = None,
     source: Annotated[bool, Option("--source", help="Add the text of the definition.")] = False,
     built_in: Annotated[
@@ -120,10 +120,10 @@ def list_statistics(
     if built_in:
         _list_built_in(name, form)
         return
-    with place.open() as database:
+    with db_options.open() as database:
         found = [each for each in database.statistics() if name in (None, each.name)]
     if name and not found:
-        raise StatisticError(f"{place.path} has no statistic {name!r:.50}.")
+        raise StatisticError(f"{db_options.path} has no statistic {name!r:.50}.")
     is_table = resolve(form) == "table"
     columns = ["name", "origin", "levels", "description"]
     if source and not is_table:
@@ -151,7 +151,7 @@ def _list_built_in(name: str | None, form: opt.FormatName | None) -> None:
 
 
 @panel.command("stat drop box")
-def drop(place: opt.Place, name: Name) -> None:
+def drop(db_options: opt.DatabaseOptions, name: Name) -> None:
     """Remove a statistic with all its values."""
-    spmdb.drop_statistic(place.path, name, model=place.model)
+    spmdb.drop_statistic(db_options.path, name, model=db_options.model)
     say(f"Dropped {name}.")

@@ -22,7 +22,7 @@ panel = Panel(
 
 @panel.command("explain 11", "explain 7 --edges")
 def explain(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     number: opt.LevelArgument = None,
     level: opt.LevelOption = None,
     piles: Annotated[bool, Option("--piles", help="List the piles of each layer.")] = False,
@@ -33,7 +33,7 @@ def explain(
     level = opt.one_level(number, level)
     if piles and edges:
         raise UsageError("Give --piles or --edges, but not both.")
-    with place.open() as database:
+    with db_options.open() as database:
         if piles:
             print_records(form, spmdb.LayerPile, spmdb.layer_piles(level, model=database.model))
         elif edges:
@@ -44,7 +44,7 @@ def explain(
 
 @panel.command("components 10 --stairs 1")
 def components(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     number: opt.LevelArgument = None,
     level: opt.LevelOption = None,
     stairs: Annotated[
@@ -53,7 +53,7 @@ def components(
     form: opt.Format = None,
 ) -> None:
     """The lattices Q_(i,h) of a level, each with its generating partition and its size."""
-    with place.open() as database:
+    with db_options.open() as database:
         print_records(
             form,
             spmdb.Component,
@@ -80,13 +80,13 @@ def pi(
 
 @panel.command("tree-paths 3 2")
 def tree_paths(
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     length: Annotated[int, Argument(metavar="L", help="The length of the paths.")],
     k: Annotated[int, Argument(metavar="K", help="The index of the subtree X_K.")],
     form: opt.Format = None,
 ) -> None:
     """c(L,K): the number of paths of length L from the root of an X_K subtree."""
-    with place.open() as database:
+    with db_options.open() as database:
         print_rows(
             form,
             ["l", "k", "value"],

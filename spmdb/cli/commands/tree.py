@@ -99,7 +99,7 @@ def _tagged(pile: "spmdb.Pile") -> str:
 @panel.command("fixed-point 40", "fixed-point --to 10", "fixed-point 19 --rule symmetric")
 def fixed_point(
     rules: Rules,
-    place: opt.Place,
+    db_options: opt.DatabaseOptions,
     number: opt.LevelArgument = None,
     level: opt.LevelOption = None,
     to: Annotated[int | None, Option(metavar="N", help="Those of levels 0 to N.")] = None,
@@ -113,12 +113,12 @@ def fixed_point(
         from spmdb.api.games import order_of
 
         one = level if number is None else opt.one_level(number, level)
-        games = rules.games(Choice(level=one, to=to), place, needs_edges=False)
+        games = rules.games(Choice(level=one, to=to), db_options, needs_edges=False)
         found = ((order_of(game).level, s) for game in games for s in game.fixed_points())
         print_rows(form, ["level", "state"], found, is_slow=to is not None)
         return
     last = opt.one_of({"N": number, "--level N": level, "--to N": to})
-    with place.open() as database:
+    with db_options.open() as database:
         if to is not None:
             _require_listable_bottoms(model_named(database.model), to)
         levels = range(limits.natural(last, "level") if to is None else 0, last + 1)

@@ -12,7 +12,7 @@ from spmdb.model.games import State
 from spmdb.user_code import error_text
 from spmdb.wording import counted, short_pile
 
-Move = tuple[Hashable, State]
+GameMove = tuple[Hashable, State]
 """A label or None, and the next state."""
 
 
@@ -21,19 +21,19 @@ class Rule:
     """Call it on a state to get the moves. They need no checks."""
 
     name: str
-    moves: Callable[[State], Iterable[Move]]
+    moves: Callable[[State], Iterable[GameMove]]
     labels: str = ""
     """What a label is the number of, if that is known."""
     has_no_circle: bool = False
 
-    def __call__(self, state: Iterable[int]) -> list[Move]:
+    def __call__(self, state: Iterable[int]) -> list[GameMove]:
         return list(self.moves(state_of(state)))
 
     def __repr__(self) -> str:
         return f"<The rule {self.name}>"
 
 
-def _kadanoff(d: int, s: State) -> Iterator[Move]:
+def _kadanoff(d: int, s: State) -> Iterator[GameMove]:
     for i, (column, right) in enumerate(zip(s, (*s[1:], 0), strict=False)):
         if column - right >= d:
             raised = [height + 1 for height in s[i + 1 : i + d]]
@@ -48,10 +48,10 @@ def kadanoff(d: int) -> Rule:
     return Rule(f"kadanoff:{d}", partial(_kadanoff, d), "column", has_no_circle=True)
 
 
-def _symmetric(s: State) -> Iterable[Move]:
+def _symmetric(s: State) -> Iterable[GameMove]:
     if not s:
         return []
-    moves: list[Move] = [(1, (1, s[0] - 1, *s[1:]))] if s[0] >= 2 else []
+    moves: list[GameMove] = [(1, (1, s[0] - 1, *s[1:]))] if s[0] >= 2 else []
     after, left = list(s), s[0]
     for i, right in enumerate(s):  # `left` is column i, and `right` column i + 1
         if not -2 < left - right < 2:
@@ -76,7 +76,7 @@ SYMMETRIC = Rule("symmetric", _symmetric, "column", has_no_circle=True)
 """A grain falls to the left or to the right, onto a column that is at least 2 lower."""
 
 
-def _fire(neighbours: Sequence[Sequence[int]], s: State) -> Iterator[Move]:
+def _fire(neighbours: Sequence[Sequence[int]], s: State) -> Iterator[GameMove]:
     if len(s) != len(neighbours):
         raise UsageError(
             f"The state {short_pile(s)} has {counted(len(s), 'number')}, and the graph needs "
@@ -119,7 +119,7 @@ def state_of(given: Any) -> State:
     return state
 
 
-def _move_of(given: Any) -> Move:
+def _move_of(given: Any) -> GameMove:
     if not (_is_sequence(given) and len(given) == 2 and _is_sequence(given[1])):
         return None, state_of(given)
     label, state = given
@@ -130,7 +130,7 @@ def _move_of(given: Any) -> Move:
 
 def _checked(
     function: Callable[[State], Any], labels: dict[Hashable, Hashable], s: State
-) -> Iterator[Move]:
+) -> Iterator[GameMove]:
     """The moves that a user's function gives, one by one, since all might not fit the memory."""
     try:
         given = function(s)

@@ -9,7 +9,7 @@ from spmdb.model.piles import Columns, add_grain, stairs, triangle
 from spmdb.model.spm import formulas
 from spmdb.model.spm.tags import parent_label
 
-Kind = Literal["copied", "forward", "back"]
+EdgeKind = Literal["copied", "forward", "back"]
 
 
 class LayerSizes(NamedTuple):
@@ -24,7 +24,7 @@ def layer(s: Columns) -> int:
     return parent_label(s) - 1
 
 
-def edge_kind(source: Columns, target: Columns) -> Kind:
+def edge_kind(source: Columns, target: Columns) -> EdgeKind:
     """Which step of Algorithm 1 makes a fall."""
     rise = layer(target) - layer(source)
     return "copied" if rise == 0 else "forward" if rise > 0 else "back"
@@ -47,7 +47,7 @@ def layer_sizes(level: int) -> list[LayerSizes]:
     return sizes
 
 
-def layer_edges(level: int, i: int) -> Iterator[tuple[Kind, Columns, int, Columns]]:
+def layer_edges(level: int, i: int) -> Iterator[tuple[EdgeKind, Columns, int, Columns]]:
     """The falls that come with layer C_i, as kind, source, label and target."""
     for s in level_piles(SPM, level - 1, i):
         raised = add_grain(s, i + 1)

@@ -40,10 +40,10 @@ def by_falls(level: int) -> list[int]:
     for j in steps("Counting by falls", range(tallest_staircase(level) + 1, 0, -1)):
         weight, next_weight = 8 * cell * comb(j, 2), 8 * cell * comb(j + 1, 2)
         later, endings = endings, [0] * (level + 1)
-        reach = range(j, level + 1 - triangle(max(j - 2, 0)))
-        for n in reach:
+        totals = range(j, level + 1 - triangle(max(j - 2, 0)))
+        for n in totals:
             endings[n] = (later[n - j] + endings[n - j]) << weight
-        for n in reach[1:]:
+        for n in totals[1:]:
             endings[n] += later[n - j - 1] << next_weight
         endings[0] = 1
     return unpacked(endings[level], cell)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from spmdb.model.piles import Arrow, Columns, stairs
+from spmdb.model.piles import Columns, Neighbour, stairs
 
 
 def _drop(s: Columns, i: int) -> int:
@@ -31,7 +31,7 @@ def x_tag(s: Columns) -> int | None:
     return k or None
 
 
-def with_subtrees(steps: Iterable[Arrow]) -> Iterator[tuple[Arrow, int | None, list[int]]]:
+def with_subtrees(steps: Iterable[Neighbour]) -> Iterator[tuple[Neighbour, int | None, list[int]]]:
     """Each step of a path from the root, the N_i that it newly enters, and all that it is in."""
     inside: set[int] = set()
     for label, s in steps:

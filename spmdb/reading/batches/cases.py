@@ -11,7 +11,7 @@ from spmdb.model.models import Model
 from spmdb.progress import notices
 from spmdb.reading import notation
 from spmdb.reading.batches import delimited, json_tables
-from spmdb.reading.batches.columns import TableReader, may_hold_ids, no_known_column
+from spmdb.reading.batches.columns import CaseTableReader, may_hold_ids, no_known_column
 from spmdb.reading.batches.finding import cut_header, find_start
 from spmdb.reading.batches.lines import (
     Lines,
@@ -21,7 +21,7 @@ from spmdb.reading.batches.lines import (
     with_place,
     without_comments,
 )
-from spmdb.reading.batches.tables import OWN_COLUMNS, InputRow, InputTable, Request, column_name
+from spmdb.reading.batches.tables import OWN_COLUMNS, InputRow, InputTable, ReadRequest, column_name
 from spmdb.reading.lists import Case, ListReader
 from spmdb.reading.parts import UnreadableError
 from spmdb.reading.tokens import LineFragment, tokenize
@@ -34,13 +34,13 @@ def read_cases(
     text: Iterable[str], arity: int, columns: Sequence[str], digits: bool, model: Model
 ) -> Iterator[Case]:
     """The cases of a file, each of `arity` piles. `columns` names where they are, if need be."""
-    request = Request(arity, list(map(column_name, columns)), digits, model)
+    request = ReadRequest(arity, list(map(column_name, columns)), digits, model)
     lines = Lines(fragments_of(text))
     doubt = _DigitsDetector()
     case, is_ours = None, False
     for table in _tables(lines, request):
         is_ours = bool(table and len(table.names) > 1 and OWN_COLUMNS.issuperset(table.names))
-        for case in TableReader(table, request) if table else _from_lists(lines, request):
+        for case in CaseTableReader(table, request) if table else _from_lists(lines, request):
             doubt.see(case)
             yield case
     if case is None:
@@ -49,7 +49,7 @@ def read_cases(
         doubt.tell()
 
 
-def _tables(lines: Lines, request: Request) -> Iterable[InputTable | None]:
+def _tables(lines: Lines, request: ReadRequest) -> Iterable[InputTable | None]:
     """The tables of a file. None stands for a printed list, which is what is left of the lines."""
     titles, header, is_json = start = find_start(lines, request, _has_a_bracket_first, _is_title)
     if not (header or is_json):
@@ -70,7 +70,7 @@ def _tables(lines: Lines, request: Request) -> Iterable[InputTable | None]:
     return [InputTable(header.line, header.names, rows)]
 
 
-def _from_lists(lines: Lines, request: Request) -> Iterator[Case]:
+def _from_lists(lines: Lines, request: ReadRequest) -> Iterator[Case]:
     fragments = _noticing_a_wrap(without_comments(lines))
     reader = ListReader(fragments, request.arity, request.digits, cells=True)
     try:

@@ -22,7 +22,7 @@ from spmdb.reading.batches.tables import (
     PILE_COLUMNS,
     InputRow,
     InputTable,
-    Request,
+    ReadRequest,
     column_name,
     named_columns,
     numbered_columns,
@@ -76,10 +76,10 @@ def value_column(names: Sequence[str], name: str, keys: Sequence[str]) -> int:
     return names.index(found[0])
 
 
-class TableReader:
+class CaseTableReader:
     """The cases of one table. `value_at` is the place of its values, if those are asked for."""
 
-    def __init__(self, table: InputTable, request: Request) -> None:
+    def __init__(self, table: InputTable, request: ReadRequest) -> None:
         self._arity, self._wanted, self._digits, self._model, statistic = request
         self._names = table.names
         self._first = list(islice(table.rows, 1))

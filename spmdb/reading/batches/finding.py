@@ -16,7 +16,7 @@ from spmdb.reading.batches.json_tables import python_as_json
 from spmdb.reading.batches.lines import Lines, bad_line, is_comment, without_comments
 from spmdb.reading.batches.tables import (
     OWN_COLUMNS,
-    Request,
+    ReadRequest,
     column_name,
     named_columns,
     numbered_columns,
@@ -43,7 +43,10 @@ class Start(NamedTuple):
 
 
 def find_start(
-    lines: Lines, request: Request, is_data: Callable[[str], bool], is_title: Callable[[str], bool]
+    lines: Lines,
+    request: ReadRequest,
+    is_data: Callable[[str], bool],
+    is_title: Callable[[str], bool],
 ) -> Start:
     """What stands above the data, which is then all that is left of the lines.
 
@@ -87,7 +90,7 @@ def _opening(lines: Lines) -> str:
     return opening
 
 
-def _header(line: LineFragment, lines: Lines, request: Request) -> Header | None:
+def _header(line: LineFragment, lines: Lines, request: ReadRequest) -> Header | None:
     """The first of the lines as a header, if its names or the row below show that it is one."""
     known = known_header(line, request)
     if known and len(known.names) == 1 and not request.statistic:
@@ -111,7 +114,7 @@ def _header(line: LineFragment, lines: Lines, request: Request) -> Header | None
     return None
 
 
-def _is_above_a_header(lines: Lines, request: Request, is_data: Callable[[str], bool]) -> bool:
+def _is_above_a_header(lines: Lines, request: ReadRequest, is_data: Callable[[str], bool]) -> bool:
     """Whether a line that names the column of the piles comes before any line with a pile."""
     for line in without_comments(lines.peek(MOST_TITLE_LINES + 1)):
         if is_data(line.text) or any(map(is_pile_text, next(_headers(line)).names)):
@@ -150,7 +153,7 @@ def _headers(line: LineFragment) -> Iterator[Header]:
         yield Header(line.line, ALIGNED, words)
 
 
-def known_header(line: LineFragment, request: Request) -> Header | None:
+def known_header(line: LineFragment, request: ReadRequest) -> Header | None:
     """The line as a header, if its names alone show that it is one."""
     arity, wanted = request.arity, request.columns
     for header in _headers(line):

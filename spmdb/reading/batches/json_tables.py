@@ -19,7 +19,7 @@ from spmdb.reading.batches.tables import (
 )
 from spmdb.reading.tokens import LineFragment
 
-Record = dict[str, Any]
+JsonObject = dict[str, Any]
 
 _BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
 _NUMBER = re.compile(r"[0-9]+(\.0*)?")
@@ -68,7 +68,7 @@ def cell_text(value: Any) -> str:
     return "" if value is None else json.dumps(value)
 
 
-def _records(line: int, found: Record) -> Iterable[Record]:
+def _records(line: int, found: JsonObject) -> Iterable[JsonObject]:
     """The rows that an object holds. Most objects are one row."""
     rows, names = found.get("rows", found.get("data")), found.get("columns")
     if isinstance(rows, list) and (isinstance(names, list) or _all(dict, rows)):
@@ -99,13 +99,13 @@ def _records(line: int, found: Record) -> Iterable[Record]:
     return [found]
 
 
-def _transposed(line: int, found: Record) -> Iterable[Record]:
+def _transposed(line: int, found: JsonObject) -> Iterable[JsonObject]:
     if len(set(map(len, found.values()))) > 1:
         raise bad_line(line, "the columns of this table are of different lengths")
     return (dict(zip(found, row, strict=True)) for row in zip(*found.values(), strict=True))
 
 
-def _has_a_part_to_a_column(found: Record) -> bool:
+def _has_a_part_to_a_column(found: JsonObject) -> bool:
     """Whether there are lists called p1, p2, ..., which cannot all be piles."""
     values, names = list(found.values()), list(map(column_name, found))
     if not _all(list, values) or named_columns(names, 2, []) or any(map(_is_column, values)):
@@ -133,7 +133,7 @@ def _is_column(values: list[Any]) -> bool:
     return not all(map(_is_part, values))
 
 
-def _objects(fragments: Iterator[LineFragment]) -> Iterator[tuple[int, Record]]:
+def _objects(fragments: Iterator[LineFragment]) -> Iterator[tuple[int, JsonObject]]:
     """The objects of JSON Lines or of an array, however indented, each with its first line."""
     text, at = "", 0
     depth = seen = 0  # the brackets that are open, and the objects that have been given

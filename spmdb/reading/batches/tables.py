@@ -30,7 +30,7 @@ OWN_COLUMNS = {
 _INVENTED_NAME = re.compile(r"unnamed: [0-9]+|\.\.\.[0-9]+")  # by pandas or R, for a blank one
 
 
-class Request(NamedTuple):
+class ReadRequest(NamedTuple):
     """What the reader of a file is asked to find."""
 
     arity: int

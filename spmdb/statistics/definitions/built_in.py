@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from spmdb.arrays.built_in.table import BuiltIn, values_on
 from spmdb.arrays.ranges import computed_pieces
 from spmdb.model.models import Model
-from spmdb.statistics.definition import Definition, Run
+from spmdb.statistics.definition import Definition, LevelIds
 from spmdb.store.stat_tables.recorded import Value
 
 
@@ -24,6 +24,6 @@ class OfBuiltIn(Definition):
         for piece in computed_pieces(self.model, level, ids):
             yield from values_on(self._entry, piece)
 
-    def overlap(self, held: Mapping[int, range]) -> list[Run]:
+    def overlap(self, held: Mapping[int, range]) -> list[LevelIds]:
         """All that are held, since `repair` may replace what is built in."""
         return list(held.items())

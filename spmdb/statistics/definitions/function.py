@@ -7,7 +7,7 @@ import numpy as np
 
 from spmdb.arrays.pieces import piles_of
 from spmdb.arrays.ranges import ComputedPiece
-from spmdb.arrays.rows import pieces
+from spmdb.arrays.rows import split_range
 from spmdb.errors import StatisticError
 from spmdb.model.models import Model
 from spmdb.objects.pile import Pile
@@ -55,7 +55,7 @@ class OfPiles(Definition):
             self._given.close()
 
     def values(self, level: int, ids: range) -> Iterator[Value]:
-        for some in pieces(ids):
+        for some in split_range(ids):
             for node, result in zip(some, self._results(level, some), strict=True):
                 try:
                     value = storable(result)

@@ -14,9 +14,9 @@ from spmdb.files import PathLike, as_path, command_on, file_errors
 from spmdb.model import piles
 from spmdb.model.models import Model
 from spmdb.progress import notices
-from spmdb.statistics.definition import Definition, Run
-from spmdb.statistics.input.given import Earlier, GivenValues, Values, ValueType, read_given
-from spmdb.statistics.plan import Request
+from spmdb.statistics.definition import Definition, LevelIds
+from spmdb.statistics.input.given import Earlier, GivenValues, ValuesLike, ValueType, read_given
+from spmdb.statistics.plan import StatisticRequest
 from spmdb.statistics.values import storable
 from spmdb.store.archives import unpacked
 from spmdb.store.connection import path_of
@@ -27,7 +27,7 @@ from spmdb.store.stat_tables.recorded import Value
 from spmdb.wording import levels_text
 
 
-class Listed(Definition):
+class ListedDefinition(Definition):
     """Values from a file, a dict or a data frame."""
 
     origin = "input"
@@ -48,7 +48,7 @@ class Listed(Definition):
     def values(self, level: int, ids: range) -> Iterator[Value]:
         return map(self._by_level[level].__getitem__, ids)
 
-    def overlap(self, held: Mapping[int, range]) -> list[Run]:
+    def overlap(self, held: Mapping[int, range]) -> list[LevelIds]:
         """Every pile that has both an old value and a new one."""
         runs = []
         for level, ids in held.items():
@@ -82,7 +82,7 @@ def _with_floats(given: GivenValues, name: str) -> GivenValues:
     return given._replace(by_level=by_level)
 
 
-def names_a_database(values: Values | None) -> TypeGuard[PathLike]:
+def names_a_database(values: ValuesLike | None) -> TypeGuard[PathLike]:
     """Whether it is the path of a SQLite database or an archive, and so of no text."""
     if not isinstance(values, str | os.PathLike):
         return False
@@ -135,7 +135,7 @@ class Copied(Definition):
             )
         return map(storable, found[ids.start - every.start : ids.stop - every.start])
 
-    def overlap(self, held: Mapping[int, range]) -> list[Run]:
+    def overlap(self, held: Mapping[int, range]) -> list[LevelIds]:
         """Every level that both files have."""
         return [(level, ids) for level, ids in held.items() if self.covers(level)]
 
@@ -145,8 +145,8 @@ class Copied(Definition):
 
 def of_values(
     connection: Connection,
-    request: Request,
-    values: Values,
+    request: StatisticRequest,
+    values: ValuesLike,
     column: str | None,
     kind: ValueType | None,
 ) -> Definition:
@@ -164,7 +164,7 @@ def of_values(
         given = read_given(values, model, top, name, column, kind, earlier)
         if old and not kind and recorded.value_types(connection, old) == {float}:
             given = _with_floats(given, name)
-        return Listed(model, given)
+        return ListedDefinition(model, given)
     if kind:
         raise UsageError("A statistic of a database is copied exactly. Leave out --type.")
     copied = Copied(model, as_path(values), column or name, top, path_of(connection))

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
 
 from spmdb.arrays.ranges import ComputedPiece
-from spmdb.arrays.rows import pieces
+from spmdb.arrays.rows import split_range
 from spmdb.errors import FileError, SpmError, StatisticError
 from spmdb.model.piles import Columns
 from spmdb.sql.arithmetic import Slip
 from spmdb.sql.expression import Expression
 from spmdb.sql.querier import SqlValue
 from spmdb.sql.scope import Scope
-from spmdb.statistics.definition import Definition, Run
+from spmdb.statistics.definition import Definition, LevelIds
 from spmdb.statistics.values import NoValueError, no_value, storable
 from spmdb.store.stat_tables.recorded import Value
 
@@ -49,13 +49,13 @@ class OfSql(Definition):
     def close(self) -> None:
         self._close_file()
 
-    def overlap(self, held: Mapping[int, range]) -> list[Run] | None:
+    def overlap(self, held: Mapping[int, range]) -> list[LevelIds] | None:
         """With a window they are all, since one pile costs as much as its level."""
         return list(held.items()) if self._expression.has_window else None
 
     def values(self, level: int, ids: range) -> Iterator[Value]:
         self._expression.require(range(level, level + 1))
-        return chain.from_iterable(self._checked(level, some) for some in pieces(ids))
+        return chain.from_iterable(self._checked(level, some) for some in split_range(ids))
 
     def _checked(self, level: int, ids: range) -> Iterable[Value]:
         """The values on some ids. SQLite does not say where it failed, so that range is halved."""

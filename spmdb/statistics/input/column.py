@@ -30,7 +30,7 @@ _SHORTENED_FROM = 10**11
 _EXACT_IN_A_FLOAT = 2**53
 
 
-class Column:
+class TypedColumn:
     """The type of some entries, which is `asked` if that is given, and each value in that type.
 
     Every entry has a say in the type, so that it does not depend on the levels that are stored.

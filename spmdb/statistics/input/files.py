@@ -7,7 +7,7 @@ from functools import partial
 from spmdb.errors import NotationError
 from spmdb.model.models import Model
 from spmdb.reading.batches import delimited, json_tables
-from spmdb.reading.batches.columns import TableReader, value_column
+from spmdb.reading.batches.columns import CaseTableReader, value_column
 from spmdb.reading.batches.finding import find_start, known_header
 from spmdb.reading.batches.lines import (
     Lines,
@@ -17,7 +17,7 @@ from spmdb.reading.batches.lines import (
     whole_lines,
     without_comments,
 )
-from spmdb.reading.batches.tables import InputTable, Request, column_name
+from spmdb.reading.batches.tables import InputTable, ReadRequest, column_name
 from spmdb.reading.tokens import LineFragment
 from spmdb.statistics.input.entries import ListedValue, of_cell, of_json
 from spmdb.statistics.input.printed import PairReader, begins_with_data, is_lone_pile
@@ -37,7 +37,7 @@ _UNQUOTED_PILE = re.compile(r"\s*+[\[({][0-9 ]+,")
 
 def read_entries(text: str, model: Model, name: str, column: str | None) -> list[ListedValue]:
     """The entries of a file. In a table, `name` is the column of the values, `column` of piles."""
-    request = Request(1, [column_name(column)] if column else [], False, model, name)
+    request = ReadRequest(1, [column_name(column)] if column else [], False, model, name)
     by_id = request.columns == ["id"]
     lines = Lines(whole_lines(fragments_of(text.split("\n")), limited=False), _without_markup)
     is_data = partial(begins_with_data, by_id=by_id)
@@ -78,7 +78,7 @@ def _if_data(line: str) -> str:
 
 
 def _refusal(
-    titles: list[LineFragment], data: list[LineFragment], request: Request
+    titles: list[LineFragment], data: list[LineFragment], request: ReadRequest
 ) -> NotationError:
     """The error for a file that has neither a table of values nor pairs."""
     for title in titles:
@@ -94,9 +94,9 @@ def _refusal(
     )
 
 
-def _from_tables(tables: Iterable[InputTable], request: Request) -> Iterator[ListedValue]:
+def _from_tables(tables: Iterable[InputTable], request: ReadRequest) -> Iterator[ListedValue]:
     for table in tables:
-        reader = TableReader(table, request)
+        reader = CaseTableReader(table, request)
         for row, (pile,) in reader.rows_with_piles():
             cell = row.exact[reader.value_at]
             value = of_cell(str(cell), table.delimiter) if table.delimiter else of_json(cell)

@@ -15,7 +15,7 @@ from spmdb.progress import notices
 from spmdb.reading import notation
 from spmdb.reading.batches.lines import at_place
 from spmdb.reading.decoding import decode
-from spmdb.statistics.input.column import Column, ValueType
+from spmdb.statistics.input.column import TypedColumn, ValueType
 from spmdb.statistics.input.entries import ListedValue
 from spmdb.statistics.input.files import read_entries
 from spmdb.statistics.input.findstat import Download, read_download
@@ -25,7 +25,7 @@ from spmdb.statistics.input.numerals import readings
 from spmdb.statistics.values import storable
 from spmdb.store.stat_tables.recorded import Value
 
-__all__ = ["Earlier", "GivenValues", "ValueType", "Values", "read_given"]
+__all__ = ["Earlier", "GivenValues", "ValueType", "ValuesLike", "read_given"]
 
 
 class _Keyed(Protocol):
@@ -34,7 +34,7 @@ class _Keyed(Protocol):
     def items(self) -> Iterable[tuple[Any, Any]]: ...
 
 
-Values: TypeAlias = PathLike | IO[bytes] | IO[str] | _Keyed | Iterable[tuple[Any, Any]]
+ValuesLike: TypeAlias = PathLike | IO[bytes] | IO[str] | _Keyed | Iterable[tuple[Any, Any]]
 
 
 class GivenValues(NamedTuple):
@@ -58,7 +58,7 @@ class Earlier(NamedTuple):
 
 
 def read_given(
-    file: Values,
+    file: ValuesLike,
     model: Model,
     top: int,
     name: str,
@@ -115,7 +115,7 @@ def _may_spell(text: str, value: Value | None) -> bool:
     return value is None or any(float(n.value) == float(value) for n in readings(text).values())
 
 
-def _bytes_of(file: Values) -> bytes | None:
+def _bytes_of(file: ValuesLike) -> bytes | None:
     """The content of a path or a stream, or None for values in memory."""
     if isinstance(file, str | os.PathLike):
         with file_errors("read", file):
@@ -151,7 +151,7 @@ def _typed(
             "they come from another, give the piles themselves.",
             model,
         )
-    column = Column(entries, kind)
+    column = TypedColumn(entries, kind)
     by_level: dict[int, dict[int, Value]] = {}
     outside = len(entries)
     for s, (place, _, spelling) in _in_model(entries, model, top):

@@ -47,7 +47,7 @@ KEY = re.compile(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Record:
+class StatisticRecord:
     """What `meta` says of one statistic."""
 
     name: str
@@ -75,10 +75,10 @@ class Record:
     def meta_rows(self) -> ColumnElement[bool]:
         return meta.c.key.bool_op("GLOB")(self.key("*"))
 
-    def has_definition_of(self, other: "Record") -> bool:
+    def has_definition_of(self, other: "StatisticRecord") -> bool:
         return (self.origin, self.source) == (other.origin, other.source)
 
-    def reads_as(self, other: "Record") -> bool:
+    def reads_as(self, other: "StatisticRecord") -> bool:
         """Whether all its texts are those of the other."""
         return self.has_definition_of(other) and self.description == other.description
 
@@ -102,7 +102,7 @@ class Record:
         ).hexdigest()
 
 
-def read_records(connection: Connection) -> dict[str, Record]:
+def read_records(connection: Connection) -> dict[str, StatisticRecord]:
     """The statistics that `meta` describes, by name."""
     texts: dict[str, dict[str, str]] = {}
     digests: dict[str, dict[int, str]] = {}
@@ -115,7 +115,7 @@ def read_records(connection: Connection) -> dict[str, Record]:
             else:
                 own_digests[int(level)] = str(value)
     return {
-        name: Record(name=name, digests=dict(sorted(digests[name].items())), **texts[name])
+        name: StatisticRecord(name=name, digests=dict(sorted(digests[name].items())), **texts[name])
         for name in texts
     }
 
@@ -128,12 +128,12 @@ def creation_of(connection: Connection, name: str) -> str | None:
     return creation
 
 
-def has_its_table(connection: Connection, record: Record) -> bool:
+def has_its_table(connection: Connection, record: StatisticRecord) -> bool:
     """Whether its table is as `stat add` made it. A view there would run a stranger's SQL."""
     return creation_of(connection, record.table.name) == record.creation
 
 
-def readable(connection: Connection, name: str, levels: Iterable[int]) -> Record:
+def readable(connection: Connection, name: str, levels: Iterable[int]) -> StatisticRecord:
     """The record of a statistic. Raises StatisticError unless it has values on these levels."""
     records, path = read_records(connection), path_of(connection)
     if name not in records:
@@ -152,7 +152,9 @@ def readable(connection: Connection, name: str, levels: Iterable[int]) -> Record
     return record
 
 
-def stored_values(connection: Connection, record: Record, ids: Sequence[int]) -> list[Value | None]:
+def stored_values(
+    connection: Connection, record: StatisticRecord, ids: Sequence[int]
+) -> list[Value | None]:
     """The values of a statistic on some ids, with None where a row is missing."""
     key, value = record.table.c
     if isinstance(ids, range):
@@ -163,7 +165,7 @@ def stored_values(connection: Connection, record: Record, ids: Sequence[int]) ->
     return list(map(found.get, ids))
 
 
-def values(connection: Connection, record: Record, ids: Sequence[int]) -> list[Value]:
+def values(connection: Connection, record: StatisticRecord, ids: Sequence[int]) -> list[Value]:
     """The values of a statistic on some ids. Raises DamagedFileError if one is missing."""
     found = stored_values(connection, record, ids)
     if not set(map(type, found)) <= {int, float, str}:
@@ -172,7 +174,7 @@ def values(connection: Connection, record: Record, ids: Sequence[int]) -> list[V
 
 
 def vouched_values(
-    connection: Connection, record: Record, level: int, ids: range
+    connection: Connection, record: StatisticRecord, level: int, ids: range
 ) -> list[Value | None]:
     """The values of a whole level. Raises DamagedFileError unless they match its digest."""
     if not record.vouches_for(level, found := stored_values(connection, record, ids)):
@@ -181,7 +183,7 @@ def vouched_values(
     return found
 
 
-def require_sound(connection: Connection, record: Record, model: Model) -> None:
+def require_sound(connection: Connection, record: StatisticRecord, model: Model) -> None:
     """Raise DamagedFileError unless its digests vouch for every row of its table."""
     levels = {level: model.ids.of_level(level) for level in record.digests}
     for level, ids in levels.items():
@@ -190,13 +192,13 @@ def require_sound(connection: Connection, record: Record, model: Model) -> None:
         raise damaged(path_of(connection), f"{record.name} has values outside its complete levels")
 
 
-def value_types(connection: Connection, record: Record) -> set[type]:
+def value_types(connection: Connection, record: StatisticRecord) -> set[type]:
     """Which of int, float and str occur among the values of a statistic."""
     names = connection.scalars(select(func.typeof(record.table.c[record.name])).distinct())
     return {{"integer": int, "real": float}.get(name, str) for name in names}
 
 
-def kind(connection: Connection, record: Record) -> type[Value]:
+def kind(connection: Connection, record: StatisticRecord) -> type[Value]:
     """The narrowest of int, float and str that holds every value exactly."""
     value, types = record.table.c[record.name], value_types(connection, record)
     if types == {int, float}:
@@ -205,7 +207,7 @@ def kind(connection: Connection, record: Record) -> type[Value]:
     return int if types <= {int} else float if types == {float} else str
 
 
-def has_only_truth_values(connection: Connection, record: Record) -> bool:
+def has_only_truth_values(connection: Connection, record: StatisticRecord) -> bool:
     value = record.table.c[record.name]
     return connection.scalar(select(value).where(value.not_in([0, 1])).limit(1)) is None
 
@@ -217,7 +219,7 @@ class Extremes(NamedTuple):
     greatest: Value
 
 
-def extremes(connection: Connection, record: Record, ids: range) -> list[Extremes]:
+def extremes(connection: Connection, record: StatisticRecord, ids: range) -> list[Extremes]:
     """The least and the greatest value of each type that occurs on some ids."""
     key, value = record.table.c
     found = []
@@ -231,7 +233,7 @@ def extremes(connection: Connection, record: Record, ids: range) -> list[Extreme
     return found
 
 
-def value_count(connection: Connection, record: Record, model: Model) -> int:
+def value_count(connection: Connection, record: StatisticRecord, model: Model) -> int:
     """The rows of its table, or if they cannot be read, the piles of its complete levels."""
     if not has_its_table(connection, record):
         return 0
@@ -240,12 +242,12 @@ def value_count(connection: Connection, record: Record, model: Model) -> int:
     return sum(map(model.ids.level_size, record.digests))
 
 
-def _note(connection: Connection, record: Record, part: str, text: str) -> None:
+def _note(connection: Connection, record: StatisticRecord, part: str, text: str) -> None:
     row = {"key": record.key(part), "value": text}
     connection.execute(insert(meta).prefix_with("OR REPLACE"), row)
 
 
-def describe(connection: Connection, record: Record) -> None:
+def describe(connection: Connection, record: StatisticRecord) -> None:
     """Record a definition, and make its table if it is new."""
     if not has_its_table(connection, record):
         connection.exec_driver_sql(record.creation)
@@ -254,7 +256,10 @@ def describe(connection: Connection, record: Record) -> None:
 
 
 def restate(
-    connection: Connection, old: Record, new: Record, ids_of: Callable[[int], range]
+    connection: Connection,
+    old: StatisticRecord,
+    new: StatisticRecord,
+    ids_of: Callable[[int], range],
 ) -> None:
     """Give stored values another record, with digests to match. Raises DamagedFileError."""
     describe(connection, new)
@@ -264,7 +269,7 @@ def restate(
 
 
 def write_level(
-    connection: Connection, record: Record, level: int, ids: range, found: list[Value]
+    connection: Connection, record: StatisticRecord, level: int, ids: range, found: list[Value]
 ) -> None:
     """Store the values of a whole level, and mark it complete."""
     connection.execute(delete(record.table).where(record.table.c.id.between(ids[0], ids[-1])))
@@ -281,13 +286,13 @@ def write_level(
     _note(connection, record, f"level.{level}", record.digest(found))
 
 
-def forget_levels(connection: Connection, record: Record, levels: list[int]) -> None:
+def forget_levels(connection: Connection, record: StatisticRecord, levels: list[int]) -> None:
     """Mark some levels as incomplete. Their values are left to the caller."""
     keys = [record.key(f"level.{level}") for level in levels]
     connection.execute(delete(meta).where(meta.c.key.in_(keys)))
 
 
-def drop(connection: Connection, record: Record) -> None:
+def drop(connection: Connection, record: StatisticRecord) -> None:
     """Remove a statistic. Anything else that has taken the name of its table is the user's."""
     if has_its_table(connection, record):
         connection.exec_driver_sql(f"DROP TABLE {record.table.name}")

@@ -11,16 +11,18 @@ from spmdb.store.catalog import entries
 from spmdb.store.locking import write_transaction
 from spmdb.store.schema import OWN_KEYS, AnyRow, meta
 from spmdb.store.stat_tables import unfinished
-from spmdb.store.stat_tables.recorded import NAME, TEXT_PARTS, Record
+from spmdb.store.stat_tables.recorded import NAME, TEXT_PARTS, StatisticRecord
 
 _PAGE = 1 << 16
 _SHORTEST_TRY = 16
 """The shortest run of ids that is halved again. A damaged page holds hundreds of values."""
 
 
-def statistic_shaped(connection: Connection) -> list[Record]:
+def statistic_shaped(connection: Connection) -> list[StatisticRecord]:
     """A bare record for each table that `stat add` has made, whatever `meta` says."""
-    found = ((Record(name=e.name.removeprefix("stat_")), e.sql) for e in entries(connection))
+    found = (
+        (StatisticRecord(name=e.name.removeprefix("stat_")), e.sql) for e in entries(connection)
+    )
     return [bare for bare, sql in found if NAME.fullmatch(bare.name) and sql == bare.creation]
 
 
@@ -45,7 +47,7 @@ class Salvage:
             if unfinished.exists(self._source):
                 self._copy_unfinished()
 
-    def _copy_values(self, record: Record, id_count: int, strays: bool) -> None:
+    def _copy_values(self, record: StatisticRecord, id_count: int, strays: bool) -> None:
         self._fresh.exec_driver_sql(record.creation)
         self.tables.add(record.table.name)
         pages = [(at, min(at + _PAGE, id_count) - 1) for at in range(0, id_count, _PAGE)]
@@ -56,7 +58,9 @@ class Salvage:
                 statement = f"INSERT OR IGNORE INTO {record.table.name} VALUES (?, ?)"
                 self._fresh.exec_driver_sql(statement, list(map(tuple, rows)))
 
-    def _readable_rows(self, record: Record, first: int, last: int) -> Iterator[Sequence[AnyRow]]:
+    def _readable_rows(
+        self, record: StatisticRecord, first: int, last: int
+    ) -> Iterator[Sequence[AnyRow]]:
         """The rows between two ids. A range that fails is halved, to get round the damage."""
         try:
             query = select(record.table).where(record.table.c.id.between(first, last))
@@ -69,7 +73,9 @@ class Salvage:
                 yield from self._readable_rows(record, first, middle)
                 yield from self._readable_rows(record, middle + 1, last)
 
-    def _meta_rows(self, records: list[Record], level_count: int) -> list[dict[str, object]]:
+    def _meta_rows(
+        self, records: list[StatisticRecord], level_count: int
+    ) -> list[dict[str, object]]:
         """The readable rows of `meta` but for `OWN_KEYS`. Past damage, each is sought by key."""
         query = select(meta).where(meta.c.key.not_in(OWN_KEYS))
         with suppress(DamagedFileError):

@@ -22,7 +22,7 @@ from sqlalchemy import (
 
 from spmdb.errors import StatisticError
 from spmdb.store.connection import path_of
-from spmdb.store.stat_tables.recorded import Record, Value, creation_of
+from spmdb.store.stat_tables.recorded import StatisticRecord, Value, creation_of
 
 _COLUMNS = ("statistic", "replaces", "definition", "level", "start", "size", "json", "digest")
 TABLE = table("spmdb_unfinished", *map(column, _COLUMNS))
@@ -63,7 +63,7 @@ class Unfinished(NamedTuple):
         """How many values wait, on all levels."""
         return sum(self.sizes(connection).values())
 
-    def is_of(self, connection: Connection, record: Record) -> bool:
+    def is_of(self, connection: Connection, record: StatisticRecord) -> bool:
         """Whether the waiting values come from this record's definition."""
         definitions = connection.scalars(select(TABLE.c.definition).where(self._rows))
         return set(definitions) == {record.digest(())}
@@ -79,7 +79,12 @@ class Unfinished(NamedTuple):
         return found
 
     def add(
-        self, connection: Connection, record: Record, level: int, start: int, found: list[Value]
+        self,
+        connection: Connection,
+        record: StatisticRecord,
+        level: int,
+        start: int,
+        found: list[Value],
     ) -> None:
         """Keep the values of a level from the position `start` on."""
         if not exists(connection):
@@ -97,7 +102,7 @@ class Unfinished(NamedTuple):
             row = (*self, record.digest(()), level, at, len(some), text, _digest(level, at, text))
             connection.execute(insert(TABLE), dict(zip(_COLUMNS, row, strict=True)))
 
-    def assign(self, connection: Connection, record: Record) -> None:
+    def assign(self, connection: Connection, record: StatisticRecord) -> None:
         """Note that the waiting values are those of this record's definition."""
         if exists(connection):
             connection.execute(update(TABLE).where(self._rows).values(definition=record.digest(())))

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from spmdb import machine
 from spmdb.arrays.columns import ColumnMatrix, Flags, shot_vectors
-from spmdb.arrays.rows import pieces
+from spmdb.arrays.rows import split_range
 from spmdb.progress import report, steps
 
 Places = NDArray[np.int32]
@@ -33,7 +33,7 @@ def _as_set(flags: Flags) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
-class Reach(ABC):
+class Reachability(ABC):
     size: int
 
     def sets(self, task: str) -> Iterator[int]:
@@ -53,7 +53,7 @@ class Reach(ABC):
         """Whether some states are incomparable."""
 
 
-class ByMoves(Reach):
+class MoveReachability(Reachability):
     """A state reaches itself, and all that the ends of its moves do."""
 
     def __init__(self, size: int, sources: Places, targets: Places) -> None:
@@ -87,7 +87,7 @@ class ByMoves(Reach):
         return all(below & chosen == 1 << bit for bit, below in found if is_chosen[bit])
 
 
-class ByShots(Reach):
+class ShotReachability(Reachability):
     """A pile reaches those that have no lower k_i for any i. The piles come in id order."""
 
     def __init__(self, columns: ColumnMatrix) -> None:
@@ -117,7 +117,7 @@ class ByShots(Reach):
         at_least = [
             np.packbits(k >= own[:, None], axis=1) for k, own in zip(shots, values, strict=True)
         ]
-        for some in pieces(range(len(places)), 256):
+        for some in split_range(range(len(places)), 256):
             own = (sets[rank[some]] for sets, rank in zip(at_least, ranks, strict=True))
             if (np.unpackbits(reduce(np.bitwise_and, own), axis=1).sum(axis=1) != 1).any():
                 return False

@@ -9,7 +9,7 @@ from spmdb.model.records import LevelRow
 from spmdb.verdicts import Fault
 
 
-class Tally(Digest):
+class LevelDigest(Digest):
     """Makes a level's row of `levels`, as its other rows go by."""
 
     def __init__(self, model: Model, level: int) -> None:
