@@ -73,7 +73,7 @@ def _reported(task: str, items: Iterable[T], total: int) -> Iterator[T]:
         yield item
 
 
-def steadied(progress: Progress) -> Progress:
+def keeping_outer_task(progress: Progress) -> Progress:
     """The same display, in which a step with no total does not displace the task that it serves.
 
     A scan reports each piece, and SQLite reports "Querying" in between. Tasks do not report their
@@ -164,6 +164,6 @@ def shown(progress: Progress | bool | None) -> Iterator[Progress]:
         return
     bar = _NotebookBar() if _is_in_a_notebook() else TerminalBar(moves_by_itself=True)
     try:
-        yield steadied(bar.show)
+        yield keeping_outer_task(bar.show)
     finally:
         bar.close()

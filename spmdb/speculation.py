@@ -38,7 +38,7 @@ def is_speculating() -> bool:
 
 @contextmanager
 def recording_calls() -> Iterator[None]:
-    """Record what each `shielded` function returns in the block, for speculation in the block."""
+    """Record what each `never_speculated` function returns in the block, for speculation there."""
     before = _recorded_calls.get()
     try:
         _recorded_calls.set({})
@@ -47,7 +47,7 @@ def recording_calls() -> Iterator[None]:
         _recorded_calls.set(before)
 
 
-def shielded(function: Callable[..., T]) -> Callable[..., T]:
+def never_speculated(function: Callable[..., T]) -> Callable[..., T]:
     """A user's function, wrapped so that speculation never runs it.
 
     Speculation gets the recorded result of a call with the same arguments, or else fails.

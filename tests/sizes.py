@@ -39,7 +39,7 @@ SMALL = {
     "sets.rim._PILES_FOR_A_STATE": 1,
     "sets.rim._STATES_FOR_A_LAYER": 0,
     "sets.rim._PILES_FOR_A_RANK": 2,
-    "sets.judging._RANKED_PIECE": 4,
+    "sets.final_states._RANKED_PIECE": 4,
     "sets.pile_set._RANKS_AT_ONCE": 3,
     "api.sampling._RANKS_FOR_A_SEARCH": 5,
     "sets.levels._READ_PIECE": 5,

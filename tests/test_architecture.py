@@ -10,8 +10,8 @@ import spmdb
 
 PACKAGE = ROOT / "spmdb"
 MAY_IMPORT = {
-    room: set(names.split())
-    for room, names in {
+    package: set(names.split())
+    for package, names in {
         "model": "",
         "arrays": "model numpy ortools",
         "sets": "model arrays numpy",
@@ -51,7 +51,7 @@ def imports(source):
             yield from (name if name in MODULES else node.module for name in names)
 
 
-def circle(sources):
+def cycle(sources):
     graph = {name: set(imports(source)) for name, source in sources.items()}
     try:
         TopologicalSorter(graph).prepare()
@@ -60,29 +60,29 @@ def circle(sources):
     return None
 
 
-def test_every_package_is_a_room():
+def test_every_package_has_its_rule():
     assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(MAY_IMPORT)
     assert not set(MAY_IMPORT) & set(spmdb.__all__)
 
 
-@pytest.mark.parametrize("room", MAY_IMPORT)
-def test_imports_point_one_way(room):
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_point_one_way(package):
     shared = {"spmdb", *(path.stem for path in PACKAGE.glob("*.py"))}
     used = {
         name.removeprefix("spmdb.").partition(".")[0]
-        for path in (PACKAGE / room).rglob("*.py")
+        for path in (PACKAGE / package).rglob("*.py")
         for name in imports(path.read_text())
         if name.partition(".")[0] not in sys.stdlib_module_names - {"sqlite3"}
     }
-    free = shared | {room}
-    assert used - free == MAY_IMPORT[room]
+    free = shared | {package}
+    assert used - free == MAY_IMPORT[package]
 
 
-def test_no_files_import_each_other_in_a_circle():
+def test_no_files_import_each_other_in_a_cycle():
     sources = {name: path.read_text() for name, path in MODULES.items()}
-    assert circle(sources) is None
+    assert cycle(sources) is None
     hidden = "\ndef later():\n    from spmdb.model import order"
-    assert "spmdb.model.order" in circle(
+    assert "spmdb.model.order" in cycle(
         sources | {"spmdb.model.piles": sources["spmdb.model.piles"] + hidden}
     )
 

@@ -25,7 +25,7 @@ NOT_SIZES = {
         "_STDOUT",
     ),
     *("_SHORTENED_FROM", "_EXACT_IN_A_FLOAT", "_LENGTH_RATIO", "_PAST_EVERY_LIMIT"),
-    *("ENDLESS", "_LONGEST_HOOK", "_NEARLY_64_BITS", "_SHORT_COUNTS"),
+    *("UNBOUNDED_REACH", "_LONGEST_HOOK", "_NEARLY_64_BITS", "_SHORT_COUNTS"),
     # Bounds on what is accepted, and how far a reader looks before it decides.
     *("HIGHEST_LEVEL", "MOST_ROWS_PER_NODE", "_DEEPEST", "_FEW_ROWS"),
     *("_LOOKAHEAD", "_MOST_DIGITS", "_MOST_THREADS", "MOST_TITLE_LINES", "_SAMPLE"),
@@ -56,7 +56,7 @@ NOT_SIZES = {
         "_MOST_NAMED",
         "_NOTEBOOK_SIZE",
         "_SHOWN",
-        "_SHOWN_OF_A_CIRCLE",
+        "_SHOWN_OF_A_CYCLE",
         "_WIDEST",
     ),
 }

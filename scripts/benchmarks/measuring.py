@@ -75,12 +75,12 @@ def note(what: str, value: object) -> None:
 
 
 def at_most(what: str, value: float, target: float, unit: str = "") -> None:
-    _judge(what, f"{value:.3g}{unit}", f"≤ {target:g}{unit}", value <= target)
+    _report_target(what, f"{value:.3g}{unit}", f"≤ {target:g}{unit}", value <= target)
 
 
 def at_least(what: str, value: float, target: float) -> None:
-    _judge(what, f"{value:.3g}", f"≥ {target:g}", value >= target)
+    _report_target(what, f"{value:.3g}", f"≥ {target:g}", value >= target)
 
 
-def _judge(what: str, value: str, target: str, is_met: bool) -> None:
+def _report_target(what: str, value: str, target: str, is_met: bool) -> None:
     print(f"| {what} | {value} | {target} | {'met' if is_met else '**missed**'} |", flush=True)

@@ -17,10 +17,10 @@ from spmdb.shards.workers import require_one_way_to_work
 from spmdb.statistics import storing
 from spmdb.statistics.checks import is_built_in
 from spmdb.statistics.definition import Definition
-from spmdb.statistics.definitions.built_in import OfBuiltIn
-from spmdb.statistics.definitions.function import OfArrays, OfPiles
+from spmdb.statistics.definitions.built_in import BuiltInDefinition
+from spmdb.statistics.definitions.function import ArrayFunctionDefinition, PileFunctionDefinition
 from spmdb.statistics.definitions.listed import names_a_database, of_values
-from spmdb.statistics.definitions.sql import OfSql
+from spmdb.statistics.definitions.sql import SqlDefinition
 from spmdb.statistics.dependents import dependents_of
 from spmdb.statistics.input.given import ValuesLike, ValueType
 from spmdb.statistics.plan import StatisticRequest
@@ -104,15 +104,17 @@ def add_statistic(
         chosen, records = model_named(database.model), _records_of(database)
         definition: Definition
         if function is not None:
-            definition = (OfArrays if arrays else OfPiles)(chosen, function)
+            definition = (ArrayFunctionDefinition if arrays else PileFunctionDefinition)(
+                chosen, function
+            )
         elif sql is not None:
             database._sources.vouched = set()
-            definition = OfSql(database._sources.scope(chosen), name, sql, database.close)
+            definition = SqlDefinition(database._sources.scope(chosen), name, sql, database.close)
         elif values is not None:
             connection = database._sources.stored.connection
             definition = of_values(connection, request, values, column, type)
         elif entry:
-            definition = OfBuiltIn(chosen, entry)
+            definition = BuiltInDefinition(chosen, entry)
         with closing(definition):
             filled = storing.add(as_path(path), definition, request, progress)
     for dependent in dependents_of(name, records) if overwrite else ():

@@ -33,7 +33,7 @@ _SAGE_WANTS_A_LIST = (
 )
 
 
-def settled_chooser(chooser: Chooser, top: int) -> Chooser:
+def checked_chooser(chooser: Chooser, top: int) -> Chooser:
     """The chooser, with a collection read into a list, for a set whose highest level is `top`.
 
     Raises UsageError or LimitError.
@@ -75,7 +75,7 @@ def _grains(pile: PileLike) -> int:
 
 
 def part_of(piles: PileSet, choosers: Sequence[Chooser], sources: Sources) -> PileSet:
-    """The piles of a set that a `settled_chooser` keeps, or that meet several texts of SQL."""
+    """The piles of a set that a `checked_chooser` keeps, or that meet several texts of SQL."""
     from spmdb.sets.subsets import subset_of
 
     if piles.is_tree:
@@ -101,7 +101,7 @@ def _meeting_sql(piles: PileSet, texts: Sequence[str], sources: Sources) -> Pile
         raise UsageError("A condition is on statistics, and those belong to finite piles.")
     predicates = [Predicate(sources.scope(piles.model), text) for text in texts]
     part = subset_of(
-        piles, [Condition(" ".join(p.text.split()), p.verdicts, p) for p in predicates]
+        piles, [Condition(" ".join(p.text.split()), p.truth_values, p) for p in predicates]
     )
     limits.require_all(
         [part.require_listable, *(partial(p.require, piles.levels) for p in predicates)]

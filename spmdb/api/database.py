@@ -15,7 +15,7 @@ from spmdb.api.sources import Sources
 from spmdb.api.unpickling import Call
 from spmdb.errors import UsageError
 from spmdb.files import PathLike
-from spmdb.model.family import SPM, settled
+from spmdb.model.family import SPM, agreed_model
 from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.model.records import fingerprint
@@ -25,7 +25,7 @@ from spmdb.objects.streams import PileArrays, ShownList, SqlResult, Stream
 from spmdb.progress import notices
 from spmdb.sets.levels import TreeLevels, WholeLevels, level_range, selected
 from spmdb.sets.pile_set import PileSet
-from spmdb.sets.walked import Stairs
+from spmdb.sets.walked import StairsSet
 
 if TYPE_CHECKING:
     from spmdb.sql.querier import Parameters
@@ -73,15 +73,15 @@ class Database:
         return self._model(None).name
 
     @property
-    def _settled_model(self) -> str | None:
+    def _agreed_model(self) -> str | None:
         """The name of its model, or None if each pile may bring its own."""
         return self.model if self._sources.model else None
 
     def _model(self, named: str | None) -> Model:
-        return settled(self._sources.model, named, self.path or "This Database")
+        return agreed_model(self._sources.model, named, self.path or "This Database")
 
     def _pile(self, pile: PileLike, named: str | None) -> tuple[Columns, Setting]:
-        model = self._settled_model if named is None else self._model(named).name
+        model = self._agreed_model if named is None else self._model(named).name
         (s,), setting = unwrap(pile, model=model)
         return s, setting
 
@@ -337,7 +337,7 @@ class Database:
         if stairs := limits.natural(stairs, "number of stairs"):
             if len(levels) > 1:
                 raise UsageError("P_i belongs to one level. Give --stairs with --level.")
-            piles = Stairs(chosen, levels[0], stairs)
+            piles = StairsSet(chosen, levels[0], stairs)
         call: Call = "lattice", (levels[0], levels[-1]), {"stairs": stairs}
         return Diagram(piles, self._sources, [call])
 
@@ -356,7 +356,7 @@ class Database:
         >>> db.interval("6,3,1", "5,3,2").size
         4
         """
-        return interval_in(self._sources, a, b, self._settled_model)
+        return interval_in(self._sources, a, b, self._agreed_model)
 
     def subtree(self, root: PileLike, depth: int) -> Diagram:
         """As the function `subtree`, in this model and with this file's statistics.
@@ -364,7 +364,7 @@ class Database:
         >>> db.subtree("1", 2).size
         5
         """
-        return subtree_in(self._sources, root, depth, self._settled_model)
+        return subtree_in(self._sources, root, depth, self._agreed_model)
 
     def info(self, to: int | None = None) -> Info:
         """Totals and the fingerprint of the stored levels, or of levels 0..to.
@@ -402,17 +402,17 @@ class Database:
         >>> list(db.sql("SELECT spm_inf(pile, ?) FROM nodes WHERE id = 26", [Pile([7])]))
         [('[4,2,1]',)]
         """
-        from spmdb.sql.statements import teaching_statistics
+        from spmdb.sql.statements import adding_advice_on_statistics
 
         if not isinstance(parameters, Mapping):
             parameters = list(parameters)  # an iterator could be read only once
         for value in parameters.values() if isinstance(parameters, Mapping) else parameters:
             if isinstance(value, Pile):
                 self._pile(value, None)  # refuses one of another model
-        for doubt in self.sql_notices(statement, parameters):
-            notices.warning("%s", doubt)
+        for notice in self.sql_notices(statement, parameters):
+            notices.warning("%s", notice)
         scope = self._scope()
-        with teaching_statistics(scope.finder):
+        with adding_advice_on_statistics(scope.finder):
             return SqlResult(*scope.querier().run(statement, parameters))
 
     def _scope(self) -> "Scope":
@@ -445,9 +445,9 @@ class Database:
         >>> db.sql_notices("SELECT id FROM nodes WHERE pile = ?", ["4,2,1"])
         ["No row has '4,2,1', as piles are stored in one spelling. Write '[4,2,1]'."]
         """
-        from spmdb.sql.statements import doubts_about
+        from spmdb.sql.statements import notices_about
 
-        return doubts_about(self._scope(), statement, parameters)
+        return notices_about(self._scope(), statement, parameters)
 
 
 def sources_of(database: Database) -> Sources:

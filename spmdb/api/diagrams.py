@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from spmdb import limits
 from spmdb.api import handovers
-from spmdb.api.conditions import Chooser, part_of, settled_chooser
+from spmdb.api.conditions import Chooser, checked_chooser, part_of
 from spmdb.api.distributions import Distribution, distributions
 from spmdb.api.invariants import (
     ChainEntry,
@@ -28,7 +28,7 @@ from spmdb.objects.streams import Stream
 from spmdb.progress import Progress
 from spmdb.sets.levels import selected
 from spmdb.sets.pile_set import PileSet
-from spmdb.sets.walked import Between, Subtree
+from spmdb.sets.walked import IntervalSet, Subtree
 
 if TYPE_CHECKING:
     from spmdb.figures.highlights import Marking
@@ -98,7 +98,7 @@ class Diagram(Ordered[Pile]):
         >>> list(spmdb.lattice(7).where(lambda pile: len(set(pile)) == 3 == len(pile)))
         [Pile([4, 2, 1])]
         """
-        condition = settled_chooser(condition, self.levels[-1])
+        condition = checked_chooser(condition, self.levels[-1])
         return self._part(part_of(self._piles, [condition], self._sources), "where", condition)
 
     def _where_all(self, texts: Sequence[str]) -> "Diagram":
@@ -238,7 +238,7 @@ def interval_in(sources: Sources, a: PileLike, b: PileLike, model: str | None) -
     """An `interval` that has the statistics of a file."""
     ends, setting = unwrap(a, b, model=model)
     call: Call = "interval", tuple(map(setting.pile, ends)), {}
-    return Diagram(Between(setting.model, ends[0], ends[1], setting.infinite), sources, [call])
+    return Diagram(IntervalSet(setting.model, ends[0], ends[1], setting.infinite), sources, [call])
 
 
 def subtree(root: PileLike, depth: int, *, model: str | None = None) -> Diagram:

@@ -62,9 +62,9 @@ def _finder(text: str, piles: PileSet, sources: Sources) -> "Callable[[range], P
         if not isinstance(text, str) or text.isidentifier():
             find(range(0))
             return find
-        from spmdb.sql.expression import Derived
+        from spmdb.sql.expression import ExpressionStatistic
 
-        derived = Derived(sources.scope(piles.model), text)
+        derived = ExpressionStatistic(sources.scope(piles.model), text)
     except (UnknownStatisticError, QueryError) as error:
         hint = "\nFor several statistics, repeat --by." * ("row value" in str(error))
         raise UsageError(f"{error}{hint}") from None

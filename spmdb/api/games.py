@@ -18,7 +18,7 @@ from spmdb.model.games.rules import Rule, rule_of, state_of
 from spmdb.objects.streams import Stream
 from spmdb.progress import Progress, notices, shown, watching
 from spmdb.reading.states import read_state
-from spmdb.sets.games import Played
+from spmdb.sets.games import GameOrder
 from spmdb.threads import cached_property
 from spmdb.user_code import FunctionInFile
 
@@ -40,7 +40,7 @@ class Game(Ordered[State]):
     [(3,), (2, 1), (1, 2), (1, 1, 1)]
     """
 
-    _order: Played
+    _order: GameOrder
 
     def __reduce__(self) -> tuple[Any, ...]:
         return remade_game, (*self._order.record(), self._title)
@@ -112,12 +112,12 @@ def remade_game(
     name: str, labels: str, level: int | None, moves: Mapping[State, Any], title: str | None
 ) -> Game:
     """The game that has these moves, from the first of their states. Pickles name this."""
-    made = Game(Played(Rule(name, moves.__getitem__, labels), next(iter(moves)), level, False))
+    made = Game(GameOrder(Rule(name, moves.__getitem__, labels), next(iter(moves)), level, False))
     made._title = title
     return made
 
 
-def order_of(game: Game) -> Played:
+def order_of(game: Game) -> GameOrder:
     """The order that a game presents. As a method, this would be public for ever."""
     return game._order
 
@@ -147,12 +147,12 @@ def rule_named(given: RuleLike) -> Iterator[Rule]:
         )
 
 
-def played(rule: Rule, start: int | Sequence[int] | str, needs_edges: bool = False) -> Game:
+def game_from(rule: Rule, start: int | Sequence[int] | str, needs_edges: bool = False) -> Game:
     """The game from a state, or from the one column of a level."""
     if isinstance(start, Iterable):
-        return Game(Played(rule, _state_of(start), None, needs_edges))
+        return Game(GameOrder(rule, _state_of(start), None, needs_edges))
     level = limits.GRAINS.check(limits.natural(start, "level"))
-    return Game(Played(rule, (level,), level, needs_edges))
+    return Game(GameOrder(rule, (level,), level, needs_edges))
 
 
 def game(
@@ -170,7 +170,7 @@ def game(
     6
     """
     with rule_named(rule) as found, shown(progress) as progress, watching(progress):
-        return played(found, start)
+        return game_from(found, start)
 
 
 def chip_firing(graph: Any) -> Callable[[State], list[Any]]:

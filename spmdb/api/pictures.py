@@ -8,7 +8,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any, cast
 
 from spmdb import limits
-from spmdb.api.conditions import Chooser, part_of, settled_chooser
+from spmdb.api.conditions import Chooser, checked_chooser, part_of
 from spmdb.api.sources import Sources
 from spmdb.errors import NotationError, UsageError
 from spmdb.files import PathLike, as_path
@@ -125,7 +125,7 @@ def _mark_where(condition: Chooser, sources: Sources, figure: "Figure", drawn: P
 
     # Listed, because a tree takes no condition.
     listed = ExplicitSet(drawn, figure.vertices, drawn.levels)
-    part = part_of(listed, [settled_chooser(condition, drawn.levels[-1])], sources)
+    part = part_of(listed, [checked_chooser(condition, drawn.levels[-1])], sources)
     mark_piles(figure, (s for _, s in part.piles()), part.conditions[-1])
 
 
@@ -162,7 +162,7 @@ def _mark_piles(marks: Any, figure: "Figure", drawn: PileSet) -> None:
     if hasattr(marks, "pile") or not isinstance(marks, Iterable) or isinstance(marks, Pile):
         given = [getattr(marks, "pile", marks)]
     else:
-        given = list(cast(Any, settled_chooser(marks, drawn.levels[-1])))
+        given = list(cast(Any, checked_chooser(marks, drawn.levels[-1])))
     _mark_given(
         marks, given, partial(_drawn_pile, figure=figure, drawn=drawn), figure, drawn, bounds
     )

@@ -9,7 +9,7 @@ from spmdb.errors import CheckError, UsageError
 from spmdb.files import command_on
 from spmdb.model.family import model_named
 from spmdb.model.models import Model
-from spmdb.model.ranking import Dice
+from spmdb.model.ranking import SeededRandom
 from spmdb.model.spm import formulas
 from spmdb.objects.pile import Entry
 from spmdb.objects.streams import Stream
@@ -43,7 +43,7 @@ def sample(level: int, count: int = 1, *, seed: int, model: str | None = None) -
 def sample_of(piles: PileSet, count: int, seed: int) -> Stream[Entry]:
     """Piles of uniform ranks, so the way that they are found cannot change the sample."""
     count = limits.SAMPLE_SIZE.check(count)
-    dice = Dice(f"{piles.levels[-1]} {limits.natural(seed, 'seed')}")
+    dice = SeededRandom(f"{piles.levels[-1]} {limits.natural(seed, 'seed')}")
     piles.require_listable()
     if not piles.size:
         raise UsageError(f"There is nothing to sample: {piles.title} is empty.")

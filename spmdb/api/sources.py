@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 from spmdb.errors import FileError
 from spmdb.files import PathLike, as_path
 from spmdb.model.answers import ComputedAnswers
-from spmdb.model.family import model_named, settled
+from spmdb.model.family import agreed_model, model_named
 from spmdb.model.models import Model
 from spmdb.model.records import LevelRow
 from spmdb.statistics.lookup import StatisticFinder
@@ -50,7 +50,7 @@ class Sources:
         """See `StatisticFinder`."""
         self.functions: SqlFunctions = {}
         """The user's own. It is replaced, and never changed, since other threads read it."""
-        self.restrain: Callable[[Any], None] = lambda driver: None
+        self.set_sql_limits: Callable[[Any], None] = lambda driver: None
         """Is given each connection on which a user's SQL is to run."""
         self.model = None if model is None else model_named(model)
         """None if there is no file, and each question may name its own."""
@@ -85,7 +85,7 @@ class Sources:
 
             require_built(self.location, self.model.name if self.model else None, self.path)
             stored = StoredAnswers(open_for_reading(self.location, self.path))
-            settled(stored.model, self.model.name if self.model else None, self.path)
+            agreed_model(stored.model, self.model.name if self.model else None, self.path)
             session = self._threads.session = _Session(stored)
             self._owners[stored.connection] = session.process, current_thread()
         return session
@@ -118,13 +118,13 @@ class Sources:
 
         if not self.path:
             functions = sql_functions(self.statistics(model), lambda: None)
-            return Querier(":memory:", Path(":memory:"), functions, self.restrain)
+            return Querier(":memory:", Path(":memory:"), functions, self.set_sql_limits)
         from spmdb.store.connection import data_version_of
 
         connection = self.stored.connection  # and not `self`, which a result may outlive
         finder = StatisticFinder(model, lambda: connection, self._told, self.vouched)
         functions = sql_functions(finder, data_version_of(connection))
-        querier = Querier(connection.info["uri"], self.path, functions, self.restrain)
+        querier = Querier(connection.info["uri"], self.path, functions, self.set_sql_limits)
         self._owners[querier] = os.getpid(), current_thread()
         return querier
 

@@ -15,7 +15,7 @@ BINS_PER_ENTRY = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Distinct:
+class DistinctTuples:
     """Some tuples, in lexicographic order."""
 
     values: list[Numbers]
@@ -48,7 +48,7 @@ def _digits(numbers: Numbers) -> tuple[Numbers, Numbers]:
     return np.unique(numbers, return_inverse=True)
 
 
-def tally(values: Sequence[Numbers]) -> Distinct:
+def distinct_tuples(values: Sequence[Numbers]) -> DistinctTuples:
     """The distinct tuples (values[0][i], values[1][i], ...) of one or more arrays of one length."""
     alphabets, digits = zip(*map(_digits, values), strict=True)
     bins = prod(map(len, alphabets))
@@ -67,4 +67,4 @@ def tally(values: Sequence[Numbers]) -> Distinct:
     for alphabet in reversed(alphabets):
         tuples.insert(0, alphabet[(rest % len(alphabet)).astype(np.intp)])
         rest = rest // len(alphabet)
-    return Distinct(tuples, counts, codes, distinct_codes)
+    return DistinctTuples(tuples, counts, codes, distinct_codes)

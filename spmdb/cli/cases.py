@@ -34,7 +34,7 @@ def mention_one_column(text: str | None, the_other_thing: str) -> None:
         say(f"{text} is read as the pile [{text}], which is one column. {the_other_thing}")
 
 
-def doubt_about_levels(piles: "Sequence[spmdb.Pile]") -> str | None:
+def notice_about_levels(piles: "Sequence[spmdb.Pile]") -> str | None:
     """A notice if piles differ in level outside SPM, where that is most often a slip."""
     if len(piles) < 2 or piles[0].model == SPM.name or any(pile.infinite for pile in piles):
         return None
@@ -72,8 +72,8 @@ class Cases(DatabaseOptions):
         with self.open() as database:
             given = self.given(database.model)
             if self.source is None:
-                if doubt := doubt_about_levels(given):
-                    say(doubt)
+                if notice := notice_about_levels(given):
+                    say(notice)
                 print_rows(self.form, columns, question(database, *given))
             else:
                 names = ["line", "input"] if self.arity == 1 else ["line", "a", "b"]
@@ -125,11 +125,11 @@ class Cases(DatabaseOptions):
             digits=self.digits,
             model=database.model,
         )
-        has_doubted = False
+        has_given_notice = False
         for line, case in steps("Cases", cases):
-            if not has_doubted and (doubt := doubt_about_levels(case)):
-                has_doubted = True
-                say(f"Line {line}: {doubt} Later lines get no such notice.")
+            if not has_given_notice and (notice := notice_about_levels(case)):
+                has_given_notice = True
+                say(f"Line {line}: {notice} Later lines get no such notice.")
             with at_place(line):
                 for row in question(database, *case):
                     yield line, *case, *row

@@ -8,7 +8,7 @@ from typer import Option
 import spmdb
 from spmdb.api.diagrams import restricted
 from spmdb.cli import options as opt
-from spmdb.cli.cases import doubt_about_levels
+from spmdb.cli.cases import notice_about_levels
 from spmdb.cli.option_groups import OptionGroup
 from spmdb.cli.output import say
 from spmdb.errors import UsageError
@@ -78,8 +78,8 @@ class Choice(OptionGroup):
         if self.interval:
             diagram = database.interval(*self.interval)
             a, b = (spmdb.Pile(text, database.model) for text in self.interval)
-            if doubt := doubt_about_levels([a, b]):
-                say(doubt)
+            if notice := notice_about_levels([a, b]):
+                say(notice)
             if spmdb.compare(a, b) == "incomparable":
                 say(f"{a} and {b} are incomparable, so the interval is empty.")
         elif self._level is not None:

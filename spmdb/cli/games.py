@@ -49,7 +49,7 @@ class Rules(OptionGroup):
         self, choice: Choice, db_options: opt.DatabaseOptions, needs_edges: bool, **of_piles: object
     ) -> Iterator["spmdb.Game"]:
         """The game from each start. Raises UsageError if an option that is `of_piles` is given."""
-        from spmdb.api.games import played, rule_named
+        from spmdb.api.games import game_from, rule_named
 
         if self.rule is None:
             raise UsageError("--start goes with --rule.")
@@ -74,7 +74,7 @@ class Rules(OptionGroup):
                 rule = stack.enter_context(rule_named(self.rule))
             for start in starts:
                 with printing_to_stderr():
-                    game = played(rule, start, needs_edges)
+                    game = game_from(rule, start, needs_edges)
                 yield game
 
     def game(

@@ -10,7 +10,14 @@ from contextlib import contextmanager, redirect_stdout
 from typing import Any, TextIO, cast
 
 from spmdb.cli.forecast import Forecast
-from spmdb.progress import Progress, TerminalBar, current_watcher, shown, steadied, watching
+from spmdb.progress import (
+    Progress,
+    TerminalBar,
+    current_watcher,
+    keeping_outer_task,
+    shown,
+    watching,
+)
 
 _PATIENCE, _SECONDS_BETWEEN_FRAMES = 0.7, 0.1
 
@@ -71,7 +78,7 @@ def when_slow() -> Iterator[None]:
     bar, out = _LateBar(), sys.stdout
     try:
         shared = cast(TextIO, _SharedTerminal(out, bar)) if out.isatty() else out
-        with redirect_stdout(shared), watching(steadied(bar.show)):
+        with redirect_stdout(shared), watching(keeping_outer_task(bar.show)):
             yield
     finally:
         bar.hide()

@@ -16,7 +16,7 @@ from spmdb.progress import Progress, shown
 from spmdb.store.catalog import require_no_trigger
 from spmdb.store.connection import pragma
 from spmdb.store.levels import sound_levels, stored_model, stored_top
-from spmdb.store.locking import long_writing, put_to_rest, write_transaction
+from spmdb.store.locking import fold_log, long_writing, write_transaction
 from spmdb.store.migrating import create, upgrade_file
 from spmdb.store.opening import open_for_reading, sidecars
 from spmdb.store.writer_lock import lock_file, sole_writer
@@ -79,7 +79,7 @@ def _tidy(path: Path) -> None:
         logged = pragma(connection, "journal_mode") == "wal"
     if logged or sidecars(path) or lock_file(path).exists():
         with suppress(FileError), sole_writer(path, wait=False):
-            put_to_rest(path)
+            fold_log(path)
 
 
 def _extend(path: Path, model: Model, to: int, progress: Progress) -> None:

@@ -14,7 +14,7 @@ from spmdb.files import PathLike, as_path, file_errors, is_writable, require_wri
 from spmdb.jobs.estimate import HIGHEST_LEVEL, require_room
 from spmdb.jobs.level_writer import load_top, write_levels
 from spmdb.jobs.verify import inspect
-from spmdb.model.family import DOMINANCE, SPM, model_named, settled
+from spmdb.model.family import DOMINANCE, SPM, agreed_model, model_named
 from spmdb.model.models import Model
 from spmdb.progress import Progress, notices, shown, watching
 from spmdb.statistics import checks
@@ -70,7 +70,7 @@ def repair(
                 return replace(mended, fault=mended.fault or "it had lost its application_id")
             # A read-only file can still be found right.
             with sole_writer(path) if is_writable(path) else nullcontext():
-                return _mend(path, model, progress)
+                return _repair(path, model, progress)
         except DamagedFileError as error:
             raise FileError(
                 f"Cannot repair {path}, as its schema or a table of your own cannot be read. "
@@ -78,14 +78,14 @@ def repair(
             ) from error
 
 
-def _mend(path: Path, named: str | None, progress: Progress) -> Repair:
+def _repair(path: Path, named: str | None, progress: Progress) -> Repair:
     fault = inspect(path, False, progress)
     if not isinstance(fault, Fault):
         stored_model(path, named)
         return Repair(fault=None, regrown=range(0))
     require_writable(path)
     with open_for_reading(path) as connection:
-        model = settled(_intended_model(connection), named, path)
+        model = agreed_model(_intended_model(connection), named, path)
         is_named_rightly = False
         with suppress(DamagedFileError):
             is_named_rightly = model_of(connection) is model
@@ -98,7 +98,7 @@ def _mend(path: Path, named: str | None, progress: Progress) -> Repair:
     if fault.in_rows:
         first = top + 1 if fault.in_statistic or fault.level is None else fault.level
         first = first if is_named_rightly else 0
-        told = _mend_in_place(path, model, first, top, progress)
+        told = _repair_in_place(path, model, first, top, progress)
     else:
         first = 0
         told = _rebuild(path, model, top, progress)
@@ -142,7 +142,9 @@ def _intended_top(connection: Connection, model: Model) -> int:
     return -1
 
 
-def _mend_in_place(path: Path, model: Model, first: int, top: int, progress: Progress) -> list[str]:
+def _repair_in_place(
+    path: Path, model: Model, first: int, top: int, progress: Progress
+) -> list[str]:
     """Grow levels `first` to `top` again, in one transaction. Returns notices about statistics."""
     if first <= top:
         require_room(path, model, first - 1, top)
@@ -153,7 +155,7 @@ def _mend_in_place(path: Path, model: Model, first: int, top: int, progress: Pro
         sign(connection, model)
         if first <= top:
             write_levels(connection, load_top(connection), top, progress)
-        return list(checks.mend(connection, model, top + 1))
+        return list(checks.repair_statistics(connection, model, top + 1))
 
 
 def _rebuild(path: Path, model: Model, top: int, progress: Progress) -> list[str]:
@@ -166,7 +168,10 @@ def _rebuild(path: Path, model: Model, top: int, progress: Progress) -> list[str
             salvage = copy_user_data(fresh, old, top + 1, strays=True)
             with write_transaction(fresh):
                 write_levels(fresh, None, top, progress)
-                told = [*checks.mend_salvaged(fresh, salvage), *checks.mend(fresh, model, top + 1)]
+                told = [
+                    *checks.repair_salvaged(fresh, salvage),
+                    *checks.repair_statistics(fresh, model, top + 1),
+                ]
             if pragma(old, "data_version") != changes_before:
                 raise FileError(f"Another program changed {path} during the repair. Run it again.")
         if salvage.damaged and salvage.tables:

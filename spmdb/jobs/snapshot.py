@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from spmdb.errors import DamagedFileError
 from spmdb.files import PathLike, as_path, scratch_file
 from spmdb.jobs.replacing import put_in_place
-from spmdb.model.family import settled
+from spmdb.model.family import agreed_model
 from spmdb.progress import Progress, notices, shown, watching
 from spmdb.statistics import checks
 from spmdb.store import archives
@@ -45,7 +45,7 @@ def snapshot(
     with shown(progress) as progress, scratch_file(out) as plain:
         progress("Copying", 0, 0)
         with open_for_reading(path) as source, watching(progress):
-            settled(model_of(source), model, path)
+            agreed_model(model_of(source), model, path)
             if to is None and _statistics_are_sound(source):
                 compact(source, plain, out)
             else:
@@ -78,8 +78,8 @@ def _copy_by_parts(source: Connection, to: int | None, scratch: Path, name: Path
         salvage = copy_user_data(fresh, source, level_count, strays=to is None)
         with write_transaction(fresh):
             checks.cut(fresh, range(level_count))
-            told = list(checks.mend_salvaged(fresh, salvage))
-            told += checks.mend(fresh, model, level_count, quick=True)
+            told = list(checks.repair_salvaged(fresh, salvage))
+            told += checks.repair_statistics(fresh, model, level_count, quick=True)
             for notice in told:
                 notices.warning("In the copy: %s", notice)
         compact(fresh, scratch, name)

@@ -16,7 +16,7 @@ from spmdb.errors import DamagedFileError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path, command_on, file_errors, is_url
 from spmdb.jobs.estimate import HIGHEST_LEVEL
-from spmdb.model.family import settled
+from spmdb.model.family import agreed_model
 from spmdb.model.models import Model
 from spmdb.model.records import LevelRow, fingerprint
 from spmdb.progress import Progress, shown, watching
@@ -80,7 +80,7 @@ def inspect(
         if problem := schema_fault(connection):
             return Fault(problem, in_rows=False)
         try:
-            model = settled(model_of(connection), named, name or path)
+            model = agreed_model(model_of(connection), named, name or path)
         except DamagedFileError:
             return Fault("it names no model", "meta", in_rows=False)
         if not quick:
@@ -124,13 +124,13 @@ def _integrity_problem(connection: Connection) -> str | None:
     with connection:
         try:
             try:
-                verdicts = [pragma(connection, "integrity_check(1)")]
+                results = [pragma(connection, "integrity_check(1)")]
             except AddedObjectError:  # a user's own collation, say: then only ours can be checked
                 ours = schema.metadata.tables
-                verdicts = [pragma(connection, f"integrity_check({table})") for table in ours]
+                results = [pragma(connection, f"integrity_check({table})") for table in ours]
         except DamagedFileError as error:
-            verdicts = [str(error.__cause__)]
-    complaints = (verdict.splitlines()[-1] for verdict in verdicts if verdict != "ok")
+            results = [str(error.__cause__)]
+    complaints = (result.splitlines()[-1] for result in results if result != "ok")
     return next((f"SQLite's integrity check says: {complaint}" for complaint in complaints), None)
 
 

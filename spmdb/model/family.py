@@ -25,7 +25,7 @@ def model_named(name: str | None) -> Model:
     return _MODELS[key]
 
 
-def settled(held: Model | None, named: str | None, holder: object) -> Model:
+def agreed_model(held: Model | None, named: str | None, holder: object) -> Model:
     """The model of a file, or else the named one. Raises UsageError if they differ."""
     if held and named is not None and model_named(named) is not held:
         raise UsageError(

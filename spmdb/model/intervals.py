@@ -12,7 +12,7 @@ from spmdb.model.interval_sizes import interval_size
 from spmdb.model.models import Model
 from spmdb.model.order import falls_between, lowest_column, reaches
 from spmdb.model.piles import LINK, Columns, GrainMove, Neighbour, after, before, shot_vector
-from spmdb.model.ranking import Dice
+from spmdb.model.ranking import SeededRandom
 from spmdb.progress import report, steps
 from spmdb.threads import cached_property
 
@@ -116,7 +116,7 @@ class Interval:
         """The number of ways down from one end to the other."""
         return deque(self._ways_down(), maxlen=1)[0][self.lower]
 
-    def random_route(self, dice: Dice) -> list[Neighbour]:
+    def random_route(self, dice: SeededRandom) -> list[Neighbour]:
         """A uniform way down. Going up, each edge is as likely as the ways that come down by it."""
         ways = {s: count for reached in self._ways_down() for s, count in reached.items()}
         s, arrows = self.lower, []

@@ -128,7 +128,7 @@ class Numbering:
             )
 
 
-class Dice:
+class SeededRandom:
     """Exactly uniform numbers from SHAKE-256.
 
     `random` may change between versions of Python, and a seed that was cited must keep its sample.

@@ -5,7 +5,7 @@ from spmdb.errors import UsageError
 from spmdb.model import intervals, order
 from spmdb.model.family import model_named
 from spmdb.model.order import Relation
-from spmdb.model.ranking import Dice
+from spmdb.model.ranking import SeededRandom
 from spmdb.model.spm import parallel
 from spmdb.objects.pile import Arrow, Pile, PileLike, unwrap
 from spmdb.objects.streams import ShownList, Stream
@@ -123,7 +123,7 @@ def random_route(a: PileLike, b: PileLike, *, seed: int, model: str | None = Non
     10
     """
     given, setting = unwrap(a, b, model=model)
-    dice = Dice(f"route {limits.natural(seed, 'seed')}")
+    dice = SeededRandom(f"route {limits.natural(seed, 'seed')}")
     ends = order.upper_first(*given)
     found = intervals.Interval(setting.model, *ends).random_route(dice) if ends else []
     return ShownList(map(setting.arrow, found))

@@ -16,16 +16,16 @@ from spmdb.arrays.built_in.table import PileStatistic
 from spmdb.arrays.columns import Flags, Numbers
 from spmdb.arrays.pieces import Piece
 from spmdb.progress import notices
-from spmdb.sets.runs import InPiece
+from spmdb.sets.runs import PieceRun
 from spmdb.speculation import speculate
 from spmdb.wording import counted, short_pile
 
 
-class Verdict(IntEnum):
+class TruthValue(IntEnum):
     """What a condition gives. Hand NumPy its `value`: on a member, NumPy may drop a Ctrl-C."""
 
-    NO = 0
-    YES = 1
+    FALSE = 0
+    TRUE = 1
     NULL = 2
     NULL_BY_ZERO = 3
 
@@ -46,7 +46,7 @@ class Formula(ABC):
         """The parts of the formula, in words, that may hang on a value which no chosen pile has."""
         return []
 
-    def tell_slips(self, slips: Numbers, first: Callable[[Flags], Piece]) -> None:  # noqa: B027
+    def report_hazards(self, hazards: Numbers, first: Callable[[Flags], Piece]) -> None:  # noqa: B027
         """Give a notice for each new kind of slip. `first` finds the first pile of some rows."""
 
     @property
@@ -55,7 +55,7 @@ class Formula(ABC):
         return [self]
 
 
-class OfOne(Formula):
+class StatisticFormula(Formula):
     """A statistic itself, or whether it has one value."""
 
     def __init__(self, statistic: PileStatistic, value: int | None = None) -> None:
@@ -67,7 +67,7 @@ class OfOne(Formula):
 
 
 class Condition:
-    """`words` are what a title says of it, and `test` gives a `Verdict` for each pile."""
+    """`words` are what a title says of it, and `test` gives a `TruthValue` for each pile."""
 
     def __init__(
         self,
@@ -82,7 +82,7 @@ class Condition:
         self._undecided = Counter[int]()
         """By level, so that a level which one question scans twice is counted once."""
         self._example = ""
-        self._told: dict[str, int] = {}
+        self._reported: dict[str, int] = {}
 
     @contextmanager
     def question(self) -> Iterator[None]:
@@ -95,7 +95,7 @@ class Condition:
         finally:
             self._open_questions -= 1
             if not self._open_questions:
-                self._tell(is_whole)
+                self._report(is_whole)
 
     @property
     def terms(self) -> Sequence[Formula]:
@@ -103,32 +103,32 @@ class Condition:
 
     def places(self, piece: Piece, undecided: Counter[int] | None) -> Numbers:
         """Where the piles are that meet it. Those with no verdict go on a search's account."""
-        verdicts = self.test(piece)
-        if undecided is not None and verdicts.max() > Verdict.YES.value:
-            places = np.flatnonzero(verdicts > Verdict.YES.value)
+        truth_values = self.test(piece)
+        if undecided is not None and truth_values.max() > TruthValue.TRUE.value:
+            places = np.flatnonzero(truth_values > TruthValue.TRUE.value)
             undecided.update(piece.levels[places].tolist())
-            self.note(undecided, partial(piece.take, places[:1]))
-        if len(places := np.flatnonzero(verdicts == Verdict.YES.value)):
+            self.record_undecided(undecided, partial(piece.take, places[:1]))
+        if len(places := np.flatnonzero(truth_values == TruthValue.TRUE.value)):
             self._if_none = ""
         return places
 
-    def note(self, undecided: Counter[int], first: Callable[[], Piece]) -> None:
+    def record_undecided(self, undecided: Counter[int], first: Callable[[], Piece]) -> None:
         """Take over a search's account of each level. `first` finds a pile of it."""
         self._undecided |= undecided
         if not self._example:
             piece = first()
-            is_by_zero = speculate(lambda: int(self.test(piece)[0])) == Verdict.NULL_BY_ZERO
+            is_by_zero = speculate(lambda: int(self.test(piece)[0])) == TruthValue.NULL_BY_ZERO
             cause = "it divides by 0" if is_by_zero else "it is NULL"
             self._example = f"{short_pile(next(piece.numbered())[1])}, for which {cause}"
 
-    def _tell(self, is_whole: bool) -> None:
+    def _report(self, is_whole: bool) -> None:
         if is_whole and self._if_none:
             notices.warning("%s", self._if_none)
             self._if_none = ""
         number, example = self._undecided.total(), self._example
         self._undecided, self._example = Counter(), ""
-        if number > self._told.get(example, 0):
-            self._told[example] = number
+        if number > self._reported.get(example, 0):
+            self._reported[example] = number
             notices.warning(
                 "The condition gives no verdict on %s%s, such as %s. Such a pile is left out, "
                 "also under NOT. To see them, ask for (...) IS NULL.",
@@ -136,21 +136,21 @@ class Condition:
             )
 
 
-def having(statistic: PileStatistic, value: int) -> Condition:
+def value_condition(statistic: PileStatistic, value: int) -> Condition:
     """The condition that a statistic has a value."""
-    formula = OfOne(statistic, value)
+    formula = StatisticFormula(statistic, value)
     return Condition(
         f"{statistic.name} = {value}", lambda piece: statistic.of(piece) == value, formula
     )
 
 
-def meeting(
+def matching_piles(
     conditions: Sequence[Condition], piece: Piece, undecided: Sequence[Counter[int]] = ()
-) -> InPiece:
+) -> PieceRun:
     """The piles that meet the conditions, tried in turn. A search has an account for each."""
-    found = InPiece(piece)
-    for condition, account in zip_longest(conditions, undecided):
+    found = PieceRun(piece)
+    for condition, by_level in zip_longest(conditions, undecided):
         if found.size:
             piece = found.whole()
-            found = InPiece(piece, condition.places(piece, account))
+            found = PieceRun(piece, condition.places(piece, by_level))
     return found

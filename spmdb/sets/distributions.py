@@ -30,7 +30,7 @@ def distribution(piles: PileSet, statistics: Sequence[PileStatistic]) -> dict[Va
     counts, room = dict[ValueTuple, int](), limits.DISTRIBUTION_BYTES
     for run in piles.runs():
         require_room_for_rows(names, len(counts) + run.size)
-        for columns, sizes in run.tallies(statistics):
+        for columns, sizes in run.value_counts_of(statistics):
             found = zip(*map(values_of, names, map(widened, columns)), strict=True)
             for values, size in zip(found, sizes, strict=True):
                 if (before := counts.get(values)) is None:

@@ -15,7 +15,7 @@ def halved(top: int, level: int) -> int:
     return top
 
 
-class Formulas:
+class LevelFormulas:
     """Those of the levels 0 to `top` of a model. Each series is computed once for them all."""
 
     def __init__(self, model: Model, top: int) -> None:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from spmdb.arrays.order.reachability import Places, Reachability
 
 
-class Played(Order):
+class GameOrder(Order):
     """All that a rule reaches. Raises LimitError, or UsageError if it has no order."""
 
     def __init__(self, rule: Rule, start: State, level: int | None, needs_edges: bool) -> None:
@@ -34,7 +34,7 @@ class Played(Order):
                 raise too_many_to_order(f"The game of {self.name}", self.noun)
             raise LimitError(f"The game of {self.name} is past the limit of {most:,} states.")
         self._rule_name, self._found = rule.name, found
-        if not rule.has_no_circle:
+        if not rule.is_acyclic:
             _ = self._depths  # which refuses a circle
 
     @cached_property

@@ -15,7 +15,7 @@ from spmdb.model.listing import Selection
 from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.progress import report
-from spmdb.sets.formulas import Formulas
+from spmdb.sets.formulas import LevelFormulas
 from spmdb.sets.pile_set import PileSet, TableBatch, batches_of_edges, name_of_levels
 from spmdb.threads import cached_property
 
@@ -169,7 +169,9 @@ class WholeLevels(SelectedPiles):
     ) -> None:
         """What is found for all the levels of an `origin` at once, it shares with that."""
         super().__init__(model, levels, source, Selection())
-        self._formulas: Formulas = origin._formulas if origin else Formulas(model, levels[-1])
+        self._formulas: LevelFormulas = (
+            origin._formulas if origin else LevelFormulas(model, levels[-1])
+        )
         self._origin, self._irreducibles = origin, dict[str, PileSet]()
 
     def _in_level(self, level: int) -> PileSet:
@@ -248,13 +250,13 @@ class WholeLevels(SelectedPiles):
     def _with_degree_one(self, kind: str) -> PileSet:
         """The irreducibles of each level by itself."""
         from spmdb.arrays.built_in.table import DEGREES
-        from spmdb.sets.conditions import having
+        from spmdb.sets.conditions import value_condition
         from spmdb.sets.subsets import subset_of
 
         if self._origin:
             return self._origin._with_degree_one(kind).at_level(self.levels[0])
         if kind not in self._irreducibles:
-            self._irreducibles[kind] = subset_of(self, [having(DEGREES[kind], 1)])
+            self._irreducibles[kind] = subset_of(self, [value_condition(DEGREES[kind], 1)])
         return self._irreducibles[kind]
 
     def irreducibles(self, kind: str) -> list[Columns]:

@@ -104,9 +104,9 @@ class PileSet(Order):
 
     def runs(self) -> "Iterator[PileRun]":
         """Its piles in runs, for a question that may not need them all. None is empty."""
-        from spmdb.sets.runs import InPiece
+        from spmdb.sets.runs import PieceRun
 
-        return map(InPiece, self.scan())
+        return map(PieceRun, self.scan())
 
     def at(self, ranks: Iterable[int]) -> dict[int, NumberedPile]:
         """The pile of each of some ranks, from 0. One search finds them all."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from spmdb.arrays.built_in.table import PileStatistic
 from spmdb.arrays.columns import Numbers
-from spmdb.arrays.distinct import tally
+from spmdb.arrays.distinct import distinct_tuples
 from spmdb.arrays.pieces import Piece, window
 
 ValueCounts = tuple[Sequence[NDArray[Any]], list[int]]
@@ -27,17 +27,17 @@ class PileRun(ABC):
     def pieces(self, skip: int = 0) -> Iterator[Piece]:
         """Its piles after the first `skip`, which is under its size."""
 
-    def tallies(self, statistics: Sequence[PileStatistic]) -> Iterator[ValueCounts]:
+    def value_counts_of(self, statistics: Sequence[PileStatistic]) -> Iterator[ValueCounts]:
         for piece in self.pieces():
             columns = [statistic.of(piece) for statistic in statistics]
             if any(column.dtype == object for column in columns):
                 yield columns, [1] * len(piece)
             else:
-                distinct = tally(columns)
+                distinct = distinct_tuples(columns)
                 yield distinct.values, distinct.counts.tolist()
 
 
-class InPiece(PileRun):
+class PieceRun(PileRun):
     """The piles at some rising places of a piece. By default, all."""
 
     def __init__(self, piece: Piece, places: Numbers | None = None) -> None:

@@ -9,10 +9,10 @@ from spmdb.arrays.built_in.table import PileStatistic
 from spmdb.arrays.pieces import Piece, piece_of
 from spmdb.model.answers import id_or_none
 from spmdb.model.piles import Columns
-from spmdb.sets.conditions import Condition, meeting
+from spmdb.sets.conditions import Condition, matching_piles
 from spmdb.sets.pile_set import PileSet, name_of_levels
-from spmdb.sets.rim import Rim
-from spmdb.sets.runs import InPiece, PileRun
+from spmdb.sets.rim import RimSearch
+from spmdb.sets.runs import PieceRun, PileRun
 from spmdb.threads import cached_property
 from spmdb.wording import counted, levels_text
 
@@ -29,7 +29,7 @@ def subset_of(
     piles, earlier = piles.as_search()
     conditions = (*earlier, *conditions)
     if piles.is_whole:
-        return Subset(piles, conditions, Rim(piles, conditions, by))
+        return Subset(piles, conditions, RimSearch(piles, conditions, by))
     return Subset(piles, conditions, None) if conditions else piles
 
 
@@ -38,7 +38,9 @@ class Subset(PileSet):
 
     is_searched = True
 
-    def __init__(self, parent: PileSet, conditions: Sequence[Condition], rim: Rim | None) -> None:
+    def __init__(
+        self, parent: PileSet, conditions: Sequence[Condition], rim: RimSearch | None
+    ) -> None:
         super().__init__(parent.model, parent.levels, parent.name)
         self.parent, self.own_conditions, self.rim = parent, conditions, rim
         self.infinite = parent.infinite
@@ -58,11 +60,11 @@ class Subset(PileSet):
     @property
     def is_held(self) -> bool:
         """Whether the piles that a scan has found are in memory."""
-        return self._found is not None and all(isinstance(run, InPiece) for run in self._found)
+        return self._found is not None and all(isinstance(run, PieceRun) for run in self._found)
 
     def holds(self, s: Columns) -> bool:
         alone = piece_of(self.model, [(id_or_none(self.model, s), s)])
-        return self.parent.holds(s) and bool(meeting(self.own_conditions, alone).size)
+        return self.parent.holds(s) and bool(matching_piles(self.own_conditions, alone).size)
 
     def _in_level(self, level: int) -> PileSet:
         return Subset(self.parent.at_level(level), self.own_conditions, self.rim)
@@ -89,13 +91,13 @@ class Subset(PileSet):
         if rim := self.rim:
             runs = (run for level in self.levels for run in rim.search(level, undecided))
         else:
-            runs = (meeting(self._tests, piece, undecided) for piece in self.parent.scan())
+            runs = (matching_piles(self._tests, piece, undecided) for piece in self.parent.scan())
         with self._question():
             for run in (run for run in runs if run.size):
                 size += run.size
                 self._least_size = max(self._least_size, size)
                 if size <= limits.SUBSET_PILES.most:
-                    found.append(run := InPiece(run.whole()) if isinstance(run, InPiece) else run)
+                    found.append(run := PieceRun(run.whole()) if isinstance(run, PieceRun) else run)
                 yield run
         self.undecided, self._is_counted = sum(each.total() for each in undecided), True
         if size <= limits.SUBSET_PILES.most:

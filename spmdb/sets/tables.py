@@ -15,7 +15,7 @@ from spmdb.arrays.pieces import GATHERED_PILES, Piece
 from spmdb.arrays.tables import NO_LABEL, ArrayTable
 from spmdb.errors import UsageError
 from spmdb.model.records import EdgeRow, NodeRow
-from spmdb.sets.games import Played
+from spmdb.sets.games import GameOrder
 from spmdb.sets.order import Order
 from spmdb.sets.pile_set import PileSet, TableBatch
 from spmdb.threads import cached_property
@@ -58,7 +58,7 @@ class Tables(ABC):
 class GameTables(Tables):
     """States are tuples, in columns of objects."""
 
-    order: Played
+    order: GameOrder
 
     def kinds(self, rows: str) -> dict[str, type]:
         if rows == "nodes":

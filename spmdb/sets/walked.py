@@ -24,7 +24,7 @@ LabelledEdge = tuple[Columns, int, Columns]
 """An edge: its source, its label and its target."""
 
 
-class Walked(PileSet):
+class WalkedSet(PileSet):
     """A set whose pieces are gathered from tuples."""
 
     @abstractmethod
@@ -54,7 +54,7 @@ class Walked(PileSet):
         )
 
 
-class Kept(Walked):
+class InMemorySet(WalkedSet):
     """A set that keeps all its piles in memory."""
 
     _piles: dict[Columns, None]
@@ -70,7 +70,7 @@ class Kept(Walked):
         return self._piles
 
 
-class ExplicitSet(Kept):
+class ExplicitSet(InMemorySet):
     """Some given piles of another set."""
 
     def __init__(
@@ -86,7 +86,7 @@ class ExplicitSet(Kept):
         return self._parent.name_with_model
 
 
-class WalkedGraph(Walked):
+class WalkedGraph(WalkedSet):
     """A set that also finds its edges one by one."""
 
     @abstractmethod
@@ -104,7 +104,7 @@ class WalkedGraph(Walked):
         return batches_of_edges(self.edge_rows())
 
 
-class Between(WalkedGraph):
+class IntervalSet(WalkedGraph):
     """The interval between two piles, in either order. It is empty if they are incomparable."""
 
     def __init__(self, model: Model, a: Columns, b: Columns, infinite: bool) -> None:
@@ -134,7 +134,7 @@ class Between(WalkedGraph):
         upper, bounds = self._interval.upper, piles.shot_vector(self._interval.lower)
         top = piles.from_shot_vector([level, *piles.shot_vector(upper)[1:], 0])
         bottom = order.lowest_within(self.model, [min(k, level) for k in bounds])
-        return Between(self.model, top, bottom, self.infinite)
+        return IntervalSet(self.model, top, bottom, self.infinite)
 
     def require_listable(self) -> None:
         if self._interval:
@@ -175,7 +175,7 @@ class Between(WalkedGraph):
         return None
 
 
-class Stairs(WalkedGraph):
+class StairsSet(WalkedGraph):
     """P_i of a level: the piles that begin with at least i steps, with the moves among them."""
 
     inherits_order = False
@@ -204,7 +204,7 @@ class Stairs(WalkedGraph):
             yield from ((s, label, t) for label, t in self.model.successors(s) if self.holds(t))
 
 
-class Subtree(Kept, WalkedGraph):
+class Subtree(InMemorySet, WalkedGraph):
     """A pile and its descendants. They do not come in id order, but each before its children."""
 
     is_tree, inherits_order = True, False

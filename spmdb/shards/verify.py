@@ -10,7 +10,7 @@ from spmdb.arrays.level_totals import wrong_count
 from spmdb.arrays.ranges import rows_of_range
 from spmdb.arrays.rows import PIECE, Digest, RowBlock, split_range
 from spmdb.files import PathLike
-from spmdb.model.family import model_named, settled
+from spmdb.model.family import agreed_model, model_named
 from spmdb.model.records import fingerprint
 from spmdb.progress import Progress
 from spmdb.shards.dataset import DataSet, receipt
@@ -27,7 +27,7 @@ def verify_shards(
     with data_set.errors("read"):
         if not (plan := data_set.read_plan()):
             raise _error(data_set, Fault("it has no manifest"))
-        model = settled(plan.model, named, data_set.name)
+        model = agreed_model(plan.model, named, data_set.name)
         receipts = islice(data_set.manifest_lines(), 1, None)
         done, total = 0, plan.estimate().nodes
         digests = []

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from spmdb import limits
 from spmdb.errors import FileError, LimitError
 from spmdb.files import PathLike, size_text
-from spmdb.model.family import model_named, settled
+from spmdb.model.family import agreed_model, model_named
 from spmdb.progress import Progress, shown
 from spmdb.shards.plan import ShardPlan
 from spmdb.shards.workers import require_one_way_to_work
@@ -104,7 +104,7 @@ def _require_compatible(data_set: "DataSet", plan: ShardPlan) -> ShardPlan | Non
         if data_set.top_names() - set(FOLDERS) or data_set.unplanned_file(plan):
             raise FileError(f"{data_set.name} holds other files. Name a new or empty folder.")
     elif earlier.model is not plan.model:
-        settled(earlier.model, plan.model.name, data_set.name)
+        agreed_model(earlier.model, plan.model.name, data_set.name)
     elif earlier.shard_size != plan.shard_size or not set(earlier.levels) <= set(plan.levels):
         raise FileError(
             f"{data_set.name} holds levels {earlier.first_level} to {earlier.last_level}, in "

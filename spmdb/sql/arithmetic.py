@@ -27,7 +27,7 @@ Span = tuple[float, float]
 Watch = Callable[..., SqlValue]
 
 
-class Slip(IntFlag):
+class Hazard(IntFlag):
     REMAINDER = 1
     RESIDUE = 2
     FRACTION = 4
@@ -37,15 +37,15 @@ class Slip(IntFlag):
 
 
 ADVICE = {
-    Slip.REMAINDER: "SQL divides integers and drops the remainder. For a ratio, write x * 1.0 / y, "
-    "and to round down on purpose, floor(x * 1.0 / y).",
-    Slip.RESIDUE: "the remainder of a negative number is negative, as -1 % 5 is -1. For the "
+    Hazard.REMAINDER: "SQL divides integers and drops the remainder. For a ratio, write "
+    "x * 1.0 / y, and to round down on purpose, floor(x * 1.0 / y).",
+    Hazard.RESIDUE: "the remainder of a negative number is negative, as -1 % 5 is -1. For the "
     "residue 4, write (x % 5 + 5) % 5.",
-    Slip.FRACTION: "% drops the fractions of its operands first. Write mod(x, y).",
-    Slip.ROUNDING: "pow or mod rounds an integer, since both work on floats. Use * and %.",
-    Slip.ZERO: "a division by 0 gives NULL, which is neither small nor large. Test the divisor "
+    Hazard.FRACTION: "% drops the fractions of its operands first. Write mod(x, y).",
+    Hazard.ROUNDING: "pow or mod rounds an integer, since both work on floats. Use * and %.",
+    Hazard.ZERO: "a division by 0 gives NULL, which is neither small nor large. Test the divisor "
     "first.",
-    Slip.OVERFLOW: "an integer overflows 64 bits, and SQLite rounds or cuts it. Use a Python "
+    Hazard.OVERFLOW: "an integer overflows 64 bits, and SQLite rounds or cuts it. Use a Python "
     "function, whose integers are exact.",
 }
 
@@ -63,7 +63,7 @@ _SYMBOLS = {
 _FUNCTIONS = {"mod": "mod", "pow": "pow", "power": "pow"}
 _EXACT = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _ON_NATURALS = {"/": operator.floordiv, "%": operator.mod, "&": operator.and_}
-_BY_SIGN = {"/": Slip.REMAINDER, "%": Slip.RESIDUE}
+_BY_SIGN = {"/": Hazard.REMAINDER, "%": Hazard.RESIDUE}
 """The only slip of each on two integers, if the second is positive."""
 _ON_INTEGERS = ("%", "&", "|", "<<", ">>", "cast")
 _LONGEST_SITE = 100  # a function may have 127 arguments
@@ -114,7 +114,7 @@ class WatchedCopy:
         exp.replace_children(node, lambda child: self._watched(child, around))
         return node
 
-    def can_slip(self, spans: Mapping[str, Span], wanted: Slip) -> bool:
+    def may_have_hazard(self, spans: Mapping[str, Span], wanted: Hazard) -> bool:
         """False if the values of some columns leave no room for these, so no copy need run."""
         results: list[Span] = []  # of the sites, each of which comes after those inside it
         for site in self.sites:
@@ -126,13 +126,13 @@ class WatchedCopy:
             results.append(result)
         return False
 
-    def slips(
+    def hazards(
         self,
         querier: Querier,
         run: Callable[[Watch], list[SqlValue]],
         values: Sequence[SqlValue] | None,
         outcome: Callable[[SqlValue], object],
-        wanted: Slip,
+        wanted: Hazard,
     ) -> dict[int, int]:
         """The `wanted` slips that change the `outcome` of each row, or by 0 make it NULL.
 
@@ -143,17 +143,17 @@ class WatchedCopy:
         if run(seen) != values and values is not None:
             raise QueryError("The copy of the expression gives other values.")
         found: dict[int, int] = {}
-        for slip in wanted:
-            if not (rows := seen.rows.get(slip)):
+        for hazard in wanted:
+            if not (rows := seen.rows.get(hazard)):
                 continue
-            right = _Watcher(self.sites, querier, slip)
+            right = _Watcher(self.sites, querier, hazard)
             # This run may fail where the first did not: a function takes no fraction, say.
             if values is not None and (corrected := speculate(partial(run, right))):
                 pairs = enumerate(zip(values, corrected, strict=True))
                 changed = {row for row, (a, b) in pairs if outcome(a) != outcome(b)}
-                lost = {row for row in rows if values[row] is None and slip is Slip.ZERO}
-                rows = changed | right.doubtful | lost
-            found |= {row: found.get(row, 0) | slip for row in rows}
+                lost = {row for row in rows if values[row] is None and hazard is Hazard.ZERO}
+                rows = changed | right.uncertain_rows | lost
+            found |= {row: found.get(row, 0) | hazard for row in rows}
         return found
 
 
@@ -200,7 +200,7 @@ def _span(node: SqlNode, spans: Mapping[str, Span], results: list[Span]) -> Span
     return None if node.find_ancestor(exp.Select) else spans.get(column_name(node))
 
 
-def _span_of_result(symbol: str, left: Span, right: Span, wanted: Slip) -> Span | None:
+def _span_of_result(symbol: str, left: Span, right: Span, wanted: Hazard) -> Span | None:
     """The span of what an operator gives, or None if it may slip in a way that is `wanted`."""
     are_integers = {*map(type, left + right)} == {int}
     if symbol in _EXACT or (symbol == "/" and not are_integers and right[0] > 0):
@@ -216,15 +216,15 @@ def _span_of_result(symbol: str, left: Span, right: Span, wanted: Slip) -> Span 
 class _Watcher:
     """The function that one run of the copy calls. It puts one kind of slip right, or none."""
 
-    def __init__(self, sites: list[_Site], querier: Querier, put_right: Slip | None) -> None:
-        self._sites, self._operate, self._put_right = sites, querier.operate, put_right
-        self.rows: dict[Slip, set[int]] = {}
+    def __init__(self, sites: list[_Site], querier: Querier, to_correct: Hazard | None) -> None:
+        self._sites, self._operate, self._to_correct = sites, querier.operate, to_correct
+        self.rows: dict[Hazard, set[int]] = {}
         """Where each kind has happened."""
-        self.doubtful: set[int] = set()
+        self.uncertain_rows: set[int] = set()
         """The rows for which a subquery has no right value."""
         self._unknown: set[int | None] = set()
         """The rows whose term in hand has no right value. None stands for a subquery's row."""
-        self._in_a_subquery: set[Slip] = set()
+        self._in_a_subquery: set[Hazard] = set()
         self._rounded: set[SqlValue] = set()
         """The huge floats that stand for other integers. They compare well, but have no residue."""
 
@@ -242,15 +242,15 @@ class _Watcher:
             result = self._result(symbol, value, other)
             if value is not None and other is not None:
                 a, b = _number(value), _number(other)
-                slip, meant = _slip_of(symbol, a, b, result)
+                hazard, meant = _hazard_of(symbol, a, b, result)
                 if symbol == "mod" and {a, b} & self._rounded:
-                    slip, meant = Slip.OVERFLOW, None
+                    hazard, meant = Hazard.OVERFLOW, None
                 elif _is_huge(result) and (
                     {a, b} & self._rounded or _exact(symbol, a, b) != result
                 ):
                     self._rounded.add(result)
-                if slip and not (slip is Slip.ZERO and site.expects_null):
-                    result = self._slipped(slip, row, result, meant)
+                if hazard and not (hazard is Hazard.ZERO and site.expects_null):
+                    result = self._result_after_hazard(hazard, row, result, meant)
             value = result
         return value
 
@@ -262,15 +262,17 @@ class _Watcher:
             return float(int(a) % b)
         return a if symbol == "cast" else self._operate(symbol, a, b)
 
-    def _slipped(self, slip: Slip, row: int | None, result: SqlValue, meant: SqlValue) -> SqlValue:
+    def _result_after_hazard(
+        self, hazard: Hazard, row: int | None, result: SqlValue, meant: SqlValue
+    ) -> SqlValue:
         if row is None:
-            self._in_a_subquery.add(slip)
+            self._in_a_subquery.add(hazard)
         else:
-            self.rows.setdefault(slip, set()).add(row)
+            self.rows.setdefault(hazard, set()).add(row)
         # A ratio that was put right must not lose its fraction again, as in x / 2 % 2.
-        is_of_a_ratio = slip is Slip.FRACTION and row in self.rows.get(Slip.REMAINDER, ())
-        if self._put_right is not slip and not (
-            self._put_right is Slip.REMAINDER and is_of_a_ratio
+        is_of_a_ratio = hazard is Hazard.FRACTION and row in self.rows.get(Hazard.REMAINDER, ())
+        if self._to_correct is not hazard and not (
+            self._to_correct is Hazard.REMAINDER and is_of_a_ratio
         ):
             return result
         if meant is None:
@@ -282,7 +284,7 @@ class _Watcher:
         while self._in_a_subquery:
             self.rows.setdefault(self._in_a_subquery.pop(), set()).add(row)
         if None in self._unknown:  # it may be run for this row only, and serve all the others
-            self.doubtful.add(row)
+            self.uncertain_rows.add(row)
         is_unknown = row in self._unknown
         self._unknown.difference_update((row, None))
         return None if is_unknown else value
@@ -311,23 +313,23 @@ def _exact(symbol: str, a: float, b: float) -> Fraction | None:
     return _EXACT.get(symbol, operator.truediv)(Fraction(a), Fraction(b)) if is_rational else None
 
 
-def _slip_of(symbol: str, a: float, b: float, result: SqlValue) -> tuple[Slip | None, SqlValue]:
+def _hazard_of(symbol: str, a: float, b: float, result: SqlValue) -> tuple[Hazard | None, SqlValue]:
     """How SQLite's result differs from that of mathematics, and the latter if SQL can hold it."""
     are_integers = isinstance(a, int) and isinstance(b, int)
     if symbol in _ON_INTEGERS and not (fits_64_bits(a) and fits_64_bits(b)):
-        return Slip.OVERFLOW, None
+        return Hazard.OVERFLOW, None
     if symbol in ("/", "%", "mod") and b == 0:
-        return Slip.ZERO, None
+        return Hazard.ZERO, None
     if symbol in (*_EXACT, "/") and are_integers and isinstance(result, float):
-        return Slip.OVERFLOW, None
+        return Hazard.OVERFLOW, None
     if symbol == "<<" and b >= 0 and result != int(a) << min(int(b), 64):
-        return Slip.OVERFLOW, None
+        return Hazard.OVERFLOW, None
     if symbol == "/" and are_integers and a % b:
-        return Slip.REMAINDER, a / b
+        return Hazard.REMAINDER, a / b
     if symbol in ("%", "mod") and result != a % b:
         if symbol == "%" and (a % 1 or b % 1):
-            return Slip.FRACTION, a % b
-        return Slip.RESIDUE if a < 0 or b < 0 else Slip.ROUNDING, a % b
+            return Hazard.FRACTION, a % b
+        return Hazard.RESIDUE if a < 0 or b < 0 else Hazard.ROUNDING, a % b
     if symbol == "pow" and are_integers and 0 <= b < 64 and fits_64_bits(a**b) and result != a**b:
-        return Slip.ROUNDING, a**b
+        return Hazard.ROUNDING, a**b
     return None, None

@@ -11,12 +11,12 @@ from spmdb.arrays.columns import Numbers
 from spmdb.arrays.pieces import Piece
 from spmdb.arrays.tables import TAGS
 from spmdb.errors import QueryError, UsageError
-from spmdb.sets.conditions import Formula, Verdict
+from spmdb.sets.conditions import Formula, TruthValue
 from spmdb.speculation import speculate
 from spmdb.sql import words
-from spmdb.sql.arithmetic import Slip
-from spmdb.sql.expression import Expression, Judged
-from spmdb.sql.habits import teaching
+from spmdb.sql.arithmetic import Hazard
+from spmdb.sql.expression import Evaluation, Expression
+from spmdb.sql.habits import adding_advice
 from spmdb.sql.kinds import KindChecker
 from spmdb.sql.querier import SqlValue
 from spmdb.sql.scope import Scope
@@ -24,7 +24,7 @@ from spmdb.threads import cached_property
 
 
 class Predicate(Expression):
-    """An expression whose values are each a `Verdict`. Raises QueryError or UsageError."""
+    """An expression whose values are each a `TruthValue`. Raises QueryError or UsageError."""
 
     def __init__(self, scope: Scope, text: str) -> None:
         super().__init__(scope, text)
@@ -49,34 +49,39 @@ class Predicate(Expression):
             groups.setdefault(names, ["1"]).append(f"({term}\n)")
         return [_Term(self.scope, " AND ".join(group)) for group in groups.values()]
 
-    def _doubts(self, kinds: KindChecker, levels: range) -> Iterator[str]:
+    def _find_notices(self, kinds: KindChecker, levels: range) -> Iterator[str]:
         yield from kinds.of_whole_condition()
-        yield from super()._doubts(kinds, levels)
+        yield from super()._find_notices(kinds, levels)
 
     def _outcome(self, value: SqlValue) -> object:
         return None if value is None else bool(value)
 
-    def verdicts(self, piece: Piece) -> Numbers:
-        """The `Verdict` on each pile."""
-        return self.of(piece, lambda judged: judged.values.astype(np.uint8))
+    def truth_values(self, piece: Piece) -> Numbers:
+        """The `TruthValue` on each pile."""
+        return self.of(piece, lambda evaluation: evaluation.values.astype(np.uint8))
 
-    def _judged(self, given: list[list[SqlValue]], values: list[SqlValue], slips: Any) -> Judged:
+    def _evaluation(
+        self, given: list[list[SqlValue]], values: list[SqlValue], hazards: Any
+    ) -> Evaluation:
         kinds = set(map(type, values))
         if not kinds <= {int, float, type(None)}:
             example = next(value for value in values if isinstance(value, str | bytes))
-            with teaching(self.text, QueryError):
+            with adding_advice(self.text, QueryError):
                 raise QueryError(
                     f"The condition gives {example!r:.40}, which is neither true nor false. "
                     "Compare it with something."
                 )
         objects = np.array(values, object)
-        verdicts = objects.astype(np.bool_).view(np.uint8)
+        truth_values = objects.astype(np.bool_).view(np.uint8)
         if type(None) in kinds:
             is_null = np.equal(objects, np.array(None)) & ~self._asks_for_a_tag(given, len(values))
-            is_by_zero = is_null & (slips & Slip.ZERO.value != 0)
-            verdicts[is_null], verdicts[is_by_zero] = Verdict.NULL.value, Verdict.NULL_BY_ZERO.value
-            slips[is_by_zero] ^= Slip.ZERO.value  # the notice of no verdict will say it
-        return Judged(verdicts, slips)
+            is_by_zero = is_null & (hazards & Hazard.ZERO.value != 0)
+            truth_values[is_null], truth_values[is_by_zero] = (
+                TruthValue.NULL.value,
+                TruthValue.NULL_BY_ZERO.value,
+            )
+            hazards[is_by_zero] ^= Hazard.ZERO.value  # the notice of no verdict will say it
+        return Evaluation(truth_values, hazards)
 
     def _asks_for_a_tag(self, given: list[list[SqlValue]], rows: int) -> NDArray[np.bool_]:
         """The rows that would be false if an absent tag were 0, as in n_tag = 1."""
@@ -97,5 +102,5 @@ class _Term(Predicate):
         Expression.__init__(self, scope, text)
         self.watch()
 
-    def tell(self, notice: str) -> None:
+    def report(self, notice: str) -> None:
         pass

@@ -33,7 +33,7 @@ _UPPER_ENDS = ("source", "source_pile", "parent", "parent_pile")
 _LOWER_ENDS = ("target", "target_pile", "child", "child_pile")
 
 
-class Constants:
+class ConstantChecker:
     """The doubts about the constants of a tree.
 
     `tables` are those of the lattice that it reads. An expression is tried on some `levels`, and
@@ -56,7 +56,7 @@ class Constants:
         self._bounds: set[tuple[str, str, int]] = set()
         """The table, the first sign of the relation, and the nearest level that it admits."""
 
-    def doubts(self) -> Iterator[str]:
+    def find_notices(self) -> Iterator[str]:
         for subject, relation, other in self._tree.comparisons:
             if column_name(subject) in ("level", *ID_COLUMNS):
                 yield from self._of_number(subject, relation, other)

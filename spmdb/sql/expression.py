@@ -18,7 +18,7 @@ from sqlglot import exp
 from spmdb import limits
 from spmdb.arrays.built_in.table import BuiltIn, PileStatistic, built_in
 from spmdb.arrays.columns import Flags, Numbers, exact_array, widened
-from spmdb.arrays.distinct import tally
+from spmdb.arrays.distinct import distinct_tuples
 from spmdb.arrays.pieces import Piece, piles_of
 from spmdb.arrays.ranges import computed_pieces
 from spmdb.arrays.tables import values_of
@@ -29,12 +29,12 @@ from spmdb.progress import notices
 from spmdb.sets.conditions import Formula
 from spmdb.speculation import recording_calls, speculate
 from spmdb.sql import words
-from spmdb.sql.arithmetic import ADVICE, Slip, Watch, WatchedCopy
-from spmdb.sql.constants import Constants
-from spmdb.sql.habits import teaching
+from spmdb.sql.arithmetic import ADVICE, Hazard, Watch, WatchedCopy
+from spmdb.sql.constants import ConstantChecker
+from spmdb.sql.habits import adding_advice
 from spmdb.sql.kinds import COLUMNS, KindChecker, kind_of_statistic
 from spmdb.sql.querier import GIVEN, GIVEN_ROWS, NoSuchColumnError, SqlValue, fits_64_bits
-from spmdb.sql.quoted_names import doubts_about_quoted_names
+from spmdb.sql.quoted_names import notices_about_quoted_names
 from spmdb.sql.scope import Scope
 from spmdb.sql.tree import UNCHECKED, column_name, is_in_a_subquery, tree_of
 from spmdb.wording import short_pile
@@ -46,12 +46,12 @@ _PLACE = "place of the pile"
 _REMEMBERED_TUPLES, _FIRST_LOOK = 1 << 17, 512
 
 
-class Judged(NamedTuple):
+class Evaluation(NamedTuple):
     """What SQLite makes of some rows."""
 
     values: NDArray[Any]
-    slips: NDArray[np.uint8]
-    """For each row, the sum of each `Slip` that has changed its value."""
+    hazards: NDArray[np.uint8]
+    """For each row, the sum of each `Hazard` that has changed its value."""
 
 
 class Expression(Formula):
@@ -66,7 +66,7 @@ class Expression(Formula):
         self._joins: dict[str, str] = {}
         columns = [name for name in words.quoted_names(text) if re.fullmatch(r"\w+", name)]
         self._value = f"({words.as_columns(text, columns)}\n)"
-        with teaching(text, QueryError, refusal):
+        with adding_advice(text, QueryError, refusal):
             if fault := words.fault_as_an_expression(text):
                 raise QueryError(f"SQL error: {fault}")
             self._learn_names()
@@ -84,7 +84,7 @@ class Expression(Formula):
         self.kinds = self._tree and speculate(
             partial(KindChecker, self._tree, of_statistic, self.built_in_names)
         )
-        self._told: set[object] = set()
+        self._reported: set[object] = set()
         self._copy: WatchedCopy | None = None
         self._has_looked = False
         self._remembered: dict[tuple[int, ...], tuple[SqlValue, int]] = {}
@@ -184,10 +184,10 @@ class Expression(Formula):
 
     # What to say
 
-    def tell(self, notice: str) -> None:
+    def report(self, notice: str) -> None:
         """Give a notice, unless it has been given."""
-        if notice not in self._told:
-            self._told.add(notice)
+        if notice not in self._reported:
+            self._reported.add(notice)
             notices.warning("%s", notice)
 
     def watch(self) -> None:
@@ -198,19 +198,19 @@ class Expression(Formula):
     def check(self, levels: range) -> None:
         """Give the notices that its text calls for on some levels, and `watch` it."""
         self.watch()
-        doubts = None
+        found = None
         if self._copy and (kinds := self.kinds):
-            doubts = speculate(lambda: list(self._doubts(kinds, levels)))
-        for doubt in [UNCHECKED] if doubts is None else doubts:
-            self.tell(doubt)
+            found = speculate(lambda: list(self._find_notices(kinds, levels)))
+        for notice in [UNCHECKED] if found is None else found:
+            self.report(notice)
 
-    def _doubts(self, kinds: KindChecker, levels: range) -> Iterator[str]:
-        yield from doubts_about_quoted_names(self._value, partial(self._on_no_piles, " LIMIT 0"))
-        yield from kinds.doubts()
-        yield from Constants(self.scope, kinds, self._relations, levels=levels).doubts()
-        yield from self._doubts_about_subqueries()
+    def _find_notices(self, kinds: KindChecker, levels: range) -> Iterator[str]:
+        yield from notices_about_quoted_names(self._value, partial(self._on_no_piles, " LIMIT 0"))
+        yield from kinds.find_notices()
+        yield from ConstantChecker(self.scope, kinds, self._relations, levels=levels).find_notices()
+        yield from self._notices_about_subqueries()
 
-    def _doubts_about_subqueries(self) -> Iterator[str]:
+    def _notices_about_subqueries(self) -> Iterator[str]:
         """A subquery on `nodes` may name a statistic, which is no column there."""
         outer = self.statistics.keys() - {*COLUMNS, *self.tables_of_statistics}
         for node in self._tree.nodes if self._tree and "nodes" in self.uses.tables else ():
@@ -221,15 +221,15 @@ class Expression(Formula):
                     f"For the subquery's own piles, write spm_stat(pile, '{name}')."
                 )
 
-    def tell_slips(self, slips: Numbers, first: Callable[[Flags], Piece]) -> None:
-        new = Slip(int(np.bitwise_or.reduce(slips, initial=0))) & self._untold
-        pile = {slip: piles_of(first(slips & slip.value != 0).columns)[0] for slip in new}
-        for slip, s in sorted(pile.items(), key=lambda at: (sum(at[1]), [-h for h in at[1]])):
-            self._tell_slip(slip, s)
+    def report_hazards(self, hazards: Numbers, first: Callable[[Flags], Piece]) -> None:
+        new = Hazard(int(np.bitwise_or.reduce(hazards, initial=0))) & self._unreported
+        pile = {hazard: piles_of(first(hazards & hazard.value != 0).columns)[0] for hazard in new}
+        for hazard, s in sorted(pile.items(), key=lambda at: (sum(at[1]), [-h for h in at[1]])):
+            self._report_hazard(hazard, s)
 
-    def _tell_slip(self, slip: Slip, s: Columns) -> None:
-        self._told.add(slip)
-        notices.warning("For %s, %s", short_pile(s), ADVICE[slip])
+    def _report_hazard(self, hazard: Hazard, s: Columns) -> None:
+        self._reported.add(hazard)
+        notices.warning("For %s, %s", short_pile(s), ADVICE[hazard])
 
     # Its values
 
@@ -238,37 +238,39 @@ class Expression(Formula):
         return value
 
     def of(
-        self, piece: Piece, form: Callable[[Judged], NDArray[Any]] = attrgetter("values")
+        self, piece: Piece, form: Callable[[Evaluation], NDArray[Any]] = attrgetter("values")
     ) -> NDArray[Any]:
         """Its value for each pile, in some `form`. A notice names the first with each slip."""
         if len(piece) > _FIRST_LOOK and not (self._has_looked or self.parts_that_may_hang):
             # A slip that has been told is watched for no more, and most show in the first piles.
             self._has_looked = True
             self.of(piece.take(np.arange(_FIRST_LOOK)))
-        judged, spread = self._on_piles(piece)
-        self.tell_slips(judged.slips, lambda rows: piece.take(spread(rows).nonzero()[0][:1]))
-        return spread(form(judged))
+        evaluation, spread = self._on_piles(piece)
+        self.report_hazards(
+            evaluation.hazards, lambda rows: piece.take(spread(rows).nonzero()[0][:1])
+        )
+        return spread(form(evaluation))
 
     @property
-    def _untold(self) -> Slip:
-        return Slip(sum(slip for slip in Slip if slip not in self._told))
+    def _unreported(self) -> Hazard:
+        return Hazard(sum(hazard for hazard in Hazard if hazard not in self._reported))
 
-    def _on_piles(self, piece: Piece) -> tuple[Judged, Callable[[NDArray[Any]], NDArray[Any]]]:
+    def _on_piles(self, piece: Piece) -> tuple[Evaluation, Callable[[NDArray[Any]], NDArray[Any]]]:
         """Some rows, and the function that takes an array like theirs to an entry for each pile."""
         if self.has_window:
             values = piece.from_whole_levels(lambda level: self._of_level(level).values)
-            slips = piece.from_whole_levels(lambda level: self._of_level(level).slips)
-            return Judged(values, slips), np.asarray
+            hazards = piece.from_whole_levels(lambda level: self._of_level(level).hazards)
+            return Evaluation(values, hazards), np.asarray
         columns = [statistic.of(piece) for statistic in self.statistics.values()]
         has_objects = any(column.dtype == object for column in columns)
         if self.is_random or has_objects or "id" in self.statistics:
             return self.in_rows(columns, len(piece)), np.asarray
-        distinct = tally(columns or [np.zeros(len(piece), bool)])
-        if self._can_slip(tuples := distinct.values[: len(columns)]):
+        distinct = distinct_tuples(columns or [np.zeros(len(piece), bool)])
+        if self._may_have_hazard(tuples := distinct.values[: len(columns)]):
             return self._recalled(distinct.values), distinct.spread
         return self.in_rows(tuples, len(distinct.counts)), distinct.spread
 
-    def _can_slip(self, columns: Sequence[NDArray[Any]]) -> bool:
+    def _may_have_hazard(self, columns: Sequence[NDArray[Any]]) -> bool:
         if not (self._copy and self._copy.sites):
             return False
         spans = {
@@ -276,9 +278,9 @@ class Expression(Formula):
             for name, column in zip(self.statistics, columns, strict=True)
             if column.dtype != object and len(column)
         }
-        return speculate(partial(self._copy.can_slip, spans, self._untold)) is not False
+        return speculate(partial(self._copy.may_have_hazard, spans, self._unreported)) is not False
 
-    def _of_whole_level(self, level: int) -> Judged:
+    def _of_whole_level(self, level: int) -> Evaluation:
         parts = [
             [statistic.of(piece) for statistic in self.statistics.values()]
             for piece in computed_pieces(self.model, level)
@@ -286,7 +288,7 @@ class Expression(Formula):
         columns = [np.concatenate(list(map(widened, each))) for each in zip(*parts, strict=True)]
         return self.in_rows(columns, self.model.ids.level_size(level))
 
-    def _recalled(self, columns: Sequence[Numbers]) -> Judged:
+    def _recalled(self, columns: Sequence[Numbers]) -> Evaluation:
         """As `in_rows`. Watching is slow, and most tuples of a piece were in the piece before."""
         if len(known := self._remembered) > _REMEMBERED_TUPLES or self.uses.tables:
             known = self._remembered = {}
@@ -295,40 +297,42 @@ class Expression(Formula):
             some = [column[new] for column in columns[: len(self.statistics)]]
             found = zip(*(each.tolist() for each in self.in_rows(some, len(new))), strict=True)
             known.update(zip(map(tuples.__getitem__, new), found, strict=True))
-        values, slips = zip(*map(known.__getitem__, tuples), strict=True)
-        return Judged(np.array(values, object), np.array(slips, np.uint8))
+        values, hazards = zip(*map(known.__getitem__, tuples), strict=True)
+        return Evaluation(np.array(values, object), np.array(hazards, np.uint8))
 
-    def in_rows(self, columns: Sequence[NDArray[Any]], rows: int) -> Judged:
+    def in_rows(self, columns: Sequence[NDArray[Any]], rows: int) -> Evaluation:
         """Its value in each row of some columns, one for each of its `statistics`."""
         given = list(map(_for_sql, self.statistics, map(widened, columns)))
-        slips = np.zeros(rows, np.uint8)
-        copy = self._copy if self._can_slip(columns) else None
+        hazards = np.zeros(rows, np.uint8)
+        copy = self._copy if self._may_have_hazard(columns) else None
         with recording_calls() if copy else nullcontext():
             values = self._run(given, rows)
-            found = speculate(partial(self._slips, copy, given, values)) if copy else {}
+            found = speculate(partial(self._hazards, copy, given, values)) if copy else {}
         if found is None:
             self._copy = None
-            self.tell(UNCHECKED)
+            self.report(UNCHECKED)
         else:
-            slips[list(found)] = list(found.values())
-        return self._judged(given, values, slips)
+            hazards[list(found)] = list(found.values())
+        return self._evaluation(given, values, hazards)
 
-    def _slips(
+    def _hazards(
         self, copy: WatchedCopy, given: list[list[SqlValue]], values: list[SqlValue]
     ) -> dict[int, int]:
         """The slips in each row that has any, for the `values` that SQLite has given."""
         # With other numbers than SQLite's own, a recursion might not end.
         can_be_corrected = not (self.is_random or self.uses.is_recursive)
-        return copy.slips(
+        return copy.hazards(
             self.scope.querier(),
             partial(self._run, given, len(values), copy.text),
             values if can_be_corrected else None,
             self._outcome,
-            self._untold | Slip.ZERO,
+            self._unreported | Hazard.ZERO,
         )
 
-    def _judged(self, given: list[list[SqlValue]], values: list[SqlValue], slips: Any) -> Judged:
-        return Judged(np.array(values, object), slips)
+    def _evaluation(
+        self, given: list[list[SqlValue]], values: list[SqlValue], hazards: Any
+    ) -> Evaluation:
+        return Evaluation(np.array(values, object), hazards)
 
     def _run(
         self, given: list[list[SqlValue]], rows: int, text: str = "", watch: Watch | None = None
@@ -339,7 +343,7 @@ class Expression(Formula):
         return self.scope.querier().run_over(query, given, rows, watch)
 
 
-class Derived(Expression):
+class ExpressionStatistic(Expression):
     """An expression as a statistic, which is named by its text."""
 
     kind = object
@@ -353,7 +357,7 @@ class Derived(Expression):
             raise UsageError(chain)
 
     def of(self, piece: Piece, form: object = None) -> NDArray[Any]:
-        return super().of(piece, lambda judged: exact_array(judged.values.tolist()))
+        return super().of(piece, lambda evaluation: exact_array(evaluation.values.tolist()))
 
 
 def _for_sql(name: str, column: NDArray[Any]) -> list[SqlValue]:

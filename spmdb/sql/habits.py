@@ -77,7 +77,7 @@ def advice_on(text: str) -> list[str]:
 
 
 @contextmanager
-def teaching(text: str, *refusals: type[SpmError]) -> Iterator[None]:
+def adding_advice(text: str, *refusals: type[SpmError]) -> Iterator[None]:
     """Add the `advice_on` a text to these errors."""
     try:
         yield

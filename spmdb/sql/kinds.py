@@ -7,7 +7,7 @@ from enum import Enum
 from sqlglot import exp
 
 from spmdb.errors import SpmError
-from spmdb.sql.misreadings import doubt_about_remainder, doubts_about_form
+from spmdb.sql.misreadings import notice_about_remainder, notices_about_form
 from spmdb.sql.scope import Finder
 from spmdb.sql.tree import (
     RANKS,
@@ -171,16 +171,16 @@ class KindChecker:
                 return _UNFIT.get((_USES.get(type(middle), ""), TRUTH), _CHAIN)
         return None
 
-    def doubts(self) -> Iterator[str]:
+    def find_notices(self) -> Iterator[str]:
         """What to say of each place where SQL may read it differently from its writer."""
         for node in self.tree.nodes:
             yield from self._of_operands(node)
-            yield from doubts_about_form(node)
+            yield from notices_about_form(node)
         has_cte = any(isinstance(node, exp.CTE) for node in self.tree.nodes)  # with its own names
         naturals = set() if has_cte else self._typed - _MAY_BE_NEGATIVE - self.tree.aliases.keys()
         for comparison in self.tree.comparisons:
             yield from self._of_comparison(*comparison)
-            yield from filter(None, [doubt_about_remainder(comparison, naturals)])
+            yield from filter(None, [notice_about_remainder(comparison, naturals)])
 
     def of_whole_condition(self) -> Iterator[str]:
         """The doubt about a condition that is just a number, such as the 4 of `--where 4`."""
@@ -197,8 +197,8 @@ class KindChecker:
         if use in ("&", "|") and self.of(node) is TRUTH and not _is_compared(node):
             return  # as in (a > 1) & (b > 1)
         for operand in map(_before_editing, operands) if use == "length" else operands:
-            if use == "AND" and (doubt := _of_constant_as_truth(operand.unnest())):
-                yield doubt
+            if use == "AND" and (notice := _of_constant_as_truth(operand.unnest())):
+                yield notice
             elif (kind := self.of(operand)) and (use, kind) in _UNFIT:
                 yield _UNFIT[use, kind]
         if (use, TRUTH) in _UNFIT and _follows_a_comparison(node):

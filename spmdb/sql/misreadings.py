@@ -28,9 +28,9 @@ _SIGN_KEEPING = (exp.Add, exp.Mul, exp.Div, exp.Mod, exp.Paren, exp.Literal, exp
 _MAY_BE_MISSING = re.compile(r"(part|multiplicity)_[0-9]+|spm_column")
 
 
-def doubts_about_form(node: SqlNode) -> Iterator[str]:
+def notices_about_form(node: SqlNode) -> Iterator[str]:
     """The notices that one node calls for."""
-    return filter(None, (doubt(node) for doubt in _DOUBTS.get(type(node), ())))
+    return filter(None, (check(node) for check in _CHECKS.get(type(node), ())))
 
 
 def _logarithm(call: SqlNode) -> str | None:
@@ -78,7 +78,7 @@ def _missing_part(test: SqlNode) -> str | None:
     return f"A missing part is 0, and never NULL. Compare {name} with 0."
 
 
-_DOUBTS: dict[type, list[Callable[[SqlNode], str | None]]] = {
+_CHECKS: dict[type, list[Callable[[SqlNode], str | None]]] = {
     exp.Anonymous: [_logarithm],
     exp.Is: [_missing_part],
     exp.Between: [_ordered_rows],
@@ -90,7 +90,7 @@ _DOUBTS: dict[type, list[Callable[[SqlNode], str | None]]] = {
 }
 
 
-def doubt_about_remainder(comparison: SqlComparison, naturals: Collection[str]) -> str | None:
+def notice_about_remainder(comparison: SqlComparison, naturals: Collection[str]) -> str | None:
     """The notice for x % 4 = -1 or x % 4 = 5, which mean a residue that % never gives.
 
     `naturals` are the names of the columns that are never negative.

@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 from weakref import finalize
 
 from spmdb.errors import QueryError
-from spmdb.speculation import shielded
-from spmdb.sql.habits import teaching
+from spmdb.speculation import never_speculated
+from spmdb.sql.habits import adding_advice
 from spmdb.sql.mathematics import MATH_FUNCTIONS
 from spmdb.store.driver import SqliteError, open_driver
 
@@ -186,7 +186,9 @@ class Querier:
                     if self._added.get(name) != (arity, call):
                         # SQLite would prefer a function of ours that has the exact arity.
                         for each in {arity, self._own_arities.get(name, arity)}:
-                            self._driver.create_function(name, each, self._kept(shielded(call)))
+                            self._driver.create_function(
+                                name, each, self._kept(never_speculated(call))
+                            )
             self._added = functions
 
     def run(
@@ -195,7 +197,7 @@ class Querier:
         """The column names and the rows of one statement."""
         if statement.lstrip().startswith("."):
             statement, parameters = _for_shell_command(statement)
-        with teaching(statement, QueryError), self._errors():
+        with adding_advice(statement, QueryError), self._errors():
             cursor = self._driver.execute(statement, _plain(parameters))
         if cursor.description is None:
             raise QueryError("That is not a query. Give one statement that returns rows.")

@@ -11,7 +11,7 @@ from spmdb.sql.words import as_columns, quoted_names
 _MOST_NAMED = 10
 
 
-def doubts_about_quoted_names(
+def notices_about_quoted_names(
     text: str,
     compile_text: Callable[[str], object],
     advice_on: Callable[[str], str | None] = lambda name: None,

@@ -9,10 +9,10 @@ from sqlglot import exp
 
 from spmdb.errors import DamagedFileError, QueryError
 from spmdb.speculation import speculate
-from spmdb.sql.constants import Constants
+from spmdb.sql.constants import ConstantChecker
 from spmdb.sql.kinds import COLUMNS, KindChecker, kind_of_statistic
 from spmdb.sql.querier import Parameters
-from spmdb.sql.quoted_names import doubts_about_quoted_names
+from spmdb.sql.quoted_names import notices_about_quoted_names
 from spmdb.sql.scope import Finder, Scope
 from spmdb.sql.tree import UNCHECKED, tree_of
 from spmdb.sql.words import words_of
@@ -23,20 +23,20 @@ _MISSING_NAME = re.compile(
 )
 
 
-def doubts_about(scope: Scope, query: str, parameters: Parameters) -> list[str]:
+def notices_about(scope: Scope, query: str, parameters: Parameters) -> list[str]:
     """The notices for a statement with its parameters, each given once."""
     first = words_of(query)[:1]
     if not first or first[0].text.lower() not in ("select", "with", "values"):
         return []
     compile_text = partial(_compile, scope, parameters=parameters)
-    names = doubts_about_quoted_names(query, compile_text, partial(_how_to_read, scope.finder))
-    others = speculate(partial(_doubts_about_tree, scope, query, parameters))
+    names = notices_about_quoted_names(query, compile_text, partial(_how_to_read, scope.finder))
+    others = speculate(partial(_notices_about_tree, scope, query, parameters))
     if others is None:  # a statement that SQLite refuses gets its error, and needs no more
         others = [UNCHECKED] if speculate(partial(compile_text, query)) else []
     return list(dict.fromkeys([*(speculate(partial(list, names)) or ()), *others]))
 
 
-def _doubts_about_tree(scope: Scope, query: str, parameters: Parameters) -> list[str] | None:
+def _notices_about_tree(scope: Scope, query: str, parameters: Parameters) -> list[str] | None:
     """The notices that the syntax tree of a query calls for, or None if it cannot be parsed."""
     if not (tree := tree_of(query)):
         return None
@@ -49,9 +49,9 @@ def _doubts_about_tree(scope: Scope, query: str, parameters: Parameters) -> list
     kinds = KindChecker(
         tree, lambda n: kind_of_statistic(scope.finder, n) if is_visible(n) else None
     )
-    constants = Constants(scope, kinds, tables & set(RELATIONS), parameters)
+    constants = ConstantChecker(scope, kinds, tables & set(RELATIONS), parameters)
     try:
-        return [*filter(None, [kinds.chain()]), *kinds.doubts(), *constants.doubts()]
+        return [*filter(None, [kinds.chain()]), *kinds.find_notices(), *constants.find_notices()]
     except DamagedFileError:
         return []  # SQL is also how one looks into a damaged file
 
@@ -74,7 +74,7 @@ def _how_to_read(finder: Finder, name: str) -> str | None:
 
 
 @contextmanager
-def teaching_statistics(finder: Finder) -> Iterator[None]:
+def adding_advice_on_statistics(finder: Finder) -> Iterator[None]:
     """Add to SQLite's error how to get a statistic, if one was used as a column or a function."""
     try:
         yield

@@ -50,7 +50,7 @@ def _wrong_levels(
         found = recorded.stored_values(connection, record, model.ids.of_level(level))
         if not set(map(type, found)) <= {int, float, str}:
             yield level, "a value is missing"
-        elif not record.vouches_for(level, found):
+        elif not record.matches_digest(level, found):
             yield level, "its values or its definition do not match their digest"
         elif is_built_in(record) and not quick and found != _computed_again(model, record, level):
             yield level, "its values are not those that spmdb computes"
@@ -71,7 +71,7 @@ def first_fault(
     return None
 
 
-def mend(
+def repair_statistics(
     connection: Connection, model: Model, level_count: int, quick: bool = False
 ) -> Iterator[str]:
     """Leave in each statistic only what can be vouched for. Yields a notice for each change."""
@@ -82,7 +82,7 @@ def mend(
         yield f"Set aside {counted(count, 'row')} of meta that spmdb did not write, in {table}."
     for record in recorded.read_records(connection).values():
         if recorded.has_its_table(connection, record):
-            yield from _mend_values(connection, model, record, level_count, quick)
+            yield from _repair_values(connection, model, record, level_count, quick)
             continue
         _, table = set_aside(connection, meta, f"{record.name}_meta", record.meta_rows)
         is_there = recorded.creation_of(connection, record.table.name)
@@ -100,10 +100,10 @@ def _with_true_origin(
     level = min(record.digests, default=0)
     found = recorded.stored_values(connection, record, model.ids.of_level(level))
     candidates = (replace(record, origin=origin) for origin in ORIGINS)
-    return next((each for each in candidates if each.vouches_for(level, found)), record)
+    return next((each for each in candidates if each.matches_digest(level, found)), record)
 
 
-def _mend_values(
+def _repair_values(
     connection: Connection, model: Model, stated: StatisticRecord, level_count: int, quick: bool
 ) -> Iterator[str]:
     record = _with_true_origin(connection, model, stated)
@@ -113,7 +113,7 @@ def _mend_values(
     right = {n: _computed_again(model, record, n) for n in wrong if n < level_count}
     # A digest that the true values match shows that nothing of the user's was ever there.
     kept = [
-        n for n in record.digests if n not in wrong or record.vouches_for(n, right.get(n) or [])
+        n for n in record.digests if n not in wrong or record.matches_digest(n, right.get(n) or [])
     ]
     key = record.table.c.id
     outside = (~key.between(ids[0], ids[-1]) for ids in map(model.ids.of_level, kept))
@@ -132,7 +132,7 @@ def _mend_values(
         yield f"{record.name} now has {levels_text(remaining)}. `stat add` fills what is missing."
 
 
-def mend_salvaged(fresh: Connection, salvage: Salvage) -> Iterator[str]:
+def repair_salvaged(fresh: Connection, salvage: Salvage) -> Iterator[str]:
     """Set aside the values whose record could not be read. Yields a notice for each loss."""
     for table in sorted(salvage.damaged - {meta.name}):
         yield f"The table {table} is damaged, and some or all of its values cannot be read."
@@ -143,7 +143,9 @@ def mend_salvaged(fresh: Connection, salvage: Salvage) -> Iterator[str]:
         keys = set(fresh.scalars(select(meta.c.key).where(bare.meta_rows)))
         if parts := [part for part in ("description", "source") if bare.key(part) not in keys]:
             yield f"The damaged table meta has lost the {' and '.join(parts)} of {bare.name}."
-        if bare.name not in records:  # an empty record, so that `mend` looks at its values
+        if (
+            bare.name not in records
+        ):  # an empty record, so that `repair_statistics` looks at its values
             recorded.describe(fresh, bare)
 
 

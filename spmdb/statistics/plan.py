@@ -117,7 +117,7 @@ def _difference(
         return None
     node, old, new = difference
     if kept and (level := ids.level_of(node)) in kept.digests:
-        recorded.vouched_values(connection, kept, level, ids.of_level(level))  # or it was edited
+        recorded.verified_values(connection, kept, level, ids.of_level(level))  # or it was edited
     why = ", which SQL divides in another way" if old == new else ""
     return f"{piles.text(ids.pile(node))} has {old!r:.40}, and now gets {new!r:.40}{why}"
 

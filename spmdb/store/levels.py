@@ -8,7 +8,7 @@ from sqlalchemy import Connection, select
 from spmdb import limits
 from spmdb.errors import LimitError, SpmError
 from spmdb.files import command_on, require_folder
-from spmdb.model.family import SPM, model_named, settled
+from spmdb.model.family import SPM, agreed_model, model_named
 from spmdb.model.models import Model
 from spmdb.model.records import LevelRow
 from spmdb.store.connection import path_of
@@ -68,4 +68,4 @@ def stored_model(path: Path, named: str | None) -> Model:
     if path.exists():
         with open_any_format(path) as connection:
             held = model_of(connection) if format_version(connection) else None
-    return settled(held, named, path)
+    return agreed_model(held, named, path)

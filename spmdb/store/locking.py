@@ -36,7 +36,7 @@ def pause() -> None:
     time.sleep(random.SystemRandom().uniform(0.02, 0.08))
 
 
-class Patience:
+class Backoff:
     """Pauses between attempts, and says once what it is waiting for.
 
     SQLite's own wait would lock readers out, and ignore Ctrl-C.
@@ -55,7 +55,7 @@ class Patience:
 
 def _wait_to_run(connection: Connection, statement: str, obstacle: str) -> None:
     """Run a statement, and try again for as long as the file is locked."""
-    patience = Patience(obstacle, path_of(connection))
+    patience = Backoff(obstacle, path_of(connection))
     pragma(connection, "busy_timeout = 0")
     while True:
         with suppress(BusyError):
@@ -92,7 +92,7 @@ def _with_journal(path: Path) -> Iterator[Connection]:
         "rollback journal. That is safe, but locks readers out meanwhile.",
         path,
     )
-    if not put_to_rest(path):
+    if not fold_log(path):
         raise BusyError(path)
     with connect(path, "rw") as connection:
         yield connection
@@ -112,7 +112,7 @@ def _with_log(path: Path) -> Iterator[Connection]:
             with suppress(FileError):
                 at_rest = _leave_the_log(connection)
     finally:
-        if not (at_rest or put_to_rest(path)):
+        if not (at_rest or fold_log(path)):
             notices.warning(
                 "%s is sound, but keeps its log while it is in use or the disk is full. If the "
                 "-wal file stays, run %s before you copy it.",
@@ -130,7 +130,7 @@ def _leave_the_log(connection: Connection) -> bool:
     return bool(pragma(connection, "journal_mode = DELETE") == "delete")
 
 
-def put_to_rest(path: Path) -> bool:
+def fold_log(path: Path) -> bool:
     """Fold the log into the file and remove it. This fails while anyone else has the file open."""
     deadline = time.monotonic() + _SECONDS_TO_REST
     locking_mode = "NORMAL"

@@ -16,7 +16,7 @@ from spmdb.files import file_errors, require_writable
 from spmdb.store.connection import connect, pragma
 from spmdb.store.diagnosis import BusyError
 from spmdb.store.disks import require_locks
-from spmdb.store.locking import Patience
+from spmdb.store.locking import Backoff
 
 
 def lock_file(path: Path) -> Path:
@@ -42,7 +42,7 @@ def sole_writer(path: Path, wait: bool = True) -> Iterator[None]:
 
 
 def _wait_for_lock(lock: Path, path: Path, wait: bool) -> Connection:
-    patience = Patience("another spmdb that is writing", path)
+    patience = Backoff("another spmdb that is writing", path)
     while True:
         try:
             with file_errors("lock", path):

@@ -64,9 +64,9 @@ async def extra_template_vars(request: Any, datasette: Any) -> dict[str, Any]:
     if request:
         fields = {name: request.args.get(name) for name in request.args}
         statement = forms.question(request.path, fields, model)
-        doubts = within(datasette.sql_time_limit_ms / 1000)(datasette.spmdb.sql_notices)
+        find_notices = within(datasette.sql_time_limit_ms / 1000)(datasette.spmdb.sql_notices)
         with suppress(OutOfTimeError):
-            found["notices"] = await answered(datasette, partial(doubts, statement, fields))
+            found["notices"] = await answered(datasette, partial(find_notices, statement, fields))
     return found
 
 

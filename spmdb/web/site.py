@@ -12,7 +12,7 @@ from spmdb.api.database import Database, sources_of
 from spmdb.errors import SpmError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path
-from spmdb.model.family import settled
+from spmdb.model.family import agreed_model
 from spmdb.progress import notices
 from spmdb.sql.functions import regexp
 from spmdb.sql.querier import prepare_for_user
@@ -45,7 +45,7 @@ def make_datasette(path: Path, named: str | None) -> Any:
     """The site of a file, which must be of the `named` model if there is one."""
     require_built(path, named)
     with open_for_reading(path) as connection:
-        uri, model = connection.info["uri"], settled(model_of(connection), named, path)
+        uri, model = connection.info["uri"], agreed_model(model_of(connection), named, path)
     _import_datasette()
     from datasette.app import Datasette
     from datasette.plugins import pm
@@ -53,7 +53,7 @@ def make_datasette(path: Path, named: str | None) -> Any:
 
     from spmdb.web import plugin
     from spmdb.web.filters import TypedDatabase, keep_values_as_texts
-    from spmdb.web.supervision import Threads, restrain, timed_search
+    from spmdb.web.supervision import Threads, set_sql_limits, timed_search
 
     if not pm.is_registered(plugin):
         pm.register(plugin)
@@ -65,7 +65,7 @@ def make_datasette(path: Path, named: str | None) -> Any:
     def connect(write: bool = False) -> sqlite3.Connection:
         driver = open_driver(uri, their_sqlite)  # it catches the errors of that module alone
         prepare_for_user(driver, {**sources.sql_functions(), **sources.functions})
-        restrain(driver)
+        set_sql_limits(driver)
         return driver
 
     datasette = Datasette(
@@ -75,7 +75,7 @@ def make_datasette(path: Path, named: str | None) -> Any:
     )
     datasette.spmdb, datasette.executor = Database(path), Threads()
     sources = sources_of(datasette.spmdb)
-    sources.restrain = restrain
+    sources.set_sql_limits = set_sql_limits
     sources.functions = regexp(
         lambda *given: timed_search(datasette.sql_time_limit_ms / 1000, *given)
     )

@@ -77,7 +77,7 @@ async def answered(datasette: Any, job: Callable[[], T]) -> T:
         raise OutOfTimeError(seconds) from None
 
 
-def restrain(driver: sqlite3.Connection) -> None:
+def set_sql_limits(driver: sqlite3.Connection) -> None:
     """Set SQLite's own limits on a connection that runs a visitor's SQL."""
     driver.set_progress_handler(partial(report, "Querying"), _STEPS_BETWEEN_CHECKS)
     if hasattr(driver, "setlimit"):  # the `sqlite` extra lacks it

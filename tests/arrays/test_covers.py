@@ -54,7 +54,7 @@ def test_named_subsets_agree_with_brute_force(name):
 @pytest.mark.usefixtures("block")
 @pytest.mark.parametrize("name", MODELS)
 def test_random_subsets_agree_with_brute_force(name):
-    rule, dice, verdicts = Brute(name), random.Random(name), set()
+    rule, dice, are_lattices = Brute(name), random.Random(name), set()
     for top, piles in ((15, rule.level(15)), (9, list(rule.ids(9)))):
         for size in (2, 5, 10, 20, 30, 40):
             inner = [piles[i] for i in sorted(dice.sample(range(1, len(piles) - 1), size))]
@@ -63,8 +63,8 @@ def test_random_subsets_agree_with_brute_force(name):
                 return t in rule.below(s, top)
 
             check(inner, reaches, [np.uint8])
-            verdicts.add(check([piles[0], *inner, piles[-1]], reaches, [np.uint8]))
-    assert verdicts == {True, False}
+            are_lattices.add(check([piles[0], *inner, piles[-1]], reaches, [np.uint8]))
+    assert are_lattices == {True, False}
 
 
 @pytest.mark.usefixtures("block")

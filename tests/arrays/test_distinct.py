@@ -23,13 +23,13 @@ KINDS = [
 
 def check(arrays):
     rows = list(zip(*(array.tolist() for array in arrays), strict=True))
-    found = distinct.tally(arrays)
+    found = distinct.distinct_tuples(arrays)
     tuples = list(zip(*(values.tolist() for values in found.values), strict=True))
     assert list(zip(tuples, found.counts.tolist(), strict=True)) == sorted(Counter(rows).items())
     assert not any(values.dtype == bool for values in found.values)
     assert [tuples[place] for place in found.spread(np.arange(len(tuples)))] == rows
-    verdicts = np.array([sum(row) % 3 == 0 for row in tuples], bool)
-    assert found.spread(verdicts).tolist() == [sum(row) % 3 == 0 for row in rows]
+    flags = np.array([sum(row) % 3 == 0 for row in tuples], bool)
+    assert found.spread(flags).tolist() == [sum(row) % 3 == 0 for row in rows]
 
 
 @pytest.mark.parametrize("bins_per_entry", [0, 4, 1_000])

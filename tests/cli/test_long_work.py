@@ -69,7 +69,7 @@ def test_a_scan_of_several_levels_reports_its_place_among_them_all():
 
 def test_a_query_does_not_displace_the_scan_that_it_serves(clock):
     shown = []
-    show = progress.steadied(lambda *report: shown.append(report))
+    show = progress.keeping_outer_task(lambda *report: shown.append(report))
     for piece, start in enumerate([0, 1.5, 5, 13]):
         clock.now = start
         show("Scanning", piece, 9)

@@ -15,7 +15,7 @@ import spmdb
 from spmdb import limits, progress
 from spmdb.arrays.built_in.table import built_in
 from spmdb.arrays.pieces import piles_of
-from spmdb.arrays.rim.graph import Graph, reach_up_to
+from spmdb.arrays.rim.graph import StateGraph, reach_up_to
 from spmdb.arrays.rim.ranks import Ranking
 from spmdb.model.family import model_named
 from spmdb.sets import rim
@@ -43,8 +43,8 @@ def test_all_but_these_are_read_along_the_rim():
 def test_each_pair_of_statistics_is_counted_and_listed_as_by_its_definitions(name, top, at_once):
     model, defined = model_named(name), definitions(name, top)
     for names in combinations(READ, at_once):
-        readers = {each: built_in(each).reader(reach_up_to(model, top)) for each in names}
-        graph = Graph(model, top, readers, 10**6)
+        automata = {each: built_in(each).automaton(reach_up_to(model, top)) for each in names}
+        graph = StateGraph(model, top, automata, 10**6)
         tuples = list(zip(*(graph.values[each].tolist() for each in names), strict=True))
         ends = np.flatnonzero([sum(each) % 2 for each in tuples])
         ranking = Ranking(graph, ends, 2000)
@@ -83,7 +83,7 @@ def either_way(monkeypatch, cli):
     def outcome(*words):
         found = []
         for most, piles_for_a_rank in ((0, 0), (10**6, 0), (10**6, 10**6)):
-            monkeypatch.setattr(rim.Rim, "_most_states", lambda *_, most=most: most)
+            monkeypatch.setattr(rim.RimSearch, "_most_states", lambda *_, most=most: most)
             monkeypatch.setattr(rim, "_PILES_FOR_A_RANK", piles_for_a_rank)
             found.append(cli(*words))
         assert found[0] == found[1] == found[2], words
@@ -282,7 +282,7 @@ def test_a_bad_expression_to_split_by(cli, by, words):
 
 @pytest.mark.parametrize("name", READ)
 def test_a_term_on_one_statistic_prunes_and_merges_only_what_it_may(monkeypatch, name):
-    monkeypatch.setattr(rim.Rim, "_most_states", lambda *_: 10**6)
+    monkeypatch.setattr(rim.RimSearch, "_most_states", lambda *_: 10**6)
     value, piles = definitions("dominance", 12)[name], Brute("dominance").level(12)
     for kept in ({0}, {-2, 1, 4}, set(range(2, 70)), set(range(-12, 70)) - {0, 3}):
         subset = dominance(12).where(f"{name} IN ({', '.join(map(str, kept))})")
@@ -291,7 +291,7 @@ def test_a_term_on_one_statistic_prunes_and_merges_only_what_it_may(monkeypatch,
 
 @pytest.mark.parametrize("name", READ)
 def test_a_statistic_that_is_bounded_and_used_elsewhere_keeps_its_values(monkeypatch, name):
-    monkeypatch.setattr(rim.Rim, "_most_states", lambda *_: 10**6)
+    monkeypatch.setattr(rim.RimSearch, "_most_states", lambda *_: 10**6)
     value, piles = definitions("dominance", 14)[name], Brute("dominance").level(14)
     bounded = [s for s in piles if value(s) >= 1]
     related = dominance(14).where(f"{name} >= 1 AND {name} < height + odd_parts - 4")

@@ -29,7 +29,7 @@ def part(s, i):
 def dominance(request, monkeypatch):
     """A database with no file, whose conditions all go one way."""
     most = 10**6 if request.param == "graph" else 0
-    monkeypatch.setattr(rim.Rim, "_most_states", lambda *_: most)
+    monkeypatch.setattr(rim.RimSearch, "_most_states", lambda *_: most)
     return spmdb.Database(model="dominance")
 
 
@@ -139,9 +139,9 @@ def test_a_function_is_not_called_for_a_notice_whatever_its_name(file, name):
 
 
 CHECKS = [
-    (arithmetic.WatchedCopy, "can_slip"),
-    (arithmetic.WatchedCopy, "slips"),
-    (kinds.KindChecker, "doubts"),
+    (arithmetic.WatchedCopy, "may_have_hazard"),
+    (arithmetic.WatchedCopy, "hazards"),
+    (kinds.KindChecker, "find_notices"),
     (kinds.KindChecker, "__init__"),
     (tree.sqlglot, "parse_one"),
 ]
@@ -168,7 +168,7 @@ def test_a_failing_check_costs_no_answer_but_ctrl_c_passes(
 
 
 def test_a_failing_check_of_a_query_costs_no_answer(file, monkeypatch, caplog):
-    monkeypatch.setattr(statements, "Constants", lambda *_: spmdb.Pile("nonsense"))
+    monkeypatch.setattr(statements, "ConstantChecker", lambda *_: spmdb.Pile("nonsense"))
     assert list(spmdb.Database(file).sql("SELECT count(*) FROM nodes WHERE level = 7")) == [(9,)]
     assert caplog.messages == [tree.UNCHECKED]
 

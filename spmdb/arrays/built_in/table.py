@@ -15,8 +15,8 @@ from spmdb.arrays.columns import ColumnMatrix, Numbers, greatest, widened
 from spmdb.arrays.order.closure import reached
 from spmdb.arrays.order.posets import poset_of_levels
 from spmdb.arrays.pieces import Piece, piles_of
-from spmdb.arrays.rim import readers
-from spmdb.arrays.rim.readers import Automaton
+from spmdb.arrays.rim import automata
+from spmdb.arrays.rim.automata import Automaton
 from spmdb.arrays.rows import TALLEST_SPELLED, Integers, pile_lines
 from spmdb.arrays.tables import ArrayTable, values_of
 from spmdb.model import piles
@@ -64,7 +64,7 @@ class BuiltIn:
     def of(self, piece: Piece) -> Numbers:
         return self.function(piece, *self.arguments)
 
-    def reader(self, reach: int) -> Automaton | None:
+    def automaton(self, reach: int) -> Automaton | None:
         return self.rim(*self.arguments or [reach]) if callable(self.rim) else self.rim
 
 
@@ -117,10 +117,11 @@ NODE_COLUMNS = (
     BuiltIn("id", "Its number in every file of its model.", lambda piece: piece.ids, _require_ids),
     BuiltIn("level", "The number of grains.", lambda piece: piece.levels),
     BuiltIn("pile", "Its text, such as [4,2,1].", _texts, kind=str),
-    BuiltIn("height", "The first part.", _of_shape(shapes.height), rim=readers.HEIGHT),
-    BuiltIn("width", "The number of parts.", _of_shape(shapes.width), rim=readers.WIDTH),
-    BuiltIn("stairs", "The number of leading steps.", _of_shape(shapes.stairs), rim=readers.STAIRS),
-    BuiltIn("falls", "The sum of (i-1) times part i.", _of_shape(shapes.falls), rim=readers.FALLS),
+    BuiltIn("height", "The first part.", _of_shape(shapes.height), rim=automata.HEIGHT),
+    BuiltIn("width", "The number of parts.", _of_shape(shapes.width), rim=automata.WIDTH),
+    BuiltIn("stairs", "The number of leading steps.", _of_shape(shapes.stairs),
+            rim=automata.STAIRS),
+    BuiltIn("falls", "The sum of (i-1) times part i.", _of_shape(shapes.falls), rim=automata.FALLS),
     BuiltIn("n_tag", "In spm, the k of the subtree N_k that it is the root of, if any.",
             _in_model(dynamics.n_tag)),
     BuiltIn("x_tag", "In spm, the greatest k of a subtree X_k that it is the root of, if any.",
@@ -130,34 +131,34 @@ NODE_COLUMNS = (
 BUILT_IN = (
     *NODE_COLUMNS,
     BuiltIn("durfee", "The side of the Durfee square.",
-            _of_shape(shapes.durfee), rim=readers.DURFEE),
+            _of_shape(shapes.durfee), rim=automata.DURFEE),
     BuiltIn("dyson_rank", "The height less the width.",
-            _of_shape(shapes.dyson_rank), rim=readers.DYSON_RANK),
+            _of_shape(shapes.dyson_rank), rim=automata.DYSON_RANK),
     BuiltIn("crank", "The crank of Andrews and Garvan.", _of_shape(shapes.crank)),
-    BuiltIn("smallest", "The last part.", _of_shape(shapes.smallest), rim=readers.SMALLEST),
+    BuiltIn("smallest", "The last part.", _of_shape(shapes.smallest), rim=automata.SMALLEST),
     BuiltIn("different_parts", "How many sizes of part occur.",
-            _of_shape(shapes.different_parts), rim=readers.DIFFERENT_PARTS),
+            _of_shape(shapes.different_parts), rim=automata.DIFFERENT_PARTS),
     BuiltIn("odd_parts", "How many parts are odd.",
-            _of_shape(shapes.odd_parts), rim=readers.ODD_PARTS),
+            _of_shape(shapes.odd_parts), rim=automata.ODD_PARTS),
     BuiltIn("most_repeats", "How often the most frequent size occurs.",
-            _of_shape(shapes.most_repeats), rim=readers.MOST_REPEATS),
+            _of_shape(shapes.most_repeats), rim=automata.MOST_REPEATS),
     BuiltIn("part_I", "Part number I, or 0 if there is none.",
-            _of_shape(shapes.part), rim=readers.part),
+            _of_shape(shapes.part), rim=automata.part),
     BuiltIn("multiplicity_K", "How many parts equal K.",
-            _of_shape(shapes.multiplicity), rim=readers.multiplicity),
+            _of_shape(shapes.multiplicity), rim=automata.multiplicity),
     BuiltIn("hooks_T", "How many grains have hook length T.",
-            _of_shape(shapes.hooks), rim=readers.hooks),
-    _property("strict", "no two parts are equal", shapes.strict, readers.STRICT),
+            _of_shape(shapes.hooks), rim=automata.hooks),
+    _property("strict", "no two parts are equal", shapes.strict, automata.STRICT),
     _property("self_conjugate", "it is its conjugate", shapes.self_conjugate),
     _property("graphical", "the parts are the degrees of a simple graph", shapes.graphical),
     _property("symplectic", "each odd size occurs an even number of times",
-              shapes.symplectic, readers.in_pairs(1)),
+              shapes.symplectic, automata.in_pairs(1)),
     _property("orthogonal", "each even size occurs an even number of times",
-              shapes.orthogonal, readers.in_pairs(0)),
+              shapes.orthogonal, automata.in_pairs(0)),
     BuiltIn("out_degree", "The number of its successors in its whole level.",
-            _in_model(dynamics.out_degree), rim=readers.out_degree),
+            _in_model(dynamics.out_degree), rim=automata.out_degree),
     BuiltIn("in_degree", "The number of its predecessors in its whole level.",
-            _in_model(dynamics.in_degree), rim=readers.in_degree),
+            _in_model(dynamics.in_degree), rim=automata.in_degree),
     BuiltIn("below", "The number of piles of its level that a pile reaches, itself included.",
             _reached(downwards=True), _require_pairs, is_costly=True),
     BuiltIn("above", "The number of piles of its level that reach a pile, itself included.",

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from spmdb import limits
 from spmdb.arrays.columns import Numbers
-from spmdb.arrays.rim.readers import DEAD, ENDLESS, Automaton, membership
+from spmdb.arrays.rim.automata import DEAD, UNBOUNDED_REACH, Automaton, membership
 from spmdb.arrays.rows import Integers, split_range
 from spmdb.errors import LimitError
 from spmdb.model.models import Model
@@ -45,7 +45,7 @@ class StateLayer(NamedTuple):
     part: Transitions
 
 
-class TooLargeError(LimitError):
+class GraphTooLargeError(LimitError):
     """A graph has too many states, and `statistic` takes the most memories."""
 
     def __init__(self, statistic: str) -> None:
@@ -55,28 +55,30 @@ class TooLargeError(LimitError):
 
 def reach_up_to(model: Model, top: int) -> int:
     """The reach to give a reader."""
-    return model.reach if model.reach <= top else ENDLESS
+    return model.reach if model.reach <= top else UNBOUNDED_REACH
 
 
-class Graph:
+class StateGraph:
     """Raises TooLargeError past `most` states, or past the limits, before anything is counted."""
 
-    def __init__(self, model: Model, top: int, readers: Mapping[str, Automaton], most: int) -> None:
+    def __init__(
+        self, model: Model, top: int, automata: Mapping[str, Automaton], most: int
+    ) -> None:
         self.model, self.top = model, top
-        self._names = list(readers)
-        self._readers = [*readers.values(), membership(reach_up_to(model, top))]
-        ends = accumulate((len(reader.start) for reader in self._readers), initial=_MEMORIES)
+        self._names = list(automata)
+        self._automata = [*automata.values(), membership(reach_up_to(model, top))]
+        ends = accumulate((len(automaton.start) for automaton in self._automata), initial=_MEMORIES)
         self._rows = [range(*span) for span in pairwise(ends)]
         self._spare = min(most, limits.GRAPH_NUMBERS // (top + 1))
         cell = 8 if top <= _SHORT_COUNTS else LONG_INTEGER_BYTES
         self._widest = limits.GRAPH_BYTES // (2 * cell * (top + 1))
         self.layers: list[StateLayer] = []
-        start = [0, 0, *(entry for reader in self._readers for entry in reader.start)]
+        start = [0, 0, *(entry for automaton in self._automata for entry in automaton.start)]
         states = np.array(start, np.int64)[:, None]
         for size in steps("Reading the rim", range(top, -1, -1)):
             states = self._add_layer(size, states)
         self.values = {
-            name: states[rows[0]] for name, rows in zip(readers, self._rows, strict=False)
+            name: states[rows[0]] for name, rows in zip(automata, self._rows, strict=False)
         }
         """Of each statistic in each last state."""
         self.counts = _counts(self.layers, top)
@@ -88,12 +90,12 @@ class Graph:
         after[_GRAINS] = states[_GRAINS] + (size if letter == "part" else 0)
         after[_ARROW] = np.arange(first_arrow, first_arrow + states.shape[1])
         is_alive = after[_GRAINS] <= self.top
-        for reader, rows in zip(self._readers, self._rows, strict=True):
-            memory = getattr(reader, letter)(size, *states[rows.start : rows.stop])
+        for automaton, rows in zip(self._automata, self._rows, strict=True):
+            memory = getattr(automaton, letter)(size, *states[rows.start : rows.stop])
             for row, entry in zip(rows, memory, strict=True):
                 after[row] = entry
-            if reader.stand_ins is not None:
-                after[rows[0]] = reader.stand_ins.take(after[rows[0]], mode="clip")
+            if automaton.representatives is not None:
+                after[rows[0]] = automaton.representatives.take(after[rows[0]], mode="clip")
                 is_alive &= after[rows[0]] != DEAD
         return after[:, is_alive]
 
@@ -128,12 +130,12 @@ class Graph:
             raise self._too_large(np.hstack(found))
         return np.hstack(found)
 
-    def _too_large(self, states: StateMatrix) -> TooLargeError:
+    def _too_large(self, states: StateMatrix) -> GraphTooLargeError:
         memories = {
             name: len(set(_keys(states[rows.start : rows.stop])))
             for name, rows in zip(self._names, self._rows, strict=False)
         }
-        return TooLargeError(max(memories, key=memories.__getitem__, default=""))
+        return GraphTooLargeError(max(memories, key=memories.__getitem__, default=""))
 
 
 def _by_grains(states: StateMatrix) -> StateMatrix:

@@ -6,8 +6,8 @@ import numpy as np
 
 from spmdb import limits
 from spmdb.arrays.columns import ColumnMatrix, Numbers, type_for
-from spmdb.arrays.rim.graph import LONG_INTEGER_BYTES, Graph
-from spmdb.arrays.rim.readers import DEAD
+from spmdb.arrays.rim.automata import DEAD
+from spmdb.arrays.rim.graph import LONG_INTEGER_BYTES, StateGraph
 from spmdb.arrays.rows import split_range
 from spmdb.errors import LimitError
 from spmdb.files import size_text
@@ -17,7 +17,7 @@ from spmdb.progress import steps
 class Ranking:
     """It serves every level, for the ranks under `stop`. Raises LimitError if it cannot fit."""
 
-    def __init__(self, graph: Graph, ends: Numbers, stop: int) -> None:
+    def __init__(self, graph: StateGraph, ends: Numbers, stop: int) -> None:
         self._layers, self.ends, self.stop = graph.layers, ends, stop
         kind, states = type_for(2 * stop), sum(len(layer.part) + 1 for layer in graph.layers)
         cell = LONG_INTEGER_BYTES if kind.hasobject else kind.itemsize

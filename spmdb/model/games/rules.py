@@ -24,7 +24,7 @@ class Rule:
     moves: Callable[[State], Iterable[GameMove]]
     labels: str = ""
     """What a label is the number of, if that is known."""
-    has_no_circle: bool = False
+    is_acyclic: bool = False
 
     def __call__(self, state: Iterable[int]) -> list[GameMove]:
         return list(self.moves(state_of(state)))
@@ -45,7 +45,7 @@ def _kadanoff(d: int, s: State) -> Iterator[GameMove]:
 
 def kadanoff(d: int) -> Rule:
     """A column that is D higher than the next gives a grain to each of the next D - 1."""
-    return Rule(f"kadanoff:{d}", partial(_kadanoff, d), "column", has_no_circle=True)
+    return Rule(f"kadanoff:{d}", partial(_kadanoff, d), "column", is_acyclic=True)
 
 
 def _symmetric(s: State) -> Iterable[GameMove]:
@@ -72,7 +72,7 @@ def _without_empty_ends(s: State) -> State:
     return s[filled[0] : filled[-1] + 1] if filled else ()
 
 
-SYMMETRIC = Rule("symmetric", _symmetric, "column", has_no_circle=True)
+SYMMETRIC = Rule("symmetric", _symmetric, "column", is_acyclic=True)
 """A grain falls to the left or to the right, onto a column that is at least 2 lower."""
 
 

@@ -14,11 +14,11 @@ from spmdb.progress import report
 from spmdb.wording import counted, short_pile
 
 _STATES_FOR_A_REPORT = 64
-_SHOWN_OF_A_CIRCLE = 12
+_SHOWN_OF_A_CYCLE = 12
 _SHARED_INTEGERS = frozenset(range(-5, 257))
 
 
-class Found(NamedTuple):
+class MoveGraph(NamedTuple):
     """The states of a game, numbered as they were met, and the moves out of each in turn."""
 
     states: list[State]
@@ -31,9 +31,11 @@ class Found(NamedTuple):
         return self.targets[self.first_move[number] : self.first_move[number + 1]]
 
 
-def search(rule: Rule, start: State, most: int, title: str) -> Found | None:
+def search(rule: Rule, start: State, most: int, title: str) -> MoveGraph | None:
     """All that a start reaches, or None past `most` states. Raises LimitError if they are huge."""
-    found = states, first_move, targets, labels = Found([start], array("i", [0]), array("i"), [])
+    found = states, first_move, targets, labels = MoveGraph(
+        [start], array("i", [0]), array("i"), []
+    )
     numbers, size, room, large_room = {start: 0}, 1, limits.GAME_NUMBERS, limits.GAME_LARGE_NUMBERS
     for done, s in enumerate(states):  # which grows as it is read
         if not done % _STATES_FOR_A_REPORT:
@@ -72,7 +74,7 @@ def _past_limit(title: str, most: int, what: str, s: State) -> LimitError:
     )
 
 
-def depths_of(found: Found, title: str) -> list[int]:
+def depths_of(found: MoveGraph, title: str) -> list[int]:
     """For each state, the most moves that lead to it. Raises UsageError if there is a circle."""
     depths, waiting = [0] * len(found.states), [0] * len(found.states)
     for target in found.targets:
@@ -87,18 +89,16 @@ def depths_of(found: Found, title: str) -> list[int]:
                 depths[target] = depths[number] + 1
                 ready.append(target)
     if len(ready) < len(depths):
-        circle = [short_pile(found.states[number]) for number in _circle(found, waiting)]
-        shown = (
-            circle if len(circle) <= _SHOWN_OF_A_CIRCLE else [*circle[:_SHOWN_OF_A_CIRCLE], "..."]
-        )
+        cycle = [short_pile(found.states[number]) for number in _cycle(found, waiting)]
+        shown = cycle if len(cycle) <= _SHOWN_OF_A_CYCLE else [*cycle[:_SHOWN_OF_A_CYCLE], "..."]
         raise UsageError(
             f"The game of {title} has no order, since it runs in a circle of "
-            f"{counted(len(circle), 'move')}: {' -> '.join([*shown, circle[0]])}"
+            f"{counted(len(cycle), 'move')}: {' -> '.join([*shown, cycle[0]])}"
         )
     return depths
 
 
-def _circle(found: Found, waiting: list[int]) -> list[int]:
+def _cycle(found: MoveGraph, waiting: list[int]) -> list[int]:
     """A circle among the states that never got ready. A move from another one leads to each."""
     stuck = [number for number, moves in enumerate(waiting) if moves]
     before = {target: number for number in reversed(stuck) for target in found.ends(number)}

@@ -9,7 +9,7 @@ from spmdb.statistics.definition import Definition, LevelIds
 from spmdb.store.stat_tables.recorded import Value
 
 
-class OfBuiltIn(Definition):
+class BuiltInDefinition(Definition):
     origin, source, can_change = "built-in", "", False
 
     def __init__(self, model: Model, entry: BuiltIn) -> None:

@@ -22,7 +22,7 @@ _USERS_ERRORS = (Exception, SystemExit)
 _ADDED_BY_1_2 = "\n# The SHA-256 of the values that it reads from outside is "
 
 
-class OfPiles(Definition):
+class PileFunctionDefinition(Definition):
     """A function of one `Pile`, given as itself or as "FILE:FUNCTION"."""
 
     origin = "python"
@@ -84,7 +84,7 @@ class OfPiles(Definition):
         return no_value(self.model, node, error_text(error), advice)
 
 
-class OfArrays(OfPiles):
+class ArrayFunctionDefinition(PileFunctionDefinition):
     """A function of a `PileArrays`, which returns a value for each of its piles."""
 
     origin = "arrays"

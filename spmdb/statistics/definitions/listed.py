@@ -93,7 +93,7 @@ def names_a_database(values: ValuesLike | None) -> TypeGuard[PathLike]:
             return file.read(len(SQLITE_MAGIC)).startswith((SQLITE_MAGIC, *ARCHIVE_MAGIC.values()))
 
 
-class Copied(Definition):
+class CopiedDefinition(Definition):
     """A statistic of another database or snapshot, with its origin, description and source."""
 
     def __init__(self, model: Model, other: Path, name: str, top: int, beside: Path) -> None:
@@ -128,7 +128,7 @@ class Copied(Definition):
     def values(self, level: int, ids: range) -> Iterator[Value]:
         every = self.model.ids.of_level(level)
         found = recorded.values(self._connection, self._record, every)
-        if not self._record.vouches_for(level, found):
+        if not self._record.matches_digest(level, found):
             raise DamagedFileError(
                 f"In {self._path}, the values of {self._record.name} at level {level} do not match "
                 "their digest. Fetch it again."
@@ -167,7 +167,7 @@ def of_values(
         return ListedDefinition(model, given)
     if kind:
         raise UsageError("A statistic of a database is copied exactly. Leave out --type.")
-    copied = Copied(model, as_path(values), column or name, top, path_of(connection))
+    copied = CopiedDefinition(model, as_path(values), column or name, top, path_of(connection))
     if copied.origin == "built-in" and column not in (None, name):
         copied.origin = "input"  # spmdb cannot compute it under its new name
     return copied

@@ -7,7 +7,7 @@ from spmdb.arrays.ranges import ComputedPiece
 from spmdb.arrays.rows import split_range
 from spmdb.errors import FileError, SpmError, StatisticError
 from spmdb.model.piles import Columns
-from spmdb.sql.arithmetic import Slip
+from spmdb.sql.arithmetic import Hazard
 from spmdb.sql.expression import Expression
 from spmdb.sql.querier import SqlValue
 from spmdb.sql.scope import Scope
@@ -19,14 +19,14 @@ from spmdb.store.stat_tables.recorded import Value
 class _Stored(Expression):
     """An expression whose values are to be stored, so that an overflow is refused."""
 
-    def _tell_slip(self, slip: Slip, s: Columns) -> None:
-        if slip is Slip.OVERFLOW:
+    def _report_hazard(self, hazard: Hazard, s: Columns) -> None:
+        if hazard is Hazard.OVERFLOW:
             cause = "it goes past 64 bits, where SQLite rounds or cuts integers"
             raise no_value(self.model, self.model.ids.id_of(s), cause, "Use --python.")
-        super()._tell_slip(slip, s)
+        super()._report_hazard(hazard, s)
 
 
-class OfSql(Definition):
+class SqlDefinition(Definition):
     """An expression in the columns of `tagged_nodes`, and in other statistics by their names."""
 
     origin = "sql"
@@ -41,7 +41,7 @@ class OfSql(Definition):
                 "hide. Choose another name."
             )
         if (kinds := self._expression.kinds) and (chain := kinds.chain()):
-            self._expression.tell(chain)
+            self._expression.report(chain)
 
     def review(self, levels: range) -> None:
         self._expression.check(levels)

@@ -82,7 +82,7 @@ class StatisticRecord:
         """Whether all its texts are those of the other."""
         return self.has_definition_of(other) and self.description == other.description
 
-    def vouches_for(self, level: int, values: Sequence[Value | None]) -> bool:
+    def matches_digest(self, level: int, values: Sequence[Value | None]) -> bool:
         """Whether values match a level's digest.
 
         Release 1.1.0 could store -0.0, which .dump turns into 0.0, so both signs are tried.
@@ -173,11 +173,11 @@ def values(connection: Connection, record: StatisticRecord, ids: Sequence[int]) 
     return found  # type: ignore[return-value]
 
 
-def vouched_values(
+def verified_values(
     connection: Connection, record: StatisticRecord, level: int, ids: range
 ) -> list[Value | None]:
     """The values of a whole level. Raises DamagedFileError unless they match its digest."""
-    if not record.vouches_for(level, found := stored_values(connection, record, ids)):
+    if not record.matches_digest(level, found := stored_values(connection, record, ids)):
         cause = f"the values of {record.name} at level {level} do not match their digest"
         raise damaged(path_of(connection), cause)
     return found
@@ -187,7 +187,7 @@ def require_sound(connection: Connection, record: StatisticRecord, model: Model)
     """Raise DamagedFileError unless its digests vouch for every row of its table."""
     levels = {level: model.ids.of_level(level) for level in record.digests}
     for level, ids in levels.items():
-        vouched_values(connection, record, level, ids)
+        verified_values(connection, record, level, ids)
     if value_count(connection, record, model) != sum(map(len, levels.values())):
         raise damaged(path_of(connection), f"{record.name} has values outside its complete levels")
 
@@ -264,7 +264,7 @@ def restate(
     """Give stored values another record, with digests to match. Raises DamagedFileError."""
     describe(connection, new)
     for level in () if new.has_definition_of(old) else old.digests:
-        found = vouched_values(connection, old, level, ids_of(level))
+        found = verified_values(connection, old, level, ids_of(level))
         _note(connection, new, f"level.{level}", new.digest(found))
 
 

@@ -15,7 +15,7 @@ from spmdb.arrays.columns import Numbers
 TransitionFunction = Callable[..., tuple[Any, ...]]
 """Takes s and an array for each entry of the memory, and gives the memory after a letter."""
 
-ENDLESS = 2**40
+UNBOUNDED_REACH = 2**40
 """The reach in a model whose runs have no bound, or none that the level can meet."""
 DEAD = -1
 _LONGEST_HOOK = 61
@@ -30,10 +30,10 @@ class Trend(Enum):
     ANYTHING = auto()
 
 
-class Fate(Enum):
+class Decision(Enum):
     """What a condition makes of a value. It is in doubt if it gives NULL, or calls for a notice."""
 
-    OUT, IN_DOUBT, IN = range(3)
+    REJECT, UNKNOWN, ACCEPT = range(3)
 
 
 class Automaton(NamedTuple):
@@ -45,27 +45,32 @@ class Automaton(NamedTuple):
     shrink: TransitionFunction = lambda s, *memory: memory
     greatest: Callable[[int], int] = lambda top: top + 1
     """A bound on the value, up to a level."""
-    stand_ins: Numbers | None = None
+    representatives: Numbers | None = None
     """For each value, the one to remember in its place, or `DEAD` if the word is of no use."""
 
-    def narrowed(self, fates: Numbers, may_merge: bool) -> "Automaton":
-        """It drops each word that is bound to end in a value whose `Fate` is to be out.
+    def narrowed(self, decisions: Numbers, may_merge: bool) -> "Automaton":
+        """It drops each word that is bound to end in a value whose `Decision` is to be out.
 
         With `may_merge`, one value stands for all those whose fate is sealed and the same.
         """
         if self.trend is Trend.ANYTHING:
             return self
-        values = np.arange(len(fates))
-        is_out, is_in = fates == Fate.OUT.value, fates == Fate.IN.value
+        values = np.arange(len(decisions))
+        is_rejected, is_accepted = (
+            decisions == Decision.REJECT.value,
+            decisions == Decision.ACCEPT.value,
+        )
         if self.trend is Trend.RISES:
-            is_out, is_in = (np.minimum.accumulate(each[::-1])[::-1] for each in (is_out, is_in))
+            is_rejected, is_accepted = (
+                np.minimum.accumulate(each[::-1])[::-1] for each in (is_rejected, is_accepted)
+            )
         elif self.trend is Trend.CHANGES_ONCE:
-            is_out[self.start[0]] = is_in[self.start[0]] = False
+            is_rejected[self.start[0]] = is_accepted[self.start[0]] = False
         if may_merge:
-            values[is_in], values[is_out] = is_in.argmax(), is_out.argmax()
+            values[is_accepted], values[is_rejected] = is_accepted.argmax(), is_rejected.argmax()
         if self.trend is not Trend.IS_OVERWRITTEN:
-            values[is_out] = DEAD
-        return self._replace(stand_ins=values)
+            values[is_rejected] = DEAD
+        return self._replace(representatives=values)
 
 
 RISES, CHANGES_ONCE, IS_OVERWRITTEN, ANYTHING = Trend
@@ -140,7 +145,7 @@ def out_degree(reach: int) -> Automaton:
     """`gap` is the drop since the last part, up to 2. A grain may slide along a `run`."""
 
     def part(s: int, v: Numbers, gap: Numbers, run: Numbers) -> tuple[Any, ...]:
-        longer = np.where(gap == 1, 1, run + (run > 0) * (reach < ENDLESS))
+        longer = np.where(gap == 1, 1, run + (run > 0) * (reach < UNBOUNDED_REACH))
         return v + (gap == 1) * (run > 0), 0, longer * (longer < reach)
 
     def shrink(s: int, v: Numbers, gap: Numbers, run: Numbers) -> tuple[Any, ...]:
@@ -159,7 +164,7 @@ def in_degree(reach: int) -> Automaton:
     """
 
     def part(s: int, v: Numbers, run: Numbers, *rest: Numbers) -> tuple[Any, ...]:
-        return v, run + (run < 2 if reach == ENDLESS else 1), *rest
+        return v, run + (run < 2 if reach == UNBOUNDED_REACH else 1), *rest
 
     def shrink(s: int, *memory: Numbers) -> tuple[Any, ...]:
         v, run, pending, is_free, is_after_a_single = memory
@@ -176,7 +181,7 @@ def membership(reach: int) -> Automaton:
     return Automaton(
         CHANGES_ONCE,
         (1, reach + 1),
-        lambda s, v, room: (room > 0, room - (reach < ENDLESS)),
+        lambda s, v, room: (room > 0, room - (reach < UNBOUNDED_REACH)),
         lambda s, v, room: (v, reach + (room > 0)),
-        stand_ins=np.array([DEAD, 1]),
+        representatives=np.array([DEAD, 1]),
     )
