@@ -1,6 +1,8 @@
 import ast
 import inspect
+import re
 import sys
+from collections import Counter
 from graphlib import CycleError, TopologicalSorter
 
 import pytest
@@ -107,3 +109,18 @@ def test_every_export_is_documented(name):
         assert ">>>" in value.__doc__
     if inspect.isclass(value) and issubclass(value, Exception):
         assert issubclass(value, spmdb.SpmError)
+
+
+def type_names(source):
+    """The classes and type aliases that a source defines, without any leading underscore."""
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.ClassDef):
+            yield node.name.lstrip("_")
+        elif isinstance(node, ast.Assign) and isinstance(target := node.targets[0], ast.Name):
+            yield from re.findall(r"^_?([A-Z]\w*[a-z]\w*)", target.id)
+
+
+def test_no_two_types_share_a_name():
+    assert list(type_names("class _A: ...\n_Rows = list\nLIMIT = 1")) == ["A", "Rows"]
+    uses = Counter(name for path in MODULES.values() for name in type_names(path.read_text()))
+    assert [name for name, count in uses.items() if count > 1] == []

@@ -162,7 +162,7 @@ def game(
 
     The rule is "kadanoff:D", "symmetric", "FILE:FUNCTION", or a function. That takes a state as a
     tuple, and gives the next states, each alone or as (label, state). Raises UsageError if it fails
-    or moves run in a circle, and LimitError if the states are too many.
+    or moves form a cycle, and LimitError if the states are too many.
 
     >>> game("kadanoff:3", 27).fixed_points()
     [(7, 6, 4, 4, 3, 2, 1)]

@@ -35,7 +35,7 @@ class GameOrder(Order):
             raise LimitError(f"The game of {self.name} is past the limit of {most:,} states.")
         self._rule_name, self._found = rule.name, found
         if not rule.is_acyclic:
-            _ = self._depths  # which refuses a circle
+            _ = self._depths  # which refuses a cycle
 
     @cached_property
     def _depths(self) -> list[int]:

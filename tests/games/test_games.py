@@ -107,7 +107,7 @@ def test_a_built_in_rule_follows_its_definition(rule, moves, levels):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_a_random_graph_with_no_circle(seed, caplog, request):
+def test_a_random_graph_with_no_cycle(seed, caplog, request):
     if seed % 2:
         request.getfixturevalue("small")
     dice = random.Random(seed)
@@ -166,7 +166,7 @@ def test_chip_firing_on_each_kind_of_graph(caplog):
     assert "Weights are ignored" in caplog.text
     with pytest.raises(spmdb.UsageError, match="has 9 numbers, and the graph needs 10"):
         end(GRID, [4] * 9)
-    with pytest.raises(spmdb.UsageError, match=r"circle of 2 moves: \[1,0\] -> \[0,1\] -> \[1,0\]"):
+    with pytest.raises(spmdb.UsageError, match=r"cycle of 2 moves: \[1,0\] -> \[0,1\] -> \[1,0\]"):
         end(networkx.path_graph(2), (1, 0))
     for wrong in ([(1, 2)], {1: {2: 3}}, {"a": "bc"}, {1: 2}):
         with pytest.raises(spmdb.UsageError, match="Give a NetworkX graph"):
@@ -201,7 +201,7 @@ def test_a_move_is_a_state_or_a_label_and_a_state(given, edge):
         (lambda s: [{1, 2}], "is not"),
         (lambda s: [({}, (1,))], "unhashable"),
         (lambda s: sys.exit(3), "sys.exit"),
-        (lambda s: [s], r"circle of 1 move: \[5\] -> \[5\]$"),
+        (lambda s: [s], r"cycle of 1 move: \[5\] -> \[5\]$"),
         (
             lambda s: [((s[0] + 1) % 9 or 7,), (99,)][: s[0] < 99 and 2],
             r": \[\d\] -> \[\d\] -> \[\d\]$",
@@ -211,7 +211,7 @@ def test_a_move_is_a_state_or_a_label_and_a_state(given, edge):
         ("spm", "There is no rule"),
     ],
 )
-def test_a_wrong_rule_is_refused_with_its_state_or_its_circle(rule, words):
+def test_a_wrong_rule_is_refused_with_its_state_or_its_cycle(rule, words):
     with pytest.raises(spmdb.UsageError, match=words):
         spmdb.game(rule, 5)
 

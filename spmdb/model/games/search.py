@@ -75,7 +75,7 @@ def _past_limit(title: str, most: int, what: str, s: State) -> LimitError:
 
 
 def depths_of(found: MoveGraph, title: str) -> list[int]:
-    """For each state, the most moves that lead to it. Raises UsageError if there is a circle."""
+    """For each state, the most moves that lead to it. Raises UsageError if there is a cycle."""
     depths, waiting = [0] * len(found.states), [0] * len(found.states)
     for target in found.targets:
         waiting[target] += 1
@@ -92,14 +92,14 @@ def depths_of(found: MoveGraph, title: str) -> list[int]:
         cycle = [short_pile(found.states[number]) for number in _cycle(found, waiting)]
         shown = cycle if len(cycle) <= _SHOWN_OF_A_CYCLE else [*cycle[:_SHOWN_OF_A_CYCLE], "..."]
         raise UsageError(
-            f"The game of {title} has no order, since it runs in a circle of "
+            f"The game of {title} has no order, since it has a cycle of "
             f"{counted(len(cycle), 'move')}: {' -> '.join([*shown, cycle[0]])}"
         )
     return depths
 
 
 def _cycle(found: MoveGraph, waiting: list[int]) -> list[int]:
-    """A circle among the states that never got ready. A move from another one leads to each."""
+    """A cycle among the states that never got ready. A move from another one leads to each."""
     stuck = [number for number, moves in enumerate(waiting) if moves]
     before = {target: number for number in reversed(stuck) for target in found.ends(number)}
     places: dict[int, int] = {}
