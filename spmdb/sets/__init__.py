@@ -1,1 +1,1 @@
-"""Sets of piles with their order. Every question about many piles takes one."""
+"""Partial orders: sets of piles, and games. Every question about many piles takes one."""

@@ -1,4 +1,7 @@
-"""A test of piles, and the account of those on which it gives no verdict."""
+"""Conditions on piles, and the notice that counts the piles on which a condition is NULL.
+
+Such a pile is *undecided*, and is left out. A `Piece` is some thousands of piles as arrays.
+"""
 
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -22,7 +25,10 @@ from spmdb.wording import counted, short_pile
 
 
 class TruthValue(IntEnum):
-    """What a condition gives. Hand NumPy its `value`: on a member, NumPy may drop a Ctrl-C."""
+    """The result of a condition on one pile. NULL_BY_ZERO is a NULL from a division by 0.
+
+    Give NumPy the `value` of a member. Given the member itself, NumPy may swallow a Ctrl-C.
+    """
 
     FALSE = 0
     TRUE = 1
@@ -31,7 +37,7 @@ class TruthValue(IntEnum):
 
 
 class Formula(ABC):
-    """A function of some statistics. It needs no piles, but only their values."""
+    """A function of some statistics, such as an SQL expression. It needs only their values."""
 
     statistics: dict[str, PileStatistic]
     has_window = False
@@ -39,7 +45,11 @@ class Formula(ABC):
 
     @abstractmethod
     def in_rows(self, columns: Sequence[NDArray[Any]], rows: int) -> tuple[NDArray[Any], Numbers]:
-        """Its value in each row of a column for each statistic, and flags for what slipped."""
+        """The formula's value in each row, and each row's arithmetic hazards as bit flags.
+
+        `columns` has one array of length `rows` for each of `statistics`. A hazard is a point where
+        SQL's arithmetic differs from mathematics, such as an integer division.
+        """
 
     @property
     def parts_that_may_hang(self) -> list[str]:
@@ -47,16 +57,19 @@ class Formula(ABC):
         return []
 
     def report_hazards(self, hazards: Numbers, first: Callable[[Flags], Piece]) -> None:  # noqa: B027
-        """Give a notice for each new kind of slip. `first` finds the first pile of some rows."""
+        """Give a notice for each kind of hazard that has had none yet.
+
+        `first` takes a flag for each row, and returns the first pile of the flagged rows.
+        """
 
     @property
     def terms(self) -> "Sequence[Formula]":
-        """If it is a condition, the parts of its top AND. They give no notices."""
+        """The operands of a condition's outermost AND. Evaluating them gives no notices."""
         return [self]
 
 
 class StatisticFormula(Formula):
-    """A statistic itself, or whether it has one value."""
+    """The value of one statistic, or if a `value` is given, whether the statistic equals it."""
 
     def __init__(self, statistic: PileStatistic, value: int | None = None) -> None:
         self.statistics, self._value = {statistic.name: statistic}, value
@@ -67,7 +80,12 @@ class StatisticFormula(Formula):
 
 
 class Condition:
-    """`words` are what a title says of it, and `test` gives a `TruthValue` for each pile."""
+    """A test of piles, which also counts the undecided piles of the current question.
+
+    `words` describe the condition in a title, and `test` returns a `TruthValue` for each pile of a
+    piece. `formula`, if there is one, gives the same results from statistics alone. `if_none` is a
+    notice to give if no pile meets the condition.
+    """
 
     def __init__(
         self,
@@ -76,17 +94,20 @@ class Condition:
         formula: Formula | None = None,
         if_none: str = "",
     ) -> None:
-        """A `formula` gives the same verdicts. `if_none` is a notice for when it keeps no pile."""
         self.words, self.test, self.formula, self._if_none = words, test, formula, if_none
         self._open_questions = 0
         self._undecided = Counter[int]()
-        """By level, so that a level which one question scans twice is counted once."""
+        """The undecided piles by level, so that a level which is scanned twice counts once."""
         self._example = ""
         self._reported: dict[str, int] = {}
+        """For each example that a notice has named, the number of piles in that notice."""
 
     @contextmanager
     def question(self) -> Iterator[None]:
-        """The searches of one question. At its end, one notice counts the piles with no verdict."""
+        """A block around the searches of one question.
+
+        Blocks may nest. When the outermost ends, one notice counts the undecided piles.
+        """
         self._open_questions += 1
         is_whole = False
         try:
@@ -99,10 +120,15 @@ class Condition:
 
     @property
     def terms(self) -> Sequence[Formula]:
+        """The operands of the outermost AND, or nothing if the condition cannot be split."""
         return self.formula.terms if self.formula else ()
 
     def places(self, piece: Piece, undecided: Counter[int] | None) -> Numbers:
-        """Where the piles are that meet it. Those with no verdict go on a search's account."""
+        """The indices of the piles of a piece that meet the condition.
+
+        The undecided piles are added to `undecided`, the count by level of one search. With None
+        they are not counted.
+        """
         truth_values = self.test(piece)
         if undecided is not None and truth_values.max() > TruthValue.TRUE.value:
             places = np.flatnonzero(truth_values > TruthValue.TRUE.value)
@@ -113,7 +139,7 @@ class Condition:
         return places
 
     def record_undecided(self, undecided: Counter[int], first: Callable[[], Piece]) -> None:
-        """Take over a search's account of each level. `first` finds a pile of it."""
+        """Merge one search's count of `undecided` piles by level. `first` returns one such pile."""
         self._undecided |= undecided
         if not self._example:
             piece = first()
@@ -122,6 +148,7 @@ class Condition:
             self._example = f"{short_pile(next(piece.numbered())[1])}, for which {cause}"
 
     def _report(self, is_whole: bool) -> None:
+        """Give the notices of a question that has ended. `is_whole` is False if it ended early."""
         if is_whole and self._if_none:
             notices.warning("%s", self._if_none)
             self._if_none = ""
@@ -137,7 +164,7 @@ class Condition:
 
 
 def value_condition(statistic: PileStatistic, value: int) -> Condition:
-    """The condition that a statistic has a value."""
+    """The condition that a statistic equals `value`."""
     formula = StatisticFormula(statistic, value)
     return Condition(
         f"{statistic.name} = {value}", lambda piece: statistic.of(piece) == value, formula
@@ -147,7 +174,10 @@ def value_condition(statistic: PileStatistic, value: int) -> Condition:
 def matching_piles(
     conditions: Sequence[Condition], piece: Piece, undecided: Sequence[Counter[int]] = ()
 ) -> PieceRun:
-    """The piles that meet the conditions, tried in turn. A search has an account for each."""
+    """The piles of a piece that meet all the conditions. Each sees only those left by the last.
+
+    `undecided` has a counter for each condition, to which its undecided piles are added by level.
+    """
     found = PieceRun(piece)
     for condition, by_level in zip_longest(conditions, undecided):
         if found.size:

@@ -15,6 +15,7 @@ from spmdb.model.records import sql_order
 from spmdb.sets.pile_set import PileSet
 
 ValueTuple = tuple[Any, ...]
+"""The values of some statistics on one pile."""
 
 _BYTES_PER_ROW = 240
 """The memory that a row takes beside its values, while the rows are being sorted."""
@@ -24,7 +25,7 @@ _DIFFERENT_FOR_EACH_PILE = {"id", "pile"}
 def distribution(piles: PileSet, statistics: Sequence[PileStatistic]) -> dict[ValueTuple, int]:
     """The number of piles with each tuple of values, sorted as SQL would sort them.
 
-    Raises LimitError as soon as it shows that the tuples are too many for the memory.
+    Raises LimitError as soon as it is clear that the tuples will not fit the limit on memory.
     """
     names = [statistic.name for statistic in statistics]
     counts, room = dict[ValueTuple, int](), limits.DISTRIBUTION_BYTES
@@ -49,7 +50,7 @@ def _sort_key(column: int, values: ValueTuple) -> Any:
 
 
 def require_room_for_rows(names: Sequence[str], piles: int) -> None:
-    """Raise LimitError if these statistics give each pile a row, and the piles are too many."""
+    """Raise LimitError if these statistics give each pile a row, and `piles` rows cannot fit."""
     most = limits.DISTRIBUTION_BYTES // (_BYTES_PER_ROW + len(names) * getsizeof(1))
     if piles > most and _DIFFERENT_FOR_EACH_PILE.intersection(names):
         raise _too_many_rows(names, piles)

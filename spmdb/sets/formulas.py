@@ -1,4 +1,4 @@
-"""The invariants that whole levels have by counting or by a theorem, with no pile built."""
+"""The invariants of whole levels that follow from counting or a theorem, with no pile built."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,10 @@ def halved(top: int, level: int) -> int:
 
 
 class LevelFormulas:
-    """Those of the levels 0 to `top` of a model. Each series is computed once for them all."""
+    """The counting formulas for the levels 0 to `top` of a model.
+
+    A series has one number for each level. Each series is computed once, on first use.
+    """
 
     def __init__(self, model: Model, top: int) -> None:
         self._model, self._top = model, top
@@ -24,19 +27,22 @@ class LevelFormulas:
 
     @cached_property
     def sizes(self) -> Series:
+        """The number of piles of each level."""
         return self._model.counts.sizes(self._top)
 
     @cached_property
     def _moves(self) -> Series:
+        """The number of edges inside each level."""
         return self._model.counts.edges(self._top)
 
     def edges(self, levels: range) -> int:
-        """The edges inside some levels, and the links between them."""
+        """The number of edges inside some levels, plus the links from each level to the next."""
         return sum(self._moves[levels.start : levels.stop]) + sum(
             self.sizes[levels.start : levels[-1]]
         )
 
     def _pairs_of(self, level: int) -> int:
+        """The number of intervals of a level: its pairs of piles a ≥ b."""
         from spmdb.arrays.order.pairs import count_pairs, highest_level
 
         if level >= len(self._pairs):
@@ -46,9 +52,9 @@ class LevelFormulas:
         return self._pairs[level]
 
     def of(self, invariant: str, levels: range) -> Callable[[], int] | None:
-        """A function that gives an invariant of some levels with their links, if one is known.
+        """A function that computes an invariant of some linked levels, or None if none is known.
 
-        Raises LimitError if that is the only way, and the level is past its limit.
+        Raises LimitError if there is a formula, but the level is past its limit.
         """
         first, last = levels[0], levels[-1]
         match invariant:

@@ -20,10 +20,19 @@ if TYPE_CHECKING:
 
 
 class GameOrder(Order):
-    """All that a rule reaches. Raises LimitError, or UsageError if it has no order."""
+    """The states that a rule reaches from a start, ordered by which leads to which.
+
+    A state has a *number*, which counts the states in the order that the search met them, and a
+    *place*, which is its index in the sorted list that users see. Its *depth* is the length of the
+    longest path to it from the start.
+    """
 
     def __init__(self, rule: Rule, start: State, level: int | None, needs_edges: bool) -> None:
-        """If it `needs_edges`, the search ends as soon as it has too many states for them."""
+        """Search the whole game. `level` is N if the start was given as the number N, else None.
+
+        With `needs_edges`, the search stops as soon as it has too many states to find their covers.
+        Raises LimitError for too many states, and UsageError if the moves form a cycle.
+        """
         words = EdgeWords("move from" if rule.labels else "", rule.labels)
         super().__init__(f"{rule.name} from {short_pile(start)}", level, words)
         if rule.labels == "column" and min(start, default=0) < 0:
@@ -35,15 +44,16 @@ class GameOrder(Order):
             raise LimitError(f"The game of {self.name} is past the limit of {most:,} states.")
         self._rule_name, self._found = rule.name, found
         if not rule.is_acyclic:
-            _ = self._depths  # which refuses a cycle
+            _ = self._depths  # raises an error if there is a cycle
 
     @cached_property
     def _depths(self) -> list[int]:
+        """The depth of each state, by its number."""
         return depths_of(self._found, self.name)
 
     @cached_property
     def _numbers(self) -> list[int]:
-        """The number under which the search knows the state at each place."""
+        """The number of the state at each place."""
         falling = sorted(range(self.size), key=self._found.states.__getitem__, reverse=True)
         return sorted(falling, key=self._depths.__getitem__)
 
@@ -61,10 +71,11 @@ class GameOrder(Order):
         return list(map(str, s))
 
     def fixed_points(self) -> list[State]:
+        """The states that have no move."""
         return [self._found.states[n] for n in self._numbers if not self._found.ends(n)]
 
     def record(self) -> tuple[str, str, int | None, dict[State, list[GameMove]]]:
-        """The name and the labels of its rule, its level, and the moves of each state in turn."""
+        """What a pickle holds: the rule's name, what its labels count, the level, and all moves."""
         states, first, targets, labels = self._found
         moves = list(zip(labels, map(states.__getitem__, targets), strict=True))
         table = {s: moves[first[n] : first[n + 1]] for n, s in enumerate(states)}
@@ -77,7 +88,10 @@ class GameOrder(Order):
 
     @cached_property
     def _moves(self) -> "tuple[Numbers, Numbers]":
-        """Each pair of places that moves join, as one number, and the first of those moves."""
+        """The distinct pairs of places that a move joins, and the index of each pair's first move.
+
+        A pair is coded as source * size + target, and the codes are sorted.
+        """
         import numpy as np
 
         places = np.argsort(self._numbers)
@@ -92,6 +106,7 @@ class GameOrder(Order):
 
     @cached_property
     def covers(self) -> "Covers":
+        """The covering pairs. A notice says if some moves are not covers."""
         import numpy as np
 
         found, (pairs, _) = super().covers, self._moves
@@ -105,6 +120,7 @@ class GameOrder(Order):
         return found
 
     def _pairs(self, covers: "Covers") -> "Numbers":
+        """Each cover as one number, coded as in `_moves`."""
         pairs: Numbers = covers.sources.astype("int64") * self.size + covers.targets
         return pairs
 

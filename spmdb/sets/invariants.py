@@ -13,17 +13,19 @@ if TYPE_CHECKING:
 
 
 class Invariant(NamedTuple):
+    """How to compute one invariant, for an order that has no formula for it."""
+
     compute: Callable[[Order], int]
     limit: limits.Limit | None = limits.ORDERED_PILES
-    """On the size of an order that has no formula for it. None if it needs no `poset` itself."""
+    """The limit on the size of the order. None if `compute` itself builds no `poset`."""
     is_usual: bool = True
-    """Whether it is given when none is named. A new one is not, so that rows keep their keys."""
+    """Whether it is computed by default. New invariants are not, so that rows keep their keys."""
     parts: tuple[str, ...] = ()
-    """The invariants that it is computed from."""
+    """The names of the other invariants that `compute` uses."""
 
 
 def proved_antichain(order: Order) -> "Proof":
-    """A largest antichain, with its chains."""
+    """A largest antichain, with a cover by as many chains. Both are checked against the order."""
     from spmdb.arrays.order.antichains import check, largest_antichain
 
     require_invariant(order, "antichain")
@@ -33,13 +35,14 @@ def proved_antichain(order: Order) -> "Proof":
 
 
 def _pairs(order: Order) -> int:
+    """The number of intervals: the pairs of states a ≥ b."""
     from spmdb.arrays.order.closure import reached
 
     return int(reached(order.poset, downwards=True).sum())
 
 
 def _if_equal(names: tuple[str, ...], unless_zero: str) -> Invariant:
-    """1 if some invariants are all equal, and one more is not 0."""
+    """The invariant that is 1 if those in `names` are all equal and `unless_zero` is not 0."""
 
     def compute(order: Order) -> bool:
         first, others = invariant_of(order, names[0]), (invariant_of(order, n) for n in names[1:])
@@ -71,7 +74,7 @@ USUAL_INVARIANTS = [name for name, invariant in INVARIANTS.items() if invariant.
 
 
 def require_invariant(order: Order, name: str) -> None:
-    """Raise an error if an invariant is known to be out of reach. No state is built to find out."""
+    """Raise an error if an invariant is past a limit or lacks a library. No state is built."""
     invariant = INVARIANTS[name]
     limits.require_all(partial(require_invariant, order, part) for part in invariant.parts)
     if not order.formula_for(name) and invariant.limit:

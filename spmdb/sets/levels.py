@@ -1,4 +1,8 @@
-"""Whole levels, and what the filters of `list` select from them. Both are runs of ids."""
+"""Sets of whole levels, and the subsets that the filters of `list` select from them.
+
+Both consist of ranges of consecutive ids, so their piles can be read or computed in *pieces*:
+arrays of some thousands of piles. A `Selection` holds the filters, such as a height or a width.
+"""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
@@ -25,21 +29,23 @@ if TYPE_CHECKING:
     from spmdb.arrays.pieces import LevelPiece, Piece
 
 _READ_PIECE, _SCAN_PIECE = 8192, 65_536
-"""The size of a piece whose rows are written out, and of one that is only looked at."""
+"""The piles in a piece whose rows are written out, and in a piece that is only tested."""
 _WORTH_SCANNING = 10**7
-"""In a larger level, a filter by width or falls searches for its piles instead."""
+"""In a level with more piles, a filter by width or falls searches instead of scanning."""
 
 
 class Answers(Protocol):
-    """What `ComputedAnswers` and `StoredAnswers` can say of a whole level."""
+    """The questions about one level that both `ComputedAnswers` and `StoredAnswers` answer."""
 
-    def select(self, level: int, selection: Selection, offset: int) -> Iterator[NumberedPile]: ...
+    def select(self, level: int, selection: Selection, offset: int) -> Iterator[NumberedPile]:
+        """The selected piles with their ids, in id order, after the first `offset`."""
 
-    def distribution(self, level: int, statistic: str) -> dict[int, int]: ...
+    def distribution(self, level: int, statistic: str) -> dict[int, int]:
+        """The number of piles with each value of a column of `nodes`."""
 
 
 class LevelSource(Protocol):
-    """Chooses for each level between the tables of a file and the rule."""
+    """Gives each level from a database file if it is stored there, and otherwise computes it."""
 
     def at(self, model: Model, level: int) -> Answers: ...
 
@@ -47,7 +53,10 @@ class LevelSource(Protocol):
 
 
 def level_range(first: int, last: int) -> range:
-    """The levels from one to another. Each question has its own limit on them, and names it."""
+    """The levels from `first` to `last`, both included. Raises UsageError or LimitError.
+
+    Only the limit on any pile's grains is checked here. Each question checks its own lower limit.
+    """
     first, last = (limits.GRAINS.check(limits.natural(n, "level")) for n in (first, last))
     if last < first:
         raise UsageError(f"The levels run from {first} down to {last}. Put the lower one first.")
@@ -66,7 +75,7 @@ def _matches(selection: Selection, piece: "Piece") -> "Flags":
 
 
 class SelectedPiles(PileSet):
-    """The piles of some levels that a `Selection` admits. Most that it does not are skipped."""
+    """The piles of some levels that a `Selection` admits. Most other piles are never built."""
 
     def __init__(
         self, model: Model, levels: range, source: LevelSource, selection: Selection
@@ -107,7 +116,7 @@ class SelectedPiles(PileSet):
         return self._pieces(self._source.piece, _READ_PIECE, skip)
 
     def scan(self, skip: int = 0) -> "Iterator[Piece]":
-        """Its pieces, computed even where they are stored, since that is many times as fast."""
+        """The set's pieces, computed even where they are stored, which is many times faster."""
         from spmdb.arrays.columns import keep_freed_memory
         from spmdb.arrays.ranges import ComputedPiece
 
@@ -121,14 +130,18 @@ class SelectedPiles(PileSet):
             done += len(piece)
 
     def _place_in_scan(self) -> tuple[int, int]:
-        """The piles that a question scans before these, and in all. 0 stands for unknown."""
+        """For the progress bar: the piles scanned before this set, and in all. 0 means unknown."""
         if self._selection.needs_a_search:
             return 0, 0
         runs = (listing.id_ranges(self.model, level, self._selection) for level in self.levels)
         return 0, sum(ids.stop - ids.start for ids in chain.from_iterable(runs))
 
     def _runs(self, levels: range, most: int, skip: int = 0) -> Iterator[tuple[int, range]]:
-        """The ids whose first columns match, after the first `skip`, in runs of at most `most`."""
+        """Pairs of a level and at most `most` consecutive ids, without the first `skip` ids.
+
+        They cover the piles whose first columns fit the selection. If the selection
+        `needs_a_search`, those piles must still be tested.
+        """
         from spmdb.arrays.pieces import piece_length
         from spmdb.arrays.rows import split_range
 
@@ -142,6 +155,7 @@ class SelectedPiles(PileSet):
     def _pieces(
         self, read: "Callable[[Model, int, range], LevelPiece]", most: int, skip: int
     ) -> "Iterator[Piece]":
+        """The selected piles after the first `skip`. `read` makes a piece of up to `most` ids."""
         from spmdb.arrays.pieces import pieces_of, window
 
         model, selection = self.model, self._selection
@@ -167,7 +181,7 @@ class WholeLevels(SelectedPiles):
     def __init__(
         self, model: Model, levels: range, source: LevelSource, origin: "WholeLevels | None" = None
     ) -> None:
-        """What is found for all the levels of an `origin` at once, it shares with that."""
+        """`origin` is a set with more levels, whose cached formulas and subsets this one shares."""
         super().__init__(model, levels, source, Selection())
         self._formulas: LevelFormulas = (
             origin._formulas if origin else LevelFormulas(model, levels[-1])
@@ -208,6 +222,7 @@ class WholeLevels(SelectedPiles):
             self._require_room_for_a_flow()
 
     def _require_room_for_a_flow(self) -> None:
+        """Raise LimitError if the maximum flow that finds an antichain would not fit in memory."""
         from spmdb.arrays.order.antichains import most_covers, require_room
 
         try:
@@ -248,7 +263,7 @@ class WholeLevels(SelectedPiles):
         return True
 
     def _with_degree_one(self, kind: str) -> PileSet:
-        """The irreducibles of each level by itself."""
+        """The piles with one successor ("join") or one predecessor ("meet") in their level."""
         from spmdb.arrays.built_in.table import DEGREES
         from spmdb.sets.conditions import value_condition
         from spmdb.sets.subsets import subset_of
@@ -287,7 +302,7 @@ class WholeLevels(SelectedPiles):
 
 
 class TreeLevels(WholeLevels):
-    """The tree from its root down to a depth."""
+    """The levels 0 to `depth` with the edges of the tree, in which each pile has one parent."""
 
     is_tree, inherits_order = True, False
 
@@ -297,7 +312,7 @@ class TreeLevels(WholeLevels):
 
 
 def selected(piles: PileSet, selection: Selection) -> PileSet:
-    """The piles of any set that a selection admits."""
+    """The piles of any set that a selection admits, by a scan if the set has no faster way."""
     if selection == Selection():
         return piles
     if found := piles.selected_without_scan(selection):

@@ -1,4 +1,4 @@
-"""An order: some states with their covers. An invariant, an antichain or a figure needs no more.
+"""The interface of a finite partial order, on which invariants, antichains and figures work.
 
 NumPy is loaded only by the methods that need it, so that a short answer does not wait for it.
 """
@@ -19,11 +19,11 @@ if TYPE_CHECKING:
     from spmdb.arrays.order.reachability import Places, Reachability
 
 Cover = tuple[State, Any, State]
-"""The upper end, a label or None, and the lower end."""
+"""An edge of the Hasse diagram: the upper state, a label or None, and the lower state."""
 
 
 class EdgeWords(NamedTuple):
-    """What a legend says of the labels, as in "fall from" "column" 1."""
+    """How a figure's legend describes edge labels: "fall from column 1" is verb, noun and label."""
 
     verb: str
     noun: str
@@ -32,40 +32,46 @@ class EdgeWords(NamedTuple):
 
 
 class Order(ABC):
-    """Its states have a fixed list, in which each stands before all that it reaches."""
+    """A finite partial order, whose elements are called states: piles, or the tuples of a game.
+
+    The states have a fixed list, in which each comes before all the states below it. The *place* of
+    a state is its index in that list.
+    """
 
     noun = "state"
-    """What its states are called."""
+    """What messages call the states."""
     infinite = False
     """Whether an infinite column is to be shown before each state."""
     is_tree = False
     inherits_order = True
-    """False if its edges are not the covers among its states, as in a tree."""
+    """False if the edges are not the covers among the states, as in a tree."""
     conditions: tuple[str, ...] = ()
-    """The words of each condition that it is under."""
+    """The text of each condition that has chosen the states."""
 
     def __init__(self, name: str, level: int | None, edge_words: EdgeWords) -> None:
         self.name, self.edge_words = name, edge_words
         self.level = level
-        """The one that its row of invariants is for, if there is one."""
+        """The level shown in the order's row of invariants, or None if it spans several."""
 
     @property
     def title(self) -> str:
-        """Its name with its conditions."""
+        """The name, followed by the conditions."""
         return ", where ".join([self.name, *self.conditions])
 
     @property
     def name_with_model(self) -> str:
-        """Its name for a figure, which is seen apart from the command that made it."""
+        """The name for a figure, with the model, since a figure is seen without its command."""
         return self.name
 
-    # Its states
+    # States
 
     @abstractmethod
-    def states(self) -> Iterator[State]: ...
+    def states(self) -> Iterator[State]:
+        """The states, in the order of their places."""
 
     @abstractmethod
-    def states_at(self, places: "Places") -> list[State]: ...
+    def states_at(self, places: "Places") -> list[State]:
+        """The states at these places."""
 
     @abstractmethod
     def texts_of(self, s: State) -> list[str]:
@@ -74,32 +80,34 @@ class Order(ABC):
     @cached_property
     @abstractmethod
     def size(self) -> int:
-        """The number of its states."""
+        """The number of states."""
 
     def size_within(self, most: int) -> int | None:
-        """Its size, or None if a long search was broken off when it had found more than `most`."""
+        """The size, or None if a long search was stopped after finding more than `most` states."""
         return self.size
 
     @property
     def is_long_to_count(self) -> bool:
-        """Whether its size takes longer than someone who only looks at it would wait."""
+        """Whether `size` takes too long to compute just for displaying the order."""
         return False
 
-    # Its covers
+    # Covers
 
     @abstractmethod
     def edges(self) -> Iterator[Cover]:
-        """Its covers, with the labels that users see."""
+        """The covers, with the labels that users see."""
 
     @abstractmethod
-    def reachability(self) -> "Reachability": ...
+    def reachability(self) -> "Reachability":
+        """Which states lie below which, by the definition of the order and not by its covers."""
 
     @abstractmethod
     def ranks(self) -> "Numbers":
-        """A number for each state that rises along every way down."""
+        """A number for each state, which is greater for any state below it."""
 
     @cached_property
     def covers(self) -> "Covers":
+        """The covering pairs, as places. Raises LimitError if the states are too many."""
         from spmdb.arrays.order.covers import covers
 
         self.require_edges()
@@ -107,39 +115,45 @@ class Order(ABC):
 
     @cached_property
     def poset(self) -> "Poset":
-        """Its order in memory."""
+        """The Hasse diagram as arrays in memory."""
         from spmdb.arrays.order.posets import Poset
 
         sources, targets = self.covers
         return Poset(self.title, self.ranks(), sources, targets)
 
     def is_lattice(self) -> bool:
-        """Whether it has states, and any two of them have an inf and a sup in it."""
+        """Whether the order has states, and any two of them have an inf and a sup in it."""
         from spmdb.arrays.order.covers import is_lattice
 
         sources, targets = self.covers
         return is_lattice(self.reachability(), sources, targets)
 
     def irreducibles(self, kind: str) -> list[State]:
-        """Its states with exactly one successor for "join", or one predecessor for "meet"."""
+        """The states with exactly one successor (`kind` "join") or one predecessor ("meet")."""
         self.require_order(limits.ORDERED_PILES, "irreducibles")
         degrees = self.poset.out_degrees if kind == "join" else self.poset.in_degrees
         return self.states_at(self.poset.places(degrees == 1))
 
     def formula_for(self, invariant: str) -> Callable[[], int] | None:
-        """A function that gives an invariant with no `poset`, or None if there is none."""
+        """A function that computes an invariant without `poset`, or None if there is none."""
         return None
 
-    # What can be refused before any work
+    # Limits, checked before any work
 
     def require_listable(self) -> None:  # noqa: B027
-        """Raise LimitError if its states cannot be listed, though they may be counted."""
+        """Raise LimitError if the states cannot be listed. They may still be countable."""
 
     def require_size(self, limit: limits.Limit, what: str) -> None:  # noqa: B027
-        """Raise LimitError, with the highest level allowed, if its levels show it is too large."""
+        """Raise LimitError if the levels alone show that the size passes `limit`.
+
+        `what` names the question in the message, which also gives the highest level allowed.
+        """
 
     def require_order(self, limit: limits.Limit, what: str) -> None:
-        """Raise an error if it has no `poset`, or is known to have too many states for `what`."""
+        """Raise an error if there is no `poset`, or if the size is known to pass `limit`.
+
+        `what` names the question in the message.
+        """
         if not self.inherits_order:
             raise UsageError(
                 f"The edges of {self.title} are not the covers among its piles, so it cannot be "
@@ -147,7 +161,7 @@ class Order(ABC):
             )
 
     def require_edges(self) -> None:
-        """Raise LimitError, as soon as that shows, if its edges cannot be found."""
+        """Raise LimitError, as early as possible, if the states are too many to find covers."""
         self._require_few_enough(self.size_within(limits.SUBSET_PILES.most))
 
     def _require_few_enough(self, size: int | None) -> None:
@@ -156,6 +170,7 @@ class Order(ABC):
 
 
 def too_many_to_order(title: str, noun: str) -> LimitError:
+    """The error for an order with too many states to find its covers. `noun` names the states."""
     return LimitError(
         f"{title} has more than {limits.SUBSET_PILES.most:,} {noun}s, which is the limit for the "
         "order of a subset or a game. `count` and `list` take more."

@@ -1,7 +1,8 @@
-"""What a set of piles gives beyond an order: levels, ids, and its piles as arrays.
+"""The base class of sets of piles, which adds levels, ids and arrays to an order.
 
-The methods here work for any set. A kind of set overrides those for which it knows a quicker way.
-NumPy is loaded only by the methods that need it, so that a short answer does not wait for it.
+Bulk work takes a set in *pieces*, each some thousands of piles as arrays. The methods here work for
+any set, and a subclass overrides those for which it knows a faster way. NumPy is loaded only by the
+methods that need it, so that a short answer does not wait for it.
 """
 
 from abc import abstractmethod
@@ -32,15 +33,15 @@ _RANKS_AT_ONCE = 8192
 
 
 class TableBatch(NamedTuple):
-    """One table of a stream, which any thread may make."""
+    """Some rows of a long table, as a function that makes them. Any thread may call it."""
 
     piles: int
-    """How many piles of the set it stands for, or 0 if that is not known."""
+    """For the progress bar: how many piles of the set the rows cover, or 0 if that is unknown."""
     make: "Callable[[], ArrayTable]"
 
 
 def batches_of_edges(edges: Iterable[EdgeRow]) -> Iterator[TableBatch]:
-    """Edges that are found one by one, as tables that are made already."""
+    """Edges that come one at a time, gathered into batches."""
     from spmdb.arrays.tables import tables_of_edges
 
     return (TableBatch(0, table.copy) for table in tables_of_edges(edges))
@@ -55,65 +56,67 @@ def name_of_levels(model: Model, levels: range) -> str:
 
 
 class PileSet(Order):
-    """Some piles of one model, in id order, with the order that they inherit from it.
+    """Some piles of one model, listed in id order, with the partial order of the model.
 
-    If `infinite`, they stand for their images under χ, but all rows are those of the finite ones.
+    If `infinite`, each pile stands for its image under χ, which has an infinite first column.
+    Pieces and rows still hold the finite piles.
     """
 
     noun = "pile"
     is_whole = False
-    """Whether it has every pile of its levels."""
+    """Whether the set has every pile of its levels."""
     is_searched = False
-    """Whether its piles are found by a search, so that the next one may take long to come."""
+    """Whether the piles are found by a search, so that the next one may take long to come."""
     stairs = 0
-    """If it is P_i, that i."""
+    """The i of P_i, if the set is the piles with at least i leading steps. Otherwise 0."""
 
     def __init__(self, model: Model, levels: range, name: str) -> None:
         verb = "grain on" if self.is_tree else "move from" if model.grains_slide else "fall from"
         words = EdgeWords(verb, "column", {LINK: "link", None: "no single move"})
         super().__init__(name, levels[0] if levels[0] == levels[-1] else None, words)
         self.model, self.levels = model, levels
-        """The levels are those that its piles may be in. There is at least one."""
+        """The levels that the piles may be in. There is at least one."""
 
-    # Its piles
+    # Piles
 
     @abstractmethod
     def holds(self, s: Columns) -> bool:
-        """Whether a pile of its model belongs to it."""
+        """Whether a pile of the model belongs to the set."""
 
     @abstractmethod
     def pieces(self, skip: int = 0) -> "Iterator[Piece]":
-        """Its piles after the first `skip`, in pieces. None of those is empty."""
+        """The piles after the first `skip`, in pieces. No piece is empty."""
 
     def at_level(self, level: int) -> "PileSet":
-        """Its piles in one of its levels."""
+        """The part of the set that lies in one of its levels."""
         return self if len(self.levels) == 1 else self._in_level(level)
 
     @abstractmethod
     def _in_level(self, level: int) -> "PileSet":
-        """`at_level`, for a set that has several."""
+        """`at_level`, for a set with several levels."""
 
     def by_level(self) -> Iterator["PileSet"]:
-        """Its piles in each of its levels."""
+        """The part of the set in each of its levels."""
         limits.SPLIT_LEVELS.check(len(self.levels))
         return map(self.at_level, self.levels)
 
     def scan(self, skip: int = 0) -> "Iterator[Piece]":
-        """Its pieces by the quickest way, for a question that reads them all and prints none."""
+        """The same piles as `pieces`, by the fastest way, for a question that reads them all."""
         return self.pieces(skip)
 
     def runs(self) -> "Iterator[PileRun]":
-        """Its piles in runs, for a question that may not need them all. None is empty."""
+        """The piles in non-empty runs, which know their size and build piles only on request."""
         from spmdb.sets.runs import PieceRun
 
         return map(PieceRun, self.scan())
 
     def at(self, ranks: Iterable[int]) -> dict[int, NumberedPile]:
-        """The pile of each of some ranks, from 0. One search finds them all."""
+        """The id and the pile at each of these `ranks`, which are indices into the set from 0."""
         from spmdb.arrays.columns import exact_array
 
         found: dict[int, NumberedPile] = {}
         rising, start = sorted(set(ranks)), 0
+        # `start` piles lie before the run, and `found` has every wanted rank under `start`.
         for run in self.runs():
             stop = bisect_left(rising, start + run.size)
             while some := rising[len(found) : min(len(found) + _RANKS_AT_ONCE, stop)]:
@@ -123,12 +126,12 @@ class PileSet(Order):
         return found
 
     def piles(self, skip: int = 0) -> Iterator[NumberedPile]:
-        """Its piles after the first `skip`, one by one."""
+        """The id and the columns of each pile after the first `skip`."""
         for piece in self.pieces(skip):
             yield from piece.numbered()
 
     def node_rows(self) -> Iterator[NodeRow]:
-        """Its piles with their rows of `tagged_nodes`."""
+        """Each pile's row of the view `tagged_nodes`."""
         from spmdb.arrays.built_in.table import node_table
         from spmdb.arrays.tables import rows_of
 
@@ -136,17 +139,17 @@ class PileSet(Order):
 
     @cached_property
     def size(self) -> int:
-        """The number of its piles."""
+        """The number of piles."""
         return sum(map(len, self.scan()))
 
     @property
     def size_bound(self) -> int:
-        """A number that its size does not pass, found with no search."""
+        """An upper bound on the size, found with no search."""
         return self.size
 
     @cached_property
     def held(self) -> "Piece":
-        """All its piles as one piece."""
+        """All the piles as one piece, which stays in memory."""
         from spmdb.arrays.pieces import joined
 
         return joined(self.model, list(self.scan()))
@@ -160,7 +163,7 @@ class PileSet(Order):
     def texts_of(self, s: Columns) -> list[str]:
         return ["∞"] * self.infinite + short_columns(s) or ["0"]
 
-    # Its covers
+    # Covers
 
     def reachability(self) -> "Reachability":
         from spmdb.arrays.order.reachability import ShotReachability
@@ -173,7 +176,7 @@ class PileSet(Order):
         return ranks_of(self.held)
 
     def edge_batches(self) -> Iterator[TableBatch]:
-        """Its covers, as tables."""
+        """The edges, as batches of rows."""
         from spmdb.arrays.rows import split_range
         from spmdb.arrays.tables import cover_table
 
@@ -183,7 +186,7 @@ class PileSet(Order):
             yield TableBatch(0, partial(cover_table, self.held, *ends))
 
     def edge_rows(self) -> Iterator[EdgeRow]:
-        """Its covers, one by one."""
+        """The edges, one row at a time."""
         from spmdb.arrays.tables import rows_of
 
         return map(EdgeRow._make, rows_of(batch.make() for batch in self.edge_batches()))
@@ -192,7 +195,7 @@ class PileSet(Order):
         rows = (row.placed(self.infinite) for row in self.edge_rows())
         return ((row.source_pile, row.label, row.target_pile) for row in rows)
 
-    # What a kind of set may know without its piles
+    # What a subclass may know without building its piles
 
     def known_distribution(self, statistic: str) -> dict[Any, int] | None:
         """The distribution of a column of `nodes`, or None if it takes a scan."""
@@ -211,5 +214,5 @@ class PileSet(Order):
         return None
 
     def require_scannable(self) -> None:
-        """Raise LimitError if its piles are too many to look at each."""
+        """Raise LimitError if the piles are too many to test one by one."""
         self.require_listable()

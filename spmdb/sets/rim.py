@@ -1,7 +1,10 @@
-"""The choice between a scan of whole levels and their graph, and what the graph then answers.
+"""Finding the piles of whole levels that meet conditions: by a scan, or by a state graph.
 
-The graph reads the terms of the conditions that name only statistics with a reader. If those are
-all the terms, it is *exact*, and no pile is tried. Else it only leaves fewer piles to try.
+A scan builds and tests every pile. The state graph builds none: it counts piles by the statistics
+that an automaton can read along their rim (their boundary). A *term* is one operand of a
+condition's outermost AND. The graph evaluates each term whose statistics all have automata. If that
+is every term, the graph is *exact* and no pile is tested. Otherwise it only leaves fewer piles to
+test. `by` holds the statistics by which a count is split.
 """
 
 from collections import Counter
@@ -32,17 +35,21 @@ from spmdb.sets.runs import PileRun
 from spmdb.threads import cached_property
 
 _PILES_FOR_A_STATE, _STATES_FOR_A_LAYER = 128, 50
-"""A graph is given up once it would take about a quarter of the time of the scan."""
+"""The cost of a graph, such that it is given up at about a quarter of the time of a scan."""
 _PILES_FOR_A_RANK = 100
-"""So many piles are scanned in the time that one is made from its rank."""
+"""This many piles are scanned in the time that one pile is built from its rank."""
 
 
 def _automaton(statistic: PileStatistic, reach: int) -> Automaton | None:
+    """The automaton for a statistic, or None if it has none. `reach` is the model's K."""
     return statistic.automaton(reach) if isinstance(statistic, BuiltIn) else None
 
 
 def _obstacles(formula: Formula, too_large: Collection[str] = ()) -> list[str]:
-    """What keeps the graph from giving a formula's value."""
+    """The names of whatever keeps a graph from evaluating a formula. Empty if nothing does.
+
+    `too_large` names statistics that have an automaton, but have made the graph too large.
+    """
     return ["a window"] * formula.has_window + [
         name
         for name, statistic in formula.statistics.items()
@@ -51,6 +58,7 @@ def _obstacles(formula: Formula, too_large: Collection[str] = ()) -> list[str]:
 
 
 def _is_left_open(term: Formula, piece: Piece) -> Flags:
+    """For each pile of a piece, False if the graph would prune it by this term, else True."""
     columns = [statistic.of(piece) for statistic in term.statistics.values()]
     distinct = distinct_tuples(columns or [piece.levels])
     decisions = decisions_of(term, distinct.values[: len(columns)], len(distinct.counts))
@@ -60,7 +68,10 @@ def _is_left_open(term: Formula, piece: Piece) -> Flags:
 def _automata(
     terms: Sequence[Formula], by: Sequence[Formula], reach: int, top: int
 ) -> dict[str, Automaton]:
-    """One for each statistic that is named, narrowed by the terms that name no other."""
+    """An automaton for each statistic that the formulas name, for piles of up to `top` grains.
+
+    Each automaton drops early the piles that are rejected by a term in its statistic alone.
+    """
     alone = [
         t for t in terms if len(t.statistics) == 1 and not (t.has_subquery or t.parts_that_may_hang)
     ]
@@ -82,7 +93,7 @@ def _automata(
 
 
 class RimSearch:
-    """How to find the piles of whole levels that meet some conditions, and to split them `by`."""
+    """Finds the piles of the levels `whole` that meet some conditions, by the faster method."""
 
     def __init__(
         self, whole: PileSet, conditions: Sequence[Condition], by: Sequence[PileStatistic]
@@ -90,7 +101,9 @@ class RimSearch:
         self._whole, self._model, self._conditions = whole, whole.model, conditions
         self._by = [each if isinstance(each, Formula) else StatisticFormula(each) for each in by]
         self._evaluators: dict[int, FinalStateEvaluator | None] = {}
+        """By the top level of each graph tried so far. None where a scan is used instead."""
         self._too_large: dict[int, list[str]] = {}
+        """By the same top level, the statistics that made its graph too large."""
 
     @cached_property
     def _terms(self) -> list[Formula]:
@@ -98,25 +111,30 @@ class RimSearch:
 
     @cached_property
     def _later_terms(self) -> list[Formula]:
+        """The terms after the first condition that may be tried early, to rule out piles."""
         later = (term for condition in self._conditions[1:] for term in condition.terms)
         return [term for term in later if not (_obstacles(term) or term.parts_that_may_hang)]
 
     @cached_property
     def tests(self) -> list[Condition]:
-        """The conditions, behind a screen that leaves out what the graph would.
+        """The conditions for a scan, after silent tests that drop the piles a graph would prune.
 
-        So the first one gives the same notices by either way.
+        So the first condition sees the same piles, and gives the same notices, by either method.
         """
         screen = (Condition("", partial(_is_left_open, term)) for term in self._later_terms)
         return [*screen, *self._conditions]
 
-    # The choice
+    # Choosing the method
 
     def _top_for(self, level: int) -> int:
-        """The top of a level's graph. Low levels have small ones, so first rows come at once."""
+        """The top level of the graph that serves a level.
+
+        Low levels get small graphs of their own, so that the first rows come at once.
+        """
         return halved(min(self._whole.levels[-1], limits.RIM_LEVEL.most), level)
 
     def _evaluator(self, level: int) -> "FinalStateEvaluator | None":
+        """The evaluator of the graph that serves a level, or None if the level is to be scanned."""
         if level > limits.RIM_LEVEL.most:
             return None
         if (top := self._top_for(level)) not in self._evaluators:
@@ -126,20 +144,24 @@ class RimSearch:
         return self._evaluators[top]
 
     def _most_states(self, levels: range) -> int:
-        """How large a graph may be and still be cheaper than a scan."""
+        """The most states for which a graph of these levels is still cheaper than a scan."""
         top, piles = levels[-1], sum(map(self._model.capped_size, levels))
         most = piles // _PILES_FOR_A_STATE - _STATES_FOR_A_LAYER * top
-        # Where a scan is allowed, it must not turn out later that the graph cannot be ranked.
+        # If a scan is allowed, take no graph whose tables for listing piles would be refused later.
         return min(most, limits.GRAPH_BYTES // (8 * top + 8)) if self._may_scan(top) else most
 
     def _may_scan(self, level: int) -> bool:
         return self._model.capped_size(level) <= limits.SCANNED_PILES.most
 
     def _plan(self, levels: range) -> GraphPlan | None:
-        """The graph that reads the most. A statistic that makes it too large is left to a scan."""
+        """A graph that evaluates as many terms as it can, or None if no graph is worth building.
+
+        A statistic that makes the graph too large is left to the scan, and the graph is tried
+        again.
+        """
         top, most = levels[-1], self._most_states(levels)
         too_large = self._too_large[top] = []
-        while most > 0 and "" not in too_large:
+        while most > 0 and "" not in too_large:  # "" is a graph that is too large with no statistic
             terms = [term for term in self._terms if not _obstacles(term, too_large)]
             formulas = [each.formula for each in self._conditions if each.formula and each.terms]
             is_exact = (len(terms), len(formulas)) == (len(self._terms), len(self._conditions))
@@ -162,18 +184,19 @@ class RimSearch:
         return None
 
     def _is_dense(self, run: "RankedRun") -> bool:
+        """Whether a run has so much of its level that a scan is the faster way to list it."""
         is_many = run.size * _PILES_FOR_A_RANK > self._model.capped_size(run.level)
         return is_many and self._may_scan(run.level)
 
     def piles_to_try(self, level: int) -> int:
-        """How many piles of a level must be looked at, at the most."""
+        """An upper bound on the number of piles of a level that must be built and tested."""
         if not (evaluator := self._evaluator(level)):
             return self._model.capped_size(level)
         is_read = evaluator.plan.conditions is not None and evaluator.plan.by == self._by
         return 0 if is_read else evaluator.kept(level).size
 
     def require(self, levels: range) -> None:
-        """Raise LimitError, with the cause, if a level leaves too many piles to try."""
+        """Raise LimitError, with the cause, if a level leaves too many piles to test."""
         if self._may_scan(levels[-1]):
             return
         if any(not _obstacles(formula) for formula in (*self._terms, *self._by)):
@@ -188,6 +211,7 @@ class RimSearch:
                     raise limits.PastLimitError(self._why(level, refusal), refusal.most) from None
 
     def _why(self, level: int, refusal: SpmError) -> str:
+        """The message of a `refusal` to scan, with why a scan is needed and what may help."""
         formulas = [*filter(None, (each.formula for each in self._conditions)), *self._by]
         causes = [name for formula in formulas for name in _obstacles(formula)]
         causes += ["a function"] * any(not each.formula for each in self._conditions)
@@ -207,10 +231,14 @@ class RimSearch:
             advice = "A condition such as width <= 4, joined by AND, would leave fewer piles."
         return " ".join([*sentences, str(refusal), advice])
 
-    # The answers
+    # Searching
 
     def search(self, level: int, undecided: list[Counter[int]]) -> Iterator[PileRun]:
-        """The piles of a level that meet the conditions. See `matching_piles` for `undecided`."""
+        """The piles of a level that meet the conditions, in runs that may be empty.
+
+        `undecided` has a counter for each of `tests`, which gets by level the piles where it is
+        NULL.
+        """
         whole = self._whole.at_level(level)
         if (evaluator := self._evaluator(level)) and evaluator.plan.conditions is not None:
             run = evaluator.kept(level)

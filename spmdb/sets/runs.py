@@ -1,4 +1,4 @@
-"""A run: consecutive piles of a set, which have been counted, and perhaps not yet made."""
+"""Runs: consecutive piles of a set that have been counted, and are built only on request."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -13,21 +13,24 @@ from spmdb.arrays.distinct import distinct_tuples
 from spmdb.arrays.pieces import Piece, window
 
 ValueCounts = tuple[Sequence[NDArray[Any]], list[int]]
-"""A column for each of some statistics, and how many piles have the values of each row."""
+"""An array of values for each of some statistics, and the number of piles in each row."""
 
 
 class PileRun(ABC):
+    """`size` consecutive piles of a set. A `Piece` holds those that have been built, as arrays."""
+
     size: int
 
     @abstractmethod
     def at(self, ranks: Numbers) -> Piece:
-        """Its piles of these ranks, from 0."""
+        """The piles at these `ranks`, which are indices into the run from 0."""
 
     @abstractmethod
     def pieces(self, skip: int = 0) -> Iterator[Piece]:
-        """Its piles after the first `skip`, which is under its size."""
+        """The piles after the first `skip`, which must be less than `size`."""
 
     def value_counts_of(self, statistics: Sequence[PileStatistic]) -> Iterator[ValueCounts]:
+        """How many piles have each tuple of values, in parts. A tuple may occur in several rows."""
         for piece in self.pieces():
             columns = [statistic.of(piece) for statistic in statistics]
             if any(column.dtype == object for column in columns):
@@ -38,13 +41,14 @@ class PileRun(ABC):
 
 
 class PieceRun(PileRun):
-    """The piles at some rising places of a piece. By default, all."""
+    """A run of piles that are built already: those at the increasing indices `places`, or all."""
 
     def __init__(self, piece: Piece, places: Numbers | None = None) -> None:
         self._piece, self._places = piece, places
         self.size = len(piece if places is None else places)
 
     def whole(self) -> Piece:
+        """All the piles of the run as one piece."""
         if self._places is None or self.size == len(self._piece):
             return self._piece
         return self._piece.take(self._places)

@@ -1,4 +1,8 @@
-"""Any set under conditions. It keeps the order of its parent, and not its edges."""
+"""The piles of a set that meet some conditions.
+
+A subset keeps the partial order of its parent, so its covers need not be edges of the parent. A
+search yields *runs*: consecutive matching piles that are counted, and built only on request.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -17,14 +21,15 @@ from spmdb.threads import cached_property
 from spmdb.wording import counted, levels_text
 
 _QUICKLY_TRIED, _TRIED_IN_SECONDS = 1_000_000, 200_000_000
+"""How many piles can be tested with no noticeable wait, and how many in some seconds."""
 
 
 def subset_of(
     piles: PileSet, conditions: Sequence[Condition], by: Sequence[PileStatistic] = ()
 ) -> PileSet:
-    """The piles of a set that meet some conditions, ready to be split `by` some statistics.
+    """The piles of a set that meet some conditions. `by` lists statistics to count them by later.
 
-    Nothing is searched yet. `require_listable` says whether that can be done.
+    Nothing is searched yet. `require_listable` says whether the search is within the limits.
     """
     piles, earlier = piles.as_search()
     conditions = (*earlier, *conditions)
@@ -34,7 +39,11 @@ def subset_of(
 
 
 class Subset(PileSet):
-    """The piles of a set that meet some conditions. Whole levels are searched by their `rim`."""
+    """The piles of `parent` that meet some conditions.
+
+    If the parent is whole levels, `rim` searches them. Otherwise `rim` is None, and the parent is
+    scanned.
+    """
 
     is_searched = True
 
@@ -47,11 +56,11 @@ class Subset(PileSet):
         self.conditions = (*parent.conditions, *(each.words for each in conditions))
         self._tests = rim.tests if rim else conditions
         self._found: list[PileRun] | None = None
-        """Its runs, once a whole search has shown that its piles are few."""
+        """The runs, kept once a complete search has shown that the piles are few."""
         self._least_size, self._is_counted = 0, False
-        """The most piles that any search has found, and whether one has come to its end."""
+        """The most piles that any search has found so far, and whether a search has finished."""
         self.undecided = 0
-        """The piles with no verdict, once a whole search has counted them."""
+        """The number of piles on which a condition is NULL, once a search has finished."""
 
     @property
     def name_with_model(self) -> str:
@@ -59,7 +68,7 @@ class Subset(PileSet):
 
     @property
     def is_held(self) -> bool:
-        """Whether the piles that a scan has found are in memory."""
+        """Whether a search has finished, and has left all the piles built in memory."""
         return self._found is not None and all(isinstance(run, PieceRun) for run in self._found)
 
     def holds(self, s: Columns) -> bool:
@@ -78,8 +87,9 @@ class Subset(PileSet):
 
     @contextmanager
     def _question(self) -> Iterator[None]:
+        """A block at whose end each condition gives one notice about its NULL results."""
         with ExitStack() as questions:
-            for condition in reversed(self.own_conditions):  # the first is to be told first
+            for condition in reversed(self.own_conditions):  # so that notices come in order
                 questions.enter_context(condition.question())
             yield
 
@@ -87,6 +97,7 @@ class Subset(PileSet):
         return self._search() if self._found is None else iter(self._found)
 
     def _search(self) -> Iterator[PileRun]:
+        """The non-empty runs of matching piles. Reading to the end records the size."""
         found, size, undecided = list[PileRun](), 0, [Counter[int]() for _ in self._tests]
         if rim := self.rim:
             runs = (run for level in self.levels for run in rim.search(level, undecided))
@@ -127,7 +138,7 @@ class Subset(PileSet):
 
     @property
     def _piles_to_try(self) -> int:
-        """How many piles must yet be looked at to know its size, at the most."""
+        """An upper bound on the number of piles that must still be tested to know the size."""
         if self._is_counted:
             return 0
         return sum(map(self.rim.piles_to_try, self.levels)) if self.rim else self.parent.size_bound
@@ -137,7 +148,7 @@ class Subset(PileSet):
         return self.parent.size_bound
 
     def as_search(self) -> tuple[PileSet, Sequence[Condition]]:
-        # One graph for all conditions beats a scan of this subset, unless that is in memory.
+        # One search for all conditions is faster than a scan of this subset, unless it is held.
         return (self.parent, self.own_conditions) if self.rim and not self.is_held else (self, ())
 
     def why_nothing_is_listed(self) -> str:

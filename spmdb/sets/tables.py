@@ -1,4 +1,7 @@
-"""The nodes or the edges of an order as a stream of tables, as `export` and pandas get them."""
+"""The nodes or the edges of an order as a table in batches, for `export` and pandas.
+
+Throughout, `rows` says which table is meant: "nodes" or "edges".
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -24,7 +27,7 @@ _TREE_COLUMNS = ("parent", "parent_pile", "label", "child", "child_pile")
 
 
 class Tables(ABC):
-    """The rows of an order as users see them."""
+    """The tables of nodes and of edges of an order, with the columns that users see."""
 
     graph_name = "game"
 
@@ -34,29 +37,29 @@ class Tables(ABC):
 
     @cached_property
     def label_type(self) -> str:
-        """What holds every label of an edge, in GraphML's words: int, long or string."""
+        """The GraphML type that can hold every edge label: int, long or string."""
         return "int"
 
     def names(self, rows: str) -> tuple[str, ...]:
-        """What users call the columns of the "nodes" or the "edges"."""
+        """The names of a table's columns. Raises UsageError if `rows` names no table."""
         if rows not in ("edges", "nodes"):
             raise UsageError(f"The rows are edges or nodes, not {rows!r}.")
         return tuple(self.kinds(rows))
 
     @abstractmethod
     def kinds(self, rows: str) -> dict[str, type]:
-        """Each column, with the int, float or str that holds its values."""
+        """The name of each column, with the type of its values: int, float or str."""
 
     @abstractmethod
     def batches(self, rows: str) -> Iterator[TableBatch]:
-        """The tables of the "nodes" or the "edges", each still to be made."""
+        """The rows of a table, in batches that are computed when their `make` is called."""
 
     def require_format(self, ending: str) -> None:  # noqa: B027
         """Raise an error if a file with this ending cannot hold the rows."""
 
 
 class GameTables(Tables):
-    """States are tuples, in columns of objects."""
+    """The tables of a game. Each state is a tuple, held in an array of objects."""
 
     order: GameOrder
 
@@ -90,7 +93,7 @@ def _label_text(label: object) -> str:
 
 
 class SetTables(Tables):
-    """Those of a set of piles, with some statistics as more columns of the nodes."""
+    """The tables of a set of piles, with some `statistics` as further columns of the nodes."""
 
     def __init__(self, piles: PileSet, statistics: Sequence[PileStatistic]) -> None:
         super().__init__(piles)
@@ -98,7 +101,7 @@ class SetTables(Tables):
         self.statistics = {s.name: s for s in statistics if s.name not in NodeRow._fields}
 
     def names(self, rows: str) -> tuple[str, ...]:
-        if rows == "nodes":  # the kind of a stored statistic takes a look at all its values
+        if rows == "nodes":  # `kinds` would read every value of a stored statistic
             return (*NodeRow._fields, *self.statistics)
         return super().names(rows)
 

@@ -1,4 +1,7 @@
-"""Sets whose piles are found one by one, at any level: an interval, P_i, a subtree, or a list."""
+"""Sets whose piles are *walked*: found one at a time as tuples, which works at any level.
+
+They are intervals, the sets P_i, subtrees, and piles that a user has listed.
+"""
 
 from abc import abstractmethod
 from array import array
@@ -25,11 +28,11 @@ LabelledEdge = tuple[Columns, int, Columns]
 
 
 class WalkedSet(PileSet):
-    """A set whose pieces are gathered from tuples."""
+    """A set that lists its piles one at a time, and gathers them into arrays where needed."""
 
     @abstractmethod
     def walk(self) -> Iterable[Columns]:
-        """Its piles."""
+        """The piles, in the order of the set."""
 
     def piles(self, skip: int = 0) -> Iterator[NumberedPile]:
         return ((id_or_none(self.model, s), s) for s in islice(self.walk(), skip, None))
@@ -55,7 +58,7 @@ class WalkedSet(PileSet):
 
 
 class InMemorySet(WalkedSet):
-    """A set that keeps all its piles in memory."""
+    """A set that keeps all its piles in memory, as the keys of a dict."""
 
     _piles: dict[Columns, None]
 
@@ -71,7 +74,7 @@ class InMemorySet(WalkedSet):
 
 
 class ExplicitSet(InMemorySet):
-    """Some given piles of another set."""
+    """The `given` piles of a `parent` set. `words` describe the choice in the title."""
 
     def __init__(
         self, parent: PileSet, given: Iterable[Columns], levels: range, words: str = ""
@@ -87,11 +90,11 @@ class ExplicitSet(InMemorySet):
 
 
 class WalkedGraph(WalkedSet):
-    """A set that also finds its edges one by one."""
+    """A walked set that also lists its edges directly, so that no covers need be computed."""
 
     @abstractmethod
     def walk_edges(self) -> Iterable[LabelledEdge]:
-        """Its edges."""
+        """The edges between the piles of the set."""
 
     def require_edges(self) -> None:
         self.require_listable()
@@ -105,7 +108,7 @@ class WalkedGraph(WalkedSet):
 
 
 class IntervalSet(WalkedGraph):
-    """The interval between two piles, in either order. It is empty if they are incomparable."""
+    """The interval between two piles, given in either order. Empty if they are incomparable."""
 
     def __init__(self, model: Model, a: Columns, b: Columns, infinite: bool) -> None:
         ends = order.upper_first(a, b)
@@ -128,7 +131,11 @@ class IntervalSet(WalkedGraph):
         return self._interval is not None and s in self._interval
 
     def _in_level(self, level: int) -> PileSet:
-        """Its piles in a level, which are an interval again."""
+        """The piles of the interval in one level, which are an interval again.
+
+        Entry i of a shot vector counts the grains to the right of column i. The piles of the
+        interval are those whose shot vectors lie between the vectors of its ends.
+        """
         if not self._interval:
             return super()._in_level(level)
         upper, bounds = self._interval.upper, piles.shot_vector(self._interval.lower)
@@ -205,7 +212,7 @@ class StairsSet(WalkedGraph):
 
 
 class Subtree(InMemorySet, WalkedGraph):
-    """A pile and its descendants. They do not come in id order, but each before its children."""
+    """A pile and its descendants in the tree, each listed before its children and not by id."""
 
     is_tree, inherits_order = True, False
 

@@ -1,7 +1,12 @@
-"""Statistics that a small memory can read along the rim of a pile.
+"""Automata that compute a statistic of a pile (a partition) by reading its rim.
 
-Hold a size s, which starts at the top level. The letter *part* gives the pile a part of size s, and
-*shrink* lowers s by 1. The word ends when s is 0. With part before shrink, words are in id order.
+The rim is the pile written as a word in two letters. Hold a size s, which starts at the top level.
+The letter *part* gives the pile a part of size s, and *shrink* lowers s by 1. The word ends when s
+is 0. If part sorts before shrink, the words of one level are in id order.
+
+An automaton keeps a few integers, its *memory*, and updates them at each letter. In the functions
+below `v` is the value of the statistic so far. Each entry of a memory is a NumPy array, so that one
+call advances many words. `reach` is the parameter K of the model.
 """
 
 from collections.abc import Callable
@@ -13,16 +18,22 @@ import numpy as np
 from spmdb.arrays.columns import Numbers
 
 TransitionFunction = Callable[..., tuple[Any, ...]]
-"""Takes s and an array for each entry of the memory, and gives the memory after a letter."""
+"""Takes s and an array for each entry of the memory, and returns the memory after one letter."""
 
 UNBOUNDED_REACH = 2**40
-"""The reach in a model whose runs have no bound, or none that the level can meet."""
+"""Stands for K where the number of equal parts has no bound that the level could meet."""
 DEAD = -1
+"""Stands for a value or a state whose words are dropped."""
 _LONGEST_HOOK = 61
+"""The most letters that `hooks` can keep as the bits of one 64-bit integer."""
 
 
 class Trend(Enum):
-    """What may yet become of a value."""
+    """How later letters can change a value, which says when a word's outcome is certain.
+
+    RISES: the value never falls. CHANGES_ONCE: the value is final once it differs from its start.
+    IS_OVERWRITTEN: a new value does not depend on the old one. ANYTHING: nothing is known.
+    """
 
     RISES = auto()
     CHANGES_ONCE = auto()
@@ -31,27 +42,29 @@ class Trend(Enum):
 
 
 class Decision(Enum):
-    """What a condition makes of a value. It is in doubt if it gives NULL, or calls for a notice."""
+    """Whether a condition accepts a value. UNKNOWN is for NULL, or a value that needs a notice."""
 
     REJECT, UNKNOWN, ACCEPT = range(3)
 
 
 class Automaton(NamedTuple):
-    """The first entry of its memory is the value of the statistic."""
+    """A state machine for one statistic, whose value is the first entry of the memory."""
 
     trend: Trend
     start: tuple[int, ...]
+    """The memory before the first letter."""
     part: TransitionFunction
     shrink: TransitionFunction = lambda s, *memory: memory
     greatest: Callable[[int], int] = lambda top: top + 1
-    """A bound on the value, up to a level."""
+    """Takes a level, and returns an upper bound on the value up to that level."""
     representatives: Numbers | None = None
-    """For each value, the one to remember in its place, or `DEAD` if the word is of no use."""
+    """For each value, the value to remember in its place, or `DEAD` to drop the word."""
 
     def narrowed(self, decisions: Numbers, may_merge: bool) -> "Automaton":
-        """It drops each word that is bound to end in a value whose `Decision` is to be out.
+        """A copy that drops each word which is certain to end in a rejected value.
 
-        With `may_merge`, one value stands for all those whose fate is sealed and the same.
+        `decisions[v]` is the `Decision` on the value v. With `may_merge`, one representative stands
+        for all values that are certain to be accepted, and one for all that are rejected.
         """
         if self.trend is Trend.ANYTHING:
             return self
@@ -77,6 +90,7 @@ RISES, CHANGES_ONCE, IS_OVERWRITTEN, ANYTHING = Trend
 
 
 def _forget_this_size(s: int, value: Numbers, _: Numbers) -> tuple[Any, ...]:
+    """The shrink transition of a memory whose second entry is about the parts of size s alone."""
     return value, 0
 
 
@@ -97,10 +111,13 @@ FALLS = Automaton(
 
 
 def multiplicity(size: int) -> Automaton:
+    """The automaton for the number of parts equal to `size`."""
     return Automaton(RISES, (0,), lambda s, v: (v + (s == size),))
 
 
 def part(i: int) -> Automaton:
+    """The automaton for part number `i`, from 1. It also counts the parts, up to `i`."""
+
     def step(s: int, v: Numbers, parts: Numbers) -> tuple[Any, ...]:
         return np.where(parts == i - 1, s, v), np.minimum(parts + 1, i)
 
@@ -108,7 +125,7 @@ def part(i: int) -> Automaton:
 
 
 def in_pairs(parity: int) -> Automaton:
-    """Whether each size of a parity occurs an even number of times."""
+    """The automaton for whether each size with this `parity` occurs an even number of times."""
     return Automaton(
         CHANGES_ONCE,
         (1, 0),
@@ -118,7 +135,11 @@ def in_pairs(parity: int) -> Automaton:
 
 
 def hooks(length: int) -> Automaton | None:
-    """A hook is a part with a shrink so many letters later. The last letters are kept as bits."""
+    """The automaton for the number of hooks of a `length`, or None if that length is too great.
+
+    Such a hook is a letter part with a shrink `length` letters later. So the memory has the last
+    `length` letters as bits, with 1 for part.
+    """
     if length > _LONGEST_HOOK:
         return None
     return Automaton(
@@ -130,6 +151,7 @@ def hooks(length: int) -> Automaton | None:
 
 
 _BEFORE, _AT_A_PART, _ONE_LOWER, _PAST = range(4)
+"""Where `STAIRS` stands: before any part, at the size of the last step, one lower, or past them."""
 STAIRS = Automaton(
     RISES,
     (0, _BEFORE),
@@ -142,7 +164,12 @@ STAIRS = Automaton(
 
 
 def out_degree(reach: int) -> Automaton:
-    """`gap` is the drop since the last part, up to 2. A grain may slide along a `run`."""
+    """The automaton for the number of moves out of a pile.
+
+    `gap` is the number of shrinks since the last part, capped at 2. If the current parts are one
+    lower than the part before them, `run` counts them while a grain could still slide across them,
+    and otherwise `run` is 0.
+    """
 
     def part(s: int, v: Numbers, gap: Numbers, run: Numbers) -> tuple[Any, ...]:
         longer = np.where(gap == 1, 1, run + (run > 0) * (reach < UNBOUNDED_REACH))
@@ -156,11 +183,13 @@ def out_degree(reach: int) -> Automaton:
 
 
 def in_degree(reach: int) -> Automaton:
-    """With reach K, a run of equal parts is *free* unless runs of K+1, K, ..., K come just before.
+    """The automaton for the number of moves into a pile.
 
-    The last grain of a run may have come from its first column, if that is another and the run is
-    free, or from a free single column before a single one. That move is `pending` until it is seen
-    that runs of K, ..., K, K+1 do not follow.
+    `run` counts the parts of the current size. A run of equal parts is *free* unless runs of
+    lengths K+1, K, ..., K come just before it. The last grain of a run may have come from the first
+    column of the run, if the run is free and has several columns. A single column may have got its
+    grain from a free single column before it. Such a move is `pending` until it is certain that
+    runs of lengths K, ..., K, K+1 do not follow.
     """
 
     def part(s: int, v: Numbers, run: Numbers, *rest: Numbers) -> tuple[Any, ...]:
@@ -177,7 +206,11 @@ def in_degree(reach: int) -> Automaton:
 
 
 def membership(reach: int) -> Automaton:
-    """It drops each word that leaves a model. It remembers how many parts there is room for."""
+    """The automaton that drops each word whose partition is not in the model.
+
+    `room` is how many more parts of the current size are allowed. A size may occur K+1 times. After
+    that, each size may occur only K times, until one of them occurs less often.
+    """
     return Automaton(
         CHANGES_ONCE,
         (1, reach + 1),

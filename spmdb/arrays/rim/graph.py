@@ -1,8 +1,11 @@
-"""The words of all levels up to a top one, as a graph, and how many end in each tuple of values.
+"""The state graph, which counts piles by the values of some statistics without building any pile.
 
-A *state* is a size with the memories of some readers. Words that reach the same state with the same
-number of grains have the same future, so one number serves for them all. This is the frontier
-method of decision diagrams (Knuth, The Art of Computer Programming, 7.1.4).
+A pile is read as a word, with a size s that starts at the top level: the letter *part* adds a part
+of size s, and *shrink* lowers s by 1. Each statistic has an automaton that reads this word. A
+*state* is a size with the memories of all the automata, and a *final state* has size 0. Words that
+reach the same state with the same number of grains have the same future, so one count serves for
+them all. This is the frontier method of decision diagrams (Knuth, The Art of Computer Programming,
+7.1.4).
 """
 
 from collections.abc import Callable, Mapping
@@ -21,32 +24,34 @@ from spmdb.model.models import Model
 from spmdb.progress import report, steps
 
 StateMatrix = Integers
-"""A column for each: the fewest grains that reach it, the arrow that it came by, its memories."""
+"""A column for each state: the fewest grains that reach it, the edge it came by, its memories."""
 _GRAINS, _ARROW, _MEMORIES = range(3)
 
 Transitions = NDArray[np.int32]
-"""For each state, the number of the one that a letter leads to, or `DEAD`."""
+"""For each state, the number of the state that one letter leads to, or `DEAD` for none."""
 
 LONG_INTEGER_BYTES = 56
+"""The estimated memory for one entry of an array of Python integers."""
 _SHORT_COUNTS = 405
 """Up to this level, every count fits 64 bits."""
 _NEARLY_64_BITS = 0.99 * 2**63
 _SUMMED_AT_ONCE = 2**16
 _SHRINKAGE = 2
-"""Later layers are hardly ever smaller by such a factor, so a refusal need not wait for them."""
+"""Later layers are hardly ever smaller by this factor, so a graph can be refused early."""
 
 
 class StateLayer(NamedTuple):
-    """The states of one size."""
+    """The states of one size, numbered from 0, with the transitions that lead to them."""
 
     size: int
     shrink: Transitions
-    """From the states of the size before."""
+    """From the states of the previous layer, whose size is one greater."""
     part: Transitions
+    """From the states of this layer. Its length is their number."""
 
 
 class GraphTooLargeError(LimitError):
-    """A graph has too many states, and `statistic` takes the most memories."""
+    """A graph has too many states. `statistic` names the automaton with most distinct memories."""
 
     def __init__(self, statistic: str) -> None:
         super().__init__(statistic)
@@ -54,12 +59,16 @@ class GraphTooLargeError(LimitError):
 
 
 def reach_up_to(model: Model, top: int) -> int:
-    """The reach to give a reader."""
+    """The model's parameter K for an automaton that reads piles of up to `top` grains."""
     return model.reach if model.reach <= top else UNBOUNDED_REACH
 
 
 class StateGraph:
-    """Raises TooLargeError past `most` states, or past the limits, before anything is counted."""
+    """The product of some automata over all piles of levels 0 to `top`, with their counts.
+
+    `automata` is keyed by the name of each statistic. Raises GraphTooLargeError, before any
+    counting, if the graph would have more than `most` states or would pass a limit on memory.
+    """
 
     def __init__(
         self, model: Model, top: int, automata: Mapping[str, Automaton], most: int
@@ -69,9 +78,12 @@ class StateGraph:
         self._automata = [*automata.values(), membership(reach_up_to(model, top))]
         ends = accumulate((len(automaton.start) for automaton in self._automata), initial=_MEMORIES)
         self._rows = [range(*span) for span in pairwise(ends)]
+        """For each automaton, the rows of a `StateMatrix` that hold its memory."""
         self._spare = min(most, limits.GRAPH_NUMBERS // (top + 1))
+        """How many more states the whole graph may have."""
         cell = 8 if top <= _SHORT_COUNTS else LONG_INTEGER_BYTES
         self._widest = limits.GRAPH_BYTES // (2 * cell * (top + 1))
+        """How many states one layer may have."""
         self.layers: list[StateLayer] = []
         start = [0, 0, *(entry for automaton in self._automata for entry in automaton.start)]
         states = np.array(start, np.int64)[:, None]
@@ -80,12 +92,16 @@ class StateGraph:
         self.values = {
             name: states[rows[0]] for name, rows in zip(automata, self._rows, strict=False)
         }
-        """Of each statistic in each last state."""
+        """For each statistic, its value in each final state."""
         self.counts = _counts(self.layers, top)
-        """For each level and each last state, the piles that end there."""
+        """`counts[level, state]` is the number of piles of a level that end in a final state."""
 
     def _after(self, letter: str, size: int, states: StateMatrix, first_arrow: int) -> StateMatrix:
-        """The live states that a letter leads to. Their arrows are numbered in order."""
+        """The states that a `letter` leads to from `states`, without the dead ones.
+
+        The edges that leave `states` are numbered in order from `first_arrow`. Equal results are
+        not merged.
+        """
         after = np.empty_like(states)
         after[_GRAINS] = states[_GRAINS] + (size if letter == "part" else 0)
         after[_ARROW] = np.arange(first_arrow, first_arrow + states.shape[1])
@@ -100,15 +116,17 @@ class StateGraph:
         return after[:, is_alive]
 
     def _add_layer(self, size: int, before: StateMatrix) -> StateMatrix:
-        """The states of a size, from those of the size before."""
+        """The states of one `size`, found from those `before` it. Their layer joins `layers`."""
         waiting = _by_grains(self._after("shrink", size + 1, before, 0))
         if not size:  # only the values matter now
             waiting[[row for rows in self._rows for row in rows[1:]]] = 0
         numbers: dict[bytes, int] = {}
         coming, step = waiting[:, :0], size or self.top + 1
         found, arrows, targets = [coming], [coming[_ARROW]], []
-        # The grains are taken in blocks of `size`, and a part leads from each into the next. So a
-        # state is first met with its fewest grains, and is followed only then.
+        # A search in order of grains, which are taken in blocks of `size`: a part leads from each
+        # block into the next. So a state is first met with its fewest grains, and is expanded only
+        # then. `waiting` has the unvisited results of shrink, and `coming` those of part. `numbers`
+        # numbers the states met, `found` holds them, and edge `arrows[i]` ends in `targets[i]`.
         while coming.size or waiting.size:
             least = (coming if coming.size else waiting)[_GRAINS, 0]
             due = waiting[_GRAINS].searchsorted(least - least % step + step)
@@ -143,6 +161,7 @@ def _by_grains(states: StateMatrix) -> StateMatrix:
 
 
 def _keys(memories: Integers) -> list[bytes]:
+    """One hashable value for each column, so that equal memories can be found with a dict."""
     keys: list[bytes] = (
         np.ascontiguousarray(memories.T).view(f"V{8 * len(memories)}").ravel().tolist()
     )
@@ -150,12 +169,16 @@ def _keys(memories: Integers) -> list[bytes]:
 
 
 def _carrier(arrows: Transitions, targets: int) -> Callable[[Numbers], Numbers]:
-    """A function that sums the columns of a matrix along some arrows. The last column stays 0."""
+    """A function that moves counts along `arrows`, adding those that meet in one of the `targets`.
+
+    The function takes and returns a matrix with a column for each state, and a last column of
+    zeros, which is where the index `DEAD` points.
+    """
     sources = arrows.argsort(kind="stable")[np.count_nonzero(arrows == DEAD) :]
     reached, firsts = np.unique(arrows[sources], return_index=True)
     first_source = np.full(targets + 1, DEAD)
     first_source[reached] = sources[firsts]
-    others = np.delete(sources, firsts)  # most states have one source, and to take is quickest
+    others = np.delete(sources, firsts)  # most states have one source, for which `take` is fastest
     shared, firsts = np.unique(arrows[others], return_index=True)
 
     def carry(words: Numbers) -> Numbers:
@@ -168,14 +191,15 @@ def _carrier(arrows: Transitions, targets: int) -> Callable[[Numbers], Numbers]:
 
 
 def _counts(layers: list[StateLayer], top: int) -> Numbers:
-    """The words that reach each state of the last layer, in a row for each number of grains."""
+    """The number of words that end in each final state, in a row for each number of grains."""
     words = np.zeros((top + 1, 2), np.int64)
     words[0, 0] = 1
     done, total = 0, sum(len(layer.part) for layer in layers)
+    # After each layer, words[g, state] counts the words with g grains that reach the state.
     for size, shrink, part in layers:
         report("Counting along the rim", done, total)
         done += len(part)
-        # A word goes on to so many grains in one way, so no new number passes the old total.
+        # A word reaches a given number of grains in one way, so no new count passes the old total.
         if words.dtype != object and words.sum(dtype=float) > _NEARLY_64_BITS:
             words = words.astype(object)
         before, words = words, np.empty((top + 1, len(part) + 1), words.dtype)

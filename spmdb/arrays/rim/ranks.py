@@ -1,4 +1,8 @@
-"""The piles of any ranks, in id order, among those that end in some last states of a graph."""
+"""Unranking: building the r-th pile, in id order, of those that a state graph accepts.
+
+The graph reads a pile as a word. At each size from the greatest down, the letter *part* adds a part
+of that size, and *shrink* goes on to the next size. Part sorts before shrink.
+"""
 
 from itertools import pairwise
 
@@ -15,7 +19,11 @@ from spmdb.progress import steps
 
 
 class Ranking:
-    """It serves every level, for the ranks under `stop`. Raises LimitError if it cannot fit."""
+    """Tables that give the piles of any level whose words end in the final states `ends`.
+
+    It serves the ranks under `stop`, so that its counts can be capped and fit a narrow type. Raises
+    LimitError if the tables would pass the limit on memory.
+    """
 
     def __init__(self, graph: StateGraph, ends: Numbers, stop: int) -> None:
         self._layers, self.ends, self.stop = graph.layers, ends, stop
@@ -27,8 +35,8 @@ class Ranking:
                 f"{' and '.join(graph.values)} takes {size_text(needed)}, and the limit is "
                 f"{size_text(limits.GRAPH_BYTES)}."
             )
-        # For so many grains to come and each state, the ways on to one of the ends, but at most
-        # `stop`. One more column, of zeros, is where the arrows that are `DEAD` point.
+        # For each layer, ways[g, state] counts the words that add g grains on the way from the
+        # state to one of the `ends`, capped at `stop`. The index `DEAD` is a last column of zeros.
         ways = np.zeros((graph.top + 1, len(graph.layers[-1].part) + 1), kind)
         ways[0, ends] = 1
         self._ways = [ways]
@@ -43,14 +51,15 @@ class Ranking:
         self._ways.reverse()
 
     def columns(self, level: int, ranks: Numbers) -> ColumnMatrix:
-        """The piles of these ranks in a level."""
+        """The piles with these `ranks` in a level, as a matrix whose row i has part i+1."""
         ranks = ranks.astype(self._ways[0].dtype)
         state, width = np.zeros(len(ranks), np.int32), np.zeros(len(ranks), np.intp)
         grains, parts = np.full(len(ranks), level), []
         for (size, shrink, part), ways in zip(self._layers[:-1], self._ways, strict=False):
             state, open_ = shrink.take(state), np.flatnonzero(grains >= size)
-            # A pile takes a part while its rank is under the ways which that leaves. Else it
-            # comes after all those, and its rank is among the rest.
+            # Each rank is among the completions of its word so far. The `left` completions that go
+            # on with a part come first. If the rank is past them, the word shrinks instead, and the
+            # rank falls by `left`. `open_` has the piles that may still take a part of this size.
             while len(open_):
                 after = part.take(state.take(open_))
                 left = ways[grains.take(open_) - size, after]
