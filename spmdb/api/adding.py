@@ -27,7 +27,7 @@ from spmdb.statistics.plan import StatisticRequest
 from spmdb.store.stat_tables import recorded
 from spmdb.store.stat_tables.recorded import NAME
 
-_TAKEN = (OWN_COLUMNS - {"size", "depth", "chain", "layer"}) | {"nodes", "value"}
+_COLUMN_NAMES = (OWN_COLUMNS - {"size", "depth", "chain", "layer"}) | {"nodes", "value"}
 _RESERVED = {"below", "above"}
 """Release 1.1.0 takes these for built-in by their names, so its `repair` would overwrite them."""
 
@@ -69,7 +69,7 @@ def add_statistic(
     >>> add_statistic("spm.db", "odd", lambda pile: sum(h % 2 for h in pile), to=3)
     [0, 1, 2, 3]
     """
-    if not NAME.fullmatch(name) or name in _TAKEN:
+    if not NAME.fullmatch(name) or name in _COLUMN_NAMES:
         raise UsageError(
             f"A statistic cannot be called {name!r:.50}. Use up to 40 small letters, digits and _, "
             "and not the name of one of spmdb's columns."
@@ -108,7 +108,7 @@ def add_statistic(
                 chosen, function
             )
         elif sql is not None:
-            database._sources.vouched = set()
+            database._sources.verified_statistics = set()
             definition = SqlDefinition(database._sources.scope(chosen), name, sql, database.close)
         elif values is not None:
             connection = database._sources.stored.connection

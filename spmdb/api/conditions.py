@@ -40,7 +40,7 @@ def checked_chooser(chooser: Chooser, top: int) -> Chooser:
     """
     # SageMath's sets of partitions can be called too, so a collection is looked for first.
     if isinstance(chooser, Iterable) and not isinstance(chooser, str | bytes | Pile):
-        return list(_until_it_seems_endless(chooser, top))
+        return list(_read_within_limits(chooser, top))
     if isinstance(chooser, str) or callable(chooser):
         return chooser
     raise UsageError(
@@ -49,11 +49,11 @@ def checked_chooser(chooser: Chooser, top: int) -> Chooser:
     )
 
 
-def _until_it_seems_endless(collection: Iterable[PileLike], top: int) -> Iterator[PileLike]:
+def _read_within_limits(collection: Iterable[PileLike], top: int) -> Iterator[PileLike]:
     """Its piles. Raises LimitError if they are too many, or have left the set behind for good."""
-    past_the_top, is_listed = 0, False
+    streak, has_length = 0, False
     with suppress(Exception):  # an infinite set of SageMath's has a length that fails
-        is_listed = len(cast(Sized, collection)) >= 0
+        has_length = len(cast(Sized, collection)) >= 0
     for number, pile in enumerate(collection, 1):
         if number % _GLANCE == 0:
             if number > limits.HANDED_OVER.most + 1:
@@ -61,10 +61,10 @@ def _until_it_seems_endless(collection: Iterable[PileLike], top: int) -> Iterato
                     f"The collection has more than {limits.HANDED_OVER.most:,} piles, and may have "
                     "no end. Give fewer, or a function of a pile."
                 )
-            past_the_top = 0 if is_listed or _grains(pile) <= top else past_the_top + _GLANCE
-            if past_the_top >= limits.PILES_PAST_THE_TOP:
+            streak = 0 if has_length or _grains(pile) <= top else streak + _GLANCE
+            if streak >= limits.PILES_PAST_THE_TOP:
                 raise LimitError(
-                    f"The collection seems to have no end: {past_the_top:,} piles in a row are "
+                    f"The collection seems to have no end: {streak:,} piles in a row are "
                     f"above level {top}. Give a finite one as a list, or a function of a pile."
                 )
         yield pile
@@ -84,15 +84,15 @@ def part_of(piles: PileSet, choosers: Sequence[Chooser], sources: Sources) -> Pi
             "an interval."
         )
     if texts := [chooser for chooser in choosers if isinstance(chooser, str)]:
-        return _meeting_sql(piles, texts, sources)
+        return _subset_by_sql(piles, texts, sources)
     if not callable(chooser := choosers[0]):
-        return _given_part(piles, list(chooser))
-    part = subset_of(piles, [_of_function(Setting(piles.model, piles.infinite), chooser)])
+        return _subset_of_given(piles, list(chooser))
+    part = subset_of(piles, [_condition_of_function(Setting(piles.model, piles.infinite), chooser)])
     part.require_listable()
     return part
 
 
-def _meeting_sql(piles: PileSet, texts: Sequence[str], sources: Sources) -> PileSet:
+def _subset_by_sql(piles: PileSet, texts: Sequence[str], sources: Sources) -> PileSet:
     from spmdb.sets.conditions import Condition
     from spmdb.sets.subsets import subset_of
     from spmdb.sql.conditions import Predicate
@@ -114,7 +114,7 @@ def _meeting_sql(piles: PileSet, texts: Sequence[str], sources: Sources) -> Pile
     return part
 
 
-def _of_function(setting: Setting, function: Callable[[Pile], object]) -> "Condition":
+def _condition_of_function(setting: Setting, function: Callable[[Pile], object]) -> "Condition":
     import numpy as np
 
     from spmdb.sets.conditions import Condition
@@ -136,7 +136,7 @@ def _of_function(setting: Setting, function: Callable[[Pile], object]) -> "Condi
     return Condition(name if name.isidentifier() else "a function holds", test, None, if_none)
 
 
-def _given_part(piles: PileSet, given: list[PileLike]) -> PileSet:
+def _subset_of_given(piles: PileSet, given: list[PileLike]) -> PileSet:
     """Those of some piles that are in a set. A notice counts the others."""
     outside: list[PileLike] = []
 

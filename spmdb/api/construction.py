@@ -56,7 +56,7 @@ class Component:
     size: int
 
 
-def _require_grown(level: int, limit: limits.Limit, model: str | None) -> None:
+def _require_layers(level: int, limit: limits.Limit, model: str | None) -> None:
     model_named(model).require_spm("the layers of Algorithm 1")
     limit.check(level)
     if not level:
@@ -69,7 +69,7 @@ def layers(level: int, *, model: str | None = None) -> list[Layer]:
     >>> [(layer.c_size, layer.back) for layer in layers(11)]
     [(19, 0), (3, 1), (1, 0), (1, 0), (1, 0)]
     """
-    _require_grown(level, limits.COUNTED_LEVEL, model)
+    _require_layers(level, limits.COUNTED_LEVEL, model)
     return ShownList(
         Layer(
             layer=i,
@@ -90,15 +90,17 @@ def layer_piles(level: int, *, model: str | None = None) -> Iterator[LayerPile]:
     >>> [(row.layer, str(row.origin), str(row.pile)) for row in layer_piles(2)]
     [(0, '[1]', '[2]'), (1, '[1]', '[1,1]')]
     """
-    _require_grown(level, limits.RANKED_LEVEL, model)
+    _require_layers(level, limits.RANKED_LEVEL, model)
     return Stream(
-        LayerPile(i, Pile._of(SPM, s), _raised(s, i) if i else None, _raised(s, i + 1))
+        LayerPile(
+            i, Pile._of(SPM, s), _with_grain_on(s, i) if i else None, _with_grain_on(s, i + 1)
+        )
         for i in range(piles.tallest_staircase(level - 1) + 1)
         for s in listing.level_piles(SPM, level - 1, i)
     )
 
 
-def _raised(s: piles.Columns, i: int) -> Pile:
+def _with_grain_on(s: piles.Columns, i: int) -> Pile:
     return Pile._of(SPM, piles.add_grain(s, i))
 
 
@@ -108,7 +110,7 @@ def layer_edges(level: int, *, model: str | None = None) -> Iterator[LayerEdge]:
     >>> [(edge.kind, edge.label) for edge in layer_edges(4)]
     [('copied', 1), ('forward', 1), ('forward', 2)]
     """
-    _require_grown(level, limits.RANKED_LEVEL, model)
+    _require_layers(level, limits.RANKED_LEVEL, model)
     return Stream(
         LayerEdge(i, kind, Pile._of(SPM, source), label, Pile._of(SPM, target))
         for i in range(piles.tallest_staircase(level - 1) + 1)

@@ -58,7 +58,7 @@ class Diagram(Ordered[Pile]):
         """Become the diagram that release 1.0.0 or 1.1.0 has pickled."""
         vars(self).update(vars(diagram_from(state)))
 
-    def _part(self, piles: PileSet, method: str, *arguments: object) -> "Diagram":
+    def _derived(self, piles: PileSet, method: str, *arguments: object) -> "Diagram":
         return Diagram(piles, self._sources, [*self._calls, (method, arguments, {})])
 
     @property
@@ -99,11 +99,11 @@ class Diagram(Ordered[Pile]):
         [Pile([4, 2, 1])]
         """
         condition = checked_chooser(condition, self.levels[-1])
-        return self._part(part_of(self._piles, [condition], self._sources), "where", condition)
+        return self._derived(part_of(self._piles, [condition], self._sources), "where", condition)
 
     def _where_all(self, texts: Sequence[str]) -> "Diagram":
         """As `where` for each text in turn, but a later one may be what spares a scan."""
-        return self._part(part_of(self._piles, texts, self._sources), "_where_all", texts)
+        return self._derived(part_of(self._piles, texts, self._sources), "_where_all", texts)
 
     def at_level(self, level: int) -> "Diagram":
         """Its piles in one of its `levels`.
@@ -113,12 +113,12 @@ class Diagram(Ordered[Pile]):
         """
         if (level := limits.natural(level, "level")) not in self.levels:
             raise UsageError(f"Level {level} is not among those of {self.title}.")
-        return self._part(self._piles.at_level(level), "at_level", level)
+        return self._derived(self._piles.at_level(level), "at_level", level)
 
     def _selected(self, selection: Selection) -> "Diagram":
         """Its piles that the filters of `list` admit."""
         piles = selected(self._piles, selection)
-        return self if piles is self._piles else self._part(piles, "_selected", selection)
+        return self if piles is self._piles else self._derived(piles, "_selected", selection)
 
     def nodes(self) -> Iterator[Node]:
         """The piles with their rows: in id order, or for a `subtree`, each before its children.
@@ -199,7 +199,7 @@ class Diagram(Ordered[Pile]):
             known = {key: value for key, value in vars(node).items() if value is not None}
             yield known.pop("pile"), known
 
-    def _in_sage(self) -> Callable[[Pile], Any]:
+    def _sage_converter(self) -> Callable[[Pile], Any]:
         if self._setting.infinite or not self._piles.inherits_order:
             raise UsageError(
                 "Only levels and intervals of finite piles, and their subsets, are ordered sets "

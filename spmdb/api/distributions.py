@@ -32,10 +32,10 @@ def distributions(
     if len(by) == 1 and (of_last := known(levels[-1]))[1]:
         limits.SPLIT_LEVELS.check(len(levels))
         return chain(map(known, levels[:-1]), [of_last])
-    return _counted(piles, by, sources, by_level)
+    return _counted_distributions(piles, by, sources, by_level)
 
 
-def _counted(
+def _counted_distributions(
     piles: PileSet, by: Sequence[str], sources: Sources, by_level: bool
 ) -> Iterator[tuple[int, Distribution]]:
     from spmdb.sets.distributions import distribution, require_room_for_rows
@@ -43,19 +43,21 @@ def _counted(
 
     if piles.infinite:
         raise UsageError("Statistics belong to finite piles.")
-    finders = [_finder(text, piles, sources) for text in by]
-    ready = subset_of(piles, [], [find(range(0)) for find in finders])
+    getters = [_statistic_getter(text, piles, sources) for text in by]
+    ready = subset_of(piles, [], [find(range(0)) for find in getters])
     limits.require_all(
-        [*(partial(find, piles.levels) for find in finders), ready.require_scannable]
+        [*(partial(find, piles.levels) for find in getters), ready.require_scannable]
     )
-    statistics = [find(piles.levels) for find in finders]
+    statistics = [find(piles.levels) for find in getters]
     if piles.is_whole:
         require_room_for_rows(by, (piles.at_level(piles.levels[-1]) if by_level else piles).size)
     parts = ready.by_level() if by_level else [ready]
     return ((part.levels[-1], distribution(part, statistics)) for part in parts)
 
 
-def _finder(text: str, piles: PileSet, sources: Sources) -> "Callable[[range], PileStatistic]":
+def _statistic_getter(
+    text: str, piles: PileSet, sources: Sources
+) -> "Callable[[range], PileStatistic]":
     """A function that gives the statistic of a name or an expression, if some levels have it."""
     find = cache(partial(sources.statistics(piles.model).find, text))
     try:

@@ -104,8 +104,8 @@ def rows_of(
     orders: Iterable[Order], named: list[str], progress: Progress | bool
 ) -> Iterator[Invariants]:
     """A row for each of some orders, which grow. With none `named`, it has the usual invariants."""
-    with shown(progress) as hear:
-        yield from watched(_rows(orders, named), hear)
+    with shown(progress) as watcher:
+        yield from watched(_rows(orders, named), watcher)
 
 
 def _rows(orders: Iterable[Order], named: list[str]) -> Iterator[Invariants]:
@@ -113,7 +113,7 @@ def _rows(orders: Iterable[Order], named: list[str]) -> Iterator[Invariants]:
     wanted = sorted(named, key="nodes".__eq__) or list(USUAL_INVARIANTS)
     for order in orders:
         level, values = order.level, {}
-        refused: dict[str, list[str]] = {}  # by the reason
+        left_empty: dict[str, list[str]] = {}  # by the reason
         for name in list(wanted):
             try:
                 values[name] = invariant_of(order, name)
@@ -121,8 +121,8 @@ def _rows(orders: Iterable[Order], named: list[str]) -> Iterator[Invariants]:
                 if named or not INVARIANTS[name].limit:
                     raise
                 wanted.remove(name)
-                refused.setdefault(str(error), []).append(name)
-        for reason, names in refused.items():
+                left_empty.setdefault(str(error), []).append(name)
+        for reason, names in left_empty.items():
             start = "Here" if level is None else f"From level {level} on,"
             verb = "is" if len(names) == 1 else "are"
             notices.warning("%s %s %s left empty. %s", start, ", ".join(names), verb, reason)

@@ -50,7 +50,7 @@ class Ordered(ABC, Generic[Element]):
         """Each element, with what NetworkX is told of it."""
         return ((element, {}) for element in self)
 
-    def _in_sage(self) -> Callable[[Element], Any]:
+    def _sage_converter(self) -> Callable[[Element], Any]:
         """The function that makes an element one of SageMath's."""
         return lambda element: element
 
@@ -169,7 +169,7 @@ class Ordered(ABC, Generic[Element]):
         >>> spmdb.lattice(10).to_sage_lattice().cardinality()  # doctest: +SKIP
         19
         """
-        convert, covers = self._in_sage(), self.to_sage()
+        convert, covers = self._sage_converter(), self.to_sage()
         return handovers.sage_poset(covers, convert, not covers or self._order.is_lattice())
 
     def draw(
@@ -245,7 +245,7 @@ class Ordered(ABC, Generic[Element]):
         with shown(progress) as progress:
             export.export(self._tables(statistics), as_path(path), rows, overwrite, progress)
 
-    def _picture(self) -> str | SpmError:
+    def _svg_or_error(self) -> str | SpmError:
         try:
             if self._order.is_long_to_count:
                 raise LimitError("That takes a long scan. `size` counts its piles all the same.")
@@ -260,10 +260,10 @@ class Ordered(ABC, Generic[Element]):
             return error
 
     def _repr_svg_(self) -> str | None:
-        return picture if isinstance(picture := self._picture(), str) else None
+        return picture if isinstance(picture := self._svg_or_error(), str) else None
 
     def _repr_html_(self) -> str | None:
         """Why there is no picture."""
-        if isinstance(why := self._picture(), str):
+        if isinstance(why := self._svg_or_error(), str):
             return None
         return f"<p><code>{escape(repr(self))}</code><br>{escape(str(why))}</p>"

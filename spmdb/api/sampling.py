@@ -43,7 +43,7 @@ def sample(level: int, count: int = 1, *, seed: int, model: str | None = None) -
 def sample_of(piles: PileSet, count: int, seed: int) -> Stream[Entry]:
     """Piles of uniform ranks, so the way that they are found cannot change the sample."""
     count = limits.SAMPLE_SIZE.check(count)
-    dice = SeededRandom(f"{piles.levels[-1]} {limits.natural(seed, 'seed')}")
+    generator = SeededRandom(f"{piles.levels[-1]} {limits.natural(seed, 'seed')}")
     piles.require_listable()
     if not piles.size:
         raise UsageError(f"There is nothing to sample: {piles.title} is empty.")
@@ -51,7 +51,7 @@ def sample_of(piles: PileSet, count: int, seed: int) -> Stream[Entry]:
     def drawn() -> Iterator[Entry]:
         most = 1 if piles.is_whole else _RANKS_FOR_A_SEARCH
         for done in range(0, count, most):
-            ranks = [dice.below(piles.size) for _ in range(min(most, count - done))]
+            ranks = [generator.below(piles.size) for _ in range(min(most, count - done))]
             found = piles.at(ranks)
             yield from (entry_of(piles, *found[rank]) for rank in ranks)
 
@@ -66,6 +66,6 @@ def require_agreement(model: Model, to: int, stored: list[int], path: object) ->
         if level < len(stored):
             answers["the file"] = stored[level]
         if len(set(answers.values())) > 1:
-            told = ", ".join(f"{name} gives {count}" for name, count in answers.items())
+            disagreement = ", ".join(f"{name} gives {count}" for name, count in answers.items())
             advice = f" Run {command_on(path, 'verify')}." if level < len(stored) else ""
-            raise CheckError(f"The counts of level {level} disagree: {told}.{advice}")
+            raise CheckError(f"The counts of level {level} disagree: {disagreement}.{advice}")

@@ -45,8 +45,8 @@ class Sources:
         self._threads, self._is_closed = local(), False
         self._owners: WeakKeyDictionary[Any, tuple[int, Thread]] = WeakKeyDictionary()
         """The process and the thread of each connection that has not been collected."""
-        self._told: set[str] = set()
-        self.vouched: set[str] | None = None
+        self._explained_names: set[str] = set()
+        self.verified_statistics: set[str] | None = None
         """See `StatisticFinder`."""
         self.functions: SqlFunctions = {}
         """The user's own. It is replaced, and never changed, since other threads read it."""
@@ -122,7 +122,9 @@ class Sources:
         from spmdb.store.connection import data_version_of
 
         connection = self.stored.connection  # and not `self`, which a result may outlive
-        finder = StatisticFinder(model, lambda: connection, self._told, self.vouched)
+        finder = StatisticFinder(
+            model, lambda: connection, self._explained_names, self.verified_statistics
+        )
         functions = sql_functions(finder, data_version_of(connection))
         querier = Querier(connection.info["uri"], self.path, functions, self.set_sql_limits)
         self._owners[querier] = os.getpid(), current_thread()
@@ -161,7 +163,7 @@ class Sources:
     def statistics(self, model: Model) -> StatisticFinder:
         """The file's statistics, if there is one, and the built-in ones."""
         connect = self._connection if self.path else None
-        return StatisticFinder(model, connect, self._told, self.vouched)
+        return StatisticFinder(model, connect, self._explained_names, self.verified_statistics)
 
     def close(self) -> None:
         """Close the connections of this thread, and of those that have ended.

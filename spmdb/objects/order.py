@@ -123,9 +123,9 @@ def random_route(a: PileLike, b: PileLike, *, seed: int, model: str | None = Non
     10
     """
     given, setting = unwrap(a, b, model=model)
-    dice = SeededRandom(f"route {limits.natural(seed, 'seed')}")
+    generator = SeededRandom(f"route {limits.natural(seed, 'seed')}")
     ends = order.upper_first(*given)
-    found = intervals.Interval(setting.model, *ends).random_route(dice) if ends else []
+    found = intervals.Interval(setting.model, *ends).random_route(generator) if ends else []
     return ShownList(map(setting.arrow, found))
 
 
