@@ -10,13 +10,13 @@ from spmdb.errors import UsageError
 
 ALIASES = {"meet": "inf", "join": "sup"}
 
-_ANYWHERE = {"--db", "--format", "--model"}
+_ALLOWED_BEFORE_COMMAND = {"--db", "--format", "--model"}
 
 
 def tidied(arguments: list[str], commands: Collection[str]) -> list[str]:
     """The command first, under its own name, with the options that stood before it."""
     rest, early = list(arguments), list[str]()
-    while len(rest) > 1 and rest[0].partition("=")[0] in _ANYWHERE:
+    while len(rest) > 1 and rest[0].partition("=")[0] in _ALLOWED_BEFORE_COMMAND:
         taken = 1 if "=" in rest[0] else 2
         early, rest = early + rest[:taken], rest[taken:]
     if not rest or rest[0] == "help":

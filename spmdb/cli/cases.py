@@ -28,10 +28,10 @@ def _is_bare_number(text: str) -> bool:
     return text.isdecimal() and text != "0"
 
 
-def mention_one_column(text: str | None, the_other_thing: str) -> None:
+def mention_one_column(text: str | None, advice: str) -> None:
     """Say that a bare number is read as a pile, since other commands read it as a level."""
     if text and _is_bare_number(text):
-        say(f"{text} is read as the pile [{text}], which is one column. {the_other_thing}")
+        say(f"{text} is read as the pile [{text}], which is one column. {advice}")
 
 
 def notice_about_levels(piles: "Sequence[spmdb.Pile]") -> str | None:

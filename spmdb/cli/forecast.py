@@ -22,13 +22,13 @@ class Forecast:
     """
 
     def __init__(self, outer: Progress) -> None:
-        self._outer, self._started, self._has_spoken = outer, time.monotonic(), False
+        self._outer, self._started, self._has_printed = outer, time.monotonic(), False
         self._stages: dict[int, tuple[_Observation, _Observation]] = {}
         """The first and the last report of each stage, by its total, since its task may change."""
 
     def __call__(self, task: str, done: int, total: int) -> None:
         self._outer(task, done, total)
-        if self._has_spoken or not total:
+        if self._has_printed or not total:
             return
         now = _Observation(time.monotonic(), done)
         first, last = self._stages.get(total, (now, now))
@@ -40,7 +40,7 @@ class Forecast:
             return
         left = observed * (total - done) / (done - first.done)
         if spent + left > _LONG_SECONDS:
-            self._has_spoken = True
+            self._has_printed = True
             say(f"At its present rate, this job needs about {_duration(left)} more.")
 
 

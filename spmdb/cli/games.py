@@ -46,19 +46,23 @@ class Rules(OptionGroup):
         return (self.rule, self.start) != (None, None)
 
     def games(
-        self, choice: Choice, db_options: opt.DatabaseOptions, needs_edges: bool, **of_piles: object
+        self,
+        choice: Choice,
+        db_options: opt.DatabaseOptions,
+        needs_edges: bool,
+        **pile_options: object,
     ) -> Iterator["spmdb.Game"]:
-        """The game from each start. Raises UsageError if an option that is `of_piles` is given."""
+        """The game from each start. Raises UsageError if one of `pile_options` is given."""
         from spmdb.api.games import game_from, rule_named
 
         if self.rule is None:
             raise UsageError("--start goes with --rule.")
-        of_piles |= {"where": choice.where, "interval": choice.interval}
+        pile_options |= {"where": choice.where, "interval": choice.interval}
         # The file and the model of the environment are no part of the question.
-        of_piles["db"] = db_options.db != os.environ.get("SPMDB_PATH") and db_options.db
+        pile_options["db"] = db_options.db != os.environ.get("SPMDB_PATH") and db_options.db
         if db_options.named_model not in (None, os.environ.get("SPMDB_MODEL")):
             raise UsageError("A rule takes the place of a model. Give --rule or --model, not both.")
-        for name, value in of_piles.items():
+        for name, value in pile_options.items():
             if value is not None and value is not False:
                 raise no_such_thing(f"So --rule does not go with --{name.replace('_', '-')}")
         starts: range | list[str]
@@ -82,12 +86,12 @@ class Rules(OptionGroup):
         choice: Choice,
         db_options: opt.DatabaseOptions,
         needs_edges: bool = True,
-        **of_piles: object,
+        **pile_options: object,
     ) -> "spmdb.Game":
         """The one game of a command that has no row for each start."""
         if choice.to is not None and self.rule is not None:
             raise UsageError("This command takes one game. Give --level N or --start STATE.")
-        (game,) = self.games(choice, db_options, needs_edges, **of_piles)
+        (game,) = self.games(choice, db_options, needs_edges, **pile_options)
         return game
 
 
@@ -99,15 +103,15 @@ def chosen(
     root: str | None,
     needs_edges: bool = True,
     stairs: int = 0,
-    **of_piles: object,
+    **pile_options: object,
 ) -> Iterator["spmdb.Diagram | spmdb.Game"]:
     """The game, the tree or the piles for a command that shows edges."""
     if not rules:
         with db_options.open() as database:
             yield choice.diagram_or_tree(database, root, stairs)
     elif root is None:
-        of_piles |= {"tree": choice.tree, "depth": choice.depth, "stairs": stairs or None}
-        yield rules.game(choice, db_options, needs_edges, **of_piles)
+        pile_options |= {"tree": choice.tree, "depth": choice.depth, "stairs": stairs or None}
+        yield rules.game(choice, db_options, needs_edges, **pile_options)
     else:
         raise UsageError(
             f"With --rule, write --level N or --start STATE, and not {root!r:.30} alone."

@@ -71,8 +71,8 @@ def _print_tables(form: FormatName, tables: "Iterator[ArrayTable]", id_width: in
         terminal.TableLayout([_NAMES], [id_width, 2 * id_width], [True, False]).print_header()
         texts: Iterator[bytes] = (bulk_rows.aligned(t, id_width, terminal.GAP) for t in tables)
     else:
-        spell = partial(bulk_rows.lines, names=_NAMES, form=form, infinite=False)
-        texts = bulk_rows.framed(_NAMES, form, map(spell, tables))
+        format_rows = partial(bulk_rows.lines, names=_NAMES, form=form, infinite=False)
+        texts = bulk_rows.framed(_NAMES, form, map(format_rows, tables))
     for text in texts:
         sys.stdout.write(text.decode("ascii"))
         sys.stdout.flush()

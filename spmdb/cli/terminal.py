@@ -50,7 +50,7 @@ def _styled(text: str, code: int) -> str:
     return text if is_plain or not sys.stdout.isatty() else f"\x1b[{code}m{text}\x1b[0m"
 
 
-def _room() -> int:
+def _available_width() -> int:
     """How long a line may be."""
     return get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
 
@@ -88,12 +88,12 @@ class TableLayout:
             print(_styled(self.line(texts), _BOLD))
         print("─" * self.length)
 
-    def spread(self, room: int) -> None:
+    def spread(self, space: int) -> None:
         """Share out spare room among the columns of numbers, for rows that are yet to come."""
         first, *others = range(len(self.widths))
         turns = [at for at in (*others, first) if self.numeric[at]]
         for at in islice(cycle(turns), _ROOMY_DIGITS * len(turns)):
-            if self.length < room and self.widths[at] < _ROOMY_DIGITS:
+            if self.length < space and self.widths[at] < _ROOMY_DIGITS:
                 self.widths[at] += 1
 
 
@@ -107,11 +107,11 @@ def _layout_for(names: list[str], rows: list[OutputRow]) -> TableLayout | None:
     texts = [list(map(safe, row)) for row in rows]
     numeric = [any(type(row[at]) in (int, float) for row in rows) for at in range(len(names))]
     plain = TableLayout([names], _widths([names, *texts]), numeric)
-    if plain.length <= _room() or len(names) == 1 or not rows:
+    if plain.length <= _available_width() or len(names) == 1 or not rows:
         return plain
     header = [list(line) for line in zip(*map(_in_two_lines, names), strict=True) if any(line)]
     folded = TableLayout(header, _widths([*header, *texts]), numeric, GAP - 1)
-    return folded if folded.length <= _room() else None
+    return folded if folded.length <= _available_width() else None
 
 
 def print_table(columns: Sequence[str], rows: Iterable[OutputRow], is_slow: bool = False) -> None:
@@ -146,17 +146,17 @@ def _print_as_they_come(layout: TableLayout, names: list[str], rows: Iterable[Ou
 
     An integer that would push other columns aside is rounded, and a table below has its digits.
     """
-    layout.spread(_room())
+    layout.spread(_available_width())
     layout.print_header()
     in_full: dict[str, list[OutputRow]] = {}
     try:
         for row in rows:
             texts = list(map(safe, row))
             for at in range(1, len(row) - 1):
-                room = layout.widths[at] + layout.gap - 1
-                if type(row[at]) is int and len(texts[at]) > room:
+                space = layout.widths[at] + layout.gap - 1
+                if type(row[at]) is int and len(texts[at]) > space:
                     in_full.setdefault(names[at], []).append((row[0], row[at]))
-                    texts[at] = _rounded(texts[at], room)
+                    texts[at] = _rounded(texts[at], space)
             print(layout.line(texts), flush=True)
     finally:  # after Ctrl-C too
         for name, values in in_full.items():
@@ -164,12 +164,12 @@ def _print_as_they_come(layout: TableLayout, names: list[str], rows: Iterable[Ou
             print_table([names[0], name], values)
 
 
-def _rounded(digits: str, room: int) -> str:
+def _rounded(digits: str, space: int) -> str:
     """Such as ~1.2e15, or with less room, ~1e15."""
     from decimal import Decimal
 
     longer, shorter = (f"~{Decimal(digits):{form}}".replace("+", "") for form in (".1e", ".0e"))
-    return longer if len(longer) <= room else shorter
+    return longer if len(longer) <= space else shorter
 
 
 def _widths(rows: list[list[str]]) -> list[int]:
@@ -203,10 +203,10 @@ def print_side_by_side(record: Mapping[str, object]) -> None:
 def with_bars(rows: list[OutputRow], columns: Sequence[str]) -> list[OutputRow]:
     """Each row with a bar for its last number, in the room that the terminal has left."""
     used = sum(_widths([list(map(safe, row)) for row in (columns, *rows)])) + GAP * len(columns)
-    room = min(get_terminal_size().columns - used - 10, _LONGEST_BAR)
+    space = min(get_terminal_size().columns - used - 10, _LONGEST_BAR)
     counts = [int(str(row[-1])) for row in rows]
     greatest = max(counts, default=1)
-    eighths = [max(8 * room * count // greatest, 1) if room > 0 else 0 for count in counts]
+    eighths = [max(8 * space * count // greatest, 1) if space > 0 else 0 for count in counts]
     return [(*row, _bar(length)) for row, length in zip(rows, eighths, strict=True)]
 
 

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO, TextIO
 
 from spmdb.progress import notices
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins it
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -17,7 +17,7 @@ _QUOTED_CELL = re.compile(r'(?<![^\t;,|\n])"(?:[^"]++|"")*+"(?![^\t;,|\n])')
 
 
 def _encoding(start: bytes) -> str:
-    for mark, name in _MARKS:
+    for mark, name in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return name
     if b"\0" in start[:2]:
@@ -25,7 +25,7 @@ def _encoding(start: bytes) -> str:
     return "utf-8-sig"
 
 
-class _Borrowed(io.RawIOBase):
+class _BorrowedStream(io.RawIOBase):
     """Somebody else's stream: it is not closed with us, and gives what has arrived so far."""
 
     def __init__(self, stream: BinaryIO) -> None:
@@ -69,5 +69,5 @@ def open_text(stream: BinaryIO) -> TextIO:
     A legacy code page needs no guessing: piles are ASCII, so a byte that cannot be decoded is
     either outside every pile, or makes that pile unreadable, which is then reported.
     """
-    buffered = io.BufferedReader(_Borrowed(stream))
+    buffered = io.BufferedReader(_BorrowedStream(stream))
     return io.TextIOWrapper(buffered, _encoding(buffered.peek(4)), errors="replace")

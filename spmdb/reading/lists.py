@@ -39,7 +39,7 @@ class _GroupMember(NamedTuple):
     """Its number, if it is one in quotes. That is a pile among piles, but a part among cells."""
 
 
-_Reading = Generator[Case, None, _GroupMember | None]
+_CasesThenMember = Generator[Case, None, _GroupMember | None]
 
 
 class ListReader:
@@ -57,13 +57,13 @@ class ListReader:
         self._closers: list[str] = []
         self._indents: set[int] = set()
         self.line = 1
-        self._length = 0
+        self._case_length = 0
 
     def __iter__(self) -> Iterator[Case]:
         for first in self._tokens:
             if first.kind not in ("space", "newline"):
                 for case in self._group(first, _END_OF_LINE):
-                    self._length = 0
+                    self._case_length = 0
                     yield case
 
     def _bracketed(self, fragments: Iterable[LineFragment]) -> Iterator[LineFragment]:
@@ -78,7 +78,7 @@ class ListReader:
                 yield fragment
             line = fragment.line
 
-    def _group(self, first: Token, closer: str) -> _Reading:
+    def _group(self, first: Token, closer: str) -> _CasesThenMember:
         """Give the cases inside a group, or return it as an item if it is one pile."""
         is_line = closer == _END_OF_LINE
         if len(self._closers) > _DEEPEST:
@@ -89,9 +89,9 @@ class ListReader:
         is_list = False
         token = first if is_line else next(self._tokens, None)
         while token and not self._ends(token, closer):
-            self._length += len(token.text)
-            if self._length > limits.CASE_LENGTH.most:
-                limits.CASE_LENGTH.check(self._length)
+            self._case_length += len(token.text)
+            if self._case_length > limits.CASE_LENGTH.most:
+                limits.CASE_LENGTH.check(self._case_length)
             if token.kind == "space" and closer == ")" and token.text.endswith("="):
                 why = f"the keyword {token.text:.30} gives its numbers another meaning"
                 raise UnreadableError(why, token)
@@ -131,7 +131,7 @@ class ListReader:
             item.pile and not item.quoted_number for item in (items[0], items[-1])
         )
 
-    def _item(self, token: Token) -> _Reading:
+    def _item(self, token: Token) -> _CasesThenMember:
         """What begins at a token. It is None if that was a list, whose cases have been given."""
         match token.kind:
             case "part" if token.text.endswith(".") and self._closers == [_END_OF_LINE]:
@@ -155,16 +155,16 @@ class ListReader:
                 return (yield from self._reversed_item())
             case "vector":
                 return (yield from self._under_heading(token))
-        raise UnreadableError(_complaint(token, self._closers[-1]), token)
+        raise UnreadableError(_why_unexpected(token, self._closers[-1]), token)
 
-    def _reversed_item(self) -> _Reading:
+    def _reversed_item(self) -> _CasesThenMember:
         """The next item, with its parts in decreasing order if they were in increasing order."""
         item = yield from self._item(next(self._tokens))
         if item and item.pile and list(item.pile.heights) == sorted(item.pile.heights):
             return item._replace(pile=item.pile._replace(heights=item.pile.heights[::-1]))
         return item
 
-    def _under_heading(self, heading: Token) -> _Reading:
+    def _under_heading(self, heading: Token) -> _CasesThenMember:
         """The first item under a heading of Julia. Numbers, one to a line, are one pile."""
         entries = (each for each in self._tokens if each.kind not in ("space", "newline"))
         size = min(number(heading.text.partition("-")[0]), limits.COLUMNS.most + 1)
@@ -191,7 +191,7 @@ class ListReader:
 
     def _end_group(
         self, first: Token, items: list[_GroupMember], gap: list[str], is_list: bool
-    ) -> _Reading:
+    ) -> _CasesThenMember:
         """End a group: give the case that it completes, and return it if it is one pile."""
         is_line = len(self._closers) == 1
         if self._arity == 2 and items and (is_list or is_line):
@@ -259,7 +259,7 @@ class ListReader:
         return pile_of_parts(parts, bool(between) or python_tuple, self._digits, latex)
 
 
-def _complaint(token: Token, closer: str) -> str:
+def _why_unexpected(token: Token, closer: str) -> str:
     if closer == "}" and token.text.startswith(":"):
         return "it is a dict, such as SymPy's of parts and their multiplicities"
     if token.kind == "elision":

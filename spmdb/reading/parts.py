@@ -9,7 +9,7 @@ from spmdb.progress import notices
 from spmdb.reading.tokens import SUBSCRIPTS, SUPERSCRIPTS, Token
 
 _MOST_DIGITS = 100
-_RAISED = str.maketrans(SUPERSCRIPTS + SUBSCRIPTS, "0123456789" * 2)
+_TO_PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS + SUBSCRIPTS, "0123456789" * 2)
 _REPEATS = rf"\^\{{([0-9]+)\}}|([{SUPERSCRIPTS}{SUBSCRIPTS}]+)"
 _NUMBER = re.compile(rf"([0-9]+)(?:\^([0-9]+)|{_REPEATS})?")
 _DIGIT = re.compile(rf"([0-9])(?:\^([0-9])|{_REPEATS})?")
@@ -56,7 +56,7 @@ def pile_of_parts(
             continue
         if not (separated or digits or latex):
             _mention_other_reading(part.text)
-        for height, repeats in _runs(part, digits and not separated, latex):
+        for height, repeats in _heights_with_repeats(part, digits and not separated, latex):
             if len(heights) + repeats > limits.COLUMNS.most:
                 limits.COLUMNS.check(len(heights) + repeats)
             heights += [height] * repeats
@@ -74,7 +74,7 @@ def _mention_other_reading(text: str) -> None:
         )
 
 
-def _runs(part: Token, by_digit: bool, latex: bool) -> Iterator[tuple[int, int]]:
+def _heights_with_repeats(part: Token, by_digit: bool, latex: bool) -> Iterator[tuple[int, int]]:
     """Each height that a token holds, and how often."""
     if part.kind == "infinity":
         raise UnreadableError("only the first column can be infinite", part)
@@ -85,7 +85,7 @@ def _runs(part: Token, by_digit: bool, latex: bool) -> Iterator[tuple[int, int]]
     if not by_digit and re.search(r"\^[0-9]{2}" if latex else r"\^[0-9]+\^", text):
         raise UnreadableError(f"the exponent in {text:.20} needs braces, to show its end", part)
     for height, *exponents in (_DIGIT if by_digit else _NUMBER).findall(text):
-        repeats = "".join(exponents).translate(_RAISED) or "1"
+        repeats = "".join(exponents).translate(_TO_PLAIN_DIGITS) or "1"
         if by_digit and height == "0" and text != "0":
             why = f"{text:.20} has a 0, which is no part (end one tall column with a comma)"
             raise UnreadableError(why, part)

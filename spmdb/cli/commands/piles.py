@@ -22,17 +22,17 @@ from spmdb.writing.rows import OutputRow
 
 panel = Panel("Piles")
 
-_OF_THE_PILE = ["plateaus", "cliffs", "shot_vector"]
+_PILE_ATTRIBUTES = ["plateaus", "cliffs", "shot_vector"]
 
 
 @panel.command("show 4,2,1")
 def show(cases: OnePile, statistics: opt.Stats = None) -> None:
     """A pile's id, shape, shot vector and statistics."""
     names = list(dict.fromkeys(statistics or ()))
-    columns = [*spmdb.Node.__annotations__, *_OF_THE_PILE, *names]
+    columns = [*spmdb.Node.__annotations__, *_PILE_ATTRIBUTES, *names]
 
     def rows(database: spmdb.Database, s: spmdb.Pile) -> Iterator[OutputRow]:
-        own = *vars(database.node(s)).values(), *(getattr(s, name) for name in _OF_THE_PILE)
+        own = *vars(database.node(s)).values(), *(getattr(s, name) for name in _PILE_ATTRIBUTES)
         yield *own, *(database.statistic(name, s) for name in names)
 
     if cases.source is not None or resolve(cases.form) != "table":

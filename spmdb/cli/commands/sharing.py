@@ -36,12 +36,12 @@ def verify(
         size = {"first_level": first, "top_level": top, "nodes": found.nodes}
         check = {"fingerprint": found.fingerprint, "quick": quick}
         print_record(form, size | check | {"user_objects": list(found.user_objects)})
-    tell = say if form else print  # with --format, standard output holds only the record
-    for line in _verdict(path, found):
-        tell(line)
+    print_line = say if form else print  # with --format, standard output holds only the record
+    for line in _verification_lines(path, found):
+        print_line(line)
 
 
-def _verdict(path: str, found: "spmdb.Verification") -> list[str]:
+def _verification_lines(path: str, found: "spmdb.Verification") -> list[str]:
     scope = f"{levels_text(found.levels)}{of_model(found.model)}, {found.nodes:,} piles"
     lines = [f"{path} is right: {scope}. Every row follows the rule."]
     if found.quick:
@@ -87,7 +87,7 @@ def restore(
             archive, db_options.db, overwrite=force, model=db_options.named_model, progress=progress
         )
     path = replace(db_options, named_model=found.model).path
-    say("\n".join([f"Restored {archive}.", *_verdict(path, found)]))
+    say("\n".join([f"Restored {archive}.", *_verification_lines(path, found)]))
 
 
 @panel.command("repair")

@@ -36,24 +36,26 @@ def read_cases(
     """The cases of a file, each of `arity` piles. `columns` names where they are, if need be."""
     request = ReadRequest(arity, list(map(column_name, columns)), digits, model)
     lines = Lines(fragments_of(text))
-    doubt = _DigitsDetector()
-    case, is_ours = None, False
+    detector = _DigitsDetector()
+    case, is_spmdb_table = None, False
     for table in _tables(lines, request):
-        is_ours = bool(table and len(table.names) > 1 and OWN_COLUMNS.issuperset(table.names))
+        is_spmdb_table = bool(
+            table and len(table.names) > 1 and OWN_COLUMNS.issuperset(table.names)
+        )
         for case in CaseTableReader(table, request) if table else _from_lists(lines, request):
-            doubt.see(case)
+            detector.see(case)
             yield case
     if case is None:
         notices.warning("The file holds no pile.")
-    elif not (digits or is_ours):
-        doubt.tell()
+    elif not (digits or is_spmdb_table):
+        detector.give_notice()
 
 
 def _tables(lines: Lines, request: ReadRequest) -> Iterable[InputTable | None]:
     """The tables of a file. None stands for a printed list, which is what is left of the lines."""
     titles, header, is_json = start = find_start(lines, request, _has_a_bracket_first, _is_title)
     if not (header or is_json):
-        _require_mere_titles(titles, next(lines.peek(1), None), request.arity)
+        _require_unambiguous_titles(titles, next(lines.peek(1), None), request.arity)
     start.announce_titles()
     if is_json:
         return json_tables.read_tables(without_comments(lines))
@@ -135,7 +137,9 @@ def _noticing_a_wrap(fragments: Iterator[LineFragment]) -> Iterator[LineFragment
     yield from fragments
 
 
-def _require_mere_titles(titles: list[LineFragment], data: LineFragment | None, arity: int) -> None:
+def _require_unambiguous_titles(
+    titles: list[LineFragment], data: LineFragment | None, arity: int
+) -> None:
     """Refuse a title that may be a pile, or the unknown header of a column of numbers.
 
     Under `target`, for example, the line 26 may be an id and not a pile of one column.
@@ -175,7 +179,7 @@ class _DigitsDetector:
                 if fits and not self._example:
                     self._example = case.line, tallest
 
-    def tell(self) -> None:
+    def give_notice(self) -> None:
         if self._example and self._evidence >= 0 and not self._is_refuted:
             line, height = self._example
             notices.warning(

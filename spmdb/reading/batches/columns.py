@@ -31,7 +31,7 @@ from spmdb.reading.lists import Case
 from spmdb.reading.parts import Written
 
 _SAMPLE = 200
-_SELDOM_VALUES = {*OWN_COLUMNS, "n", "index"}
+_UNLIKELY_VALUE_COLUMNS = {*OWN_COLUMNS, "n", "index"}
 _ONE_NUMBER = re.compile(r"[\w.^∞]*")
 _ID_NAME = re.compile(r"(.*[_ ]|row)?ids?")
 _PILE_NAME = re.compile(r"pile|part|shape|lambda|λ|config")
@@ -62,7 +62,7 @@ def value_column(names: Sequence[str], name: str, keys: Sequence[str]) -> int:
     """The place of the column `name`, or `value`, or the only one left beside the `keys`."""
     rest = [each for each in names if each not in {"", "id", *keys, *chain(*PILE_COLUMNS[1])}]
     named = [each for each in (column_name(name), "value") if each in rest]
-    found = named[:1] or [each for each in rest if each not in _SELDOM_VALUES] or rest
+    found = named[:1] or [each for each in rest if each not in _UNLIKELY_VALUE_COLUMNS] or rest
     if len(found) != 1:
         piles = f" The piles are read from {', '.join(keys):.100}." if any(keys) else ""
         raise NotationError(
@@ -196,18 +196,18 @@ class CaseTableReader:
         names = self._names
         getters = list(map(self._getter, choices))
         titles = [names[at] or str(at + 1) for at in choices[0] if names[at] or at == choices[0][0]]
-        told = f"the column {titles[0]}" if len(titles) == 1 else f"the columns {', '.join(titles)}"
+        text = f"the column {titles[0]}" if len(titles) == 1 else f"the columns {', '.join(titles)}"
         if self._arity == 2:
-            told = f"the columns {' and '.join(names[at] or str(at + 1) for at, *_ in choices)}"
+            text = f"the columns {' and '.join(names[at] or str(at + 1) for at, *_ in choices)}"
         elif "id" in names:
             is_named_so = _PILE_NAME.search(names[choices[0][0]])
             agree = all(self._has_id(getters[0], row) for row in self._sample)
             if not (agree or is_named_so or self._ids_are_row_numbers()):
-                why = f"the column id disagrees with {told}. Say which to read with --column"
+                why = f"the column id disagrees with {text}. Say which to read with --column"
                 raise bad_line(self._line, why)
             if not agree:
-                told += ", and not from id"
-        notices.warning("The piles are read from %s.", told)
+                text += ", and not from id"
+        notices.warning("The piles are read from %s.", text)
         return getters
 
     def _has_id(self, get: Getter, row: InputRow) -> bool:
@@ -235,11 +235,11 @@ class CaseTableReader:
                         f"The columns id and {self._names[other]} name different piles. "
                         "Say which to read with --column."
                     )
-            return self._in_its_level(get_id(row), row)
+            return self._checked_against_level(get_id(row), row)
 
         return get
 
-    def _in_its_level(self, pile: Written, row: InputRow) -> Written:
+    def _checked_against_level(self, pile: Written, row: InputRow) -> Written:
         """The same pile, unless a column `level` shows that its id is of another model."""
         given = row.cells[self._names.index("level")] if "level" in self._names else ""
         if given.isdecimal() and str(level := self._model.ids.level_of(pile.id or 0)) != given:

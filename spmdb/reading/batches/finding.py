@@ -27,7 +27,7 @@ MOST_TITLE_LINES = 10
 _JSON = re.compile(r"""[\s\[]*+\{\s*+"(?!inf")[^"]*+"\s*+:""")
 _PYTHON_DICTS = re.compile(r"[\s\[]*+\{\s*+'[^\W\d]\w*':")
 _LABELS_OF_R = re.compile(r"\s*+(\[,1\]|\[1,\] +[0-9]|\[\[1\]\]\n\[1\] +[0-9])")
-_UNDECIDED = re.compile(r'[\s\[{]*+|[\s\[]*+\{\s*+"\w*"\s*|\[\[1\]\]\n')
+_AMBIGUOUS_OPENING = re.compile(r'[\s\[{]*+|[\s\[]*+\{\s*+"\w*"\s*|\[\[1\]\]\n')
 
 
 class Start(NamedTuple):
@@ -85,7 +85,7 @@ def _opening(lines: Lines) -> str:
     opening = ""
     for _, text in lines.peek(4):
         opening += text
-        if not _UNDECIDED.fullmatch(opening):
+        if not _AMBIGUOUS_OPENING.fullmatch(opening):
             break
     return opening
 

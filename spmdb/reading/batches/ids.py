@@ -34,7 +34,7 @@ class IdReader:
 
     def __init__(self, sample: Iterable[str]) -> None:
         long = (cell for cell in sample if cell.isdecimal() and len(cell) > _KEPT_DIGITS)
-        self._is_settled = not all(map(looks_rounded, long))
+        self._is_rounding_checked = not all(map(looks_rounded, long))
 
     def read(self, line: int, cell: str) -> int:
         node = plain_id(cell)
@@ -47,8 +47,8 @@ class IdReader:
         if node is None:
             hint = "Write it without separators" if GROUPED.fullmatch(cell) else "It holds only ids"
             raise NotationError(f"{cell!r:.40} stands in a column of ids, and is none. {hint}.")
-        if is_long and not self._is_settled:
-            self._is_settled = True
+        if is_long and not self._is_rounding_checked:
+            self._is_rounding_checked = True
             if looks_rounded(str(node)):
                 notices.warning(
                     "Line %d: the id %d ends in zeros. %s, so this may be the id of another pile.",

@@ -87,7 +87,7 @@ def _records(line: int, found: JsonObject) -> Iterable[JsonObject]:
         if _are_numbers(found) and not _are_numbers(index):
             return values
         return ({name: column.get(key) for name, column in found.items()} for key in index)
-    if _has_a_part_to_a_column(found):
+    if _has_one_column_per_part(found):
         return _transposed(line, found)
     if values and _are_numbers(found) and not all(map(_is_part, values)):  # a Series of pandas
         return ({"pile": value} for value in values)
@@ -105,7 +105,7 @@ def _transposed(line: int, found: JsonObject) -> Iterable[JsonObject]:
     return (dict(zip(found, row, strict=True)) for row in zip(*found.values(), strict=True))
 
 
-def _has_a_part_to_a_column(found: JsonObject) -> bool:
+def _has_one_column_per_part(found: JsonObject) -> bool:
     """Whether there are lists called p1, p2, ..., which cannot all be piles."""
     values, names = list(found.values()), list(map(column_name, found))
     if not _all(list, values) or named_columns(names, 2, []) or any(map(_is_column, values)):

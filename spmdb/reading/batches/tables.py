@@ -27,7 +27,7 @@ OWN_COLUMNS = {
     *NODE_COLUMNS,
     *LIST_COLUMNS,
 }
-_INVENTED_NAME = re.compile(r"unnamed: [0-9]+|\.\.\.[0-9]+")  # by pandas or R, for a blank one
+_PLACEHOLDER_NAME = re.compile(r"unnamed: [0-9]+|\.\.\.[0-9]+")  # by pandas or R, for a blank one
 
 
 class ReadRequest(NamedTuple):
@@ -59,7 +59,7 @@ class InputTable(NamedTuple):
 
 def column_name(text: str) -> str:
     name = text.strip().lower()
-    return "" if _INVENTED_NAME.fullmatch(name) else name
+    return "" if _PLACEHOLDER_NAME.fullmatch(name) else name
 
 
 def named_columns(names: Sequence[str], arity: int, wanted: list[str]) -> list[str] | None:
