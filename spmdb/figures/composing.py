@@ -11,7 +11,7 @@ from spmdb.model import piles
 from spmdb.progress import notices
 
 _SWATCH, _LEGEND_FONT, _TITLE_FONT, _LEADING, _MARGIN = 12.0, 8.0, 9.0, 11.0, 1.0
-_ROOMY_GAP, _NARROWEST_LEGEND, _ABOVE_THE_FOOTER = 20.0, 240.0, 5.0
+_PREFERRED_GAP, _NARROWEST_LEGEND, _ABOVE_THE_FOOTER = 20.0, 240.0, 5.0
 _BOLD_TITLE = 1.1 * _TITLE_FONT  # the size of plain type that is as wide
 
 
@@ -69,33 +69,35 @@ def _key_width(key: Key) -> float:
     return _indent(key) + text_width(key.text, _LEGEND_FONT) + 6
 
 
-def _room(figure: Figure, planner: Planner, attempt: _Attempt) -> tuple[float, float]:
+def _available_space(figure: Figure, planner: Planner, attempt: _Attempt) -> tuple[float, float]:
     """The length across that an attempt leaves for the rows, and the gap between them."""
     style = figure.style
     width, height = style.width or attempt.width, style.height or attempt.height
     height -= _footer(figure, width).height
-    across, along = planner.upright(width - 2 * _MARGIN, height - 2 * _MARGIN)
+    across, along = planner.oriented(width - 2 * _MARGIN, height - 2 * _MARGIN)
     is_stretched = style.width if planner.is_sideways else style.height
-    return across, min(planner.gap_for(along), 3 * _ROOMY_GAP if is_stretched else _ROOMY_GAP)
+    return across, min(
+        planner.gap_for(along), 3 * _PREFERRED_GAP if is_stretched else _PREFERRED_GAP
+    )
 
 
 def _fitted(figure: Figure, order: RowOrder, attempt: _Attempt) -> FigureLayout | None:
     """A clear layout in the room that there is, or None if that is too little."""
     planner = Planner(figure, order, attempt.font)
-    across, gap = _room(figure, planner, attempt)
+    across, gap = _available_space(figure, planner, attempt)
     if across < planner.least_across() or gap < attempt.least_gap:
         return None
     layout = planner.lay_out(across, gap, attempt.labels)
-    is_inside = planner.upright(layout.width, layout.height)[0] < across + _MARGIN
+    is_inside = planner.oriented(layout.width, layout.height)[0] < across + _MARGIN
     return layout if layout.is_clear and is_inside else None
 
 
 def _oversized(figure: Figure, order: RowOrder, attempt: _Attempt) -> FigureLayout:
     """A layout in as much room as it needs. One that has a given size will be shrunk to it."""
     planner = Planner(figure, order, attempt.font)
-    across, gap = planner.most_across(), 1.5 * _ROOMY_GAP
+    across, gap = planner.most_across(), 1.5 * _PREFERRED_GAP
     if figure.style.width or figure.style.height:
-        across, gap = _room(figure, planner, attempt)
+        across, gap = _available_space(figure, planner, attempt)
         across, gap = max(across, planner.least_across()), max(gap, attempt.least_gap)
     for more in (1, 1.3, 1.7, 2.2):
         if (layout := planner.lay_out(more * across, more * gap, attempt.labels)).is_clear:
@@ -109,9 +111,9 @@ def arrange(figure: Figure) -> tuple[FigureLayout, _Attempt]:
     """The first layout that fits. Edges lose their labels only if colours tell them apart."""
     style, order = figure.style, order_rows(figure)
     lines = {arc.label: (arc.colour, arc.stroke == "dashed") for arc in figure.arcs}
-    are_told_apart = style.legend and len(set(lines.values())) == len(lines)
+    are_distinguishable = style.legend and len(set(lines.values())) == len(lines)
     attempts = [
-        each for each in _ATTEMPTS if each.labels or (style.labels is None and are_told_apart)
+        each for each in _ATTEMPTS if each.labels or (style.labels is None and are_distinguishable)
     ]
     if style.labels is False:
         attempts = [

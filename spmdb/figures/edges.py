@@ -13,7 +13,7 @@ from spmdb.progress import steps
 Array = NDArray[Any]
 
 _SWEEPS, _TRIED_PLACES, _CURVE_POINTS = 12, 48, 25
-_BESIDE_A_BOX, _BESIDE_AN_EDGE, _ELBOW_ROOM, _HEADROOM = 4.0, 1.0, 44.0, 5.5
+_BESIDE_A_BOX, _BESIDE_AN_EDGE, _NEAR_X, _NEAR_Y = 4.0, 1.0, 44.0, 5.5
 # What a box pays for a place. An edge that leans by 25 points costs about 1.
 _OVERLAP, _OUTSIDE, _BLOCKED, _CROWDED, _CROSSING, _LEANING = 1e9, 1e5, 60, 3, 2.5, 0.0016
 
@@ -43,11 +43,11 @@ def _clearance(start: Array, end: Array, centre: Array, size: Array) -> Array:
 def _cross(a: Array, b: Array, c: Array, d: Array) -> Array:
     """Whether the lines from a to b cross those from c to d."""
 
-    def parts(start: Array, end: Array, one: Array, other: Array) -> Any:
+    def separates(start: Array, end: Array, one: Array, other: Array) -> Any:
         way = (end - start).conj()
         return ((one - start) * way).imag * ((other - start) * way).imag < 0
 
-    crossing: Array = parts(a, b, c, d) & parts(c, d, a, b)
+    crossing: Array = separates(a, b, c, d) & separates(c, d, a, b)
     return crossing
 
 
@@ -84,9 +84,9 @@ class Boxes:
                 self.centres.real[box] = places[self._costs(box, places, width).argmin()]
             if abs(self.centres - before).max() < 0.5:
                 break
-        self._make_waists_upright(width)
+        self._make_lone_edges_vertical(width)
 
-    def _make_waists_upright(self, width: float) -> None:
+    def _make_lone_edges_vertical(self, width: float) -> None:
         """Where one edge alone joins two parts, shift the lower part until that edge is upright."""
         x, y, half = self.centres.real, self.centres.imag, self._sizes.real / 2
         for upper, lower in zip(self._uppers, self._lowers, strict=True):
@@ -115,17 +115,15 @@ class Boxes:
         start, end = (each[..., None] for each in self._ends(tried, is_own))
         first = start.imag.min(initial=centres[box].imag - size.imag / 2)
         last = end.imag.max(initial=centres[box].imag + size.imag / 2)
-        is_near = self._between(first - _HEADROOM, last + _HEADROOM) & (
-            np.arange(len(centres)) != box
-        )
+        is_near = self._between(first - _NEAR_Y, last + _NEAR_Y) & (np.arange(len(centres)) != box)
         others = self._ends(centres, ~is_own)
         passing = [each[(others[1].imag > first) & (others[0].imag < last)] for each in others]
 
         apart, extent = moved - centres[is_near], (size + sizes[is_near]) / 2
         beside, above = abs(apart.real) - extent.real, abs(apart.imag) - extent.imag
         costs: Array = _OVERLAP * ((beside < _BESIDE_A_BOX) & (above < 1)).sum(axis=1)
-        crowding = np.clip(1 - beside / _ELBOW_ROOM, 0, 1) ** 2
-        costs += 2 * _CROWDED * np.where(above < _HEADROOM, crowding, 0).sum(axis=1)
+        crowding = np.clip(1 - beside / _NEAR_X, 0, 1) ** 2
+        costs += 2 * _CROWDED * np.where(above < _NEAR_Y, crowding, 0).sum(axis=1)
         costs += _OUTSIDE * (abs(places - width / 2) > (width - size.real) / 2 + 0.01)
         costs += _LEANING / 8 * (places - width / 2) ** 2
         costs += _cost_of_nearness(_clearance(passing[0], passing[1], moved, size)).sum(axis=1)

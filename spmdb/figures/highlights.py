@@ -123,13 +123,13 @@ def _own_bound(figure: Figure, name: str, a: Columns, b: Columns) -> Columns | N
     """The "inf" or "sup" of two states in the order of a figure's edges. There may be none."""
     steps = [(arc.source, arc.target)[:: 1 if name == "inf" else -1] for arc in figure.arcs]
 
-    def beyond(s: Columns) -> set[Columns]:
+    def reachable_from(s: Columns) -> set[Columns]:
         found = {s}
         while new := {end for start, end in steps if start in found} - found:
             found |= new
         return found
 
-    common = beyond(a) & beyond(b)
+    common = reachable_from(a) & reachable_from(b)
     nearest = common - {end for start, end in steps if start in common}
     return nearest.pop() if len(nearest) == 1 else None
 

@@ -76,15 +76,15 @@ class Planner:
         longest = max((text_width(arc.label, font) for arc in figure.arcs), default=0)
         self._longer_labels = max(longest - text_width("00", font), 0)
         """By how much the longest label is wider than two digits."""
-        across, self._for_labels = self.upright(self._longer_labels, 0.0)
+        across, self._for_labels = self.oriented(self._longer_labels, 0.0)
         self._least_space, self._most_space = _LEAST_SPACE + across, _MOST_SPACE + 3 * across
         half_rows = [vertex.half_row for vertex in figure.vertices.values()]
         self._thickness = [0.0] * (max(half_rows) + 1)
         for (s, vertex), row in zip(figure.vertices.items(), half_rows, strict=True):
-            self._sizes[s] = self.upright(*_frame_size(figure, vertex, font))
+            self._sizes[s] = self.oriented(*_frame_size(figure, vertex, font))
             self._thickness[row] = max(self._thickness[row], self._sizes[s][1])
 
-    def upright(self, first: float, second: float) -> tuple[float, float]:
+    def oriented(self, first: float, second: float) -> tuple[float, float]:
         """A width and a height as the lengths across and along, or the other way round."""
         return (second, first) if self.is_sideways else (first, second)
 
@@ -126,8 +126,8 @@ class Planner:
 
     def _spread(self, row: list[RowSlot], wanted: list[float], across: float) -> Iterator[float]:
         """The positions nearest to those wanted that keep a row's order and spaces."""
-        room = (across - self._span(row, 0)) / max(len(row) - 1, 1)
-        space = min(room, 8.0 if self._figure.is_tree else self._most_space)
+        free_space = (across - self._span(row, 0)) / max(len(row) - 1, 1)
+        space = min(free_space, 8.0 if self._figure.is_tree else self._most_space)
         sizes = [self._sizes[place][0] for place in row]
         offsets = [
             end - space - size / 2
@@ -169,14 +169,14 @@ class Planner:
         labels = self._labels(paths, frames) if has_labels else [path[0] for path in paths]
         return FigureLayout(
             {
-                s: Frame(turned(frame.centre), *self.upright(frame.width, frame.height))
+                s: Frame(turned(frame.centre), *self.oriented(frame.width, frame.height))
                 for s, frame in zip(vertices, frames, strict=True)
             },
             [
                 Route(tuple(map(turned, path)), turned(label))
                 for path, label in zip(paths, labels, strict=True)
             ],
-            *self.upright(across, along),
+            *self.oriented(across, along),
             is_clear=all(map(boxes.are_clear_of, paths)),
         )
 
@@ -206,8 +206,8 @@ class Planner:
         self, point: complex, labels: list[complex], boxes: list[Frame], lines: list[_Segment]
     ) -> tuple[float, float]:
         """The room for a label: first from labels and piles, then from lines."""
-        wide, tall = self.upright(0.8 + self._longer_labels / self._font, 1.0)
-        wider, taller = self.upright(self._longer_labels, 0.0)
+        wide, tall = self.oriented(0.8 + self._longer_labels / self._font, 1.0)
+        wider, taller = self.oriented(self._longer_labels, 0.0)
         from_labels = (
             max(abs((point - label).real) / wide, abs((point - label).imag) / tall)
             for label in labels

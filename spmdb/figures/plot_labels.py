@@ -20,14 +20,14 @@ _MARGINS = 1.5  # the inches of a plot's width or height that may lie outside it
 _POINTS_PER_INCH = 72
 
 
-class Room(NamedTuple):
+class LabelSpace(NamedTuple):
     """The inches that the labels of an axis need along it, and across it beyond the usual."""
 
     along: float = 0
     across: float = 0
 
 
-def name_ticks(axis: Any, values: Sequence[object]) -> Room:
+def name_ticks(axis: Any, values: Sequence[object]) -> LabelSpace:
     """Put a tick for each value at 0, 1, 2 and so on. Labels that would touch are set upright."""
     labels = _numbered(drawable(_shortened(_texts(values))))
     is_vertical = axis.axis_name == "y"
@@ -44,15 +44,15 @@ def name_ticks(axis: Any, values: Sequence[object]) -> Room:
         rotation=90 if is_turned else 0,
         **LITERAL,
     )
-    return Room(len(labels) * line, longest) if is_vertical or is_turned else Room()
+    return LabelSpace(len(labels) * line, longest) if is_vertical or is_turned else LabelSpace()
 
 
-def make_room(axes: Any, x: Room, y: Room) -> None:
+def enlarge_to_fit(axes: Any, x: LabelSpace, y: LabelSpace) -> None:
     """Enlarge a plot until the labels and the names of its axes fit."""
 
-    def length(axis: Any, room: Room) -> float:
+    def length(axis: Any, space: LabelSpace) -> float:
         name = _inches(axis.get_label_text(), axis.label.get_fontproperties())
-        return max(name, room.along) + _MARGINS
+        return max(name, space.along) + _MARGINS
 
     width, height = axes.figure.get_size_inches()
     axes.figure.set_size_inches(

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from spmdb.figures.figure import LINE_COLOURS
-from spmdb.figures.plot_labels import LITERAL, Room, drawable, make_room, name_ticks
+from spmdb.figures.plot_labels import LITERAL, LabelSpace, drawable, enlarge_to_fit, name_ticks
 from spmdb.figures.plotting import Plot
 from spmdb.figures.scales import Scale, scale_of
 
@@ -23,15 +23,15 @@ def _in_lines(text: str) -> str:
     return textwrap.fill(drawable([text])[0], _LONGEST_LINE, break_on_hyphens=False)
 
 
-def _name(axis: Any, name: str) -> None:
+def _set_label(axis: Any, name: str) -> None:
     axis.set_label_text(drawable([name])[0], **LITERAL)
 
 
 def _axes(title: str, x: str, y: str) -> Any:
     title = _in_lines(title)
     axes = Plot(figsize=(4.8, 3.3 + 0.17 * title.count("\n")), layout="constrained").subplots()
-    _name(axes.xaxis, x)
-    _name(axes.yaxis, y)
+    _set_label(axes.xaxis, x)
+    _set_label(axes.yaxis, y)
     axes.set_title(title, fontsize="medium", **LITERAL)
     axes.set_prop_cycle(color=LINE_COLOURS)
     axes.spines[["top", "right"]].set_visible(False)
@@ -47,10 +47,10 @@ def _finished(axes: Any, series: Mapping[str, object]) -> Plot:
     return plot
 
 
-def _mark(axis: Any, scale: Scale) -> Room:
+def _set_ticks(axis: Any, scale: Scale) -> LabelSpace:
     """Give an axis the width of its bins and its ticks, and say what room they need."""
     if scale.bin_width:
-        _name(axis, f"{axis.get_label_text()}, in bins of {scale.bin_width}")
+        _set_label(axis, f"{axis.get_label_text()}, in bins of {scale.bin_width}")
     if scale.categories:
         return name_ticks(axis, scale.categories)
     # Matplotlib leaves room for numbers of four digits.
@@ -58,7 +58,7 @@ def _mark(axis: Any, scale: Scale) -> Room:
     axis.set_major_locator(
         MaxNLocator("auto" if is_short else 6, integer=scale.is_integer, steps=_ROUND_STEPS)
     )
-    return Room()
+    return LabelSpace()
 
 
 def distribution(title: str, name: str, series: Mapping[str, Mapping[Any, int]]) -> Plot:
@@ -78,7 +78,7 @@ def distribution(title: str, name: str, series: Mapping[str, Mapping[Any, int]])
         else:
             total = sum(sums)
             axes.stairs([each / total for each in sums], scale.edges, label=model, linewidth=1.4)
-    make_room(axes, _mark(axes.xaxis, scale), Room())
+    enlarge_to_fit(axes, _set_ticks(axes.xaxis, scale), LabelSpace())
     return _finished(axes, series)
 
 
@@ -94,7 +94,7 @@ def heat_map(title: str, names: Sequence[str], counts: Mapping[Any, int]) -> Plo
         cells[cell] = float(count)
     mesh = axes.pcolormesh(x.edges, y.edges, np.ma.masked_equal(cells, 0), rasterized=True)
     axes.figure.colorbar(mesh, label="piles")
-    make_room(axes, _mark(axes.xaxis, x), _mark(axes.yaxis, y))
+    enlarge_to_fit(axes, _set_ticks(axes.xaxis, x), _set_ticks(axes.yaxis, y))
     return _finished(axes, {})
 
 

@@ -49,7 +49,7 @@ class TypedDatabase(Database):  # type: ignore[misc]
             for table in _TABLE.findall(sql):
                 columns = await super().execute(_UNTYPED, [_unquoted(table)], log_sql_errors=False)
                 untyped |= {name.lower() for (name,) in columns}
-            sql, params = _mended(sql, params, untyped)
+            sql, params = _with_matching_types(sql, params, untyped)
         options["log_sql_errors"] = False  # the page has the error
         seconds = self.ds.sql_time_limit_ms / 1000 + GRACE_SECONDS
         try:
@@ -58,7 +58,7 @@ class TypedDatabase(Database):  # type: ignore[misc]
             raise QueryInterrupted(error, sql, params) from None
 
 
-def _mended(
+def _with_matching_types(
     sql: str, parameters: dict[str, Any], untyped: Collection[str]
 ) -> tuple[str, dict[str, Any]]:
     """A statement and its parameters, in which each value takes the type of the one it meets."""
@@ -90,8 +90,8 @@ def _mended(
             found[0],
         )
 
-    mended = _COMPARISON.sub(comparison, _NEXT_PAGE.sub(next_page, sql))
-    return _ARRAY_ITEMS.sub(r"\1 CAST(value AS TEXT) \2", mended), parameters | added
+    rewritten = _COMPARISON.sub(comparison, _NEXT_PAGE.sub(next_page, sql))
+    return _ARRAY_ITEMS.sub(r"\1 CAST(value AS TEXT) \2", rewritten), parameters | added
 
 
 def _unquoted(name: str) -> str:

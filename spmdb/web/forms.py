@@ -47,18 +47,18 @@ def with_any_notation(app: App, model: Model) -> App:
     A form that is opened bare gets its example.
     """
 
-    async def respelling(scope: dict[str, Any], receive: Any, send: Any) -> None:
+    async def normalising(scope: dict[str, Any], receive: Any, send: Any) -> None:
         path = scope.get("path", "")
         if (page := _page(path.partition(".")[0], model)) is not None:  # without .json or .csv
             query = scope["query_string"].decode("latin-1")
             if not query and (recipe := _recipe(_page(path, model))):
                 query = urlencode(recipe.example)
             fields = parse_qsl(query, keep_blank_values=True)
-            fields = [_respelled(page, name, text, model.name) for name, text in fields]
+            fields = [_normalised_field(page, name, text, model.name) for name, text in fields]
             scope = scope | {"query_string": urlencode(fields).encode()}
         await app(scope, receive, send)
 
-    return respelling
+    return normalising
 
 
 def _page(path: str, model: Model) -> str | None:
@@ -71,22 +71,22 @@ def _recipe(page: str | None) -> Recipe | None:
     return next((each for each in recipes() if page == each.name), None)
 
 
-def _respelled(page: str, name: str, text: str, model: str) -> tuple[str, str]:
+def _normalised_field(page: str, name: str, text: str, model: str) -> tuple[str, str]:
     """The name and the text of a field, as Datasette must get them to read them rightly."""
     if statistic := _STATISTIC_PAGE.fullmatch(page):  # whatever its name, it is no column of piles
         # Datasette would take the end of a name such as a__b for an operator.
         return (f"{name}__exact" if name == statistic[1] and "__" in name else name), text
     is_query = not page or _recipe(page) is not None
     if _PILE_FIELD.fullmatch(name) or (is_query and name in _ENDS_OF_AN_INTERVAL):
-        return name, _stored_spelling(text, model)
+        return name, _in_stored_notation(text, model)
     if _FIELD_OF_PILES.fullmatch(name) and _LIST_OF_PILES.fullmatch(text):
         # Datasette would read [2,1] as the list of 2 and 1.
         listed = re.findall(_BRACKETED, text)
-        return name, json.dumps([_stored_spelling(each, model) for each in listed])
+        return name, json.dumps([_in_stored_notation(each, model) for each in listed])
     return name, text
 
 
-def _stored_spelling(text: str, model: str) -> str:
+def _in_stored_notation(text: str, model: str) -> str:
     with suppress(SpmError):  # the page then says why it is no pile
         return piles.text(Pile(text, model).columns)
     return text

@@ -25,8 +25,8 @@ def for_loopback_only(app: App) -> App:
         if scope["type"] == "lifespan" or _LOOPBACK_HOST.fullmatch(host):
             await app(scope, receive, send)
         else:
-            refusal = "This site answers only to the names 127.0.0.1, localhost and [::1].\n"
-            await Response.text(refusal, status=403).asgi_send(send)
+            message = "This site answers only to the names 127.0.0.1, localhost and [::1].\n"
+            await Response.text(message, status=403).asgi_send(send)
 
     return checking
 
