@@ -222,9 +222,9 @@ class _Watcher:
         """Where each kind has happened."""
         self.uncertain_rows: set[int] = set()
         """The rows for which a subquery has no right value."""
-        self._unknown: set[int | None] = set()
+        self._unknown_rows: set[int | None] = set()
         """The rows whose term in hand has no right value. None stands for a subquery's row."""
-        self._in_a_subquery: set[Hazard] = set()
+        self._subquery_hazards: set[Hazard] = set()
         self._rounded: set[SqlValue] = set()
         """The huge floats that stand for other integers. They compare well, but have no residue."""
 
@@ -266,7 +266,7 @@ class _Watcher:
         self, hazard: Hazard, row: int | None, result: SqlValue, meant: SqlValue
     ) -> SqlValue:
         if row is None:
-            self._in_a_subquery.add(hazard)
+            self._subquery_hazards.add(hazard)
         else:
             self.rows.setdefault(hazard, set()).add(row)
         # A ratio that was put right must not lose its fraction again, as in x / 2 % 2.
@@ -276,17 +276,17 @@ class _Watcher:
         ):
             return result
         if meant is None:
-            self._unknown.add(row)
+            self._unknown_rows.add(row)
         return result if meant is None else meant
 
     def _term(self, row: int, value: SqlValue) -> SqlValue:
         """The value of a term, or NULL if it has no right one: AND and OR may do without."""
-        while self._in_a_subquery:
-            self.rows.setdefault(self._in_a_subquery.pop(), set()).add(row)
-        if None in self._unknown:  # it may be run for this row only, and serve all the others
+        while self._subquery_hazards:
+            self.rows.setdefault(self._subquery_hazards.pop(), set()).add(row)
+        if None in self._unknown_rows:  # it may be run for this row only, and serve all the others
             self.uncertain_rows.add(row)
-        is_unknown = row in self._unknown
-        self._unknown.difference_update((row, None))
+        is_unknown = row in self._unknown_rows
+        self._unknown_rows.difference_update((row, None))
         return None if is_unknown else value
 
 

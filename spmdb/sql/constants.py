@@ -50,7 +50,7 @@ class ConstantChecker:
     ) -> None:
         self._scope, self._tree, self._kinds, self._tables = scope, kinds.tree, kinds, tables
         self._model, self._levels = scope.finder.model, levels
-        self._parameters = dict(_bound(kinds.tree, parameters))
+        self._parameters = dict(_parameter_values(kinds.tree, parameters))
         self._named_levels: set[int] = set()
         """Those that its piles are said to be in."""
         self._bounds: set[tuple[str, str, int]] = set()
@@ -59,17 +59,17 @@ class ConstantChecker:
     def find_notices(self) -> Iterator[str]:
         for subject, relation, other in self._tree.comparisons:
             if column_name(subject) in ("level", *ID_COLUMNS):
-                yield from self._of_number(subject, relation, other)
+                yield from self._number_notices(subject, relation, other)
             elif relation in ("=", "!=") and self._kinds.of(subject) is PILE:
-                yield from self._of_pile(subject, other)
+                yield from self._pile_notices(subject, other)
         for node in self._tree.nodes:
             if isinstance(node, exp.Like) and self._kinds.of(node.this) is PILE:
                 if ", " in (pattern := str(self._value(node.expression))):
                     yield f"Piles are stored without spaces, so write '{pattern.replace(' ', '')}'."
             elif function_name(node) in _ON_TWO_PILES:
-                yield from self._of_call(node)
-        yield from self._of_own_lists()
-        yield from self._of_top_level()
+                yield from self._call_notices(node)
+        yield from self._listed_piles_notices()
+        yield from self._top_level_notices()
 
     def _value(self, node: SqlNode) -> SqlValue:
         """What a node stands for, or None unless it is constant. `level` is the highest tried."""
@@ -90,7 +90,7 @@ class ConstantChecker:
     def _reads_the_file(self, node: SqlNode) -> bool:
         return bool(self._tables) and (self._levels is None or is_in_a_subquery(node))
 
-    def _of_number(self, column: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:
+    def _number_notices(self, column: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:
         value, name = str(self._value(other)), column_name(column)
         if is_parameter(other) and name != "level" and LOOKS_LIKE_A_PILE.fullmatch(value):
             yield HOLDS_IDS.format(name)
@@ -111,7 +111,7 @@ class ConstantChecker:
                 subject = f"The id {named} is in level {level}, which"
                 yield from self._if_not_stored(column, subject, level)
 
-    def _of_pile(self, subject: SqlNode, other: SqlNode) -> Iterator[str]:
+    def _pile_notices(self, subject: SqlNode, other: SqlNode) -> Iterator[str]:
         """The doubts about a value that is compared with piles."""
         is_searched_for = isinstance(other.parent, exp.In) and other is other.parent.this
         if (value := self._value(other)) in (None, "") or (is_searched_for and other.is_number):
@@ -124,42 +124,42 @@ class ConstantChecker:
         except SpmError:
             return
         is_column = isinstance(subject, exp.Column)
-        if value != (spelled := piles.text(pile.columns, pile.infinite and not is_column)):
+        if value != (stored := piles.text(pile.columns, pile.infinite and not is_column)):
             typed = f"'{value}'" if isinstance(value, str) else value
             why = "without their infinite column" if pile.infinite else "in one spelling"
-            yield f"No row has {typed!s:.60}, as piles are stored {why}. Write '{spelled}'."
+            yield f"No row has {typed!s:.60}, as piles are stored {why}. Write '{stored}'."
         if is_column:
-            yield from self._of_height(subject, pile)
+            yield from self._if_pile_not_stored(subject, pile)
 
-    def _of_call(self, call: SqlNode) -> Iterator[str]:
+    def _call_notices(self, call: SqlNode) -> Iterator[str]:
         given = [self._pile(self._value(argument)) for argument in call.expressions]
         if None in given and function_name(call) in ("spm_reaches", "spm_compare"):
             # A stored level can be held against a higher pile, but none is reached from that.
             suspects = given[: function_name(call) == "spm_reaches"] if self._bounds else given
             for pile in suspects:
-                yield from () if pile is None else self._of_height(call, pile)
+                yield from () if pile is None else self._if_pile_not_stored(call, pile)
         named = {pile.level for pile in given if pile is not None and not pile.infinite}
         if self._model.is_default:
             return
         if not named:
-            yield from self._of_two_tables(call)
+            yield from self._two_tables_notices(call)
             return
         others = [] if None not in given else sorted(self._named_levels) or self._levels
         if others is None or len(others) > 1 or len(named.union(others)) > 1:
             of_others = "any level" if others is None else levels_text(others)
             met = f", and piles of {of_others}" if None in given else ""
-            told = levels_text(sorted(named))
-            yield f"{function_name(call)} gets a pile of {told}{met}. {ACROSS_LEVELS}"
+            levels_named = levels_text(sorted(named))
+            yield f"{function_name(call)} gets a pile of {levels_named}{met}. {ACROSS_LEVELS}"
 
-    def _of_two_tables(self, call: SqlNode) -> Iterator[str]:
+    def _two_tables_notices(self, call: SqlNode) -> Iterator[str]:
         """The doubt about the piles of tables that are each held to levels of their own."""
         tables = {each.table.lower() for each in call.expressions if column_name(each)}
         held = [{n for of, sign, n in self._bounds if (of, sign) == (t, "=")} for t in tables]
         if len(held) > 1 and all(held) and not set.intersection(*held):
-            told = levels_text(sorted(set().union(*held)))
-            yield f"{function_name(call)} gets piles of {told}. {ACROSS_LEVELS}"
+            levels_named = levels_text(sorted(set().union(*held)))
+            yield f"{function_name(call)} gets piles of {levels_named}. {ACROSS_LEVELS}"
 
-    def _of_own_lists(self) -> Iterator[str]:
+    def _listed_piles_notices(self) -> Iterator[str]:
         """The doubts about piles that come unconverted, as in WITH mine(p) AS (VALUES ...)."""
         nodes = self._tree.nodes
         column = next((node for node in nodes if column_name(node).endswith("pile")), None)
@@ -169,9 +169,9 @@ class ConstantChecker:
             is_constant = is_parameter(node) or (isinstance(node, exp.Literal) and node.is_string)
             is_listed = is_constant and node.find_ancestor(exp.Values, exp.CTE, exp.Union)
             if is_listed and LOOKS_LIKE_A_PILE.fullmatch(str(self._value(node))):
-                yield from self._of_pile(column, node)
+                yield from self._pile_notices(column, node)
 
-    def _of_top_level(self) -> Iterator[str]:
+    def _top_level_notices(self) -> Iterator[str]:
         """The doubt about following an edge out of the top level, into one that is not there."""
         tried = self._levels[-1:] if self._levels else self._named_levels
         if not (self._tables and self._scope.file and tried and self._follows_an_edge_out()):
@@ -209,7 +209,7 @@ class ConstantChecker:
                 return True
         return False
 
-    def _of_height(self, node: SqlNode, pile: Pile) -> Iterator[str]:
+    def _if_pile_not_stored(self, node: SqlNode, pile: Pile) -> Iterator[str]:
         subject = f"{pile!s:.60} is in level {pile.level}, which"
         return self._if_not_stored(node, subject, pile.level)
 
@@ -225,7 +225,7 @@ class ConstantChecker:
         )
 
 
-def _bound(tree: SyntaxTree, parameters: Any) -> Iterator[tuple[str, object]]:
+def _parameter_values(tree: SyntaxTree, parameters: Any) -> Iterator[tuple[str, object]]:
     for place, key in enumerate(tree.parameters):
         with suppress(LookupError, TypeError):
             yield f"p{place}", parameters[key]

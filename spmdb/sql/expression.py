@@ -57,21 +57,21 @@ class Evaluation(NamedTuple):
 class Expression(Formula):
     """The text of an expression, with the statistics that it names.
 
-    Raises QueryError if the text is no expression, and `refusal` if it sums over the piles.
+    Raises QueryError if the text is no expression, and `sum_error` if it sums over the piles.
     """
 
-    def __init__(self, scope: Scope, text: str, refusal: type[SpmError] = QueryError) -> None:
+    def __init__(self, scope: Scope, text: str, sum_error: type[SpmError] = QueryError) -> None:
         self.scope, self.text, self.model = scope, text, scope.finder.model
         self.statistics: dict[str, PileStatistic] = {}
         self._joins: dict[str, str] = {}
         columns = [name for name in words.quoted_names(text) if re.fullmatch(r"\w+", name)]
         self._value = f"({words.as_columns(text, columns)}\n)"
-        with adding_advice(text, QueryError, refusal):
+        with adding_advice(text, QueryError, sum_error):
             if fault := words.fault_as_an_expression(text):
                 raise QueryError(f"SQL error: {fault}")
             self._learn_names()
             if self._on_no_piles():
-                raise refusal(
+                raise sum_error(
                     "The expression must give one value for each pile, and not sum over them. "
                     "For a value of the whole level, use a window, as in max(width) OVER ()."
                 )
@@ -87,7 +87,7 @@ class Expression(Formula):
         self._reported: set[object] = set()
         self._copy: WatchedCopy | None = None
         self._has_looked = False
-        self._remembered: dict[tuple[int, ...], tuple[SqlValue, int]] = {}
+        self._cache: dict[tuple[int, ...], tuple[SqlValue, int]] = {}
         self._of_level = lru_cache(maxsize=1)(self._of_whole_level)
 
     # Its names
@@ -119,9 +119,9 @@ class Expression(Formula):
                 self._on_no_piles(" LIMIT 0")
                 return
             except NoSuchColumnError as error:
-                self._add(error)
+                self._add_missing_name(error)
 
-    def _add(self, error: NoSuchColumnError) -> None:
+    def _add_missing_name(self, error: NoSuchColumnError) -> None:
         table, _, name = error.name.lower().rpartition(".")
         if re.fullmatch(r"stat_\w+", table) and table not in self._joins:
             names = ["id", table.removeprefix("stat_")]
@@ -267,7 +267,7 @@ class Expression(Formula):
             return self.in_rows(columns, len(piece)), np.asarray
         distinct = distinct_tuples(columns or [np.zeros(len(piece), bool)])
         if self._may_have_hazard(tuples := distinct.values[: len(columns)]):
-            return self._recalled(distinct.values), distinct.spread
+            return self._in_rows_cached(distinct.values), distinct.spread
         return self.in_rows(tuples, len(distinct.counts)), distinct.spread
 
     def _may_have_hazard(self, columns: Sequence[NDArray[Any]]) -> bool:
@@ -288,10 +288,10 @@ class Expression(Formula):
         columns = [np.concatenate(list(map(widened, each))) for each in zip(*parts, strict=True)]
         return self.in_rows(columns, self.model.ids.level_size(level))
 
-    def _recalled(self, columns: Sequence[Numbers]) -> Evaluation:
+    def _in_rows_cached(self, columns: Sequence[Numbers]) -> Evaluation:
         """As `in_rows`. Watching is slow, and most tuples of a piece were in the piece before."""
-        if len(known := self._remembered) > _REMEMBERED_TUPLES or self.uses.tables:
-            known = self._remembered = {}
+        if len(known := self._cache) > _REMEMBERED_TUPLES or self.uses.tables:
+            known = self._cache = {}
         tuples = list(zip(*(column.tolist() for column in columns), strict=True))
         if new := [row for row, each in enumerate(tuples) if each not in known]:
             some = [column[new] for column in columns[: len(self.statistics)]]

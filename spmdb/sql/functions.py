@@ -20,7 +20,7 @@ _RUN, _REMEMBERED_RUNS = 1024, 1024
 _HIGHEST_IN_RUNS = 160  # no file holds a higher level, so its piles come one by one
 
 
-def _fitting(number: int) -> int:
+def _require_64_bits(number: int) -> int:
     if not fits_64_bits(number):
         raise QueryError(f"{number} does not fit the 64 bits of an integer in SQL.")
     return number
@@ -64,8 +64,8 @@ class _Functions:
         """Whether a >= b. It may be called for all pairs of a level, so it remembers the piles."""
         if a is None or b is None:
             return None
-        (is_infinite, upper), (is_too, lower) = self._shots(a), self._shots(b)
-        if is_infinite != is_too:
+        (is_upper_infinite, upper), (is_lower_infinite, lower) = self._shots(a), self._shots(b)
+        if is_upper_infinite != is_lower_infinite:
             order.compare(self.pile(a), self.pile(b))  # says why that is refused
         return all(map(le, upper, lower))  # a vector ends in 0, so a wider `upper` fails there
 
@@ -107,7 +107,7 @@ class _StatisticValues:
             run, place = divmod(pile.id - every.start, _RUN)
             ids = every[run * _RUN : (run + 1) * _RUN]
             value = self._run(name, level, ids, self._version())[place]
-        return _fitting(value) if isinstance(value, int) else value
+        return _require_64_bits(value) if isinstance(value, int) else value
 
 
 def sql_functions(finder: Finder, version: Callable[[], object]) -> SqlFunctions:
@@ -121,7 +121,7 @@ def sql_functions(finder: Finder, version: Callable[[], object]) -> SqlFunctions
         "spm_sup": (-1, lambda *given: str(order.sup(*map(pile, given)))),
         "spm_pile": (1, lambda s: str(pile(s))),
         "spm_conjugate": (1, lambda s: str(maps.conjugate(pile(s)))),
-        "spm_id": (1, lambda s: _fitting(pile(s).id)),
+        "spm_id": (1, lambda s: _require_64_bits(pile(s).id)),
         "spm_from_id": (1, ours.from_id),
         "spm_column": (2, lambda s, i: _nth(tuple(pile(s)), i, first=1)),
         "spm_shot": (2, lambda s, i: _nth(pile(s).shot_vector, i, first=0)),
@@ -139,7 +139,7 @@ def users_function(function: Callable[..., object], model: Model | None) -> Call
         given = (Pile(v, model.name) if model and isinstance(v, str) else v for v in values)
         result = plain_value(function(*given))
         if isinstance(result, int):
-            return _fitting(result)
+            return _require_64_bits(result)
         if isinstance(result, float | str | bytes | Pile | None):
             return str(result) if isinstance(result, Pile) else result
         raise QueryError(f"SQL cannot hold {result!r:.40}. Return a number, a text or a Pile.")

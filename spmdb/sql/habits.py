@@ -70,17 +70,17 @@ _SPELLINGS = {
 
 def advice_on(text: str) -> list[str]:
     """The spelling that works, for each foreign one in a text."""
-    spelled = {"text": "''", "gap": " "}
-    bare = "".join(spelled.get(kind, word) for kind, word in words_and_gaps(text)).lower()
+    replacements = {"text": "''", "gap": " "}
+    bare = "".join(replacements.get(kind, word) for kind, word in words_and_gaps(text)).lower()
     found = (advice for habit, advice in _SPELLINGS.items() if re.search(habit, bare))
     return list(dict.fromkeys(found))
 
 
 @contextmanager
-def adding_advice(text: str, *refusals: type[SpmError]) -> Iterator[None]:
+def adding_advice(text: str, *error_types: type[SpmError]) -> Iterator[None]:
     """Add the `advice_on` a text to these errors."""
     try:
         yield
-    except refusals as error:
+    except error_types as error:
         error.args = ("\n".join([str(error), *advice_on(text)]),)
         raise

@@ -97,7 +97,7 @@ _UNFIT = {
         ((use, PILE) for use in ("round", "floor", "ceil", "sqrt", "pow", "mod")), _SUM
     ),
 }
-_DOUBTED_USES = {use for use, _ in _UNFIT}
+_CHECKED_USES = {use for use, _ in _UNFIT}
 _CHAIN = (
     "SQL reads a < b < c as (a < b) < c. Write a < b AND b < c, with AND, OR and NOT between "
     "comparisons. Or put one of them in brackets."
@@ -174,30 +174,30 @@ class KindChecker:
     def find_notices(self) -> Iterator[str]:
         """What to say of each place where SQL may read it differently from its writer."""
         for node in self.tree.nodes:
-            yield from self._of_operands(node)
+            yield from self._operand_notices(node)
             yield from notices_about_form(node)
         has_cte = any(isinstance(node, exp.CTE) for node in self.tree.nodes)  # with its own names
         naturals = set() if has_cte else self._typed - _MAY_BE_NEGATIVE - self.tree.aliases.keys()
         for comparison in self.tree.comparisons:
-            yield from self._of_comparison(*comparison)
+            yield from self._comparison_notices(*comparison)
             yield from filter(None, [notice_about_remainder(comparison, naturals)])
 
     def of_whole_condition(self) -> Iterator[str]:
         """The doubt about a condition that is just a number, such as the 4 of `--where 4`."""
         whole = self.tree.origin(self.tree.root)
         if is_literal(whole) and not whole.is_string and whole.name not in ("0", "1"):
-            yield from filter(None, [_of_constant_as_truth(whole)])
+            yield from filter(None, [_notice_about_constant(whole)])
         elif self.of(whole) is BITS:
             yield _UNFIT["AND", BITS]
 
-    def _of_operands(self, node: SqlNode) -> Iterator[str]:
+    def _operand_notices(self, node: SqlNode) -> Iterator[str]:
         use, operands = _use_of(node)
-        if use not in _DOUBTED_USES or _is_meant_for_texts(node, use, operands):
+        if use not in _CHECKED_USES or _is_meant_for_texts(node, use, operands):
             return
         if use in ("&", "|") and self.of(node) is TRUTH and not _is_compared(node):
             return  # as in (a > 1) & (b > 1)
         for operand in map(_before_editing, operands) if use == "length" else operands:
-            if use == "AND" and (notice := _of_constant_as_truth(operand.unnest())):
+            if use == "AND" and (notice := _notice_about_constant(operand.unnest())):
                 yield notice
             elif (kind := self.of(operand)) and (use, kind) in _UNFIT:
                 yield _UNFIT[use, kind]
@@ -216,7 +216,7 @@ class KindChecker:
         is_a_test = is_literal(right) or isinstance(right, exp.Mod | exp.BitwiseAnd)
         return isinstance(left, exp.EQ | exp.NEQ) and self.of(right) is NUMBER and not is_a_test
 
-    def _of_comparison(self, subject: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:
+    def _comparison_notices(self, subject: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:
         kind, other_kind = self.of(subject), self.of(other)
         name, written = column_name(subject), other.name if is_literal(other) else ""
         is_a_member = isinstance(other.parent, exp.In) and other is not other.parent.this
@@ -232,15 +232,15 @@ class KindChecker:
             if is_a_member or not is_literal(subject):  # or else it is a pile that is misspelled
                 yield _SEARCH
         elif kind in (NUMBER, TRUTH) and other_kind is TEXT:
-            yield from self._of_number_and_text(subject, other)
+            yield from self._number_and_text_notices(subject, other)
         elif kind is TRUTH and not name and other.is_number and float(other.name or 0) > 1:
             yield f"A truth value, 1 or 0, is compared with {written}. Compare each by itself."
 
-    def _of_number_and_text(self, number: SqlNode, text: SqlNode) -> Iterator[str]:
+    def _number_and_text_notices(self, number: SqlNode, text: SqlNode) -> Iterator[str]:
         name = column_name(number)
         is_converted = name in self._typed and re.fullmatch(r"-?[0-9.]+", text.name)
-        is_told = function_name(text) == "spm_compare" or any(self._of_operands(text))
-        if is_converted or is_told:
+        is_reported = function_name(text) == "spm_compare" or any(self._operand_notices(text))
+        if is_converted or is_reported:
             return
         if column_name(text):
             what = f"{text.name} holds texts, and is compared with a number."
@@ -317,7 +317,7 @@ def _follows_a_comparison(operator: SqlNode) -> bool:
     return is_literal(first) and not first.is_string
 
 
-def _of_constant_as_truth(node: SqlNode) -> str | None:
+def _notice_about_constant(node: SqlNode) -> str | None:
     """The doubt about the 4 in x = 3 OR 4. A leading 1 or 0 is how programs start a condition."""
     if not is_literal(node) or (node.name in ("0", "1") and node.arg_key == "this"):
         return None

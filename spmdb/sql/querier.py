@@ -152,7 +152,7 @@ class Querier:
     """Runs a user's statements on a read-only connection."""
 
     def __init__(
-        self, uri: str, path: Path, functions: SqlFunctions, restrain: Callable[[Any], None]
+        self, uri: str, path: Path, functions: SqlFunctions, set_limits: Callable[[Any], None]
     ) -> None:
         """Errors speak of `path`. The connection is closed once no result needs it."""
         self._path = path
@@ -161,14 +161,14 @@ class Querier:
         self._own_arities = {n: arity for n, (arity, _) in {**MATH_FUNCTIONS, **functions}.items()}
         self._given: list[list[SqlValue]] = []
         watches = self._watches = list[Callable[..., SqlValue]]()
-        self._fresh = count()
+        self._serial_numbers = count()
         with self._errors():
             driver = self._driver = open_driver(uri)
             finalize(self, driver.close).atexit = False  # a thread may be inside it by then
             prepare_for_user(driver, {n: (a, self._kept(f)) for n, (a, f) in functions.items()})
             driver.create_function(WATCH, -1, self._kept(lambda *given: watches[-1](*given)))
             self._set_authorizer(Uses())
-            restrain(driver)
+            set_limits(driver)
 
     def close(self) -> None:
         self._driver.close()
@@ -243,7 +243,7 @@ class Querier:
         try:
             self._set_authorizer(found)
             # The authorizer hears only of a text that the driver has not compiled before.
-            self.run_over(f"{query} -- {next(self._fresh)}", [], 0)
+            self.run_over(f"{query} -- {next(self._serial_numbers)}", [], 0)
         finally:
             self._set_authorizer(Uses())
         found.tables.difference_update(("json_each", "json_tree"))
@@ -259,10 +259,10 @@ class Querier:
             elif action == sqlite3.SQLITE_FUNCTION:
                 uses.functions.add(str(argument).lower())
             uses.is_recursive |= action == sqlite3.SQLITE_RECURSIVE
-            if (verdict := _authorize(action, name, argument)) != sqlite3.SQLITE_OK:
+            if (decision := _authorize(action, name, argument)) != sqlite3.SQLITE_OK:
                 why = _NO_EXTENSIONS if action == sqlite3.SQLITE_FUNCTION else _READ_ONLY
                 errors.append(QueryError(why))
-            return verdict
+            return decision
 
         self._driver.set_authorizer(self._kept(authorize))
 
