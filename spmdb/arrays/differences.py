@@ -27,15 +27,15 @@ def describe(found: NamedValues | None, expected: NamedValues | None, key: tuple
     if found and expected:
         found_key, expected_key = ([row[column] for column in key] for row in (found, expected))
         if found_key == expected_key:
-            return f"the row {_spelled(found)} should be {_spelled(expected)}"
+            return f"the row {_row_text(found)} should be {_row_text(expected)}"
         if found_key > expected_key:
             found = None
     if found:
-        return f"the row {_spelled(found)} does not belong there"
-    return f"the row {_spelled(expected or {})} is missing"
+        return f"the row {_row_text(found)} does not belong there"
+    return f"the row {_row_text(expected or {})} is missing"
 
 
-def _spelled(record: NamedValues) -> str:
+def _row_text(record: NamedValues) -> str:
     return f"({', '.join(f'{column}={value!s:.80}' for column, value in record.items())})"
 
 

@@ -118,12 +118,12 @@ def plain_pile_lines(heights: Heights) -> bytes:
 
 
 def rows_of_range(
-    model: Model, level: int, ids: range, spell: Callable[[Heights], bytes] = pile_lines
+    model: Model, level: int, ids: range, format_piles: Callable[[Heights], bytes] = pile_lines
 ) -> RowBlock:
-    """The rows that a file must hold for some ids. `spell` writes the piles."""
+    """The rows that a file must hold for some ids. `format_piles` writes the piles."""
     piece = ComputedPiece(model, level, ids)
     columns = piece.columns
     shape = (of(columns) for of in (shapes.height, shapes.width, shapes.stairs, shapes.falls))
     tags = tag_rows(ids.start, dynamics.n_tag(columns, model), dynamics.x_tag(columns, model))
     nodes = matrix(piece.ids, level, *shape)
-    return RowBlock(nodes, spell(columns.T), piece.edges(), piece.tree_edges(), tags)
+    return RowBlock(nodes, format_piles(columns.T), piece.edges(), piece.tree_edges(), tags)

@@ -41,16 +41,16 @@ class _Endings:
 
     def columns(self, level: int, low: int, high: int, dtype: type[np.integer]) -> NDArray[Any]:
         """The piles of a level that have at least `low` and fewer than `high` piles after them."""
-        parts, runs, size = [], [], high - low
+        parts, blocks, size = [], [], high - low
         # A prefix: its width, where its piles begin, its grains to come, and the endings wanted.
         prefixes = [(0, 0, level, low, high)]
         while prefixes:
             width, start, grains, low, high = prefixes.pop()
             if width and high <= self._length:
                 table = self._table(grains)
-                run = table[:, table.shape[1] - high : table.shape[1] - low]
-                # Only a run that stops short of the fixed point can be narrower than its table.
-                runs.append((width, start, run[: run.any(axis=1).sum()] if low else run))
+                block = table[:, table.shape[1] - high : table.shape[1] - low]
+                # Only a block that stops short of the fixed point can be narrower than its table.
+                blocks.append((width, start, block[: block.any(axis=1).sum()] if low else block))
                 continue
             lower_than = self._numbering.lower_than(grains)
             while high > low:
@@ -62,11 +62,11 @@ class _Endings:
                     (width + 1, start, grains - height, max(low - lower, 0), high - lower)
                 )
                 start, high = start + count, high - count
-        columns = np.zeros((max(row + len(run) for row, _, run in runs), size), dtype)
+        columns = np.zeros((max(row + len(block) for row, _, block in blocks), size), dtype)
         for row, start, count, height in parts:
             columns[row, start : start + count] = height
-        for row, start, run in runs:
-            columns[row : row + len(run), start : start + run.shape[1]] = run
+        for row, start, block in blocks:
+            columns[row : row + len(block), start : start + block.shape[1]] = block
         return columns
 
 

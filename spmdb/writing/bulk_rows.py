@@ -35,7 +35,7 @@ def if_present(
     return [*(cells.where(present, part) for part in parts), cells.where(~present, otherwise)]
 
 
-def spelled(name: str, column: NDArray[Any], form: TextFormat, infinite: bool) -> LineSegments:
+def formatted(name: str, column: NDArray[Any], form: TextFormat, infinite: bool) -> LineSegments:
     """The text of each value of a column."""
     is_json = form in ("json", "jsonl")
     if column.ndim == 2:
@@ -54,7 +54,7 @@ def spelled(name: str, column: NDArray[Any], form: TextFormat, infinite: bool) -
 
 def pile_text(heights: NDArray[Any], infinite: bool) -> bytes:
     """The text of some piles, one to a line."""
-    return cells.text(len(heights), [*spelled("pile", heights, "tsv", infinite), b"\n"])
+    return cells.text(len(heights), [*formatted("pile", heights, "tsv", infinite), b"\n"])
 
 
 def lines(table: ArrayTable, names: Sequence[str], form: TextFormat, infinite: bool) -> bytes:
@@ -66,7 +66,7 @@ def lines(table: ArrayTable, names: Sequence[str], form: TextFormat, infinite: b
         else:
             opening = ", " if position else ",\n{" if form == "json" else "{"
             parts.append(f"{opening}{json.dumps(name)}: ".encode())
-        parts += spelled(name, column, form, infinite)
+        parts += formatted(name, column, form, infinite)
     return cells.text(length(table), [*parts, {"json": b"}", "jsonl": b"}\n"}.get(form, b"\n")])
 
 

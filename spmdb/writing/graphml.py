@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from spmdb.arrays.tables import ArrayTable
 from spmdb.writing import cells
-from spmdb.writing.bulk_rows import LineSegments, if_present, length, spelled
+from spmdb.writing.bulk_rows import LineSegments, formatted, if_present, length
 from spmdb.writing.rows import cell_text
 
 CLOSING = b"  </graph>\n</graphml>\n"
@@ -49,7 +49,7 @@ def _data(table: ArrayTable, key: str, infinite: bool) -> LineSegments:
         texts = (_NOT_IN_XML.sub("\ufffd", escape(cell_text(value))) for value in column)
         value: LineSegments = [cells.texts([text.encode() for text in texts])]
     else:
-        value = spelled(key, column, "tsv", infinite)
+        value = formatted(key, column, "tsv", infinite)
     return if_present(key, column, [f'<data key="{key}">'.encode(), *value, b"</data>"])
 
 

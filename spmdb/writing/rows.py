@@ -107,7 +107,7 @@ def pages(rows: Iterable[OutputRow], size: int) -> Iterator[list[OutputRow]]:
             return
 
 
-def _spelled(column: tuple[object, ...], form: TextFormat) -> Iterable[object]:
+def _formatted(column: tuple[object, ...], form: TextFormat) -> Iterable[object]:
     """The cells of a column, ready for `%s`. Integers and plain piles are checked all at once."""
     kinds = set(map(type, column))
     if kinds == {int}:
@@ -131,8 +131,8 @@ def _plain_tsv(line: str, page: list[OutputRow]) -> str | None:
 
 
 def _lines(line: str, page: list[OutputRow], form: TextFormat) -> str:
-    spelled = (_spelled(column, form) for column in zip(*page, strict=True))
-    lines = map(line.__mod__, zip(*spelled, strict=True))
+    columns = (_formatted(column, form) for column in zip(*page, strict=True))
+    lines = map(line.__mod__, zip(*columns, strict=True))
     if line == "%s\n":
         return "".join(_BLANK_ROW if text == "\n" else text for text in lines)
     return "".join(lines)

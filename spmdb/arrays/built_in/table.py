@@ -37,7 +37,7 @@ class PileStatistic(Protocol):
         """The value of each pile. Integers may be in a narrow type, and flags stand for 1 and 0."""
 
 
-def _anywhere(model: Model, level: int) -> None:
+def _require_nothing(model: Model, level: int) -> None:
     """Most statistics have a value for every pile."""
 
 
@@ -49,7 +49,7 @@ class BuiltIn:
     sentence: str
     function: Callable[..., Numbers]
     """Takes a piece, and in a family also the number for the letter."""
-    require: Callable[[Model, int], None] = _anywhere
+    require: Callable[[Model, int], None] = _require_nothing
     """Raises an error unless it has values up to this level of this model."""
     is_costly: bool = False
     """Whether one value takes its whole level, so that a stored copy is worth reading."""

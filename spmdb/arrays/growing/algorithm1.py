@@ -51,32 +51,32 @@ class GrowthStep:
     def __init__(self, old: SandLevel) -> None:
         self.old = old
         steps = stairs(old.heights)
-        parts = [np.flatnonzero(steps >= i) for i in range(steps.max() + 1)]  # the P_i
-        size = sum(map(len, parts))
+        subsets = [np.flatnonzero(steps >= i) for i in range(steps.max() + 1)]  # the P_i
+        size = sum(map(len, subsets))
         self.new = SandLevel(old.model, old.number + 1, old.first_id + len(old), size)
-        self._parents, self._layers = self.new.take_children(old, parts)  # the C_i
-        self._add_falls(parts)
+        self._parents, self._layers = self.new.take_children(old, subsets)  # the C_i
+        self._add_falls(subsets)
 
-    def _add_falls(self, parts: list[NDArray[np.intp]]) -> None:
+    def _add_falls(self, subsets: list[NDArray[np.intp]]) -> None:
         old, new = self.old.targets, self.new.targets
-        in_first = in_previous = self._copies(0, parts[0])
-        for i, part in enumerate(parts):
-            in_layer = self._copies(i, part) if i else in_first
+        in_first = in_previous = self._copies(0, subsets[0])
+        for i, subset in enumerate(subsets):
+            in_layer = self._copies(i, subset) if i else in_first
             for label, targets in enumerate(old):
-                new[label, in_layer[part]] = in_layer[targets[part]]  # copied
+                new[label, in_layer[subset]] = in_layer[targets[subset]]  # copied
             if i:
-                new[i, in_previous[part]] = in_layer[part]  # forward
+                new[i, in_previous[subset]] = in_layer[subset]  # forward
                 # s↓(i+2) is the copy in C_0 of where the falls i+1, i, ..., 1 lead from s.
-                with_cliff = end = part[old[i + 1, part] != NONE]
+                with_cliff = end = subset[old[i + 1, subset] != NONE]
                 for label in range(i + 1, 0, -1):
                     end = old[label, end]
                 new[i + 1, in_layer[with_cliff]] = in_first[end]  # back
             in_previous = in_layer
 
-    def _copies(self, i: int, part: NDArray[np.intp]) -> Positions:
+    def _copies(self, i: int, subset: NDArray[np.intp]) -> Positions:
         """Where s↓(i+1) is, for each old s. It is NONE outside P_i, and for s = NONE itself."""
         copies = np.full(len(self.old) + 1, NONE, np.int32)
-        copies[part] = np.flatnonzero(self._layers == i)
+        copies[subset] = np.flatnonzero(self._layers == i)
         return copies
 
     def _sources(self) -> Positions:

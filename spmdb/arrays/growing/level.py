@@ -48,11 +48,11 @@ class GrowingLevel(ABC):
         """The next level, and its rows in pieces, links included."""
 
     def take_children(
-        self, old: "GrowingLevel", parts: list[NDArray[np.intp]]
+        self, old: "GrowingLevel", subsets: list[NDArray[np.intp]]
     ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """Become the piles s↓(i+1), for s in parts[i] of `old`. Returns each one's s and i."""
-        parents = np.concatenate(parts)
-        layers = np.repeat(np.arange(len(parts)), list(map(len, parts)))
+        """Become the piles s↓(i+1), for s in subsets[i] of `old`. Returns each one's s and i."""
+        parents = np.concatenate(subsets)
+        layers = np.repeat(np.arange(len(subsets)), list(map(len, subsets)))
         heights = self.heights
         heights[:, : old.heights.shape[1]] = old.heights[parents]
         heights[np.arange(len(parents)), layers] += 1

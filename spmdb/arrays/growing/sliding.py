@@ -60,10 +60,10 @@ class SlidingLevel(GrowingLevel):
 
     def grown(self) -> tuple[GrowingLevel, Iterator[RowBlock]]:
         columns = [(takers.astype(np.int32), is_child) for takers, is_child in self._takers()]
-        parts = [takers[is_child].astype(np.intp) for takers, is_child in columns]
-        size = sum(map(len, parts))
+        subsets = [takers[is_child].astype(np.intp) for takers, is_child in columns]
+        size = sum(map(len, subsets))
         new = SlidingLevel(self.model, self.number + 1, self.first_id + len(self), size)
-        parents, layers = new.take_children(self, parts)
+        parents, layers = new.take_children(self, subsets)
         edges = list(self._edges([takers for takers, _ in columns], new._givers()))
         return new, self._rows(new, parents, layers, edges)
 

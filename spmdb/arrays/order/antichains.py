@@ -27,10 +27,10 @@ class Proof(NamedTuple):
     """The chain of each pile, from 0. In id order, the piles of a chain go down."""
 
 
-def _spread(starts: Integers, lengths: Integers) -> Integers:
+def _ranges(starts: Integers, lengths: Integers) -> Integers:
     """The ranges with these starts and lengths, one after another."""
-    spread: Integers = np.repeat(starts - np.cumsum(lengths) + lengths, lengths)
-    return spread + np.arange(len(spread))
+    offsets: Integers = np.repeat(starts - np.cumsum(lengths) + lengths, lengths)
+    return offsets + np.arange(len(offsets))
 
 
 def _chains(poset: Poset, flow: Flow) -> Places:
@@ -54,10 +54,10 @@ def _chains(poset: Poset, flow: Flow) -> Places:
         passing = stop - first - arrives
         leaves = flow.leaves[row]
         going = np.insert(
-            carried[_spread(first + arrives, passing)], np.cumsum(passing)[leaves], own[leaves]
+            carried[_ranges(first + arrives, passing)], np.cumsum(passing)[leaves], own[leaves]
         )
         edges = by_source[first_edge_from[row.start] : first_edge_from[row.stop]]
-        carried[_spread(first_unit[edges], units[edges])] = going
+        carried[_ranges(first_unit[edges], units[edges])] = going
     return chains
 
 
@@ -85,8 +85,8 @@ def largest_antichain(poset: Poset) -> Proof:
 def check(proof: Proof, reachability: Reachability, title: str) -> None:
     """Raise CheckError unless a proof holds, by the definition of the order and not the edges."""
     order = np.argsort(proof.chains, kind="stable").astype(np.int32)
-    is_link = proof.chains[order[:-1]] == proof.chains[order[1:]]
-    upper, lower = order[:-1][is_link], order[1:][is_link]
+    is_same_chain = proof.chains[order[:-1]] == proof.chains[order[1:]]
+    upper, lower = order[:-1][is_same_chain], order[1:][is_same_chain]
     if len(order) != reachability.size or not reachability.all_reach(upper, lower):
         raise CheckError(f"The chains that were found in {title} are not chains.")
     if len(proof.antichain) != len(order) - len(upper):

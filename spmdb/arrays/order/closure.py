@@ -15,7 +15,7 @@ from spmdb.arrays.rows import Integers
 from spmdb.progress import steps
 
 _WORDS = 32
-_ONES = np.array([number.bit_count() for number in range(1 << 16)], np.uint8)
+_POPCOUNTS = np.array([number.bit_count() for number in range(1 << 16)], np.uint8)
 
 
 class _DepthRow(NamedTuple):
@@ -27,10 +27,10 @@ class _DepthRow(NamedTuple):
     """The first neighbour of each pile, then the second of each that has one, and so on."""
 
 
-def _ones(bits: NDArray[np.uint64]) -> Any:
+def _popcounts(bits: NDArray[np.uint64]) -> Any:
     """The number of bits that are set in each row."""
     count = getattr(np, "bitwise_count", None)  # NumPy 2 has it
-    return (count(bits) if count else _ONES[bits.view(np.uint16)]).sum(axis=1, dtype=np.uint16)
+    return (count(bits) if count else _POPCOUNTS[bits.view(np.uint16)]).sum(axis=1, dtype=np.uint16)
 
 
 def _in_rows(depths: Places, piles: Places, neighbours: Places) -> tuple[Places, list[_DepthRow]]:
@@ -71,7 +71,7 @@ def reached(poset: Poset, downwards: bool) -> Integers:
                 own = np.arange(max(start, first), min(stop, first + 64 * _WORDS)) - first
                 union[own + first - start, own >> 6] |= np.uint64(1) << (own & 63).astype(np.uint64)
             bits[start:stop] = union
-            counts[start:stop] += _ones(union)
+            counts[start:stop] += _popcounts(union)
     in_id_order = np.empty(size, np.int64)
     in_id_order[poset.positions] = counts[numbers]
     return in_id_order
