@@ -86,9 +86,9 @@ def repair_statistics(
             continue
         _, table = set_aside(connection, meta, f"{record.name}_meta", record.meta_rows)
         is_there = recorded.creation_of(connection, record.table.name)
-        fate = "has been altered, and stays as one of your own" if is_there else "is gone"
+        outcome = "has been altered, and stays as one of your own" if is_there else "is gone"
         yield (
-            f"The table {record.table.name} {fate}. So {record.name} is no longer a statistic, "
+            f"The table {record.table.name} {outcome}. So {record.name} is no longer a statistic, "
             f"and its description and source are set aside in the table {table}."
         )
 

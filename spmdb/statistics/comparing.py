@@ -33,15 +33,15 @@ def compare(
     compute: Compute,
     held: Mapping[int, range],
     old_values: Callable[[int, range], Sequence[Value | None]],
-    new_values: int,
+    new_count: int,
 ) -> ValueComparison:
     """What comes of computing the values on the `held` ids again, before so many new ones."""
     total, deadline = sum(map(len, held.values())), float("inf")
     if (runs := definition.overlap(held)) is None:
         runs = list(held.items())
-        if total * _LITTLE_BESIDE > new_values:
-            by_turns = zip_longest(*(_scattered(*each) for each in held.items()))
-            runs = list(filter(None, chain.from_iterable(by_turns)))
+        if total * _LITTLE_BESIDE > new_count:
+            interleaved = zip_longest(*(_scattered_runs(*each) for each in held.items()))
+            runs = list(filter(None, chain.from_iterable(interleaved)))
             deadline = time.monotonic() + _SECONDS_TO_COMPARE
     pairs = (zip(ids, old_values(level, ids), strict=True) for level, ids in runs)
     both = zip(chain.from_iterable(pairs), compute(runs), strict=True)
@@ -55,7 +55,7 @@ def compare(
     return ValueComparison(0)
 
 
-def _scattered(level: int, ids: range) -> Iterator[LevelIds]:
+def _scattered_runs(level: int, ids: range) -> Iterator[LevelIds]:
     """All the ids, in runs at random places. These grow from one id, as a value may be costly."""
     lengths, left = list[int](), len(ids)
     while left:
@@ -64,4 +64,4 @@ def _scattered(level: int, ids: range) -> Iterator[LevelIds]:
     random.Random(level).shuffle(lengths)
     runs = (ids[start:stop] for start, stop in pairwise(accumulate(lengths, initial=0)))
     shuffled = random.Random(level).sample(list(runs), len(lengths))
-    return ((level, some) for some in sorted(shuffled, key=len))
+    return ((level, run) for run in sorted(shuffled, key=len))

@@ -78,13 +78,18 @@ class StatisticFinder:
     """The statistics of one model, and of a file if there is one."""
 
     def __init__(
-        self, model: Model, connect: Connect | None, told: set[str], vouched: set[str] | None
+        self, model: Model, connect: Connect | None, reported: set[str], verified: set[str] | None
     ) -> None:
-        """`told` holds the names that a notice has explained already.
+        """`reported` holds the names that a notice has explained already.
 
-        If there is a set of the `vouched`, any other statistic is first held against its digests.
+        If there is a set of the `verified`, any other statistic is first held against its digests.
         """
-        self.model, self._connect, self._told, self._vouched = model, connect, told, vouched
+        self.model, self._connect, self._reported, self._verified = (
+            model,
+            connect,
+            reported,
+            verified,
+        )
 
     def records(self) -> "dict[str, StatisticRecord]":
         if not self._connect:
@@ -129,16 +134,16 @@ class StatisticFinder:
 
         assert self._connect
         record = readable(self._connect(), name, levels)
-        if self._vouched is not None and name not in self._vouched:
+        if self._verified is not None and name not in self._verified:
             require_sound(self._connect(), record, self.model)
-            self._vouched.add(name)
+            self._verified.add(name)
         return StoredStatistic(self._connect, record)
 
     def _mention_if_it_hides_another(self, name: str) -> None:
         from spmdb.arrays.built_in.table import built_in
 
-        if name not in self._told and built_in(name):
-            self._told.add(name)
+        if name not in self._reported and built_in(name):
+            self._reported.add(name)
             notices.warning("%s is the file's own statistic, and not the built-in one.", name)
 
     def _unknown(self, name: str) -> UnknownStatisticError:

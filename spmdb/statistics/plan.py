@@ -72,12 +72,12 @@ def plan(
         waiting.is_of(connection, kept or record) or (request.same_definition and not kept)
     )
     if kept and (done or request.same_definition or resumes):
-        record = _continued(connection, kept, record, definition, request.same_definition)
+        record = _continued_record(connection, kept, record, definition, request.same_definition)
         # With nothing to add, a file of values or an older form of the text is only compared.
         if not levels and (definition.origin == "input" or definition.resembles(kept.source)):
             record = replace(record, source=kept.source)
     todo = StatisticPlan(old=old, record=record, levels=levels, waiting=waiting, resumes=resumes)
-    if (difference := _difference(connection, todo, kept, definition, compute)) and kept:
+    if (difference := _find_difference(connection, todo, kept, definition, compute)) and kept:
         raise StatisticError(
             f"The statistic {name} was stored with other values: {difference}.\n"
             "Choose another name, or replace all its values with --force."
@@ -85,7 +85,7 @@ def plan(
     return replace(todo, resumes=resumes and not difference)
 
 
-def _difference(
+def _find_difference(
     connection: Connection,
     todo: StatisticPlan,
     kept: StatisticRecord | None,
@@ -130,22 +130,22 @@ def _require_free_name(connection: Connection, record: StatisticRecord) -> None:
         )
 
 
-def _continued(
+def _continued_record(
     connection: Connection,
     old: StatisticRecord,
     new: StatisticRecord,
     definition: Definition,
-    is_vouched: bool,
+    same_definition: bool,
 ) -> StatisticRecord:
     """The record for old and new values together. Raises StatisticError if the texts differ."""
     recorded.readable(connection, old.name, ())
-    if new.origin == "input" and (old.origin == "input" or is_vouched):
+    if new.origin == "input" and (old.origin == "input" or same_definition):
         _require_one_type(connection, old, definition)
         is_new_file = old.origin == "input" and new.source not in old.source
         source = f"{old.source}\n{new.source}" if is_new_file else old.source
         return replace(new, origin=old.origin, source=source)
     is_older_form = old.origin == new.origin and definition.resembles(old.source)
-    if new.has_definition_of(old) or is_vouched or is_older_form:
+    if new.has_definition_of(old) or same_definition or is_older_form:
         return new
     error = StatisticError(
         f"The statistic {old.name} was stored with another definition. If this one means the "

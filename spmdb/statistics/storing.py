@@ -48,7 +48,7 @@ def add(
             upgrade_file(path)
             # A definition that reads the file must let go, before the file can be put to rest.
             with (
-                _saying_what_is_kept(path, todo),
+                _noting_what_is_kept(path, todo),
                 long_writing(path) as connection,
                 closing(definition),
             ):
@@ -98,25 +98,25 @@ class _StatisticWriter:
         stale = 0 if self._plan.resumes else self._waiting.total(connection)
         with write_transaction(connection):
             if stale:
-                told = self._clear_away(counted(stale, "unfinished value"))
+                message = self._clear_stale_values(counted(stale, "unfinished value"))
             self._waiting.assign(connection, record)
             if old and not self._waiting.replaces:
                 recorded.restate(connection, old, record, self._ids.of_level)
                 sign(connection)
         if stale:
-            notices.warning("%s", told)
+            notices.warning("%s", message)
         if old and not self._plan.levels:
             part = "description" if record.has_definition_of(old) else "definition"
             notices.warning("The %s of %s has been changed.", part, record.name)
 
-    def _clear_away(self, values: str) -> str:
+    def _clear_stale_values(self, values: str) -> str:
         """The notice that another definition's values wait no longer. Only --force deletes them."""
-        told = f"{values} that another definition of {self._record.name} gave"
+        what = f"{values} that another definition of {self._record.name} gave"
         if self._waiting.replaces:
             self._waiting.remove(self._connection)
-            return f"Removed {told}."
+            return f"Removed {what}."
         table = set_unfinished_aside(self._connection, self._waiting, self._ids.first_id)
-        return f"Set aside {told}, in the table {table}."
+        return f"Set aside {what}, in the table {table}."
 
     def _fill(self, level: int, values: Iterator[Value]) -> None:
         """Take a level's values, and store them. Whatever stops it, those so far are saved."""
@@ -194,7 +194,7 @@ def _remove_unfinished(connection: Connection, name: str) -> None:
 
 
 @contextmanager
-def _saying_what_is_kept(path: Path, todo: StatisticPlan) -> Iterator[None]:
+def _noting_what_is_kept(path: Path, todo: StatisticPlan) -> Iterator[None]:
     """Add to an error what the file holds now. It is read, since Ctrl-C may follow a commit."""
     try:
         yield
@@ -203,8 +203,8 @@ def _saying_what_is_kept(path: Path, todo: StatisticPlan) -> Iterator[None]:
             now = recorded.read_records(connection).get(todo.record.name)
             if todo.waiting.replaces and todo.old and now != todo.old:
                 gone = sum(map(model_of(connection).ids.level_size, todo.old.digests))
-                told = counted(gone, "old value")
-                error.add_note(f"The replacement was complete, and has removed {told}.")
+                old_values = counted(gone, "old value")
+                error.add_note(f"The replacement was complete, and has removed {old_values}.")
             elif todo.waiting.replaces:
                 error.add_note("The old values are kept.")
             elif now and now.digests:

@@ -46,5 +46,5 @@ def _whole(fraction: Rational) -> int:
 
 def no_value(model: Model, node: int, cause: object, advice: str = "") -> StatisticError:
     """The error that names the pile on which a definition has failed."""
-    told = f"There is no value for {piles.text(model.ids.pile(node))}: {cause!s:.300}"
-    return NoValueError(f"{told.rstrip('.')}. {advice}".strip())
+    message = f"There is no value for {piles.text(model.ids.pile(node))}: {cause!s:.300}"
+    return NoValueError(f"{message.rstrip('.')}. {advice}".strip())

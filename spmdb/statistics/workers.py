@@ -99,7 +99,7 @@ class _Worker:
             modules = set(sys.modules)
             try:
                 if job.token != self._token:
-                    self._change_to(job)
+                    self._switch_to(job)
             finally:
                 self._note_modules_since(modules)
             self._running_tasks += 1
@@ -116,7 +116,7 @@ class _Worker:
             if (file := file_of(name)) != Path():
                 self._imported[name] = file, _stamp(file)
 
-    def _change_to(self, job: _Job) -> None:
+    def _switch_to(self, job: _Job) -> None:
         self._token = ""
         while self._definition:
             self._definition.pop().close()

@@ -16,7 +16,7 @@ from spmdb.statistics.values import NoValueError, no_value, storable
 from spmdb.store.stat_tables.recorded import Value
 
 
-class _Stored(Expression):
+class _ExpressionToStore(Expression):
     """An expression whose values are to be stored, so that an overflow is refused."""
 
     def _report_hazard(self, hazard: Hazard, s: Columns) -> None:
@@ -34,7 +34,7 @@ class SqlDefinition(Definition):
     def __init__(self, scope: Scope, name: str, text: str, close_file: Callable[[], None]) -> None:
         super().__init__(scope.finder.model)
         self.source, self._close_file = text.strip(), close_file
-        self._expression = _Stored(scope, text, StatisticError)
+        self._expression = _ExpressionToStore(scope, text, StatisticError)
         if name in self._expression.built_in_names:
             raise StatisticError(
                 f"The expression uses the built-in {name}, which a statistic of that name would "

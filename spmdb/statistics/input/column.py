@@ -10,7 +10,7 @@ from typing import Literal
 
 from spmdb.errors import StatisticError
 from spmdb.reading.batches.ids import looks_rounded
-from spmdb.statistics.input.entries import ListedValue, Mark, Spelling
+from spmdb.statistics.input.entries import ListedValue, Mark, RawValue
 from spmdb.statistics.input.numerals import Number, Readings, is_whole, readings
 
 ValueType = Literal["integer", "float", "text"]
@@ -40,32 +40,32 @@ class TypedColumn:
     def __init__(self, entries: Iterable[ListedValue], asked: ValueType | None) -> None:
         self._asked = asked
         self.notices: list[str] = []
-        self._places: dict[Spelling, str] = {}
+        self._places: dict[RawValue, str] = {}
         for entry in entries:
             self._places.setdefault(entry.value, entry.place)
         self.keeps_types = not asked and all(each.mark in _TYPED for each in self._places)
-        self._numbers: dict[Spelling, Number] = {}
+        self._numbers: dict[RawValue, Number] = {}
         self._missing = {each for each in self._places if self._is_missing(each)}
         self.type: ValueType = "text" if asked == "text" else self._choose_type()
         if asked == "text":
             for blank in [each for each in self._places if each.mark in _UNTYPED and not each.text]:
-                self._tell(blank, "is a blank cell, which is stored as the empty text.")
+                self._add_notice(blank, "is a blank cell, which is stored as the empty text.")
 
-    def value(self, spelling: Spelling) -> int | float | str:
+    def value(self, raw: RawValue) -> int | float | str:
         """A value in its type. Raises StatisticError, which names no place yet."""
-        shown = _shown(spelling)
-        if spelling in self._missing:
+        shown = _shown(raw)
+        if raw in self._missing:
             advice = "Fill it in, or leave its pile out."
-            if spelling.mark in _UNTYPED:
+            if raw.mark in _UNTYPED:
                 advice += " If it is meant as a text, add --type text."
             raise StatisticError(f"The value is missing ({shown}). {advice}")
-        if self.type == "text" or (self.keeps_types and spelling.mark is Mark.TEXT):
-            if "\ufffd" in spelling.text and spelling.mark is not Mark.TEXT:
+        if self.type == "text" or (self.keeps_types and raw.mark is Mark.TEXT):
+            if "\ufffd" in raw.text and raw.mark is not Mark.TEXT:
                 raise StatisticError(f"{shown} has lost a letter. Save the file again, as UTF-8.")
-            return spelling.text
-        if spelling not in self._numbers:
+            return raw.text
+        if raw not in self._numbers:
             raise StatisticError(f"{shown} is not a number. Correct it, or use --type text.")
-        number = self._numbers[spelling]
+        number = self._numbers[raw]
         fits = -(2**63) <= number.value < 2**63
         if self.type == "float" and not (self.keeps_types and number.form == "integer" and fits):
             return self._float(number, shown)
@@ -89,16 +89,16 @@ class TypedColumn:
             )
         return rounded
 
-    def _is_missing(self, spelling: Spelling) -> bool:
-        if spelling.mark in _UNTYPED and self._asked != "text":
-            return bool(_MISSING.fullmatch(spelling.text.strip()))
-        return spelling.mark is Mark.MISSING
+    def _is_missing(self, raw: RawValue) -> bool:
+        if raw.mark in _UNTYPED and self._asked != "text":
+            return bool(_MISSING.fullmatch(raw.text.strip()))
+        return raw.mark is Mark.MISSING
 
-    def _tell(self, spelling: Spelling, what: str) -> None:
-        self.notices.append(f"{self._places[spelling]}: {_shown(spelling)} {what}")
+    def _add_notice(self, raw: RawValue, what: str) -> None:
+        self.notices.append(f"{self._places[raw]}: {_shown(raw)} {what}")
 
-    def _refusal(self, spelling: Spelling, why: str) -> StatisticError:
-        return StatisticError(f"{self._places[spelling]}: {_shown(spelling)} {why}")
+    def _error(self, raw: RawValue, why: str) -> StatisticError:
+        return StatisticError(f"{self._places[raw]}: {_shown(raw)} {why}")
 
     def _choose_type(self) -> ValueType:
         """Choose the type. On the way, read the numbers, and note what is doubtful."""
@@ -112,10 +112,10 @@ class TypedColumn:
         mark = self._decimal_mark(found)
         self._numbers = {each: means.get(mark) or means["."] for each, means in found.items()}
         chosen = self._asked or self._type_of_numbers()
-        self._tell_of_doubts(chosen)
+        self._add_number_notices(chosen)
         return chosen
 
-    def _is_text(self, found: dict[Spelling, Readings]) -> bool:
+    def _is_text(self, found: dict[RawValue, Readings]) -> bool:
         """Whether some value makes the column one of texts. If so, there is a notice of why.
 
         A mark such as `-` or `?` does not, if all else is numbers: it then counts as missing.
@@ -134,61 +134,65 @@ class TypedColumn:
         ]
         stored = "so all the values are stored as texts, which do not compare as numbers."
         if words:
-            self._tell(words[0], f"is a text, {stored} If that is meant, --type text says so.")
+            self._add_notice(
+                words[0], f"is a text, {stored} If that is meant, --type text says so."
+            )
         elif fractions:
-            self._tell(fractions[0], f"is a fraction, {stored} For floats, add --type float.")
-        elif padded := _word_of_digits(list(found)):
-            self._tell(padded, f"begins with 0, {stored} For numbers, add --type integer.")
+            self._add_notice(fractions[0], f"is a fraction, {stored} For floats, add --type float.")
+        elif padded := _digit_string(list(found)):
+            self._add_notice(padded, f"begins with 0, {stored} For numbers, add --type integer.")
         else:
             return False
         return True
 
-    def _decimal_mark(self, found: dict[Spelling, Readings]) -> str:
+    def _decimal_mark(self, found: dict[RawValue, Readings]) -> str:
         """The mark under which all values are numbers. Refuses if both are, and they differ."""
-        witnesses: dict[str, Spelling] = {}
+        witnesses: dict[str, RawValue] = {}
         for each, meanings in found.items():
             if len(meanings) == 1:
                 witnesses.setdefault(next(iter(meanings)), each)
         if len(witnesses) == 2:
-            raise self._refusal(
+            raise self._error(
                 witnesses[","],
                 f"and {_shown(witnesses['.'])} ({self._places[witnesses['.']].lower()}) do not "
                 "have the same decimal mark. Write them alike, or use --type text.",
             )
         if witnesses:
             return next(iter(witnesses))
-        doubtful = [each for each, meanings in found.items() if meanings["."] != meanings[","]]
-        if all(each.mark is Mark.NUMBER for each in doubtful):
+        ambiguous = [each for each, meanings in found.items() if meanings["."] != meanings[","]]
+        if all(each.mark is Mark.NUMBER for each in ambiguous):
             return "."
-        return self._guess_decimal_mark(doubtful, found)
+        return self._guess_decimal_mark(ambiguous, found)
 
-    def _guess_decimal_mark(self, doubtful: list[Spelling], found: dict[Spelling, Readings]) -> str:
+    def _guess_decimal_mark(
+        self, ambiguous: list[RawValue], found: dict[RawValue, Readings]
+    ) -> str:
         """The decimal mark of values like 1,800, where no other value shows it."""
-        first = doubtful[0]
+        first = ambiguous[0]
         meanings = found[first]
         decimal, grouping = sorted(meanings, key=lambda mark: abs(float(meanings[mark].value)))
-        if mixed := [each for each in doubtful if decimal not in each.text]:
-            raise self._refusal(
+        if mixed := [each for each in ambiguous if decimal not in each.text]:
+            raise self._error(
                 first, f"and {_shown(mixed[0])} can each be read in two ways. Write them alike."
             )
         small, large = (f"{float(meanings[mark].value):g}" for mark in (decimal, grouping))
         is_likely = decimal == "." and first.mark is Mark.DECIMAL_POINT
-        stand_alone = len(doubtful) == len(found)
+        stand_alone = len(ambiguous) == len(found)
         if self._asked == "integer":
-            are_whole = all(is_whole(found[each][decimal]) for each in doubtful)
+            are_whole = all(is_whole(found[each][decimal]) for each in ambiguous)
             chosen = decimal if is_likely and are_whole and stand_alone else grouping
         elif self._asked == "float":
             chosen = decimal
-        elif is_likely and (stand_alone or not any(each.text.endswith("0") for each in doubtful)):
+        elif is_likely and (stand_alone or not any(each.text.endswith("0") for each in ambiguous)):
             chosen = decimal  # no program writes 1.800 beside 7 and means 1.8
         else:
-            raise self._refusal(
+            raise self._error(
                 first,
                 f"could be {large} or {small}. Add --type integer for the first, "
                 "or --type float for the second.",
             )
         taken, other = (small, large) if chosen == decimal else (large, small)
-        self._tell(first, f"is read as {taken}, and not as {other}.")
+        self._add_notice(first, f"is read as {taken}, and not as {other}.")
         return chosen
 
     def _type_of_numbers(self) -> ValueType:
@@ -203,43 +207,47 @@ class TypedColumn:
             return "float"
         for each, found in others.items():
             if abs(float(found.value)) >= _SHORTENED_FROM:
-                raise self._refusal(
+                raise self._error(
                     each,
                     "stands among integers, and seems to have been rounded, as a spreadsheet does. "
                     "Save all its digits, or take it as it is with --type integer or --type float.",
                 )
         return "integer"
 
-    def _tell_of_doubts(self, chosen: ValueType) -> None:
+    def _add_number_notices(self, chosen: ValueType) -> None:
         """Give one notice for each way in which a number may not be the one that was meant."""
-        doubts: dict[str, Spelling] = {}
-        long: dict[Spelling, bool] = {}
+        examples: dict[str, RawValue] = {}
+        long: dict[RawValue, bool] = {}
         for each, (value, form) in self._numbers.items():
             is_long = value > _EXACT_IN_A_FLOAT or value < -_EXACT_IN_A_FLOAT
             if form == "percentage":
-                doubts.setdefault("is a percentage, and is divided by 100.", each)
+                examples.setdefault("is a percentage, and is divided by 100.", each)
             elif chosen == "integer" and (form == "scientific" or (form == "decimal" and is_long)):
-                doubts.setdefault("is taken as an exact integer, but may have been rounded.", each)
+                examples.setdefault(
+                    "is taken as an exact integer, but may have been rounded.", each
+                )
             elif _PADDED.fullmatch(each.text) and not self._asked:
-                doubts.setdefault("is read as a number. To keep its zeros, add --type text.", each)
+                examples.setdefault(
+                    "is read as a number. To keep its zeros, add --type text.", each
+                )
             elif form == "integer" and each.mark in _UNTYPED and not -(10**15) < value < 10**15:
                 long[each] = looks_rounded(str(value).lstrip("-"))
         if long and all(long.values()):
             what = "ends in zeros. If a spreadsheet saved it, only 15 digits were kept."
-            doubts[what] = min(long)
-        for what, each in doubts.items():
-            self._tell(each, what)
+            examples[what] = min(long)
+        for what, each in examples.items():
+            self._add_notice(each, what)
 
 
-def _shown(spelling: Spelling) -> str:
-    text = spelling.text if len(spelling.text) <= 40 else f"{spelling.text[:37]}..."
-    return text if spelling.mark in (Mark.NUMBER, Mark.MISSING) else repr(text)
+def _shown(raw: RawValue) -> str:
+    text = raw.text if len(raw.text) <= 40 else f"{raw.text[:37]}..."
+    return text if raw.mark in (Mark.NUMBER, Mark.MISSING) else repr(text)
 
 
-def _word_of_digits(spellings: list[Spelling]) -> Spelling | None:
+def _digit_string(raw_values: list[RawValue]) -> RawValue | None:
     """A value whose leading zeros are more than padding, as in the binary words 1, 01 and 001."""
-    padded = [each for each in spellings if _PADDED.fullmatch(each.text)]
-    texts = {each.text for each in spellings}
+    padded = [each for each in raw_values if _PADDED.fullmatch(each.text)]
+    texts = {each.text for each in raw_values}
     widths = {len(each.text.lstrip("+-")) for each in padded}
     if len(widths) > 1 or any((each.text.lstrip("0") or "0") in texts for each in padded):
         return padded[0]

@@ -24,7 +24,7 @@ class Mark(Enum):
     MISSING = auto()
 
 
-class Spelling(NamedTuple):
+class RawValue(NamedTuple):
     text: str
     mark: Mark = Mark.NONE
 
@@ -33,20 +33,20 @@ class ListedValue(NamedTuple):
     place: str
     """How a message names it, such as "Line 3"."""
     pile: Written
-    value: Spelling
+    value: RawValue
 
 
-def of_cell(cell: str, delimiter: str) -> Spelling:
+def of_cell(cell: str, delimiter: str) -> RawValue:
     """The value in a cell, without the apostrophe by which CSV keeps it from being a formula."""
     if delimiter in (",", ";") and _GUARDED.match(cell):
         cell = cell[1:]
-    return Spelling(cell, Mark.DECIMAL_POINT if delimiter == "," else Mark.NONE)
+    return RawValue(cell, Mark.DECIMAL_POINT if delimiter == "," else Mark.NONE)
 
 
-def of_json(value: object) -> Spelling:
+def of_json(value: object) -> RawValue:
     """The spelling of a decoded value of JSON. A list becomes a text, as a pile is stored."""
     if value is None:
-        return Spelling("null", Mark.MISSING)
+        return RawValue("null", Mark.MISSING)
     if isinstance(value, Numeral | bool):
-        return Spelling(cell_text(value), Mark.MISSING if value == "NaN" else Mark.NUMBER)
-    return Spelling(value if isinstance(value, str) else cell_text(value), Mark.TEXT)
+        return RawValue(cell_text(value), Mark.MISSING if value == "NaN" else Mark.NUMBER)
+    return RawValue(value if isinstance(value, str) else cell_text(value), Mark.TEXT)

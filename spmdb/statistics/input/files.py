@@ -55,7 +55,7 @@ def read_entries(text: str, model: Model, name: str, column: str | None) -> list
     if not (data or start.titles):
         return []
     if not data or not is_data(data[0].text) or (is_lone_pile(data[0].text) and not by_id):
-        raise _refusal(start.titles, data, request)
+        raise _format_error(start.titles, data, request)
     start.announce_titles()
     whole = _parsed_json(data)
     if start.is_json and not _has_piles_for_keys(whole, data):
@@ -77,7 +77,7 @@ def _if_data(line: str) -> str:
     return "" if _NO_DATA.match(line) else line
 
 
-def _refusal(
+def _format_error(
     titles: list[LineFragment], data: list[LineFragment], request: ReadRequest
 ) -> NotationError:
     """The error for a file that has neither a table of values nor pairs."""

@@ -105,10 +105,10 @@ def _adds_nothing(
     if any(all(node in texts for node in model.ids.of_level(n)) for n in earlier.lacking):
         return False
     # The column of the piles is not recorded, so only the values can show that it is another.
-    return not column or all(map(_may_spell, texts.values(), earlier.values(list(texts))))
+    return not column or all(map(_may_represent, texts.values(), earlier.values(list(texts))))
 
 
-def _may_spell(text: str, value: Value | None) -> bool:
+def _may_represent(text: str, value: Value | None) -> bool:
     """Whether a text gives a value in some type. A stored text may have kept its quotes."""
     if isinstance(value, str):
         return text.strip() in (value, value[1:], value[1:-1], value.strip())
@@ -154,10 +154,10 @@ def _typed(
     column = TypedColumn(entries, kind)
     by_level: dict[int, dict[int, Value]] = {}
     outside = len(entries)
-    for s, (place, _, spelling) in _in_model(entries, model, top):
+    for s, (place, _, raw) in _in_model(entries, model, top):
         outside -= 1
         with at_place(place):
-            value = _storable(column.value(spelling))
+            value = _storable(column.value(raw))
             earlier = by_level.setdefault(sum(s), {}).setdefault(model.ids.id_of(s), value)
             if earlier != value:
                 raise StatisticError(f"{piles.text(s)} has had another value, {earlier!r:.40}.")

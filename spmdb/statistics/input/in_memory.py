@@ -13,7 +13,7 @@ from spmdb.reading.batches.lines import at_place
 from spmdb.reading.parts import Written
 from spmdb.sql.querier import plain_value
 from spmdb.statistics.input import frames
-from spmdb.statistics.input.entries import ListedValue, Mark, Spelling
+from spmdb.statistics.input.entries import ListedValue, Mark, RawValue
 
 
 def entries_of(source: Any, name: str, column: str | None) -> list[ListedValue]:
@@ -21,7 +21,7 @@ def entries_of(source: Any, name: str, column: str | None) -> list[ListedValue]:
     entries = []
     for key, value in zip(keys, values, strict=True):
         with at_place(place := f"At {key!s:.60}" if str(key) else "At ''"):
-            entries.append(ListedValue(place, _written(key, by_id), _spelling(value)))
+            entries.append(ListedValue(place, _written(key, by_id), _raw_value(value)))
     return entries
 
 
@@ -56,18 +56,18 @@ def _written(key: Any, by_id: bool) -> Written:
     return Written(id=int(key))
 
 
-def _spelling(value: Any) -> Spelling:
+def _raw_value(value: Any) -> RawValue:
     """A text from which the value is read back exactly, marked with its type."""
     if isinstance(value, str | Pile):
-        return Spelling(str(value), Mark.TEXT)
+        return RawValue(str(value), Mark.TEXT)
     if isinstance(value, Rational) and not isinstance(value, int):  # also those of SageMath
-        return Spelling(str(value), Mark.NUMBER)
+        return RawValue(str(value), Mark.NUMBER)
     if getattr(value, "ndim", 0) == 0:
         value = plain_value(value)
     if isinstance(value, int):  # str() refuses thousands of digits, unless they are a Decimal
-        return Spelling(str(value if isinstance(value, bool) else Decimal(value)), Mark.NUMBER)
+        return RawValue(str(value if isinstance(value, bool) else Decimal(value)), Mark.NUMBER)
     if value is None or (isinstance(value, Real | Decimal) and math.isnan(value)):
-        return Spelling(str(value), Mark.MISSING)
+        return RawValue(str(value), Mark.MISSING)
     if isinstance(value, Real | Decimal):
-        return Spelling(str(value if isinstance(value, Decimal) else float(value)), Mark.NUMBER)
+        return RawValue(str(value if isinstance(value, Decimal) else float(value)), Mark.NUMBER)
     raise StatisticError(f"{value!r:.40} is not an integer, a float or a text. Apply str to it.")

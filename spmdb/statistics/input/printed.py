@@ -19,7 +19,7 @@ from spmdb.reading.batches.json_tables import DECODER
 from spmdb.reading.batches.lines import at_place, bad_line
 from spmdb.reading.parts import Written
 from spmdb.reading.tokens import BARE_PILE, NAME, LineFragment, enclosed_pile
-from spmdb.statistics.input.entries import ListedValue, Mark, Spelling, of_cell, of_json
+from spmdb.statistics.input.entries import ListedValue, Mark, RawValue, of_cell, of_json
 
 _KEY = enclosed_pile()
 _ARROW = r"==?>|\|?--?>|:>|<-|[→↦⟶⇒]|\$?\\(?:mapsto|to|rightarrow)\b\$?|\\\[Rule\]|[:=]=|[:=]"
@@ -49,7 +49,7 @@ _FIRST_ITEM = re.compile(r"""\s*+(?:$|[\[({"'0-9,]|\w+[\[({](?!\w+\}))""")
 _CLOSERS = {"[": "]", "(": ")", "{": "}", "<|": "|>"}
 _BETWEEN_ITEMS = re.compile(r"(?:[\s,;]|\|(?!>)|#.*|(?<=[\])}]):$)*+", re.MULTILINE)
 _STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
-_PIECE_OF_A_VALUE = re.compile(rf"(?<!\w)(?:{_STRING})|\|>|\\\n|#.*|.|\n")
+_TOKEN_OF_A_VALUE = re.compile(rf"(?<!\w)(?:{_STRING})|\|>|\\\n|#.*|.|\n")
 _COMMENT = re.compile(r"(?<=\S)\s+(?:#\s|\(\*).*")
 _DEEPEST = 12
 
@@ -80,7 +80,7 @@ class PairReader:
         self._line_ends = list(accumulate(len(text) for _, text in lines))
         self._lines, self._by_id, self._is_json = lines, by_id, is_json
         self._at = 0
-        self._has_told_of_chain = False
+        self._has_reported_arrow_chain = False
         self._has_only_numbers = True
 
     def entries(self) -> list[ListedValue]:
@@ -151,7 +151,7 @@ class PairReader:
             key = re.sub(r"^\w+(?=[\[(])", "", key)
         return notation.read(key)
 
-    def _value_on_line(self, pair: re.Match[str]) -> Spelling:
+    def _value_on_line(self, pair: re.Match[str]) -> RawValue:
         """The value of a pair outside brackets: the rest of its line, up to any next pair."""
         line = self._line
         end = self._line_ends[bisect_right(self._line_ends, self._at)] - 1
@@ -166,53 +166,53 @@ class PairReader:
         if delimiter and re.fullmatch(r'"(?:[^"]|"")*+"', text):
             return of_cell(text[1:-1].replace('""', '"'), delimiter)
         outside_brackets = re.sub(r"[\[({].*[\])}]", "", text)
-        has_link = delimiter or pair["arrow"]
-        is_spaced = not has_link and re.fullmatch(r"[-0-9.]+(\s+[-0-9.]+)+", text)
+        has_separator = delimiter or pair["arrow"]
+        is_spaced = not has_separator and re.fullmatch(r"[-0-9.]+(\s+[-0-9.]+)+", text)
         if is_spaced or (delimiter and delimiter in outside_brackets):
             raise bad_line(
                 line,
                 f"{text!r:.60} is more than one value. A table needs a header, "
                 "with the columns pile and value",
             )
-        return of_cell(text, delimiter) if delimiter else self._spelling(text, pair, line)
+        return of_cell(text, delimiter) if delimiter else self._raw_value(text, pair, line)
 
-    def _value_in_brackets(self, pair: re.Match[str]) -> Spelling:
+    def _value_in_brackets(self, pair: re.Match[str]) -> RawValue:
         """The value of a pair in brackets: all up to a comma or closer, outside its own."""
         line = self._line
         depth = 0
         kept = []
-        for found in _PIECE_OF_A_VALUE.finditer(self._text, self._at):
-            self._at, piece = found.start(), found[0]
-            ends_line = piece == "\n" and _NEXT_PAIR.match(self._text, self._at)
-            if not depth and (ends_line or piece in (",", ";", *_CLOSERS.values())):
+        for found in _TOKEN_OF_A_VALUE.finditer(self._text, self._at):
+            self._at, token = found.start(), found[0]
+            ends_line = token == "\n" and _NEXT_PAIR.match(self._text, self._at)
+            if not depth and (ends_line or token in (",", ";", *_CLOSERS.values())):
                 break
-            if piece in _CLOSERS:
+            if token in _CLOSERS:
                 depth += 1
-            elif piece in (")", "]", "}"):
+            elif token in (")", "]", "}"):
                 depth -= 1
-            if piece != "\\\n" and not piece.startswith("#"):  # GAP cuts long numbers with \
-                kept.append(piece)
+            if token != "\\\n" and not token.startswith("#"):  # GAP cuts long numbers with \
+                kept.append(token)
         if not pair["arrow"] and re.compile(r",\s*+[^\s\])}]").match(self._text, self._at):
             raise bad_line(line, "expected a pile and one value between these brackets, not more")
         text = re.sub(r"\s*\n\s*", " ", "".join(kept).strip())
         if self._is_json:
             with suppress(ValueError):  # a pair may lack its value
                 return of_json(DECODER.decode(text))
-        return self._spelling(text, pair, line)
+        return self._raw_value(text, pair, line)
 
-    def _spelling(self, text: str, pair: re.Match[str], line: int) -> Spelling:
+    def _raw_value(self, text: str, pair: re.Match[str], line: int) -> RawValue:
         if pair["arrow"] == "=>" and "=>" in text and not re.fullmatch(_STRING, text):
             text = text.rpartition("=>")[2].strip()
-            if not self._has_told_of_chain:
-                self._has_told_of_chain = True
+            if not self._has_reported_arrow_chain:
+                self._has_reported_arrow_chain = True
                 notices.warning(
                     "Line %d has several arrows. The value of the first pile is read from after "
                     "the last arrow, here and below.",
                     line,
                 )
         if re.fullmatch(_STRING, text):
-            return Spelling(_unquoted(text), Mark.QUOTED)
-        return Spelling(text, Mark.DECIMAL_POINT)
+            return RawValue(_unquoted(text), Mark.QUOTED)
+        return RawValue(text, Mark.DECIMAL_POINT)
 
 
 def _unquoted(string: str) -> str:

@@ -242,7 +242,7 @@ def value_count(connection: Connection, record: StatisticRecord, model: Model) -
     return sum(map(model.ids.level_size, record.digests))
 
 
-def _note(connection: Connection, record: StatisticRecord, part: str, text: str) -> None:
+def _write_meta(connection: Connection, record: StatisticRecord, part: str, text: str) -> None:
     row = {"key": record.key(part), "value": text}
     connection.execute(insert(meta).prefix_with("OR REPLACE"), row)
 
@@ -252,7 +252,7 @@ def describe(connection: Connection, record: StatisticRecord) -> None:
     if not has_its_table(connection, record):
         connection.exec_driver_sql(record.creation)
     for part in TEXT_PARTS:
-        _note(connection, record, part, getattr(record, part))
+        _write_meta(connection, record, part, getattr(record, part))
 
 
 def restate(
@@ -265,7 +265,7 @@ def restate(
     describe(connection, new)
     for level in () if new.has_definition_of(old) else old.digests:
         found = verified_values(connection, old, level, ids_of(level))
-        _note(connection, new, f"level.{level}", new.digest(found))
+        _write_meta(connection, new, f"level.{level}", new.digest(found))
 
 
 def write_level(
@@ -283,7 +283,7 @@ def write_level(
             connection.exec_driver_sql(
                 rows, list(zip(ids[at : at + _PAGE], found[at : at + _PAGE], strict=True))
             )
-    _note(connection, record, f"level.{level}", record.digest(found))
+    _write_meta(connection, record, f"level.{level}", record.digest(found))
 
 
 def forget_levels(connection: Connection, record: StatisticRecord, levels: list[int]) -> None:
