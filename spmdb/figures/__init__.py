@@ -1,1 +1,1 @@
-"""Figures: what to show, where it goes, and how each file format spells it."""
+"""Diagrams of sand piles, with their layout and file formats, and plots of statistics."""

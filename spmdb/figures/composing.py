@@ -1,4 +1,8 @@
-"""A figure as a scene: the size of its text, its layout, and its legend."""
+"""Turning a `Figure` (what to show) into a `Scene` (boxes, lines and texts with positions).
+
+Font sizes are tried until the layout fits a page, and then the title and legend are added below.
+Lengths are in points. *Across* is the direction within a row of piles, *along* is from row to row.
+"""
 
 from typing import NamedTuple
 
@@ -10,16 +14,19 @@ from spmdb.figures.scene import Box, Line, PlacedText, Scene
 from spmdb.model import piles
 from spmdb.progress import notices
 
+# A swatch is the sample of colour in a legend entry. The leading is the height of a line of text.
 _SWATCH, _LEGEND_FONT, _TITLE_FONT, _LEADING, _MARGIN = 12.0, 8.0, 9.0, 11.0, 1.0
 _PREFERRED_GAP, _NARROWEST_LEGEND, _ABOVE_THE_FOOTER = 20.0, 240.0, 5.0
-_BOLD_TITLE = 1.1 * _TITLE_FONT  # the size of plain type that is as wide
+_BOLD_TITLE = 1.1 * _TITLE_FONT  # the size at which regular type is as wide as the bold title
 
 
 class _Attempt(NamedTuple):
+    """One set of sizes at which to try a layout."""
+
     font: float
-    labels: bool
-    least_gap: float
-    width: float
+    labels: bool  # whether edges are labelled
+    least_gap: float  # between rows
+    width: float  # with `height`, the space on the page, unless the user gives a size
     height: float
 
 
@@ -49,6 +56,7 @@ class _Footer(NamedTuple):
 
 
 def _footer(figure: Figure, width: float) -> _Footer:
+    """The title and the legend of a figure, broken into lines that fit `width`."""
     lines: list[list[Key]] = []
     for group in figure.legend if figure.style.legend else ():
         for number, key in enumerate(group):
@@ -70,7 +78,7 @@ def _key_width(key: Key) -> float:
 
 
 def _available_space(figure: Figure, planner: Planner, attempt: _Attempt) -> tuple[float, float]:
-    """The length across that an attempt leaves for the rows, and the gap between them."""
+    """The length across that `attempt` leaves for each row, and the gap to put between rows."""
     style = figure.style
     width, height = style.width or attempt.width, style.height or attempt.height
     height -= _footer(figure, width).height
@@ -82,7 +90,7 @@ def _available_space(figure: Figure, planner: Planner, attempt: _Attempt) -> tup
 
 
 def _fitted(figure: Figure, order: RowOrder, attempt: _Attempt) -> FigureLayout | None:
-    """A clear layout in the room that there is, or None if that is too little."""
+    """A layout that fits the page with no edge behind a pile, or None if `attempt` gives none."""
     planner = Planner(figure, order, attempt.font)
     across, gap = _available_space(figure, planner, attempt)
     if across < planner.least_across() or gap < attempt.least_gap:
@@ -93,7 +101,7 @@ def _fitted(figure: Figure, order: RowOrder, attempt: _Attempt) -> FigureLayout 
 
 
 def _oversized(figure: Figure, order: RowOrder, attempt: _Attempt) -> FigureLayout:
-    """A layout in as much room as it needs. One that has a given size will be shrunk to it."""
+    """A layout in as much space as it needs. `compose` shrinks it to any size the user gave."""
     planner = Planner(figure, order, attempt.font)
     across, gap = planner.most_across(), 1.5 * _PREFERRED_GAP
     if figure.style.width or figure.style.height:
@@ -108,7 +116,10 @@ def _oversized(figure: Figure, order: RowOrder, attempt: _Attempt) -> FigureLayo
 
 
 def arrange(figure: Figure) -> tuple[FigureLayout, _Attempt]:
-    """The first layout that fits. Edges lose their labels only if colours tell them apart."""
+    """The first layout that fits the page, or else an oversized layout, with the sizes it used.
+
+    Edge labels are dropped to save space only if the legend's colours distinguish all the labels.
+    """
     style, order = figure.style, order_rows(figure)
     lines = {arc.label: (arc.colour, arc.stroke == "dashed") for arc in figure.arcs}
     are_distinguishable = style.legend and len(set(lines.values())) == len(lines)
@@ -155,6 +166,7 @@ def compose(figure: Figure) -> Scene:
 
 
 def _add_pile(scene: Scene, figure: Figure, vertex: Vertex, frame: Frame, font: float) -> None:
+    """Add a pile's box, its caption, and its grains or text to `scene`, at the place of `frame`."""
     s, middle, grain = vertex.state, frame.centre, figure.grain
     outline = GREY if figure.has_frames else None
     scene.boxes.append(Box(*frame, vertex.fill, outline, is_round=True, pile=piles.text(s)))

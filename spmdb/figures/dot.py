@@ -1,4 +1,8 @@
-"""A figure as a graph in Graphviz's language, for a user to edit and lay out."""
+"""A figure as a graph in DOT, Graphviz's language, for a user to edit and lay out.
+
+A figure numbers its rows in halves, since a pile may stand midway between two. Graphviz's rows are
+*ranks*. `half_rows_in_a_rank` is 1 if some pile stands midway, and otherwise 2.
+"""
 
 import textwrap
 from collections import defaultdict
@@ -39,6 +43,7 @@ def to_dot(figure: Figure) -> str:
 
 
 def _settings(figure: Figure, longest_row: int, half_rows_in_a_rank: int) -> list[str]:
+    """The DOT statements that set the attributes of the graph and the defaults of its parts."""
     style = figure.style
     crowd = 4 if figure.is_tree else max(longest_row, 4)
     gap = min(0.28 + 0.04 * crowd, 0.9) / (1 if half_rows_in_a_rank == 2 else 4)
@@ -57,6 +62,7 @@ def _settings(figure: Figure, longest_row: int, half_rows_in_a_rank: int) -> lis
         "edge [dir=none]" if style.plain else "edge [arrowsize=0.45]",
     ]
     if style.width or style.height:
+        # A length that was not given becomes 1,000 inches, which is no constraint.
         inches = (f"{(points or 72e3) / 72:.2f}" for points in (style.width, style.height))
         lines.append(f'graph [size="{",".join(inches)}", margin=0]')
     if figure.is_tree:
@@ -65,6 +71,7 @@ def _settings(figure: Figure, longest_row: int, half_rows_in_a_rank: int) -> lis
 
 
 def _node(figure: Figure, vertex: Vertex) -> str:
+    """The DOT attributes of a pile's node."""
     glyph = figure.glyph(vertex.state)
     cells = [_table(figure, glyph) if glyph else vertex.text]
     if vertex.caption:
@@ -81,6 +88,7 @@ def _fixed_size(width: int, height: int) -> str:
 
 
 def _cell(figure: Figure, cell: Cell | None) -> str:
+    """One square of a picture of grains, as an HTML table cell. None gives a blank square."""
     look = ""
     if cell:
         fill, outline = figure.colours_of(cell)
@@ -91,6 +99,7 @@ def _cell(figure: Figure, cell: Cell | None) -> str:
 
 
 def _table(figure: Figure, glyph: Glyph) -> str:
+    """A picture of grains, as a table in Graphviz's HTML-like labels."""
     lengths = [1] * glyph.height
     for x, y in glyph.cells:
         lengths[y] = max(lengths[y], x + 1)
@@ -103,6 +112,7 @@ def _table(figure: Figure, glyph: Glyph) -> str:
 
 
 def _edge(figure: Figure, arc: Arc, half_rows_in_a_rank: int) -> str:
+    """The DOT attributes of an edge."""
     settings = [f'color="{arc.colour}"', f"penwidth={1.5 * PEN_WIDTHS[arc.stroke]:.2f}"]
     if arc.stroke == "dashed":
         settings.append("style=dashed")
@@ -117,12 +127,13 @@ def _edge(figure: Figure, arc: Arc, half_rows_in_a_rank: int) -> str:
 
 
 def _html(text: str) -> str:
-    """A text in lines, for a label. Graphviz reads escapes such as \\G even there."""
+    """`text` wrapped and escaped for an HTML label, where Graphviz still expands \\G and such."""
     lines = textwrap.wrap(text, _LONGEST_LINE, break_on_hyphens=False)
     return "<BR/>".join(escape(line).replace("\\", "\\\\") for line in lines)
 
 
 def _legend(figure: Figure) -> str:
+    """The title and the legend as one HTML table, for the label of the graph."""
     groups = figure.legend if figure.style.legend else []
     lines = [
         group[at : at + _KEYS_IN_A_LINE]
@@ -141,8 +152,9 @@ def _legend(figure: Figure) -> str:
 
 
 def _key(key: Key) -> str:
+    """The two table cells of a legend entry: a sample of its line or colour, and its text."""
     height = {None: 10, "bold": 4}.get(key.stroke, 2)
-    parts = [(5, True), (3, False), (4, True), (3, False), (5, True)]
+    parts = [(5, True), (3, False), (4, True), (3, False), (5, True)]  # dashes and gaps
     cells = "".join(
         f"<TD {_fixed_size(width, height)}"
         + (f' BGCOLOR="{key.colour}"' if inked and key.colour else "")

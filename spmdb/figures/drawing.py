@@ -1,4 +1,7 @@
-"""Figures of diagrams and of single piles."""
+"""The entry points for drawing: the Hasse diagram of an order, or the grains of a single pile.
+
+An order is a set of states (sand piles, or the tuples of a game) with its covering edges.
+"""
 
 import re
 from collections.abc import Callable
@@ -27,11 +30,13 @@ from spmdb.files import whole_file
 from spmdb.model.piles import Columns, text
 from spmdb.sets.order import Order
 
+# The side of a square in points: in a diagram, in a diagram with --young, and for a single pile.
 _SMALL_GRAIN, _YOUNG_CELL, _LARGE_GRAIN = 3.6, 4.2, 14
 _POINTS_IN = {"": 1, "pt": 1, "in": 72, "cm": 72 / 2.54, "mm": 7.2 / 2.54}
 
 
 def _require_readable(size: int, unit: str, max_size: int) -> None:
+    """Raise LimitError if `size` exceeds `max_size`. `unit` names what was counted."""
     max_size = limits.natural(max_size, "largest size")
     if size > max_size:
         raise LimitError(
@@ -46,7 +51,7 @@ def _require_finite(infinite: bool) -> None:
 
 
 def length(given: float | str | None) -> float | None:
-    """A length in points, from a number or a text such as "12cm"."""
+    """A length in points, from a number or a text such as "12cm". Raises UsageError if invalid."""
     if given is None:
         return None
     found = re.fullmatch(r"([0-9]*\.?[0-9]+) *(|pt|cm|mm|in)", str(given).strip())
@@ -65,7 +70,11 @@ def figure_of(
     max_size: int,
     style: Style,
 ) -> Figure:
-    """What a figure of an order shows. With no `title`, it has that of the order."""
+    """The figure of an order, not yet laid out. With no `title`, it takes the order's name.
+
+    `marking` adds highlights, and `glyphs` draws each state as grains instead of text. Raises
+    LimitError if there are more than `max_size` states, or more grains than that in a drawn state.
+    """
     limit = limits.Limit("number of piles", limits.natural(max_size, "largest size"))
     order.require_size(limit, "a figure, unless --max-size allows more")
     order.require_listable()
@@ -107,7 +116,10 @@ def write(figure: Figure, path: Path, overwrite: bool) -> None:
 
 
 def on_a_screen(figure: Figure, link: Callable[[str], str] | None = None) -> str:
-    """A figure as SVG, enlarged unless it was given a size, since print is small on a screen."""
+    """A figure as SVG, enlarged unless it was given a size, since print is small on a screen.
+
+    `link` maps the text of a pile to the URL that a click on the pile opens.
+    """
     is_sized = figure.style.width or figure.style.height
     return to_svg(compose(figure), 1 if is_sized else 1.3, link)
 
@@ -120,7 +132,7 @@ def draw_grains(
     max_size: int,
     overwrite: bool,
 ) -> str | None:
-    """Write a figure of one pile, or with no `path`, return it as SVG."""
+    """Write a picture of the pile `s` to `path`, or with no `path`, return the picture as SVG."""
     _require_finite(infinite)
     is_sand = not (style.young or style.plain)
     if path is None and is_sand:

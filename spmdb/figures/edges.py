@@ -1,6 +1,7 @@
-"""Edges among boxes: moving the boxes out of their way, and bending those that still meet one.
+"""Keeping edges clear of boxes: moving boxes sideways, and bending edges that still meet a box.
 
-A position is x + iy, and edges run towards greater y. A size is width + i height.
+A position is x + iy, and edges run towards greater y, from an *upper* box to a *lower* box. A size
+is width + i height. Lengths are in points.
 """
 
 from typing import Any
@@ -13,13 +14,15 @@ from spmdb.progress import steps
 Array = NDArray[Any]
 
 _SWEEPS, _TRIED_PLACES, _CURVE_POINTS = 12, 48, 25
+# The least distance from a box to another box, and to an edge. Then the distances in x and y within
+# which two boxes crowd each other.
 _BESIDE_A_BOX, _BESIDE_AN_EDGE, _NEAR_X, _NEAR_Y = 4.0, 1.0, 44.0, 5.5
-# What a box pays for a place. An edge that leans by 25 points costs about 1.
+# The weights in the cost of a box's position. An edge whose ends differ by 25 in x costs about 1.
 _OVERLAP, _OUTSIDE, _BLOCKED, _CROWDED, _CROSSING, _LEANING = 1e9, 1e5, 60, 3, 2.5, 0.0016
 
 
 def _ports(upper: Array, upper_size: Array, lower: Array, lower_size: Array) -> tuple[Array, Array]:
-    """Where edges leave one box and enter another. Both ends lean towards the other box."""
+    """The points where edges leave and enter their boxes, each shifted towards the other box."""
     sideways = (lower - upper).real
     lean = sideways / (abs(sideways) + 30)
     out, into = (
@@ -30,7 +33,8 @@ def _ports(upper: Array, upper_size: Array, lower: Array, lower_size: Array) -> 
 
 
 def _clearance(start: Array, end: Array, centre: Array, size: Array) -> Array:
-    """How far straight lines keep from boxes. It is negative where a line runs through a box."""
+    """The gaps between line segments and boxes, negative where a segment runs through a box."""
+    # The separating axis test: the greatest gap along x, along y, or along the segment's normal.
     middle, half = (start + end) / 2 - centre, (end - start) / 2
     way = half / abs(half)
     extent = (abs(way.imag) * size.real + abs(way.real) * size.imag) / 2
@@ -41,7 +45,7 @@ def _clearance(start: Array, end: Array, centre: Array, size: Array) -> Array:
 
 
 def _cross(a: Array, b: Array, c: Array, d: Array) -> Array:
-    """Whether the lines from a to b cross those from c to d."""
+    """Whether the segments from `a` to `b` cross the segments from `c` to `d`."""
 
     def separates(start: Array, end: Array, one: Array, other: Array) -> Any:
         way = (end - start).conj()
@@ -52,12 +56,13 @@ def _cross(a: Array, b: Array, c: Array, d: Array) -> Array:
 
 
 def _cost_of_nearness(clearance: Array) -> Array:
+    """The penalty for an edge that passes a box at the distance `clearance`."""
     cost: Array = _BLOCKED * (clearance < _BESIDE_AN_EDGE)
     return cost + _CROWDED * np.clip(1 - clearance / 9, 0, 2)
 
 
 class Boxes:
-    """Boxes, and the edges that join them, as pairs of their numbers."""
+    """The boxes of a layout, with the edges that join them as pairs of box indices."""
 
     def __init__(
         self, centres: list[complex], sizes: list[complex], edges: list[tuple[int, int]]
@@ -66,16 +71,20 @@ class Boxes:
         self._uppers, self._lowers = np.array(edges, int).reshape(-1, 2).T
 
     def _ends(self, centres: Array, edges: Any) -> tuple[Array, Array]:
+        """The start and end points of the edges selected by `edges`, for boxes at `centres`."""
         uppers, lowers, sizes = self._uppers[edges], self._lowers[edges], self._sizes
         return _ports(centres[..., uppers], sizes[uppers], centres[..., lowers], sizes[lowers])
 
     def _between(self, first: float, last: float) -> Array:
-        """For each box, whether it reaches into a range of y."""
+        """For each box, whether it overlaps the range of y from `first` to `last`."""
         y, half = self.centres.imag, self._sizes.imag / 2
         return np.asarray((y + half > first + 0.01) & (y - half < last - 0.01))
 
     def untangle(self, width: float) -> None:
-        """Move each box sideways to where it is free, and straight edges are short and clear."""
+        """Move boxes sideways so that none overlap, and straight edges are short and clear.
+
+        Each box in turn takes its cheapest position, which lies between 0 and `width` if possible.
+        """
         downwards = np.argsort(self.centres.imag, kind="stable").tolist()
         for sweep in steps("Straightening the edges", range(_SWEEPS)):
             before = self.centres.copy()
@@ -87,7 +96,7 @@ class Boxes:
         self._make_lone_edges_vertical(width)
 
     def _make_lone_edges_vertical(self, width: float) -> None:
-        """Where one edge alone joins two parts, shift the lower part until that edge is upright."""
+        """Where a single edge joins two parts, shift the lower part to make that edge vertical."""
         x, y, half = self.centres.real, self.centres.imag, self._sizes.real / 2
         for upper, lower in zip(self._uppers, self._lowers, strict=True):
             alongside = (y[self._uppers] < y[lower]) & (y[self._lowers] > y[upper])
@@ -97,6 +106,7 @@ class Boxes:
                     x[:] = shifted
 
     def _places_to_try(self, box: int, width: float) -> Array:
+        """The candidates for a box's x. The last is right of all boxes, so it overlaps none."""
         x, half = self.centres.real, self._sizes.real / 2
         neighbours = x[[*self._uppers[self._lowers == box], *self._lowers[self._uppers == box]]]
         always_free = (x + half).max() + half[box] + 2 * _BESIDE_A_BOX
@@ -106,7 +116,7 @@ class Boxes:
         )
 
     def _costs(self, box: int, places: Array, width: float) -> Array:
-        """What each place would cost a box. Arrays run over places, its edges and obstacles."""
+        """The cost of each x in `places` for a box. Array axes are: place, own edge, obstacle."""
         centres, sizes, size = self.centres, self._sizes, self._sizes[box]
         tried = np.tile(centres, (len(places), 1))
         tried.real[:, box] = places
@@ -119,6 +129,7 @@ class Boxes:
         others = self._ends(centres, ~is_own)
         passing = [each[(others[1].imag > first) & (others[0].imag < last)] for each in others]
 
+        # The box itself: against other boxes, the margins, the centre line and passing edges.
         apart, extent = moved - centres[is_near], (size + sizes[is_near]) / 2
         beside, above = abs(apart.real) - extent.real, abs(apart.imag) - extent.imag
         costs: Array = _OVERLAP * ((beside < _BESIDE_A_BOX) & (above < 1)).sum(axis=1)
@@ -128,6 +139,7 @@ class Boxes:
         costs += _LEANING / 8 * (places - width / 2) ** 2
         costs += _cost_of_nearness(_clearance(passing[0], passing[1], moved, size)).sum(axis=1)
 
+        # The box's own edges: against other boxes, crossing edges and the vertical.
         near = np.flatnonzero(is_near)
         is_an_end = (near == self._uppers[is_own, None]) | (near == self._lowers[is_own, None])
         clearance = np.where(is_an_end, np.inf, _clearance(start, end, centres[near], sizes[near]))
@@ -152,7 +164,7 @@ class Boxes:
         is_near = self._between(start.imag, end.imag)
         obstacles = self.centres[is_near], self._sizes[is_near]
         # Cubic curves, whose two control points are pulled aside: at right angles to the straight
-        # line, which looks best, or failing that along the rows.
+        # line, which looks best, or failing that horizontally.
         t, normal = np.linspace(0, 1, _CURVE_POINTS), 1j * (end - start) / abs(end - start)
         pulls = np.arange(-6, 7)
         early, late = (each.reshape(-1, 1) for each in np.meshgrid(pulls, pulls))

@@ -1,4 +1,8 @@
-"""What a figure shows, before it has a layout or a file format."""
+"""What a figure shows, before it has a layout or a file format.
+
+A figure is the diagram of an order: its states (sand piles, or the tuples of a game) are the
+vertices, and its edges are the arcs. A glyph is a picture of a state as grains.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -9,13 +13,13 @@ from spmdb.model.games import State
 from spmdb.sets.order import EdgeWords, Order
 
 # From the palette of Okabe and Ito (2008), which readers with any common colour blindness can
-# tell apart. Its yellow is too faint for a line. The tints keep clear of the colour of sand.
+# distinguish. Its yellow is too faint for a line. The tints keep clear of the colour of sand.
 LINE_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 TINTS = ["#B5DDF5", "#EBC6DB", "#9FDCC9", "#D3CBF2", "#8FB8DE", "#D9EFB0", "#F7F1A0"]
 GREY, PALE, WHITE, INK = "#8C8C8C", "#E6E6E6", "#FFFFFF", "#1A1A1A"
 BLACK, SLATE, _SHADED = "#000000", "#555555", "#D4D4D4"
 SAND, SAND_EDGE = "#E9B44C", "#8A5A00"
-_MOST_KEYS = 2 * len(LINE_COLOURS)
+_MOST_KEYS = 2 * len(LINE_COLOURS)  # the most edge labels that a legend lists
 
 
 Stroke = Literal["solid", "dashed", "bold"]
@@ -23,6 +27,8 @@ Stroke = Literal["solid", "dashed", "bold"]
 
 @dataclass
 class Vertex:
+    """One state in a figure, with its text, row, colour and caption."""
+
     state: State
     text: str
     half_row: int = 0
@@ -33,10 +39,12 @@ class Vertex:
 
 @dataclass
 class Arc:
+    """One edge in a figure, from the upper state to the lower."""
+
     source: State
     target: State
     label: str
-    """Empty if it has none."""
+    """Empty if the edge has no label."""
     colour: str
     stroke: Stroke = "solid"
 
@@ -59,7 +67,7 @@ Direction = Literal["down", "up", "right", "left"]
 
 @dataclass(frozen=True, kw_only=True)
 class Style:
-    """What the user may choose. Lengths are in points."""
+    """The user's choices for the look of a figure. Lengths are in points."""
 
     width: float | None = None
     height: float | None = None
@@ -67,16 +75,20 @@ class Style:
     title: bool = True
     legend: bool = True
     labels: bool | None = None
-    """None leaves them out only where that makes a figure fit its page."""
+    """Whether edges are labelled. None drops the labels only to make a figure fit its page."""
     plain: bool = False
+    """Black and white, with no arrowheads and no frames around piles."""
     young: bool = False
+    """Draw each pile as a Young diagram, with its parts as rows."""
 
 
 @dataclass
 class Figure:
+    """The content of a diagram: its vertices, arcs, title and legend, with no coordinates."""
+
     title: str
     vertices: dict[State, Vertex]
-    """Each stands before all that it reaches."""
+    """In topological order: each state comes before every state that it reaches."""
     arcs: list[Arc] = field(default_factory=list)
     legend: list[list[Key]] = field(default_factory=list)
     """Groups of entries, each of which starts a new line."""
@@ -107,7 +119,7 @@ class Figure:
 
 
 def unmarked_figure(order: Order, title: str, style: Style) -> Figure:
-    """The states of an order, with their edges labelled, and coloured by their labels."""
+    """The figure of an order with no highlights. Each edge is coloured according to its label."""
     vertices = {s: Vertex(s, state_text(order, s)) for s in order.states()}
     edges, words = list(order.edges()), order.edge_words
     keys = _edge_keys({label for _, label, _ in edges}, words, style.young)
@@ -116,13 +128,13 @@ def unmarked_figure(order: Order, title: str, style: Style) -> Figure:
         for a, label, b in edges
     ]
     legend = [key for key in keys.values() if key.text]
-    if len(legend) > _MOST_KEYS:  # the colours repeat, and only the labels can tell
+    if len(legend) > _MOST_KEYS:  # the colours repeat, so they no longer identify a move
         legend = [keys[label] for label in words.others if label in keys]
     return Figure(title, vertices, arcs, [legend], order.is_tree, style)
 
 
 def _edge_keys(labels: set[Any], words: EdgeWords, young: bool) -> dict[Any, Key]:
-    """The line for each label, and what the legend calls it."""
+    """The legend entry for each edge label. With `young`, a column is called a row."""
     moves = labels - {None, *words.others}
     are_numbers = all(type(label) is int for label in moves)
     moves_in_order = sorted(moves, key=int if are_numbers else str)
@@ -132,7 +144,7 @@ def _edge_keys(labels: set[Any], words: EdgeWords, young: bool) -> dict[Any, Key
         for label in labels - moves
     }
     for place, label in enumerate(moves_in_order):
-        # Where labels count from 1, each has the same colour in every figure.
+        # Where labels count from 1, a label has the same colour in every figure.
         number = label - 1 if are_numbers and moves_in_order[0] > 0 else place
         name = " ".join(filter(None, ["" if place else words.verb, noun, printable(str(label))]))
         keys[label] = Key(name, LINE_COLOURS[number % len(LINE_COLOURS)], "solid")
@@ -140,10 +152,11 @@ def _edge_keys(labels: set[Any], words: EdgeWords, young: bool) -> dict[Any, Key
 
 
 def choose_rows(figure: Figure, is_midway: bool) -> None:
-    """Put each pile in the highest row that it could have, or midway from there to the lowest.
+    """Set the `half_row` of each vertex: its highest possible row, unless `is_midway`.
 
-    In a graded order the two are the same. Bottoms stand side by side, so that none seems to lie
-    above another.
+    With `is_midway`, a vertex stands midway between its highest and lowest possible rows, which
+    coincide in a graded order. The minimal states that have an edge then share the last row, so
+    that none seems to lie above another.
     """
     vertices = figure.vertices
     places = {s: place for place, s in enumerate(vertices)}

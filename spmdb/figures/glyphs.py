@@ -1,22 +1,24 @@
-"""A state as a small picture of grains, on a grid of squares."""
+"""A state (a tuple of column heights) as a small picture of grains, on a grid of squares."""
 
 from typing import Literal, NamedTuple
 
 from spmdb.model.games import State
 
 Cell = Literal["grain", "hole", "ground"]
-"""A column under 0 is holes below the ground. An empty one is a stroke on it."""
+"""What a square shows. A negative column is drawn as holes, and an empty column as bare ground."""
 
 
 class Glyph(NamedTuple):
+    """The picture of one state. Its width and height are counted in squares."""
+
     width: int
     height: int
     cells: dict[tuple[int, int], Cell]
-    """By x from the left, and y from the top."""
+    """The squares that are not blank, by x from the left and y from the top."""
 
 
 def glyph_of(s: State, young: bool) -> Glyph:
-    """The columns of a state that has some, or with `young`, the same as rows."""
+    """The picture of a non-empty state `s`: its entries as columns, or with `young` as rows."""
     low, high = min(0, *s), max(0, *(height or 1 for height in s))
     cells: dict[tuple[int, int], Cell] = {}
     for i, height in enumerate(s):

@@ -1,4 +1,4 @@
-"""One pile as stacked grains, in SVG or in characters. No layout engine is needed."""
+"""One sand pile as stacked grains, in SVG or in characters. No layout engine is needed."""
 
 from collections.abc import Mapping
 from html import escape
@@ -9,14 +9,16 @@ from spmdb.model import piles
 from spmdb.model.piles import Columns
 
 _SIDE, _MARGIN, _TEXT_HEIGHT = 20, 4, 16
+# The largest picture, in sides of an unscaled grain, and the colour of a clickable column.
 _MOST_SIDES_TALL, _MOST_SIDES_WIDE, _MOVING = 12, 32, "#56B4E9"
-_MOST_LINES, _MOST_COLUMNS = 12, 36
+_MOST_LINES, _MOST_COLUMNS = 12, 36  # of a sketch in characters
 
 
 def pile_svg(s: Columns, side: float = _SIDE, links: Mapping[int, str] | None = None) -> str:
     """SVG of a pile's grains on a line. A large pile is scaled down, and its columns are bars.
 
-    `links` gives an address for each column that can be clicked.
+    `side` is the size of a grain in pixels. `links` maps column numbers, from 1, to the URLs that a
+    click on those columns opens.
     """
     wide = min(side, _MOST_SIDES_WIDE * side / max(len(s), 1))
     tall = min(wide, _MOST_SIDES_TALL * side / max(piles.height(s), 1))
@@ -53,7 +55,7 @@ def pile_svg(s: Columns, side: float = _SIDE, links: Mapping[int, str] | None = 
 
 
 def pile_sketch(s: Columns, infinite: bool) -> list[str]:
-    """A few lines for a terminal. A large pile is scaled down, and the last line says so."""
+    """A pile as lines of characters. A large pile is scaled down, and the last line says so."""
     tall, wide = ceil(piles.height(s) / _MOST_LINES) or 1, ceil(len(s) / _MOST_COLUMNS) or 1
     blocks = [ceil(column / tall) for column in s[::wide]]
     rows, start = range(max(blocks, default=0), 0, -1), "∞ " if infinite else ""

@@ -7,7 +7,7 @@ from spmdb.programs import run_program
 
 
 def run_dot(source: str, *options: str) -> bytes:
-    """What Graphviz makes of a graph. Raises MissingToolError if it is not there, or fails."""
+    """The output of `dot` for the graph `source`. Raises MissingToolError if absent or failing."""
     if not (program := shutil.which("dot")):
         raise MissingToolError(
             "This format needs Graphviz, and its `dot` is not on the PATH. A .dot file does not.\n"

@@ -1,4 +1,9 @@
-"""Marking piles in a figure. What is marked is named in a caption or the legend."""
+"""Highlighting piles in a figure. What is highlighted is named in a caption or the legend.
+
+The notation is that of docs/mathematics.md. P_i is the set of piles that begin with at least i
+steps (drops of 1), and s↓i is the pile s with one more grain on column i. A pile's *tags* say which
+of the recurring subtrees N_k and X_k it is the root of, in the tree of all piles.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 
@@ -12,6 +17,7 @@ from spmdb.sets.order import Order
 from spmdb.sets.pile_set import PileSet
 
 Marking = Callable[[Figure], None]
+"""A function that adds highlights to a figure, in place."""
 
 _TAG_KEYS = [
     Key("Nₖ, Xₖ: the pile is the root of such a subtree."),
@@ -24,7 +30,10 @@ def _tint(number: int) -> str:
 
 
 def mark_layers(figure: Figure, drawn: PileSet) -> None:
-    """Mark the layers C_i of Algorithm 1, and its back edges."""
+    """Colour the layers C_i = P_i(n-1)↓(i+1) from which Algorithm 1 builds level n.
+
+    Back edges, which lead to an earlier layer, become bold.
+    """
     levels = set(map(sum, figure.vertices))
     before = str(min(levels) - 1) if len(levels) == 1 else "n-1"
     keys = {}
@@ -44,7 +53,10 @@ def mark_layers(figure: Figure, drawn: PileSet) -> None:
 
 
 def mark_components(figure: Figure, drawn: PileSet) -> None:
-    """Mark the lattices Q_(i,h), into which P_i falls apart. In any other set, i is 1."""
+    """Colour the lattices Q_(i,h): the piles of P_i whose first column has height h.
+
+    If the set `drawn` is not some P_i, then i is 1.
+    """
     i = drawn.stairs or 1
     members = [vertex for vertex in figure.vertices.values() if stairs(vertex.state) >= i]
     heights = sorted({height(vertex.state) for vertex in members}, reverse=True)
@@ -65,7 +77,7 @@ def caption_tags(figure: Figure, model: Model) -> None:
 
 
 def mark_piles(figure: Figure, marked: Iterable[Columns], words: str) -> None:
-    """Mark some piles. The legend calls them by the `words`, if there are any."""
+    """Colour the `marked` piles. `words` is their legend entry, or empty for no entry."""
     for s in marked:
         figure.vertices[s].fill = TINTS[0]
     if words:
@@ -73,7 +85,7 @@ def mark_piles(figure: Figure, marked: Iterable[Columns], words: str) -> None:
 
 
 def mark_model(figure: Figure, model: Model, smaller: Model) -> None:
-    """Mark the piles of a model that lies inside the figure's."""
+    """Colour the piles that also belong to `smaller`. Raises UsageError if it is not smaller."""
     if smaller.reach >= model.reach:
         raise UsageError(f"{smaller} holds every pile of {model}. Highlight a smaller model.")
     members = (s for s in figure.vertices if not smaller.clash(s))
@@ -95,9 +107,11 @@ def mark_tags(figure: Figure, drawn: PileSet) -> None:
 def mark_pair(
     figure: Figure, drawn: Order, a: Columns, b: Columns, in_lattice: Mapping[str, Columns]
 ) -> None:
-    """Mark two states, with their "inf" and "sup": those in a lattice around it, if there is one.
+    """Colour the states `a` and `b`, with their infimum and supremum.
 
-    The legend names one that the figure lacks. If a subset then has its own, that gets a star.
+    `in_lattice` maps "inf" and "sup" to those bounds in the lattice that contains `drawn`. If it is
+    empty, the bounds within the figure are used. A bound that lies outside the figure is named in
+    the legend, and if the drawn subset has a bound of its own, that state is marked with a star.
     """
     roles, keys = {"a": (a, TINTS[0]), "b": (b, TINTS[0])}, [Key("a and b", TINTS[0])]
     for name, tint in (("sup", TINTS[1]), ("inf", TINTS[2])):
@@ -120,7 +134,7 @@ def mark_pair(
 
 
 def _own_bound(figure: Figure, name: str, a: Columns, b: Columns) -> Columns | None:
-    """The "inf" or "sup" of two states in the order of a figure's edges. There may be none."""
+    """The "inf" or "sup" of two states in the order given by a figure's edges, or else None."""
     steps = [(arc.source, arc.target)[:: 1 if name == "inf" else -1] for arc in figure.arcs]
 
     def reachable_from(s: Columns) -> set[Columns]:

@@ -1,4 +1,4 @@
-"""A text as LaTeX prints it, with no package. What LaTeX lacks is printed as Python's escape."""
+"""Unicode text as LaTeX that needs no package. A character LaTeX lacks becomes a Python escape."""
 
 # ruff: noqa: RUF001
 
@@ -34,18 +34,19 @@ _ACCENTS = {
     unicodedata.normalize("NFD", example)[1]: command
     for example, command in zip("àáâãāăżäåőčç", "`'^~=u.\"rHvc", strict=True)
 }
-"""The command for each combining mark."""
+"""The LaTeX accent command for each Unicode combining mark."""
 _TOKEN = re.compile(f"([{SUBSCRIPTS}]+(?:,[{SUBSCRIPTS}]+)*)|([{SUPERSCRIPTS}]+)|.")
 
 
 def as_latex(text: str) -> str:
-    """The LaTeX that prints a text as it stands."""
+    """The LaTeX source that prints `text` literally."""
     return _TOKEN.sub(_of_token, text)
 
 
 def _of_token(match: re.Match[str]) -> str:
+    """The LaTeX for a sequence of subscripts, a sequence of superscripts, or one character."""
     token, subscript, exponent = match[0], match[1], match[2]
-    if subscript:  # it keeps the size of its line, which is small enough already
+    if subscript:  # lowered but not shrunk, since the type is small enough already
         return rf"\raisebox{{-0.2em}}{{{subscript.translate(LEVELLED)}}}"
     if exponent:
         return rf"\textsuperscript{{{exponent.translate(LEVELLED)}}}"

@@ -1,4 +1,8 @@
-"""Where the piles and edges go. The work is done as if the figure ran down, and then turned."""
+"""The coordinates of a figure's piles, edges and edge labels, given the order within each row.
+
+The work is done as if the figure ran downwards, and the result is then turned to its direction.
+Lengths are in points, and a position is x + iy. A *slot* of a row holds a pile or a passing edge.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,24 +18,31 @@ from spmdb.model.piles import Columns
 from spmdb.progress import steps
 
 _LEAST_SPACE, _MOST_SPACE, _SWEEPS = 2.0, 24.0, 40
+# Where a label may stand, as fractions of the way along its edge, with the best first.
 _LABEL_PLACES = sorted((n / 20 for n in range(4, 16)), key=lambda share: abs(share - 0.44))
 
 
 class Frame(NamedTuple):
+    """The rectangle that a pile and its caption occupy."""
+
     centre: complex
     width: float
     height: float
 
 
 class Route(NamedTuple):
+    """The polyline of an edge, and the position of its label."""
+
     points: tuple[complex, ...]
     label: complex
 
 
 class FigureLayout(NamedTuple):
+    """The positions of all the piles and edges of a figure, with y upwards."""
+
     frames: dict[Columns, Frame]
     routes: list[Route]
-    """One for each of the figure's arcs."""
+    """A route for each of the figure's arcs, in the same order."""
     width: float
     height: float
     is_clear: bool
@@ -39,6 +50,8 @@ class FigureLayout(NamedTuple):
 
 
 class _Segment(NamedTuple):
+    """A straight part of an edge."""
+
     start: complex
     end: complex
 
@@ -67,7 +80,10 @@ def _frame_size(figure: Figure, vertex: Vertex, font: float) -> tuple[float, flo
 
 
 class Planner:
-    """Lays a figure out in one size of type. *Across* is within a row, *along* from row to row."""
+    """The maker of layouts for one figure at one font size.
+
+    *Across* is the direction within a row, and *along* is the direction from row to row.
+    """
 
     def __init__(self, figure: Figure, order: RowOrder, font: float) -> None:
         self._figure, self._order, self._font = figure, order, font
@@ -80,12 +96,13 @@ class Planner:
         self._least_space, self._most_space = _LEAST_SPACE + across, _MOST_SPACE + 3 * across
         half_rows = [vertex.half_row for vertex in figure.vertices.values()]
         self._thickness = [0.0] * (max(half_rows) + 1)
+        """For each half row, the greatest length along of any pile in it."""
         for (s, vertex), row in zip(figure.vertices.items(), half_rows, strict=True):
             self._sizes[s] = self.oriented(*_frame_size(figure, vertex, font))
             self._thickness[row] = max(self._thickness[row], self._sizes[s][1])
 
     def oriented(self, first: float, second: float) -> tuple[float, float]:
-        """A width and a height as the lengths across and along, or the other way round."""
+        """A width and a height converted to the lengths across and along, or the reverse."""
         return (second, first) if self.is_sideways else (first, second)
 
     def least_across(self) -> float:
@@ -93,25 +110,26 @@ class Planner:
         return max(self._span(row, self._least_space) for row in self._order.rows)
 
     def most_across(self) -> float:
-        """The length across beyond which more is of no use."""
+        """The length across at which every row has its widest spacing, so more is of no use."""
         return max(self._span(row, self._most_space) for row in self._order.rows)
 
     def gap_for(self, along: float) -> float:
-        """The gap between rows that gives the figure this length."""
+        """The gap between rows that gives the figure the length `along`."""
         return (along - self._depths(0)[1]) / max(len(self._thickness) // 2, 1)
 
     def _depths(self, gap: float) -> tuple[list[float], float]:
-        """How far along each half row is, and the length of the figure."""
+        """The position along of each half row's centre, and the length of the whole figure."""
         thickness = self._thickness
         strides = ((max(pair) + self._for_labels + gap) / 2 for pair in pairwise(thickness))
         depths = list(accumulate(strides, initial=thickness[0] / 2))
         return depths, depths[-1] + thickness[-1] / 2
 
     def _span(self, row: list[RowSlot], space: float) -> float:
+        """The length across of a row whose slots are `space` apart."""
         return sum(self._sizes[place][0] for place in row) + space * (len(row) - 1)
 
     def _positions(self, across: float) -> dict[RowSlot, float]:
-        """How far across each place is: as near to its neighbours as its row allows."""
+        """The position across of each slot, near the mean of the slots that edges join it to."""
         neighbours, x = defaultdict(list), defaultdict[RowSlot, float](lambda: across / 2)
         for upper, lower in (pair for lane in self._order.lanes for pair in pairwise(lane)):
             neighbours[upper].append(lower)
@@ -125,7 +143,7 @@ class Planner:
         return x
 
     def _spread(self, row: list[RowSlot], wanted: list[float], across: float) -> Iterator[float]:
-        """The positions nearest to those wanted that keep a row's order and spaces."""
+        """The positions nearest to `wanted` that keep a row's order and spacing."""
         free_space = (across - self._span(row, 0)) / max(len(row) - 1, 1)
         space = min(free_space, 8.0 if self._figure.is_tree else self._most_space)
         sizes = [self._sizes[place][0] for place in row]
@@ -133,7 +151,9 @@ class Planner:
             end - space - size / 2
             for end, size in zip(accumulate(s + space for s in sizes), sizes, strict=True)
         ]
-        pools: list[list[float]] = []  # of places that would collide, and so move together
+        # Pool adjacent violators: slots that would collide form a pool, and shift together by its
+        # mean. After each step, the means of the pools are in non-decreasing order.
+        pools: list[list[float]] = []
         for target, offset in zip(wanted, offsets, strict=True):
             pools.append([target - offset])
             while len(pools) > 1 and fmean(pools[-2]) > fmean(pools[-1]):
@@ -185,6 +205,7 @@ class Planner:
         labels = [_point_on(path, _LABEL_PLACES[0]) for path in paths]
         segments = [[_Segment(*pair) for pair in pairwise(path)] for path in paths]
         font = self._font
+        # Two passes, so that each label can react to those that were placed after it.
         for number in steps("Placing the labels", [*range(len(paths))] * 2):
             path = paths[number]
             top, bottom = path[0].imag, path[-1].imag
@@ -205,7 +226,7 @@ class Planner:
     def _clearance(
         self, point: complex, labels: list[complex], boxes: list[Frame], lines: list[_Segment]
     ) -> tuple[float, float]:
-        """The room for a label: first from labels and piles, then from lines."""
+        """The free space for a label at `point`: from labels and piles, and then from lines."""
         wide, tall = self.oriented(0.8 + self._longer_labels / self._font, 1.0)
         wider, taller = self.oriented(self._longer_labels, 0.0)
         from_labels = (
@@ -225,6 +246,6 @@ class Planner:
 
 
 def _point_on(path: list[complex], share: float) -> complex:
-    """The point that is a share of the way through a path's segments."""
+    """The point at the fraction `share` of a path, counting its segments as equally long."""
     number, rest = divmod(share * (len(path) - 1), 1)
     return _Segment(path[int(number)], path[int(number) + 1]).at(rest)

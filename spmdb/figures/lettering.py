@@ -1,4 +1,4 @@
-"""The texts of a figure. They have no markup: a subscript or an exponent is its own character."""
+"""The texts of a figure. They have no markup: subscripts and exponents are Unicode characters."""
 
 import re
 import textwrap
@@ -8,6 +8,7 @@ from spmdb.sets.order import Order
 
 SUBSCRIPTS, SUPERSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ₖ", "⁰¹²³⁴⁵⁶⁷⁸⁹"
 LEVELLED = str.maketrans(SUBSCRIPTS + SUPERSCRIPTS, "0123456789k0123456789")
+"""The translation of subscripts and superscripts to ordinary characters."""
 _LOWERED = str.maketrans("0123456789k", SUBSCRIPTS)
 _RAISED = str.maketrans("0123456789", SUPERSCRIPTS)
 
@@ -45,11 +46,12 @@ def printable(text: str) -> str:
 
 
 def text_width(text: str, size: float) -> float:
-    """A width in points that is enough for Helvetica and for Computer Modern."""
+    """An estimate of a text's width in points, enough for Helvetica and for Computer Modern."""
     return size * sum(map(_character_width, text))
 
 
 def _character_width(character: str) -> float:
+    """The estimated width of a character, as a fraction of the font size."""
     if character in ", ():;il":
         return 0.3
     if character in SUPERSCRIPTS:
@@ -58,7 +60,7 @@ def _character_width(character: str) -> float:
 
 
 def wrapped(text: str, size: float, width: float) -> list[str]:
-    """A text in as few lines as fit a width."""
+    """`text` in as few lines as fit `width`, at the font size `size`. Both are in points."""
     for length in range(min(len(text), int(width / (0.3 * size))), 1, -1):
         lines = textwrap.wrap(text, length, break_on_hyphens=False)
         if all(text_width(line, size) <= width for line in lines):

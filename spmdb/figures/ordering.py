@@ -1,4 +1,4 @@
-"""The order of the piles within each row. Graphviz finds one with few crossings."""
+"""The order of the piles within each row of a figure, chosen by Graphviz for few crossings."""
 
 import json
 from collections import defaultdict
@@ -10,19 +10,21 @@ from spmdb.figures.graphviz import run_dot
 from spmdb.model.piles import Columns
 
 RowSlot = Columns | tuple[None, int, int]
-"""A pile, or the spot where an edge passes through a row."""
+"""A pile, or the spot where an edge passes through a row, as (None, edge index, row index)."""
 
 
 class RowOrder(NamedTuple):
+    """The slots of each row of a figure, in order, and the slots that each edge visits."""
+
     rows: list[list[RowSlot]]
     lanes: list[list[RowSlot]]
-    """For each arc, its places from its source to its target."""
+    """For each arc, its slots from its source to its target."""
 
 
 def order_rows(figure: Figure) -> RowOrder:
-    """The places of each row, in order. A pile between two rows counts to the upper one.
+    """The order of the slots in each row. A pile between two rows belongs to the upper row.
 
-    Raises MissingToolError if there are edges, and no Graphviz.
+    Raises MissingToolError if the figure has edges and Graphviz is missing.
     """
     if not figure.arcs:
         return RowOrder([list(figure.vertices)], [])

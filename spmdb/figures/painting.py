@@ -1,4 +1,4 @@
-"""A scene as PDF or PNG. Graphviz paints it, with every position fixed."""
+"""A scene (positioned boxes, lines and texts) as PDF or PNG. Graphviz paints, but moves nothing."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -7,7 +7,7 @@ from spmdb.figures.graphviz import quoted, run_dot
 from spmdb.figures.lettering import text_width
 from spmdb.figures.scene import PEN_WIDTHS, Scene, head_of
 
-_ENLARGED = 4  # Graphviz rounds sizes to whole points
+_ENLARGED = 4  # every length is multiplied by this, since Graphviz rounds sizes to whole points
 
 
 def paint(scene: Scene, *options: str) -> bytes:
@@ -37,6 +37,7 @@ def _size(width: float, height: float) -> str:
 
 
 def _lines(scene: Scene) -> Iterator[str]:
+    """A DOT edge for each line: a loop on the invisible node `page`, with its points given."""
     for line in scene.lines:
         shaft, head = head_of(line)
         straight = " ".join(f"{_xy(a)} {_xy(b)} {_xy(b)}" for a, b in pairwise(shaft))
@@ -48,6 +49,7 @@ def _lines(scene: Scene) -> Iterator[str]:
 
 
 def _nodes(scene: Scene) -> Iterator[str]:
+    """The attributes of a DOT node for each box, and then for each text."""
     for centre, width, height, fill, outline, is_round, _ in scene.boxes:
         pen = f'color="{outline or fill}", penwidth={0.4 * _ENLARGED if outline else 0}'
         style = f'style="{"filled,rounded" if is_round else "filled"}", fillcolor="{fill}"'

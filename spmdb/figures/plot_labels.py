@@ -1,4 +1,4 @@
-"""Texts as the labels of a plot: legible, each different from the rest, and with room to stand."""
+"""Texts as the labels of a Matplotlib plot: legible, distinct, and with enough space."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -15,20 +15,25 @@ from spmdb.progress import notices
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """The settings that keep a user's text from being taken for mathematics, or given to LaTeX."""
 
-_LONGEST, _HEAD, _CONTEXT = 32, 12, 8  # in characters
+# In characters: the longest label kept whole, the start that a shortened label always keeps, and
+# what it keeps on each side of its first difference from the most similar label.
+_LONGEST, _HEAD, _CONTEXT = 32, 12, 8
 _MARGINS = 1.5  # the inches of a plot's width or height that may lie outside its axes
 _POINTS_PER_INCH = 72
 
 
 class LabelSpace(NamedTuple):
-    """The inches that the labels of an axis need along it, and across it beyond the usual."""
+    """The inches that an axis's tick labels need along it, and across it beyond the usual."""
 
     along: float = 0
     across: float = 0
 
 
 def name_ticks(axis: Any, values: Sequence[object]) -> LabelSpace:
-    """Put a tick for each value at 0, 1, 2 and so on. Labels that would touch are set upright."""
+    """Label the ticks 0, 1, 2, ... with `values`, and return the space that the labels need.
+
+    Labels on the x axis are turned by 90 degrees if they would touch.
+    """
     labels = _numbered(drawable(_shortened(_texts(values))))
     is_vertical = axis.axis_name == "y"
     size = rcParams["ytick.labelsize"] if is_vertical else rcParams["xtick.labelsize"]
@@ -66,7 +71,7 @@ def _inches(text: str, font: FontProperties) -> float:
 
 
 def _texts(values: Sequence[object]) -> list[str]:
-    """The text of each value, in quotes if it is blank at an end or reads as one of the numbers."""
+    """The text of each value, quoted if it is empty, padded, or equal to a number's text."""
     unclear = {"", *(str(value) for value in values if not isinstance(value, str))}
     return [
         f"'{value}'"
@@ -77,7 +82,7 @@ def _texts(values: Sequence[object]) -> list[str]:
 
 
 def _shortened(texts: Sequence[str]) -> list[str]:
-    """The texts, of which a long one keeps its start and the place where it parts from the rest."""
+    """The texts, with each long text cut to its start and the part that distinguishes it."""
 
     def short(text: str) -> str:
         if len(text) <= _LONGEST:
@@ -114,6 +119,6 @@ def drawable(texts: Sequence[str]) -> list[str]:
 
 
 def _numbered(labels: Sequence[str]) -> list[str]:
-    """The labels, each followed by its place on the axis if it would equal another."""
+    """The labels, with the position on the axis appended to each label that is not unique."""
     uses = Counter(labels)
     return [f"{each} ({at})" if uses[each] > 1 else each for at, each in enumerate(labels, 1)]

@@ -1,4 +1,7 @@
-"""Plots, by Matplotlib: the `plot` extra. Each takes its series by the name of their model."""
+"""Plots of the statistics of sand piles, by Matplotlib, which the `plot` extra installs.
+
+A `series` argument maps the name of each model, as the legend shows it, to that model's data.
+"""
 
 import math
 import textwrap
@@ -15,6 +18,7 @@ from spmdb.figures.plot_labels import LITERAL, LabelSpace, drawable, enlarge_to_
 from spmdb.figures.plotting import Plot
 from spmdb.figures.scales import Scale, scale_of
 
+# The widest range of integers left unbinned in a bar chart and a heat map; characters in a line.
 _MOST_BARS, _MOST_ROWS, _LONGEST_LINE = 2000, 120, 48
 _ROUND_STEPS = [1, 2, 5, 10]
 
@@ -28,6 +32,7 @@ def _set_label(axis: Any, name: str) -> None:
 
 
 def _axes(title: str, x: str, y: str) -> Any:
+    """The axes of a new plot. `x` and `y` are their labels."""
     title = _in_lines(title)
     axes = Plot(figsize=(4.8, 3.3 + 0.17 * title.count("\n")), layout="constrained").subplots()
     _set_label(axes.xaxis, x)
@@ -40,6 +45,7 @@ def _axes(title: str, x: str, y: str) -> Any:
 
 
 def _finished(axes: Any, series: Mapping[str, object]) -> Plot:
+    """The plot that holds `axes`, with a legend if there are several series."""
     if len(series) > 1:
         for label in axes.legend(frameon=False).get_texts():
             label.set(text=_in_lines(label.get_text()), **LITERAL)
@@ -48,12 +54,12 @@ def _finished(axes: Any, series: Mapping[str, object]) -> Plot:
 
 
 def _set_ticks(axis: Any, scale: Scale) -> LabelSpace:
-    """Give an axis the width of its bins and its ticks, and say what room they need."""
+    """Set an axis's ticks, add any bin width to its label, and return the space the ticks need."""
     if scale.bin_width:
         _set_label(axis, f"{axis.get_label_text()}, in bins of {scale.bin_width}")
     if scale.categories:
         return name_ticks(axis, scale.categories)
-    # Matplotlib leaves room for numbers of four digits.
+    # Matplotlib leaves space for numbers of four digits.
     is_short = scale.is_integer and np.abs(scale.edges).max() < 10_000
     axis.set_major_locator(
         MaxNLocator("auto" if is_short else 6, integer=scale.is_integer, steps=_ROUND_STEPS)
@@ -62,7 +68,10 @@ def _set_ticks(axis: Any, scale: Scale) -> LabelSpace:
 
 
 def distribution(title: str, name: str, series: Mapping[str, Mapping[Any, int]]) -> Plot:
-    """Bars of the counts, or for several models, whose sizes differ so much, steps of shares."""
+    """A bar chart of the number of piles with each value of the statistic `name`.
+
+    Several models differ too much in size for that, so each gets a step line of proportions.
+    """
     axes = _axes(title, name, "piles" if len(series) == 1 else "share of the piles")
     scale = scale_of([value for counts in series.values() for value in counts], _MOST_BARS)
     widths = np.diff(scale.edges)
@@ -83,7 +92,10 @@ def distribution(title: str, name: str, series: Mapping[str, Mapping[Any, int]])
 
 
 def heat_map(title: str, names: Sequence[str], counts: Mapping[Any, int]) -> Plot:
-    """The counts of pairs of values, as colours. A cell with no pile is blank."""
+    """A heat map of the number of piles with each pair of values of the two statistics `names`.
+
+    A cell with no pile is blank.
+    """
     axes = _axes(title, *names)
     x, y = (scale_of(values, _MOST_ROWS) for values in zip(*counts, strict=True))
     sums: Counter[tuple[int, int]] = Counter()
@@ -99,9 +111,9 @@ def heat_map(title: str, names: Sequence[str], counts: Mapping[Any, int]) -> Plo
 
 
 def sequence(title: str, name: str, series: Mapping[str, Mapping[int, int]]) -> Plot:
-    """A line for each model, or dots if its terms fall back to 0.
+    """A plot of the quantity `name` by level: a line per model, or dots if terms return to 0.
 
-    Large terms get a logarithmic scale, and huge ones their logarithm.
+    Large terms get a logarithmic scale. Terms near the limit of floats are plotted as logarithms.
     """
     values = [term for terms in series.values() for term in terms.values()]
     is_huge, is_steep = max(values) > 10**200, max(values) > 1000
@@ -127,7 +139,7 @@ def sequence(title: str, name: str, series: Mapping[str, Mapping[int, int]]) -> 
 
 
 def shape(title: str, series: Mapping[str, Sequence[Sequence[int]]]) -> Plot:
-    """The mean height of each column, in a band of one standard deviation."""
+    """A plot of the mean height of each column of some piles, with one standard deviation."""
     axes, visible_width = _axes(title, "column", "height: mean ± standard deviation"), 0
     for model, piles in series.items():
         width = max(map(len, piles)) + 1

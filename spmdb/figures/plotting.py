@@ -15,7 +15,7 @@ from spmdb.progress import notices
 
 _ENDINGS = (".svg", ".pdf", ".png")
 _BUNDLED_FONT = "DejaVu Sans"
-# All threads share Matplotlib's settings, and its parser of formulas such as the tick 10³.
+# A lock, since all threads share Matplotlib's settings and its parser of formulas such as 10³.
 _MATPLOTLIB = threading.RLock()
 
 
@@ -34,16 +34,17 @@ class Plot(Figure):
 
 
 def font_families() -> list[str]:
-    """The user's fonts, and then Matplotlib's own for the signs that they lack."""
+    """The user's font families, and then Matplotlib's own for any characters that they lack."""
     return list(dict.fromkeys([*rcParams["font.family"], _BUNDLED_FONT]))
 
 
 def _plain_text() -> dict[Any, Any]:
+    """The Matplotlib settings that draw text without LaTeX."""
     return {"text.usetex": False, "font.family": font_families()}
 
 
 def drawn(draw: Callable[[], Plot], path: Path | None) -> Plot:
-    """The plot that `draw` makes, without LaTeX if that fails for the format of `path`."""
+    """The plot that `draw` makes, redrawn without LaTeX if LaTeX fails for the format of `path`."""
     with _MATPLOTLIB:
         if rcParams["text.usetex"]:
             plot = draw()
@@ -62,7 +63,7 @@ def drawn(draw: Callable[[], Plot], path: Path | None) -> Plot:
 def _can_be_saved(plot: Plot, form: str) -> bool:
     try:
         plot.savefig(io.BytesIO(), format=form)
-    except (RuntimeError, OSError, ValueError, LookupError):  # a program, a package or a font
+    except (RuntimeError, OSError, ValueError, LookupError):  # e.g. no LaTeX, package or font
         return False
     return True
 
@@ -72,6 +73,7 @@ def _format_of(path: Path) -> str:
 
 
 def require_format(path: Path) -> None:
+    """Raise UsageError unless the path's ending names a format in which a plot can be saved."""
     if path.suffix.lower() not in _ENDINGS:
         raise UsageError(f"Cannot tell the format of {path}. End it in {', '.join(_ENDINGS)}.")
 

@@ -23,7 +23,7 @@ RENDERERS: dict[str, Callable[[Figure], bytes]] = {
 
 
 def renderer(path: Path) -> Callable[[Figure], bytes]:
-    """The function for a path's format. Raises UsageError if its ending names none."""
+    """The function that renders a figure in the format of `path`. Raises UsageError if unknown."""
     if path.suffix.lower() not in RENDERERS:
         raise UsageError(f"Cannot tell the format of {path}. End it in {', '.join(RENDERERS)}.")
     return RENDERERS[path.suffix.lower()]

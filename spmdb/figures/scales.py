@@ -15,17 +15,23 @@ _MOST_CATEGORIES, _BINS = 60, 60
 
 
 class Scale(NamedTuple):
+    """The division of an axis into cells, each of which is one bar, or one row of a heat map."""
+
     edges: NDArray[Any]
+    """The boundaries of the cells, so there is one more edge than there are cells."""
     cell_of: Callable[[Any], int]
     is_integer: bool = False
     bin_width: str = ""
-    """As it is written on the axis. It is empty if each cell holds one value."""
+    """The width of a bin as the axis label shows it, or empty if each cell holds one value."""
     categories: Sequence[object] = ()
     """The value of each cell, if the cells are not on a line of numbers."""
 
 
 def scale_of(values: Sequence[Any], most_integers: int) -> Scale:
-    """The scale for some values. Integers are binned if sparse, or beyond `most_integers` cells."""
+    """The scale for `values`. Integers are binned if sparse, or if they span over `most_integers`.
+
+    Raises LimitError if the values must be shown as categories, and there are too many.
+    """
     if not _fit_on_a_line(values):
         return _of_categories(values)
     if all(isinstance(value, int) for value in values):
@@ -34,6 +40,7 @@ def scale_of(values: Sequence[Any], most_integers: int) -> Scale:
 
 
 def _fit_on_a_line(values: Sequence[Any]) -> bool:
+    """Whether the values are all numbers that an axis of floats can show."""
     if any(isinstance(value, str) or not abs(value) < 1e200 for value in values):
         return False
     # Floats cannot hold the edges of cells that are narrow beside their distance from 0.
@@ -61,7 +68,7 @@ def _of_integers(values: Sequence[int], most_cells: int) -> Scale:
 
 
 def _of_floats(values: Sequence[float]) -> Scale:
-    """Bins of a round width, each of which holds its lower edge."""
+    """A scale of bins whose width is a round number. Each bin includes its lower edge."""
     low, high = Decimal(str(min(values))), Decimal(str(max(values)))
     least = (high - low) / _BINS
     power_of_ten = Decimal(10) ** least.adjusted()

@@ -1,4 +1,4 @@
-"""A picture as boxes, lines and words with their positions, which each file format only spells.
+"""A picture as boxes, lines and texts with their positions, ready to be written in any format.
 
 Lengths are in points. A position is x + iy, with y upwards.
 """
@@ -12,6 +12,8 @@ PEN_WIDTHS = {"solid": 0.7, "dashed": 0.6, "bold": 1.9}
 
 
 class Box(NamedTuple):
+    """A filled rectangle."""
+
     centre: complex
     width: float
     height: float
@@ -19,29 +21,34 @@ class Box(NamedTuple):
     outline: str | None = None
     is_round: bool = False
     pile: str = ""
-    """The pile that it stands for, if any."""
+    """The text of the sand pile that the box stands for, or empty. SVG makes a link from it."""
 
 
 class Line(NamedTuple):
+    """A polyline, which may end in an arrowhead."""
+
     points: tuple[complex, ...]
     colour: str
     stroke: Stroke = "solid"
     arrowhead: float = 0
+    """The length of the arrowhead, or 0 for none."""
 
 
 class PlacedText(NamedTuple):
+    """One line of text with its position and font size."""
+
     centre: complex
     text: str
     size: float
     colour: str = INK
     is_bold: bool = False
     starts_here: bool = False
-    """If so, the position is that of its left end."""
+    """Whether `centre` is the left end of the text instead of its middle."""
 
 
 @dataclass
 class Scene:
-    """Lines are painted first, then boxes, then words. Everything is then multiplied by `scale`."""
+    """A whole picture. Lines are painted first, then boxes, then words, and all is then scaled."""
 
     title: str
     width: float
@@ -53,7 +60,7 @@ class Scene:
 
 
 def head_of(line: Line) -> tuple[tuple[complex, ...], tuple[complex, ...]]:
-    """The points of a line without its arrowhead, and the three corners of that."""
+    """The points of a line's shaft, and the three corners of its arrowhead, if it has one."""
     if not line.arrowhead:
         return line.points, ()
     *before, tip = line.points

@@ -1,4 +1,4 @@
-"""A scene as SVG."""
+"""A scene (positioned boxes, lines and texts) as SVG."""
 
 from collections.abc import Callable, Iterator
 from html import escape
@@ -7,7 +7,7 @@ from spmdb.figures.scene import PEN_WIDTHS, Scene, head_of
 
 
 def to_svg(scene: Scene, zoom: float = 1, link: Callable[[str], str] | None = None) -> str:
-    """The text of an SVG file. With `link`, each pile links to the address that this gives it."""
+    """The text of an SVG file. `link` maps the text of a pile to the URL that its box opens."""
     width, height = (
         f"{length * scene.scale * zoom:.1f}pt" for length in (scene.width, scene.height)
     )

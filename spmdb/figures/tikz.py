@@ -1,4 +1,4 @@
-"""A scene as a LaTeX document of one TikZ picture."""
+"""A scene (positioned boxes, lines and texts) as a LaTeX document of one TikZ picture."""
 
 import re
 from collections.abc import Iterator
