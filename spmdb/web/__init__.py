@@ -1,1 +1,1 @@
-"""What `browse` adds to Datasette."""
+"""The web site that `spmdb browse` serves: Datasette, with spmdb's own pages and safeguards."""

@@ -1,4 +1,4 @@
-"""The recipes of docs/cookbook.md, which `browse` offers as forms."""
+"""The recipes (example SQL queries) of docs/cookbook.md, which `browse` offers as forms."""
 
 import re
 from functools import cache
@@ -13,11 +13,13 @@ _EXAMPLE_VALUE = re.compile(r"^-- :(\w+) = (.+)\n", re.MULTILINE)
 
 
 class Recipe(NamedTuple):
+    """One section of the cookbook: a query with its title and description."""
+
     title: str
     description: str
     sql: str
     example: dict[str, str]
-    """A value for each parameter."""
+    """An example value for each parameter of the query."""
 
     @property
     def is_for_spm(self) -> bool:
@@ -25,6 +27,7 @@ class Recipe(NamedTuple):
 
     @property
     def name(self) -> str:
+        """The title in the form that the recipe's URL uses."""
         return "-".join(re.findall(r"[a-z0-9]+", self.title.lower()))
 
 
@@ -38,4 +41,5 @@ def recipes() -> list[Recipe]:
 
 
 def recipes_for(model: Model) -> list[Recipe]:
+    """The recipes that apply to `model`. Some hold only in SPM, the basic sand pile model."""
     return [recipe for recipe in recipes() if model is SPM or not recipe.is_for_spm]

@@ -1,4 +1,4 @@
-"""The tables, views and columns in words, as metadata for Datasette."""
+"""Descriptions of the database's tables, views and columns, as metadata for Datasette."""
 
 from html import escape
 from typing import Any
@@ -8,6 +8,7 @@ from spmdb.web.cookbook import Recipe, recipes_for
 
 _PILE_EDGE = "level source source_pile label target target_pile"
 _NODE = "id level pile height width stairs falls"
+# For each table or view: its description, and the names of its columns.
 _TABLES = {
     "nodes": ("Every pile. An id means the same pile in every file of this model.", _NODE),
     "edges": (
@@ -33,6 +34,7 @@ _TABLES = {
         "level parent parent_pile label child child_pile n_tag x_tag",
     ),
 }
+# A key of the form table.column takes precedence over the bare name of the column.
 _COLUMNS = {
     "id": "Counts from 0, by level, then in decreasing lexicographic order",
     "level": "The number of grains; for an edge, those of its lower end",
@@ -71,12 +73,12 @@ _COLUMNS = {
 
 
 def database_name(model: Model) -> str:
-    """What the site calls the file, in its headings and addresses: spm, ice2, dominance."""
+    """The name of the database in the site's headings and URLs, such as spm, ice2 or dominance."""
     return model.default_file.removesuffix(".db")
 
 
 def datasette_metadata(file_name: str, model: Model) -> dict[str, Any]:
-    """The site's title, the words for each table and column, and the recipes as forms."""
+    """The site's title, the descriptions of tables and columns, and the cookbook's queries."""
     tables: dict[str, dict[str, Any]] = {
         table: {
             "description": description,
@@ -96,5 +98,6 @@ def datasette_metadata(file_name: str, model: Model) -> dict[str, Any]:
 
 
 def _form(recipe: Recipe) -> dict[str, str]:
+    """A cookbook recipe as a canned query, which Datasette shows as a form."""
     words = escape(recipe.description.replace("`", ""))
     return {"title": recipe.title, "description_html": words, "sql": recipe.sql}

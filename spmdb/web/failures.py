@@ -1,4 +1,4 @@
-"""The answer to a request that has failed. Only an unforeseen error also goes to the terminal."""
+"""The response to a failed request. Only an unexpected error is also logged to the terminal."""
 
 from typing import Any
 
@@ -10,14 +10,14 @@ from spmdb.progress import notices
 
 
 async def response(datasette: Any, request: Any, error: Exception) -> Any:
-    """An error page, or for a request of JSON, the object that Datasette would give."""
+    """An error page, or for a JSON request, the error object that Datasette would give."""
     status, title, message = _explained(error)
     if status == 500 and not isinstance(error, DatasetteError):
         notices.warning("The page %r failed: %r", request.path, error)
     failure = {"ok": False, "error": message, "status": status, "title": title}
     if request.path.endswith(".json"):
         return Response.json(failure, status=status)
-    # With no request, the page does not look for notices about the query that has just failed.
+    # The request is not passed on, so the page seeks no notices about the query that just failed.
     return Response.html(await datasette.render_template("error.html", failure), status=status)
 
 

@@ -3,7 +3,7 @@
 Datasette binds the value of a filter as text, and leaves it to SQLite to convert it to the type of
 the column. A statistic, or a column that a view computes, has no type, so there the text "12"
 equals no number and is greater than all of them. Datasette has no hook for its conditions, so they
-are mended in the statements that it makes, whose parameters are :p0, :p1 and so on.
+are rewritten in the SQL that it generates, whose parameters are :p0, :p1 and so on.
 """
 
 import asyncio
@@ -23,11 +23,13 @@ _TABLE = re.compile(rf"\bfrom ({_NAME}) where ")
 _COMPARISON = re.compile(
     rf"(?<![\w.])(?P<column>{_NAME}) ?(?:[<>!]?=|[<>]|(?:not )?in) ?(?::p[0-9]+|\([:p0-9, ]+\))"
 )
+# The condition with which Datasette continues a sorted table after the last row of a page.
 _NEXT_PAGE = re.compile(
     rf"\((?P<column>{_NAME}) [<>] (?P<last_value>:p[0-9]+)(?: or (?P=column) is null)? "
     rf"or \((?P=column) = (?P=last_value) and \(*(?P<key>{_NAME}) > (?P<last_key>:p[0-9]+)\)+"
     r"(?= order by|\s*\)|\s*$)"
 )
+# The filter "array contains", or its negation.
 _ARRAY_ITEMS = re.compile(r"(:p[0-9]+ (?:not )?in \(select) value (from json_each\()")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,19}")
 _FLOAT = re.compile(r"[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|inf)", re.IGNORECASE)
@@ -41,7 +43,7 @@ def keep_values_as_texts() -> None:
 
 
 class TypedDatabase(Database):  # type: ignore[misc]
-    """Datasette's database, which mends the filters of each statement before it runs it."""
+    """A Datasette database that rewrites each statement's filters, and enforces a time limit."""
 
     async def execute(self, sql: str, params: Any = None, **options: Any) -> Any:
         if isinstance(params, dict) and _PARAMETER.search(sql):
@@ -50,7 +52,7 @@ class TypedDatabase(Database):  # type: ignore[misc]
                 columns = await super().execute(_UNTYPED, [_unquoted(table)], log_sql_errors=False)
                 untyped |= {name.lower() for (name,) in columns}
             sql, params = _with_matching_types(sql, params, untyped)
-        options["log_sql_errors"] = False  # the page has the error
+        options["log_sql_errors"] = False  # the page shows the error
         seconds = self.ds.sql_time_limit_ms / 1000 + GRACE_SECONDS
         try:
             return await asyncio.wait_for(super().execute(sql, params, **options), seconds)
@@ -61,10 +63,14 @@ class TypedDatabase(Database):  # type: ignore[misc]
 def _with_matching_types(
     sql: str, parameters: dict[str, Any], untyped: Collection[str]
 ) -> tuple[str, dict[str, Any]]:
-    """A statement and its parameters, in which each value takes the type of the one it meets."""
+    """`sql` and `parameters`, rewritten so that a filter's value has the type it is compared with.
+
+    `untyped` holds the names, in lower case, of the columns for which SQLite does not convert.
+    """
     added: dict[str, object] = {}
 
     def of_same_type(column: str, parameter: re.Match[str]) -> str:
+        """SQL that gives a parameter as text where `column` holds text, and else as a number."""
         name = parameter[1]
         text = str(parameters.get(name))
         if (number := _number(text)) is None:
@@ -79,7 +85,7 @@ def _with_matching_types(
         return _PARAMETER.sub(lambda parameter: of_same_type(column, parameter), found[0])
 
     def next_page(found: re.Match[str]) -> str:
-        """The condition with the last row's own value, whose type the link has lost."""
+        """The paging condition, reading the last row's value anew since the URL lost its type."""
         table = _TABLE.search(sql)
         if not table or _unquoted(found["column"]).lower() not in untyped:
             return found[0]
@@ -101,7 +107,7 @@ def _unquoted(name: str) -> str:
 
 
 def _number(text: str) -> int | float | None:
-    """The number that a text spells, as SQLite could hold it, or None."""
+    """The number that `text` denotes, as SQLite could hold it, or None if it is no number."""
     text = text.strip()
     if _INTEGER.fullmatch(text) and fits_64_bits(int(text)):
         return int(text)

@@ -1,4 +1,8 @@
-"""The site's forms: they take a pile in any notation, and say when it is not stored."""
+"""Rewriting requests before Datasette sees them, and working out the SQL that a page runs.
+
+A visitor may type a pile in any notation, but the database stores it in one, such as [4,2,1]. A
+*recipe* is a query from the cookbook, which the site shows as a form.
+"""
 
 import json
 import re
@@ -15,6 +19,7 @@ from spmdb.web.cookbook import Recipe, recipes
 from spmdb.web.descriptions import database_name
 
 App = Callable[[dict[str, Any], Any, Any], Awaitable[None]]
+"""An ASGI application."""
 
 _PILE_FIELD = re.compile(r"\w*pile(__exact|__not)?")
 _ENDS_OF_AN_INTERVAL = ("upper", "lower")
@@ -28,7 +33,7 @@ _RELATIONS = {"exact": "=", "not": "!=", "gt": ">", "gte": ">=", "lt": "<", "lte
 
 
 def with_former_addresses(app: App, model: Model) -> App:
-    """The same site, whose tables also answer under /spm, as those of every model once did."""
+    """`app`, with its tables also served under /spm, which was once the URL for every model."""
 
     async def renaming(scope: dict[str, Any], receive: Any, send: Any) -> None:
         if _FORMER_ADDRESS.match(scope.get("path", "")):
@@ -42,9 +47,9 @@ def with_former_addresses(app: App, model: Model) -> App:
 
 
 def with_any_notation(app: App, model: Model) -> App:
-    """The same site, to which each pile in a form comes in its stored spelling.
+    """`app`, with each pile in a query string converted to the stored notation.
 
-    A form that is opened bare gets its example.
+    A recipe that is opened with no query string gets its example values.
     """
 
     async def normalising(scope: dict[str, Any], receive: Any, send: Any) -> None:
@@ -62,7 +67,7 @@ def with_any_notation(app: App, model: Model) -> App:
 
 
 def _page(path: str, model: Model) -> str | None:
-    """The table or recipe in an address. It is "" for the page of SQL, and None for our own."""
+    """The table or recipe named in a URL path: "" for the SQL page, None outside the database."""
     name, _, page = path.strip("/").partition("/")
     return page if name == database_name(model) else None
 
@@ -72,8 +77,8 @@ def _recipe(page: str | None) -> Recipe | None:
 
 
 def _normalised_field(page: str, name: str, text: str, model: str) -> tuple[str, str]:
-    """The name and the text of a field, as Datasette must get them to read them rightly."""
-    if statistic := _STATISTIC_PAGE.fullmatch(page):  # whatever its name, it is no column of piles
+    """The name and the text of a form field on `page`, rewritten so Datasette reads them right."""
+    if statistic := _STATISTIC_PAGE.fullmatch(page):  # a statistic's column never holds piles
         # Datasette would take the end of a name such as a__b for an operator.
         return (f"{name}__exact" if name == statistic[1] and "__" in name else name), text
     is_query = not page or _recipe(page) is not None
@@ -87,13 +92,16 @@ def _normalised_field(page: str, name: str, text: str, model: str) -> tuple[str,
 
 
 def _in_stored_notation(text: str, model: str) -> str:
-    with suppress(SpmError):  # the page then says why it is no pile
+    with suppress(SpmError):  # the page then says why the text is not a pile
         return piles.text(Pile(text, model).columns)
     return text
 
 
 def question(path: str, fields: Mapping[str, str], model: Model) -> str:
-    """The statement that a page answers, with the `fields` of its form as parameters."""
+    """The SQL behind the page at `path`, with its form's `fields` as parameters, or "" if none.
+
+    It is only examined for notices (warnings to the visitor), so a table's filters are approximate.
+    """
     if (page := _page(path, model)) is None:
         return ""
     if not page:
@@ -104,11 +112,12 @@ def question(path: str, fields: Mapping[str, str], model: Model) -> str:
 
 
 def _conditions(fields: Mapping[str, str]) -> Iterator[str]:
+    """An SQL condition for each of Datasette's table filters among `fields`, such as width__gt."""
     for name, text in fields.items():
         if name == "_where":
             yield text
         elif match := _FILTER.fullmatch(name):
-            # Datasette quotes the column, so SQLite reads an unknown one as a text.
+            # Datasette quotes the column, so SQLite reads an unknown column as a string.
             column, relation = f'"{match[1]}"', _RELATIONS.get(match[2] or "exact")
             is_bound = relation and name.isidentifier()
             yield f"{column} {relation} :{name}" if is_bound else f"{column} IS NOT NULL"

@@ -1,4 +1,4 @@
-"""What the site does to protect its user: it refuses foreign hosts, and guards formulas in CSV."""
+"""ASGI middleware that protects the user: it rejects foreign hosts and escapes formulas in CSV."""
 
 import re
 from typing import Any
@@ -8,16 +8,17 @@ from datasette.utils.asgi import Response
 from spmdb.web.forms import App
 from spmdb.writing.rows import guarded
 
-# Any port will do, since a tunnel may forward another one.
+# Any port will do, since a tunnel may forward a different port.
 _LOOPBACK_HOST = re.compile(rb"(localhost\.?|127\.0\.0\.1|\[::1\])(:[0-9]+)?", re.IGNORECASE)
 _CSV_CELL = re.compile(r'"(?P<quoted>(?:[^"]++|"")*+)"|[^,"\r\n]+')
 _CSV_TYPES = (b"text/csv", b"text/plain")  # as a download, and as a page
 
 
 def for_loopback_only(app: App) -> App:
-    """The same site, which refuses a request that names any host but this machine.
+    """`app`, rejecting any request whose Host header is not a loopback name.
 
-    A foreign web page can point its own name at 127.0.0.1, and would then be let read the answers.
+    This stops DNS rebinding: a foreign web page can point its own name at 127.0.0.1, and the
+    browser would then let that page read the responses.
     """
 
     async def checking(scope: dict[str, Any], receive: Any, send: Any) -> None:
@@ -32,7 +33,10 @@ def for_loopback_only(app: App) -> App:
 
 
 def with_guarded_csv(app: App) -> App:
-    """The same site, whose CSV has an apostrophe before each formula, as spmdb's own has."""
+    """`app`, with an apostrophe before each CSV cell that a spreadsheet would run as a formula.
+
+    The CSV that spmdb itself writes is escaped in the same way.
+    """
 
     async def guarding(scope: dict[str, Any], receive: Any, send: Any) -> None:
         is_csv = False
@@ -53,6 +57,6 @@ def with_guarded_csv(app: App) -> App:
 
 
 def _guarded_cell(cell: re.Match[str]) -> str:
-    if cell[0] == "-inf":  # how Datasette spells that float, which is no formula
+    if cell[0] == "-inf":  # how Datasette writes that float, which is not a formula
         return cell[0]
     return guarded(cell[0]) if cell["quoted"] is None else f'"{guarded(cell["quoted"])}"'

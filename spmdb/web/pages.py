@@ -1,4 +1,8 @@
-"""What the front page and those of a pile, a level and a statistic show. See also templates/."""
+"""The data for the site's own pages: the front page, and those of a pile, a level and a statistic.
+
+The HTML is in templates/. A level is the set of piles with a given number of grains. A *card* is a
+small picture of a pile that links to the pile's page.
+"""
 
 import math
 from collections.abc import Iterable
@@ -24,11 +28,12 @@ from spmdb.web.supervision import OutOfTimeError, within
 from spmdb.wording import counted, levels_text, short_columns
 
 Context = dict[str, Any]
+"""The variables that a template gets."""
 
-_LARGE_GRAIN, _SMALL_GRAIN = 26, 8
+_LARGE_GRAIN, _SMALL_GRAIN = 26, 8  # in pixels
 _MOST_PILES_DRAWN, _MOST_BARS, _MOST_CARDS, _MOST_VALUES = 200, 1000, 40, 30
 _EXAMPLE_LEVEL = 7
-_NOT_WORTH_COUNTING = ("id", "level", "pile")
+_NOT_WORTH_COUNTING = ("id", "level", "pile")  # constant on a level, or different for every pile
 
 
 def pile_address(pile: object) -> str:
@@ -45,6 +50,7 @@ def _card(pile: Pile, label: object = "") -> Context:
 
 
 def _cards(arrows: Iterable[Arrow | None], words: str) -> list[Context]:
+    """A card for the pile of each arrow, labelled with `words` and then the arrow's label."""
     return [_card(pile, f"{words} {label}") for label, pile in filter(None, arrows)]
 
 
@@ -56,7 +62,7 @@ def _sentences(database: Database) -> dict[str, str]:
 
 
 def _address_of_value(level: int, name: str, value: object) -> str:
-    """The page of those piles of a level that have one value of a statistic."""
+    """The URL of the page of a level's piles on which the statistic `name` equals `value`."""
     column = name if built_in_sentence(name) else f'"{name}"'  # it may be a keyword of SQL
     if value is None:
         condition = f"{column} IS NULL"
@@ -74,6 +80,7 @@ def _is_stored(database: Database, level: int) -> bool:
 
 
 def front(database: Database) -> Context:
+    """The context of the front page."""
     info, model = database.info(), model_named(database.model)
     levels = f"≤{info.top_level}" if info.nodes else "n"
     examples = [
@@ -92,6 +99,7 @@ def front(database: Database) -> Context:
 
 
 def of_pile(database: Database, text: str) -> Context:
+    """The context of the page of the pile written as `text`. Raises UsageError if infinite."""
     pile = Pile(text, database.model)
     if pile.infinite:
         raise UsageError("This site shows finite piles. Leave out the infinite column.")
@@ -134,9 +142,13 @@ def of_pile(database: Database, text: str) -> Context:
 
 
 def of_level(database: Database, level: int, by: str, where: str) -> Context:
-    """A level, or its piles that meet a condition. If that fails, the page says `why`."""
+    """The context of a level's page, with a bar chart of the statistic `by`.
+
+    `where` is an SQL condition that selects piles, or empty for all piles. If the condition fails,
+    the context has the error message under "why".
+    """
     model = model_named(database.model)
-    model.ids.level_size(level)  # refuses a level that would keep the server busy
+    model.ids.level_size(level)  # raises for a level that would keep the server busy
     unfilled = {each.name for each in database.statistics() if level not in each.levels}
     page = {
         "heading": model.title(level),
@@ -162,6 +174,7 @@ def of_level(database: Database, level: int, by: str, where: str) -> Context:
 
 
 def _bars(piles: Diagram, by: str) -> Context:
+    """The counts for a bar chart of the statistic `by`, or a note on why there is no chart."""
     try:
         shares = piles.distribution(by)
     except (LimitError, OutOfTimeError, StatisticError) as error:
@@ -172,6 +185,7 @@ def _bars(piles: Diagram, by: str) -> Context:
 
 
 def _figure(piles: Diagram) -> Context:
+    """The diagram of `piles` as SVG, or a note on why it is not drawn."""
     if not 0 < piles.size <= _MOST_PILES_DRAWN:
         return {"diagram_note": f"It is drawn for up to {_MOST_PILES_DRAWN} piles."}
     try:
@@ -184,13 +198,13 @@ def _figure(piles: Diagram) -> Context:
 
 
 def of_statistic(database: Database, name: str, seconds: float) -> Context:
-    """A statistic, with its distribution on as many levels as can be counted in some seconds."""
+    """The context of a statistic's page, with as many levels as can be counted in `seconds`."""
     record = next((each for each in database.statistics() if each.name == name), None)
     sentence = built_in_sentence(name)
     if record and not (sentence and record.origin == "built-in"):
         levels, description = record.levels, record.description
     else:
-        database.statistic(name, Pile([], database.model))  # refuses a name that the model lacks
+        database.statistic(name, Pile([], database.model))  # raises if the model lacks the name
         levels = list(range(max(database.top_level or 0, _EXAMPLE_LEVEL) + 1))
         description = sentence
     example = min(levels, key=lambda level: abs(level - _EXAMPLE_LEVEL), default=None)
@@ -218,7 +232,11 @@ def _shown(value: object) -> object:
 
 
 def _by_level(name: str, found: dict[int, dict[Any, int]]) -> Context:
-    """The counts of the first levels, while their values are few, and the range of the others."""
+    """The tables of a statistic's page, from `found`, its distribution on each level.
+
+    The first levels get a count for each value, as long as there are few values in all. Each later
+    level gets only its number of values, its least value and its greatest.
+    """
     values: set[Any] = set()
     counts: dict[int, Context] = {}
     ranges: dict[int, tuple[int, object, object]] = {}

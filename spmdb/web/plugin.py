@@ -1,4 +1,8 @@
-"""Datasette's hooks. They act only on a Datasette whose `spmdb` attribute is an open `Database`."""
+"""spmdb's plugin hooks for Datasette.
+
+Plugins are registered for the whole process, so each hook acts only on a Datasette instance that
+has the attribute `spmdb`, which is an open `Database`.
+"""
 
 import re
 from collections.abc import Callable, Generator
@@ -24,6 +28,7 @@ _PILE_TEXT = re.compile(r"\[([0-9]{1,18}(,[0-9]{1,18}){0,999})?\]")
 
 
 def _hook(function: F, hookwrapper: bool = False) -> F:
+    """`function` marked as a Datasette hook, with its type kept for mypy."""
     return cast(F, their.hookimpl(function, hookwrapper=hookwrapper))
 
 
@@ -33,6 +38,7 @@ def _is_ours(datasette: Any) -> bool:
 
 @_hook
 def asgi_wrapper(datasette: Any) -> Callable[[forms.App], forms.App]:
+    """A function that wraps Datasette's ASGI application in spmdb's middleware."""
     if not _is_ours(datasette):
         return lambda app: app
 
@@ -56,7 +62,7 @@ def handle_exception(
 
 @_hook
 async def extra_template_vars(request: Any, datasette: Any) -> dict[str, Any]:
-    """The address of the tables, and the notices about the query that a page of them answers."""
+    """Variables for every template: the tables' base URL, and warnings about the page's query."""
     if not _is_ours(datasette):
         return {}
     model = model_named(datasette.spmdb.model)
@@ -82,18 +88,20 @@ def render_cell(value: object, datasette: Any) -> Markup | None:
 
 @_hook
 def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
+    """The URL patterns of spmdb's own pages, each with its view."""
     if not _is_ours(datasette):
         return []
     database, seconds = datasette.spmdb, datasette.sql_time_limit_ms / 1000
     tables = database_name(model_named(database.model))
 
     def supervised(make: Callable[[], pages.Context | str]) -> pages.Context | str:
+        """The result of `make` under the time limit. A context gets the notices as "remarks"."""
         with kept_notices() as remarks, within(seconds):
             found = make()
         return found if isinstance(found, str) else found | {"remarks": remarks}
 
     async def show(request: Any, template: str, make: Callable[[], pages.Context | str]) -> Any:
-        """The page whose content `make` gives, or a redirect if it gives an address."""
+        """The page for the context that `make` returns, or a redirect if `make` returns a URL."""
         try:
             found = await answered(datasette, partial(supervised, make))
         except SpmError as error:

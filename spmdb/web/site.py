@@ -1,4 +1,4 @@
-"""A file in Datasette: the `browse` extra."""
+"""Serving a database file as a web site with Datasette, which the `browse` extra installs."""
 
 import socket
 import sqlite3
@@ -30,7 +30,11 @@ _SETTINGS = {
 
 
 def _import_datasette() -> None:
-    """Load Datasette with spmdb's SQLite. It would take that of the `sqlite` extra if it saw it."""
+    """Import Datasette so that it uses the same SQLite module as spmdb.
+
+    Datasette prefers pysqlite3, from the `sqlite` extra, so that is hidden if spmdb is not using
+    it.
+    """
     if SQLITE is sqlite3 and "pysqlite3" not in sys.modules:
         sys.modules["pysqlite3"] = None  # type: ignore[assignment]
         try:
@@ -42,7 +46,7 @@ def _import_datasette() -> None:
 
 
 def make_datasette(path: Path, named: str | None) -> Any:
-    """The site of a file, which must be of the `named` model if there is one."""
+    """A Datasette instance for the file at `path`. If given, `named` must be the file's model."""
     require_built(path, named)
     with open_for_reading(path) as connection:
         uri, model = connection.info["uri"], agreed_model(model_of(connection), named, path)
@@ -59,11 +63,11 @@ def make_datasette(path: Path, named: str | None) -> Any:
         pm.register(plugin)
 
     keep_values_as_texts()
-    # Datasette turns these on, though the page has the error.
+    # Datasette turns these tracebacks on, though the page already shows the error.
     their_sqlite.enable_callback_tracebacks(False)
 
     def connect(write: bool = False) -> sqlite3.Connection:
-        driver = open_driver(uri, their_sqlite)  # it catches the errors of that module alone
+        driver = open_driver(uri, their_sqlite)  # Datasette catches only that module's errors
         prepare_for_user(driver, {**sources.sql_functions(), **sources.functions})
         set_sql_limits(driver)
         return driver
@@ -81,7 +85,8 @@ def make_datasette(path: Path, named: str | None) -> Any:
     )
     datasette.remove_database("_memory")
     database = TypedDatabase(datasette, str(path))
-    database.connect = connect  # Datasette's own trusts the schema, and misreads ?, # and %
+    # Datasette's own `connect` trusts the schema, and misreads ?, # and % in a path.
+    database.connect = connect
     datasette.add_database(database, name=database_name(model))
     return datasette
 

@@ -1,7 +1,8 @@
-"""Work that a visitor has asked for: it ends at a time limit, and its notices go to the page.
+"""Running the work for a web request under a time limit, and collecting its notices for the page.
 
-SQLite cannot be stopped inside one call of a function. So its limits keep such a call short, and
-the server waits for no thread, neither to answer nor to stop.
+A notice is a warning sent to the logger `spmdb`. SQLite cannot be interrupted inside one call of an
+SQL function. So limits on the lengths of texts and patterns keep such a call short, and the server
+never waits for a stuck thread, either to respond or to shut down.
 """
 
 import asyncio
@@ -25,10 +26,11 @@ from spmdb.progress import notices, report, watching
 T = TypeVar("T")
 
 GRACE_SECONDS = 1
-"""How long a thread gets to stop by itself."""
-_STEPS_BETWEEN_CHECKS = 100
+"""How long after the time limit a thread gets to stop by itself, before it is abandoned."""
+_STEPS_BETWEEN_CHECKS = 100  # instructions of SQLite's virtual machine
 
 _kept: ContextVar[list[str] | None] = ContextVar("kept", default=None)
+"""The list that collects notices inside `kept_notices`, and None elsewhere."""
 
 
 class OutOfTimeError(SpmError):
@@ -42,7 +44,10 @@ class OutOfTimeError(SpmError):
 
 
 class Threads(Executor):
-    """Daemon threads, as many as there are jobs. They stay, since each has its connections."""
+    """An executor that starts another daemon thread whenever a job finds no thread idle.
+
+    The threads never exit, since each holds its own database connections.
+    """
 
     def __init__(self) -> None:
         self._jobs = SimpleQueue[tuple[Future[Any], Callable[[], object]]]()
@@ -68,7 +73,7 @@ class Threads(Executor):
 
 
 async def answered(datasette: Any, job: Callable[[], T]) -> T:
-    """What a job gives on a thread of the site. Raises OutOfTimeError if that is stuck."""
+    """The result of `job`, run on one of the site's threads. Raises OutOfTimeError if too slow."""
     seconds = datasette.sql_time_limit_ms / 1000
     result: Future[T] = datasette.executor.submit(job)
     try:
@@ -86,7 +91,10 @@ def set_sql_limits(driver: sqlite3.Connection) -> None:
 
 
 def timed_search(seconds: float, pattern: str, text: str) -> object:
-    """As `re.search`, which could hold Python's lock for years, and with it the whole server."""
+    """Like `re.search`, but raises OutOfTimeError after `seconds`.
+
+    `re.search` itself could hold the GIL for years, and so stop the whole server.
+    """
     if not find_spec("regex"):
         raise MissingToolError("For REGEXP, the site needs one more package: pip install regex")
     import regex
@@ -99,7 +107,7 @@ def timed_search(seconds: float, pattern: str, text: str) -> object:
 
 @contextmanager
 def within(seconds: float) -> Iterator[None]:
-    """Raise OutOfTimeError from the first `report` of progress after so many seconds."""
+    """A block in which any `report` of progress raises OutOfTimeError after `seconds`."""
     deadline = time.monotonic() + seconds
 
     def check(*_progress: object) -> None:
@@ -115,6 +123,7 @@ def within(seconds: float) -> Iterator[None]:
 
 
 def _is_for_the_terminal(record: logging.LogRecord) -> bool:
+    """A logging filter that diverts a notice to the list of `kept_notices`, if one is active."""
     if (kept := _kept.get()) is not None and record.getMessage() not in kept:
         kept.append(record.getMessage())
     return kept is None
@@ -122,8 +131,8 @@ def _is_for_the_terminal(record: logging.LogRecord) -> bool:
 
 @contextmanager
 def kept_notices() -> Iterator[list[str]]:
-    """A list that takes the notices of the block, in place of the server's terminal."""
-    notices.addFilter(_is_for_the_terminal)  # it is added only once
+    """A list that collects the notices given in the block, which then skip the terminal."""
+    notices.addFilter(_is_for_the_terminal)  # logging ignores a filter that it already has
     kept: list[str] = []
     before = _kept.set(kept)
     try:
