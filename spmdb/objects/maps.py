@@ -1,4 +1,8 @@
-"""Maps from piles to piles: χ and π into the infinite model, and the conjugate."""
+"""Maps from piles to piles: χ and π into the infinite model, and the conjugate.
+
+A pile is a partition, listed as column heights, and its level is its number of grains. SPM(∞) is
+the sand pile model whose first column is infinite.
+"""
 
 from spmdb import limits
 from spmdb.errors import NotInModelError, UsageError
@@ -10,6 +14,7 @@ from spmdb.objects.pile import Pile, PileLike, unwrap
 
 
 def _finite(value: PileLike, name: str, model: str | None) -> tuple[Model, Columns]:
+    """The model and columns of a pile, which must be finite. `name` is the map, for the error."""
     (s,), (chosen, infinite) = unwrap(value, model=model)
     if infinite:
         raise UsageError(f"{name} takes a finite pile. For the way back, use its inverse.")
@@ -17,6 +22,7 @@ def _finite(value: PileLike, name: str, model: str | None) -> tuple[Model, Colum
 
 
 def _tail(value: PileLike, name: str, model: str | None) -> tuple[Model, Columns]:
+    """The model and finite columns of an infinite pile. `name` is the map, for the error."""
     (s,), (chosen, infinite) = unwrap(value, model=model)
     if not infinite:
         raise UsageError(f"The inverse of {name} takes a pile of SPM(∞), such as inf,2,1.")
@@ -33,7 +39,7 @@ def chi(pile: PileLike, *, model: str | None = None) -> Pile:
 
 
 def chi_inverse(pile: PileLike, *, model: str | None = None) -> Pile:
-    """The finite pile that χ takes to this one.
+    """The finite pile that χ takes to the given pile of SPM(∞).
 
     >>> chi_inverse("inf,4,2,1")
     Pile([4, 2, 1])
@@ -53,7 +59,9 @@ def pi(pile: PileLike, *, model: str | None = None) -> Pile:
 
 
 def pi_inverse(pile: PileLike, level: int, *, model: str | None = None) -> Pile:
-    """The pile of a level that π takes to this one. Raises NotInModelError if there is none.
+    """The pile of `level` that π takes to the given pile of SPM(∞).
+
+    Raises NotInModelError if that level has no such pile.
 
     >>> pi_inverse("inf,2,1", 7)
     Pile([4, 2, 1])
@@ -62,6 +70,7 @@ def pi_inverse(pile: PileLike, level: int, *, model: str | None = None) -> Pile:
     chosen.require_spm("the map π")
     level = limits.GRAINS.check(level)
     height = piles.height(tail)
+    # The first column is as high as the second, or 1 higher if such a plateau is not allowed.
     lowest = sum(tail) + height + bool(tail and chosen.clash((height, *tail)))
     if level < lowest:
         raise NotInModelError(
@@ -72,7 +81,7 @@ def pi_inverse(pile: PileLike, level: int, *, model: str | None = None) -> Pile:
 
 
 def conjugate(pile: PileLike) -> Pile:
-    """The partition whose columns are the rows of this one. It turns the dominance order over.
+    """The partition whose columns are the rows of `pile`. This reverses the dominance order.
 
     >>> conjugate([4, 2, 1])
     Pile([3, 2, 1, 1], model='dominance')

@@ -1,4 +1,8 @@
-"""The order, for piles of any levels or of SPM(∞). Shot vectors decide it, so no file is read."""
+"""Questions about the order on piles, of any levels or of the infinite model SPM(∞).
+
+A pile is above the piles that it reaches by moving or adding grains. The piles' shot vectors (the
+number of grains to the right of each column) decide that, so no file is read.
+"""
 
 from spmdb import limits
 from spmdb.errors import UsageError
@@ -21,7 +25,7 @@ def compare(a: PileLike, b: PileLike, *, model: str | None = None) -> Relation:
 
 
 def inf(first: PileLike, *others: PileLike, model: str | None = None) -> Pile:
-    """The highest pile that all the given ones reach: their meet. Dual: `sup`.
+    """The highest pile that all the given piles reach: their meet. Dual: `sup`.
 
     >>> inf([3, 2, 1], [7, 2])
     Pile([6, 2, 1])
@@ -31,9 +35,9 @@ def inf(first: PileLike, *others: PileLike, model: str | None = None) -> Pile:
 
 
 def sup(first: PileLike, *others: PileLike, model: str | None = None) -> Pile:
-    """The lowest pile that reaches all the given ones: their join. Dual: `inf`.
+    """The lowest pile that reaches all the given piles: their join. Dual: `inf`.
 
-    It depends on the model, since a larger one has more piles to choose from.
+    It depends on the model, since a larger model has more piles to choose from.
 
     >>> sup([5, 2, 2, 1], [4, 3, 3])
     Pile([5, 3, 2])
@@ -54,7 +58,7 @@ def mobius(a: PileLike, b: PileLike, *, model: str | None = None) -> int:
 
 
 def chains(a: PileLike, b: PileLike, *, model: str | None = None) -> int:
-    """The number of ways down from the upper pile to the lower. It is 0 if they are incomparable.
+    """The number of paths from the upper pile down to the lower, or 0 if they are incomparable.
 
     Raises LimitError if too many piles lie between them.
 
@@ -79,8 +83,8 @@ def route(
     >>> [(label, str(pile)) for label, pile in route([4], [2, 1, 1])]
     [(1, '[3,1]'), (1, '[2,2]'), (2, '[2,1,1]')]
 
-    Outside SPM they differ in length, and you may ask for a `longest` or a `shortest` one. The
-    latter is searched for, and raises LimitError if too many piles lie between the two.
+    Outside SPM, routes differ in length, and you may ask for a `longest` or a `shortest` route. A
+    shortest route takes a search, which raises LimitError if too many piles lie between the two.
 
     >>> top, bottom = [12], fixed_point(12, model="dominance")
     >>> len(route(top, bottom, longest=True)), len(route(top, bottom, shortest=True))
@@ -99,9 +103,10 @@ def route(
 
 
 def parallel_route(pile: PileLike, *, model: str | None = None) -> Stream[Pile]:
-    """A pile of SPM, and the pile after each step in which a grain falls from every cliff at once.
+    """The piles that a pile of SPM passes through when all its cliffs fall at once in each step.
 
-    The last is the fixed point. An infinite pile has none, and raises UsageError.
+    The first is `pile` and the last is the fixed point. An infinite pile has no fixed point, and
+    raises UsageError.
 
     >>> [str(pile) for pile in parallel_route([6])]
     ['[6]', '[5,1]', '[4,2]', '[3,2,1]']
@@ -117,7 +122,9 @@ def parallel_route(pile: PileLike, *, model: str | None = None) -> Stream[Pile]:
 
 
 def random_route(a: PileLike, b: PileLike, *, seed: int, model: str | None = None) -> list[Arrow]:
-    """One of the `chains`, each with exactly the same chance. A seed gives the same one everywhere.
+    """An exactly uniform choice among the paths that `chains` counts, as a list of edges.
+
+    The same `seed` gives the same route everywhere. It is empty if the piles are incomparable.
 
     >>> len(random_route([10], fixed_point(10), seed=1))
     10
@@ -130,7 +137,7 @@ def random_route(a: PileLike, b: PileLike, *, seed: int, model: str | None = Non
 
 
 def fixed_point(level: int, *, model: str | None = None) -> Pile:
-    """The bottom of a level, from which no grain can fall.
+    """The bottom pile of a level, from which no grain can fall.
 
     >>> fixed_point(8), fixed_point(8).falls
     (Pile([3, 2, 2, 1]), 9)

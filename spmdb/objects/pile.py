@@ -1,4 +1,9 @@
-"""The pile as a value."""
+"""`Pile`, the value that users hold, and its conversion to and from internal tuples.
+
+A pile is a partition, listed as column heights, and its level is its number of grains. A model
+(spm, ice:K or dominance) says how grains move, and so which partitions are piles. SPM(∞) puts an
+infinite column before each pile. SPT is the tree in which a child is its parent plus one grain.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -44,7 +49,7 @@ class Pile:
     True
 
     A finite pile equals the list or the tuple of its columns, and hashes as that tuple. So does
-    a slice of it.
+    a slice of a pile.
 
     >>> pile == [4, 2, 1], pile in {(4, 2, 1)}, pile[1:] == [2, 1], pile[1:] != (2, 1)
     (True, True, True, False)
@@ -53,8 +58,8 @@ class Pile:
     `plateaus`, `cliffs` and `falls` count the infinite column as column 1. As a sequence, it
     begins with `math.inf`.
 
-    A pile is of the model "spm" unless it is given another. Piles of different models are never
-    equal, and cannot be mixed in a question. `Pile(pile, model)` converts one.
+    A pile is of the model "spm" unless `model` names another. Piles of different models are
+    never equal, and cannot be mixed in one call. `Pile(pile, model)` converts a pile.
 
     >>> Pile([1, 1, 1], model="dominance").id, Pile([4, 2, 1], model="dominance").id
     (6, 35)
@@ -92,7 +97,7 @@ class Pile:
 
     @classmethod
     def from_id(cls, node: int, model: str | None = None) -> Self:
-        """The pile that has an id, in every file of its model. Inverse: `id`.
+        """The pile whose id is `node`. Ids are the same in every file of a model. Inverse: `id`.
 
         >>> Pile.from_id(26)
         Pile([4, 2, 1])
@@ -102,7 +107,7 @@ class Pile:
 
     @classmethod
     def _of(cls, model: Model, columns: Columns, infinite: bool = False) -> Self:
-        """Wrap columns that are known to be in the model."""
+        """A pile made without any check, from columns that are known to be in the model."""
         pile = cls.__new__(cls)
         pile._columns, pile._infinite, pile._model = columns, infinite, model
         return pile
@@ -134,7 +139,7 @@ class Pile:
 
     @property
     def height(self) -> int:
-        """The first column."""
+        """The height of the first column."""
         return piles.height(self._columns)
 
     @property
@@ -144,27 +149,28 @@ class Pile:
 
     @property
     def stairs(self) -> int:
-        """e(s), the number of leading steps."""
+        """e(s), the number of leading steps. A step is a column exactly 1 higher than the next."""
         return piles.stairs(self._columns)
 
     @property
     def falls(self) -> int:
-        """The columns that all its grains have passed since the top of its level, or of SPM(∞).
+        """The total distance, in columns, that its grains have moved from the top of its level.
 
-        In SPM that is the number of edges on every way down. Elsewhere a slide passes several.
+        For an infinite pile it is measured from the top of SPM(∞). In SPM it is the number of edges
+        on every path down to the pile. In other models one slide may pass several columns.
         """
         from_infinity = self.level if self._infinite else 0
         return piles.falls(self._columns) + from_infinity
 
     @property
     def plateaus(self) -> list[int]:
-        """The columns that are as high as the next."""
+        """The numbers, from 1, of the columns that are as high as the next."""
         finite = piles.plateaus(self._columns)
         return [i + 1 for i in finite] if self._infinite else finite
 
     @property
     def cliffs(self) -> list[int]:
-        """The columns from which a grain can fall."""
+        """The numbers, from 1, of the columns from which a grain can fall."""
         finite = piles.cliffs(self._columns)
         return [1, *(i + 1 for i in finite)] if self._infinite else finite
 
@@ -175,12 +181,12 @@ class Pile:
 
     @property
     def n_tag(self) -> int | None:
-        """The k for which it is the root of an N_k subtree of SPT, if any."""
+        """The k for which it is the root of an N_k subtree of the tree SPT, or None."""
         return self._model.tags(self._columns)[0]
 
     @property
     def x_tag(self) -> int | None:
-        """The greatest k for which it is the root of an X_k subtree of SPT, if any."""
+        """The greatest k for which it is the root of an X_k subtree of the tree SPT, or None."""
         return self._model.tags(self._columns)[1]
 
     def _heights(self) -> Columns:
@@ -234,7 +240,7 @@ class Pile:
 
 
 class _HasPile(Protocol):
-    """A result such as an `Arrow`, an `Entry` or a `Node`."""
+    """A result that has a `pile` field, such as an `Arrow`, an `Entry` or a `Node`."""
 
     @property
     def pile(self) -> Pile: ...
@@ -259,7 +265,10 @@ class Entry(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """Where the piles of one question lie. Its answers lie there too."""
+    """The model of the piles given to one call, and whether they have an infinite column.
+
+    The piles in the answer are made in the same setting.
+    """
 
     model: Model
     infinite: bool = False
@@ -268,13 +277,17 @@ class Setting(NamedTuple):
         return Pile._of(self.model, s, self.infinite)
 
     def arrow(self, found: piles.Neighbour) -> Arrow:
-        """An edge as an `Arrow`. An infinite column before the others raises its label by one."""
+        """A (label, columns) pair as an `Arrow`. An infinite first column adds 1 to the label."""
         label, s = found
         return Arrow(label + 1 if self.infinite else label, self.pile(s))
 
 
 def unwrap(*values: PileLike, model: str | None) -> tuple[list[Columns], Setting]:
-    """The columns of piles that lie together. Lists and texts take the model of the others."""
+    """The columns of each of the given piles, and the `Setting` that they share.
+
+    A list or a text takes the model of the `Pile` objects among `values`, or else `model`. Raises
+    UsageError if the models differ, or if finite and infinite piles are mixed.
+    """
     values = tuple(getattr(value, "pile", value) for value in values)
     models = {value._model for value in values if isinstance(value, Pile)}
     models |= set() if model is None else {model_named(model)}
@@ -294,7 +307,7 @@ def unwrap(*values: PileLike, model: str | None) -> tuple[list[Columns], Setting
 
 
 def is_pile(value: PileLike, *, model: str | None = None) -> bool:
-    """Whether some heights are a pile of a model. Raises NotationError if they cannot be read.
+    """Whether `value` is a pile of the model. Raises NotationError if it cannot be read.
 
     >>> is_pile([4, 2, 1]), is_pile("7,1,1,1"), is_pile("7,1,1,1", model="ice:2")
     (True, False, True)

@@ -1,4 +1,4 @@
-"""Answers that are read as you iterate."""
+"""Containers for results: lists and lazy streams that show as tables, and piles as arrays."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -22,10 +22,14 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _SHOWN, _SHOWN_OF_A_LIST = 10, 60
+"""The number of rows in the preview of a `Stream`, and in that of a `ShownList`."""
 
 
 def _preview_of(items: Sequence[Any], ending: str, names: Sequence[str] = ()) -> Preview:
-    """A table of tuples, dataclasses or piles, by default with the names of their fields."""
+    """A table of tuples, dataclasses or piles, with the text `ending` below it.
+
+    `names` are the headings for tuples, which by default are the names of their fields.
+    """
     if not items or isinstance(items[0], tuple):
         return Preview(names or (items[0]._fields if items else ()), items, ending)
     if is_dataclass(items[0]):
@@ -43,7 +47,7 @@ class ShownList(list[T]):
         return list, (list(self),)
 
     def _repr_html_(self) -> str | None:
-        """The table, or None if the list is empty or has been given items of another kind."""
+        """The table, or None if the list is empty or a user has put other kinds of item in it."""
         first = self[:_SHOWN_OF_A_LIST]
         if len(set(map(type, first))) != 1 or not type(first[0]).__module__.startswith("spmdb."):
             return None
@@ -52,7 +56,11 @@ class ShownList(list[T]):
 
 
 class Stream(Iterator[T]):
-    """Results that are made as you iterate, once. Showing it keeps its first rows for the loop."""
+    """An iterator over results that are computed on demand, and can be read only once.
+
+    Showing it at a prompt or in a notebook reads ahead, but loses no item: the rows that were
+    shown, and any error that was met, are kept for the iteration.
+    """
 
     def __init__(self, items: Iterator[T]) -> None:
         self._items = items
@@ -70,7 +78,7 @@ class Stream(Iterator[T]):
         return next(self._items)
 
     def close(self) -> None:
-        """Give up the rest."""
+        """Discard the items that have not been read."""
         self._items, self._ahead, self._error = iter(()), deque(), None
 
     def _unread(self) -> Iterator[T]:
@@ -79,10 +87,10 @@ class Stream(Iterator[T]):
         return self if self._ahead or self._error else self._items
 
     def _preview(self, names: Sequence[str] = ()) -> Preview:
-        """The first rows, which are kept for the loop."""
+        """A table of the next few items, which stay buffered for the iteration."""
         try:
             self._ahead.extend(islice(self._items, _SHOWN + 1 - len(self._ahead)))
-        except Exception as error:  # the loop will meet it in its place
+        except Exception as error:  # `__next__` raises it after the items before it
             self._error = error
         first = list(self._ahead)[:_SHOWN]
         if self._error:
@@ -101,7 +109,7 @@ class Stream(Iterator[T]):
 
 
 class _NamedRow(tuple[Any, ...]):
-    """A plain tuple, but for the `_fields` from which pandas takes the names of columns."""
+    """A plain tuple, except that subclasses add `_fields`, where pandas finds column names."""
 
     __slots__ = ()
 
@@ -110,7 +118,7 @@ class _NamedRow(tuple[Any, ...]):
 
 
 class SqlResult:
-    """The column names of a query, and its rows, which are read as you iterate, once."""
+    """The result of a query: its column names, and its rows, which can be iterated over once."""
 
     columns: list[str]
 
@@ -127,7 +135,7 @@ class SqlResult:
         return self._rows._preview(self.columns).html()
 
     def to_pandas(self) -> Any:
-        """The rows as a DataFrame. Integers stay exact, even beside a NULL.
+        """The rows as a DataFrame. Integers stay exact, even in a column that has a NULL.
 
         Raises UsageError if some rows have been read, as they would be missing from it.
 
@@ -149,6 +157,7 @@ def plain_rows(result: SqlResult) -> Iterator[tuple[Any, ...]]:
 
 @lru_cache(maxsize=256)
 def _row_type(names: tuple[str, ...]) -> type[_NamedRow]:
+    """A subclass of `_NamedRow` with these column names."""
     return type("Row", (_NamedRow,), {"__slots__": (), "_fields": names})
 
 
@@ -164,7 +173,7 @@ class PileArrays:
     def __setstate__(self, state: dict[str, Any]) -> None:
         from spmdb.arrays.ranges import ComputedPiece
 
-        if old := state.get("_piece"):  # as release 1.1.0 has pickled it
+        if old := state.get("_piece"):  # a pickle of release 1.1.0
             state = {"model": old._model.name, "level": old.level, "ids": old.ids}
         ids = range(state["ids"][0], state["ids"][-1] + 1)
         self._piece = ComputedPiece(model_named(state["model"]), state["level"], ids)
@@ -187,7 +196,7 @@ class PileArrays:
 
     @cached_property
     def heights(self) -> "NDArray[np.int64]":
-        """A row for each pile, padded with zeros to the width of the level's widest."""
+        """The column heights, one row per pile, zero-padded to the level's greatest width."""
         import numpy as np
 
         own, widest = self._piece.columns, max(self._piece.model.widest(self.level), 1)
@@ -197,7 +206,7 @@ class PileArrays:
 
     @cached_property
     def edges(self) -> "NDArray[np.int64]":
-        """A row of source, label and target for each edge of the level that enters these piles."""
+        """A row (source id, label, target id) for each edge of the level into these piles."""
         edges = self._piece.edges()
         _, label, _ = edges.T
         inside: NDArray[np.int64] = edges[label != LINK]
