@@ -1,1 +1,1 @@
-"""The friendly layer: `Pile` values over the tuples of `model`, and `Database` over `store`."""
+"""The public queries: `Database`, `Diagram`, `Game`, and the functions that go with them."""

@@ -1,4 +1,8 @@
-"""Adding a statistic to a file, and dropping one. `Database` reads them."""
+"""Adding a statistic to a file, and dropping one. `Database` reads the stored statistics.
+
+A statistic gives each pile (a partition) a value, and is stored a level at a time. A level is all
+the piles with the same number of grains.
+"""
 
 import re
 from collections.abc import Callable
@@ -28,8 +32,10 @@ from spmdb.store.stat_tables import recorded
 from spmdb.store.stat_tables.recorded import NAME
 
 _COLUMN_NAMES = (OWN_COLUMNS - {"size", "depth", "chain", "layer"}) | {"nodes", "value"}
+"""The names that a statistic may not have, since spmdb uses them for its own columns."""
 _RESERVED = {"below", "above"}
-"""Release 1.1.0 takes these for built-in by their names, so its `repair` would overwrite them."""
+"""Names that take no definition from a user. Release 1.1.0 treats any statistic of such a name as
+built in, so its `repair` would overwrite the values."""
 
 
 def add_statistic(
@@ -51,20 +57,20 @@ def add_statistic(
     model: str | None = None,
     progress: Progress | bool = False,
 ) -> list[int]:
-    """Store a value for each pile of the levels that lack one, up to `to`. Returns those levels.
+    """Store a statistic on each level up to `to` that lacks it. Returns the levels it filled.
 
     Give one definition, or none for a built-in statistic:
 
     - a `function` of a `Pile`, or with `arrays` of a `PileArrays`, or its name as "FILE:FUNCTION".
       It may run on Dask, as `write_shards` does: on local `workers`, or at a `scheduler`.
     - an `sql` expression.
-    - `values`: a file, a dict, a Series or a DataFrame, where `column` may name that of the piles,
-      and `type` is "integer", "float" or "text". Or another database, whose statistic of this
-      name, or of the name `column`, is copied.
+    - `values`: a file, a dict, a Series or a DataFrame, where `column` may name the column of
+      piles, and `type` is "integer", "float" or "text". Or another database, whose statistic of
+      this name, or of the name `column`, is copied.
 
-    Raises StatisticError if a pile gets no value. It does so too if the statistic is there with
-    another definition, unless you `overwrite` it, or vouch that it is the `same_definition`.
-    Whatever stops it, the finished work is kept, and a later call goes on from there.
+    Raises StatisticError if a pile gets no value, or if the file has the statistic with another
+    definition, unless you `overwrite` it or declare that it is the `same_definition`. If the call
+    is stopped for any reason, the finished work is kept, and a later call goes on from there.
 
     >>> add_statistic("spm.db", "odd", lambda pile: sum(h % 2 for h in pile), to=3)
     [0, 1, 2, 3]
@@ -108,6 +114,7 @@ def add_statistic(
                 chosen, function
             )
         elif sql is not None:
+            # Check each stored statistic that the expression reads against its digests.
             database._sources.verified_statistics = set()
             definition = SqlDefinition(database._sources.scope(chosen), name, sql, database.close)
         elif values is not None:
@@ -127,7 +134,7 @@ def _records_of(database: Database) -> dict[str, recorded.StatisticRecord]:
 
 
 def summary_of(database: Database, name: str, levels: list[int]) -> str:
-    """What a statistic holds from the first of some levels to the last: "integers from 0 to 7"."""
+    """A phrase for a statistic's values on `levels[0]` to `levels[-1]`: "integers from 0 to 7"."""
     connection, ids = database._sources.stored.connection, model_named(database.model).ids
     span = range(ids.first_id(levels[0]), ids.of_level(levels[-1]).stop)
     return ", and ".join(
@@ -141,7 +148,9 @@ def summary_of(database: Database, name: str, levels: list[int]) -> str:
 
 
 def drop_statistic(path: PathLike, name: str, *, model: str | None = None) -> None:
-    """Remove a statistic with all its values. Notices count them, and name its dependents.
+    """Remove a statistic with all its values.
+
+    Logged notices count the values, and name the statistics that were computed from this one.
 
     >>> _ = add_statistic("spm.db", "below")
     >>> drop_statistic("spm.db", "below")

@@ -1,4 +1,4 @@
-"""Piles from a file."""
+"""Reading piles from an input file. A case is the pile, or pair of piles, of one question."""
 
 import io
 import os
@@ -24,7 +24,7 @@ def read_piles(
     digits: bool = False,
     model: str | None = None,
 ) -> Iterator[tuple[int, tuple[Pile, ...]]]:
-    """The number of each line that holds a case, with its pile, or with `pairs` its two piles.
+    """The line number of each case in `source`, with a tuple of its pile or, with `pairs`, two.
 
     The source is a path, a stream or lines: piles as a program prints them, or a table in CSV,
     TSV or JSON. `columns` names the columns to read, if they are not `pile`, or `a` and `b`.

@@ -1,4 +1,7 @@
-"""The part of a set that a user chooses: by SQL, by a function, or by giving its piles."""
+"""Subsets of piles that a user chooses: by SQL, by a Python function, or by listing them.
+
+A pile is a partition, and its level is its number of grains. A notice is a logged warning.
+"""
 
 import inspect
 import sys
@@ -24,9 +27,10 @@ if TYPE_CHECKING:
     from spmdb.sets.conditions import Condition
 
 Chooser = str | Callable[[Pile], object] | Iterable[PileLike]
+"""What selects a subset: an SQL condition, a predicate on piles, or a collection of piles."""
 
 _GLANCE = 1000
-"""Of a collection that is being read, one pile in so many is looked at."""
+"""While a collection is read, the limits are checked once in this many piles."""
 _SAGE_WANTS_A_LIST = (
     "The function has kept no pile. A Pile is no Partition, so it is in none of SageMath's sets: "
     "write list(pile) in Partitions(...), or give that set itself to `where`."
@@ -34,9 +38,9 @@ _SAGE_WANTS_A_LIST = (
 
 
 def checked_chooser(chooser: Chooser, top: int) -> Chooser:
-    """The chooser, with a collection read into a list, for a set whose highest level is `top`.
+    """The validated chooser, with a collection read into a list.
 
-    Raises UsageError or LimitError.
+    `top` is the highest level of the set to choose from. Raises UsageError or LimitError.
     """
     # SageMath's sets of partitions can be called too, so a collection is looked for first.
     if isinstance(chooser, Iterable) and not isinstance(chooser, str | bytes | Pile):
@@ -50,9 +54,13 @@ def checked_chooser(chooser: Chooser, top: int) -> Chooser:
 
 
 def _read_within_limits(collection: Iterable[PileLike], top: int) -> Iterator[PileLike]:
-    """Its piles. Raises LimitError if they are too many, or have left the set behind for good."""
+    """The piles of a collection that may be infinite.
+
+    Raises LimitError if they are too many, or if the collection has no length and a long streak of
+    its piles is above level `top`.
+    """
     streak, has_length = 0, False
-    with suppress(Exception):  # an infinite set of SageMath's has a length that fails
+    with suppress(Exception):  # `len` fails on an infinite set of SageMath's
         has_length = len(cast(Sized, collection)) >= 0
     for number, pile in enumerate(collection, 1):
         if number % _GLANCE == 0:
@@ -71,11 +79,16 @@ def _read_within_limits(collection: Iterable[PileLike], top: int) -> Iterator[Pi
 
 
 def _grains(pile: PileLike) -> int:
+    """The level of any partition. The dominance model is used since it contains them all."""
     return Pile(pile, DOMINANCE.name).level
 
 
 def part_of(piles: PileSet, choosers: Sequence[Chooser], sources: Sources) -> PileSet:
-    """The piles of a set that a `checked_chooser` keeps, or that meet several texts of SQL."""
+    """The subset of `piles` that the `choosers` select.
+
+    They are either a single result of `checked_chooser`, or several SQL conditions that must all
+    hold. `sources` supplies the statistics that SQL may name.
+    """
     from spmdb.sets.subsets import subset_of
 
     if piles.is_tree:
@@ -93,6 +106,7 @@ def part_of(piles: PileSet, choosers: Sequence[Chooser], sources: Sources) -> Pi
 
 
 def _subset_by_sql(piles: PileSet, texts: Sequence[str], sources: Sources) -> PileSet:
+    """The piles that meet all the SQL conditions `texts`. Gives any notices about that SQL."""
     from spmdb.sets.conditions import Condition
     from spmdb.sets.subsets import subset_of
     from spmdb.sql.conditions import Predicate
@@ -115,6 +129,7 @@ def _subset_by_sql(piles: PileSet, texts: Sequence[str], sources: Sources) -> Pi
 
 
 def _condition_of_function(setting: Setting, function: Callable[[Pile], object]) -> "Condition":
+    """A `Condition` that calls a user's predicate on each pile."""
     import numpy as np
 
     from spmdb.sets.conditions import Condition
@@ -137,7 +152,7 @@ def _condition_of_function(setting: Setting, function: Callable[[Pile], object])
 
 
 def _subset_of_given(piles: PileSet, given: list[PileLike]) -> PileSet:
-    """Those of some piles that are in a set. A notice counts the others."""
+    """The `given` piles that are in the set `piles`. A notice counts the piles that are not."""
     outside: list[PileLike] = []
 
     def inside() -> Iterator[Columns]:

@@ -1,4 +1,10 @@
-"""How a level comes from the one before it (Algorithm 1), and the parts that it is made of."""
+"""How a level of SPM is built from the level before it, by Algorithm 1 of Latapy et al.
+
+Level n is all the piles (partitions) of n grains, and a fall is an edge within a level. s↓i is the
+pile s with one more grain on column i. P_i(n) holds the piles of level n that begin with at least i
+steps, which are drops of exactly 1. Level n+1 is the disjoint union of the layers C_i =
+P_i(n)↓(i+1), and I_i is P_i(n)↓i. Q_(i,h) holds the piles of P_i whose first column is h.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +22,11 @@ from spmdb.objects.streams import ShownList, Stream
 
 @dataclass(frozen=True, kw_only=True)
 class Layer:
-    """The sizes of P_i, I_i and C_i for one layer i, and the number of its edges of each kind."""
+    """One layer i: the sizes of P_i, I_i and C_i, and the number of its edges of each kind.
+
+    `copied` edges are copies of the falls inside P_i, `forward` edges lead from I_i into C_i, and
+    `back` edges lead from C_i to C_0.
+    """
 
     layer: int
     p_size: int
@@ -28,7 +38,7 @@ class Layer:
 
 
 class LayerPile(NamedTuple):
-    """A pile s↓(i+1) of C_i, its origin s in P_i, and s↓i in I_i (None in layer 0)."""
+    """A `pile` s↓(i+1) of layer C_i, its `origin` s in P_i, and `via` s↓i (None in layer 0)."""
 
     layer: int
     origin: Pile
@@ -37,7 +47,7 @@ class LayerPile(NamedTuple):
 
 
 class LayerEdge(NamedTuple):
-    """A fall, with the layer and the step of Algorithm 1 that add it."""
+    """A fall, with the layer that adds it, and its `kind`: copied, forward or back."""
 
     layer: int
     kind: EdgeKind
@@ -48,7 +58,7 @@ class LayerEdge(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Component:
-    """The lattice Q_(stairs, height): its generating partition, and its size."""
+    """The lattice Q_(stairs, height), with its size and its top `pile`, which generates it."""
 
     stairs: int
     height: int
@@ -57,6 +67,7 @@ class Component:
 
 
 def _require_layers(level: int, limit: limits.Limit, model: str | None) -> None:
+    """Raise an error unless the model is SPM, and `level` is at least 1 and within `limit`."""
     model_named(model).require_spm("the layers of Algorithm 1")
     limit.check(level)
     if not level:

@@ -1,4 +1,10 @@
-"""The questions that a file can answer."""
+"""`Database`: queries that are answered from a SQLite file of piles, or else computed.
+
+A pile is a partition, and level n is all the piles of n grains. A fall is an edge that moves a
+grain within a level, and a link is the edge that adds a grain to the first column. In the tree, a
+child is its parent plus one grain. P_i holds the piles that begin with at least i steps (drops of
+exactly 1). A pile's tags say whether it is the root of an N_k or X_k subtree of the tree.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -33,11 +39,11 @@ if TYPE_CHECKING:
 
 
 class Database:
-    """A file, opened read-only. Above its top level, the same answers are computed.
+    """A database file, opened read-only. Above its top level, the same answers are computed.
 
-    With no path, every answer is computed, in `model` or the one that each question names. A file
-    has its own model. Raises FileError if the file cannot be opened.
-    Threads may share it, and a forked process may go on using it: each gets its own connection.
+    With no `path`, every answer is computed, in `model` or else in the model that each call names.
+    A file has its own model. Raises FileError if the file cannot be opened. Threads may share a
+    `Database`, and a forked process may go on using it: each gets its own connection.
 
     >>> with Database("spm.db") as db:
     ...     db.top_level, db.count(20), db.count(100)
@@ -59,17 +65,17 @@ class Database:
         return f"Database(model={self.model!r})" if self._sources.model else "Database()"
 
     def close(self) -> None:
-        """Let go of the file."""
+        """Close the file."""
         self._sources.close()
 
     @property
     def path(self) -> Path | None:
-        """The file, if there is one."""
+        """The path of the file, or None if there is no file."""
         return self._sources.path
 
     @property
     def model(self) -> str:
-        """The name of the model that it answers for."""
+        """The name of its model: "spm", "ice:2", ..., or "dominance"."""
         return self._model(None).name
 
     @property
@@ -78,9 +84,11 @@ class Database:
         return self.model if self._sources.model else None
 
     def _model(self, named: str | None) -> Model:
+        """The model for a call whose `model` is `named`. Raises UsageError on a conflict."""
         return agreed_model(self._sources.model, named, self.path or "This Database")
 
     def _pile(self, pile: PileLike, named: str | None) -> tuple[Columns, Setting]:
+        """The columns and `Setting` of a pile, which must agree with this database's model."""
         model = self._agreed_model if named is None else self._model(named).name
         (s,), setting = unwrap(pile, model=model)
         return s, setting
@@ -106,7 +114,7 @@ class Database:
     ) -> list[Arrow]:
         """The falls out of a pile, by label. Dual: `predecessors`.
 
-        `links` adds the edge to the next level. In SPM(∞) that is a fall, so it is always there.
+        `links` adds the edge to the next level. In SPM(∞) that edge is a fall, and always listed.
 
         >>> db.successors("6,3,1")
         [Arrow(label=1, pile=Pile([5, 4, 1])), Arrow(label=2, pile=Pile([6, 2, 2]))]
@@ -207,7 +215,7 @@ class Database:
     def count(
         self, level: int, *, stairs: int = 0, method: str | None = None, model: str | None = None
     ) -> int:
-        """The size of a level, or with `stairs=i`, of its P_i. See `counts`.
+        """The number of piles in a level, or with `stairs=i`, in its P_i. See `counts`.
 
         >>> db.count(40), db.count(10, stairs=1)
         (4672, 3)
@@ -217,7 +225,9 @@ class Database:
     def counts(
         self, to: int, *, stairs: int = 0, method: str | None = None, model: str | None = None
     ) -> list[int]:
-        """The `count` of each level 0..to. A `method` computes even the stored ones.
+        """The `count` of each level 0..to.
+
+        `method` names a counting formula, which is then used even for the stored levels.
 
         >>> db.counts(8, method="tree")
         [1, 1, 2, 2, 4, 5, 6, 9, 13]
@@ -243,7 +253,9 @@ class Database:
     def census(
         self, to: int | None = None, *, method: str | None = None, model: str | None = None
     ) -> list[LevelCount]:
-        """The piles and falls of levels 0..to, with running totals. By default, the stored levels.
+        """The numbers of piles and of falls in each level 0..to, with running totals.
+
+        By default, `to` is the highest stored level. `method` is as for `counts`.
 
         >>> db.census(40)[-1]
         LevelCount(level=40, nodes=4672, falls=13952, total_nodes=32402, total_falls=88660)
@@ -265,7 +277,7 @@ class Database:
         ]
 
     def check_counts(self, to: int) -> None:
-        """Raise CheckError unless the model's methods and the stored levels agree on levels 0..to.
+        """Raise CheckError unless all counting methods and the file agree on levels 0..to.
 
         >>> db.check_counts(100)
         """
@@ -281,7 +293,7 @@ class Database:
     ) -> dict[Any, int]:
         """How many piles of a level have each value of a statistic, or each tuple of several.
 
-        Name a column of `nodes`, a built-in statistic, or one that the file holds.
+        `by` names columns of `nodes`, built-in statistics, or statistics that the file holds.
 
         >>> db.distribution(7, "width")
         {1: 1, 2: 3, 3: 4, 4: 1}
@@ -312,7 +324,7 @@ class Database:
     def statistic(
         self, name: str, pile: PileLike, *, model: str | None = None
     ) -> int | float | str:
-        """The value of a statistic for one pile. Raises StatisticError if its level has none.
+        """The value of a statistic for one pile. Raises StatisticError if its level lacks it.
 
         >>> db.statistic("below", "4,2,1"), db.statistic("durfee", "100,50,3")
         (4, 3)
@@ -325,7 +337,7 @@ class Database:
     def lattice(
         self, level: int = 0, to: int | None = None, *, stairs: int = 0, model: str | None = None
     ) -> Diagram:
-        """One level, or with `to` the levels from `level` to `to` with their links.
+        """The `Diagram` of one level, or of the levels from `level` to `to` with their links.
 
         `stairs=i` keeps P_i of one level of SPM.
 
@@ -342,7 +354,7 @@ class Database:
         return Diagram(piles, self._sources, [call])
 
     def tree(self, depth: int, *, model: str | None = None) -> Diagram:
-        """The tree from its root down to a depth. For another root, see `subtree`.
+        """The `Diagram` of the tree down to `depth`. For another root, see `subtree`.
 
         >>> len(db.tree(8))
         43
@@ -351,7 +363,7 @@ class Database:
         return Diagram(piles, self._sources, [("tree", (piles.levels[-1],), {})])
 
     def interval(self, a: PileLike, b: PileLike) -> Diagram:
-        """As the function `interval`, in this model and with this file's statistics.
+        """The same as `spmdb.interval`, but in this model and with this file's statistics.
 
         >>> db.interval("6,3,1", "5,3,2").size
         4
@@ -359,7 +371,7 @@ class Database:
         return interval_in(self._sources, a, b, self._agreed_model)
 
     def subtree(self, root: PileLike, depth: int) -> Diagram:
-        """As the function `subtree`, in this model and with this file's statistics.
+        """The same as `spmdb.subtree`, but in this model and with this file's statistics.
 
         >>> db.subtree("1", 2).size
         5
@@ -393,11 +405,12 @@ class Database:
         )
 
     def sql(self, statement: str, parameters: "Parameters" = ()) -> SqlResult:
-        """Run one read-only statement. Raises QueryError if it is wrong or would write.
+        """The result of one read-only statement. Raises QueryError if it is wrong or would write.
 
-        It may call spm_compare, spm_reaches, spm_inf, spm_sup and the like on pile text.
-        A `Pile` among the parameters is bound as its text. SQL sees only the stored levels, so
-        a level or pile above them, or a pile in another spelling, gets a notice in the log.
+        The statement may call spm_compare, spm_reaches, spm_inf, spm_sup and the like on pile text.
+        A `Pile` among the parameters is bound as its text. SQL sees only the stored levels, so a
+        level or pile above them, or a pile in another notation than [4,2,1], gets a notice in the
+        log.
 
         >>> list(db.sql("SELECT spm_inf(pile, ?) FROM nodes WHERE id = 26", [Pile([7])]))
         [('[4,2,1]',)]
@@ -408,7 +421,7 @@ class Database:
             parameters = list(parameters)  # an iterator could be read only once
         for value in parameters.values() if isinstance(parameters, Mapping) else parameters:
             if isinstance(value, Pile):
-                self._pile(value, None)  # refuses one of another model
+                self._pile(value, None)  # raises an error for a pile of another model
         for notice in self.sql_notices(statement, parameters):
             notices.warning("%s", notice)
         scope = self._scope()
@@ -423,7 +436,8 @@ class Database:
     ) -> None:
         """Let `sql` and conditions call your function, from every thread. The file is not changed.
 
-        It gets SQL's values, or with `piles`, a `Pile` for each text. It may return a `Pile`.
+        The function gets SQL's values, or with `piles`, a `Pile` for each text. It may return a
+        `Pile`.
 
         >>> db.create_function("cliffs", lambda pile: len(pile.cliffs), piles=True)
         >>> list(db.sql("SELECT cliffs(pile) FROM nodes WHERE id = 26"))
@@ -437,10 +451,11 @@ class Database:
             )
         model = (self._sources.model or self._sources.stored.model) if piles else None
         call = users_function(function, model)
+        # To SQLite, an arity of -1 means any number of arguments.
         self._sources.functions = {**self._sources.functions, name.lower(): (-1, call)}
 
     def sql_notices(self, statement: str, parameters: "Parameters" = ()) -> list[str]:
-        """What `sql` would say about a statement, without running it.
+        """The notices (warnings) that `sql` would log for a statement, without running it.
 
         >>> db.sql_notices("SELECT id FROM nodes WHERE pile = ?", ["4,2,1"])
         ["No row has '4,2,1', as piles are stored in one spelling. Write '[4,2,1]'."]
@@ -451,5 +466,5 @@ class Database:
 
 
 def sources_of(database: Database) -> Sources:
-    """The connections of a database, for the site to restrict. A method would be public."""
+    """A database's connections, for the web site to restrict. A method would be public API."""
     return database._sources

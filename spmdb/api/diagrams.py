@@ -1,4 +1,8 @@
-"""Sets of piles with the edges among them: to walk, draw, export, or hand to another library."""
+"""`Diagram`: a set of piles with its edges, to iterate over, draw, export or convert.
+
+A pile is a partition, and its level is its number of grains. A diagram is the public wrapper of an
+internal `PileSet`. The methods that it shares with `Game` are in `Ordered`.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
@@ -36,17 +40,17 @@ if TYPE_CHECKING:
 
 
 class Diagram(Ordered[Pile]):
-    """A set of piles with its order: the Hasse diagram. It holds nothing until it is read.
+    """A set of piles with its order: the Hasse diagram. Its piles are computed only on demand.
 
     Made by `lattice`, `tree`, `subtree`, `interval` and `where`. Iterating gives the piles. In
-    Jupyter a small one shows as a picture.
+    Jupyter a small diagram shows as a picture.
 
     >>> [str(pile) for pile in spmdb.lattice(4)]
     ['[4]', '[3,1]', '[2,2]', '[2,1,1]']
     """
 
     def __init__(self, piles: PileSet, sources: Sources, calls: Sequence[Call]) -> None:
-        """`calls` are those that make it again from a `Database`. A pickle holds only them."""
+        """`calls` rebuild this diagram from a `Database`, and are pickled in place of its piles."""
         super().__init__(piles)
         self._piles, self._sources, self._calls = piles, sources, calls
         self._setting = Setting(piles.model, piles.infinite)
@@ -55,10 +59,11 @@ class Diagram(Ordered[Pile]):
         return remade_diagram, (self._sources.location, self.model, self._calls, self._title)
 
     def __setstate__(self, state: PickledAttributes) -> None:
-        """Become the diagram that release 1.0.0 or 1.1.0 has pickled."""
+        """Load a diagram that was pickled by release 1.0.0 or 1.1.0."""
         vars(self).update(vars(diagram_from(state)))
 
     def _derived(self, piles: PileSet, method: str, *arguments: object) -> "Diagram":
+        """The diagram of `piles`, which records that `method(*arguments)` made it from this one."""
         return Diagram(piles, self._sources, [*self._calls, (method, arguments, {})])
 
     @property
@@ -68,7 +73,7 @@ class Diagram(Ordered[Pile]):
 
     @property
     def is_tree(self) -> bool:
-        """Whether its edges are those of the tree."""
+        """Whether its edges are tree edges, from parent to child, as in `tree` and `subtree`."""
         return self._piles.is_tree
 
     @property
@@ -83,14 +88,14 @@ class Diagram(Ordered[Pile]):
             return False
         return setting == self._setting and self._piles.holds(s)
 
-    # Its parts
+    # Subsets, piles and edges
 
     def where(self, condition: Chooser) -> "Diagram":
-        """Those of its piles that meet a condition, with the covers of their own order.
+        """The diagram of the piles that meet a condition, with the covers of the induced order.
 
         The condition is an SQL expression in the columns of `tagged_nodes` and any statistics, a
         function of a `Pile`, or a collection of piles. Raises LimitError if the piles are too
-        many to try, and QueryError or StatisticError if the expression has no value on them.
+        many to test, and QueryError or StatisticError if the expression has no value on them.
 
         >>> symplectic = spmdb.lattice(8, model="dominance").where("symplectic")
         >>> len(symplectic), len(list(symplectic.edges()))
@@ -102,11 +107,15 @@ class Diagram(Ordered[Pile]):
         return self._derived(part_of(self._piles, [condition], self._sources), "where", condition)
 
     def _where_all(self, texts: Sequence[str]) -> "Diagram":
-        """As `where` for each text in turn, but a later one may be what spares a scan."""
+        """The piles that meet all the SQL conditions `texts`.
+
+        Unlike repeated calls of `where`, this plans the conditions together, since a later
+        condition may be what makes it unnecessary to test every pile.
+        """
         return self._derived(part_of(self._piles, texts, self._sources), "_where_all", texts)
 
     def at_level(self, level: int) -> "Diagram":
-        """Its piles in one of its `levels`.
+        """The diagram of its piles in one of its `levels`.
 
         >>> spmdb.interval([3], [3, 2, 1]).at_level(5).size
         5
@@ -116,12 +125,12 @@ class Diagram(Ordered[Pile]):
         return self._derived(self._piles.at_level(level), "at_level", level)
 
     def _selected(self, selection: Selection) -> "Diagram":
-        """Its piles that the filters of `list` admit."""
+        """The diagram of the piles that pass the filters of the `list` command, such as a width."""
         piles = selected(self._piles, selection)
         return self if piles is self._piles else self._derived(piles, "_selected", selection)
 
     def nodes(self) -> Iterator[Node]:
-        """The piles with their rows: in id order, or for a `subtree`, each before its children.
+        """A `Node` for each pile: in id order, or for a `subtree`, each before its children.
 
         >>> [node.id for node in spmdb.lattice(3).nodes()]
         [4, 5]
@@ -137,7 +146,9 @@ class Diagram(Ordered[Pile]):
         return Stream(map(Edge._make, self._edges()))
 
     def sample(self, count: int = 1, *, seed: int) -> Iterator[Entry]:
-        """Independent, exactly uniform piles of it. A seed gives the same piles everywhere.
+        """`count` of its piles, drawn independently and exactly uniformly.
+
+        The same `seed` gives the same piles everywhere.
 
         >>> strict = spmdb.lattice(100, model="dominance").where("strict AND width = 3")
         >>> [str(entry.pile) for entry in strict.sample(2, seed=1)]
@@ -145,7 +156,7 @@ class Diagram(Ordered[Pile]):
         """
         return sample_of(self._piles, count, seed)
 
-    # Its statistics
+    # Statistics
 
     def distribution(self, by: str | Sequence[str]) -> dict[Any, int]:
         """How many of its piles have each value of a statistic, or each tuple of several.
@@ -161,12 +172,12 @@ class Diagram(Ordered[Pile]):
         ((_, counts),) = distributions(self._piles, names, self._sources, by_level=False)
         return {value: n for (value,), n in counts.items()} if isinstance(by, str) else counts
 
-    # Its order
+    # Invariants of the order
 
     def invariants_by_level(
         self, only: Iterable[str] = (), *, progress: Progress | bool = False
     ) -> Iterator[Invariants]:
-        """The `invariants` of each of its `levels`, taken apart.
+        """The `invariants` of each of its `levels`, with each level as a separate order.
 
         >>> [row.edges for row in spmdb.lattice(3, to=6).invariants_by_level(["edges"])]
         [1, 3, 4, 6]
@@ -174,7 +185,7 @@ class Diagram(Ordered[Pile]):
         return rows_by_level(self._piles, only, progress)
 
     def antichain(self, *, progress: Progress | bool = False) -> list[Entry]:
-        """A largest set of its piles that are incomparable, proved largest by a `chain_cover`.
+        """A largest set of pairwise incomparable piles, proved largest by a `chain_cover`.
 
         >>> len(spmdb.interval([12], [4, 4, 4], model="dominance").antichain())
         3
@@ -189,7 +200,7 @@ class Diagram(Ordered[Pile]):
         """
         return chain_cover_of(self._piles, progress)
 
-    # What an order leaves to its kind
+    # The hooks of `Ordered`
 
     def _element(self, s: Columns) -> Pile:
         return self._setting.pile(s)
@@ -222,7 +233,7 @@ class Diagram(Ordered[Pile]):
 
 
 def interval(a: PileLike, b: PileLike, *, model: str | None = None) -> Diagram:
-    """The piles between two, in either order, ends included. Empty if they are incomparable.
+    """The piles between `a` and `b` inclusive, in either order. Empty if they are incomparable.
 
     Its `size` is counted without listing them. Listing raises LimitError if they are too many.
 
@@ -235,7 +246,7 @@ def interval(a: PileLike, b: PileLike, *, model: str | None = None) -> Diagram:
 
 
 def interval_in(sources: Sources, a: PileLike, b: PileLike, model: str | None) -> Diagram:
-    """An `interval` that has the statistics of a file."""
+    """An `interval` that can use the statistics of the file in `sources`."""
     ends, setting = unwrap(a, b, model=model)
     call: Call = "interval", tuple(map(setting.pile, ends)), {}
     return Diagram(IntervalSet(setting.model, ends[0], ends[1], setting.infinite), sources, [call])
@@ -251,18 +262,18 @@ def subtree(root: PileLike, depth: int, *, model: str | None = None) -> Diagram:
 
 
 def subtree_in(sources: Sources, root: PileLike, depth: int, model: str | None) -> Diagram:
-    """A `subtree` that has the statistics of a file."""
+    """A `subtree` that can use the statistics of the file in `sources`."""
     (s,), setting = unwrap(root, model=model)
     depth = limits.TREE_DEPTH.check(depth)
     call: Call = "subtree", (setting.pile(s), depth), {}
     return Diagram(Subtree(setting.model, s, depth, setting.infinite), sources, [call])
 
 
-# For the command line and the site. As methods, these would be public for ever.
+# For the command line and the web site. As methods, these would be public API for ever.
 
 
 def pile_set_of(diagram: Diagram) -> PileSet:
-    """The set of piles that a diagram presents."""
+    """The internal set of piles that a diagram wraps."""
     return diagram._piles
 
 
@@ -271,7 +282,8 @@ def restricted(diagram: Diagram, selection: Selection, conditions: Sequence[str]
     try:
         filtered = diagram._selected(selection)
         return filtered._where_all(conditions) if conditions else filtered
-    except limits.PastLimitError:  # too many piles to scan, but as conditions the filters need none
+    except limits.PastLimitError:
+        # The piles are too many to test one by one. Written as SQL, the filters may avoid that.
         if not (conditions and selection.words):
             raise
         return diagram._where_all([*selection.words, *conditions])

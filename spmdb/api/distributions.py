@@ -1,4 +1,7 @@
-"""How the piles of a set are spread over statistics, or over expressions in them."""
+"""Distributions: how many piles of a set have each value of some statistics or expressions.
+
+A pile is a partition, and its level is its number of grains.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
@@ -15,12 +18,17 @@ if TYPE_CHECKING:
     from spmdb.arrays.built_in.table import PileStatistic
 
 Distribution = dict[tuple[Any, ...], int]
+"""The number of piles for each tuple of values, which has one value per statistic."""
 
 
 def distributions(
     piles: PileSet, by: Sequence[str], sources: Sources, by_level: bool
 ) -> Iterator[tuple[int, Distribution]]:
-    """The counts of a set, or of each of its levels, with that level. A refusal comes at once."""
+    """A (level, distribution) pair for each level of a set if `by_level`, or else a single pair.
+
+    The single pair covers the whole set, and carries its highest level. `by` holds names of
+    statistics or SQL expressions. Arguments and limits are checked before the iterator is returned.
+    """
     if not by or len(set(by)) < len(by):
         raise UsageError("Name each statistic once.")
     levels = piles.levels if by_level else piles.levels[-1:]
@@ -29,6 +37,7 @@ def distributions(
         found = (piles.at_level(level) if by_level else piles).known_distribution(by[0]) or {}
         return level, {(value,): count for value, count in found.items()}
 
+    # Some sets know the distribution of a single statistic without looking at their piles.
     if len(by) == 1 and (of_last := known(levels[-1]))[1]:
         limits.SPLIT_LEVELS.check(len(levels))
         return chain(map(known, levels[:-1]), [of_last])
@@ -38,6 +47,7 @@ def distributions(
 def _counted_distributions(
     piles: PileSet, by: Sequence[str], sources: Sources, by_level: bool
 ) -> Iterator[tuple[int, Distribution]]:
+    """`distributions` in the general case, where the set does not know the answer already."""
     from spmdb.sets.distributions import distribution, require_room_for_rows
     from spmdb.sets.subsets import subset_of
 
@@ -58,7 +68,11 @@ def _counted_distributions(
 def _statistic_getter(
     text: str, piles: PileSet, sources: Sources
 ) -> "Callable[[range], PileStatistic]":
-    """A function that gives the statistic of a name or an expression, if some levels have it."""
+    """A function from a range of levels to the statistic that `text` names or, as SQL, defines.
+
+    That function raises an error unless the statistic has values on all those levels. An empty
+    range gets the statistic without that check.
+    """
     find = cache(partial(sources.statistics(piles.model).find, text))
     try:
         if not isinstance(text, str) or text.isidentifier():

@@ -1,4 +1,7 @@
-"""Games: chip firing and the other sand piles, each a rule with a start."""
+"""Games: chip firing and other sand pile systems, each given by a rule and a start state.
+
+A state is a tuple of integers, and a rule gives the moves out of each state.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -27,14 +30,16 @@ if TYPE_CHECKING:
     from spmdb.sets.tables import Tables
 
 RuleLike = str | Callable[[State], Iterable[Any]]
+"""The name of a rule, "FILE:FUNCTION", or a function from a state to its next states."""
 
 NOT_FOR_A_GAME = "A game is not stored, and has no ids, statistics or --where"
 
 
 class Game(Ordered[State]):
-    """The states that a rule reaches from a start, as tuples, each before all that it reaches.
+    """The ordered set of all states that a rule reaches from a start state.
 
-    Made by `game`. One state is above another if moves lead from it to that one.
+    Made by `game`. One state is above another if moves lead from the first to the second. Iterating
+    gives the states as tuples, each before all the states that it reaches.
 
     >>> list(spmdb.game("symmetric", 3))
     [(3,), (2, 1), (1, 2), (1, 1, 1)]
@@ -45,7 +50,7 @@ class Game(Ordered[State]):
     def __reduce__(self) -> tuple[Any, ...]:
         return remade_game, (*self._order.record(), self._title)
 
-    if not TYPE_CHECKING:  # or else a type checker would pass any name
+    if not TYPE_CHECKING:  # or else a type checker would accept any attribute name
 
         def __getattr__(self, name: str) -> object:
             why = f" {NOT_FOR_A_GAME}." if hasattr(Diagram, name) and name[0] != "_" else ""
@@ -79,7 +84,7 @@ class Game(Ordered[State]):
         return self._order.fixed_points()
 
     def antichain(self, *, progress: Progress | bool = False) -> list[State]:
-        """A largest set of its states that are incomparable, proved largest by a `chain_cover`.
+        """A largest set of pairwise incomparable states, proved largest by a `chain_cover`.
 
         >>> len(spmdb.game("symmetric", 12).antichain())
         24
@@ -111,14 +116,18 @@ class Game(Ordered[State]):
 def remade_game(
     name: str, labels: str, level: int | None, moves: Mapping[State, Any], title: str | None
 ) -> Game:
-    """The game that has these moves, from the first of their states. Pickles name this."""
+    """A game rebuilt from its pickle. Pickles refer to this function by name.
+
+    `moves` maps each state to its moves, and its first key is the start. `name` is the rule's name,
+    and `labels` says what the label of a move numbers, such as "column".
+    """
     made = Game(GameOrder(Rule(name, moves.__getitem__, labels), next(iter(moves)), level, False))
     made._title = title
     return made
 
 
 def order_of(game: Game) -> GameOrder:
-    """The order that a game presents. As a method, this would be public for ever."""
+    """The internal order that a game wraps. As a method, this would be public API for ever."""
     return game._order
 
 
@@ -128,7 +137,7 @@ def _state_of(given: Any) -> State:
 
 @contextmanager
 def rule_named(given: RuleLike) -> Iterator[Rule]:
-    """The rule of a name, of FILE:FUNCTION, or of a function. A file is open in the block."""
+    """The `Rule` for a name, FILE:FUNCTION or function. FILE stays open inside the block."""
     if callable(given):
         yield rule_of(given)
     elif (text := str(given).strip()).lower() == "symmetric":
@@ -148,7 +157,10 @@ def rule_named(given: RuleLike) -> Iterator[Rule]:
 
 
 def game_from(rule: Rule, start: int | Sequence[int] | str, needs_edges: bool = False) -> Game:
-    """The game from a state, or from the one column of a level."""
+    """The game from the state `start`, where a number N stands for the state (N,).
+
+    With `needs_edges`, raises LimitError as soon as the states are too many to find their edges.
+    """
     if isinstance(start, Iterable):
         return Game(GameOrder(rule, _state_of(start), None, needs_edges))
     level = limits.GRAINS.check(limits.natural(start, "level"))
@@ -160,9 +172,9 @@ def game(
 ) -> Game:
     """All the states that a rule reaches from a start. A number N stands for the state (N,).
 
-    The rule is "kadanoff:D", "symmetric", "FILE:FUNCTION", or a function. That takes a state as a
-    tuple, and gives the next states, each alone or as (label, state). Raises UsageError if it fails
-    or moves form a cycle, and LimitError if the states are too many.
+    The rule is "kadanoff:D", "symmetric", "FILE:FUNCTION", or a function. The function takes a
+    state as a tuple, and gives the next states, each alone or as (label, state). Raises UsageError
+    if the function fails or moves form a cycle, and LimitError if the states are too many.
 
     >>> game("kadanoff:3", 27).fixed_points()
     [(7, 6, 4, 4, 3, 2, 1)]
@@ -176,9 +188,10 @@ def game(
 def chip_firing(graph: Any) -> Callable[[State], list[Any]]:
     """The rule by which a vertex sends a chip along each of its edges, if it has enough.
 
-    Give a NetworkX graph, or a dict from each vertex to the list of those that its edges lead to. A
-    vertex with no edge out is a sink. A state has the chips of the vertices in their order, where
-    any that is no key of the dict comes last. A label is the place of a vertex, from 1.
+    Give a NetworkX graph, or a dict from each vertex to a list of the vertices that its edges lead
+    to. A vertex with no edge out is a sink. A state lists the chips on each vertex, in the graph's
+    order of vertices, where any vertex that is not a key of the dict comes last. A move is labelled
+    with the position, from 1, of the vertex that fires.
 
     >>> game(chip_firing({"a": ["b", "c"], "b": ["c"], "c": []}), (4, 0, 0)).fixed_points()
     [(0, 0, 4)]

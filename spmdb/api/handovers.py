@@ -1,4 +1,7 @@
-"""An order as an object of NetworkX or SageMath."""
+"""Conversion of a partial order to objects of NetworkX and SageMath.
+
+An edge is a triple (upper element, label, lower element).
+"""
 
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
@@ -26,7 +29,7 @@ def networkx_graph(
 
 
 def upper_covers(elements: Iterable[T], edges: Iterable[tuple[T, Any, T]]) -> dict[T, list[T]]:
-    """For each element, those that cover it."""
+    """For each element, the elements that cover it, which are those directly above it."""
     covers: dict[T, list[T]] = {element: [] for element in elements}
     for upper, _, lower in edges:
         covers[lower].append(upper)
@@ -34,13 +37,16 @@ def upper_covers(elements: Iterable[T], edges: Iterable[tuple[T, Any, T]]) -> di
 
 
 def partition_maker() -> Callable[[Iterable[int]], Any]:
-    """A function that makes SageMath's `Partition` of a pile."""
+    """A function that converts a pile's column heights to SageMath's `Partition`."""
     *_, partition = sage_classes()
     return lambda parts: partition(list(parts))
 
 
 def sage_poset(covers: dict[T, list[T]], convert: Callable[[T], Any], is_lattice: bool) -> Any:
-    """SageMath's `LatticePoset`, or else its `Poset`, on the converted elements."""
+    """SageMath's `LatticePoset` if `is_lattice`, or else its `Poset`.
+
+    `covers` is the result of `upper_covers`, and `convert` is applied to each element.
+    """
     lattice_poset, poset, _ = sage_classes()
     own = {element: convert(element) for element in covers}
     edges = [(own[lower], own[upper]) for lower in covers for upper in covers[lower]]

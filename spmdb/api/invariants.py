@@ -1,4 +1,8 @@
-"""The invariants of sets of piles, and their largest antichains. All are exact."""
+"""Exact invariants of ordered sets, with their largest antichains and smallest chain covers.
+
+The elements are piles (partitions) or the states of a game. Level n is all the piles of n grains. A
+row is the `Invariants` of one ordered set, and a notice is a logged warning.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -32,9 +36,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Invariants:
-    """The invariants of an order. One that was not asked for, or is past its limit, is None.
+    """The invariants of one ordered set.
 
-    Those of the empty set are all 0.
+    An invariant that was not asked for, or is past its size limit, is None. The invariants of the
+    empty set are all 0.
     """
 
     level: int | None
@@ -42,20 +47,20 @@ class Invariants:
     nodes: int | None = None
     edges: int | None = None
     longest_chain: int | None = None
-    """From a top to a bottom, in edges."""
+    """The length, in edges, of a longest chain from a maximal element to a minimal one."""
     shortest_chain: int | None = None
     maximal_chains: int | None = None
     intervals: int | None = None
-    """The pairs a >= b."""
+    """The number of pairs a >= b."""
     antichain: int | None = None
-    """The size of a largest one."""
+    """The size of a largest antichain."""
     join_irreducibles: int | None = None
     meet_irreducibles: int | None = None
     maximal: int | None = None
-    """The number of tops. This and those after it are computed only when they are named."""
+    """The number of maximal elements. This field and the later ones are computed only if named."""
     minimal: int | None = None
     is_lattice: int | None = None
-    """1 or 0, as are the next two."""
+    """1 or 0, as are the next two fields."""
     is_graded: int | None = None
     """Whether all its maximal chains are equally long."""
     is_distributive: int | None = None
@@ -63,7 +68,7 @@ class Invariants:
 
 
 class ChainEntry(NamedTuple):
-    """A pile, with the number of its chain, from 1."""
+    """A pile of a chain cover, with its id and the number of its chain, from 1."""
 
     chain: int
     id: int
@@ -71,7 +76,7 @@ class ChainEntry(NamedTuple):
 
 
 def named_invariants(only: Iterable[str]) -> list[str]:
-    """The names, each once. Raises UsageError."""
+    """The names in `only`, without repeats. Raises UsageError for an unknown invariant."""
     named = [only] if isinstance(only, str) else list(dict.fromkeys(only))
     if unknown := [name for name in named if name not in INVARIANTS]:
         raise UsageError(
@@ -81,7 +86,7 @@ def named_invariants(only: Iterable[str]) -> list[str]:
 
 
 def row_of(order: Order, only: Iterable[str], progress: Progress | bool) -> Invariants:
-    """The row of one order. What is named is refused at once."""
+    """The invariants of one order. The limits of those named in `only` are checked first."""
     named = named_invariants(only)
     limits.require_all(partial(require_invariant, order, name) for name in named)
     (row,) = rows_of([order], named, progress)
@@ -91,11 +96,11 @@ def row_of(order: Order, only: Iterable[str], progress: Progress | bool) -> Inva
 def rows_by_level(
     piles: PileSet, only: Iterable[str], progress: Progress | bool
 ) -> Stream[Invariants]:
-    """A row for each level of a set. What is named is refused at once."""
+    """A row for each level of a set. The limits of the invariants in `only` are checked first."""
     named, last = named_invariants(only), piles.at_level(piles.levels[-1])
     checks: list[Callable[[], object]] = [partial(require_invariant, last, name) for name in named]
     if not named or {"nodes", "edges"} & set(named):
-        checks.append(lambda: last.size_bound)  # the limit on counting
+        checks.append(lambda: last.size_bound)  # raises past the limit on counting
     limits.require_all(checks)
     return Stream(rows_of(piles.by_level(), named, progress))
 
@@ -103,17 +108,21 @@ def rows_by_level(
 def rows_of(
     orders: Iterable[Order], named: list[str], progress: Progress | bool
 ) -> Iterator[Invariants]:
-    """A row for each of some orders, which grow. With none `named`, it has the usual invariants."""
+    """A row for each of `orders`, with the `named` invariants, or if none is, the usual ones.
+
+    The orders should grow in size: once a usual invariant is past its limit, it is left empty in
+    all later rows too.
+    """
     with shown(progress) as watcher:
         yield from watched(_rows(orders, named), watcher)
 
 
 def _rows(orders: Iterable[Order], named: list[str]) -> Iterator[Invariants]:
-    # Counting may be long, and so comes after whatever may end in a refusal.
+    # Counting the "nodes" may take long, so it comes after the invariants that may hit a limit.
     wanted = sorted(named, key="nodes".__eq__) or list(USUAL_INVARIANTS)
     for order in orders:
         level, values = order.level, {}
-        left_empty: dict[str, list[str]] = {}  # by the reason
+        left_empty: dict[str, list[str]] = {}  # the names of invariants, by error message
         for name in list(wanted):
             try:
                 values[name] = invariant_of(order, name)
@@ -130,13 +139,16 @@ def _rows(orders: Iterable[Order], named: list[str]) -> Iterator[Invariants]:
 
 
 def proof_for(order: Order, progress: Progress | bool) -> "Proof":
-    """A largest antichain, with its chains."""
+    """A largest antichain, with a cover by as many chains, which proves that it is largest."""
     with shown(progress) as progress, watching(progress):
         return proved_antichain(order)
 
 
 def places_in_chains(proof: "Proof") -> "tuple[Iterator[int], Places]":
-    """The states chain by chain, each from the top down: their chains from 1, and their places."""
+    """The chain numbers, from 1, and the indices of all states, as two parallel sequences.
+
+    The states come chain by chain, and each chain from the top down.
+    """
     places = proof.chains.argsort(kind="stable").astype("int32")
     return map(int, proof.chains[places] + 1), places
 
@@ -171,9 +183,10 @@ def invariants(
     model: str | None = None,
     progress: Progress | bool = False,
 ) -> Stream[Invariants]:
-    """A row for a level, or for each from `level` to `to`. `only` names the invariants wanted.
+    """The `Invariants` of a level, or of each level from `level` to `to`.
 
-    One that is past its limit is left None with a notice, or if it was named, raises LimitError.
+    `only` names the invariants wanted. An invariant that is past its limit is left None with a
+    notice, or if it was named, raises LimitError.
 
     >>> [row.intervals for row in invariants(5, 7, only=["intervals"], model="dominance")]
     [28, 64, 116]
@@ -197,7 +210,7 @@ def chain_cover(
 ) -> Stream[ChainEntry]:
     """The piles of a level in as few chains as can hold them, each from the top down.
 
-    There are as many chains as an `antichain` has piles, which proves both.
+    There are as many chains as an `antichain` has piles, which proves that both are optimal.
 
     >>> max(entry.chain for entry in chain_cover(26, model="dominance"))
     55

@@ -1,4 +1,4 @@
-"""The filters of `list`, and the piles that it gives."""
+"""Listing the piles of a set: the filters of the `list` command, its offset and its limit."""
 
 import re
 import sys
@@ -14,7 +14,7 @@ from spmdb.sets.pile_set import PileSet
 
 
 def selection_of(model: Model, tag: str | None, **filters: int | None) -> Selection:
-    """The selection that a user's filters stand for. Raises UsageError."""
+    """The `Selection` for a user's `filters`, such as width=3, and `tag`. Raises UsageError."""
     # No pile of a listed level comes near the cap, and SQLite takes nothing past 64 bits.
     values = {
         name: min(limits.natural(value, f"value of {name}"), limits.GRAINS.most)
@@ -27,6 +27,7 @@ def selection_of(model: Model, tag: str | None, **filters: int | None) -> Select
 
 
 def _read_tag(text: str) -> Tag:
+    """The letter and number of a tag such as "N3", which marks the root of an N_3 subtree."""
     if not (match := re.fullmatch(r"([NX])_?([1-9][0-9]{0,8})", str(text).strip().upper())):
         raise UsageError(f"{text!r} is not a tag. Write N or X and a number from 1 up, like N3.")
     return "N" if match[1] == "N" else "X", int(match[2])
@@ -46,5 +47,8 @@ def entries(piles: PileSet, offset: int = 0, limit: int | None = None) -> Stream
 
 
 def entry_of(piles: PileSet, node: int | None, s: tuple[int, ...]) -> Entry:
-    """A pile of a set with its id, which only an interval past the limit for ids can lack."""
+    """The `Entry` of the pile with id `node` and columns `s` in the set `piles`.
+
+    The id is None only in an interval that lies past the limit for ids.
+    """
     return Entry(node, Pile._of(piles.model, s, piles.infinite))  # type: ignore[arg-type]

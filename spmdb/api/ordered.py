@@ -1,4 +1,8 @@
-"""What a `Diagram` and a `Game` share: all that needs only an order."""
+"""`Ordered`, the base class of `Diagram` and `Game`, with the methods that need only an order.
+
+An element is a pile (a partition) of a diagram, or a state of a game. Internally both are tuples,
+called states. An edge leads from an element down to one of its successors.
+"""
 
 import sys
 from abc import ABC, abstractmethod
@@ -27,10 +31,11 @@ if TYPE_CHECKING:
 Element = TypeVar("Element")
 
 _NOTEBOOK_SIZE = 200
+"""The most elements that a notebook draws without being asked to."""
 
 
 class Ordered(ABC, Generic[Element]):
-    """The public face of an order, whose elements are piles or states."""
+    """A finite ordered set of piles or game states: the public wrapper of an internal `Order`."""
 
     def __init__(self, order: Order) -> None:
         self._order = order
@@ -38,20 +43,22 @@ class Ordered(ABC, Generic[Element]):
 
     @abstractmethod
     def _element(self, s: State) -> Element:
-        """A state as a user holds it."""
+        """The element that a user sees for the internal tuple `s`."""
 
     @abstractmethod
-    def _tables(self, statistics: Sequence[str]) -> "Tables": ...
+    def _tables(self, statistics: Sequence[str]) -> "Tables":
+        """Its nodes and edges as tables for export. The nodes also get the named `statistics`."""
 
     @abstractmethod
-    def _marking(self, marks: Marks, condition: Chooser | None) -> "Marking | None": ...
+    def _marking(self, marks: Marks, condition: Chooser | None) -> "Marking | None":
+        """The function that adds the highlights of `draw` to a figure, or None for no highlight."""
 
     def _attributes(self) -> Iterator[tuple[Element, dict[str, Any]]]:
-        """Each element, with what NetworkX is told of it."""
+        """Each element, with its node attributes for NetworkX."""
         return ((element, {}) for element in self)
 
     def _sage_converter(self) -> Callable[[Element], Any]:
-        """The function that makes an element one of SageMath's."""
+        """The function that converts an element to its counterpart in SageMath."""
         return lambda element: element
 
     def _edges(self) -> Iterator[tuple[Element, Any, Element]]:
@@ -60,7 +67,7 @@ class Ordered(ABC, Generic[Element]):
 
     @property
     def title(self) -> str:
-        """What a figure calls it. It may be set."""
+        """The title that its figures have. It may be set."""
         return self._order.title if self._title is None else self._title
 
     @title.setter
@@ -69,7 +76,7 @@ class Ordered(ABC, Generic[Element]):
 
     @property
     def size(self) -> int:
-        """The number of its piles or states. Unlike `len`, it may pass 2^63."""
+        """The number of its piles or states. Unlike `len`, this may exceed 2^63."""
         return self._order.size
 
     def __bool__(self) -> bool:
@@ -94,9 +101,9 @@ class Ordered(ABC, Generic[Element]):
     def invariants(
         self, only: Iterable[str] = (), *, progress: Progress | bool = False
     ) -> Invariants:
-        """The invariants of the whole set, as one order. `only` names those that are wanted.
+        """The invariants of the whole set, as one order. `only` names the invariants wanted.
 
-        One that is past its limit is left None with a notice, or if named, raises LimitError.
+        An invariant past its limit is left None with a notice, or if named, raises LimitError.
 
         >>> spmdb.interval([8], [4, 3, 1]).invariants().maximal_chains
         3
@@ -104,7 +111,7 @@ class Ordered(ABC, Generic[Element]):
         return row_of(self._order, only, progress)
 
     def join_irreducibles(self) -> list[Element]:
-        """Those with exactly one successor in it. Dual: `meet_irreducibles`.
+        """The elements with exactly one successor in this set. Dual: `meet_irreducibles`.
 
         >>> spmdb.interval([6, 3, 1], [5, 3, 2]).join_irreducibles()
         [Pile([6, 2, 2]), Pile([5, 4, 1])]
@@ -112,16 +119,17 @@ class Ordered(ABC, Generic[Element]):
         return ShownList(map(self._element, self._order.irreducibles("join")))
 
     def meet_irreducibles(self) -> list[Element]:
-        """Those with exactly one predecessor in it. Dual: `join_irreducibles`.
+        """The elements with exactly one predecessor in this set. Dual: `join_irreducibles`.
 
         >>> len(spmdb.lattice(20).meet_irreducibles())
         49
         """
         return ShownList(map(self._element, self._order.irreducibles("meet")))
 
-    # For other tools
+    # Conversion, drawing and export
 
     def _require_at_most(self, limit: limits.Limit, rows: str) -> None:
+        """Raise LimitError past `limit` elements. For "edges", also check the limits on edges."""
         if rows == "edges":
             self._order.require_edges()
         size = self._order.size_within(limit.most)
@@ -139,7 +147,7 @@ class Ordered(ABC, Generic[Element]):
     def to_pandas(
         self, rows: Literal["edges", "nodes"] = "edges", *, statistics: Sequence[str] = ()
     ) -> Any:
-        """A DataFrame with the columns that `export` writes. Every integer is exact.
+        """A DataFrame of the "edges" or "nodes", as `export` writes them. Every integer is exact.
 
         >>> spmdb.lattice(3).to_pandas().values.tolist()
         [[4, '[3]', 1, 5, '[2,1]']]
@@ -162,9 +170,9 @@ class Ordered(ABC, Generic[Element]):
         return handovers.upper_covers(self, self._edges())
 
     def to_sage_lattice(self) -> Any:
-        """SageMath's `LatticePoset` or a `Poset` if it is none.
+        """This order as SageMath's `LatticePoset`, or as a `Poset` if it is not a lattice.
 
-        Piles become its own `Partition` objects. In a level or an interval, its `meet` is `inf`.
+        Piles become SageMath's `Partition` objects. In a level or an interval, `meet` is `inf`.
 
         >>> spmdb.lattice(10).to_sage_lattice().cardinality()  # doctest: +SKIP
         19
@@ -200,8 +208,9 @@ class Ordered(ABC, Generic[Element]):
         as Young diagrams, and `plain` leaves out arrows, colours and the legend. A game takes
         "antichain" and states to highlight.
 
-        It fits a page if it can, or else the `width` and `height` that you give, in points or as
-        "12cm". Raises LimitError past `max_size` piles.
+        The figure fits a page if it can, or else the `width` and `height` that you give, in points
+        or as "12cm". `labels` shows or hides the edge labels. By default they are left out only if
+        that makes the figure fit. Raises LimitError past `max_size` piles.
 
         >>> spmdb.lattice(11).draw("eleven.dot", highlight="layers", direction="right")
         """
@@ -246,6 +255,7 @@ class Ordered(ABC, Generic[Element]):
             export.export(self._tables(statistics), as_path(path), rows, overwrite, progress)
 
     def _svg_or_error(self) -> str | SpmError:
+        """The SVG for a notebook to show, or the error that says why there is none."""
         try:
             if self._order.is_long_to_count:
                 raise LimitError("That takes a long scan. `size` counts its piles all the same.")
@@ -263,7 +273,7 @@ class Ordered(ABC, Generic[Element]):
         return picture if isinstance(picture := self._svg_or_error(), str) else None
 
     def _repr_html_(self) -> str | None:
-        """Why there is no picture."""
+        """The reason why a notebook shows no picture, or None if it shows one."""
         if isinstance(why := self._svg_or_error(), str):
             return None
         return f"<p><code>{escape(repr(self))}</code><br>{escape(str(why))}</p>"

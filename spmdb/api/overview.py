@@ -1,4 +1,4 @@
-"""What `show` and a pile's page say of one pile, beyond what was asked for by name."""
+"""The statistics that the `show` command and a pile's web page give without being asked."""
 
 from contextlib import suppress
 
@@ -9,22 +9,23 @@ from spmdb.model.models import Model
 from spmdb.objects.pile import Pile
 
 _QUICK_PARALLEL_LEVEL = 300
+"""The highest level (number of grains) at which `parallel_steps` counts as quick to compute."""
 
 
 def absent_from(model: Model) -> tuple[str, ...]:
-    """The columns and built-in statistics that have no value in a model."""
+    """The names of the columns and built-in statistics that have no value in a model."""
     return () if model.has_tags else ("n_tag", "x_tag", "parallel_steps")
 
 
 def built_in_sentence(name: str) -> str:
-    """The sentence of a statistic such as "durfee" or "part_2", or "" if it is not built in."""
+    """The description of a statistic such as "durfee" or "part_2", or "" if it is not built in."""
     from spmdb.arrays.built_in.table import built_in
 
     return entry.sentence if (entry := built_in(name)) else ""
 
 
 def built_in_sentences(model: Model) -> dict[str, str]:
-    """The sentence of each built-in statistic of a model, without the families such as part_I."""
+    """The description of each built-in statistic of a model, except families such as part_I."""
     from spmdb.arrays.built_in.table import BUILT_IN
 
     return {
@@ -35,7 +36,7 @@ def built_in_sentences(model: Model) -> dict[str, str]:
 
 
 def quick_statistics(database: Database, pile: Pile) -> dict[str, object]:
-    """A pile's value of each built-in statistic that is quick, and is no column of `nodes`."""
+    """A pile's value of each quick built-in statistic that is not a column of `nodes`."""
     from spmdb.arrays.built_in.table import BUILT_IN, NODE_COLUMNS
 
     left_out = {entry.name for entry in BUILT_IN if entry.is_costly or entry in NODE_COLUMNS}
@@ -44,6 +45,7 @@ def quick_statistics(database: Database, pile: Pile) -> dict[str, object]:
     values: dict[str, object] = {}
     for name in built_in_sentences(model_named(pile.model)):
         if name not in left_out:
-            with suppress(StatisticError):  # the file's own of this name lacks the level
+            # The file may have its own statistic of this name, with no values on this level.
+            with suppress(StatisticError):
                 values[name] = database.statistic(name, pile)
     return values

@@ -1,4 +1,8 @@
-"""A figure that a notebook shows, the figure of one pile, and what a figure highlights."""
+"""Pictures for notebooks, the figure of one pile, and the highlighting of Hasse diagrams.
+
+A pile is a partition, and a state is an element of a game. Throughout, `drawn` is the ordered set
+that the figure shows, and a `Marking` is a function that adds highlights to a figure.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -49,7 +53,7 @@ def draw_pile(
     overwrite: bool = False,
     model: str | None = None,
 ) -> Picture | None:
-    """Write one pile as stacked grains, in a format of `Diagram.draw`. SVG needs no Graphviz.
+    """Draw one pile as stacked grains, in any format of `Diagram.draw`. SVG needs no Graphviz.
 
     `young` draws its Young diagram, with the parts as rows, and `plain` uses no colour. With no
     path, it returns a `Picture`. Raises LimitError past `max_size` grains.
@@ -69,7 +73,7 @@ def draw_pile(
 def marking_of(
     drawn: PileSet, marks: Marks | PileSet, condition: Chooser | None, sources: Sources
 ) -> "Marking":
-    """The function that marks in a figure what `highlight` or `highlight_where` asks for."""
+    """The `Marking` for a diagram's `highlight` (`marks`) or `highlight_where` (`condition`)."""
     from spmdb.figures.highlights import caption_tags, mark_components
 
     if condition is not None and marks is not None:
@@ -93,7 +97,10 @@ def marking_of(
 
 
 def marking_of_states(drawn: Order, marks: Any, read: Callable[[Any], Columns]) -> "Marking":
-    """The same for "antichain", one state, or a collection of them."""
+    """The `Marking` for a game, where `marks` is "antichain", a state or a collection of states.
+
+    `read` converts a state, as the user gave it, to a tuple.
+    """
 
     def found(figure: "Figure", given: Any) -> Columns:
         if (s := read(given)) not in figure.vertices:
@@ -121,9 +128,10 @@ def _mark_antichain(figure: "Figure", drawn: Order) -> None:
 
 
 def _mark_where(condition: Chooser, sources: Sources, figure: "Figure", drawn: PileSet) -> None:
+    """Mark the piles of the figure that meet a condition."""
     from spmdb.figures.highlights import mark_piles
 
-    # Listed, because a tree takes no condition.
+    # Copy the piles into an explicit set, because `part_of` rejects a tree.
     listed = ExplicitSet(drawn, figure.vertices, drawn.levels)
     part = part_of(listed, [checked_chooser(condition, drawn.levels[-1])], sources)
     mark_piles(figure, (s for _, s in part.piles()), part.conditions[-1])
@@ -141,7 +149,7 @@ def _mark_set(marked: PileSet, figure: "Figure", drawn: PileSet) -> None:
 
 
 def _mark_named(name: str, figure: "Figure", drawn: PileSet) -> None:
-    """Mark what a word names, or else the pile that it spells."""
+    """Mark what a keyword or the name of a model stands for, or else read `name` as a pile."""
     from spmdb.figures.highlights import SPM_MARKINGS, mark_model
 
     if name in SPM_MARKINGS:
@@ -156,6 +164,8 @@ def _mark_named(name: str, figure: "Figure", drawn: PileSet) -> None:
 
 
 def _mark_piles(marks: Any, figure: "Figure", drawn: PileSet) -> None:
+    """Mark one pile, or each pile of a collection."""
+
     def bounds(a: Columns, b: Columns) -> dict[str, Columns]:
         return {"sup": order.sup(drawn.model, a, b), "inf": order.inf(a, b)}
 
@@ -176,9 +186,11 @@ def _mark_given(
     drawn: Order,
     bounds: Callable[[Columns, Columns], Mapping[str, Columns]],
 ) -> None:
-    """Mark the items of a collection, or the one state that they spell.
+    """Mark the states in `given`, or if its items are integers, the one state that they form.
 
-    A list or tuple of two also gets their inf and sup.
+    `marks` is the user's original argument. If it is a list or tuple of two states, their inf and
+    sup are marked too: `bounds` gives those of the enclosing lattice, if there is one. `read`
+    converts an item to a state of the figure.
     """
     from spmdb.figures.highlights import mark_pair, mark_piles
 

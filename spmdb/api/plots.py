@@ -1,4 +1,7 @@
-"""Plots. Each returns a Matplotlib figure, and with a `path` also writes it."""
+"""Plotting functions. Each returns a Matplotlib figure, and with a `path` also saves it.
+
+A pile is a partition, and level n is all the piles of n grains.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -18,9 +21,11 @@ from spmdb.sets.pile_set import name_of_levels
 from spmdb.wording import levels_text
 
 Models = str | Sequence[str] | None
+"""The name of a model, several names to compare in one plot, or None for the default."""
 Sets = int | Diagram | Sequence[Diagram]
+"""What to plot: a level, a diagram, or several diagrams."""
 Drawing = Callable[[], Any]
-"""A function of `figures.plots`, with its numbers."""
+"""A function of `figures.plots` with its data already bound."""
 
 
 def _models(given: Models) -> list[Model]:
@@ -32,7 +37,10 @@ def _models(given: Models) -> list[Model]:
 def _diagrams(
     given: Sets, first: int | None, model: Models, database: Database | None
 ) -> dict[str, Diagram]:
-    """The sets to plot by their names. A number is a level, or the last from `first`, per model."""
+    """The diagrams to plot, by their names in the legend.
+
+    A number gives one diagram per model: that level, or the levels from `first` up to it.
+    """
     if not isinstance(given, Diagram | Sequence):
         source = database or Database()
         names = [each.name for each in _models(model or source.model)]
@@ -52,7 +60,10 @@ def _diagrams(
 
 
 def _title(diagrams: dict[str, Diagram], is_sequence: bool) -> str:
-    """What all the sets of a plot have in common."""
+    """A title that says what all the diagrams have in common, or "" if they differ too much.
+
+    `is_sequence` means that the plot goes level by level, so the title need not list the levels.
+    """
     first, *others = diagrams.values()
     piles = first._piles
     if others and first.model not in diagrams:
@@ -67,7 +78,11 @@ def _title(diagrams: dict[str, Diagram], is_sequence: bool) -> str:
 
 
 def _plotted(prepare: Callable[[Any], Drawing], path: PathLike | None, overwrite: bool) -> Any:
-    """The plot, saved at `path`. That is checked first, since `prepare` may count for long."""
+    """The plot, which is also saved if there is a `path`.
+
+    `prepare` takes the module `figures.plots` and computes the data. That may take long, so the
+    path is checked first.
+    """
     require_extra("plot")
     from spmdb.figures import plots, plotting
 
@@ -92,7 +107,8 @@ def plot_distribution(
 ) -> Any:
     """A plot of a `distribution`, or for two statistics a heat map.
 
-    Give a level, with the `database` that a stored statistic needs; or one `Diagram` or several.
+    `level` is a level number, a `Diagram`, or a list of diagrams. With a number, a stored statistic
+    needs its `database`.
 
     >>> plot_distribution(30, "width", model=["spm", "dominance"]).axes[0].get_xlabel()
     'width'
@@ -114,7 +130,7 @@ def plot_distribution(
 
 
 def _counts_to_plot(diagram: Diagram, names: list[str]) -> dict[Any, int]:
-    """A distribution without the piles that lack a value, as they may a tag."""
+    """A distribution without the piles whose value is None, as that of `n_tag` may be."""
     counts = {key: n for key, n in diagram.distribution(names).items() if None not in key}
     if not counts:
         raise UsageError(f"There is nothing to plot: no pile of {diagram.title} has a value.")
@@ -132,7 +148,8 @@ def plot_sequence(
 ) -> Any:
     """A plot of one of the `invariants`, such as the number of "nodes", level by level.
 
-    The levels are those from `first` to `to`, or those of one `Diagram` or several.
+    The levels run from `first` to `to`. If `to` is a `Diagram` or a list of diagrams, their levels
+    are used.
 
     >>> len(plot_sequence(20, "intervals").axes[0].lines)
     1
@@ -159,9 +176,9 @@ def plot_shape(
     model: Models = None,
     overwrite: bool = False,
 ) -> Any:
-    """The mean shape of a `sample` of piles, with its spread.
+    """A plot of the mean height of each column, ± one standard deviation, in a `sample` of piles.
 
-    Give a level, or one `Diagram` or several.
+    `level` is a level number, a `Diagram`, or a list of diagrams.
 
     >>> plot_shape(100, count=50, seed=1).axes[0].get_title()
     'SPM(100): 50 random piles'

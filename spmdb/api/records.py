@@ -1,4 +1,9 @@
-"""The values that a `Database` or a `Diagram` answers with."""
+"""The records that the queries of a `Database` or a `Diagram` return.
+
+A pile is a partition, and level n is all the piles of n grains. A fall is an edge that moves a
+grain within a level, and a link is the edge that adds a grain to the first column. In the tree, a
+child is its parent plus one grain. N_i and X_i are the two kinds of subtree that recur in it.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +15,10 @@ from spmdb.objects.pile import Pile, Setting
 
 @dataclass(frozen=True, kw_only=True)
 class Node:
-    """A row of `nodes`, with its tags. Past the level limit for ids, `id` is None."""
+    """A pile's row of the table `nodes`, with its tags. `Pile` explains each field.
+
+    Past the level limit for ids, `id` is None.
+    """
 
     id: int | None
     level: int
@@ -24,6 +32,7 @@ class Node:
 
 
 def node_of(row: NodeRow, setting: Setting) -> Node:
+    """The public `Node` for an internal row, whose pile is made infinite if `setting` is."""
     fields = row.placed(setting.infinite)._asdict()
     fields["pile"] = setting.pile(row.pile)
     return Node(**fields)
@@ -37,9 +46,9 @@ class PathStep(NamedTuple):
     enters: int | None
     """The i for which this pile is the first on the path to be inside an N_i subtree."""
     inside: list[int] | None
-    """Each i for which it is inside an N_i subtree. These are the labels of its falls.
+    """Each i for which this pile is inside an N_i subtree. These are the labels of its falls.
 
-    Both are None in the models other than spm, whose trees have no such subtrees.
+    `enters` and `inside` are None in models other than spm, whose trees have no such subtrees.
     """
 
 
@@ -48,13 +57,13 @@ class Edge(NamedTuple):
 
     source: Pile
     label: int | None
-    """The column that the grain leaves. None for a cover in a subset that is no single move."""
+    """The column that the grain leaves. None for a subset's cover that is not a single move."""
     target: Pile
 
 
 @dataclass(frozen=True, kw_only=True)
 class LevelCount:
-    """The piles and the falls of one level, and of all levels up to it."""
+    """The numbers of piles (`nodes`) and of falls in one level, and in all levels up to it."""
 
     level: int
     nodes: int
@@ -65,7 +74,10 @@ class LevelCount:
 
 @dataclass(frozen=True, kw_only=True)
 class Info:
-    """A summary of levels 0..top_level of a file. With no level, two fields are None."""
+    """A summary of levels 0..top_level of a file.
+
+    If the file has no level, `top_level` and `fingerprint` are None.
+    """
 
     path: Path
     top_level: int | None
@@ -76,7 +88,9 @@ class Info:
     size_bytes: int
     format_version: int
     written_by: str | None
+    """The version of spmdb that last wrote to the file."""
     fingerprint: str | None
+    """One SHA-256 that combines the SHA-256 digests of these levels."""
     model: str = "spm"
 
 
@@ -89,6 +103,6 @@ class Statistic:
     origin: str
     """How it was defined: "built-in", "python", "arrays", "sql" or "input"."""
     levels: list[int]
-    """Those on which every pile has its value."""
+    """The levels on which every pile has its value."""
     source: str
     """The text of its definition. spmdb never runs what it reads from a file."""

@@ -1,4 +1,7 @@
-"""Counts and samples that come from formulas, and so need no file."""
+"""Uniform samples of piles, and counts by formula with their cross-check. No file is read.
+
+A pile is a partition, and level n is all the piles of n grains.
+"""
 
 from collections.abc import Iterator
 
@@ -17,10 +20,11 @@ from spmdb.sets.levels import WholeLevels
 from spmdb.sets.pile_set import PileSet
 
 _RANKS_FOR_A_SEARCH = 100_000
+"""How many sampled piles are looked up in one pass over a set that is not made of whole levels."""
 
 
 def tree_paths(length: int, k: int, *, model: str | None = None) -> int:
-    """c(l,k), the number of paths of a length from the root of an X_k subtree.
+    """c(l,k), the number of paths of `length` l from the root of an X_k subtree of SPM's tree.
 
     >>> tree_paths(3, 2)
     3
@@ -30,7 +34,9 @@ def tree_paths(length: int, k: int, *, model: str | None = None) -> int:
 
 
 def sample(level: int, count: int = 1, *, seed: int, model: str | None = None) -> Iterator[Entry]:
-    """Independent, exactly uniform piles of a level. A seed gives the same piles everywhere.
+    """`count` piles of a level, drawn independently and exactly uniformly.
+
+    The same `seed` gives the same piles everywhere.
 
     >>> [str(entry.pile) for entry in sample(10, 2, seed=1)]
     ['[6,4]', '[5,3,2]']
@@ -41,7 +47,11 @@ def sample(level: int, count: int = 1, *, seed: int, model: str | None = None) -
 
 
 def sample_of(piles: PileSet, count: int, seed: int) -> Stream[Entry]:
-    """Piles of uniform ranks, so the way that they are found cannot change the sample."""
+    """`count` independent, uniform piles of a set.
+
+    It draws ranks (indices in the set's list of piles) and then looks them up, so the method that
+    finds the piles cannot change the sample.
+    """
     count = limits.SAMPLE_SIZE.check(count)
     generator = SeededRandom(f"{piles.levels[-1]} {limits.natural(seed, 'seed')}")
     piles.require_listable()
@@ -59,7 +69,10 @@ def sample_of(piles: PileSet, count: int, seed: int) -> Stream[Entry]:
 
 
 def require_agreement(model: Model, to: int, stored: list[int], path: object) -> None:
-    """Raise CheckError unless the methods and the stored sizes agree on levels 0..to."""
+    """Raise CheckError unless a model's counting methods and a file agree on levels 0..to.
+
+    `stored` holds the file's number of piles for each level that it has. `path` is for the message.
+    """
     series = {name: method(to) for name, method in model.counts.methods.items()}
     for level in range(to + 1):
         answers: dict[str, int] = {name: counts[level] for name, counts in series.items()}

@@ -1,4 +1,8 @@
-"""Where an answer comes from: the tables where its level is stored, and the rule above them."""
+"""Where an answer comes from: the file's tables if its level is stored, or else computation.
+
+A level is all the piles (partitions) with one number of grains, and a file stores the levels from 0
+up to some top level. A digest is the SHA-256 of a level's data. A `Querier` runs a user's own SQL.
+"""
 
 import os
 from collections.abc import Callable
@@ -25,11 +29,11 @@ if TYPE_CHECKING:
     from spmdb.store.answers import StoredAnswers
 
 _inherited: list["_Session"] = []
-"""The connections of a parent process. SQLite forbids a forked child even to close them."""
+"""Sessions of a parent process, kept alive since SQLite forbids a forked child to close them."""
 
 
 class _Session:
-    """The connection of one thread of one process."""
+    """The connections to the file that belong to one thread of one process."""
 
     def __init__(self, stored: "StoredAnswers") -> None:
         self.stored, self.process = stored, os.getpid()
@@ -37,7 +41,10 @@ class _Session:
 
 
 class Sources:
-    """A file, if there is one, and the rule. SQLAlchemy is loaded only for a file."""
+    """The sources of a `Database`'s answers: its file, if there is one, and computation.
+
+    Each thread of each process gets its own connections. SQLAlchemy is loaded only for a file.
+    """
 
     def __init__(self, path: PathLike | None, model: str | None) -> None:
         self.path = None if path is None else as_path(path)
@@ -46,14 +53,15 @@ class Sources:
         self._owners: WeakKeyDictionary[Any, tuple[int, Thread]] = WeakKeyDictionary()
         """The process and the thread of each connection that has not been collected."""
         self._explained_names: set[str] = set()
+        """The file's statistics that hide a built-in one, and have had their warning already."""
         self.verified_statistics: set[str] | None = None
-        """See `StatisticFinder`."""
+        """The stored statistics that were found to match their digests. None skips that check."""
         self.functions: SqlFunctions = {}
-        """The user's own. It is replaced, and never changed, since other threads read it."""
+        """The user's SQL functions. Threads share this dict, so it is replaced, never mutated."""
         self.set_sql_limits: Callable[[Any], None] = lambda driver: None
-        """Is given each connection on which a user's SQL is to run."""
+        """A hook that is called with each connection on which a user's SQL is to run."""
         self.model = None if model is None else model_named(model)
-        """None if there is no file, and each question may name its own."""
+        """None if neither a file nor the caller fixes the model. Then each query may name one."""
         if self.path:
             self.model = self.stored.model
 
@@ -61,10 +69,11 @@ class Sources:
         return type(self), (self.location, self.model and self.model.name)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Become what release 1.0.0 has pickled, which it could only do with no file."""
+        """Load a pickle of release 1.0.0, which could be made only when there was no file."""
         vars(self).update(vars(Sources(None, None)))
 
     def _own_session(self) -> _Session | None:
+        """This thread's session, or None. A session from before a fork is moved to `_inherited`."""
         session: _Session | None = getattr(self._threads, "session", None)
         if session and session.process != os.getpid():
             _inherited.append(session)
@@ -72,6 +81,7 @@ class Sources:
         return session
 
     def _session(self) -> _Session:
+        """This thread's session, opened on first use. Raises FileError if there is no open file."""
         if not self.location:
             raise FileError(
                 "There is no database here. Name one with --db, or make one: "
@@ -92,6 +102,7 @@ class Sources:
 
     @property
     def stored(self) -> "StoredAnswers":
+        """The file's answers, through this thread's connection."""
         return self._session().stored
 
     def scope(self, model: Model) -> "Scope":
@@ -102,6 +113,7 @@ class Sources:
         return Scope(self.statistics(model), partial(self._querier, model), file)
 
     def _querier(self, model: Model) -> "Querier":
+        """This thread's `Querier` for a model, with the user's latest functions registered."""
         if self.path:
             queriers = self._session().queriers
         else:
@@ -112,7 +124,7 @@ class Sources:
         return queriers[model]
 
     def _new_querier(self, model: Model) -> "Querier":
-        """One with its own connection, since SQLAlchemy puts its `floor` in that of SQLite."""
+        """A `Querier` with its own connection, since SQLAlchemy overrides SQLite's `floor`."""
         from spmdb.sql.functions import sql_functions
         from spmdb.sql.querier import Querier
 
@@ -121,7 +133,8 @@ class Sources:
             return Querier(":memory:", Path(":memory:"), functions, self.set_sql_limits)
         from spmdb.store.connection import data_version_of
 
-        connection = self.stored.connection  # and not `self`, which a result may outlive
+        # The closures below hold the connection and not `self`, which a result may outlive.
+        connection = self.stored.connection
         finder = StatisticFinder(
             model, lambda: connection, self._explained_names, self.verified_statistics
         )
@@ -131,7 +144,7 @@ class Sources:
         return querier
 
     def sql_functions(self) -> "SqlFunctions":
-        """The `spm_` functions for a connection to the file that is not one of its own."""
+        """The `spm_` SQL functions, for a connection to the file that was opened elsewhere."""
         from spmdb.sql.functions import sql_functions
         from spmdb.store.connection import data_version_of
 
@@ -139,16 +152,17 @@ class Sources:
         return sql_functions(finder, lambda: (get_ident(), data_version_of(self._connection())()))
 
     def levels(self) -> list[LevelRow]:
+        """The row of each stored level. With no file, the list is empty."""
         return self.stored.levels() if self.path else []
 
     def at(self, model: Model, level: int) -> "StoredAnswers | ComputedAnswers":
-        """The file's answers if it holds a level, and else those of the rule."""
+        """Stored answers if the file has `level` and SQLite uses its keys, else computed ones."""
         if self.path and (stored := self.stored).holds(level) and not stored.would_scan:
             return stored
         return ComputedAnswers(model)
 
     def piece(self, model: Model, level: int, ids: range) -> "LevelPiece":
-        """Some piles of a level as arrays, from where `at` would take them."""
+        """The piles with these `ids` in a level, as arrays: stored or computed, as `at` decides."""
         if isinstance(self.at(model, level), ComputedAnswers):
             from spmdb.arrays.ranges import ComputedPiece
 
@@ -161,16 +175,17 @@ class Sources:
         return self.stored.connection
 
     def statistics(self, model: Model) -> StatisticFinder:
-        """The file's statistics, if there is one, and the built-in ones."""
+        """A finder for the built-in statistics, and for the file's own if there is a file."""
         connect = self._connection if self.path else None
         return StatisticFinder(model, connect, self._explained_names, self.verified_statistics)
 
     def close(self) -> None:
-        """Close the connections of this thread, and of those that have ended.
+        """Close the connections of this thread, and of the threads that have ended.
 
-        A running thread may be inside its connection, so that one is left to be collected.
+        Another running thread may be using its connection, so that is left to the garbage
+        collector.
         """
-        self._own_session()  # which sets aside a connection of the parent process
+        self._own_session()  # moves a session of the parent process to `_inherited`
         for connection, (process, thread) in list(self._owners.copy().items()):
             if process == os.getpid() and (thread is current_thread() or not thread.is_alive()):
                 connection.close()

@@ -1,7 +1,8 @@
-"""Diagrams made anew from their pickles.
+"""Rebuilding a `Diagram` from its pickle.
 
-Releases 1.0.0 and 1.1.0 pickled internal objects. Only the attributes of those are read, so their
-classes need not exist any more: `former_names` puts the stand-ins of this file in their place.
+A current pickle holds the method calls that made the diagram. Releases 1.0.0 and 1.1.0 pickled
+internal objects instead. Only the attributes of those objects are read, so their classes need not
+exist any more: `former_names` puts this file's `StandIn` in their place.
 """
 
 from collections.abc import Sequence
@@ -12,15 +13,19 @@ import spmdb
 
 PickledAttributes = dict[str, Any]
 Call = tuple[str, tuple[Any, ...], dict[str, Any]]
-"""The name of a public method, with its arguments."""
+"""A method of `Database` or `Diagram` by name, with its positional and keyword arguments."""
 
-_INCOMPARABLE = (6, 2, 2), (5, 4, 1)  # in every model
+_INCOMPARABLE = (6, 2, 2), (5, 4, 1)
+"""Two piles that are incomparable in every model, and so are the ends of an empty interval."""
 
 
 def remade_diagram(
     path: Path | None, model: str, calls: Sequence[Call], title: str | None
 ) -> "spmdb.Diagram":
-    """The `Diagram` that some calls give, each on the result of the last. Pickles name this."""
+    """The `Diagram` that `calls` give, starting from a `Database`, each on the previous result.
+
+    Pickles refer to this function by name.
+    """
     made: Any = spmdb.Database(path, model=model)
     for method, arguments, keywords in calls:
         made = getattr(made, method)(*arguments, **keywords)
@@ -30,20 +35,20 @@ def remade_diagram(
 
 
 class StandIn:
-    """Stands in for an internal object of a pickle, and holds its attributes."""
+    """A placeholder for an internal object in an old pickle, which holds its attributes."""
 
     def __init__(self, *_arguments: object) -> None:
         pass
 
     def __getattr__(self, name: str) -> None:
-        """A pickle asks for the bound methods that it holds. None of them will be called."""
+        """None for any missing name: unpickling looks up bound methods, which are never called."""
         if name.startswith("__"):
             raise AttributeError(name)
 
 
 def diagram_from(state: PickledAttributes) -> "spmdb.Diagram":
-    """The `Diagram` with the same piles and title as an old one."""
-    # Release 1.0.0 kept in the diagram itself what 1.1.0 kept in its graph, some of it privately.
+    """A `Diagram` with the piles and title of an old one, whose pickled attributes are `state`."""
+    # Release 1.1.0 kept the attributes in `_graph`, and 1.0.0 in the diagram, some with a `_`.
     own = vars(state["_graph"]) if "_graph" in state else state
     held = {name.removeprefix("_"): value for name, value in own.items()}
     model = held["model"].name if "model" in held else "spm"
