@@ -38,7 +38,7 @@ def export(tables: Tables, path: Path, rows: str, overwrite: bool, progress: Pro
     order = tables.order
     with watching(progress):  # the size of a subset takes a scan, and a game is ordered
         names = tables.names(rows)
-        _require_room(order, path, rows == "edges" or ending == ".graphml")
+        _require_disk_space(order, path, rows == "edges" or ending == ".graphml")
     tables.require_format(ending)
 
     def each(rows: str, convert: Callable[[ArrayTable], T]) -> Iterator[T]:
@@ -66,8 +66,8 @@ def export(tables: Tables, path: Path, rows: str, overwrite: bool, progress: Pro
             _write(scratch, chain([opening], body, [graphml.CLOSING]))
         else:
             form = _TEXT_FORMATS[ending]
-            spell = partial(bulk_rows.lines, names=names, form=form, infinite=order.infinite)
-            _write(scratch, bulk_rows.framed(names, form, each(rows, spell)))
+            to_lines = partial(bulk_rows.lines, names=names, form=form, infinite=order.infinite)
+            _write(scratch, bulk_rows.framed(names, form, each(rows, to_lines)))
 
 
 def _write(path: Path, texts: Iterable[bytes]) -> None:
@@ -75,7 +75,7 @@ def _write(path: Path, texts: Iterable[bytes]) -> None:
         file.writelines(texts)
 
 
-def _require_room(order: Order, path: Path, has_edges: bool) -> None:
+def _require_disk_space(order: Order, path: Path, has_edges: bool) -> None:
     free = shutil.disk_usage(require_folder(path)).free
     limit = limits.Limit("number of piles", free // _LEAST_BYTES_PER_PILE)
     order.require_size(limit, f"an export, since more cannot fit the {size_text(free)} free")

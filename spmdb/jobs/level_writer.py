@@ -45,14 +45,14 @@ def load_top(connection: Connection) -> GrowingLevel | None:
     number = levels[-1].level
     fault = damaged(path, f"its top level, {number}, does not match its digest")
     level = _blank_level(model, number)
-    tally = LevelDigest(model, number)
+    totals = LevelDigest(model, number)
     for rows in fetch_level(path, model, number):
-        tally.add(rows)
+        totals.add(rows)
         try:
             level.fill(rows)
         except (IndexError, ValueError):
             raise fault from None
-    if tally.level_row() != levels[-1] or not level.is_well_formed():
+    if totals.level_row() != levels[-1] or not level.is_well_formed():
         raise fault
     return level
 
@@ -99,8 +99,8 @@ def _items_after(model: Model, top: GrowingLevel | None, to: int) -> Iterator[Wr
 
 
 def _items(model: Model, level: int, pieces: Iterable[RowBlock]) -> Iterator[WriteItem]:
-    tally = LevelDigest(model, level)
+    totals = LevelDigest(model, level)
     for rows in pieces:
-        tally.add(rows)
+        totals.add(rows)
         yield from batches(rows)
-    yield tally.level_row()
+    yield totals.level_row()

@@ -66,8 +66,8 @@ def repair(
             except UnmarkedError:
                 with sole_writer(path):
                     mark_again(path)
-                mended = repair(path, model=model, progress=progress)
-                return replace(mended, fault=mended.fault or "it had lost its application_id")
+                repaired = repair(path, model=model, progress=progress)
+                return replace(repaired, fault=repaired.fault or "it had lost its application_id")
             # A read-only file can still be found right.
             with sole_writer(path) if is_writable(path) else nullcontext():
                 return _repair(path, model, progress)
@@ -98,11 +98,11 @@ def _repair(path: Path, named: str | None, progress: Progress) -> Repair:
     if fault.in_rows:
         first = top + 1 if fault.in_statistic or fault.level is None else fault.level
         first = first if is_named_rightly else 0
-        told = _repair_in_place(path, model, first, top, progress)
+        messages = _repair_in_place(path, model, first, top, progress)
     else:
         first = 0
-        told = _rebuild(path, model, top, progress)
-    for notice in told:
+        messages = _rebuild(path, model, top, progress)
+    for notice in messages:
         notices.warning("%s", notice)
     return Repair(fault=fault.summary(), regrown=range(first, top + 1))
 
@@ -168,19 +168,19 @@ def _rebuild(path: Path, model: Model, top: int, progress: Progress) -> list[str
             salvage = copy_user_data(fresh, old, top + 1, strays=True)
             with write_transaction(fresh):
                 write_levels(fresh, None, top, progress)
-                told = [
+                messages = [
                     *checks.repair_salvaged(fresh, salvage),
                     *checks.repair_statistics(fresh, model, top + 1),
                 ]
             if pragma(old, "data_version") != changes_before:
                 raise FileError(f"Another program changed {path} during the repair. Run it again.")
         if salvage.damaged and salvage.tables:
-            told.append(
+            messages.append(
                 f"The damaged file is kept as {_keep_original(path)}. The sqlite3 shell's .recover "
                 "may find more in it."
             )
         install(scratch, path, overwrite=True)
-    return told
+    return messages
 
 
 def _keep_original(path: Path) -> Path:

@@ -30,13 +30,13 @@ def _statistics_in(path: Path) -> str | None:
         try:
             with unpacked(path, beside=path) as plain, open_for_reading(plain) as connection:
                 model = model_of(connection)
-                told = []
+                phrases = []
                 for name, record in recorded.read_records(connection).items():
                     count = recorded.value_count(connection, record, model)
                     for replaces in (False, True):
                         count += Unfinished(name, replaces).total(connection)
-                    told.append(f"{counted(count, 'value')} of {name}")
-                return ", ".join(told)
+                    phrases.append(f"{counted(count, 'value')} of {name}")
+                return ", ".join(phrases)
         except (DamagedFileError, LimitError):
             return "any statistics that it had. They could not be counted"
     return None

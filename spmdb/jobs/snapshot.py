@@ -78,8 +78,8 @@ def _copy_by_parts(source: Connection, to: int | None, scratch: Path, name: Path
         salvage = copy_user_data(fresh, source, level_count, strays=to is None)
         with write_transaction(fresh):
             checks.cut(fresh, range(level_count))
-            told = list(checks.repair_salvaged(fresh, salvage))
-            told += checks.repair_statistics(fresh, model, level_count, quick=True)
-            for notice in told:
+            messages = list(checks.repair_salvaged(fresh, salvage))
+            messages += checks.repair_statistics(fresh, model, level_count, quick=True)
+            for notice in messages:
                 notices.warning("In the copy: %s", notice)
         compact(fresh, scratch, name)

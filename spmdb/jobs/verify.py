@@ -139,28 +139,28 @@ def _row_fault(
 ) -> Fault | None:
     """The first wrong, missing or extra row of the lattice, from the lowest level up."""
     misnumbered = (n for n, row in enumerate(levels) if row.level != n or n > HIGHEST_LEVEL)
-    whole = next(misnumbered, len(levels))
-    total = model.ids.first_id(whole)
+    stop = next(misnumbered, len(levels))
+    total = model.ids.first_id(stop)
     level = 0
     try:
         if stray := _stray_row(connection, lambda node: node < 0, level):
             return stray
-        with prefetched(() if quick else _expected_rows(model, whole), _PIECES_AHEAD) as expected:
-            for level in range(whole):
-                tally = LevelDigest(model, level)
+        with prefetched(() if quick else _expected_rows(model, stop), _PIECES_AHEAD) as expected:
+            for level in range(stop):
+                totals = LevelDigest(model, level)
                 for ids in split_range(model.ids.of_level(level)):
                     found = fetch_rows(connection, ids)
                     if not quick and (fault := first_difference(found, next(expected), level)):
                         return fault
-                    tally.add(found)
+                    totals.add(found)
                     progress(f"Level {level}", ids.stop, total)
-                if fault := _tally_fault(model, tally, levels[level], quick):
+                if fault := _totals_fault(model, totals, levels[level], quick):
                     return fault
-        level = whole
-        if whole < len(levels):
-            found_row = levels[whole]._asdict()
-            return Fault(describe(found_row, {"level": whole}, ("level",)), "levels", whole)
-        return _stray_row(connection, lambda node: node >= total, whole)
+        level = stop
+        if stop < len(levels):
+            found_row = levels[stop]._asdict()
+            return Fault(describe(found_row, {"level": stop}, ("level",)), "levels", stop)
+        return _stray_row(connection, lambda node: node >= total, stop)
     except DamagedFileError as error:
         return _unreadable(error, level)
 
@@ -176,11 +176,11 @@ def _expected_rows(model: Model, level_count: int) -> Iterator[RowBlock]:
             yield rows_of_range(model, level, ids, plain_pile_lines)
 
 
-def _tally_fault(model: Model, tally: LevelDigest, stored: LevelRow, quick: bool) -> Fault | None:
+def _totals_fault(model: Model, totals: LevelDigest, stored: LevelRow, quick: bool) -> Fault | None:
     """How a level's counts or its row of `levels` differ from what its rows add up to."""
-    if miscount := wrong_count(model, stored.level, tally.rows):
+    if miscount := wrong_count(model, stored.level, totals.rows):
         return miscount
-    actual = tally.level_row()
+    actual = totals.level_row()
     if quick and actual.digest != stored.digest:
         problem = "its rows do not match its digest (without --quick, the row is named)"
         return Fault(problem, level=stored.level)

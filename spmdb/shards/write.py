@@ -83,7 +83,7 @@ def write_shards(
     count = 0 if scheduler else local_workers(workers, size.shards)
     with shown(progress) as progress, data_set.errors("write"):
         _require_compatible(data_set, plan)
-        _require_room(data_set, plan)
+        _require_disk_space(data_set, plan)
         with dask_cluster(count, scheduler) as cluster, data_set.claimed():
             data_set.make_folders()
             if _require_compatible(data_set, plan) != plan:  # again, now that it cannot change
@@ -113,7 +113,7 @@ def _require_compatible(data_set: "DataSet", plan: ShardPlan) -> ShardPlan | Non
     return earlier
 
 
-def _require_room(data_set: "DataSet", plan: ShardPlan) -> None:
+def _require_disk_space(data_set: "DataSet", plan: ShardPlan) -> None:
     if not data_set.is_local:
         return
     root = Path(data_set.root)

@@ -33,7 +33,7 @@ class StoredAnswers:
     def __init__(self, connection: Connection) -> None:
         self.connection, self.file = connection, path_of(connection)
         self.model = model_of(connection)
-        self._level_count, self._seen = 0, None
+        self._level_count, self._data_version = 0, None
         self.would_scan = False
         """Whether SQLite would ignore its keys, so that computing is the faster way."""
 
@@ -41,8 +41,8 @@ class StoredAnswers:
         """Whether a level is stored. Another process may have added it since the last call."""
         if level >= self._level_count:
             version = pragma(self.connection, "data_version")
-            if version != self._seen:
-                self._level_count, self._seen = len(self.levels()), version
+            if version != self._data_version:
+                self._level_count, self._data_version = len(self.levels()), version
                 self.would_scan = would_scan(self.connection)
         return level < self._level_count
 
@@ -70,25 +70,25 @@ class StoredAnswers:
         return self._node_row(found[0])
 
     def successors(self, s: Columns, links: bool) -> list[Neighbour]:
-        return self._arrows(pile_edges, "source", "target", s, links)
+        return self._neighbours(pile_edges, "source", "target", s, links)
 
     def predecessors(self, s: Columns, links: bool) -> list[Neighbour]:
-        return self._arrows(pile_edges, "target", "source", s, links)
+        return self._neighbours(pile_edges, "target", "source", s, links)
 
     def children(self, s: Columns) -> list[Neighbour]:
-        return self._arrows(tagged_tree, "parent", "child", s)
+        return self._neighbours(tagged_tree, "parent", "child", s)
 
     def parent(self, s: Columns) -> Neighbour | None:
-        arrows = self._arrows(tagged_tree, "child", "parent", s)
-        if [sum(parent) + 1 for _, parent in arrows] != ([sum(s)] if s else []):
+        parents = self._neighbours(tagged_tree, "child", "parent", s)
+        if [sum(parent) + 1 for _, parent in parents] != ([sum(s)] if s else []):
             raise self._damaged(f"the tree edge into {piles.text(s)} is missing or wrong")
-        return arrows[0] if s else None
+        return parents[0] if s else None
 
     def path(self, s: Columns) -> Iterator[Neighbour]:
         upwards = []
-        while arrow := self.parent(s):
-            upwards.append((arrow[0], s))
-            s = arrow[1]
+        while edge := self.parent(s):
+            upwards.append((edge[0], s))
+            s = edge[1]
         return reversed(upwards)
 
     def select(
@@ -112,7 +112,7 @@ class StoredAnswers:
             raise self._damaged(f"level {level} has the wrong number of piles")
         return counts
 
-    def _arrows(
+    def _neighbours(
         self, view: TableClause, near: str, far: str, s: Columns, links: bool = True
     ) -> list[Neighbour]:
         query = select(view.c.label, view.c[f"{far}_pile"]).order_by(view.c.label)

@@ -44,17 +44,17 @@ def decompress(archive: Path, database: Path, ending: str, progress: Progress) -
     Raises DamagedFileError for a broken archive, and LimitError if it would fill the disk.
     """
     size = archive.stat().st_size
-    room = shutil.disk_usage(database.parent).free - _DISK_TO_SPARE
+    space = shutil.disk_usage(database.parent).free - _DISK_TO_SPARE
     try:
         with archive.open("rb") as file, _OPENERS[ending](file) as packed:
             header = packed.read(100)
             if not header.startswith(SQLITE_MAGIC):
                 raise FileError(f"{archive} does not hold a SQLite database.")
             declared = _declared_size(header)
-            if declared > room:
+            if declared > space:
                 raise LimitError(
                     f"{archive} expands to {size_text(declared)}, and the disk has room for "
-                    f"{size_text(max(room, 0))}. Free some space, or restore it elsewhere."
+                    f"{size_text(max(space, 0))}. Free some space, or restore it elsewhere."
                 )
             with database.open("wb") as plain:
                 plain.write(header)

@@ -23,7 +23,7 @@ from spmdb.store.driver import BUSY_SECONDS
 from spmdb.store.opening import sidecars
 
 CACHE_KIB = 32 * 1024
-_SECONDS_TO_REST = 1.0
+_SECONDS_TO_FOLD_LOG = 1.0
 _SECONDS_BEFORE_NOTICE = 1.0
 
 # A change of journal locks readers out while it lasts. It alters only a few bytes of the header,
@@ -55,13 +55,13 @@ class Backoff:
 
 def _wait_to_run(connection: Connection, statement: str, obstacle: str) -> None:
     """Run a statement, and try again for as long as the file is locked."""
-    patience = Backoff(obstacle, path_of(connection))
+    backoff = Backoff(obstacle, path_of(connection))
     pragma(connection, "busy_timeout = 0")
     while True:
         with suppress(BusyError):
             connection.exec_driver_sql(statement).close()
             break
-        patience.pause()
+        backoff.pause()
     pragma(connection, f"busy_timeout = {BUSY_SECONDS * 1000}")
 
 
@@ -100,7 +100,7 @@ def _with_journal(path: Path) -> Iterator[Connection]:
 
 @contextmanager
 def _with_log(path: Path) -> Iterator[Connection]:
-    at_rest = False
+    is_folded = False
     try:
         with connect(path, "rw") as connection:
             pragma(connection, _BRIEF_LOCK)
@@ -110,9 +110,9 @@ def _with_log(path: Path) -> Iterator[Connection]:
             pragma(connection, "synchronous = NORMAL")  # a power cut loses levels, never the file
             yield connection
             with suppress(FileError):
-                at_rest = _leave_the_log(connection)
+                is_folded = _leave_the_log(connection)
     finally:
-        if not (at_rest or fold_log(path)):
+        if not (is_folded or fold_log(path)):
             notices.warning(
                 "%s is sound, but keeps its log while it is in use or the disk is full. If the "
                 "-wal file stays, run %s before you copy it.",
@@ -132,7 +132,7 @@ def _leave_the_log(connection: Connection) -> bool:
 
 def fold_log(path: Path) -> bool:
     """Fold the log into the file and remove it. This fails while anyone else has the file open."""
-    deadline = time.monotonic() + _SECONDS_TO_REST
+    deadline = time.monotonic() + _SECONDS_TO_FOLD_LOG
     locking_mode = "NORMAL"
     while time.monotonic() < deadline:
         try:

@@ -19,25 +19,25 @@ from sqlalchemy import (
 from spmdb.store import schema
 
 _FEW_ROWS = 1000
-_statistics = table("sqlite_stat1", column("tbl"), column("stat"))
+_stat1 = table("sqlite_stat1", column("tbl"), column("stat"))
 _are_misleading = (
-    _statistics.c.tbl.in_(["nodes", "edges", "tree_edges", "tags"]),
-    _statistics.c.stat.cast(Integer) < _FEW_ROWS,
+    _stat1.c.tbl.in_(["nodes", "edges", "tree_edges", "tags"]),
+    _stat1.c.stat.cast(Integer) < _FEW_ROWS,
 )
 
 
 def would_scan(connection: Connection) -> bool:
     """Whether ANALYZE has left statistics that make the planner scan one of our tables."""
     names = schema.sqlite_master.c.name
-    if not connection.scalar(select(names).where(names == _statistics.name)):
+    if not connection.scalar(select(names).where(names == _stat1.name)):
         return False
-    return bool(connection.scalar(select(_statistics.c.tbl).where(*_are_misleading)))
+    return bool(connection.scalar(select(_stat1.c.tbl).where(*_are_misleading)))
 
 
 def forget_misleading_statistics(connection: Connection) -> None:
     """Delete what ANALYZE found while the file was tiny. It would slow the user's queries too."""
     if would_scan(connection):
-        connection.execute(delete(_statistics).where(*_are_misleading))
+        connection.execute(delete(_stat1).where(*_are_misleading))
 
 
 def row_by_row(of: Table, key: str) -> Subquery:

@@ -42,7 +42,7 @@ def sole_writer(path: Path, wait: bool = True) -> Iterator[None]:
 
 
 def _wait_for_lock(lock: Path, path: Path, wait: bool) -> Connection:
-    patience = Backoff("another spmdb that is writing", path)
+    backoff = Backoff("another spmdb that is writing", path)
     while True:
         try:
             with file_errors("lock", path):
@@ -51,7 +51,7 @@ def _wait_for_lock(lock: Path, path: Path, wait: bool) -> Connection:
         except BusyError:
             if not wait:
                 raise BusyError(path) from None
-            patience.pause()
+            backoff.pause()
 
 
 def _identity(lock: Path) -> tuple[int, int] | None:
