@@ -19,7 +19,7 @@ sys.meta_path.insert(0, FormerNames())  # for the pickles of earlier releases
 
 # Each name is loaded on first use, so that a lookup pays for neither NumPy nor Alembic.
 # __init__.pyi tells type checkers the same.
-_HOMES = {
+_EXPORTS = {
     "api.batches": "read_piles",
     "api.computed": (
         "census children count counts distribution lattice level_arrays node parent piles "
@@ -61,7 +61,7 @@ _HOMES = {
     "version": "__version__",
     "web.site": "browse",
 }
-_MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
 __all__ = sorted(_MODULES)
 

@@ -28,14 +28,14 @@ class PastLimitError(LimitError):
 
 def require_all(checks: Iterable[Callable[[], object]]) -> None:
     """Run several checks of one level. Of their refusals, raise the one with the lowest limit."""
-    refusals = []
+    errors = []
     for check in checks:
         try:
             check()
-        except PastLimitError as refusal:
-            refusals.append(refusal)
-    if refusals:
-        raise min(refusals, key=lambda refusal: refusal.most)
+        except PastLimitError as error:
+            errors.append(error)
+    if errors:
+        raise min(errors, key=lambda error: error.most)
 
 
 def require_level(level: int, is_allowed: Callable[[int], bool], what: str, why: str) -> None:
@@ -45,10 +45,10 @@ def require_level(level: int, is_allowed: Callable[[int], bool], what: str, why:
     """
     if is_allowed(natural(level, "level")):
         return
-    refused = 1
-    while is_allowed(refused):
-        refused *= 2
-    highest = bisect_left(range(refused), True, key=lambda n: not is_allowed(n)) - 1
+    too_high = 1
+    while is_allowed(too_high):
+        too_high *= 2
+    highest = bisect_left(range(too_high), True, key=lambda n: not is_allowed(n)) - 1
     raise PastLimitError(
         f"The level is past the limit for {what}. That is level {highest:,} {why}.", highest
     )

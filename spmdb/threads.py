@@ -99,8 +99,8 @@ def prefetched(items: Iterable[T], depth: int) -> Iterator[Iterator[T]]:
                 queue.put(None)
 
     def consume() -> Iterator[T]:
-        while parcel := queue.get():
-            yield parcel[0]
+        while wrapped := queue.get():
+            yield wrapped[0]
         producer.result()
 
     producer = in_background(produce)

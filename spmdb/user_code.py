@@ -15,7 +15,7 @@ from spmdb.user_modules import ImportScope, forget_module
 Function = Callable[[Any], object]
 
 _MODULE_NAME = "spmdb_statistic"
-_TURN = ProcessLock(
+_IMPORT_LOCK = ProcessLock(
     "Waiting for another thread that has named a FILE:FUNCTION. If that one waits for this "
     "thread in turn, pass the function itself here."
 )
@@ -57,7 +57,7 @@ class FunctionInFile:
                 f"\nRun `sage --preparse {path}`, and name {path}.py in SageMath's own Python."
             )
         with file_errors("read", path), ExitStack() as stack:
-            stack.enter_context(_TURN)
+            stack.enter_context(_IMPORT_LOCK)
             opened = cls(path, name, path.read_bytes(), error, {})
             stack.push(opened._cleanup)
             opened._cleanup = stack.pop_all()

@@ -17,7 +17,7 @@ class ImportScope:
     def __init__(self, script: Path) -> None:
         # Python looks beside the target of a link. Earlier releases looked beside the link.
         self.folders = list(dict.fromkeys([script.resolve().parent, script.absolute().parent]))
-        self._hidden = {name: sys.modules.pop(name) for name in _namesakes(self.folders)}
+        self._hidden = {name: sys.modules.pop(name) for name in _conflicting_modules(self.folders)}
         self._modules_before = set(sys.modules)
         self._added_paths = list(map(str, self.folders))
         sys.path[:0] = self._added_paths
@@ -68,7 +68,7 @@ def _files_for(name: str, folders: Sequence[Path]) -> list[Path]:
     return [file for stem in stems for file in (stem / "__init__.py", stem.with_suffix(".py"))]
 
 
-def _namesakes(folders: Sequence[Path]) -> list[str]:
+def _conflicting_modules(folders: Sequence[Path]) -> list[str]:
     """The user's modules that were imported from elsewhere, and would pass for those in folders."""
     present, packages = set[str](), set[str]()
     for folder in folders:

@@ -21,8 +21,8 @@ def levels_text(levels: Sequence[int]) -> str:
     if isinstance(levels, range):  # it may be too long to go through
         return f"levels {levels[0]} to {levels[-1]}"
     runs = [[n for _, n in run] for _, run in groupby(enumerate(levels), lambda at: at[1] - at[0])]
-    told = (f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-    return f"levels {', '.join(told)}"
+    texts = (f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"levels {', '.join(texts)}"
 
 
 def short_columns(columns: Sequence[int]) -> list[str]:

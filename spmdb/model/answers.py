@@ -50,5 +50,5 @@ class ComputedAnswers:
     def tree_edges(self, level: int) -> Iterator[EdgeRow]:
         """The tree edges into a level, by child."""
         for t in listing.level_piles(self._model, level):
-            if arrow := self.parent(t):
-                yield self.edge(arrow[1], arrow[0], t)
+            if parent := self.parent(t):
+                yield self.edge(parent[1], parent[0], t)

@@ -86,13 +86,13 @@ class PartitionCounts(Counts):
     def sizes(self, top: int) -> Series:
         """Euler's recurrence: p(n) = p(n-1) + p(n-2) - p(n-5) - p(n-7) + ..."""
         limits.COUNTED_LEVEL.check(top)
-        added, taken = (
+        added, subtracted = (
             list(takewhile(lambda g: g <= top, (k * (3 * k + e) // 2 for k in ks for e in (-1, 1))))
             for ks in (count(1, 2), count(2, 2))
         )
         p = [1]
         for n in steps("Counting piles", range(1, top + 1)):
-            p.append(sum(p[-g] for g in added if g <= n) - sum(p[-g] for g in taken if g <= n))
+            p.append(sum(p[-g] for g in added if g <= n) - sum(p[-g] for g in subtracted if g <= n))
         return p
 
     def edges(self, top: int) -> Series:

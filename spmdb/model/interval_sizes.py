@@ -18,7 +18,7 @@ from spmdb.progress import steps
 _STEPS_FOR_A_LIST = 100
 
 
-class _Ways(NamedTuple):
+class _PrefixCounts(NamedTuple):
     """counts[j] prefixes leave start + j grains."""
 
     start: int = 0
@@ -36,7 +36,7 @@ class _Ways(NamedTuple):
 class _Recurrence:
     def __init__(self, model: Model, least: list[int], most: list[int]) -> None:
         self._model, self._least, self._most = model, least, most
-        self._runs: dict[tuple[int, int], list[tuple[int, _Ways]]] = defaultdict(list)
+        self._runs: dict[tuple[int, int], list[tuple[int, _PrefixCounts]]] = defaultdict(list)
         """Runs of equal columns, each with its first, by their last possible column and height."""
 
     def heights(self, i: int) -> range:
@@ -60,18 +60,18 @@ class _Recurrence:
 
     def size(self) -> int:
         top = self._most[0]
-        ways = {top + 1: _Ways(self._least[0], [1] * (top + 1 - self._least[0]))}
+        ways = {top + 1: _PrefixCounts(self._least[0], [1] * (top + 1 - self._least[0]))}
         size = 0 if self._least[0] else 1  # the empty pile
         for i in steps("Counting the interval", range(1, len(self._most))):
             ways = self._after_column(i, ways)
             size += sum(each.counts[0] for each in ways.values() if not each.start)
         return size
 
-    def _after_column(self, i: int, before: dict[int, _Ways]) -> dict[int, _Ways]:
+    def _after_column(self, i: int, before: dict[int, _PrefixCounts]) -> dict[int, _PrefixCounts]:
         """The ways after column i, by its height, from those after the column before."""
         reach = self._model.reach
         start = self._least[i - 1]
-        higher = _Ways(start, [0] * (self._most[i - 1] + 1 - start))
+        higher = _PrefixCounts(start, [0] * (self._most[i - 1] + 1 - start))
         waiting = sorted(before)
         after = {}
         for height in self.heights(i):
@@ -83,14 +83,14 @@ class _Recurrence:
                 continue
             left = grains.start - height
             dropping = higher.over(grains)
-            going_on = before.get(height, _Ways()).over(grains)
+            repeating = before.get(height, _PrefixCounts()).over(grains)
             if reach * height < self._most[0]:  # a run of this height can reach its bound
-                going_on = list(map(sub, going_on, self._stuck(i - 1, height, grains)))
+                repeating = list(map(sub, repeating, self._stuck(i - 1, height, grains)))
                 tight = self._stuck(i - 1, height + 1, grains)
                 free = list(map(sub, dropping, tight))
-                self._runs[i + reach, height].append((i, _Ways(left, free)))
-                self._runs[i + reach - 1, height].append((i, _Ways(left, tight)))
-            after[height] = _Ways(left, list(map(add, dropping, going_on)))
+                self._runs[i + reach, height].append((i, _PrefixCounts(left, free)))
+                self._runs[i + reach - 1, height].append((i, _PrefixCounts(left, tight)))
+            after[height] = _PrefixCounts(left, list(map(add, dropping, repeating)))
         for height in before:
             self._runs.pop((i - 1, height), None)
         return after
@@ -102,9 +102,11 @@ class _Recurrence:
             columns = range(began, i + 1)
             low = max(self._least[j] - (i - j) * height for j in columns)
             high = min(self._most[j] - (i - j) * height for j in columns)
-            moved = _Ways(ways.start - (i - began) * height, ways.counts)
+            moved = _PrefixCounts(ways.start - (i - began) * height, ways.counts)
             inside = range(max(low, grains.start), min(high + 1, grains.stop))
-            stuck = list(map(add, stuck, _Ways(inside.start, moved.over(inside)).over(grains)))
+            stuck = list(
+                map(add, stuck, _PrefixCounts(inside.start, moved.over(inside)).over(grains))
+            )
         return stuck
 
 

@@ -101,7 +101,7 @@ class Interval:
         """The edges out of `s` that stay in the interval."""
         return _moves_within(self.model, s, self._most)
 
-    def _ways_down(self) -> Iterator[Counter[Columns]]:
+    def _path_counts(self) -> Iterator[Counter[Columns]]:
         """The number of ways to each pile, in order of the sum of their shot vector."""
         self.require_walkable()
         last = sum(self._most) - sum(self._least)
@@ -114,37 +114,37 @@ class Interval:
 
     def chains(self) -> int:
         """The number of ways down from one end to the other."""
-        return deque(self._ways_down(), maxlen=1)[0][self.lower]
+        return deque(self._path_counts(), maxlen=1)[0][self.lower]
 
-    def random_route(self, dice: SeededRandom) -> list[Neighbour]:
+    def random_route(self, rng: SeededRandom) -> list[Neighbour]:
         """A uniform way down. Going up, each edge is as likely as the ways that come down by it."""
-        ways = {s: count for reached in self._ways_down() for s, count in reached.items()}
-        s, arrows = self.lower, []
+        ways = {s: count for reached in self._path_counts() for s, count in reached.items()}
+        s, edges = self.lower, []
         while s != self.upper:
             entering = self.model.predecessors(s, links=True)
             totals = list(accumulate(ways.get(above, 0) for _, above in entering))
-            label, above = entering[bisect_right(totals, dice.below(ways[s]))]
-            arrows.append((label, s))
+            label, above = entering[bisect_right(totals, rng.below(ways[s]))]
+            edges.append((label, s))
             s = above
-        return arrows[::-1]
+        return edges[::-1]
 
     def shortest_route(self) -> list[Neighbour]:
         """A way down with the fewest edges, by a search in breadth. Ties go to the least labels."""
         self.require_walkable()
         entered_by: dict[Columns, GrainMove] = {}
-        waiting = deque([self.upper])
-        while (s := waiting.popleft()) != self.lower:
+        queue = deque([self.upper])
+        while (s := queue.popleft()) != self.lower:
             report("Finding a shortest route", len(entered_by), self.size)
             for move in self.moves_from(s):
                 if (t := after(s, move)) not in entered_by:
                     entered_by[t] = move
-                    waiting.append(t)
-        arrows = []
+                    queue.append(t)
+        edges = []
         while s != self.upper:
             move = entered_by[s]
-            arrows.append((move[0], s))
+            edges.append((move[0], s))
             s = before(s, move)
-        return arrows[::-1]
+        return edges[::-1]
 
 
 def require_walkable_level(model: Model, level: int, what: str) -> None:
@@ -201,9 +201,9 @@ def _descend(
     """The way down on which `choose` picks each move from those that do not overshoot."""
     limit = limits.walk_limit("this route", len(lower))
     limit.check(_fewest_edges(model, upper, lower))
-    bounds, s, arrows = shot_vector(lower), upper, list[Neighbour]()
+    bounds, s, edges = shot_vector(lower), upper, list[Neighbour]()
     while s != lower:
-        report("Finding a route", limit.check(len(arrows) + 1))
+        report("Finding a route", limit.check(len(edges) + 1))
         s = after(s, move := choose(_moves_within(model, s, bounds)))
-        arrows.append((move[0], s))
-    return arrows
+        edges.append((move[0], s))
+    return edges

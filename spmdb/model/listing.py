@@ -71,7 +71,7 @@ def select(
         )
     limits.WALKED_OFFSET.check(offset)
     admitted = (block for block in model.blocks(level) if selection.admits_head(model, block.head))
-    shape = _Shape(model, selection.width, selection.falls)
+    shape = _ShapeSearch(model, selection.width, selection.falls)
     found = (s for block in admitted for s in shape.in_block(block, level))
     return ((model.ids.id_of(s), s) for s in islice(found, offset, None))
 
@@ -97,7 +97,7 @@ def _ids_after(ranges: Iterator[range], offset: int) -> Iterator[int]:
         offset = max(offset - (ids.stop - ids.start), 0)
 
 
-class _Shape(NamedTuple):
+class _ShapeSearch(NamedTuple):
     """A search by width and falls, which leaves a prefix as soon as no ending can match."""
 
     model: Model
@@ -113,7 +113,7 @@ class _Shape(NamedTuple):
         while stack:
             prefix, remaining, ceiling, tallest = stack.pop()
             report("Searching the level")
-            if not self._is_open(prefix, remaining, ceiling):
+            if not self._may_match(prefix, remaining, ceiling):
                 continue
             if not remaining:
                 yield prefix
@@ -124,7 +124,7 @@ class _Shape(NamedTuple):
                 for column in range(model.lowest(remaining), tallest + 1)
             )
 
-    def _is_open(self, prefix: Columns, remaining: int, ceiling: int) -> bool:
+    def _may_match(self, prefix: Columns, remaining: int, ceiling: int) -> bool:
         width = None if self.width is None else self.width - len(prefix)
         highest = _highest_ending(self.model, remaining, ceiling, width)
         if highest is None or self.falls is None:

@@ -122,7 +122,7 @@ class Model:
         if column := self.clash(s):
             least = _least_model(s)
             error = NotInModelError(
-                f"{_shown(s)} is not in {self._why_not(s, column, first_column - 1)}. "
+                f"{_shown(s)} is not in {self._non_member_reason(s, column, first_column - 1)}. "
                 f"The least model that holds it is {least}."
             )
             # A note, so that a page of `browse`, which takes no flags, can leave it out.
@@ -130,7 +130,7 @@ class Model:
             error.add_note(f"Use --model {least}{also}.")
             raise error
 
-    def _why_not(self, s: Columns, column: int, offset: int) -> str:
+    def _non_member_reason(self, s: Columns, column: int, offset: int) -> str:
         return f"{self}: it has more equal columns than that allows, up to column {column + offset}"
 
     def no_ceiling(self, tallest: int) -> int:

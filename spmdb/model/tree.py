@@ -13,9 +13,9 @@ def path(model: Model, s: Columns) -> Iterator[Neighbour]:
     """The tree edges from the root down to `s`."""
     level = limits.walk_limit("this path", len(s)).check(sum(s))
     labels: list[int] = []
-    while arrow := model.parent(s):
+    while edge := model.parent(s):
         report("Climbing the tree", len(labels), level)
-        label, s = arrow
+        label, s = edge
         labels.append(label)
     labels.reverse()
     from_the_root = accumulate(labels, add_grain, initial=s)
@@ -30,10 +30,10 @@ def subtree(model: Model, root: Columns, depth: int) -> list[Columns]:
     stack = [(root, depth)]
     while stack:
         report("Walking the tree", len(piles))
-        s, further = stack.pop()
+        s, depth_left = stack.pop()
         piles.append(s)
-        if further:
-            stack.extend((child, further - 1) for _, child in reversed(model.children(s)))
+        if depth_left:
+            stack.extend((child, depth_left - 1) for _, child in reversed(model.children(s)))
         if len(piles) + len(stack) > limit.most:
             limit.check(len(piles) + len(stack))
     return piles

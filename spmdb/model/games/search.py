@@ -36,17 +36,22 @@ def search(rule: Rule, start: State, most: int, title: str) -> MoveGraph | None:
     found = states, first_move, targets, labels = MoveGraph(
         [start], array("i", [0]), array("i"), []
     )
-    numbers, size, room, large_room = {start: 0}, 1, limits.GAME_NUMBERS, limits.GAME_LARGE_NUMBERS
+    numbers, size, spare, spare_large = (
+        {start: 0},
+        1,
+        limits.GAME_NUMBERS,
+        limits.GAME_LARGE_NUMBERS,
+    )
     for done, s in enumerate(states):  # which grows as it is read
         if not done % _STATES_FOR_A_REPORT:
             report(f"Playing {title}", done)
         for label, t in rule.moves(s):
             if (number := numbers.setdefault(t, size)) == size:
                 states.append(t)
-                size, room = size + 1, room - len(t)
+                size, spare = size + 1, spare - len(t)
                 if len(t) * most > limits.GAME_LARGE_NUMBERS:  # or else they cannot be too many
-                    large_room -= _new_large_numbers(s, t)
-                    if large_room < 0:
+                    spare_large -= _new_large_numbers(s, t)
+                    if spare_large < 0:
                         what = "numbers above 256 or under -5 that its moves make"
                         raise _past_limit(title, limits.GAME_LARGE_NUMBERS, what, s)
             targets.append(number)
@@ -54,7 +59,7 @@ def search(rule: Rule, start: State, most: int, title: str) -> MoveGraph | None:
         first_move.append(moves := len(targets))
         if size > most:
             return None
-        if 2 * moves > room:
+        if 2 * moves > spare:
             raise _past_limit(title, limits.GAME_NUMBERS, "numbers in its states and moves", s)
     return found
 
@@ -76,20 +81,20 @@ def _past_limit(title: str, most: int, what: str, s: State) -> LimitError:
 
 def depths_of(found: MoveGraph, title: str) -> list[int]:
     """For each state, the most moves that lead to it. Raises UsageError if there is a cycle."""
-    depths, waiting = [0] * len(found.states), [0] * len(found.states)
+    depths, in_degrees = [0] * len(found.states), [0] * len(found.states)
     for target in found.targets:
-        waiting[target] += 1
+        in_degrees[target] += 1
     # A state is ready once every move into it is done. They get ready in the order of depth, so the
     # last of those moves comes from the deepest.
-    ready = [] if waiting[0] else [0]
+    ready = [] if in_degrees[0] else [0]
     for number in ready:
         for target in found.ends(number):
-            waiting[target] -= 1
-            if not waiting[target]:
+            in_degrees[target] -= 1
+            if not in_degrees[target]:
                 depths[target] = depths[number] + 1
                 ready.append(target)
     if len(ready) < len(depths):
-        cycle = [short_pile(found.states[number]) for number in _cycle(found, waiting)]
+        cycle = [short_pile(found.states[number]) for number in _cycle(found, in_degrees)]
         shown = cycle if len(cycle) <= _SHOWN_OF_A_CYCLE else [*cycle[:_SHOWN_OF_A_CYCLE], "..."]
         raise UsageError(
             f"The game of {title} has no order, since it has a cycle of "
@@ -98,9 +103,9 @@ def depths_of(found: MoveGraph, title: str) -> list[int]:
     return depths
 
 
-def _cycle(found: MoveGraph, waiting: list[int]) -> list[int]:
+def _cycle(found: MoveGraph, in_degrees: list[int]) -> list[int]:
     """A cycle among the states that never got ready. A move from another one leads to each."""
-    stuck = [number for number, moves in enumerate(waiting) if moves]
+    stuck = [number for number, moves in enumerate(in_degrees) if moves]
     before = {target: number for number in reversed(stuck) for target in found.ends(number)}
     places: dict[int, int] = {}
     number = stuck[0]

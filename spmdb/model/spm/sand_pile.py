@@ -56,7 +56,7 @@ class SandPile(Model):
     def require_spm(self, what: str) -> None:
         """Return, since this is that model."""
 
-    def _why_not(self, s: Columns, column: int, offset: int) -> str:
+    def _non_member_reason(self, s: Columns, column: int, offset: int) -> str:
         left, right = (i + offset for i in piles.plateaus(s[:column])[-2:])
         return f"SPM: it has plateaus at columns {left} and {right} with no cliff between them"
 
