@@ -1,9 +1,10 @@
 """Speculative evaluation: the one rule for work on a user's SQL that the answer does not need.
 
-spmdb evaluates a user's SQL in extra ways: to find its notices, to watch its arithmetic, to prune
-the state graph, and to try a later condition early. Such an evaluation may see values that no
-chosen pile has. So it never calls a function that the user has registered, and its failure may cost
-a notice or a faster method, but never the answer.
+spmdb evaluates a user's SQL in extra ways: to find mistakes to warn of, to watch its arithmetic, to
+prune the graph by which piles are counted, and to try a later condition early. Such an evaluation
+may see values that none of the user's chosen piles has. So it never calls a function that the user
+has registered, and its failure may cost a notice (a warning) or a faster method, but never the
+answer.
 """
 
 from collections.abc import Callable, Iterator
@@ -20,7 +21,7 @@ _recorded_calls: ContextVar[dict[object, Any] | None] = ContextVar("recorded_cal
 
 
 def speculate(evaluate: Callable[[], T]) -> T | None:
-    """The result of an extra evaluation, or None if it fails. Ctrl-C is no failure, and passes."""
+    """The result of an extra evaluation, or None if it raises an error. Ctrl-C is not caught."""
     before = _is_speculating.get()
     try:
         _is_speculating.set(True)
@@ -38,7 +39,7 @@ def is_speculating() -> bool:
 
 @contextmanager
 def recording_calls() -> Iterator[None]:
-    """Record what each `never_speculated` function returns in the block, for speculation there."""
+    """Record the results of `never_speculated` functions, for speculation in the same block."""
     before = _recorded_calls.get()
     try:
         _recorded_calls.set({})
@@ -57,7 +58,7 @@ def never_speculated(function: Callable[..., T]) -> Callable[..., T]:
         calls = _recorded_calls.get()
         if calls is None and not is_speculating():
             return function(*arguments)
-        key = call, *arguments, *map(type, arguments)  # 1 equals 1.0
+        key = call, *arguments, *map(type, arguments)  # with the types, since 1 equals 1.0
         if is_speculating():
             recorded: T = (calls or {})[key]
             return recorded

@@ -1,9 +1,13 @@
-"""Watching the arithmetic of an expression as it runs.
+"""Watching the arithmetic of an SQL expression for hazards as it runs.
 
-SQLite drops a remainder, or rounds an integer that overflows, without a word. So a copy of the
-expression is run too, in which each operator is a function that sees its operands. If one has
-slipped, the copy is run once more with that slip put right. It is told only where that changes the
-outcome, so (x % 5 + 5) % 5 and y > 0 AND x * 1.0 / y > 2 need no rule of their own.
+A hazard is a point where SQLite's arithmetic silently differs from mathematics: it drops a
+remainder, say, or rounds an integer that overflows. To find hazards, a copy of the expression is
+run too, in which each operator is a function that sees its operands. If a hazard occurs, the copy
+is run once more with that kind of hazard corrected. The hazard is reported only where the
+correction changes the outcome, so (x % 5 + 5) % 5 and y > 0 AND x * 1.0 / y > 2 need no rule of
+their own.
+
+In this file, a term is an operand of AND, OR or NOT, or else the whole expression.
 """
 
 import operator
@@ -25,9 +29,12 @@ from spmdb.sql.tree import SqlNode, column_name, function_name, is_literal, text
 Span = tuple[float, float]
 """The least and the greatest of some numbers. They are integers unless the numbers are floats."""
 Watch = Callable[..., SqlValue]
+"""The Python function that the copy calls in the place of its operators: a `_Watcher`."""
 
 
 class Hazard(IntFlag):
+    """A way in which SQLite's arithmetic differs from mathematics. `ADVICE` describes each."""
+
     REMAINDER = 1
     RESIDUE = 2
     FRACTION = 4
@@ -64,27 +71,37 @@ _FUNCTIONS = {"mod": "mod", "pow": "pow", "power": "pow"}
 _EXACT = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _ON_NATURALS = {"/": operator.floordiv, "%": operator.mod, "&": operator.and_}
 _BY_SIGN = {"/": Hazard.REMAINDER, "%": Hazard.RESIDUE}
-"""The only slip of each on two integers, if the second is positive."""
-_ON_INTEGERS = ("%", "&", "|", "<<", ">>", "cast")
-_LONGEST_SITE = 100  # a function may have 127 arguments
+"""The only hazard that each of these operators has on two integers, if the second is positive."""
+_ON_INTEGERS = ("%", "&", "|", "<<", ">>", "cast")  # these convert their operands to integers
+_LONGEST_SITE = 100  # operators in one site, since an SQL function may have 127 arguments
 
 
 class _Site(NamedTuple):
-    """Operators that follow one another from left to right. Nested calls would soon be too deep."""
+    """A chain of operators, applied from left to right, that becomes one call in the copy.
+
+    One call for each operator would soon be nested too deeply.
+    """
 
     symbols: list[str]
     operands: list[SqlNode]
     expects_null: bool
+    """Whether the site is inside IS, coalesce or ifnull, where a division by 0 is no hazard."""
 
 
 class _Surroundings(NamedTuple):
+    """What a node inherits from the nodes above it while the copy is being built."""
+
     place: SqlNode
-    """The column that tells the piles apart, or NULL in a subquery, which it would slow down."""
+    """The column of row numbers, or NULL in a subquery, which that column would slow down."""
     expects_null: bool = False
 
 
 class WatchedCopy:
-    """The copy of an expression. `place` is the column that numbers the rows from 0."""
+    """A copy of an expression in which calls of the function `WATCH` replace the operators.
+
+    `place` names the column that numbers the rows from 0. `text` is the SQL of the copy, or "" if
+    the expression has no arithmetic.
+    """
 
     def __init__(self, expression: SqlNode, place: str) -> None:
         self.sites: list[_Site] = []
@@ -97,7 +114,7 @@ class WatchedCopy:
         self.text = text_of(holder) if self.sites else ""
 
     def _watched(self, node: SqlNode, around: _Surroundings) -> SqlNode:
-        """The node, with a call in the place of each operator."""
+        """The node with a call in the place of each chain of operators, which joins `sites`."""
         symbols, operands = _operators_at(node)
         if symbols:
             watched = [self._watched(operand, around) for operand in operands]
@@ -115,8 +132,8 @@ class WatchedCopy:
         return node
 
     def may_have_hazard(self, spans: Mapping[str, Span], wanted: Hazard) -> bool:
-        """False if the values of some columns leave no room for these, so no copy need run."""
-        results: list[Span] = []  # of the sites, each of which comes after those inside it
+        """False if the columns' `spans` rule out the `wanted` hazards, so no copy need run."""
+        results: list[Span] = []  # one for each site so far. A site follows the sites inside it
         for site in self.sites:
             result, *others = (_span(operand, spans, results) for operand in site.operands)
             for symbol, other in zip(site.symbols, others or [None], strict=True):
@@ -134,10 +151,12 @@ class WatchedCopy:
         outcome: Callable[[SqlValue], object],
         wanted: Hazard,
     ) -> dict[int, int]:
-        """The `wanted` slips that change the `outcome` of each row, or by 0 make it NULL.
+        """For each row number, the `wanted` hazards that change the row's outcome, as flags.
 
-        `run` runs the copy, and must get SQLite's own `values`, or else QueryError is raised. With
-        None for the values, the copy is not run again with a slip put right, so every slip counts.
+        A division by 0 also counts wherever the row's value is NULL. `run` runs the copy with a
+        watcher, and `outcome` gives the part of a value that matters. `values` are SQLite's results
+        for the original expression: QueryError is raised if the copy gives others. If `values` is
+        None, the copy is not run again with a correction, so every hazard counts.
         """
         seen = _Watcher(self.sites, querier, None)
         if run(seen) != values and values is not None:
@@ -147,7 +166,7 @@ class WatchedCopy:
             if not (rows := seen.rows.get(hazard)):
                 continue
             right = _Watcher(self.sites, querier, hazard)
-            # This run may fail where the first did not: a function takes no fraction, say.
+            # This run may fail where the first did not: a function may reject a fraction, say.
             if values is not None and (corrected := speculate(partial(run, right))):
                 pairs = enumerate(zip(values, corrected, strict=True))
                 changed = {row for row, (a, b) in pairs if outcome(a) != outcome(b)}
@@ -158,7 +177,7 @@ class WatchedCopy:
 
 
 def _terms(node: SqlNode) -> Iterator[SqlNode]:
-    """What AND, OR and NOT join."""
+    """The operands that AND, OR and NOT join, looking through any brackets."""
     unseen = [node]
     while unseen:
         if isinstance(node := unseen.pop(), exp.And | exp.Or | exp.Not | exp.Paren):
@@ -168,13 +187,14 @@ def _terms(node: SqlNode) -> Iterator[SqlNode]:
 
 
 def _call(site: int, place: SqlNode, *operands: SqlNode) -> SqlNode:
+    """A call of `WATCH` for the site with this number. The number -1 marks a whole term."""
     return exp.Anonymous(
         this=WATCH, expressions=[exp.Literal.number(site), place.copy(), *operands]
     )
 
 
 def _operators_at(node: SqlNode) -> tuple[list[str], list[SqlNode]]:
-    """The symbols of a site that ends in this node, if there is one, and its operands."""
+    """The symbols and operands of the site whose last operator is `node`. No symbols if none is."""
     if function_name(node) in _FUNCTIONS:
         return [_FUNCTIONS[function_name(node)]], list(node.expressions)
     if isinstance(node, exp.Cast) and "INT" in node.to.sql():
@@ -190,6 +210,7 @@ def _operators_at(node: SqlNode) -> tuple[list[str], list[SqlNode]]:
 
 
 def _span(node: SqlNode, spans: Mapping[str, Span], results: list[Span]) -> Span | None:
+    """The span of an operand, or None if unknown. `results` are the spans of earlier sites."""
     while isinstance(node, exp.Paren):
         node = node.this
     if function_name(node) == WATCH:
@@ -201,7 +222,7 @@ def _span(node: SqlNode, spans: Mapping[str, Span], results: list[Span]) -> Span
 
 
 def _span_of_result(symbol: str, left: Span, right: Span, wanted: Hazard) -> Span | None:
-    """The span of what an operator gives, or None if it may slip in a way that is `wanted`."""
+    """The span of an operator's result, or None unless the `wanted` hazards are ruled out."""
     are_integers = {*map(type, left + right)} == {int}
     if symbol in _EXACT or (symbol == "/" and not are_integers and right[0] > 0):
         corners = [_EXACT.get(symbol, operator.truediv)(a, b) for a in left for b in right]
@@ -214,23 +235,28 @@ def _span_of_result(symbol: str, left: Span, right: Span, wanted: Hazard) -> Spa
 
 
 class _Watcher:
-    """The function that one run of the copy calls. It puts one kind of slip right, or none."""
+    """The function that one run of the copy calls. It computes each site and records its hazards.
+
+    Where the hazard `to_correct` occurs, it gives the result of mathematics in place of SQLite's.
+    """
 
     def __init__(self, sites: list[_Site], querier: Querier, to_correct: Hazard | None) -> None:
         self._sites, self._operate, self._to_correct = sites, querier.operate, to_correct
         self.rows: dict[Hazard, set[int]] = {}
-        """Where each kind has happened."""
+        """For each hazard, the rows in which it has occurred."""
         self.uncertain_rows: set[int] = set()
-        """The rows for which a subquery has no right value."""
+        """The rows for which a subquery met a hazard that has no corrected value."""
         self._unknown_rows: set[int | None] = set()
-        """The rows whose term in hand has no right value. None stands for a subquery's row."""
+        """The rows whose current term has no corrected value. None stands for a subquery's row."""
         self._subquery_hazards: set[Hazard] = set()
+        """The hazards inside subqueries, which the end of the term assigns to its own row."""
         self._rounded: set[SqlValue] = set()
-        """The huge floats that stand for other integers. They compare well, but have no residue."""
+        """The huge floats that are rounded results. They compare well, but mod of one is wrong."""
 
     def __call__(
         self, number: int, row: int | None, value: SqlValue, *others: SqlValue
     ) -> SqlValue:
+        """The value of site `number` on its operands, or of a whole term if `number` is -1."""
         if number < 0:
             return self._term(row or 0, value)
         site = self._sites[number]
@@ -255,7 +281,7 @@ class _Watcher:
         return value
 
     def _result(self, symbol: str, a: SqlValue, b: SqlValue) -> SqlValue:
-        """What SQLite gives. It is asked, but for the cases in which Python surely agrees."""
+        """SQLite's result for one operator. Python computes it only where the two surely agree."""
         if type(a) is int and type(b) is int and a >= 0 and b > 0 and symbol in _ON_NATURALS:
             return int(_ON_NATURALS[symbol](a, b))
         if type(a) is float and type(b) is int and 0 <= a < 2**53 and b > 0 and symbol == "%":
@@ -265,11 +291,12 @@ class _Watcher:
     def _result_after_hazard(
         self, hazard: Hazard, row: int | None, result: SqlValue, meant: SqlValue
     ) -> SqlValue:
+        """Record a hazard. Return SQLite's `result`, or `meant` if this run corrects it."""
         if row is None:
             self._subquery_hazards.add(hazard)
         else:
             self.rows.setdefault(hazard, set()).add(row)
-        # A ratio that was put right must not lose its fraction again, as in x / 2 % 2.
+        # A ratio that was corrected must not lose its fraction again, as in x / 2 % 2.
         is_of_a_ratio = hazard is Hazard.FRACTION and row in self.rows.get(Hazard.REMAINDER, ())
         if self._to_correct is not hazard and not (
             self._to_correct is Hazard.REMAINDER and is_of_a_ratio
@@ -280,10 +307,11 @@ class _Watcher:
         return result if meant is None else meant
 
     def _term(self, row: int, value: SqlValue) -> SqlValue:
-        """The value of a term, or NULL if it has no right one: AND and OR may do without."""
+        """The value of a term, or NULL if it has no corrected value: AND and OR may not need it."""
         while self._subquery_hazards:
             self.rows.setdefault(self._subquery_hazards.pop(), set()).add(row)
-        if None in self._unknown_rows:  # it may be run for this row only, and serve all the others
+        # SQLite may run a subquery for this row only, and reuse its value for all the others.
+        if None in self._unknown_rows:
             self.uncertain_rows.add(row)
         is_unknown = row in self._unknown_rows
         self._unknown_rows.difference_update((row, None))
@@ -291,7 +319,7 @@ class _Watcher:
 
 
 def _number(value: float | str | bytes) -> float:
-    """A number as it is, and a text as the number that it spells, however long."""
+    """A number as it is, and a text as the number that it writes, however long, or else 0."""
     if isinstance(value, int | float):
         return value
     for kind in (int, float):
@@ -301,12 +329,12 @@ def _number(value: float | str | bytes) -> float:
 
 
 def _is_huge(value: SqlValue) -> bool:
-    """Whether it is a float so great that it may lack the last digits of an integer."""
+    """Whether the value is a float so great that it may lack the last digits of an integer."""
     return isinstance(value, float) and 2**53 <= abs(value) < inf
 
 
 def _exact(symbol: str, a: float, b: float) -> Fraction | None:
-    """What mathematics gives for a result that `_is_huge`, if that is rational."""
+    """The exact result of an operation whose float `_is_huge`, or None if it is not computed."""
     if symbol == "pow":
         return Fraction(a) ** int(b) if b % 1 == 0 and abs(b) < 1024 else None
     is_rational = symbol in (*_EXACT, "/") and isfinite(a) and isfinite(b)
@@ -314,7 +342,7 @@ def _exact(symbol: str, a: float, b: float) -> Fraction | None:
 
 
 def _hazard_of(symbol: str, a: float, b: float, result: SqlValue) -> tuple[Hazard | None, SqlValue]:
-    """How SQLite's result differs from that of mathematics, and the latter if SQL can hold it."""
+    """The hazard in SQLite's `result`, if any, and the correct result if SQL can hold it."""
     are_integers = isinstance(a, int) and isinstance(b, int)
     if symbol in _ON_INTEGERS and not (fits_64_bits(a) and fits_64_bits(b)):
         return Hazard.OVERFLOW, None

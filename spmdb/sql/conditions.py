@@ -1,4 +1,8 @@
-"""An SQL expression as a condition: true, false, or with no verdict."""
+"""An SQL expression as a condition on piles: true, false, or undecided where it is NULL.
+
+A term is one operand of the condition's outermost AND. A hazard is a point where SQLite's
+arithmetic differs from mathematics, such as a division by 0.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -24,7 +28,10 @@ from spmdb.threads import cached_property
 
 
 class Predicate(Expression):
-    """An expression whose values are each a `TruthValue`. Raises QueryError or UsageError."""
+    """An SQL expression that is used as a condition, so that each value is a `TruthValue`.
+
+    Raises QueryError if the text is invalid or random, and UsageError for a chain like a < b < c.
+    """
 
     def __init__(self, scope: Scope, text: str) -> None:
         super().__init__(scope, text)
@@ -35,10 +42,10 @@ class Predicate(Expression):
 
     @cached_property
     def terms(self) -> Sequence[Formula]:
-        """Those that name the same statistics are one. There are none if it cannot be split."""
+        """The terms, with those that name the same statistics joined. Empty if splitting fails."""
         if "end" in self.statistics:  # which `terms_of` would take for the end of a CASE
             return []
-        return speculate(self._split) or []  # it may be as deep as SQLite allows
+        return speculate(self._split) or []  # the text may already be as deep as SQLite allows
 
     def _split(self) -> list[Formula]:
         # A term that may hang gets a group of its own, so that the other terms can still prune.
@@ -57,7 +64,7 @@ class Predicate(Expression):
         return None if value is None else bool(value)
 
     def truth_values(self, piece: Piece) -> Numbers:
-        """The `TruthValue` on each pile."""
+        """The `TruthValue` of each pile in `piece`, a batch of piles."""
         return self.of(piece, lambda evaluation: evaluation.values.astype(np.uint8))
 
     def _evaluation(
@@ -80,11 +87,15 @@ class Predicate(Expression):
                 TruthValue.NULL.value,
                 TruthValue.NULL_BY_ZERO.value,
             )
-            hazards[is_by_zero] ^= Hazard.ZERO.value  # the notice of no verdict will say it
+            hazards[is_by_zero] ^= Hazard.ZERO.value  # the notice on undecided piles reports it
         return Evaluation(truth_values, hazards)
 
     def _asks_for_a_tag(self, given: list[list[SqlValue]], rows: int) -> NDArray[np.bool_]:
-        """The rows that would be false if an absent tag were 0, as in n_tag = 1."""
+        """For each row, whether the condition would be false if an absent tag were 0, not NULL.
+
+        The tags are the statistics n_tag and x_tag, which only some piles have. Such a row counts
+        as false and not as undecided, so that n_tag = 1 gets no notice.
+        """
         if not self.statistics.keys() & TAGS or self.uses.is_recursive:
             return np.zeros(rows, np.bool_)
         filled: list[list[SqlValue]] = [
@@ -96,7 +107,7 @@ class Predicate(Expression):
 
 
 class _Term(Predicate):
-    """A part of a condition. It sees what slips, and leaves it to the whole to say so."""
+    """Some terms of a condition. It detects hazards, but leaves notices to the whole condition."""
 
     def __init__(self, scope: Scope, text: str) -> None:
         Expression.__init__(self, scope, text)

@@ -1,4 +1,9 @@
-"""The levels, ids and piles that some SQL names. It finds no row for one that is not stored."""
+"""Notices about the levels, ids and piles that a user's SQL names as constants.
+
+A notice is a warning that changes no answer. SQL silently finds no row for a pile that is written
+in another form than the stored '[4,2,1]', or for a level that the file does not hold. A level is
+all the piles with one number of grains, and a link is an edge from one level to the next.
+"""
 
 import re
 from collections.abc import Iterator
@@ -34,10 +39,11 @@ _LOWER_ENDS = ("target", "target_pile", "child", "child_pile")
 
 
 class ConstantChecker:
-    """The doubts about the constants of a tree.
+    """A search for the notices that the constants in one syntax tree call for.
 
-    `tables` are those of the lattice that it reads. An expression is tried on some `levels`, and
-    only its subqueries read the file. A query has none.
+    `tables` are the tables and views of the lattice that the SQL reads. For an expression, `levels`
+    are those on which it is evaluated, and only its subqueries read the file. For a whole query,
+    `levels` is None.
     """
 
     def __init__(
@@ -52,9 +58,9 @@ class ConstantChecker:
         self._model, self._levels = scope.finder.model, levels
         self._parameters = dict(_parameter_values(kinds.tree, parameters))
         self._named_levels: set[int] = set()
-        """Those that its piles are said to be in."""
+        """The levels that the SQL fixes exactly, as in level = 5."""
         self._bounds: set[tuple[str, str, int]] = set()
-        """The table, the first sign of the relation, and the nearest level that it admits."""
+        """For each comparison of `level`: the table, =, < or >, and the nearest level admitted."""
 
     def find_notices(self) -> Iterator[str]:
         for subject, relation, other in self._tree.comparisons:
@@ -72,14 +78,14 @@ class ConstantChecker:
         yield from self._top_level_notices()
 
     def _value(self, node: SqlNode) -> SqlValue:
-        """What a node stands for, or None unless it is constant. `level` is the highest tried."""
+        """The value of a constant node, or None. The column `level` is the highest of `levels`."""
         if (text := _constant_text(node, "level" if self._levels else None)) is not None:
             top = self._levels[-1] if self._levels else None
             return self._evaluated(text, {"level": top})
         return None
 
     def _evaluated(self, text: str, known: dict[str, object]) -> SqlValue:
-        """The value of some constant SQL, or None if it has none. `known` are more parameters."""
+        """The value of some constant SQL, or None if it fails. `known` holds more parameters."""
         return speculate(lambda: self._scope.querier().evaluate(text, self._parameters | known))
 
     def _pile(self, value: SqlValue) -> Pile | None:
@@ -91,6 +97,7 @@ class ConstantChecker:
         return bool(self._tables) and (self._levels is None or is_in_a_subquery(node))
 
     def _number_notices(self, column: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:
+        """The notices about comparing `level` or a column of ids with `other`. Records bounds."""
         value, name = str(self._value(other)), column_name(column)
         if is_parameter(other) and name != "level" and LOOKS_LIKE_A_PILE.fullmatch(value):
             yield HOLDS_IDS.format(name)
@@ -112,7 +119,7 @@ class ConstantChecker:
                 yield from self._if_not_stored(column, subject, level)
 
     def _pile_notices(self, subject: SqlNode, other: SqlNode) -> Iterator[str]:
-        """The doubts about a value that is compared with piles."""
+        """The notices about the value `other`, which is compared with the piles of `subject`."""
         is_searched_for = isinstance(other.parent, exp.In) and other is other.parent.this
         if (value := self._value(other)) in (None, "") or (is_searched_for and other.is_number):
             return
@@ -132,9 +139,11 @@ class ConstantChecker:
             yield from self._if_pile_not_stored(subject, pile)
 
     def _call_notices(self, call: SqlNode) -> Iterator[str]:
+        """The notices about a function of piles that gets an unstored level, or mixed levels."""
         given = [self._pile(self._value(argument)) for argument in call.expressions]
         if None in given and function_name(call) in ("spm_reaches", "spm_compare"):
-            # A stored level can be held against a higher pile, but none is reached from that.
+            # SQL that bounds `level` may well compare those piles with one of an unstored level.
+            # But no stored pile is reached from that one, as the first argument of spm_reaches.
             suspects = given[: function_name(call) == "spm_reaches"] if self._bounds else given
             for pile in suspects:
                 yield from () if pile is None else self._if_pile_not_stored(call, pile)
@@ -152,7 +161,7 @@ class ConstantChecker:
             yield f"{function_name(call)} gets a pile of {levels_named}{met}. {ACROSS_LEVELS}"
 
     def _two_tables_notices(self, call: SqlNode) -> Iterator[str]:
-        """The doubt about the piles of tables that are each held to levels of their own."""
+        """The notice for a call on piles from tables that are each fixed to different levels."""
         tables = {each.table.lower() for each in call.expressions if column_name(each)}
         held = [{n for of, sign, n in self._bounds if (of, sign) == (t, "=")} for t in tables]
         if len(held) > 1 and all(held) and not set.intersection(*held):
@@ -160,7 +169,7 @@ class ConstantChecker:
             yield f"{function_name(call)} gets piles of {levels_named}. {ACROSS_LEVELS}"
 
     def _listed_piles_notices(self) -> Iterator[str]:
-        """The doubts about piles that come unconverted, as in WITH mine(p) AS (VALUES ...)."""
+        """The notices about piles listed as raw texts, as in WITH mine(p) AS (VALUES ...)."""
         nodes = self._tree.nodes
         column = next((node for node in nodes if column_name(node).endswith("pile")), None)
         if column is None or any(function_name(n).startswith(("spm_", "json")) for n in nodes):
@@ -172,7 +181,7 @@ class ConstantChecker:
                 yield from self._pile_notices(column, node)
 
     def _top_level_notices(self) -> Iterator[str]:
-        """The doubt about following an edge out of the top level, into one that is not there."""
+        """The notice for following an edge out of the highest stored level, into a missing one."""
         tried = self._levels[-1:] if self._levels else self._named_levels
         if not (self._tables and self._scope.file and tried and self._follows_an_edge_out()):
             return
@@ -185,7 +194,7 @@ class ConstantChecker:
             )
 
     def _follows_an_edge_out(self) -> bool:
-        """Whether it looks for tree edges or links by their upper end."""
+        """Whether the SQL looks up tree edges or links by their upper end, the parent or source."""
         compared = self._tree.comparisons
         ends = {column_name(each.subject) for each in compared} & set(_UPPER_ENDS)
         of_the_pile = {
@@ -194,13 +203,13 @@ class ConstantChecker:
             if column_name(other) in ("id", "pile") and other.table.lower() in ("", "nodes")
         }
         if self._levels and of_the_pile & set(_LOWER_ENDS) and not of_the_pile & ends:
-            return False  # it looks back from the pile that is tried
+            return False  # it looks up the edges that end at the current pile
         if ends & {"parent", "parent_pile"}:
             return True
         return bool(ends) and "fall_kinds" not in self._tables and not self._leaves_links_out()
 
     def _leaves_links_out(self) -> bool:
-        """Whether some term of an AND, which names only `label`, is false of a link."""
+        """Whether some term of an AND names only the column `label`, and is false for a link."""
         link: dict[str, object] = {"label": 1 if "infinite_edges" in self._tables else 0}
         for term in (node for node in self._tree.nodes if column_name(node) == "label"):
             while term.parent and not _must_hold(term):
@@ -214,6 +223,7 @@ class ConstantChecker:
         return self._if_not_stored(node, subject, pile.level)
 
     def _if_not_stored(self, node: SqlNode, subject: str, level: int) -> Iterator[str]:
+        """The notice about `subject`, its first words, if `node` reads a file without `level`."""
         if not (self._scope.file and self._reads_the_file(node)) or self._scope.file().holds(level):
             return
         path, top = self._scope.file().file, len(self._scope.file().levels()) - 1
@@ -226,13 +236,14 @@ class ConstantChecker:
 
 
 def _parameter_values(tree: SyntaxTree, parameters: Any) -> Iterator[tuple[str, object]]:
+    """Each given parameter's value, under the name that `text_of` writes for it: p0, p1, ..."""
     for place, key in enumerate(tree.parameters):
         with suppress(LookupError, TypeError):
             yield f"p{place}", parameters[key]
 
 
 def _must_hold(node: SqlNode) -> bool:
-    """Whether it is a WHERE, a HAVING or an ON, or a term of the top AND of one."""
+    """Whether the node is a whole WHERE, HAVING or ON condition, or a term of its outermost AND."""
     while isinstance(node.parent, exp.And | exp.Paren):
         node = node.parent
     return isinstance(node.parent, exp.Where | exp.Having | exp.Join)
@@ -241,7 +252,7 @@ def _must_hold(node: SqlNode) -> bool:
 def _constant_text(node: SqlNode, known: str | None) -> str | None:
     """The SQL of a node that reads no row and calls only pile or JSON functions, or else None.
 
-    A column that is `known` becomes a parameter of its name.
+    The node may use the column named `known`, which becomes a parameter of the same name.
     """
     for part in node.find_all(exp.Column, exp.Anonymous, exp.Table, exp.Star):
         is_known = is_parameter(part) or column_name(part) == known

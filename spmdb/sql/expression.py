@@ -1,7 +1,10 @@
-"""An SQL expression in statistics: the value that SQLite gives it for each pile.
+"""An SQL expression over the statistics of a pile, and the value that SQLite gives it for each.
 
 SQLite itself is asked which names the expression uses. Their values come from arrays, so the piles
-need not be stored, and each distinct tuple of them is judged only once.
+need not be stored, and each distinct tuple of values is evaluated only once.
+
+A piece is some thousands of piles as one matrix. A hazard is a point where SQLite's arithmetic
+differs from mathematics, such as an overflow. A notice is a warning that changes no answer.
 """
 
 import re
@@ -42,28 +45,30 @@ from spmdb.wording import short_pile
 _SQL_TYPES = {int: "INTEGER", str: "TEXT"}
 _RANDOM_FUNCTIONS = {"random", "randomblob"}
 _PLACE = "place of the pile"
-"""A column whose name no statistic can have."""
+"""The name of the column that numbers the rows. No statistic can have this name."""
 _REMEMBERED_TUPLES, _FIRST_LOOK = 1 << 17, 512
+"""How many results are cached, and how many piles are searched for hazards before the rest."""
 
 
 class Evaluation(NamedTuple):
-    """What SQLite makes of some rows."""
+    """The values of an expression in some rows, with the hazards that affected them."""
 
     values: NDArray[Any]
     hazards: NDArray[np.uint8]
-    """For each row, the sum of each `Hazard` that has changed its value."""
+    """For each row, the flags of each `Hazard` that has changed its value."""
 
 
 class Expression(Formula):
-    """The text of an expression, with the statistics that it names.
+    """An SQL expression that has one value for each pile, with the statistics that it names.
 
-    Raises QueryError if the text is no expression, and `sum_error` if it sums over the piles.
+    `kinds` is None if sqlglot cannot follow the text. Raises QueryError if the text is no
+    expression, and `sum_error` if it aggregates over the piles.
     """
 
     def __init__(self, scope: Scope, text: str, sum_error: type[SpmError] = QueryError) -> None:
         self.scope, self.text, self.model = scope, text, scope.finder.model
         self.statistics: dict[str, PileStatistic] = {}
-        self._joins: dict[str, str] = {}
+        self._joins: dict[str, str] = {}  # the JOIN clause for each stat_ table that it names
         columns = [name for name in words.quoted_names(text) if re.fullmatch(r"\w+", name)]
         self._value = f"({words.as_columns(text, columns)}\n)"
         with adding_advice(text, QueryError, sum_error):
@@ -84,16 +89,19 @@ class Expression(Formula):
         self.kinds = self._tree and speculate(
             partial(KindChecker, self._tree, of_statistic, self.built_in_names)
         )
-        self._reported: set[object] = set()
+        self._reported: set[object] = set()  # texts of notices, and hazards
         self._copy: WatchedCopy | None = None
         self._has_looked = False
         self._cache: dict[tuple[int, ...], tuple[SqlValue, int]] = {}
         self._of_level = lru_cache(maxsize=1)(self._of_whole_level)
 
-    # Its names
+    # The names that the expression uses
 
     def _select(self, what: str, reads_values: bool = True) -> str:
-        """A query in which each name has its value for each given pile, or else is NULL."""
+        """A query for `Querier.run_over` that selects `what`, with a column for each statistic.
+
+        Those columns hold the given values if `reads_values`, and otherwise NULL.
+        """
         columns = [f'place AS "{_PLACE}"']
         for at, (name, statistic) in enumerate(self.statistics.items()):
             value = f"{GIVEN}{at}(place)" if reads_values else "NULL"
@@ -105,12 +113,13 @@ class Expression(Formula):
         return f'{given} SELECT {what} FROM "given piles" AS nodes{"".join(self._joins.values())}'
 
     def _on_no_piles(self, clause: str = "", text: str = "") -> list[SqlValue]:
-        """The rows that the expression, or another `text` in its place, gives for no piles."""
+        """The rows that the expression, or `text` instead, gives for no piles. `clause` follows."""
         query = self._select(text or self._value, reads_values=False) + clause
         return self.scope.querier().run_over(query, [], 0)
 
     def _learn_names(self) -> None:
-        """Add each name that SQLite misses. It names one at a time, and part_I may be hundreds."""
+        """Fill `statistics` with each name that SQLite reports as a missing column."""
+        # SQLite reports one name at a time, and there may be hundreds like part_3: add those first.
         for name in sorted(words.names_in(self.text)):
             if (entry := built_in(name)) and entry.arguments:
                 self.statistics[name] = self.scope.finder.find(name, [])
@@ -122,6 +131,7 @@ class Expression(Formula):
                 self._add_missing_name(error)
 
     def _add_missing_name(self, error: NoSuchColumnError) -> None:
+        """Add the statistic or the stat_ table that `error` names. Raises QueryError if none."""
         table, _, name = error.name.lower().rpartition(".")
         if re.fullmatch(r"stat_\w+", table) and table not in self._joins:
             names = ["id", table.removeprefix("stat_")]
@@ -138,7 +148,7 @@ class Expression(Formula):
     def _has_window(self) -> bool:
         try:
             self._on_no_piles(f" WHERE {self._value} LIMIT 0")  # so that no constant is evaluated
-        except QueryError:  # SQLite allows all else in a WHERE
+        except QueryError:  # a window function is all that is left for a WHERE to reject
             return True
         return False
 
@@ -150,26 +160,26 @@ class Expression(Formula):
 
     @property
     def built_in_names(self) -> list[str]:
-        """The names in it that are not the file's own statistics."""
+        """The names of the built-in statistics that the expression uses, and not the file's own."""
         return [name for name, each in self.statistics.items() if isinstance(each, BuiltIn)]
 
     @property
     def tables_of_statistics(self) -> set[str]:
-        """The names of the file's statistics whose tables it reads."""
+        """The names of the file's statistics whose stat_ tables the expression reads."""
         tables = (table for table in self.uses.tables if table.startswith("stat_"))
         return {table.removeprefix("stat_") for table in tables} & {*self.scope.finder.records()}
 
     @property
     def _relations(self) -> set[str]:
-        """The tables and views of the lattice that it reads."""
-        if not self.scope.file:  # the schema loads SQLAlchemy
+        """The tables and views of the lattice that the expression reads."""
+        if not self.scope.file:  # importing the schema would load SQLAlchemy
             return set()
         from spmdb.store.schema import RELATIONS
 
         return self.uses.tables & set(RELATIONS)
 
     def require(self, levels: range) -> None:
-        """Raise an error unless it has a value on all these levels."""
+        """Raise an error unless the expression can be evaluated on all these levels."""
         finder, last = self.scope.finder, levels[-1]
         self.statistics = {name: finder.find(name, levels) for name in self.statistics}
         for name in self.tables_of_statistics:
@@ -182,21 +192,21 @@ class Expression(Formula):
         if self.has_window:
             self.model.require_level_within(last, limits.ORDERED_PILES, "a window function")
 
-    # What to say
+    # Notices
 
     def report(self, notice: str) -> None:
-        """Give a notice, unless it has been given."""
+        """Give a notice, unless the same notice has been given already."""
         if notice not in self._reported:
             self._reported.add(notice)
             notices.warning("%s", notice)
 
     def watch(self) -> None:
-        """Watch its arithmetic from now on, if its text can be followed."""
+        """Look for arithmetic hazards in all later evaluations, if sqlglot can parse the text."""
         if self._tree:
             self._copy = speculate(partial(WatchedCopy, self._tree.root.expressions[0], _PLACE))
 
     def check(self, levels: range) -> None:
-        """Give the notices that its text calls for on some levels, and `watch` it."""
+        """Give the notices that the text calls for on these levels, and start to `watch`."""
         self.watch()
         found = None
         if self._copy and (kinds := self.kinds):
@@ -211,7 +221,7 @@ class Expression(Formula):
         yield from self._notices_about_subqueries()
 
     def _notices_about_subqueries(self) -> Iterator[str]:
-        """A subquery on `nodes` may name a statistic, which is no column there."""
+        """The notices for a statistic in a subquery on `nodes`, where it means the outer pile's."""
         outer = self.statistics.keys() - {*COLUMNS, *self.tables_of_statistics}
         for node in self._tree.nodes if self._tree and "nodes" in self.uses.tables else ():
             is_bare = isinstance(node, exp.Column) and not node.table
@@ -231,18 +241,21 @@ class Expression(Formula):
         self._reported.add(hazard)
         notices.warning("For %s, %s", short_pile(s), ADVICE[hazard])
 
-    # Its values
+    # Values
 
     def _outcome(self, value: SqlValue) -> object:
-        """As much of a value as matters to the user."""
+        """The part of a value that matters to the user. A hazard counts only if it changes that."""
         return value
 
     def of(
         self, piece: Piece, form: Callable[[Evaluation], NDArray[Any]] = attrgetter("values")
     ) -> NDArray[Any]:
-        """Its value for each pile, in some `form`. A notice names the first with each slip."""
+        """The value for each pile of `piece`. A notice names the first pile with each new hazard.
+
+        `form` makes the array of results, with an entry for each row of an `Evaluation`.
+        """
         if len(piece) > _FIRST_LOOK and not (self._has_looked or self.parts_that_may_hang):
-            # A slip that has been told is watched for no more, and most show in the first piles.
+            # A reported hazard is no longer watched for, and most hazards show in the first piles.
             self._has_looked = True
             self.of(piece.take(np.arange(_FIRST_LOOK)))
         evaluation, spread = self._on_piles(piece)
@@ -256,7 +269,10 @@ class Expression(Formula):
         return Hazard(sum(hazard for hazard in Hazard if hazard not in self._reported))
 
     def _on_piles(self, piece: Piece) -> tuple[Evaluation, Callable[[NDArray[Any]], NDArray[Any]]]:
-        """Some rows, and the function that takes an array like theirs to an entry for each pile."""
+        """An evaluation for a piece, and a function from an array by row to an array by pile.
+
+        Piles with equal statistics may share one row of the evaluation.
+        """
         if self.has_window:
             values = piece.from_whole_levels(lambda level: self._of_level(level).values)
             hazards = piece.from_whole_levels(lambda level: self._of_level(level).hazards)
@@ -271,6 +287,7 @@ class Expression(Formula):
         return self.in_rows(tuples, len(distinct.counts)), distinct.spread
 
     def _may_have_hazard(self, columns: Sequence[NDArray[Any]]) -> bool:
+        """Whether the watched copy must run, given the least and greatest value in each column."""
         if not (self._copy and self._copy.sites):
             return False
         spans = {
@@ -289,7 +306,7 @@ class Expression(Formula):
         return self.in_rows(columns, self.model.ids.level_size(level))
 
     def _in_rows_cached(self, columns: Sequence[Numbers]) -> Evaluation:
-        """As `in_rows`. Watching is slow, and most tuples of a piece were in the piece before."""
+        """As `in_rows`, with a cache: watching is slow, and most tuples were in the last piece."""
         if len(known := self._cache) > _REMEMBERED_TUPLES or self.uses.tables:
             known = self._cache = {}
         tuples = list(zip(*(column.tolist() for column in columns), strict=True))
@@ -301,7 +318,7 @@ class Expression(Formula):
         return Evaluation(np.array(values, object), np.array(hazards, np.uint8))
 
     def in_rows(self, columns: Sequence[NDArray[Any]], rows: int) -> Evaluation:
-        """Its value in each row of some columns, one for each of its `statistics`."""
+        """The expression's value in each row of `columns`, one for each of its `statistics`."""
         given = list(map(_for_sql, self.statistics, map(widened, columns)))
         hazards = np.zeros(rows, np.uint8)
         copy = self._copy if self._may_have_hazard(columns) else None
@@ -318,7 +335,7 @@ class Expression(Formula):
     def _hazards(
         self, copy: WatchedCopy, given: list[list[SqlValue]], values: list[SqlValue]
     ) -> dict[int, int]:
-        """The slips in each row that has any, for the `values` that SQLite has given."""
+        """The hazard flags of each row that has any. `values` are SQLite's results on `given`."""
         # With other numbers than SQLite's own, a recursion might not end.
         can_be_corrected = not (self.is_random or self.uses.is_recursive)
         return copy.hazards(
@@ -332,19 +349,20 @@ class Expression(Formula):
     def _evaluation(
         self, given: list[list[SqlValue]], values: list[SqlValue], hazards: Any
     ) -> Evaluation:
+        """The `Evaluation` made of SQLite's `values` on the `given` columns, and their hazards."""
         return Evaluation(np.array(values, object), hazards)
 
     def _run(
         self, given: list[list[SqlValue]], rows: int, text: str = "", watch: Watch | None = None
     ) -> list[SqlValue]:
-        """What SQLite gives for the expression in each row, or for the `text` of its copy."""
+        """SQLite's value in each row for the expression, or for the `text` of its watched copy."""
         order = f' ORDER BY nodes."{_PLACE}"' if self.has_window else ""
         query = self._select(text or self._value) + order
         return self.scope.querier().run_over(query, given, rows, watch)
 
 
 class ExpressionStatistic(Expression):
-    """An expression as a statistic, which is named by its text."""
+    """An expression that is used as a statistic to count piles by. Its name is its text."""
 
     kind = object
 
@@ -361,6 +379,7 @@ class ExpressionStatistic(Expression):
 
 
 def _for_sql(name: str, column: NDArray[Any]) -> list[SqlValue]:
+    """The column of the statistic `name` as SQL values. Raises LimitError past 64 bits."""
     values = values_of(name, column)
     if column.dtype == object and name in ("id", "falls") and not fits_64_bits(column.max()):
         raise LimitError(

@@ -1,4 +1,8 @@
-"""SQL functions on pile text. Like SQL's own, they give NULL for a NULL."""
+"""The spm_ functions and REGEXP. Like SQL's own functions, they give NULL for a NULL argument.
+
+In SQL, a pile is a text that lists its column heights, such as '[4,2,1]'. Its shot vector has the
+number of grains to the right of each column, and its level is its number of grains.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -15,9 +19,9 @@ from spmdb.sql.patterns import portable
 from spmdb.sql.querier import SqlFunctions, SqlValue, fits_64_bits, plain_value
 from spmdb.sql.scope import Finder
 
-_REMEMBERED = 1 << 16
-_RUN, _REMEMBERED_RUNS = 1024, 1024
-_HIGHEST_IN_RUNS = 160  # no file holds a higher level, so its piles come one by one
+_REMEMBERED = 1 << 16  # piles in each cache
+_RUN, _REMEMBERED_RUNS = 1024, 1024  # the consecutive ids in one run, and the runs in the cache
+_HIGHEST_IN_RUNS = 160  # no file holds a higher level, so higher piles come one by one
 
 
 def _require_64_bits(number: int) -> int:
@@ -27,7 +31,7 @@ def _require_64_bits(number: int) -> int:
 
 
 def _nth(numbers: Sequence[int], i: SqlValue, first: int) -> int:
-    """Entry i of some numbers that are counted from `first`, or 0 past their end."""
+    """Entry `i` of `numbers`, whose positions start at `first`, or 0 past their end."""
     if not isinstance(i, int) or i < first:
         raise QueryError(f"The position must be a whole number from {first} up, not {i!r:.40}.")
     return numbers[i - first] if i - first < len(numbers) else 0
@@ -47,6 +51,8 @@ def _passing_nulls(function: Callable[..., SqlValue]) -> Callable[..., SqlValue]
 
 
 class _Functions:
+    """The SQL functions that need only a model, with caches of the piles that they have parsed."""
+
     def __init__(self, model: Model) -> None:
         self._model = model
         self.pile = lru_cache(_REMEMBERED)(self._read)
@@ -58,15 +64,16 @@ class _Functions:
         return Pile(value, self._model.name)
 
     def _shots_of(self, value: SqlValue) -> tuple[bool, list[int]]:
+        """Whether the pile has an infinite first column, and its shot vector."""
         return (pile := self.pile(value)).infinite, piles.shot_vector(pile.columns)
 
     def reaches(self, a: SqlValue, b: SqlValue) -> SqlValue:
-        """Whether a >= b. It may be called for all pairs of a level, so it remembers the piles."""
+        """Whether a >= b in the lattice. It uses a cache, as it may get all pairs of a level."""
         if a is None or b is None:
             return None
         (is_upper_infinite, upper), (is_lower_infinite, lower) = self._shots(a), self._shots(b)
         if is_upper_infinite != is_lower_infinite:
-            order.compare(self.pile(a), self.pile(b))  # says why that is refused
+            order.compare(self.pile(a), self.pile(b))  # raises the error that explains the mismatch
         return all(map(le, upper, lower))  # a vector ends in 0, so a wider `upper` fails there
 
     def is_pile(self, value: SqlValue) -> bool:
@@ -84,7 +91,11 @@ _functions = cache(_Functions)
 
 
 class _StatisticValues:
-    """The values of `spm_stat`. A query asks for piles in runs, so they are computed in runs."""
+    """The values of `spm_stat`, computed and cached for runs of consecutive ids.
+
+    A query asks for piles in such runs. `version` is in the cache's key, so that a change to the
+    file makes the cached values obsolete.
+    """
 
     def __init__(self, finder: Finder, version: Callable[[], object]) -> None:
         self._finder, self._version = finder, version
@@ -111,7 +122,7 @@ class _StatisticValues:
 
 
 def sql_functions(finder: Finder, version: Callable[[], object]) -> SqlFunctions:
-    """The functions for one connection. `version` changes whenever its file does."""
+    """The SQL functions for one connection. The result of `version` changes with the file."""
     statistics, ours = _StatisticValues(finder, version), _functions(finder.model)
     pile = ours.pile
     functions: SqlFunctions = {
@@ -133,7 +144,7 @@ def sql_functions(finder: Finder, version: Callable[[], object]) -> SqlFunctions
 
 
 def users_function(function: Callable[..., object], model: Model | None) -> Callable[..., SqlValue]:
-    """A user's function for SQL. With a `model`, texts become piles, and a NULL gives NULL."""
+    """A user's function, wrapped for SQL. With a `model`, texts become piles and NULL stays."""
 
     def call(*values: SqlValue) -> SqlValue:
         given = (Pile(v, model.name) if model and isinstance(v, str) else v for v in values)

@@ -1,4 +1,4 @@
-"""What people type from Python, pandas, SageMath or print, with the spelling that SQL takes."""
+"""Advice for people who type Python, pandas, SageMath or printed mathematics in place of SQL."""
 
 import re
 from collections.abc import Iterator
@@ -8,13 +8,14 @@ from spmdb.errors import SpmError
 from spmdb.sql.words import words_and_gaps
 
 _CALLED = r"(?:\bpile\.{0}\(|\b{0}\s*\(\s*pile\s*\))"
-"""A method of the pile, or a function of it alone."""
+"""A template for a pattern that matches pile.NAME( or NAME(pile)."""
 _OPERAND_START = (
     r"(?:\A|[(,=<>|.]|\b(?:select|distinct|where|on|and|or|not|by|when|then|else)\b)\s*"
 )
-"""What stands before a function, and never before the keyword JOIN."""
+"""A pattern for what may stand before a function call, but never before the keyword JOIN."""
 
-# A pattern is looked for only once the text has been refused, and with its quoted texts emptied.
+# For each pattern of foreign syntax, the advice. The patterns are tried only after an error, on the
+# SQL in lower case with its string literals emptied.
 _SPELLINGS = {
     r"""\A\s*(''|"[^"]*[^\w"][^"]*"|[‘“].*[’”])\s*\Z""": (
         "The quotes around it have reached spmdb. Type it within one pair of straight double "
@@ -69,7 +70,7 @@ _SPELLINGS = {
 
 
 def advice_on(text: str) -> list[str]:
-    """The spelling that works, for each foreign one in a text."""
+    """A sentence that says what SQL takes instead, for each piece of foreign syntax in `text`."""
     replacements = {"text": "''", "gap": " "}
     bare = "".join(replacements.get(kind, word) for kind, word in words_and_gaps(text)).lower()
     found = (advice for habit, advice in _SPELLINGS.items() if re.search(habit, bare))
@@ -78,7 +79,7 @@ def advice_on(text: str) -> list[str]:
 
 @contextmanager
 def adding_advice(text: str, *error_types: type[SpmError]) -> Iterator[None]:
-    """Add the `advice_on` a text to these errors."""
+    """Append the `advice_on` `text` to any error of these types that the block raises."""
     try:
         yield
     except error_types as error:

@@ -1,4 +1,8 @@
-"""Each node of a tree has a kind. An operator that gets a kind it is not meant for is a doubt."""
+"""A loose type check of a user's SQL, which finds notices: warnings that change no answer.
+
+Each node of the syntax tree has a kind, such as number or pile. An operator that gets a kind for
+which it is not meant calls for a notice. In SQL, a pile is a text such as '[4,2,1]'.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterator
@@ -21,6 +25,8 @@ from spmdb.sql.tree import (
 
 
 class ValueKind(Enum):
+    """The type of a value as its writer means it. SQLite itself has no truth values or piles."""
+
     TRUTH = "truth values"
     NUMBER = "numbers"
     TEXT = "texts"
@@ -36,7 +42,7 @@ COLUMNS = {
     **dict.fromkeys(("n_tag", "x_tag", "first_id", "node_count", "edge_count"), NUMBER),
     **dict.fromkeys(("pile", "source_pile", "target_pile", "parent_pile", "child_pile"), PILE),
 }
-"""Those of the file's own tables and views."""
+"""The kind of each column in the file's own tables and views."""
 _MAY_BE_NEGATIVE = {"dyson_rank", "crank"}
 LOOKS_LIKE_A_PILE = re.compile(r"\s*([\[({][\d\s,]*[\])}]|\d+(\s*[,+]\s*\d+)+)\s*")
 HOLDS_IDS = "The column {} holds ids, not piles. For the id of a pile, write spm_id."
@@ -70,7 +76,7 @@ _USES: dict[type, str] = {
     **dict.fromkeys((exp.LT, exp.LTE, exp.GT, exp.GTE, exp.Between, exp.Ordered), "<"),
     **dict.fromkeys((exp.Like, exp.Glob, exp.RegexpLike), "like"),
 }
-"""For each operator, the one that stands for it in `_UNFIT`. A function stands for itself."""
+"""Each operator's use: the name of its group in `_UNFIT`. A function's use is its own name."""
 
 _ORDER = (
     "SQL orders piles as texts, so that [9] comes after [10]. For a >= b in the lattice, write "
@@ -97,6 +103,7 @@ _UNFIT = {
         ((use, PILE) for use in ("round", "floor", "ceil", "sqrt", "pow", "mod")), _SUM
     ),
 }
+"""The notice for each use of an operand whose kind is unfit for that use."""
 _CHECKED_USES = {use for use, _ in _UNFIT}
 _CHAIN = (
     "SQL reads a < b < c as (a < b) < c. Write a < b AND b < c, with AND, OR and NOT between "
@@ -107,7 +114,7 @@ _FIRST_PARTS = {
     operator: re.compile(rf"{opening}(({_DIGITS})+, ?)*([%*]|({_DIGITS})*\\?\]|(?<=,))")
     for operator, opening in ((exp.Like, r"\["), (exp.Glob, r"\[\[\]"), (exp.RegexpLike, r"\^\\\["))
 }
-"""The patterns that cannot match in the middle of a part."""
+"""For LIKE, GLOB and REGEXP, the form of a pattern on a pile's first parts that splits no part."""
 
 
 def kind_of_statistic(finder: Finder, name: str) -> ValueKind | None:
@@ -122,7 +129,11 @@ def kind_of_statistic(finder: Finder, name: str) -> ValueKind | None:
 
 
 class KindChecker:
-    """The kinds in a tree. `of_statistic` gives that of a name which is not in `COLUMNS`."""
+    """The kinds of the nodes in one syntax tree, and the notices that those kinds call for.
+
+    `of_statistic` gives the kind of a name that is not in `COLUMNS`. `typed` names further columns
+    that have a declared type, so that SQLite reads '3' as 3 in comparing it with an integer column.
+    """
 
     def __init__(
         self,
@@ -130,7 +141,6 @@ class KindChecker:
         of_statistic: Callable[[str], ValueKind | None],
         typed: Collection[str] = (),
     ) -> None:
-        """The `typed` names are integer columns too, for which SQLite reads '3' as 3."""
         self.tree, self._of_statistic, self._typed = tree, of_statistic, {*COLUMNS, *typed}
         self._of_bit_operators: dict[int, ValueKind] = {}
         for node in reversed(tree.nodes):  # operands first, as a chain may be too long to recurse
@@ -138,14 +148,14 @@ class KindChecker:
                 self._of_bit_operators[id(node)] = self._of_bit_operator(node)
 
     def _of_bit_operator(self, node: SqlNode) -> ValueKind:
-        """On two truth values, & and | give what AND and OR give."""
+        """The kind of an & or | node. On two truth values, they give what AND and OR give."""
         truths = [self.of(operand) for operand in (node.this, node.expression)].count(TRUTH)
         if truths == 2:
             return TRUTH
         return BITS if isinstance(node, exp.BitwiseOr) and not truths else NUMBER
 
     def of(self, node: SqlNode) -> ValueKind | None:
-        """The kind of a node, or None if that cannot be told."""
+        """The kind of a node, or None if it is unknown."""
         node = self.tree.origin(node)
         if id(node) in self._of_bit_operators:
             return self._of_bit_operators[id(node)]
@@ -164,7 +174,7 @@ class KindChecker:
         return TRUTH if isinstance(node, _TRUTHS) else _FUNCTIONS.get(function_name(node))
 
     def chain(self) -> str | None:
-        """What to say if two comparisons stand in a row, which nobody means."""
+        """The message for a chain of comparisons such as a < b < c, or None if there is none."""
         for node in self.tree.nodes:
             if type(node) in RELATIONS and type(node.parent) in RELATIONS:
                 middle = node.expression if node is node.parent.this else node.this
@@ -172,18 +182,18 @@ class KindChecker:
         return None
 
     def find_notices(self) -> Iterator[str]:
-        """What to say of each place where SQL may read it differently from its writer."""
+        """A notice for each place where SQLite may read the text differently from its writer."""
         for node in self.tree.nodes:
             yield from self._operand_notices(node)
             yield from notices_about_form(node)
-        has_cte = any(isinstance(node, exp.CTE) for node in self.tree.nodes)  # with its own names
+        has_cte = any(isinstance(node, exp.CTE) for node in self.tree.nodes)  # it may reuse names
         naturals = set() if has_cte else self._typed - _MAY_BE_NEGATIVE - self.tree.aliases.keys()
         for comparison in self.tree.comparisons:
             yield from self._comparison_notices(*comparison)
             yield from filter(None, [notice_about_remainder(comparison, naturals)])
 
     def of_whole_condition(self) -> Iterator[str]:
-        """The doubt about a condition that is just a number, such as the 4 of `--where 4`."""
+        """The notice for a condition that is just a number, such as the 4 of `--where 4`."""
         whole = self.tree.origin(self.tree.root)
         if is_literal(whole) and not whole.is_string and whole.name not in ("0", "1"):
             yield from filter(None, [_notice_about_constant(whole)])
@@ -210,7 +220,7 @@ class KindChecker:
             )
 
     def _lacks_a_comparison(self, left: SqlNode, right: SqlNode) -> bool:
-        """Whether an OR is as in x = a OR b, or in height OR width > 3."""
+        """Whether one side of an OR is a bare number, as in x = a OR b, or height OR width > 3."""
         if type(right) in RELATIONS:
             return COLUMNS.get(column_name(left)) is NUMBER
         is_a_test = is_literal(right) or isinstance(right, exp.Mod | exp.BitwiseAnd)
@@ -229,7 +239,7 @@ class KindChecker:
         elif name in ID_COLUMNS and (other_kind is PILE or LOOKS_LIKE_A_PILE.fullmatch(written)):
             yield HOLDS_IDS.format(name)
         elif kind is NUMBER and other_kind is PILE and relation in ("=", "!="):
-            if is_a_member or not is_literal(subject):  # or else it is a pile that is misspelled
+            if is_a_member or not is_literal(subject):  # else the number is a miswritten pile
                 yield _SEARCH
         elif kind in (NUMBER, TRUTH) and other_kind is TEXT:
             yield from self._number_and_text_notices(subject, other)
@@ -256,7 +266,7 @@ class KindChecker:
 
 
 def _use_of(node: SqlNode) -> tuple[str, list[SqlNode]]:
-    """What stands for a node in `_UNFIT`, and the operands which that is about."""
+    """The use under which `_UNFIT` lists a node, or "", and the operands to check for that use."""
     if name := function_name(node):
         return ("AND", node.expressions[:1]) if name == "iif" else (name, node.expressions)
     if isinstance(node, exp.Cast):
@@ -267,7 +277,7 @@ def _use_of(node: SqlNode) -> tuple[str, list[SqlNode]]:
 
 
 def _is_meant_for_texts(node: SqlNode, use: str, operands: list[SqlNode]) -> bool:
-    """Whether it is a pattern on the first parts, or joins something to a text that is written."""
+    """Whether the node matches a pattern on a pile's first parts, or is || with a literal."""
     if use == "||":
         return any(operand.is_string for operand in operands)
     pattern = _FIRST_PARTS.get(type(node))
@@ -275,7 +285,7 @@ def _is_meant_for_texts(node: SqlNode, use: str, operands: list[SqlNode]) -> boo
 
 
 def _before_editing(text: SqlNode) -> SqlNode:
-    """What is left when the functions that only change some characters are taken off."""
+    """The expression inside any casts, and any calls that only replace or trim characters."""
     while True:
         if function_name(text := text.unnest()) in ("replace", "trim", "ltrim", "rtrim"):
             text = text.expressions[0]
@@ -286,7 +296,7 @@ def _before_editing(text: SqlNode) -> SqlNode:
 
 
 def _choices(node: SqlNode) -> list[SqlNode]:
-    """The operands that the node may give back as they are."""
+    """The operands of which the node returns one unchanged, as max, coalesce and CASE do."""
     name = function_name(node)
     if name in ("max", "min", "coalesce", "ifnull", "iif"):
         return list(node.expressions[name == "iif" :])
@@ -299,14 +309,14 @@ def _choices(node: SqlNode) -> list[SqlNode]:
 
 
 def _is_compared(operator: SqlNode) -> bool:
-    """Whether a comparison takes its result with no brackets between, as in a & b = 0."""
+    """Whether a comparison takes the operator's result with no brackets, as in a & b = 0."""
     return isinstance(operator.parent, _TRUTHS) and not isinstance(
         operator.parent, exp.And | exp.Or | exp.Not
     )
 
 
 def _follows_a_comparison(operator: SqlNode) -> bool:
-    """Whether it takes the number from a comparison, as the & does in a > 3 & b."""
+    """Whether the operator seems to take an operand meant for a comparison, as & in a > 3 & b."""
     comparison: SqlNode = operator.parent
     if type(comparison) not in RELATIONS or operator.arg_key != "expression":
         return False
@@ -318,7 +328,10 @@ def _follows_a_comparison(operator: SqlNode) -> bool:
 
 
 def _notice_about_constant(node: SqlNode) -> str | None:
-    """The doubt about the 4 in x = 3 OR 4. A leading 1 or 0 is how programs start a condition."""
+    """The notice for a constant that is used as a truth value, as the 4 in x = 3 OR 4, or None.
+
+    A leading 1 or 0 gets no notice, since that is how programs start a condition.
+    """
     if not is_literal(node) or (node.name in ("0", "1") and node.arg_key == "this"):
         return None
     return (

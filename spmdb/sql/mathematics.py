@@ -1,4 +1,4 @@
-"""The math functions that spmdb advises, for a SQLite that was built without its own."""
+"""The math functions that spmdb's messages recommend, for a SQLite that was built without them."""
 
 import math
 import re
@@ -14,7 +14,7 @@ def _floor(x: float) -> float:
 
 
 def _pow(x: float, y: float) -> float:
-    """As in C, which gives an infinity where Python raises an error."""
+    """x to the power y as in C, which gives an infinity where Python raises an error."""
     try:
         return math.pow(x, y)
     except (OverflowError, ValueError) as error:
@@ -24,7 +24,7 @@ def _pow(x: float, y: float) -> float:
 
 
 def _as_in_sqlite(function: Callable[..., float], *values: Any) -> float | None:
-    """The result for numbers and numerals. It is NULL for other values, and outside the domain."""
+    """The function's result on numbers and numerals. NULL on other values or outside its domain."""
     numbers = list(map(_number, values))
     try:
         return None if None in numbers else function(*numbers)
@@ -33,6 +33,7 @@ def _as_in_sqlite(function: Callable[..., float], *values: Any) -> float | None:
 
 
 def _number(value: Any) -> float | None:
+    """The number that a value is or writes as a numeral, or None if it is neither."""
     if isinstance(value, str) and (numeral := _NUMERAL.fullmatch(value)):
         return int(value) if numeral[1] else float(value)
     return value if isinstance(value, int | float) else None

@@ -1,4 +1,8 @@
-"""Expressions whose form alone shows that SQL reads them differently from their writer."""
+"""Warnings (notices) for SQL whose form alone shows that SQLite reads it unlike its writer.
+
+Each check takes a node of sqlglot's syntax tree, and gives a notice or None. A part is one column
+height of a pile.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterator
@@ -25,6 +29,7 @@ _TESTS = {
 }
 """The operators that bind no more tightly than = in SQLite."""
 _SIGN_KEEPING = (exp.Add, exp.Mul, exp.Div, exp.Mod, exp.Paren, exp.Literal, exp.Identifier)
+"""The nodes whose value is never negative unless an operand is."""
 _MAY_BE_MISSING = re.compile(r"(part|multiplicity)_[0-9]+|spm_column")
 
 
@@ -34,6 +39,7 @@ def notices_about_form(node: SqlNode) -> Iterator[str]:
 
 
 def _logarithm(call: SqlNode) -> str | None:
+    """The notice for log(x), whose base is 10, and for log(x, 2), whose base is x."""
     if function_name(call) != "log":
         return None
     if len(call.expressions) == 1:
@@ -44,6 +50,7 @@ def _logarithm(call: SqlNode) -> str | None:
 
 
 def _ordered_rows(comparison: SqlNode) -> str | None:
+    """The notice for (a, b) <= (c, d), which SQL compares lexicographically."""
     if isinstance(comparison.this, exp.Tuple):
         return (
             "SQL compares rows as in a dictionary, so the second entry counts only if the first "
@@ -53,7 +60,7 @@ def _ordered_rows(comparison: SqlNode) -> str | None:
 
 
 def _test_after_a_comparison(comparison: SqlNode) -> str | None:
-    """The notice for a = b IN (4, 5), which sqlglot groups as its writer would."""
+    """The notice for a = b IN (4, 5). sqlglot groups that as its writer would, and SQLite not."""
     test = comparison.expression
     test = test.this if isinstance(test, exp.Not) else test
     if type(test) not in _TESTS:
@@ -67,6 +74,7 @@ def _test_after_a_comparison(comparison: SqlNode) -> str | None:
 
 
 def _missing_part(test: SqlNode) -> str | None:
+    """The notice for part_4 IS NULL and the like, since a missing part is 0."""
     subject = test.this.unnest()
     name = column_name(subject) or function_name(subject)
     if name == "spm_stat" and subject.expressions:
@@ -115,7 +123,7 @@ def notice_about_remainder(comparison: SqlComparison, naturals: Collection[str])
 
 
 def _integer(node: SqlNode) -> int | None:
-    """The integer that a node writes out, if it does."""
+    """The value of an integer literal, which may be negated, or None for any other node."""
     sign, digits = (-1, node.this) if isinstance(node, exp.Neg) else (1, node)
     is_written = isinstance(digits, exp.Literal) and digits.is_number and digits.name.isdecimal()
     return sign * int(digits.name) if is_written else None

@@ -1,4 +1,4 @@
-"""REGEXP, which SQLite leaves to its host: Python's patterns, with the classes of POSIX."""
+"""Patterns for REGEXP, which SQLite leaves to its host: Python's, with the classes of POSIX."""
 
 import re
 from functools import lru_cache
@@ -31,9 +31,10 @@ _MEMBERS = re.compile(rf"\[:(\^?\w+):\]|({_ESCAPE}|.)(?:-(?!\[:)({_ESCAPE}|.))?"
 
 @lru_cache(maxsize=64)
 def portable(pattern: str) -> str:
-    """A pattern, written so that `re` and the `regex` package of `browse` read it alike.
+    """The pattern, rewritten so that `re` and the `regex` package (for `browse`) read it alike.
 
-    Only `regex` knows [[:digit:]], and it takes a{e} for a fuzzy match. Raises QueryError.
+    Only `regex` knows [[:digit:]], and it takes a{e} for a fuzzy match. Raises QueryError if the
+    pattern is invalid.
     """
     try:
         re.compile(written := _TOKEN.sub(_portable_token, pattern))
@@ -43,13 +44,14 @@ def portable(pattern: str) -> str:
 
 
 def _portable_token(token: re.Match[str]) -> str:
+    """A token in portable form: a [...] set is rewritten, and a { that is no repeat is escaped."""
     if token["opening"]:
         return f"{token['opening']}{_MEMBERS.sub(_portable_member, token['members'])}]"
     return r"\{" if token["brace"] else token[0]
 
 
 def _portable_member(member: re.Match[str]) -> str:
-    """A character, a range or a class of a set. `re` warns of a bare [, and of -- or && there."""
+    """A character, range or POSIX class inside [...], escaped: `re` warns of [, -- or && there."""
     name, *ends = member.groups()
     if name is None:
         return "-".join(re.escape(end) if len(end) == 1 else end for end in ends if end)

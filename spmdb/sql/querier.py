@@ -1,4 +1,4 @@
-"""A user's own SQL: read-only, streamed, and stopped by Ctrl-C."""
+"""Running a user's own SQL: read-only, with streamed rows, and stopped by Ctrl-C."""
 
 import re
 import sqlite3
@@ -25,14 +25,17 @@ SqlFunctions = Mapping[str, tuple[int, Callable[..., SqlValue]]]
 """For each name, the number of arguments (-1 for any) and the function."""
 
 GIVEN = "spm_given_"
-"""With a number after it, the function by which `Querier.run_over` gives a column to a query."""
+"""The prefix of the numbered SQL functions by which `Querier.run_over` gives columns to a query."""
 WATCH = "spm_watch"
-"""The function by which a query calls the `watch` of `Querier.run_over`."""
+"""The name of the SQL function by which a query calls the `watch` of `Querier.run_over`."""
 GIVEN_ROWS = (
     "SELECT block.key * ?1 + inside.key AS place "
     "FROM json_each(?2) AS block CROSS JOIN json_each(?3) AS inside WHERE place < ?4"
 )
-"""The numbers of the rows of `Querier.run_over`. One array of them all might be too long a text."""
+"""A query for the row numbers of `Querier.run_over`, from 0, as the column `place`.
+
+It counts in blocks of `_BLOCK` rows, since one JSON array of all rows might be too long a text.
+"""
 _BLOCK = 4096
 
 # A read-only connection refuses writes to the file itself. These would reach other files
@@ -43,7 +46,7 @@ _PRAGMAS_THAT_TAKE_A_NAME = {
     *("foreign_key_list", "foreign_key_check", "integrity_check", "quick_check"),
 }
 _PRAGMAS_THAT_WRITE = {"wal_checkpoint", "optimize", "incremental_vacuum"}
-_SECONDS_FOR_A_PAGE, _LONGEST_PAGE = 0.01, 256
+_SECONDS_FOR_A_PAGE, _LONGEST_PAGE = 0.01, 256  # a page is the rows of one fetch
 _TABLES = """SELECT name, type FROM sqlite_master WHERE type IN ('table', 'view')
     AND name NOT GLOB 'sqlite_*' AND name != 'alembic_version'"""
 _SCHEMA = f"""SELECT name, type,
@@ -68,7 +71,7 @@ _FAILED_CALLBACK = re.compile(
 
 
 class NoSuchColumnError(QueryError):
-    """A statement uses a name that none of its tables has."""
+    """The error for a statement that uses a `name` which none of its tables has."""
 
     def __init__(self, name: str) -> None:
         super().__init__(f"SQL error: no such column: {name}")
@@ -77,16 +80,16 @@ class NoSuchColumnError(QueryError):
 
 @dataclass
 class Uses:
-    """What a query needs. Names are in small letters."""
+    """The tables and functions that a query uses, in lower case, and whether it is recursive."""
 
     tables: set[str] = field(default_factory=set)
-    """The tables and views that it reads, and those that the views read."""
+    """The tables and views that the query reads, directly or through a view."""
     functions: set[str] = field(default_factory=set)
     is_recursive: bool = False
 
 
 def _for_shell_command(text: str) -> tuple[str, Parameters]:
-    """The query that answers one of the sqlite3 shell's two best-known commands."""
+    """The query and parameters that answer the sqlite3 shell's command .tables or .schema."""
     match text.strip().rstrip(";").split():
         case [".tables" | ".table"]:
             return _TABLES, ()
@@ -100,7 +103,8 @@ def fits_64_bits(number: float) -> bool:
 
 
 def _authorize(action: int, name: str | None, argument: str | None, *_: str | None) -> int:
-    # SQLite's own refusal of this function has the same words as an interrupted authorizer.
+    """SQLITE_DENY for an action that a user's SQL may not take, and otherwise SQLITE_OK."""
+    # SQLite's own error for load_extension has the same words as for an interrupted authorizer.
     loads_an_extension = action == sqlite3.SQLITE_FUNCTION and argument == "load_extension"
     refused = action in _REFUSED or loads_an_extension
     if action == sqlite3.SQLITE_PRAGMA and name:
@@ -112,7 +116,7 @@ def _authorize(action: int, name: str | None, argument: str | None, *_: str | No
 def plain_value(value: Any) -> object:
     """A number of NumPy or Sage as Python's own, and any other value as it is.
 
-    The driver would bind NumPy's as a blob, which equals nothing, and refuse Sage's.
+    The driver would bind a NumPy number as a blob, which equals nothing, and reject a Sage number.
     """
     if hasattr(value, "item"):
         return value.item()
@@ -137,34 +141,37 @@ def _lacks(driver: sqlite3.Connection, function: str, arity: int) -> bool:
 
 
 def prepare_for_user(driver: sqlite3.Connection, functions: SqlFunctions) -> None:
-    """Add functions to a read-only connection, and close its remaining ways to write."""
+    """Add SQL functions to a read-only connection, and block its remaining ways to write."""
     missing: SqlFunctions = {
         name: each for name, each in MATH_FUNCTIONS.items() if _lacks(driver, name, each[0])
     }
     for name, (arity, function) in {**missing, **functions}.items():
         driver.create_function(name, arity, function, deterministic=True)
     driver.execute("PRAGMA query_only = ON")
-    driver.execute("PRAGMA cache_size = -32768")  # in KiB. A join of a large level outruns less
+    driver.execute("PRAGMA cache_size = -32768")  # in KiB. Joins on a large level need this much
     driver.set_authorizer(_authorize)
 
 
 class Querier:
-    """Runs a user's statements on a read-only connection."""
+    """A read-only connection that runs a user's statements, and explains their errors."""
 
     def __init__(
         self, uri: str, path: Path, functions: SqlFunctions, set_limits: Callable[[Any], None]
     ) -> None:
-        """Errors speak of `path`. The connection is closed once no result needs it."""
+        """Open `uri`, add the `functions`, and call `set_limits` on the driver's connection.
+
+        Error messages name the file as `path`. The connection is closed once no result needs it.
+        """
         self._path = path
         self._errors_of_callbacks: list[BaseException] = []
         self._added: SqlFunctions = {}
         self._own_arities = {n: arity for n, (arity, _) in {**MATH_FUNCTIONS, **functions}.items()}
-        self._given: list[list[SqlValue]] = []
+        self._given: list[list[SqlValue]] = []  # the column that each `GIVEN` function reads
         watches = self._watches = list[Callable[..., SqlValue]]()
         self._serial_numbers = count()
         with self._errors():
             driver = self._driver = open_driver(uri)
-            finalize(self, driver.close).atexit = False  # a thread may be inside it by then
+            finalize(self, driver.close).atexit = False  # a thread may still use it at exit
             prepare_for_user(driver, {n: (a, self._kept(f)) for n, (a, f) in functions.items()})
             driver.create_function(WATCH, -1, self._kept(lambda *given: watches[-1](*given)))
             self._set_authorizer(Uses())
@@ -179,7 +186,7 @@ class Querier:
         return set(self._added)
 
     def add(self, functions: SqlFunctions) -> None:
-        """Add those of a user's own functions that are new. They may not be deterministic."""
+        """Register a user's functions that are new or changed, as not deterministic."""
         if functions is not self._added:
             with self._errors():
                 for name, (arity, call) in functions.items():
@@ -211,10 +218,11 @@ class Querier:
         rows: int,
         watch: Callable[..., SqlValue] | None = None,
     ) -> list[SqlValue]:
-        """The values of a query with one column, which reads values that are in no table.
+        """The values of a one-column `query` over some `columns` of Python values, in no table.
 
-        It selects from `GIVEN_ROWS`. For each place, the function `GIVEN`0 gives the value in the
-        first of the `columns`, and so on.
+        The query selects from `GIVEN_ROWS`, which gives each `place` from 0 to `rows` - 1. In it,
+        spm_given_0(place) is that row's value in the first of the `columns`, and so on. A call of
+        the SQL function `WATCH` goes to `watch`.
         """
         blocks, inside = (str([0] * n) for n in (-(-rows // _BLOCK), min(rows, _BLOCK)))
         with self._errors():
@@ -231,18 +239,18 @@ class Querier:
                     values.clear()
 
     def _make_given(self, count: int) -> None:
-        """Add the first `GIVEN` functions. They stay, as none can be replaced during a query."""
+        """Define `count` `GIVEN` functions. They stay, as none can be replaced during a query."""
         while len(self._given) < count:
             name, values = f"{GIVEN}{len(self._given)}", list[SqlValue]()
             self._driver.create_function(name, 1, values.__getitem__, deterministic=True)
             self._given.append(values)
 
     def uses(self, query: str) -> Uses:
-        """What a query for `run_over` needs, as SQLite tells its authorizer."""
+        """The `Uses` of a query for `run_over`, as SQLite reports them to its authorizer."""
         found = Uses()
         try:
             self._set_authorizer(found)
-            # The authorizer hears only of a text that the driver has not compiled before.
+            # The comment makes the text new: the authorizer is not called for a cached statement.
             self.run_over(f"{query} -- {next(self._serial_numbers)}", [], 0)
         finally:
             self._set_authorizer(Uses())
@@ -250,7 +258,7 @@ class Querier:
         return found
 
     def _set_authorizer(self, uses: Uses) -> None:
-        """Refuse each statement that would write, and note in `uses` what the others need."""
+        """Make SQLite deny statements that would write, and record in `uses` what others use."""
         errors = self._errors_of_callbacks
 
         def authorize(action: int, name: str | None, argument: str | None, *_: object) -> int:
@@ -267,7 +275,7 @@ class Querier:
         self._driver.set_authorizer(self._kept(authorize))
 
     def operate(self, operator: str, left: SqlValue, right: SqlValue) -> SqlValue:
-        """What SQLite makes of two values with an operator, or with a function such as pow."""
+        """SQLite's result for two values and an operator, or a function such as pow."""
         text = f"{operator}(?, ?)" if operator.isalpha() else f"? {operator} ?"
         found: SqlValue = self._driver.execute(f"SELECT {text}", (left, right)).fetchone()[0]
         return found
@@ -278,7 +286,7 @@ class Querier:
         return next(rows)[0]
 
     def _pages(self, cursor: sqlite3.Cursor) -> Iterator[list[tuple[SqlValue, ...]]]:
-        """The rows in pages. They grow only while rows come fast, so none is held back for long."""
+        """The rows in pages, which grow only while rows come fast, so that no row waits long."""
         size = 1
         while True:
             started = time.monotonic()
@@ -291,7 +299,7 @@ class Querier:
             yield page
 
     def _kept(self, callback: Callable[..., T]) -> Callable[..., T]:
-        """The callback, wrapped to keep what it raises, since the driver throws that away."""
+        """The callback, wrapped to record any exception it raises, which the driver discards."""
         errors = self._errors_of_callbacks  # not `self`, which the driver would then keep alive
 
         def call(*arguments: SqlValue) -> T:
@@ -305,7 +313,7 @@ class Querier:
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
-        """Turn what the driver raises in the block into its cause, or into an error of spmdb's."""
+        """Replace a driver error in the block by the callback's exception, or by an spmdb error."""
         self._errors_of_callbacks.clear()
         try:
             yield
@@ -313,17 +321,19 @@ class Querier:
             raise QueryError(f"SQLite cannot take this statement or parameter: {error}.") from error
         except (SqliteError, MemoryError) as error:
             # The driver reports a function's OverflowError as "string or blob too big", and its
-            # MemoryError as SQLite's own. So what was kept comes before what the driver says.
+            # MemoryError as SQLite's own. So a recorded exception is preferred to the driver's.
             cause = next(iter(self._errors_of_callbacks), error)
             self._errors_of_callbacks.clear()
             if isinstance(cause, SqliteError) and _FAILED_CALLBACK.match(str(cause)):
-                # Only a signal raises where nothing can keep it: as a callback is being entered.
+                # A callback failed with nothing recorded. Only a signal does that, by raising just
+                # as the callback is being entered.
                 raise KeyboardInterrupt from None
             if cause is error and isinstance(error, SqliteError):
                 raise self._explain(error) from error
             raise cause from cause.__cause__
 
     def _explain(self, error: sqlite3.Error) -> BaseException:
+        """The spmdb error to raise for an error of SQLite's, with advice where there is some."""
         if str(error).startswith("no such table"):
             with self._errors():
                 names = ", ".join(str(name) for name, _ in self._driver.execute(_TABLES))
@@ -335,7 +345,7 @@ class Querier:
             return QueryError(f"SQL error: {error}\nA pile is a text. Write '[{text}]', in quotes.")
         if missing := re.fullmatch(r"no such column: (.*)", str(error), re.DOTALL):
             return NoSuchColumnError(missing[1])
-        # This loads SQLAlchemy, which a condition with no file does not wait for.
+        # This import loads SQLAlchemy, which a condition with no file should not wait for.
         from spmdb.store.diagnosis import error_code, translate
 
         if error_code(error) == sqlite3.SQLITE_READONLY:

@@ -1,4 +1,4 @@
-"""The notice for a name in double quotes that is no column. SQLite reads such a name as a text."""
+"""The warning (notice) for a double-quoted name that is no column: SQLite reads it as a text."""
 
 from collections.abc import Callable, Iterator
 from difflib import get_close_matches
@@ -16,10 +16,10 @@ def notices_about_quoted_names(
     compile_text: Callable[[str], object],
     advice_on: Callable[[str], str | None] = lambda name: None,
 ) -> Iterator[str]:
-    """A notice for each of the first few such names in some SQL.
+    """A notice for each of the first few double-quoted names in `text` that are no columns.
 
-    `compile_text` has SQLite compile a variant of the text, and raises its error. `advice_on` may
-    give a sentence that says what to write in the place of a name.
+    `compile_text` has SQLite compile a variant of the text, and raises SQLite's error. `advice_on`
+    may give a sentence that says what to write in the place of a name.
     """
     names = set(quoted_names(text))
     for _ in range(min(len(names), _MOST_NAMED)):
@@ -36,6 +36,7 @@ def notices_about_quoted_names(
 
 
 def _guess(name: str) -> str:
+    """The advice for an unknown name: a column with a similar name, or else single quotes."""
     meant = get_close_matches(name.lower(), COLUMNS, 1, cutoff=0.75)
     if meant and meant != [name.lower()]:
         return f"Do you mean {meant[0]}?"

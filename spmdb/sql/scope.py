@@ -13,21 +13,28 @@ if TYPE_CHECKING:
 
 
 class Finder(Protocol):
-    """The statistics of a model and a file. Its methods raise StatisticError."""
+    """A lookup of the statistics of a model and a file. Its methods raise StatisticError."""
 
     model: Model
 
-    def records(self) -> Collection[str]: ...
+    def records(self) -> Collection[str]:
+        """The names of the statistics that the file stores."""
 
-    def find(self, name: str, levels: Sequence[int]) -> "PileStatistic": ...
+    def find(self, name: str, levels: Sequence[int]) -> "PileStatistic":
+        """The stored or built-in statistic of a name, which must have values on all `levels`."""
 
-    def stored(self, name: str, levels: Sequence[int]) -> "PileStatistic": ...
+    def stored(self, name: str, levels: Sequence[int]) -> "PileStatistic":
+        """As `find`, but always the values that the file stores."""
 
-    def value(self, name: str, s: Columns) -> SqlValue: ...
+    def value(self, name: str, s: Columns) -> SqlValue:
+        """The value of a statistic for the pile `s`."""
 
 
 class Scope(NamedTuple):
-    """Its functions give what belongs to the thread that asks."""
+    """The statistics, the connection and the file that a user's SQL runs against.
+
+    `querier` and `file` return the calling thread's own objects. `file` is None if there is none.
+    """
 
     finder: Finder
     querier: Callable[[], Querier]

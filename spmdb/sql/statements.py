@@ -1,4 +1,4 @@
-"""What to say about a whole query: its notices, and what to write where SQLite refuses it."""
+"""Notices (warnings that change no answer) for a whole query, and advice on SQLite's errors."""
 
 import re
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ def notices_about(scope: Scope, query: str, parameters: Parameters) -> list[str]
     compile_text = partial(_compile, scope, parameters=parameters)
     names = notices_about_quoted_names(query, compile_text, partial(_how_to_read, scope.finder))
     others = speculate(partial(_notices_about_tree, scope, query, parameters))
-    if others is None:  # a statement that SQLite refuses gets its error, and needs no more
+    if others is None:  # a statement that SQLite rejects gets an error, and needs no notice
         others = [UNCHECKED] if speculate(partial(compile_text, query)) else []
     return list(dict.fromkeys([*(speculate(partial(list, names)) or ()), *others]))
 
@@ -57,14 +57,14 @@ def _notices_about_tree(scope: Scope, query: str, parameters: Parameters) -> lis
 
 
 def _compile(scope: Scope, query: str, parameters: Parameters) -> bool:
-    """True if SQLite takes a query, which is not run. Raises the error that refuses it."""
+    """True if SQLite compiles the query, which is not run. Otherwise raises SQLite's error."""
     query = query[: query.rindex(";")] if words_of(query)[-1].text == ";" else query
     scope.querier().run(f"SELECT EXISTS ({query}\n) LIMIT 0", parameters)
     return True
 
 
 def _how_to_read(finder: Finder, name: str) -> str | None:
-    """The sentence that says how a query gets a statistic, or None if the name is not of one."""
+    """The sentence that says how a query reads the statistic `name`, or None if there is none."""
     if not speculate(partial(finder.find, name := name.lower(), [])):
         return None
     if name in COLUMNS:

@@ -1,8 +1,8 @@
-"""The tree that sqlglot makes of some SQL, kept close to what SQLite reads.
+"""The syntax tree that sqlglot makes of some SQL, kept close to what SQLite reads.
 
-sqlglot translates between dialects, so it takes mod(a, b) for a % b, and some of its versions rank
-% and || as other databases do. So it is shown no function that it knows, and each run of operators
-is grouped again.
+sqlglot translates between dialects, so it takes mod(a, b) for a % b, and some of its versions give
+% and || the precedence that they have in other databases. So function names get a prefix that hides
+them from sqlglot, and each chain of operators is regrouped by SQLite's precedence.
 """
 
 import logging
@@ -18,7 +18,7 @@ from spmdb.speculation import is_speculating, speculate
 from spmdb.sql.words import Word, words_and_gaps
 
 SqlNode = Any
-"""A node of sqlglot's, whose base class has another name in each few versions."""
+"""A node of sqlglot's tree. It is Any, since the base class is renamed every few versions."""
 
 UNCHECKED = (
     "SQLite takes this text, but spmdb cannot follow it. So it was not checked for a misreading, "
@@ -42,7 +42,7 @@ RELATIONS: dict[type, str] = {
     exp.GTE: ">=",
 }
 
-_FUNCTION, _PARAMETER = "spm_function_", "spm_parameter_"
+_FUNCTION, _PARAMETER = "spm_function_", "spm_parameter_"  # the prefixes that `_masked` adds
 _KEYWORD_BEFORE_A_BRACKET = re.compile(
     "all|and|as|between|by|case|cast|distinct|else|escape|except|exists|filter|from|glob|having|in"
     "|intersect|is|join|like|limit|match|materialized|not|offset|on|or|over|regexp|select|then"
@@ -51,21 +51,27 @@ _KEYWORD_BEFORE_A_BRACKET = re.compile(
 )
 _MIRRORED = str.maketrans("<>", "><")
 _AFFINITIES = {"INT": "INTEGER", "CHAR|CLOB|TEXT": "TEXT", "BLOB": "BLOB", "REAL|FLOA|DOUB": "REAL"}
-"""SQLite takes any words for a type. The first pattern in them decides, and else it is NUMERIC."""
+"""SQLite takes any words as a type. The first pattern found gives the affinity, or else NUMERIC."""
 
-# What sqlglot says of a user's text is about its translation, which is never run for an answer.
+# sqlglot's warnings on a user's text concern its translation, which is never run for an answer.
 logging.getLogger("sqlglot").addFilter(lambda _: not is_speculating())
 
 
 class SqlComparison(NamedTuple):
+    """One comparison in a query, read as `subject` `relation` `other`."""
+
     subject: SqlNode
     relation: str
-    """One of `RELATIONS`. IS, IN, BETWEEN and CASE are taken apart into these."""
+    """A symbol from `RELATIONS`. IS, IN, BETWEEN and CASE are taken apart into these."""
     other: SqlNode
 
 
 class SyntaxTree:
-    """The nodes of a query. They are shared, so copy one before changing it."""
+    """A parsed query, with its nodes, aliases and comparisons.
+
+    `parameters` has the name, or the position from 0, of each parameter in the order of the text.
+    Trees are cached and shared, so copy a node before changing it.
+    """
 
     def __init__(self, root: SqlNode, parameters: list[int | str]) -> None:
         self.root, self.parameters = root, parameters
@@ -77,10 +83,10 @@ class SyntaxTree:
             for left, sign, right in _compared(node)
             for subject, relation, other in ((left, sign, right), (right, mirrored(sign), left))
         ]
-        """Each is there twice, once from either side."""
+        """Each comparison is listed twice, once with either side as the subject."""
 
     def origin(self, node: SqlNode) -> SqlNode:
-        """What a node stands for, behind any brackets, subqueries of one column, and aliases."""
+        """The node that `node` stands for, behind brackets, one-column subqueries and aliases."""
         followed = set()
         while True:
             if isinstance(node, exp.Paren | exp.Subquery | exp.Alias | exp.Collate):
@@ -98,10 +104,12 @@ class SyntaxTree:
 
 
 def mirrored(relation: str) -> str:
+    """The relation with its sides swapped, such as >= for <=."""
     return relation.translate(_MIRRORED)
 
 
 def _compared(node: SqlNode) -> Iterator[tuple[SqlNode, str, SqlNode]]:
+    """The left side, the relation and the right side of each comparison that one node makes."""
     if isinstance(node, exp.In):
         members = [*node.expressions, *filter(None, [node.args.get("query")])]
         relation = "!=" if isinstance(node.parent, exp.Not) else "="
@@ -121,12 +129,12 @@ def _compared(node: SqlNode) -> Iterator[tuple[SqlNode, str, SqlNode]]:
 
 
 def function_name(node: SqlNode) -> str:
-    """The name of the function that a node calls, in small letters, or else ""."""
+    """The name of the function that a node calls, in lower case, or "" for any other node."""
     return node.name.lower().removeprefix(_FUNCTION) if isinstance(node, exp.Anonymous) else ""
 
 
 def column_name(node: SqlNode) -> str:
-    """The name of a column, in small letters, or "" for any other node."""
+    """The name of a column, in lower case, or "" for any other node."""
     name: str = node.name.lower() if isinstance(node, exp.Column) else ""
     return "" if name.startswith(_PARAMETER) else name
 
@@ -136,7 +144,7 @@ def is_parameter(node: SqlNode) -> bool:
 
 
 def is_literal(node: SqlNode) -> bool:
-    """Whether it is a text or a number that is written out."""
+    """Whether the node is a string or number literal, perhaps after a minus sign."""
     return isinstance(node.this if isinstance(node, exp.Neg) else node, exp.Literal)
 
 
@@ -146,7 +154,7 @@ def is_in_a_subquery(node: SqlNode) -> bool:
 
 
 def text_of(node: SqlNode) -> str:
-    """A node as SQL again. The parameter at place 3 of `SyntaxTree.parameters` is :p3."""
+    """The SQL text of a node. The parameter at index 3 of `SyntaxTree.parameters` becomes :p3."""
     text: str = node.sql(dialect="sqlite", unsupported_level=sqlglot.ErrorLevel.IGNORE)
     return re.sub(f"(?i){_FUNCTION}", "", text).replace(_PARAMETER, ":p")
 
@@ -175,9 +183,13 @@ def _parsed(query: str) -> SyntaxTree:
 
 
 def _masked(query: str) -> tuple[str, list[int | str]]:
-    """The text for sqlglot, and the name or the position from 0 of each parameter."""
+    """The text for sqlglot, and the name or the position from 0 of each parameter.
+
+    In that text, each function name has a prefix, and each parameter is a numbered column.
+    """
     parts: list[str] = []
     parameters: list[int | str] = []
+    # The highest number of a ? so far, and the index in `parts` of the last word if it is a name.
     numbered, last_name = 0, None
     for word in _with_plain_types(words_and_gaps(query)):
         if word.text == "(" and last_name is not None:
@@ -219,7 +231,7 @@ def _with_plain_types(words: list[Word]) -> Iterator[Word]:
 
 
 def _plain(word: Word) -> str:
-    """A word in the spelling that sqlglot reads as SQLite does."""
+    """A word, rewritten where needed so that sqlglot reads it as SQLite does."""
     if word.kind == "gap":
         return " "
     if re.fullmatch("0[xX][0-9a-fA-F]{1,16}", word.text):
@@ -230,7 +242,7 @@ def _plain(word: Word) -> str:
 
 
 def _regrouped(top: SqlNode) -> SqlNode:
-    """A run of operators, grouped by `RANKS`. There is no recursion, since it may be long."""
+    """The chain of operators under `top`, regrouped by `RANKS`. It may be too long to recurse."""
     in_order, unseen = [], [top]
     while unseen:
         if type(item := unseen.pop()) in RANKS:
@@ -247,6 +259,7 @@ def _regrouped(top: SqlNode) -> SqlNode:
                 operands[-1].set("typed", True)
                 operands[-1].set("safe", True)
 
+    # Shunting yard: the ranks on the stack `operators` rise strictly from bottom to top.
     for operator, operand in zip(in_order[1::2], in_order[2::2], strict=True):
         group(RANKS[operator])
         operators.append(operator)

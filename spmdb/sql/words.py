@@ -1,4 +1,4 @@
-"""The words of some SQL, for the few things that must not depend on a parser."""
+"""The words (tokens) of some SQL, for the few things that must not depend on a parser."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -18,33 +18,35 @@ _QUOTED_NAME = re.compile(r'"[^\W\d][^"`]*"')
 
 
 class Word(NamedTuple):
+    """One token of SQL, or a gap: white space or a comment."""
+
     kind: str
-    """The name of its group in `_WORD`."""
+    """The group of `_WORD` that matched: gap, text, number, parameter, name or mark."""
     text: str
 
 
 def words_of(text: str) -> list[Word]:
-    """Its words, without spaces and comments."""
+    """The words of some SQL, without spaces and comments."""
     return [word for word in words_and_gaps(text) if word.kind != "gap"]
 
 
 def words_and_gaps(text: str) -> list[Word]:
-    """Parts that join to the text again."""
+    """The words of some SQL with the gaps between them, so that they join to `text` again."""
     return [Word(match.lastgroup or "", match[0]) for match in _WORD.finditer(text)]
 
 
 def names_in(text: str) -> set[str]:
-    """Its names and keywords, in small letters and without quotes."""
+    """The names and keywords in some SQL, in lower case and without quotes."""
     return {word.strip('"`[]').lower() for kind, word in words_of(text) if kind == "name"}
 
 
 def quoted_names(text: str) -> list[str]:
-    """What stands in double quotes and begins like a name. If it is no column, it is a text."""
+    """The double-quoted words that begin like a name. SQLite reads each as a column or a text."""
     return [word[1:-1] for _, word in words_of(text) if _QUOTED_NAME.fullmatch(word)]
 
 
 def as_columns(text: str, names: Collection[str]) -> str:
-    """The text, with these quoted words written so that they can only be columns."""
+    """The text with these double-quoted `names` in backticks, so that they can only be columns."""
     strict = {f'"{name}"': f"`{name}`" for name in names}
     return "".join(strict.get(word, word) for _, word in words_and_gaps(text))
 
@@ -55,7 +57,7 @@ def _depths(words: Iterable[str]) -> list[int]:
 
 
 def fault_as_an_expression(text: str) -> str | None:
-    """Why it could not stand alone between two brackets, if that is plain to see."""
+    """Why `text` plainly cannot stand alone between two brackets, or None if no fault shows."""
     words = words_of(text)
     depths = _depths(word.text for word in words)
     if not depths:
@@ -68,7 +70,7 @@ def fault_as_an_expression(text: str) -> str | None:
 
 
 def terms_of(text: str) -> list[str]:
-    """The terms of an expression's top AND, from inside any brackets too."""
+    """The operands of an expression's outermost AND. An AND in brackets among them is split too."""
     terms, unseen = [], [words_and_gaps(text)]
     while unseen:
         parts = _split_at_and(whole := unseen.pop())
@@ -83,13 +85,15 @@ def terms_of(text: str) -> list[str]:
 
 
 def _is_in_brackets(words: list[str]) -> bool:
+    """Whether one pair of brackets encloses all the words, and they are not a subquery."""
     depths = _depths(words)
     return words[0] == "(" and all(depths[:-1]) and words[1] not in ("select", "with", "values")
 
 
 def _split_at_and(words: list[Word]) -> list[list[Word]]:
+    """The words, split at each outermost AND. An outermost OR leaves them as one part."""
     parts: list[list[Word]] = [[]]
-    brackets = cases = betweens = 0
+    brackets = cases = betweens = 0  # how many are open. A BETWEEN is open until its own AND
     for word in words:
         text = word.text.lower()
         brackets += (text == "(") - (text == ")")
