@@ -1,1 +1,1 @@
-"""The statistics of a file: how one is defined, planned, stored, found and checked."""
+"""The statistics stored in a database: how they are defined, planned, stored, found and checked."""

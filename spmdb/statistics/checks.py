@@ -1,6 +1,9 @@
-"""What `verify` can say of the statistics in a file, and what is done about a wrong one.
+"""Checking the statistics stored in a database, for `verify`, and repairing them.
 
-A user's values cannot be grown again. So those that are in doubt are set aside, and never deleted.
+A statistic's record in the table `meta` has a digest (SHA-256) of each complete level's values. A
+user's values cannot be recomputed, so those that fail a check are never deleted. They are *set
+aside*: moved to a table of another name. `level_count` is the number of levels that the database
+holds, and `quick` skips the check of built-in statistics against recomputed values.
 """
 
 from collections.abc import Iterator, Sequence
@@ -24,12 +27,12 @@ from spmdb.wording import counted, levels_text
 
 
 def is_built_in(record: StatisticRecord) -> bool:
-    """Whether spmdb can compute its values again. Its origin says so, and never its name alone."""
+    """Whether spmdb can recompute a statistic. The origin must say so: the name is not enough."""
     return record.origin == "built-in" and built_in(record.name) is not None
 
 
 def _computed_again(model: Model, record: StatisticRecord, level: int) -> list[Value] | None:
-    """The values of a built-in statistic on a level, or None if there are none to compute."""
+    """The values of a built-in statistic on `level`, or None if spmdb cannot compute them."""
     if not (is_built_in(record) and (entry := built_in(record.name))):
         return None
     try:
@@ -42,6 +45,7 @@ def _computed_again(model: Model, record: StatisticRecord, level: int) -> list[V
 def _wrong_levels(
     connection: Connection, model: Model, record: StatisticRecord, level_count: int, quick: bool
 ) -> Iterator[tuple[int, str]]:
+    """Each level of a statistic that is marked complete but fails a check, with the reason."""
     for level in record.digests:
         report(f"The statistic {record.name}, level {level}")
         if level >= level_count:
@@ -59,6 +63,7 @@ def _wrong_levels(
 def first_fault(
     connection: Connection, model: Model, level_count: int, quick: bool
 ) -> Fault | None:
+    """The first fault found in any stored statistic, or None if all are sound."""
     for record in recorded.read_records(connection).values():
         name = record.table.name
         if not recorded.has_its_table(connection, record):
@@ -74,7 +79,7 @@ def first_fault(
 def repair_statistics(
     connection: Connection, model: Model, level_count: int, quick: bool = False
 ) -> Iterator[str]:
-    """Leave in each statistic only what can be vouched for. Yields a notice for each change."""
+    """Leave in each statistic only values that can be verified. Yields a notice for each change."""
     keys = connection.scalars(select(meta.c.key).where(meta.c.key.not_in(OWN_KEYS))).all()
     foreign = [key for key in keys if format_version(connection) == 1 or not KEY.fullmatch(key)]
     if foreign:
@@ -96,7 +101,7 @@ def repair_statistics(
 def _with_true_origin(
     connection: Connection, model: Model, record: StatisticRecord
 ) -> StatisticRecord:
-    """The record with the origin that its lowest level's digest proves, if there is one."""
+    """The record with the origin under which its lowest level matches its digest, or unchanged."""
     level = min(record.digests, default=0)
     found = recorded.stored_values(connection, record, model.ids.of_level(level))
     candidates = (replace(record, origin=origin) for origin in ORIGINS)
@@ -106,6 +111,10 @@ def _with_true_origin(
 def _repair_values(
     connection: Connection, model: Model, stated: StatisticRecord, level_count: int, quick: bool
 ) -> Iterator[str]:
+    """Set aside a statistic's unverifiable values, and recompute them if it is built in.
+
+    `stated` is the record as `meta` has it, whose origin may be wrong. Yields the notices to give.
+    """
     record = _with_true_origin(connection, model, stated)
     if record != stated:
         recorded.describe(connection, record)
@@ -133,7 +142,10 @@ def _repair_values(
 
 
 def repair_salvaged(fresh: Connection, salvage: Salvage) -> Iterator[str]:
-    """Set aside the values whose record could not be read. Yields a notice for each loss."""
+    """Prepare `fresh`, the copy of a damaged file, for `repair_statistics`.
+
+    Each table of values that has lost its record gets an empty one. Yields a notice for each loss.
+    """
     for table in sorted(salvage.damaged - {meta.name}):
         yield f"The table {table} is damaged, and some or all of its values cannot be read."
     if meta.name not in salvage.damaged:
@@ -150,6 +162,6 @@ def repair_salvaged(fresh: Connection, salvage: Salvage) -> Iterator[str]:
 
 
 def cut(connection: Connection, levels: Sequence[int]) -> None:
-    """Leave only these levels in the records of a copy."""
+    """Remove the digests of all but `levels` from the records, in a copy of those levels."""
     for record in recorded.read_records(connection).values():
         recorded.forget_levels(connection, record, [n for n in record.digests if n not in levels])

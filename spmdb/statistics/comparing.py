@@ -1,7 +1,7 @@
-"""The one rule for "the same statistic": its old values are computed again, and must agree.
+"""Checking that a definition is the same statistic as before, by recomputing the stored values.
 
-A function's text cannot show that it is the same as before, since it may call a helper or read a
-value that has changed. Its values can.
+A function's source cannot show that it is unchanged, since it may call a helper or read a value
+that has changed. Only its values can. A *run* here is a range of consecutive pile ids in one level.
 """
 
 import random
@@ -16,16 +16,18 @@ from spmdb.store.stat_tables.recorded import Value
 
 _SECONDS_TO_COMPARE = 15
 _LITTLE_BESIDE = 4
-"""The old values are little work if the new ones are so many times as many."""
+"""All old values are compared, with no time limit, if the new ones are this many times as many."""
 _FEWEST_RUNS = 32
-"""Into which a level is cut, so that a sample lies all over it."""
+"""About the fewest runs into which a level is cut, so that a sample is spread over the level."""
 
 
 class ValueComparison(NamedTuple):
+    """The outcome of recomputing the stored values of a statistic."""
+
     compared: int
-    """How many old values were computed again, if that is only a sample of them. Or else 0."""
+    """The size of the sample, if time ran out before all values were compared. Otherwise 0."""
     difference: tuple[int, Value | None, Value] | None = None
-    """The first id whose values differ, with the old one and the new one."""
+    """The first difference found, as (pile id, old value, new value), or None."""
 
 
 def compare(
@@ -35,7 +37,11 @@ def compare(
     old_values: Callable[[int, range], Sequence[Value | None]],
     new_count: int,
 ) -> ValueComparison:
-    """What comes of computing the values on the `held` ids again, before so many new ones."""
+    """The outcome of recomputing the values on `held`, the ids that have a value, by level.
+
+    `old_values` reads the stored values of a run. `new_count` is the number of values still to be
+    computed: unless that is far more work, the comparison has a time limit, and may be a sample.
+    """
     total, deadline = sum(map(len, held.values())), float("inf")
     if (runs := definition.overlap(held)) is None:
         runs = list(held.items())
@@ -56,7 +62,7 @@ def compare(
 
 
 def _scattered_runs(level: int, ids: range) -> Iterator[LevelIds]:
-    """All the ids, in runs at random places. These grow from one id, as a value may be costly."""
+    """All the `ids`, cut into runs at random. Short runs come first, as a value may be slow."""
     lengths, left = list[int](), len(ids)
     while left:
         lengths.append(min(1 << max(len(lengths) - 2, 0), len(ids) // _FEWEST_RUNS + 1, left))

@@ -9,18 +9,18 @@ from spmdb.store.stat_tables.recorded import StatisticRecord
 
 
 class Dependent(NamedTuple):
-    """A statistic whose SQL reads another, directly or through others. It prints as a clause."""
+    """A statistic whose SQL reads another, directly or not. It prints as "NAME was computed"."""
 
     name: str
     is_certain: bool
-    """False if its SQL computes the name that it gives to `spm_stat`."""
+    """False if the dependence is only possible: some SQL gives `spm_stat` a computed name."""
 
     def __str__(self) -> str:
         return f"{self.name} {'was' if self.is_certain else 'may have been'} computed"
 
 
 def dependents_of(name: str, records: Mapping[str, StatisticRecord]) -> list[Dependent]:
-    """The dependents of a statistic, each after the one through which it was found."""
+    """The statistics among `records` that depend on the statistic `name`, breadth first."""
     read = {
         each.name: _names_read(each.source) for each in records.values() if each.origin == "sql"
     }
@@ -36,7 +36,7 @@ def dependents_of(name: str, records: Mapping[str, StatisticRecord]) -> list[Dep
 
 
 def _names_read(sql: str) -> tuple[set[str], bool]:
-    """The names in an expression, with those given to `spm_stat`, and whether it computes one."""
+    """The names that `sql` uses or passes to `spm_stat`, and whether it may compute a name."""
     names = names_in(sql)
     if "spm_stat" not in names:
         return names, False

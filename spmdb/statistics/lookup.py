@@ -1,4 +1,4 @@
-"""Finding a statistic by its name: the file's own first, and then the built-in ones."""
+"""Finding a statistic by name: first among those stored in the database, then the built-in ones."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from spmdb.store.stat_tables.recorded import StatisticRecord, Value
 
 Connect = Callable[[], "Connection"]
-"""Gives the connection of the thread that asks."""
+"""A function that returns the calling thread's connection to the database."""
 
 
 class UnknownStatisticError(StatisticError):
@@ -30,20 +30,24 @@ class UnknownStatisticError(StatisticError):
 
 
 class _NoFileError(UnknownStatisticError, FileError):
-    """None that is built in has this name. Release 1.1.0 took that for the lack of a file."""
+    """No built-in statistic has this name, and there is no database to look in.
+
+    It is also a FileError, because release 1.1.0 reported this case as a missing file.
+    """
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), self.args, vars(self)
 
 
 class StoredStatistic:
-    """A statistic that is read from its table."""
+    """A statistic whose values are read from its table in the database."""
 
     def __init__(self, connect: Connect, record: "StatisticRecord") -> None:
         self.name, self._connect, self._record = record.name, connect, record
 
     @cached_property
     def kind(self) -> type:
+        """The narrowest of int, float and str that holds every value exactly."""
         from spmdb.store.stat_tables import recorded
 
         return recorded.kind(self._connect(), self._record)
@@ -56,6 +60,7 @@ class StoredStatistic:
         return recorded.has_only_truth_values(self._connect(), self._record)
 
     def of(self, piece: "Piece") -> "NDArray[Any]":
+        """The value for each pile of `piece`, a batch of piles: as int64 if all are integers."""
         import numpy as np
 
         from spmdb.arrays.pieces import LevelPiece
@@ -75,14 +80,16 @@ class StoredStatistic:
 
 
 class StatisticFinder:
-    """The statistics of one model, and of a file if there is one."""
+    """A lookup by name of one model's statistics: built in, or stored if there is a database."""
 
     def __init__(
         self, model: Model, connect: Connect | None, reported: set[str], verified: set[str] | None
     ) -> None:
-        """`reported` holds the names that a notice has explained already.
+        """`connect` is None if there is no database. The two sets of names are updated in place.
 
-        If there is a set of the `verified`, any other statistic is first held against its digests.
+        `reported` has the statistics for which a notice has said that they hide a built-in one.
+        Unless `verified` is None, a stored statistic that is not in it is checked against its
+        digests (the SHA-256 of each level's values) before use.
         """
         self.model, self._connect, self._reported, self._verified = (
             model,
@@ -92,6 +99,7 @@ class StatisticFinder:
         )
 
     def records(self) -> "dict[str, StatisticRecord]":
+        """The description of each statistic stored in the database, by name."""
         if not self._connect:
             return {}
         from spmdb.store.stat_tables.recorded import read_records
@@ -99,7 +107,7 @@ class StatisticFinder:
         return read_records(self._connect())
 
     def find(self, name: str, levels: Sequence[int]) -> "PileStatistic":
-        """The statistic of a name. Raises an error unless it has values on all these levels."""
+        """The statistic called `name`. Raises an error unless it has values on all the `levels`."""
         record = None if name in NodeRow._fields else self.records().get(name)
         if record and record.origin != "built-in":
             self._mention_if_it_hides_another(name)
@@ -117,7 +125,7 @@ class StatisticFinder:
         return entry
 
     def value(self, name: str, s: Columns) -> "Value | None":
-        """The value of a statistic for one pile."""
+        """The value of the statistic `name` for the pile with the column heights `s`."""
         statistic = self.find(name, [sum(s)])
         if isinstance(statistic, StoredStatistic):
             return statistic.of_ids([self.model.ids.id_of(s)])[0]
@@ -129,7 +137,7 @@ class StatisticFinder:
         return found
 
     def stored(self, name: str, levels: Sequence[int]) -> StoredStatistic:
-        """The values that the file holds under a name. Raises StatisticError."""
+        """The stored statistic `name`. Raises StatisticError unless it has all the `levels`."""
         from spmdb.store.stat_tables.recorded import readable, require_sound
 
         assert self._connect
@@ -147,6 +155,7 @@ class StatisticFinder:
             notices.warning("%s is the file's own statistic, and not the built-in one.", name)
 
     def _unknown(self, name: str) -> UnknownStatisticError:
+        """The error for a name that no statistic has, with the nearest names as suggestions."""
         from spmdb.arrays.built_in.table import BUILT_IN
 
         own = list(self.records())

@@ -1,4 +1,8 @@
-"""What one `stat add` will do. Here it is settled that old and new values may stand together."""
+"""Planning one `stat add`: which levels to fill, and whether the old values may be kept.
+
+A statistic's *record* is its description in the table `meta`, with a digest (SHA-256) for each
+complete level. *Unfinished* or *waiting* values are those saved by an earlier, interrupted command.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -33,20 +37,26 @@ class StatisticRequest:
 
 @dataclass(frozen=True, kw_only=True)
 class StatisticPlan:
+    """What one `stat add` will write to the database."""
+
     old: StatisticRecord | None
+    """The record that the database has under this name, if any."""
     record: StatisticRecord
-    """What `meta` is to say, without digests."""
+    """The record to write, without digests."""
     levels: list[int]
-    """Those to fill."""
+    """The levels to fill."""
     waiting: Unfinished
     resumes: bool
-    """Whether the values that wait may be used. If not, they are another definition's."""
+    """Whether there are waiting values to resume from. Any others come from another definition."""
 
 
 def plan(
     connection: Connection, definition: Definition, request: StatisticRequest, compute: Compute
 ) -> StatisticPlan:
-    """What to store. Raises StatisticError if that is nothing, or if two definitions would mix."""
+    """The plan for storing `definition`. Old values are recomputed with `compute` and compared.
+
+    Raises StatisticError if there is nothing to store, or if values of two definitions would mix.
+    """
     name, path = request.name, path_of(connection)
     stored = (
         sound_levels(connection) if request.to is None else levels_up_to(connection, request.to)
@@ -92,7 +102,10 @@ def _find_difference(
     definition: Definition,
     compute: Compute,
 ) -> str | None:
-    """In words, an old value that the definition does not give again, if one is found."""
+    """A description of an old value that `definition` does not reproduce, or None if none is found.
+
+    The old values are the waiting values and those of `kept`, the record that is being extended.
+    """
     ids, name = definition.model.ids, todo.record.name
     unfinished = todo.waiting.sizes(connection) if todo.resumes else {}
     waiting = {n: todo.waiting.values(connection, n) for n in unfinished if n in todo.levels}
@@ -123,6 +136,7 @@ def _find_difference(
 
 
 def _require_free_name(connection: Connection, record: StatisticRecord) -> None:
+    """Raise StatisticError if a table, view or index has the name that the record's table needs."""
     if recorded.creation_of(connection, record.table.name):
         raise StatisticError(
             f"{path_of(connection)} has something of yours called {record.table.name}, where the "
@@ -137,7 +151,10 @@ def _continued_record(
     definition: Definition,
     same_definition: bool,
 ) -> StatisticRecord:
-    """The record for old and new values together. Raises StatisticError if the texts differ."""
+    """The record for the old and the new values together.
+
+    Raises StatisticError if the definitions differ, unless the user says `same_definition`.
+    """
     recorded.readable(connection, old.name, ())
     if new.origin == "input" and (old.origin == "input" or same_definition):
         _require_one_type(connection, old, definition)
@@ -157,7 +174,7 @@ def _continued_record(
 
 
 def _require_one_type(connection: Connection, old: StatisticRecord, definition: Definition) -> None:
-    """Raise StatisticError if a second file would give the new levels values of another type."""
+    """Raise StatisticError if newly listed values have another type than the stored values."""
     if not old.digests:
         return
     held, given = recorded.value_types(connection, old), definition.value_types

@@ -1,4 +1,8 @@
-"""Storing a statistic, one transaction to a level; and dropping one."""
+"""Storing a statistic in a database, with one transaction for each level, and dropping a statistic.
+
+Values that do not yet make a whole level, or a whole replacement under --force, are saved as
+*unfinished* (or *waiting*) values, from which a later command resumes.
+"""
 
 import time
 from collections.abc import Iterator
@@ -29,13 +33,13 @@ from spmdb.wording import counted, levels_text
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 _SECONDS_BETWEEN_SAVES = 10.0
-"""The most work that a kill can cost. Ctrl-C and an error cost none."""
+"""The most work that is lost if the process is killed. Ctrl-C and errors lose none."""
 
 
 def add(
     path: Path, definition: Definition, request: StatisticRequest, progress: Progress
 ) -> list[int]:
-    """Compute and store what a statistic lacks. Returns the levels that were filled."""
+    """Compute and store the values that a statistic lacks. Returns the levels that were filled."""
     # Each worker runs the user's script again as it starts, and must not wait for our lock.
     workers = computing(definition, request.workers, request.scheduler)
     with workers as compute, sole_writer(path), watching(progress):
@@ -57,7 +61,7 @@ def add(
 
 
 class _StatisticWriter:
-    """Carries out a plan. Values are computed outside transactions, so SQL may read the file."""
+    """The executor of a plan. It computes outside transactions, so that SQL can read the file."""
 
     def __init__(self, connection: Connection, todo: StatisticPlan) -> None:
         self._connection, self._plan = connection, todo
@@ -66,6 +70,7 @@ class _StatisticWriter:
         self._done = self._total = 0
 
     def run(self, compute: Compute) -> None:
+        """Fill the planned levels with the values that `compute` gives."""
         self._begin()
         runs = [(level, self._missing_ids(level)) for level in self._plan.levels]
         self._total = sum(len(ids) for _, ids in runs)
@@ -80,7 +85,10 @@ class _StatisticWriter:
             self._mention_mixed_types()
 
     def _mention_mixed_types(self) -> None:
-        """NumPy gives a whole piece one type, so a pile's type may depend on its neighbours."""
+        """Give a notice if the statistic has both integers and floats.
+
+        NumPy gives a whole batch of piles one type, so a pile's type may depend on its neighbours.
+        """
         if recorded.value_types(self._connection, self._record) >= {int, float}:
             notices.warning(
                 "%s has both integers and floats, which SQL divides in different ways. For one "
@@ -93,7 +101,7 @@ class _StatisticWriter:
         return self._ids.of_level(level)[len(self._waiting.values(self._connection, level)) :]
 
     def _begin(self) -> None:
-        """Bring what the file holds already into line with the new record."""
+        """Clear any stale unfinished values, and put the values that stay under the new record."""
         connection, old, record = self._connection, self._plan.old, self._record
         stale = 0 if self._plan.resumes else self._waiting.total(connection)
         with write_transaction(connection):
@@ -110,7 +118,10 @@ class _StatisticWriter:
             notices.warning("The %s of %s has been changed.", part, record.name)
 
     def _clear_stale_values(self, values: str) -> str:
-        """The notice that another definition's values wait no longer. Only --force deletes them."""
+        """Set aside the unfinished values of another definition, or with --force delete them.
+
+        Returns the notice to give, in which `values` is their count in words.
+        """
         what = f"{values} that another definition of {self._record.name} gave"
         if self._waiting.replaces:
             self._waiting.remove(self._connection)
@@ -119,7 +130,7 @@ class _StatisticWriter:
         return f"Set aside {what}, in the table {table}."
 
     def _fill(self, level: int, values: Iterator[Value]) -> None:
-        """Take a level's values, and store them. Whatever stops it, those so far are saved."""
+        """Take a level's values from `values`, and store them. If stopped, save those so far."""
         found = self._waiting.values(self._connection, level)
         saved = len(found)
         next_report, next_save = 0.0, time.monotonic() + _SECONDS_BETWEEN_SAVES
@@ -146,11 +157,12 @@ class _StatisticWriter:
         self._done = before + len(found)
 
     def _is_stored(self, level: int) -> bool:
+        """Whether the new values of `level` have been committed as a complete level."""
         record = recorded.read_records(self._connection).get(self._record.name)
         return not self._waiting.replaces and record is not None and level in record.digests
 
     def _save(self, level: int, start: int, found: list[Value]) -> int:
-        """Keep the values from `start` on as unfinished work. Returns how many are now kept."""
+        """Save `found[start:]` as unfinished values. Returns how many the level now has saved."""
         if start < len(found):
             with write_transaction(self._connection):
                 if not self._waiting.replaces:
@@ -159,6 +171,7 @@ class _StatisticWriter:
         return len(found)
 
     def _store(self, level: int, found: list[Value]) -> None:
+        """Write a complete level, and remove its unfinished values, in the caller's transaction."""
         connection = self._connection
         recorded.describe(connection, self._record)
         recorded.write_level(connection, self._record, level, self._ids.of_level(level), found)
@@ -166,7 +179,7 @@ class _StatisticWriter:
         sign(connection)
 
     def _replace(self) -> None:
-        """Swap the old values for the new ones, which are now all there, in one transaction."""
+        """Replace the old values with the new ones, now complete, in one transaction."""
         connection, levels = self._connection, self._plan.levels
         old = recorded.read_records(connection)[self._record.name]
         removal = _removal_notice(connection, old, reused=levels)
@@ -179,7 +192,10 @@ class _StatisticWriter:
 
 
 def _removal_notice(connection: Connection, record: StatisticRecord, reused: list[int]) -> str:
-    """The notice that a statistic's values are gone, but for a replacement's `reused` levels."""
+    """The notice that counts the values removed with a statistic.
+
+    A replacement's unfinished values on the `reused` levels are not counted, since they are kept.
+    """
     values = counted(recorded.value_count(connection, record, model_of(connection)), "value")
     replacing = Unfinished(record.name, replaces=True).sizes(connection)
     unfinished = Unfinished(record.name, replaces=False).total(connection)
@@ -195,7 +211,10 @@ def _remove_unfinished(connection: Connection, name: str) -> None:
 
 @contextmanager
 def _noting_what_is_kept(path: Path, todo: StatisticPlan) -> Iterator[None]:
-    """Add to an error what the file holds now. It is read, since Ctrl-C may follow a commit."""
+    """Add notes to an error raised in the block, to say which values the file now holds.
+
+    The file is read again for this, since Ctrl-C may come just after a commit.
+    """
     try:
         yield
     except (SpmError, KeyboardInterrupt, MemoryError) as error:
@@ -218,7 +237,7 @@ def _noting_what_is_kept(path: Path, todo: StatisticPlan) -> Iterator[None]:
 
 
 def drop(path: Path, name: str) -> None:
-    """Remove a statistic, and say in a notice how many values go."""
+    """Remove a statistic, and give a notice of how many values were removed."""
     with sole_writer(path):
         with open_for_reading(path) as connection:
             require_no_trigger(connection)
@@ -243,6 +262,7 @@ def _drop(connection: Connection, record: StatisticRecord, is_damaged: bool) -> 
 
 
 def _reclaim_pages(connection: Connection) -> None:
+    """Free the pages of a damaged table that was dropped, or give a notice of further damage."""
     try:
         connection.exec_driver_sql("VACUUM")
     except DamagedFileError:

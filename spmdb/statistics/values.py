@@ -17,7 +17,7 @@ class NoValueError(StatisticError):
 
 
 def storable(value: object) -> Value:
-    """The integer, float or text that stands for a value. Raises ValueError if there is none."""
+    """`value` as a plain int, float or str that SQLite can store. Raises ValueError otherwise."""
     if type(value) is not int:
         value = _whole(value) if isinstance(value, Rational) else plain_value(value)
     if isinstance(value, int):
@@ -37,6 +37,7 @@ def storable(value: object) -> Value:
 
 
 def _whole(fraction: Rational) -> int:
+    """A rational number as an int. Raises ValueError if it is not a whole number."""
     if fraction != (whole := int(fraction)):  # type: ignore[call-overload]
         raise ValueError(
             f"{fraction!s:.40} is a fraction. Give float(...) to round it, or str(...) to keep it"
@@ -45,6 +46,6 @@ def _whole(fraction: Rational) -> int:
 
 
 def no_value(model: Model, node: int, cause: object, advice: str = "") -> StatisticError:
-    """The error that names the pile on which a definition has failed."""
+    """The error to raise when a definition has failed on the pile whose id is `node`."""
     message = f"There is no value for {piles.text(model.ids.pile(node))}: {cause!s:.300}"
     return NoValueError(f"{message.rstrip('.')}. {advice}".strip())

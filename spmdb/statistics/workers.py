@@ -1,4 +1,7 @@
-"""Computing the values of a statistic here, or on Dask."""
+"""Computing the values of a statistic, in this process or on Dask workers.
+
+A Dask worker can outlive one `stat add`, so it must notice when the user has edited a module.
+"""
 
 import pickle
 import sys
@@ -22,14 +25,20 @@ if TYPE_CHECKING:
     from spmdb.shards.cluster import Cluster
 
 _SECONDS_FOR_A_TASK = 0.5
+"""The time that one Dask task should take."""
 _LONGEST_TASK = 16_384
+"""The most piles in one Dask task."""
 
 
 @contextmanager
 def computing(
     definition: Definition, workers: int | None, scheduler: str | None
 ) -> Iterator[Compute]:
-    """The way to compute its values, for the block: old and new ones come from the same place."""
+    """A context that gives the function which computes the values of `definition`.
+
+    It uses Dask if `workers` or `scheduler` is given. The same function serves to recheck old
+    values and to compute new values, so both come from the same place.
+    """
     if not (workers or scheduler):
         yield lambda runs: chain.from_iterable(starmap(definition.values, runs))
         return
@@ -48,15 +57,18 @@ def computing(
 
 
 class _Job(NamedTuple):
+    """A definition as it is sent to the workers, for one `stat add`."""
+
     token: str
-    """Tells two runs apart, between which a helper may have been edited."""
+    """Unique to the job, since the user may edit a helper module between two jobs."""
     packed: bytes
+    """The pickled definition."""
     sender: str
-    """The name of the `_Worker` of the process that has sent it."""
+    """The `_Worker.name` of the process that sent the job."""
 
 
 class _TaskResult(NamedTuple):
-    """What a task sends back: its values up to the first failure."""
+    """What a task sends back: its values up to the first failure, its duration and that failure."""
 
     values: list[Value]
     seconds: float
@@ -64,7 +76,7 @@ class _TaskResult(NamedTuple):
 
 
 def _from_cluster(cluster: "Cluster", job: _Job, runs: list[LevelIds]) -> Iterator[Value]:
-    """The values of the runs, from Dask. Tasks begin with one pile, and grow by their timings."""
+    """The values on `runs`, from Dask. Tasks start at one pile, and are resized by timing."""
     size = 1
 
     def tasks() -> Iterator[tuple[_Job, int, range]]:
@@ -82,7 +94,7 @@ def _from_cluster(cluster: "Cluster", job: _Job, runs: list[LevelIds]) -> Iterat
 
 
 class _Worker:
-    """What a worker keeps between tasks: one job, so that the user's own caches last."""
+    """The state of a worker process between tasks. It keeps one job, so the user's caches last."""
 
     def __init__(self) -> None:
         self._lock, self.name = Condition(), uuid4().hex
@@ -93,7 +105,7 @@ class _Worker:
 
     @contextmanager
     def task_of(self, job: _Job) -> Iterator[Definition]:
-        """The definition of a job, for one task. Jobs take turns, as each has its own modules."""
+        """The definition of `job`, held for one task. Jobs take turns: each has its modules."""
         with self._lock:
             self._lock.wait_for(lambda: job.token == self._token or not self._running_tasks)
             modules = set(sys.modules)
@@ -112,11 +124,13 @@ class _Worker:
                 self._note_modules_since(modules)
 
     def _note_modules_since(self, before: set[str]) -> None:
+        """Record the file and stamp of each imported module whose name is not in `before`."""
         for name in set(sys.modules) - before:
             if (file := file_of(name)) != Path():
                 self._imported[name] = file, _stamp(file)
 
     def _switch_to(self, job: _Job) -> None:
+        """Close the current definition, forget any edited modules, and unpickle that of `job`."""
         self._token = ""
         while self._definition:
             self._definition.pop().close()
@@ -128,7 +142,10 @@ class _Worker:
         self._lock.notify_all()
 
     def _note_modules_of_other_tasks(self) -> None:
-        """When one was imported is not known, so any edit since the process began counts."""
+        """Record the user's modules that other code has imported into this process.
+
+        Their import time is unknown, so any edit since the process began marks a module as stale.
+        """
         import psutil
 
         began = psutil.Process().create_time()
@@ -138,7 +155,10 @@ class _Worker:
                 self._imported[name] = file, None if stamp and stamp[0] / 1e9 > began else stamp
 
     def _forget_edited_modules(self) -> None:
-        """A worker outlives a run. The user's other modules go too, as they may hold its names."""
+        """If any recorded module was edited, unload the recorded modules in its folder.
+
+        The user's other modules are unloaded too, as they may hold names from the edited module.
+        """
         folders = {file.parent for file, stamp in self._imported.values() if _stamp(file) != stamp}
         for name, (file, _) in list(self._imported.items()) if folders else ():
             if file.parent in folders or is_users_module(name, file):
@@ -151,12 +171,14 @@ _worker = _Worker()
 
 
 def _stamp(file: Path) -> tuple[int, int] | None:
+    """The modification time in nanoseconds and the size of a file, or None if that fails."""
     with suppress(OSError):
         return (status := file.stat()).st_mtime_ns, status.st_size
     return None
 
 
 def _compute(job: _Job, level: int, ids: range) -> _TaskResult:
+    """The result of one Dask task, which runs on a worker: the values of `job` on `ids`."""
     found: list[Value] = []
     failure, started = None, time.monotonic()
     try:

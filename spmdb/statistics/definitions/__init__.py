@@ -1,1 +1,1 @@
-"""The kinds of `Definition`, one to a file."""
+"""The subclasses of `Definition`: the ways in which a user can give the values of a statistic."""

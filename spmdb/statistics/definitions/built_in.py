@@ -10,6 +10,8 @@ from spmdb.store.stat_tables.recorded import Value
 
 
 class BuiltInDefinition(Definition):
+    """The definition of a statistic that spmdb itself computes."""
+
     origin, source, can_change = "built-in", "", False
 
     def __init__(self, model: Model, entry: BuiltIn) -> None:
@@ -25,5 +27,5 @@ class BuiltInDefinition(Definition):
             yield from values_on(self._entry, piece)
 
     def overlap(self, held: Mapping[int, range]) -> list[LevelIds]:
-        """All that are held, since `repair` may replace what is built in."""
+        """Every id that has a value, since `repair` may overwrite the values of a built-in."""
         return list(held.items())

@@ -20,10 +20,11 @@ from spmdb.user_code import Function, FunctionInFile, error_text
 
 _USERS_ERRORS = (Exception, SystemExit)
 _ADDED_BY_1_2 = "\n# The SHA-256 of the values that it reads from outside is "
+"""The start of a line that release 1.2.0 could append to the recorded source."""
 
 
 class PileFunctionDefinition(Definition):
-    """A function of one `Pile`, given as itself or as "FILE:FUNCTION"."""
+    """A statistic defined by a function of one `Pile`, given as a callable or "FILE:FUNCTION"."""
 
     origin = "python"
 
@@ -43,7 +44,7 @@ class PileFunctionDefinition(Definition):
         self.source = self._sources[0]
 
     def resembles(self, source: str) -> bool:
-        """Release 1.1.0 recorded less, and release 1.2.0 could add a line."""
+        """Whether `source` is an older form: 1.1.0 recorded less, and 1.2.0 could add a line."""
         return source != self.source and source.partition(_ADDED_BY_1_2)[0] in self._sources
 
     @property
@@ -64,6 +65,7 @@ class PileFunctionDefinition(Definition):
                 yield value
 
     def _results(self, level: int, ids: range) -> Iterator[object]:
+        """What the user's function returns for each pile of `ids`, not yet checked for storing."""
         function, model = self._function, self.model
         for node, s in zip(ids, piles_of(ComputedPiece(model, level, ids).columns), strict=True):
             try:
@@ -73,6 +75,7 @@ class PileFunctionDefinition(Definition):
             yield result
 
     def _failure(self, node: int, error: BaseException) -> StatisticError:
+        """The error to raise when the user's function has raised `error` on the pile id `node`."""
         advice = ""
         if isinstance(error, AttributeError) and isinstance(error.obj, Pile):
             advice = (
@@ -85,7 +88,7 @@ class PileFunctionDefinition(Definition):
 
 
 class ArrayFunctionDefinition(PileFunctionDefinition):
-    """A function of a `PileArrays`, which returns a value for each of its piles."""
+    """A statistic defined by a function from many piles, a `PileArrays`, to their values."""
 
     origin = "arrays"
 

@@ -1,4 +1,4 @@
-"""The text by which a Python function is known again, when it is given as itself."""
+"""The text that is recorded to identify a Python function passed as an object, not as a file."""
 
 import inspect
 import marshal
@@ -12,7 +12,10 @@ from spmdb.user_code import Function
 
 
 def sources_of(function: Function) -> list[str]:
-    """The text of a function, or else a hash of it. Then what earlier releases may have noted."""
+    """The texts that identify a function: first the one to record, then those of earlier releases.
+
+    The first is the function's source code if that is available, and otherwise a hash of its code.
+    """
     code, texts = getattr(function, "__code__", None), []
     with suppress(OSError, TypeError):  # typed at a prompt, or compiled
         texts = [inspect.getsource(function)]
@@ -29,7 +32,10 @@ def sources_of(function: Function) -> list[str]:
 
 
 def _code_and_constants(value: Any, depth: int) -> object:
-    """What stands in for a text, and is the same in every process. It is only hashed."""
+    """A nested list of the bytecode and constants in `value`, to hash in place of source code.
+
+    It is the same in every process. `depth` limits how many nested functions are followed.
+    """
     if isinstance(value, int) and value.bit_length() > 10_000:  # Python refuses to print it
         return hex(value)
     if value is None or isinstance(value, int | float | complex | str | bytes):
@@ -55,6 +61,7 @@ def _code_and_constants(value: Any, depth: int) -> object:
 
 
 def _contents(cell: CellType) -> object:
+    """The value in a closure cell, or None if the cell is empty."""
     with suppress(ValueError):  # it has not been assigned yet
         return cell.cell_contents
     return None

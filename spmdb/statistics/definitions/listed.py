@@ -28,7 +28,7 @@ from spmdb.wording import levels_text
 
 
 class ListedDefinition(Definition):
-    """Values from a file, a dict or a data frame."""
+    """A statistic whose values the user has listed in a file, a dict or a data frame."""
 
     origin = "input"
 
@@ -49,7 +49,7 @@ class ListedDefinition(Definition):
         return map(self._by_level[level].__getitem__, ids)
 
     def overlap(self, held: Mapping[int, range]) -> list[LevelIds]:
-        """Every pile that has both an old value and a new one."""
+        """The runs of ids of every pile that has both a stored value and a listed value."""
         runs = []
         for level, ids in held.items():
             shared = [node for node in self._by_level.get(level, ()) if node in ids]
@@ -63,8 +63,8 @@ class ListedDefinition(Definition):
 def _with_floats(given: GivenValues, name: str) -> GivenValues:
     """The values with each integer as a float, to continue a statistic that has only floats.
 
-    Its first levels may have been given as integers too: release 1.2.0 stored all values as floats
-    if one was a float, and a text file is still read so.
+    The stored levels may have been given as integers too: release 1.2.0 stored all values as floats
+    if any was a float, and a text file is still read that way.
     """
 
     def converted(value: Value) -> Value:
@@ -83,7 +83,7 @@ def _with_floats(given: GivenValues, name: str) -> GivenValues:
 
 
 def names_a_database(values: ValuesLike | None) -> TypeGuard[PathLike]:
-    """Whether it is the path of a SQLite database or an archive, and so of no text."""
+    """Whether `values` is the path of a SQLite database or an archive, and not of a text file."""
     if not isinstance(values, str | os.PathLike):
         return False
     with file_errors("read", path := as_path(values)):
@@ -94,9 +94,10 @@ def names_a_database(values: ValuesLike | None) -> TypeGuard[PathLike]:
 
 
 class CopiedDefinition(Definition):
-    """A statistic of another database or snapshot, with its origin, description and source."""
+    """A statistic copied from another database or snapshot, with all that describes it."""
 
     def __init__(self, model: Model, other: Path, name: str, top: int, beside: Path) -> None:
+        """Open the statistic `name` of `other`, to copy levels 0..`top` to the file `beside`."""
         super().__init__(model)
         with ExitStack() as stack:
             plain = stack.enter_context(unpacked(other, beside))
@@ -136,7 +137,7 @@ class CopiedDefinition(Definition):
         return map(storable, found[ids.start - every.start : ids.stop - every.start])
 
     def overlap(self, held: Mapping[int, range]) -> list[LevelIds]:
-        """Every level that both files have."""
+        """The ids of every level on which both files have values."""
         return [(level, ids) for level, ids in held.items() if self.covers(level)]
 
     def close(self) -> None:
@@ -150,7 +151,11 @@ def of_values(
     column: str | None,
     kind: ValueType | None,
 ) -> Definition:
-    """The definition that --input stands for, in the file of a connection."""
+    """The definition for --input: `values` as a list of values, or as a database to copy from.
+
+    `connection` is to the file that will store the statistic, and `kind` is the --type. `column`
+    names the column of the piles in a table, or the statistic to copy from a database.
+    """
     model, top, name = model_of(connection), max(len(sound_levels(connection)) - 1, 0), request.name
     if not names_a_database(values):
         old = None if request.overwrite else recorded.read_records(connection).get(name)

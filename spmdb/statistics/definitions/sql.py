@@ -17,7 +17,7 @@ from spmdb.store.stat_tables.recorded import Value
 
 
 class _ExpressionToStore(Expression):
-    """An expression whose values are to be stored, so that an overflow is refused."""
+    """An expression whose values will be stored, so that integer overflow is an error."""
 
     def _report_hazard(self, hazard: Hazard, s: Columns) -> None:
         if hazard is Hazard.OVERFLOW:
@@ -27,7 +27,7 @@ class _ExpressionToStore(Expression):
 
 
 class SqlDefinition(Definition):
-    """An expression in the columns of `tagged_nodes`, and in other statistics by their names."""
+    """A statistic defined by SQL over the columns of `tagged_nodes` and other statistics."""
 
     origin = "sql"
 
@@ -50,7 +50,7 @@ class SqlDefinition(Definition):
         self._close_file()
 
     def overlap(self, held: Mapping[int, range]) -> list[LevelIds] | None:
-        """With a window they are all, since one pile costs as much as its level."""
+        """Every id if the SQL has a window function, as one pile then costs a whole level."""
         return list(held.items()) if self._expression.has_window else None
 
     def values(self, level: int, ids: range) -> Iterator[Value]:
@@ -58,7 +58,7 @@ class SqlDefinition(Definition):
         return chain.from_iterable(self._checked(level, some) for some in split_range(ids))
 
     def _checked(self, level: int, ids: range) -> Iterable[Value]:
-        """The values on some ids. SQLite does not say where it failed, so that range is halved."""
+        """The storable values on `ids`. SQLite names no failing pile, so bisection finds it."""
         try:
             found: list[Value] = self._expression.of(ComputedPiece(self.model, level, ids)).tolist()
         except SpmError as error:

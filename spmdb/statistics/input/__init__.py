@@ -1,1 +1,1 @@
-"""Piles with a value each. The readers only find the values, and `column` gives them one type."""
+"""Reading the values that a user lists for piles: finding them, and then giving them a type."""

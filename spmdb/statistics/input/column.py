@@ -1,6 +1,7 @@
-"""The types of a column of values. A doubtful reading is refused, or gets a notice.
+"""Choosing the type of a column of values. An ambiguous value raises an error or gets a notice.
 
-JSON and Python say the type of each value. In other sources, the whole column gets one type.
+JSON and Python give the type of each value. In other sources, the whole column gets one type. A
+value's `Mark` is what the source says of its type. A *decimal mark* is the "." or "," in a number.
 """
 
 import math
@@ -21,20 +22,22 @@ _MISSING = re.compile(
       | \#(n/a|nv|n/[bd]|[^\W\d][\w/]*[!?]) | \#{3,} | err:[0-9]+    # a spreadsheet's errors""",
     re.VERBOSE | re.IGNORECASE,
 )
+"""The ways in which programs and spreadsheets write a missing value, including an empty text."""
 _MISSING_AMONG_NUMBERS = re.compile(r"[-–—?.]+|fail|nothing", re.IGNORECASE)
 _PADDED = re.compile(r"[-+]?0[0-9]+")
 _UNTYPED = (Mark.NONE, Mark.DECIMAL_POINT)
 _TYPED = (Mark.NUMBER, Mark.TEXT, Mark.MISSING)
 _SHORTENED_FROM = 10**11
-"""From here on, a spreadsheet saves an integer as it shows it: rounded, and with an exponent."""
+"""From this size on, a spreadsheet saves an integer as it is shown: rounded, with an exponent."""
 _EXACT_IN_A_FLOAT = 2**53
 
 
 class TypedColumn:
-    """The type of some entries, which is `asked` if that is given, and each value in that type.
+    """A column of entries with the type chosen for it, which converts each value to that type.
 
-    Every entry has a say in the type, so that it does not depend on the levels that are stored.
-    `notices` is what to tell the user, once the values have turned out to be storable.
+    The type is `asked`, if that is given. Otherwise it is inferred from every entry, so that it
+    does not depend on which levels are stored. `keeps_types` is true if each value keeps the type
+    that its source gave it. `notices` are to be given once the values have proved storable.
     """
 
     def __init__(self, entries: Iterable[ListedValue], asked: ValueType | None) -> None:
@@ -52,7 +55,7 @@ class TypedColumn:
                 self._add_notice(blank, "is a blank cell, which is stored as the empty text.")
 
     def value(self, raw: RawValue) -> int | float | str:
-        """A value in its type. Raises StatisticError, which names no place yet."""
+        """`raw` converted to its type. Raises StatisticError, whose place the caller adds."""
         shown = _shown(raw)
         if raw in self._missing:
             advice = "Fill it in, or leave its pile out."
@@ -79,6 +82,7 @@ class TypedColumn:
         return int(number.value)
 
     def _float(self, number: Number, shown: str) -> float:
+        """`number` as a float. Raises StatisticError if out of range, or rounded unasked."""
         rounded = float(number.value)
         if rounded != number.value and (math.isinf(rounded) or not rounded):
             raise StatisticError(f"{shown} is out of the range of a float. Use --type text.")
@@ -101,7 +105,7 @@ class TypedColumn:
         return StatisticError(f"{self._places[raw]}: {_shown(raw)} {why}")
 
     def _choose_type(self) -> ValueType:
-        """Choose the type. On the way, read the numbers, and note what is doubtful."""
+        """The type of the column. This also fills `_numbers`, and notes suspect values."""
         given = [each for each in self._places if each not in self._missing]
         if self.keeps_types:
             given = [each for each in given if each.mark is Mark.NUMBER]
@@ -116,9 +120,9 @@ class TypedColumn:
         return chosen
 
     def _is_text(self, found: dict[RawValue, Readings]) -> bool:
-        """Whether some value makes the column one of texts. If so, there is a notice of why.
+        """Whether some value makes this a column of texts. If so, a notice says which value.
 
-        A mark such as `-` or `?` does not, if all else is numbers: it then counts as missing.
+        A placeholder such as `-` or `?` counts as missing instead, if all other values are numbers.
         """
         words = [each for each in found if each.mark is Mark.QUOTED or not found[each]]
         blanks = [
@@ -146,7 +150,10 @@ class TypedColumn:
         return True
 
     def _decimal_mark(self, found: dict[RawValue, Readings]) -> str:
-        """The mark under which all values are numbers. Refuses if both are, and they differ."""
+        """The decimal mark under which all values are numbers, or a guess if both marks fit.
+
+        Raises StatisticError if values need different marks, or if no guess is safe.
+        """
         witnesses: dict[str, RawValue] = {}
         for each, meanings in found.items():
             if len(meanings) == 1:
@@ -167,7 +174,7 @@ class TypedColumn:
     def _guess_decimal_mark(
         self, ambiguous: list[RawValue], found: dict[RawValue, Readings]
     ) -> str:
-        """The decimal mark of values like 1,800, where no other value shows it."""
+        """The decimal mark of `ambiguous` values like 1,800, when no other value settles it."""
         first = ambiguous[0]
         meanings = found[first]
         decimal, grouping = sorted(meanings, key=lambda mark: abs(float(meanings[mark].value)))
@@ -196,7 +203,7 @@ class TypedColumn:
         return chosen
 
     def _type_of_numbers(self) -> ValueType:
-        """ "float", unless all are integers, or some are and the rest whole, like R's 1e+05."""
+        """The type "integer" or "float". A whole number like R's 1e+05 may stand among integers."""
         others = {each: found for each, found in self._numbers.items() if found.form != "integer"}
         if not others:
             return "integer"
@@ -215,7 +222,7 @@ class TypedColumn:
         return "integer"
 
     def _add_number_notices(self, chosen: ValueType) -> None:
-        """Give one notice for each way in which a number may not be the one that was meant."""
+        """Add one notice for each way in which a number may differ from what the user meant."""
         examples: dict[str, RawValue] = {}
         long: dict[RawValue, bool] = {}
         for each, (value, form) in self._numbers.items():
@@ -240,12 +247,13 @@ class TypedColumn:
 
 
 def _shown(raw: RawValue) -> str:
+    """A value as a message shows it: shortened, and quoted unless marked as a number or missing."""
     text = raw.text if len(raw.text) <= 40 else f"{raw.text[:37]}..."
     return text if raw.mark in (Mark.NUMBER, Mark.MISSING) else repr(text)
 
 
 def _digit_string(raw_values: list[RawValue]) -> RawValue | None:
-    """A value whose leading zeros are more than padding, as in the binary words 1, 01 and 001."""
+    """A value whose leading zeros are more than padding, as in the words 1, 01 and 001, or None."""
     padded = [each for each in raw_values if _PADDED.fullmatch(each.text)]
     texts = {each.text for each in raw_values}
     widths = {len(each.text.lstrip("+-")) for each in padded}

@@ -1,4 +1,4 @@
-"""What every reader of values gives: piles, with their values still as they were spelled."""
+"""The entries that every reader of values returns: a pile, and its value as unparsed text."""
 
 import re
 from enum import Enum, auto
@@ -12,39 +12,43 @@ _GUARDED = re.compile(r"'++(?![-+][0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?\Z)\s*[-+=@
 
 
 class Mark(Enum):
-    """What a source says about the type of one value."""
+    """What the input says about the type of one value."""
 
     NONE = auto()
     DECIMAL_POINT = auto()
-    """Nothing, but commas have another job in this file, so a point is likely a decimal point."""
+    """No type, but commas are separators in this input, so a point is likely a decimal point."""
     QUOTED = auto()
-    """It stands in quotation marks, in a file that has no types otherwise."""
+    """The value is in quotation marks, in an input that otherwise has no types."""
     NUMBER = auto()
     TEXT = auto()
     MISSING = auto()
 
 
 class RawValue(NamedTuple):
+    """A value as the input writes it, before a type is chosen for it."""
+
     text: str
     mark: Mark = Mark.NONE
 
 
 class ListedValue(NamedTuple):
+    """One entry of the input: a pile and its value."""
+
     place: str
-    """How a message names it, such as "Line 3"."""
+    """Where the entry is, for messages, such as "Line 3"."""
     pile: Written
     value: RawValue
 
 
 def of_cell(cell: str, delimiter: str) -> RawValue:
-    """The value in a cell, without the apostrophe by which CSV keeps it from being a formula."""
+    """The value in a cell, without the apostrophe that stops a spreadsheet from running it."""
     if delimiter in (",", ";") and _GUARDED.match(cell):
         cell = cell[1:]
     return RawValue(cell, Mark.DECIMAL_POINT if delimiter == "," else Mark.NONE)
 
 
 def of_json(value: object) -> RawValue:
-    """The spelling of a decoded value of JSON. A list becomes a text, as a pile is stored."""
+    """The raw value of a decoded JSON value. A list becomes a text, written as a pile is stored."""
     if value is None:
         return RawValue("null", Mark.MISSING)
     if isinstance(value, Numeral | bool):

@@ -1,4 +1,4 @@
-"""The piles and values of a file: from a table, or from pairs as a program prints them."""
+"""Reading the piles and values in a text file: a table, or pairs as a program prints them."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -32,11 +32,13 @@ _NO_DATA = re.compile(
 )
 _AROUND_A_LATEX_ROW = re.compile(r"^\s*+\\(?:hline|midrule)\b|\\\\(?:\s*\\(?:hline|\w+rule))* *$")
 _BAD_PAIR = re.compile(r"\s*+[0-9][^A-Za-z]*$")
+"""A line that starts with a digit and has no letters: a malformed pair, and not a title."""
 _UNQUOTED_PILE = re.compile(r"\s*+[\[({][0-9 ]+,")
+"""The start of a row such as [4,2,1],3, whose pile would be split at its commas."""
 
 
 def read_entries(text: str, model: Model, name: str, column: str | None) -> list[ListedValue]:
-    """The entries of a file. In a table, `name` is the column of the values, `column` of piles."""
+    """The entries in `text`. In a table, `name` is the column of values, and `column` of piles."""
     request = ReadRequest(1, [column_name(column)] if column else [], False, model, name)
     by_id = request.columns == ["id"]
     lines = Lines(whole_lines(fragments_of(text.split("\n")), limited=False), _without_markup)
@@ -65,7 +67,7 @@ def read_entries(text: str, model: Model, name: str, column: str | None) -> list
 
 
 def _without_markup(line: str) -> str:
-    """A line without the markup of LaTeX and Markdown tables, or nothing if it holds no data."""
+    """A line without the markup of LaTeX and Markdown tables, or "" if it holds no data."""
     if "&" in line:
         line = _AROUND_A_LATEX_ROW.sub("", line)
     if line.startswith("|"):
@@ -74,6 +76,7 @@ def _without_markup(line: str) -> str:
 
 
 def _if_data(line: str) -> str:
+    """The line, or "" if it is a comment or a decoration that a program prints around its data."""
     return "" if _NO_DATA.match(line) else line
 
 
@@ -112,7 +115,10 @@ def _parsed_json(lines: list[LineFragment]) -> object:
 
 
 def _has_piles_for_keys(whole: object, lines: list[LineFragment]) -> bool:
-    """Whether what begins like an object of JSON is a dict of piles, and so no table."""
+    """Whether `lines`, which begin like a JSON object, map piles to values and are not a table.
+
+    `whole` is the lines decoded as one JSON value, or None if they are not valid JSON.
+    """
     if isinstance(whole, dict) and list(map(type, whole.values())) == [dict]:
         (whole,) = whole.values()  # one column of pandas, by its index
     if isinstance(whole, dict):

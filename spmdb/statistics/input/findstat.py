@@ -1,4 +1,4 @@
-"""The text that FindStat offers as the download of a statistic: named sections between rules."""
+"""Reading a statistic downloaded from FindStat: named sections between lines of dashes."""
 
 import re
 from typing import NamedTuple
@@ -10,8 +10,10 @@ _LAST_RULE = re.compile(r"^-{20,}\s*\Z", re.MULTILINE)
 
 
 class Download(NamedTuple):
+    """The sections of a FindStat download that spmdb uses."""
+
     values: str
-    """The section of the values, after blank lines that keep the numbers of its own lines."""
+    """The section of values, after enough blank lines to keep its line numbers as in the file."""
     description: str = ""
     code: str = ""
 

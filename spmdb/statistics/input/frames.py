@@ -1,4 +1,4 @@
-"""The keys and the values of a Series or a DataFrame of pandas, which is not imported for that."""
+"""Reading the keys and the values of a pandas Series or DataFrame, without importing pandas."""
 
 import math
 import sys
@@ -11,11 +11,13 @@ from spmdb.reading.batches.tables import column_name, named_columns
 
 
 class Pairs(NamedTuple):
+    """Two parallel lists: keys that name piles, and the values of those piles."""
+
     keys: list[Any]
     values: list[Any]
-    """None stands for a missing one."""
+    """None stands for a missing value."""
     by_id: bool
-    """Whether a key that is an integer is an id."""
+    """Whether an integer key is the id of a pile."""
 
 
 def is_of_pandas(source: object) -> bool:
@@ -24,7 +26,10 @@ def is_of_pandas(source: object) -> bool:
 
 
 def pairs_of(source: Any, name: str, column: str | None) -> Pairs:
-    """The keys and values. The keys are `column`, a column of a known name, or else the index."""
+    """The keys and the values of a Series or a DataFrame, for the statistic `name`.
+
+    The keys come from `column`, or from a column with a name such as pile or id, or from the index.
+    """
     frame = source.to_frame("value") if source.ndim == 1 else source
     index = frame.index
     labels = [label for label in index.names if label is not None and label not in frame.columns]

@@ -1,4 +1,4 @@
-"""Piles and their values, as a user hands them over."""
+"""Reading the values that a user lists for piles, in a file or an object, by level and id."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -35,26 +35,30 @@ class _Keyed(Protocol):
 
 
 ValuesLike: TypeAlias = PathLike | IO[bytes] | IO[str] | _Keyed | Iterable[tuple[Any, Any]]
+"""What a user may give as values: a path, an open file, a mapping or (pile, value) pairs."""
 
 
 class GivenValues(NamedTuple):
+    """The typed values that were read from a user's input."""
+
     by_level: dict[int, dict[int, Value]]
-    """For each level, the values by id. A level may be incomplete."""
+    """For each level, the values by pile id. A level may be incomplete."""
     source: str
-    """Where they came from, as text to keep."""
+    """The text to record as their source: a SHA-256 of the input, and any code from FindStat."""
     description: str = ""
     has_texts: bool | None = None
-    """Whether they were read as texts. It is None if no type had to be chosen."""
+    """Whether the values were read as texts, or None if no type had to be chosen."""
 
 
 class Earlier(NamedTuple):
-    """What a database has of the statistic already."""
+    """What the database already holds of the statistic that is being read."""
 
     source: str
+    """The recorded source, which has the SHA-256 of each input that was stored."""
     lacking: list[int]
-    """The levels that are asked for, and have no values."""
+    """The requested levels that have no values yet."""
     values: Callable[[list[int]], Sequence[Value | None]]
-    """Gives the stored values of some ids."""
+    """A function that returns the stored values of a list of pile ids."""
 
 
 def read_given(
@@ -66,11 +70,11 @@ def read_given(
     kind: ValueType | None,
     earlier: Earlier | None = None,
 ) -> GivenValues:
-    """The values of the piles up to level `top`, of the type `kind` if that is given.
+    """The values in `file` for the piles up to level `top`, of the type `kind` if that is given.
 
-    In a table, the piles are in `column`, and the values in the column `name` or `value`.
-    A file that was stored `earlier` gives no values, unless it has more to give. So it does not
-    matter that release 1.1.0 read them by other rules.
+    In a table, the piles are in `column`, and the values in the column `name` or `value`. A file
+    that was stored `earlier` gives no values, unless it can fill a further level. So it does not
+    matter that release 1.1.0 parsed values by other rules.
     """
     if kind not in (None, *get_args(ValueType)):
         raise UsageError(f"The type is integer, float or text, not {kind!r:.40}.")
@@ -98,7 +102,10 @@ def _adds_nothing(
     top: int,
     column: str | None,
 ) -> bool:
-    """Whether a file that was stored fills no further level, and has its piles where it had."""
+    """Whether a file that was stored before fills no new level, and has the same pile column.
+
+    `read` returns the entries of the file, and is called only if they are needed.
+    """
     if not (earlier.lacking or column):
         return True
     texts = {model.ids.id_of(s): entry.value.text for s, entry in _in_model(read(), model, top)}
@@ -109,7 +116,7 @@ def _adds_nothing(
 
 
 def _may_represent(text: str, value: Value | None) -> bool:
-    """Whether a text gives a value in some type. A stored text may have kept its quotes."""
+    """Whether `text` could have been stored as `value`. A stored text may have kept its quotes."""
     if isinstance(value, str):
         return text.strip() in (value, value[1:], value[1:-1], value.strip())
     return value is None or any(float(n.value) == float(value) for n in readings(text).values())
@@ -142,7 +149,7 @@ def _digest(entries: list[ListedValue]) -> str:
 def _typed(
     entries: list[ListedValue], model: Model, top: int, kind: ValueType | None
 ) -> GivenValues:
-    """The values, with no source yet."""
+    """The values of the entries up to level `top`, converted to their type, with no `source`."""
     if not entries:
         raise StatisticError("The input holds no pile with a value.")
     if any(entry.pile.id is not None for entry in entries):
@@ -176,7 +183,7 @@ def _typed(
 def _in_model(
     entries: list[ListedValue], model: Model, top: int
 ) -> Iterator[tuple[Columns, ListedValue]]:
-    """The entries with their piles, but for partitions past `top` and those the model lacks."""
+    """Each entry with its pile, skipping partitions above level `top` or outside the model."""
     for entry in entries:
         with at_place(entry.place):
             if entry.pile.infinite:

@@ -1,4 +1,4 @@
-"""The entries of a dict, a Series, a DataFrame or a list of pairs, with the types they have."""
+"""Reading piles and values from a dict, a Series, a DataFrame or pairs, keeping their types."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -17,6 +17,7 @@ from spmdb.statistics.input.entries import ListedValue, Mark, RawValue
 
 
 def entries_of(source: Any, name: str, column: str | None) -> list[ListedValue]:
+    """The entries of `source`. A data frame has the values in `name`, the piles in `column`."""
     keys, values, by_id = _pairs(source, name, column)
     entries = []
     for key, value in zip(keys, values, strict=True):
@@ -26,6 +27,7 @@ def entries_of(source: Any, name: str, column: str | None) -> list[ListedValue]:
 
 
 def _pairs(source: Any, name: str, column: str | None) -> frames.Pairs:
+    """The keys and values of `source`. Outside pandas, `column` can only say that keys are ids."""
     if frames.is_of_pandas(source):
         return frames.pairs_of(source, name, column)
     if column not in (None, "id"):
@@ -57,7 +59,7 @@ def _written(key: Any, by_id: bool) -> Written:
 
 
 def _raw_value(value: Any) -> RawValue:
-    """A text from which the value is read back exactly, marked with its type."""
+    """A Python value as a text from which it is read back exactly, marked with its type."""
     if isinstance(value, str | Pile):
         return RawValue(str(value), Mark.TEXT)
     if isinstance(value, Rational) and not isinstance(value, int):  # also those of SageMath

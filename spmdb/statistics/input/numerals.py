@@ -1,4 +1,4 @@
-"""The ordinary spellings of one number, read exactly."""
+"""Parsing a number exactly, in the forms that people, spreadsheets and programs write."""
 
 import re
 from decimal import Decimal
@@ -7,12 +7,14 @@ from typing import Literal, NamedTuple
 
 
 class Number(NamedTuple):
+    """The exact value of a number, and the form in which it was written."""
+
     value: Decimal | Fraction
     form: Literal["integer", "decimal", "scientific", "percentage", "fraction"]
 
 
 Readings = dict[str, Number]
-"""What a text means if the decimal mark is "." and if it is ",". Either may be lacking."""
+"""The number that a text means under each decimal mark, "." and ",". Either key may be absent."""
 
 # Spreadsheets translate the truth values.
 _TRUE = ("true", "wahr", "vrai", "verdadero", "vero", "waar", "verdadeiro", "prawda", "истина")
@@ -44,6 +46,7 @@ _PLAIN_DECIMAL = re.compile(r"[-+]?[0-9.,]+")
 
 
 def _numeral(decimal_mark: str, group_mark: str) -> re.Pattern[str]:
+    """The pattern of a number with this decimal mark, and perhaps `group_mark` at thousands."""
     return re.compile(
         rf"""(?P<sign>[-+]?) (?=[{decimal_mark}]?[0-9])
         (?P<whole> [0-9]*
@@ -81,6 +84,7 @@ def readings(text: str) -> Readings:
 
 
 def _number(found: re.Match[str]) -> Number:
+    """The number in a match of a `_numeral` pattern."""
     whole = re.sub(r"\D", "", found["whole"])
     exponent = int(found["exponent"] or 0) - (2 if found["percent"] else 0)
     value = Decimal(f"{found['sign']}{whole}.{found['decimals'] or ''}e{exponent}")

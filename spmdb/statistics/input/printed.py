@@ -1,7 +1,7 @@
-"""Piles and values as programs print them: one pair to a line, or in lists and dictionaries.
+"""Parsing piles and values as programs print them: a pair on each line, or lists and dictionaries.
 
-There is one grammar for all. An *item* is a pile, a link and a value, or else brackets around
-items. So `([2,1], 3)` is brackets around one pair, whose link is the comma.
+One grammar covers them all. An *item* is either a *pair* (a pile, a separator and a value) or
+brackets around items. So `([2,1], 3)` is brackets around one pair, whose separator is the comma.
 """
 
 import ast
@@ -40,6 +40,7 @@ _NEXT_PAIR = re.compile(rf"(?:[,;\n]|(?<=[0-9]) )\s*+(?:{_KEY})\s*+(?:{_ARROW})"
 _NAME_OF_A_RESULT = re.compile(
     r"(?:Out ?\[[0-9]+\](?://\w+)?[=:]|(?:%[0-9]+|[^\W\d]\w*+) *+(?::?=(?!>)|<-))\s*+"
 )
+"""What a session prints before a result, such as `Out[3]=`, `%1 =` or `x <-`."""
 _OPENER = re.compile(
     rf"""(?:(?:new\ \w+\ from|hashTable)\ *|"\w+":\s*|{NAME})?"""
     r"(?P<bracket>[\[({]|<\|)(?:<class '\w+'>)?"
@@ -52,6 +53,7 @@ _STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
 _TOKEN_OF_A_VALUE = re.compile(rf"(?<!\w)(?:{_STRING})|\|>|\\\n|#.*|.|\n")
 _COMMENT = re.compile(r"(?<=\S)\s+(?:#\s|\(\*).*")
 _DEEPEST = 12
+"""The deepest nesting of brackets that is accepted."""
 
 
 def begins_with_data(line: str, by_id: bool) -> bool:
@@ -73,7 +75,11 @@ def is_lone_pile(line: str) -> bool:
 
 
 class PairReader:
-    """The entries of some whole lines. With `by_id`, a bare number before a value is an id."""
+    """A recursive-descent parser of the pairs in `lines`, which must be whole lines.
+
+    With `by_id`, the number before a value is a pile's id. With `is_json`, the values in brackets
+    are decoded as JSON, and so keep their types.
+    """
 
     def __init__(self, lines: Sequence[LineFragment], by_id: bool, is_json: bool = False) -> None:
         self._text = "".join(text for _, text in lines)
@@ -84,6 +90,7 @@ class PairReader:
         self._has_only_numbers = True
 
     def entries(self) -> list[ListedValue]:
+        """Every pile with its value. Raises NotationError if the text is not a list of pairs."""
         found = list(self._items("", 0))
         if self._has_only_numbers and len(found) > 2 and not self._by_id:
             raise bad_line(
@@ -95,15 +102,18 @@ class PairReader:
 
     @property
     def _line(self) -> int:
+        """The number, in the file, of the line at the cursor."""
         place = bisect_right(self._line_ends, self._at)
         return self._lines[min(place, len(self._lines) - 1)].line
 
     def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        """The match of `pattern` at the cursor, which moves past it, or None."""
         if found := pattern.match(self._text, self._at):
             self._at = found.end()
         return found
 
     def _unexpected(self) -> NotationError:
+        """The error for text at the cursor that begins neither a pair nor a list."""
         rest = self._text[self._at : self._at + 60].partition("\n")[0]
         if re.match(r"\.\.|[…⋮]|<<[0-9]", rest):
             return bad_line(self._line, "a part of the list was left out here. Print all of it")
@@ -111,7 +121,7 @@ class PairReader:
         return bad_line(self._line, why)
 
     def _items(self, closer: str, depth: int) -> Iterator[ListedValue]:
-        """The entries up to a closing bracket, or without one to the end of the text."""
+        """The entries up to the bracket `closer`, or to the end of the text if that is empty."""
         first_line = self._line
         while self._take(_BETWEEN_ITEMS) and self._at < len(self._text):
             if closer and self._text.startswith(closer, self._at):
@@ -139,6 +149,7 @@ class PairReader:
             raise bad_line(first_line, f"the list that begins here does not end with {closer}")
 
     def _pile(self, pair: re.Match[str]) -> Written:
+        """The pile or the id that the key of a matched pair names."""
         key = " ".join(pair["key"].split())
         bare = key.strip("\"'")
         if self._by_id:
@@ -177,7 +188,7 @@ class PairReader:
         return of_cell(text, delimiter) if delimiter else self._raw_value(text, pair, line)
 
     def _value_in_brackets(self, pair: re.Match[str]) -> RawValue:
-        """The value of a pair in brackets: all up to a comma or closer, outside its own."""
+        """The value of a bracketed pair: the text up to a separator or closer at its depth."""
         line = self._line
         depth = 0
         kept = []
@@ -201,6 +212,7 @@ class PairReader:
         return self._raw_value(text, pair, line)
 
     def _raw_value(self, text: str, pair: re.Match[str], line: int) -> RawValue:
+        """The value in `text`, unquoted. In a chain such as a => b => c, it is the last term."""
         if pair["arrow"] == "=>" and "=>" in text and not re.fullmatch(_STRING, text):
             text = text.rpartition("=>")[2].strip()
             if not self._has_reported_arrow_chain:
@@ -216,7 +228,7 @@ class PairReader:
 
 
 def _unquoted(string: str) -> str:
-    """The text between quotation marks. A backslash that is no escape of Python's stays."""
+    """The text between quotation marks. Escapes are decoded only if all are common Python ones."""
     if "\\" in string and re.fullmatch(r"""(?:[^\\]|\\[\\'"nxu]|\\t(?![a-z]))*+""", string):
         with suppress(ValueError, SyntaxError):
             return str(json.loads(string) if "\\ud" in string else ast.literal_eval(string))

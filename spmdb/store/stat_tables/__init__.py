@@ -1,1 +1,1 @@
-"""The statistics in a file: recorded, unfinished, set aside or salvaged."""
+"""The SQLite tables that hold the values of statistics: complete, unfinished or set aside."""

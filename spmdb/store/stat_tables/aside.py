@@ -1,4 +1,4 @@
-"""Setting aside what cannot be vouched for. It becomes a plain table of the user's: aside_NAME."""
+"""Setting aside rows that cannot be verified: moving them to a plain user table, aside_NAME."""
 
 from collections.abc import Callable
 from itertools import count
@@ -12,6 +12,7 @@ from spmdb.store.stat_tables.unfinished import Unfinished
 
 
 def _free_name(connection: Connection, name: str) -> str:
+    """The first of aside_NAME, aside_NAME_2, ... that the database does not use yet."""
     names = (f"aside_{name}" if n == 1 else f"aside_{name}_{n}" for n in count(1))
     return next(each for each in names if not creation_of(connection, each))
 
@@ -19,9 +20,10 @@ def _free_name(connection: Connection, name: str) -> str:
 def set_aside(
     connection: Connection, table: TableClause, name: str, condition: ColumnElement[bool]
 ) -> tuple[int, str]:
-    """Move some rows of a statistic or of `meta` to a new table. Returns their number and its name.
+    """Move the rows of `table` that meet `condition` to a new table, named after `name`.
 
-    If there is no such row, there is no new table.
+    `table` is a statistic's table or `meta`. Returns the number of rows and the name of the new
+    table, which is created only if there are any rows.
     """
     free = _free_name(connection, name)
     moved = connection.scalar(select(func.count()).select_from(table).where(condition)) or 0
@@ -38,7 +40,10 @@ def set_aside(
 def set_unfinished_aside(
     connection: Connection, waiting: Unfinished, first_id: Callable[[int], int]
 ) -> str:
-    """Move the values that wait to a new table. Returns its name."""
+    """Move the unfinished values `waiting` to a new table, and return the table's name.
+
+    `first_id` gives the id of the first pile of a level.
+    """
     free = _free_name(connection, waiting.name)
     connection.exec_driver_sql(f'CREATE TABLE {free} (id INTEGER PRIMARY KEY, "{waiting.name}")')
     for level in waiting.sizes(connection):

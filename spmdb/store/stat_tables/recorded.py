@@ -35,8 +35,10 @@ from spmdb.store.levels import sound_levels
 from spmdb.store.schema import meta, sqlite_master
 
 Value = int | float | str
+"""The value of a statistic for one pile."""
 
 _PAGE = 1 << 16
+"""The number of values inserted at a time."""
 
 ORIGINS = ("built-in", "python", "arrays", "sql", "input")
 TEXT_PARTS = ("description", "origin", "source")
@@ -48,14 +50,16 @@ KEY = re.compile(
 
 @dataclass(frozen=True, kw_only=True)
 class StatisticRecord:
-    """What `meta` says of one statistic."""
+    """The description of one stored statistic, as the table `meta` holds it."""
 
     name: str
     description: str = ""
     origin: str = ""
-    """One of `ORIGINS`."""
+    """The kind of definition that gave the values: one of `ORIGINS`."""
     source: str = ""
+    """The text that identifies the definition, such as its SQL or its Python code."""
     digests: dict[int, str] = field(default_factory=dict)
+    """The digest of each complete level, by level."""
 
     @cached_property
     def table(self) -> TableClause:
@@ -63,23 +67,26 @@ class StatisticRecord:
 
     @property
     def creation(self) -> str:
+        """The SQL statement that creates the statistic's table."""
         return (
             f"CREATE TABLE stat_{self.name} (id INTEGER PRIMARY KEY REFERENCES nodes (id), "
             f'"{self.name}" ANY NOT NULL) STRICT'
         )
 
     def key(self, part: str) -> str:
+        """The key in `meta` of one part of the record, such as "source" or "level.3"."""
         return f"statistic.{self.name}.{part}"
 
     @property
     def meta_rows(self) -> ColumnElement[bool]:
+        """The SQL condition that selects this statistic's rows of `meta`."""
         return meta.c.key.bool_op("GLOB")(self.key("*"))
 
     def has_definition_of(self, other: "StatisticRecord") -> bool:
         return (self.origin, self.source) == (other.origin, other.source)
 
     def reads_as(self, other: "StatisticRecord") -> bool:
-        """Whether all its texts are those of the other."""
+        """Whether both records have the same origin, source and description."""
         return self.has_definition_of(other) and self.description == other.description
 
     def matches_digest(self, level: int, values: Sequence[Value | None]) -> bool:
@@ -96,7 +103,7 @@ class StatisticRecord:
         return any(self.digest(each) == self.digests.get(level) for each in chain([values], signed))
 
     def digest(self, values: Iterable[Value | None]) -> str:
-        """The SHA-256 of values with their definition, so they cannot pass for another's."""
+        """The SHA-256 of `values` with the name and definition, which ties them to this record."""
         return sha256(
             json.dumps([self.name, self.origin, self.source, list(values)]).encode()
         ).hexdigest()
@@ -129,12 +136,12 @@ def creation_of(connection: Connection, name: str) -> str | None:
 
 
 def has_its_table(connection: Connection, record: StatisticRecord) -> bool:
-    """Whether its table is as `stat add` made it. A view there would run a stranger's SQL."""
+    """Whether the record's table is as `stat add` made it. A view there would run untrusted SQL."""
     return creation_of(connection, record.table.name) == record.creation
 
 
 def readable(connection: Connection, name: str, levels: Iterable[int]) -> StatisticRecord:
-    """The record of a statistic. Raises StatisticError unless it has values on these levels."""
+    """The record of the statistic `name`. Raises StatisticError unless it has all the `levels`."""
     records, path = read_records(connection), path_of(connection)
     if name not in records:
         raise StatisticError(
@@ -155,7 +162,7 @@ def readable(connection: Connection, name: str, levels: Iterable[int]) -> Statis
 def stored_values(
     connection: Connection, record: StatisticRecord, ids: Sequence[int]
 ) -> list[Value | None]:
-    """The values of a statistic on some ids, with None where a row is missing."""
+    """The values of a statistic on the piles `ids`, with None where a row is missing."""
     key, value = record.table.c
     if isinstance(ids, range):
         wanted = key.between(ids[0], ids[-1])
@@ -166,7 +173,7 @@ def stored_values(
 
 
 def values(connection: Connection, record: StatisticRecord, ids: Sequence[int]) -> list[Value]:
-    """The values of a statistic on some ids. Raises DamagedFileError if one is missing."""
+    """The values of a statistic on the piles `ids`. Raises DamagedFileError if any is missing."""
     found = stored_values(connection, record, ids)
     if not set(map(type, found)) <= {int, float, str}:
         raise damaged(path_of(connection), f"a value of the statistic {record.name} is missing")
@@ -176,7 +183,7 @@ def values(connection: Connection, record: StatisticRecord, ids: Sequence[int]) 
 def verified_values(
     connection: Connection, record: StatisticRecord, level: int, ids: range
 ) -> list[Value | None]:
-    """The values of a whole level. Raises DamagedFileError unless they match its digest."""
+    """The values on `ids`, all of `level`. Raises DamagedFileError unless they match the digest."""
     if not record.matches_digest(level, found := stored_values(connection, record, ids)):
         cause = f"the values of {record.name} at level {level} do not match their digest"
         raise damaged(path_of(connection), cause)
@@ -184,7 +191,7 @@ def verified_values(
 
 
 def require_sound(connection: Connection, record: StatisticRecord, model: Model) -> None:
-    """Raise DamagedFileError unless its digests vouch for every row of its table."""
+    """Raise DamagedFileError unless the statistic's rows are those that its digests cover."""
     levels = {level: model.ids.of_level(level) for level in record.digests}
     for level, ids in levels.items():
         verified_values(connection, record, level, ids)
@@ -208,11 +215,14 @@ def kind(connection: Connection, record: StatisticRecord) -> type[Value]:
 
 
 def has_only_truth_values(connection: Connection, record: StatisticRecord) -> bool:
+    """Whether every value of a statistic is 0 or 1."""
     value = record.table.c[record.name]
     return connection.scalar(select(value).where(value.not_in([0, 1])).limit(1)) is None
 
 
 class Extremes(NamedTuple):
+    """The least and the greatest of a statistic's values of one type."""
+
     kind: str
     """One of "integers", "floats" or "texts"."""
     least: Value
@@ -234,7 +244,10 @@ def extremes(connection: Connection, record: StatisticRecord, ids: range) -> lis
 
 
 def value_count(connection: Connection, record: StatisticRecord, model: Model) -> int:
-    """The rows of its table, or if they cannot be read, the piles of its complete levels."""
+    """The number of rows in a statistic's table, or 0 if the table is missing or altered.
+
+    If damage prevents counting them, this is the number of piles in the complete levels.
+    """
     if not has_its_table(connection, record):
         return 0
     with suppress(DamagedFileError):
@@ -248,7 +261,7 @@ def _write_meta(connection: Connection, record: StatisticRecord, part: str, text
 
 
 def describe(connection: Connection, record: StatisticRecord) -> None:
-    """Record a definition, and make its table if it is new."""
+    """Write a record's description, origin and source to `meta`, and create its table if needed."""
     if not has_its_table(connection, record):
         connection.exec_driver_sql(record.creation)
     for part in TEXT_PARTS:
@@ -261,7 +274,11 @@ def restate(
     new: StatisticRecord,
     ids_of: Callable[[int], range],
 ) -> None:
-    """Give stored values another record, with digests to match. Raises DamagedFileError."""
+    """Replace the record `old` with `new`, keeping the values and updating their digests.
+
+    `ids_of` gives the ids of a level. Raises DamagedFileError if the definition changes and the
+    values do not match their old digests.
+    """
     describe(connection, new)
     for level in () if new.has_definition_of(old) else old.digests:
         found = verified_values(connection, old, level, ids_of(level))
@@ -271,7 +288,7 @@ def restate(
 def write_level(
     connection: Connection, record: StatisticRecord, level: int, ids: range, found: list[Value]
 ) -> None:
-    """Store the values of a whole level, and mark it complete."""
+    """Store `found`, the values on all the `ids` of a level, and mark the level complete."""
     connection.execute(delete(record.table).where(record.table.c.id.between(ids[0], ids[-1])))
     rows = f"INSERT INTO {record.table.name} SELECT ? + key, value FROM json_each(?)"
     if set(map(type, found)) == {int}:
@@ -287,13 +304,13 @@ def write_level(
 
 
 def forget_levels(connection: Connection, record: StatisticRecord, levels: list[int]) -> None:
-    """Mark some levels as incomplete. Their values are left to the caller."""
+    """Mark `levels` as incomplete by removing their digests. Their values stay in the table."""
     keys = [record.key(f"level.{level}") for level in levels]
     connection.execute(delete(meta).where(meta.c.key.in_(keys)))
 
 
 def drop(connection: Connection, record: StatisticRecord) -> None:
-    """Remove a statistic. Anything else that has taken the name of its table is the user's."""
+    """Remove a statistic. Another object with the name of its table is the user's, and stays."""
     if has_its_table(connection, record):
         connection.exec_driver_sql(f"DROP TABLE {record.table.name}")
     connection.execute(delete(meta).where(record.meta_rows))

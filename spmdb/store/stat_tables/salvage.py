@@ -1,4 +1,4 @@
-"""Copying the statistics of a file into a new database, as far as their pages can be read."""
+"""Copying whatever can be read of a damaged file's statistics into a new database."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -14,12 +14,13 @@ from spmdb.store.stat_tables import unfinished
 from spmdb.store.stat_tables.recorded import NAME, TEXT_PARTS, StatisticRecord
 
 _PAGE = 1 << 16
+"""The number of ids whose values are copied at a time."""
 _SHORTEST_TRY = 16
-"""The shortest run of ids that is halved again. A damaged page holds hundreds of values."""
+"""The shortest unreadable range of ids that is halved. A damaged page holds hundreds of values."""
 
 
 def statistic_shaped(connection: Connection) -> list[StatisticRecord]:
-    """A bare record for each table that `stat add` has made, whatever `meta` says."""
+    """A record with only a name, for each table that `stat add` has made, whatever `meta` says."""
     found = (
         (StatisticRecord(name=e.name.removeprefix("stat_")), e.sql) for e in entries(connection)
     )
@@ -27,7 +28,7 @@ def statistic_shaped(connection: Connection) -> list[StatisticRecord]:
 
 
 class Salvage:
-    """The copy of the statistics of `source` in `fresh`. Their digests are not looked at."""
+    """A copy of the statistics of `source` into `fresh`, with its losses. No digest is checked."""
 
     def __init__(self, fresh: Connection, source: Connection) -> None:
         self._fresh, self._source = fresh, source

@@ -1,7 +1,7 @@
-"""Values that are computed, and do not yet make a whole level or a whole replacement.
+"""Values of a statistic that are computed, but do not yet make a whole level or replacement.
 
-They wait as JSON in a table of their own, where no join can take them for a statistic. That table
-exists only while it has rows.
+They are kept as JSON in a table of their own, so that no query can mistake them for the statistic.
+That table exists only while it has rows.
 """
 
 import json
@@ -43,7 +43,10 @@ def _digest(level: int, start: int, text: str) -> str:
 
 
 class Unfinished(NamedTuple):
-    """The waiting values of one statistic: for its missing levels, or to replace all it has."""
+    """The unfinished values of one statistic.
+
+    They will replace all its values if `replaces`, and otherwise they fill its missing levels.
+    """
 
     name: str
     replaces: bool
@@ -53,18 +56,18 @@ class Unfinished(NamedTuple):
         return (TABLE.c.statistic == self.name) & (TABLE.c.replaces == self.replaces)
 
     def sizes(self, connection: Connection) -> dict[int, int]:
-        """How many values wait, by level."""
+        """The number of unfinished values in each level that has any."""
         if not exists(connection):
             return {}
         query = select(TABLE.c.level, func.sum(TABLE.c.size).label("size")).where(self._rows)
         return {row.level: row.size for row in connection.execute(query.group_by(TABLE.c.level))}
 
     def total(self, connection: Connection) -> int:
-        """How many values wait, on all levels."""
+        """The number of unfinished values in all levels."""
         return sum(self.sizes(connection).values())
 
     def is_of(self, connection: Connection, record: StatisticRecord) -> bool:
-        """Whether the waiting values come from this record's definition."""
+        """Whether there are unfinished values, and all come from this record's definition."""
         definitions = connection.scalars(select(TABLE.c.definition).where(self._rows))
         return set(definitions) == {record.digest(())}
 
@@ -86,7 +89,7 @@ class Unfinished(NamedTuple):
         start: int,
         found: list[Value],
     ) -> None:
-        """Keep the values of a level from the position `start` on."""
+        """Store found[start:], where `found` has the values of the first piles of a level."""
         if not exists(connection):
             if creation_of(connection, TABLE.name):
                 raise StatisticError(
@@ -103,7 +106,7 @@ class Unfinished(NamedTuple):
             connection.execute(insert(TABLE), dict(zip(_COLUMNS, row, strict=True)))
 
     def assign(self, connection: Connection, record: StatisticRecord) -> None:
-        """Note that the waiting values are those of this record's definition."""
+        """Mark the unfinished values as coming from this record's definition."""
         if exists(connection):
             connection.execute(update(TABLE).where(self._rows).values(definition=record.digest(())))
 
