@@ -1,1 +1,1 @@
-"""The mathematics on many piles at once, in NumPy arrays. No SQL."""
+"""The mathematics of many sand piles at once, on NumPy arrays. This package uses no SQL."""

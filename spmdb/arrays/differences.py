@@ -1,4 +1,4 @@
-"""Naming the first row at which two sets of rows differ."""
+"""Finding and describing the first row at which stored rows differ from the expected rows."""
 
 from itertools import zip_longest
 
@@ -8,10 +8,11 @@ from spmdb.arrays.rows import INTEGER_COLUMNS, N_KIND, ROW_ORDER, X_KIND, RowBlo
 from spmdb.verdicts import Fault
 
 NamedValues = dict[str, object]
+"""One row: its values by the name of their column."""
 
 
 def first_difference(found: RowBlock, expected: RowBlock, level: int) -> Fault | None:
-    """The first row that differs, as a fault of this level. None if all are the same."""
+    """The first row that differs, as a fault of this level. None if all rows are the same."""
     for name in INTEGER_COLUMNS:
         same_text = name != "nodes" or found.piles == expected.piles
         if not (same_text and np.array_equal(found.table(name), expected.table(name))):
@@ -23,7 +24,11 @@ def first_difference(found: RowBlock, expected: RowBlock, level: int) -> Fault |
 
 
 def describe(found: NamedValues | None, expected: NamedValues | None, key: tuple[str, ...]) -> str:
-    """Tell a changed row from a missing or an extra one, given rows that are sorted by `key`."""
+    """A message that says whether a row is changed, missing or extra.
+
+    `found` and `expected` are the first unequal rows of two lists that are sorted by the columns
+    `key`. Either is None if its list has ended.
+    """
     if found and expected:
         found_key, expected_key = ([row[column] for column in key] for row in (found, expected))
         if found_key == expected_key:
@@ -40,6 +45,7 @@ def _row_text(record: NamedValues) -> str:
 
 
 def _records(rows: RowBlock, name: str) -> list[NamedValues]:
+    """The rows of the table `name`, with piles and kinds of tag as text for a message."""
     columns = INTEGER_COLUMNS[name]
     records = [dict(zip(columns, row, strict=True)) for row in rows.table(name).tolist()]
     if name == "nodes":

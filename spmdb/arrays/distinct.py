@@ -11,22 +11,22 @@ from numpy.typing import NDArray
 from spmdb.arrays.columns import Numbers, type_for
 
 BINS_PER_ENTRY = 4
-"""Counting into bins beats sorting while there are at most so many bins for each entry."""
+"""Counting into bins beats sorting while there are at most this many bins for each entry."""
 
 
 @dataclass(frozen=True, eq=False)
 class DistinctTuples:
-    """Some tuples, in lexicographic order."""
+    """The distinct tuples across some arrays of equal length, in lexicographic order."""
 
     values: list[Numbers]
-    """For each of the given arrays, its value in each tuple. Flags have become 0 and 1."""
+    """For each of the given arrays, its value in each tuple. Booleans have become 0 and 1."""
     counts: NDArray[np.intp]
     _codes: Numbers
-    """One number for each entry, which spells its tuple."""
+    """For each index of the given arrays, its tuple encoded as one mixed-radix number."""
     _distinct_codes: Numbers
 
     def spread(self, of_tuples: NDArray[Any]) -> NDArray[Any]:
-        """For each entry of the given arrays, the value that `of_tuples` has for its tuple."""
+        """For each index of the given arrays, the value that `of_tuples` has for its tuple."""
         bins = int(self._distinct_codes.max(initial=0)) + 1
         if bins > BINS_PER_ENTRY * len(self._codes):
             return of_tuples.take(np.searchsorted(self._distinct_codes, self._codes))
@@ -36,7 +36,7 @@ class DistinctTuples:
 
 
 def _digits(numbers: Numbers) -> tuple[Numbers, Numbers]:
-    """Some rising values among which are all the numbers, and the place of each number there."""
+    """A sorted alphabet that includes all the numbers, and the index of each number in it."""
     if numbers.dtype == bool:
         numbers = numbers.view(np.uint8)
     if len(numbers) and numbers.dtype != object:

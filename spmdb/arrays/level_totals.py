@@ -1,4 +1,4 @@
-"""What a level must add up to: from its own rows, and from the counting formulas."""
+"""The totals of a level: as its own rows give them, and as the counting formulas require."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from spmdb.verdicts import Fault
 
 
 class LevelDigest(Digest):
-    """Makes a level's row of `levels`, as its other rows go by."""
+    """The digest (SHA-256) and counts of a level's rows, which make its row of `levels`."""
 
     def __init__(self, model: Model, level: int) -> None:
         super().__init__()
@@ -28,7 +28,7 @@ class LevelDigest(Digest):
 
 
 def wrong_count(model: Model, level: int, rows: dict[str, int]) -> Fault | None:
-    """The fault of a table whose number of rows is not what the formulas give, if there is one."""
+    """The fault of the first table whose count in `rows` differs from the formulas, or None."""
     sizes = model.counts.sizes(level)
     links = sizes[level - 1] if level else 0
     expected = {

@@ -1,4 +1,7 @@
-"""A piece: some thousands of piles as arrays. All bulk work goes piece by piece."""
+"""A *piece*: some thousands of piles as a matrix with their ids. Bulk work goes piece by piece.
+
+A pile's *place* is its index in the piece, from 0. Its level is its number of grains.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,10 +21,11 @@ from spmdb.model.piles import Columns
 GATHERED_PILES = 1024
 """How many piles or edges that are found one by one make a piece or a table."""
 _MOST_COLUMNS = 2**23
+"""The most entries in the matrix of a piece whose length `piece_length` chooses."""
 
 
 class Piece(ABC):
-    """Some piles of one model, in the order of their set."""
+    """Some piles of one model as arrays, in the order in which their set lists them."""
 
     model: Model
 
@@ -35,7 +39,7 @@ class Piece(ABC):
     @property
     @abstractmethod
     def ids(self) -> Numbers:
-        """The id of each pile. They are Python objects if one passes 64 bits, or is None."""
+        """The id of each pile, as Python objects if any id exceeds 64 bits or is None."""
 
     @property
     def levels(self) -> Integers:
@@ -48,17 +52,17 @@ class Piece(ABC):
         return int(self.levels.max())
 
     def numbered(self) -> Iterator[NumberedPile]:
-        """Its piles with their ids, one by one."""
+        """Each pile as a pair of its id and its tuple of heights."""
         return zip(self.ids.tolist(), piles_of(self.columns), strict=True)
 
     def take(self, places: NDArray[Any]) -> "Piece":
-        """The piles at these places."""
+        """A piece of the piles at these places."""
         columns = self.columns.take(places, axis=1)
         widest = np.count_nonzero(columns.any(axis=1))
         return GatheredPiece(self.model, columns[: max(widest, 1)], self.ids[places])
 
     def from_whole_levels(self, values_of_level: Callable[[int], NDArray[Any]]) -> NDArray[Any]:
-        """Each pile's entry in the array that a function gives for its whole level, in id order."""
+        """Each pile's value, where `values_of_level(n)` has the values of level n in id order."""
         levels, values = self.levels, None
         for level in np.unique(levels).tolist():
             whole, is_in_level = values_of_level(level), levels == level
@@ -69,7 +73,7 @@ class Piece(ABC):
 
 
 class GatheredPiece(Piece):
-    """Any piles, of one level or of several."""
+    """A piece that holds any given piles, of one level or of several."""
 
     def __init__(self, model: Model, columns: ColumnMatrix, ids: Numbers) -> None:
         self.model, self._columns, self._ids = model, columns, ids
@@ -87,7 +91,7 @@ class GatheredPiece(Piece):
 
 
 class LevelPiece(Piece):
-    """Consecutive piles of one level. They are made on first use, by the thread that asks."""
+    """Piles of one level with consecutive ids. The first thread that needs them builds them."""
 
     def __init__(self, model: Model, level: int, id_range: range) -> None:
         self.model, self.level, self.id_range = model, level, id_range
@@ -121,11 +125,11 @@ class LevelPiece(Piece):
 
     @abstractmethod
     def edges(self) -> Integers:
-        """A row of source, label and target for each edge into these piles, links included."""
+        """A row of source id, label and target id for each edge or link into these piles."""
 
     @abstractmethod
     def tree_edges(self) -> Integers:
-        """A row of parent, label and child for each tree edge into these piles."""
+        """A row of parent id, label and child id for each tree edge into these piles."""
 
 
 def piece_length(model: Model, level: int, most: int) -> int:
@@ -175,5 +179,5 @@ def window(pieces: Iterable[Piece], skip: int, most: int | None = None) -> Itera
         if kept:
             yield piece if len(kept) == len(piece) else piece.take(np.arange(kept.start, kept.stop))
         seen += len(piece)
-        if seen >= stop:  # before the next piece is searched for
+        if seen >= stop:  # stop now, since finding the next piece may be costly
             return

@@ -1,7 +1,10 @@
-"""The rows of any range of ids, from the rule alone: no other level, and no step of `grow`.
+"""The database rows of any range of ids, computed with no other level and no step of `grow`.
 
-This is `model.ranking` on arrays. An id is a sum of one term for each column. An edge moves one
-grain, so the id at its other end differs only in the terms of the columns that the grain passes.
+This is `model.ranking` on arrays. An id is a sum of one term for each column i+1, which depends on
+its height and on k_i, the grains to the right of column i. An edge moves one grain, so the id at
+its other end differs only in the terms of the columns that the grain passes.
+
+A *piece* is some thousands of piles as one matrix. K is the farthest that a grain may move.
 """
 
 from collections.abc import Callable, Iterator
@@ -30,13 +33,16 @@ from spmdb.model.piles import LINK
 
 @lru_cache(maxsize=4)
 def _lower_than(model: Model, level: int) -> Integers:
-    """`lower_than` up to a level as a matrix, each row padded with its last entry."""
+    """The matrix whose entry [n, h] counts the piles of level n with a first column below h.
+
+    It covers the levels up to `level`. Each row is padded with its last entry.
+    """
     rows = [model.ids.lower_than(n) for n in range(level + 1)]
     return np.array([row + row[-1:] * (level + 2 - len(row)) for row in rows], np.int64)
 
 
 class _IdTerms:
-    """How the ids of a piece change when a grain is moved or taken away."""
+    """The terms of a piece's ids, which say how an id changes if a grain is moved or removed."""
 
     def __init__(self, piece: LevelPiece) -> None:
         self._table = _lower_than(piece.model, piece.level)
@@ -44,20 +50,25 @@ class _IdTerms:
         self._shots = shot_vectors(self.heights).astype(np.int16, copy=False)
         reach, columns = min(piece.model.reach, piece.level + 1), np.arange(len(self.heights))
         y = self.heights.astype(np.int32) * np.int32(reach) + columns.astype(np.int32)[:, None]
+        """K·height + i for the column with index i from 0, or 0 past the end of a pile. This is the
+        y of `model.models`, less 1."""
         self.y: NDArray[np.int32] = np.where(self.heights > 0, y, 0)
         """The y of `model.models`, less 1. It is 0 past the end of a pile."""
 
     def gain(
         self, i: Integers | int, pile: Integers, grains: int, height: Integers | int
     ) -> Integers:
-        """What an id gains if k_i changes by `grains`, and column i+1 by `height`."""
+        """The rise in an id if k_i changes by `grains`, and column i+1 by `height`.
+
+        `pile` holds the indices in the piece of the piles to consider.
+        """
         k, column = self._shots[i, pile], self.heights[i, pile]
         gain: Integers = self._table[k, column] - self._table[k + grains, column + height]
         return gain
 
 
 class ComputedPiece(LevelPiece):
-    """A piece of any level. Its edges need ids that fit 64 bits."""
+    """A piece of any level, computed from its ids. `edges` needs ids that fit 64 bits."""
 
     def _make_columns(self) -> ColumnMatrix:
         return columns_of_range(self.model, self.level, self.id_range)
@@ -69,7 +80,8 @@ class ComputedPiece(LevelPiece):
         may_end = (y > 0) & (y == running(np.maximum, y[::-1])[::-1])
         may_start = y == running(np.minimum, y)
         pile, end = np.nonzero(may_end.T)
-        # A grain comes from the column before, or else along the run of equal ones that it ends.
+        # The grain came from the first of the equal columns that end where it landed, or else from
+        # the column before. `label` moves left to there, and `source` gains each term on the way.
         label, source = end.copy(), ids[pile] + terms.gain(end, pile, -1, -1)
         last = heights[end, pile]
         sliding = np.flatnonzero((end > 1) & (heights[end - 1, pile] == last))
@@ -83,7 +95,10 @@ class ComputedPiece(LevelPiece):
         return matrix(source[is_edge], label[is_edge], ids[pile[is_edge]])
 
     def tree_edges(self) -> Integers:
-        """The parent lacks one grain on column `label`, which changes every term up to there."""
+        """The tree edge into each pile.
+
+        The parent lacks one grain on column `label`, which changes every term up to that column.
+        """
         if not self.level:
             return NO_ROWS
         terms = _IdTerms(self)
@@ -96,13 +111,13 @@ class ComputedPiece(LevelPiece):
 
 
 def computed_pieces(model: Model, level: int, ids: range | None = None) -> Iterator[ComputedPiece]:
-    """Some ids of a level in pieces. By default, the whole level."""
+    """The piles of a level that have these `ids`, in pieces. By default, the whole level."""
     wanted = model.ids.of_level(level) if ids is None else ids
     return (ComputedPiece(model, level, some) for some in split_range(wanted))
 
 
 def piece_in_level(model: Model, level: int, columns: ColumnMatrix) -> Piece:
-    """Any piles of one level, with their ids."""
+    """A piece of any given piles of one level, with their ids computed."""
     if not model.ids.fit_64_bits(level):
         ids = np.array(list(map(model.ids.id_of, piles_of(columns))), object)
         return GatheredPiece(model, columns, ids)
@@ -111,7 +126,7 @@ def piece_in_level(model: Model, level: int, columns: ColumnMatrix) -> Piece:
 
 
 def plain_pile_lines(heights: Heights) -> bytes:
-    """`pile_lines` by other and slower means, so that `verify` shares not even that with `grow`."""
+    """The text of `pile_lines`, by a slower method, so `verify` does not share it with `grow`."""
     forms = [b"[%b]\n" % b",".join([b"%d"] * width) for width in range(heights.shape[1] + 1)]
     form = b"".join(map(forms.__getitem__, np.count_nonzero(heights, axis=1).tolist()))
     return form % tuple(heights[heights > 0].tolist())
@@ -120,7 +135,7 @@ def plain_pile_lines(heights: Heights) -> bytes:
 def rows_of_range(
     model: Model, level: int, ids: range, format_piles: Callable[[Heights], bytes] = pile_lines
 ) -> RowBlock:
-    """The rows that a file must hold for some ids. `format_piles` writes the piles."""
+    """The rows that a file must hold for some ids. `format_piles` gives the text of the piles."""
     piece = ComputedPiece(model, level, ids)
     columns = piece.columns
     shape = (of(columns) for of in (shapes.height, shapes.width, shapes.stairs, shapes.falls))

@@ -1,4 +1,7 @@
-"""The rows that belong to a range of ids, and the digest of such rows."""
+"""The database rows that belong to a range of ids, as arrays, and their digest (a SHA-256).
+
+A node is a pile with its id. A tag marks a node as the root of an N_k or X_k subtree of the tree.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,16 +12,18 @@ from numpy.typing import NDArray
 
 Integers = NDArray[np.int64]
 Heights = NDArray[np.integer]
-"""One pile to a row, padded with zeros."""
+"""A matrix with the column heights of one pile in each row, padded with zeros."""
 
 PIECE = 16_384
-"""How many nodes are handled at once: enough to hide Python, few enough to stay in cache."""
+"""How many nodes are handled at once: enough to hide Python's overhead, few enough for the
+cache."""
 
 MOST_ROWS_PER_NODE = 40
-"""More than any node has, so that a file stuffed with extra rows cannot exhaust memory."""
+"""More rows than any node has. Reads stop there, so a file with extra rows cannot exhaust
+memory."""
 
 TALLEST_SPELLED = 999
-"""The highest column that `pile_lines` has room for."""
+"""The greatest height that `pile_lines` can write, since a height and its comma get four bytes."""
 
 N_KIND, X_KIND = ord("N"), ord("X")
 
@@ -28,7 +33,7 @@ INTEGER_COLUMNS = {
     "tree_edges": ("parent", "label", "child"),
     "tags": ("node", "kind", "k"),
 }
-"""What each matrix of `RowBlock` holds. A tag's kind is its ASCII code."""
+"""The columns of each matrix of `RowBlock`, by table. A tag's kind is its ASCII code."""
 
 ROW_ORDER = {
     "nodes": ("id",),
@@ -36,12 +41,12 @@ ROW_ORDER = {
     "tree_edges": ("child",),
     "tags": ("node", "kind"),
 }
-"""How each matrix is sorted. The first column named is the node that a row belongs to."""
+"""The sort key of each matrix. The first column named is the node that a row belongs to."""
 
 
 @dataclass(frozen=True)
 class RowBlock:
-    """Some consecutive nodes of one level, their tags, and the edges of both kinds into them."""
+    """Consecutive nodes of one level, with their tags and the edges and tree edges into them."""
 
     nodes: Integers
     piles: bytes
@@ -52,6 +57,7 @@ class RowBlock:
 
     @property
     def count(self) -> int:
+        """The number of rows in all four tables."""
         return sum(len(self.table(name)) for name in INTEGER_COLUMNS)
 
     def table(self, name: str) -> Integers:
@@ -60,13 +66,13 @@ class RowBlock:
 
 
 def split_range(ids: range, size: int | None = None) -> Iterator[range]:
-    """Cut a range into consecutive ranges of at most `size`, by default `PIECE`."""
+    """A range cut into consecutive ranges of at most `size` numbers, by default `PIECE`."""
     size = PIECE if size is None else size
     return (range(start, min(start + size, ids.stop)) for start in ids[::size])
 
 
 def matrix(*columns: NDArray[np.integer] | int) -> Integers:
-    """Put columns side by side. The first must be an array; a number stands for a whole column."""
+    """The matrix of these columns. The first must be an array; a number fills a whole column."""
     result = np.empty((np.size(columns[0]), len(columns)), np.int64)
     for position, column in enumerate(columns):
         result[:, position] = column
@@ -74,14 +80,14 @@ def matrix(*columns: NDArray[np.integer] | int) -> Integers:
 
 
 def tag_rows(first_id: int, n_tags: NDArray[np.integer], x_tags: NDArray[np.integer]) -> Integers:
-    """The rows of `tags` for consecutive nodes, where 0 means no tag."""
+    """The rows of `tags` for consecutive nodes, from the k of each one's tags, or 0 for no tag."""
     both = np.column_stack((n_tags, x_tags)).ravel()
     tagged = np.flatnonzero(both)
     return matrix(first_id + (tagged >> 1), np.where(tagged & 1, X_KIND, N_KIND), both[tagged])
 
 
 def pile_lines(heights: Heights) -> bytes:
-    """The text of every pile, one to a line: fixed-width cells, with their padding then removed."""
+    """The text of each pile, one to a line. It is laid out in padded cells, and then unpadded."""
     numbers = range(1, int(heights.max(initial=0)) + 1)
     first = np.array([b"[", *(b"[%d" % number for number in numbers)], "S4")
     later = np.array([b"", *(b",%d" % number for number in numbers)], "S4")
@@ -91,14 +97,17 @@ def pile_lines(heights: Heights) -> bytes:
 
 
 def parse_integers(text: bytes) -> Integers:
-    """Numbers with commas between. Raises ValueError, where NumPy before 2.3 would stop short."""
+    """The integers of a comma-separated text.
+
+    Raises ValueError for any other text, of which NumPy before 2.3 would return only the start.
+    """
     if text.translate(None, b"0123456789,-") or b",," in text:
         raise ValueError("not a list of integers")
     return np.fromstring(text, np.int64, sep=",")
 
 
 def pile_heights(lines: bytes, widths: Integers, columns: int) -> NDArray[np.uint8]:
-    """The inverse of `pile_lines`, for piles whose widths are known."""
+    """The inverse of `pile_lines`, for piles of known `widths`, padded to `columns` columns."""
     heights = np.zeros((len(widths), columns), np.uint8)
     if numbers := lines.translate(bytes.maketrans(b"\n", b","), b"[]").rstrip(b","):
         heights[np.arange(columns) < widths[:, None]] = parse_integers(numbers)
@@ -106,7 +115,10 @@ def pile_heights(lines: bytes, widths: Integers, columns: int) -> NDArray[np.uin
 
 
 class Digest:
-    """The SHA-256 and the number of rows added in id order, however they are cut into pieces."""
+    """A running SHA-256 and count of rows that are added in id order.
+
+    Each table has its own hash, so the result does not depend on how the rows are cut into blocks.
+    """
 
     def __init__(self) -> None:
         self.rows = dict.fromkeys(INTEGER_COLUMNS, 0)
@@ -128,5 +140,5 @@ NO_ROWS: Integers = np.empty((0, 3), np.int64)
 
 
 def root_rows() -> RowBlock:
-    """Level 0: the empty pile, which no edge enters."""
+    """The rows of level 0: the empty pile, which no edge enters."""
     return RowBlock(np.zeros((1, 6), np.int64), b"[]\n", NO_ROWS, NO_ROWS, NO_ROWS)

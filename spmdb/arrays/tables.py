@@ -1,4 +1,9 @@
-"""Rows of nodes and edges as tables of arrays. Every bulk output is made of these."""
+"""Rows of nodes and edges as tables of arrays. Every bulk output is made of these tables.
+
+A *piece* is some thousands of piles as one matrix, with their ids. An edge leads from an upper pile
+to a lower one. Its label is the column that a grain leaves, or `LINK` if the edge adds a grain to
+the first column. In the tree, the label is the column that gains a grain.
+"""
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -14,17 +19,20 @@ from spmdb.model.piles import LINK
 from spmdb.model.records import EdgeRow
 
 ArrayTable = dict[str, NDArray[Any]]
-"""Columns by name. Piles are `Heights`. All else is int64, or Python objects where that cannot
-hold it."""
+"""The columns of a table, by name. A column of piles is a `Heights` matrix. Any other column is
+int64, or holds Python objects if its values do not fit that type."""
 
 NO_LABEL = -1
 TAGS = ("n_tag", "x_tag")
 ABSENT = dict.fromkeys(TAGS, 0) | {"label": NO_LABEL}
-"""For each column that may have no value, the number that says so."""
+"""For each column that may have no value, the number that stands for NULL."""
 
 
 def edge_table(piece: LevelPiece, is_tree: bool, links: bool) -> ArrayTable:
-    """The edges into a piece. The pile at the upper end is found by putting the grain back."""
+    """The edges into the piles of a piece. Each upper pile is found by putting the grain back.
+
+    With `is_tree` they are the tree edges. Otherwise `links` says whether links are included.
+    """
     source, label, target = (piece.tree_edges() if is_tree else piece.edges()).T
     if not (is_tree or links):
         source, label, target = (column[label != LINK] for column in (source, label, target))
@@ -39,7 +47,10 @@ def edge_table(piece: LevelPiece, is_tree: bool, links: bool) -> ArrayTable:
 
 
 def _landings(lower: Heights, label: Integers) -> Integers:
-    """Where each grain landed, from 0: at the end of the run that follows its column."""
+    """The column, from 0, on which the grain of each edge landed.
+
+    In the `lower` pile, that is the last of the equal columns that follow column `label`.
+    """
     landing, sliding = label.copy(), np.flatnonzero(label != LINK)
     while len(sliding := sliding[landing[sliding] + 1 < lower.shape[1]]):
         sliding = sliding[lower[sliding, landing[sliding] + 1] == lower[sliding, landing[sliding]]]
@@ -48,14 +59,17 @@ def _landings(lower: Heights, label: Integers) -> Integers:
 
 
 def cover_table(piece: Piece, sources: Numbers, targets: Numbers) -> ArrayTable:
-    """The pairs of piles at these places. One that is no edge of the model has `NO_LABEL`."""
+    """The edges between the piles at the indices `sources` and `targets` of a piece.
+
+    A pair that is neither a move nor a link of the model has `NO_LABEL`.
+    """
     upper, lower = (piece.columns.take(places, axis=1) for places in (sources, targets))
     columns = piece.ids[sources], upper.T, _labels(upper, lower), piece.ids[targets], lower.T
     return dict(zip(EdgeRow._fields, columns, strict=True))
 
 
 def _labels(upper: ColumnMatrix, lower: ColumnMatrix) -> Integers:
-    """The label of the edge between each two piles, of which the upper one reaches the lower."""
+    """The label of the edge between each two piles, or `NO_LABEL`. `upper` must reach `lower`."""
     change, pair = lower.astype(np.int64) - upper, np.arange(upper.shape[1])
     changes, start, end = np.abs(change).sum(axis=0), change.argmin(axis=0), change.argmax(axis=0)
     falls_or_slides = (end == start + 1) | (lower[start, pair] == lower[end, pair])
@@ -75,7 +89,7 @@ def tables_of_edges(edges: Iterable[EdgeRow]) -> Iterator[ArrayTable]:
 
 
 def values_of(name: str, column: NDArray[Any]) -> list[Any]:
-    """A column as Python values: tuples for piles, and None for what is absent."""
+    """The table column `name` as Python values: tuples for piles, and None for what is absent."""
     if column.ndim == 2:
         return piles_of(column.T)
     values: list[Any] = column.tolist()

@@ -1,8 +1,9 @@
-"""The piles of any range of ids, from the numbering alone: no other level, and no step of `grow`.
+"""The piles of any range of ids, computed with no other level and no step of `grow`.
 
-In every model, what may follow a prefix with r grains to come is a run of the last piles of level
-r. So the last piles of each level are kept in a table, and a range is a few prefixes, each beside
-a copy of such a run. Piles are counted here from the end of their level, as `model.ranking` does.
+A *prefix* is the first columns of a pile. In every model, the possible *endings* of a prefix with r
+grains to come are the last so many piles of level r, in id order. So the last piles of each level
+are kept in a table, and a range is a few prefixes, each beside a block copied from a table. Piles
+are counted here from the end of their level, as `model.ranking` does.
 """
 
 from bisect import bisect_right
@@ -15,24 +16,24 @@ from numpy.typing import NDArray
 from spmdb.model.models import Model
 
 TABLE_PILES = 4_096
-"""The most piles that are kept of one level."""
+"""The most piles in the table of one level."""
 
 TABLE_BYTES = 2**26
 """The most memory that the tables of one model and one length may take."""
 
 _LENGTH_RATIO = 4
-"""Tables come in few lengths, each so many times the next, so that requests share them."""
+"""The ratio between one length of table and the next. With few lengths, requests share tables."""
 
 
 class _Endings:
-    """The last `length` piles of each level, tabled when first needed."""
+    """Tables of the last `length` piles of each level, each built when it is first needed."""
 
     def __init__(self, model: Model, length: int) -> None:
         self._numbering, self._length = model.ids, length
         self._tables: list[NDArray[np.uint8]] = [np.zeros((0, 1), np.uint8)]
 
     def _table(self, level: int) -> NDArray[np.uint8]:
-        """The last piles of a level. They are its lowest, so their heights fit a byte."""
+        """The last piles of a level. They are its lowest piles, so their heights fit a byte."""
         while (missing := len(tables := self._tables)) <= level:
             kept = min(self._length, self._numbering.level_size(missing))
             # The list is replaced whole, so a race between threads only repeats some work.
@@ -42,7 +43,8 @@ class _Endings:
     def columns(self, level: int, low: int, high: int, dtype: type[np.integer]) -> NDArray[Any]:
         """The piles of a level that have at least `low` and fewer than `high` piles after them."""
         parts, blocks, size = [], [], high - low
-        # A prefix: its width, where its piles begin, its grains to come, and the endings wanted.
+        # Each prefix still to finish: its width, the index of its first pile in the result, its
+        # grains to come, and `low` and `high` for the endings that are wanted of it.
         prefixes = [(0, 0, level, low, high)]
         while prefixes:
             width, start, grains, low, high = prefixes.pop()
@@ -74,7 +76,7 @@ _endings = lru_cache(maxsize=8)(_Endings)
 
 
 def _table_length(model: Model, level: int, wanted: int) -> int:
-    """How many piles to keep of each level: fewer than are wanted, and what the memory allows."""
+    """How many piles to keep of each level: fewer than `wanted`, and within `TABLE_BYTES`."""
     bytes_per_pile = level * model.widest(level) + 1
     most = min(wanted // _LENGTH_RATIO, TABLE_BYTES // bytes_per_pile)
     length = TABLE_PILES
@@ -86,7 +88,7 @@ def _table_length(model: Model, level: int, wanted: int) -> int:
 def columns_of_range(model: Model, level: int, ids: range) -> NDArray[np.integer]:
     """The piles of a non-empty range of ids of one level. Row i holds column i+1 of every pile.
 
-    There are as many rows as the widest pile has columns, and at least one. Zeros pad the others.
+    There are as many rows as the widest pile has columns, and at least one. Padding is 0.
     The type is uint8 to level 255, and int16 from there on.
     """
     stop = model.ids.of_level(level).stop

@@ -1,1 +1,1 @@
-"""Rows going out: as text, Parquet, GraphML and data frames."""
+"""Writing rows of results: as text, Parquet, GraphML and data frames."""

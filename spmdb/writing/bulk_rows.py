@@ -1,4 +1,8 @@
-"""Tables of arrays as text. The bytes are those that `rows` writes for the same values."""
+"""Tables of arrays as text. The bytes are the same as `writing.rows` writes for those values.
+
+Text is built in `Cells`: padded groups of four bytes, with a matrix row for each line. A table's
+column of piles is a matrix of heights. With `infinite`, each pile gets a first column `inf`.
+"""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,18 +19,21 @@ from spmdb.writing.cells import Cells
 from spmdb.writing.rows import CELLS, DELIMITERS, TextFormat
 
 LineSegments = list[Cells | bytes]
+"""The consecutive parts of many lines: cells with a row for each line, or bytes that all share."""
 
 _IDS = {"id", "source", "target", "parent", "child"}
+"""The columns of ids, which are integers or None even where they are held as Python objects."""
 
 
 def length(table: ArrayTable) -> int:
+    """The number of rows of a table."""
     return len(next(iter(table.values())))
 
 
 def if_present(
     name: str, column: NDArray[Any], parts: LineSegments, otherwise: bytes = b""
 ) -> LineSegments:
-    """The parts in the rows where a column has a value, and `otherwise` in the rest."""
+    """The `parts` in the rows where the column `name` has a value, and `otherwise` in the rest."""
     if name not in ABSENT and column.dtype != object:
         return parts
     present = column != (None if column.dtype == object else ABSENT[name])
@@ -36,7 +43,7 @@ def if_present(
 
 
 def formatted(name: str, column: NDArray[Any], form: TextFormat, infinite: bool) -> LineSegments:
-    """The text of each value of a column."""
+    """The text of each value of the column `name`, in the format `form`."""
     is_json = form in ("json", "jsonl")
     if column.ndim == 2:
         infinity = b'"inf"' if is_json else b"inf"
@@ -58,7 +65,10 @@ def pile_text(heights: NDArray[Any], infinite: bool) -> bytes:
 
 
 def lines(table: ArrayTable, names: Sequence[str], form: TextFormat, infinite: bool) -> bytes:
-    """The rows of a table as text. In JSON, each object has a comma and a line feed before it."""
+    """The rows of a table as text, with `names` as the keys of JSON objects.
+
+    In the format "json", each object has a comma and a line feed before it, as `framed` expects.
+    """
     parts: LineSegments = []
     for position, (name, column) in enumerate(zip(names, table.values(), strict=True)):
         if form in DELIMITERS:
@@ -71,7 +81,7 @@ def lines(table: ArrayTable, names: Sequence[str], form: TextFormat, infinite: b
 
 
 def framed(names: Sequence[str], form: TextFormat, texts: Iterable[bytes]) -> Iterator[bytes]:
-    """The `lines` of some tables, with what the format has before and after them."""
+    """The `texts` that `lines` gave, with the header or the brackets that the format needs."""
     remaining = filter(None, texts)
     first = next(remaining, b"")
     if form in DELIMITERS:
@@ -83,7 +93,7 @@ def framed(names: Sequence[str], form: TextFormat, texts: Iterable[bytes]) -> It
 
 
 def aligned(table: ArrayTable, width: int, gap: int) -> bytes:
-    """Ids and piles for a terminal, with the ids flush right in `width` characters."""
+    """Lines for a terminal: an id flush right in `width` characters, `gap` spaces, and a pile."""
     digits = cells.integers(table["id"]).view(np.uint8)[:, -width:]
     column = np.full((len(digits), -(-(width + gap) // 4) * 4), 0, np.uint8)
     column[:, : width + gap] = ord(" ")
@@ -93,7 +103,10 @@ def aligned(table: ArrayTable, width: int, gap: int) -> bytes:
 
 
 def _short_piles(heights: NDArray[Any]) -> Cells:
-    """The `short_columns` of some piles, with a comma before each. Each run is spelled once."""
+    """The heights of some piles, each after a comma, with long repeats as powers such as 1^50.
+
+    Each distinct run of equal heights is formatted only once.
+    """
     count, width = heights.shape
     starts = np.flatnonzero(np.diff(heights, axis=1, prepend=-1))
     rows, columns = np.divmod(starts, width)

@@ -1,7 +1,7 @@
-"""Text from arrays, with no loop over rows.
+"""Text from arrays, with no Python loop over the rows.
 
-A line is laid out in cells of four bytes, the same number for every row, and padded with zero
-bytes. Removing those leaves the text.
+A line is laid out in *cells* of four bytes, the same number for every row, and padded with zero
+bytes. Removing the zero bytes leaves the text.
 """
 
 from typing import Any
@@ -18,14 +18,18 @@ def _table(texts: list[bytes]) -> Cells:
 
 
 _GROUP = 10_000
+"""Integers are written in base 10,000, so that each group of four digits fills one cell."""
 _INNER = [b"%04d" % n for n in range(_GROUP)]
 _LEADING = [(b"%d" % n).rjust(4, b"\0") for n in range(_GROUP)]
 _UNITS, _HIGHER = _table(_LEADING + _INNER), _table([b"", *_LEADING[1:], *_INNER])
+"""The cells for a number's last group, and for its higher groups. Entry n is the group n at the
+start of a number, and entry `_GROUP` + n is padded with the digit 0. `_HIGHER[0]` is empty."""
 _FIRST_COLUMN = _table([b"[", *(b"[%d" % n for n in range(1, 1000))])
 _LATER_COLUMN = _table([b"", *(b",%d" % n for n in range(1, 1000))])
 
 
 def constant(text: bytes) -> Cells:
+    """The cells of one text, as a single row that broadcasts over all lines."""
     return np.frombuffer(text + bytes(-len(text) % 4), np.uint32)[None, :]
 
 
@@ -36,14 +40,14 @@ def where(condition: NDArray[np.bool_], cells: Cells | bytes) -> Cells:
 
 
 def texts(values: list[bytes]) -> Cells:
-    """The cells of some texts, flush right."""
+    """The cells of some texts, one to a row, flush right."""
     width = max(-(-max(map(len, values)) // 4), 1)
     padded = b"".join(value.rjust(4 * width, b"\0") for value in values)
     return np.frombuffer(padded, np.uint32).reshape(-1, width)
 
 
 def integers(values: NDArray[Any]) -> Cells:
-    """The cells of some integers, flush right. None gives nothing."""
+    """The cells of some integers, one to a row, flush right. None gives an empty row."""
     if values.dtype == object or values.min(initial=0) < 0:
         return texts([b"" if value is None else b"%d" % value for value in values.tolist()])
     groups = -(-len(str(values.max(initial=0))) // 4)
@@ -57,7 +61,10 @@ def integers(values: NDArray[Any]) -> Cells:
 
 
 def piles(heights: NDArray[np.integer], infinity: bytes = b"") -> list[Cells]:
-    """The cells of some piles, without the closing bracket. `infinity` is a first column."""
+    """The cells of some piles, such as `[4,2,1`, without the closing bracket.
+
+    `heights` has a row for each pile. `infinity`, if given, is the text of an extra first column.
+    """
     if heights.max(initial=0) >= len(_LATER_COLUMN):
         cells = [constant(b"[" + infinity)]
         for i, column in enumerate(heights.T):
@@ -72,7 +79,7 @@ def piles(heights: NDArray[np.integer], infinity: bytes = b"") -> list[Cells]:
 
 
 def text(count: int, parts: list[Cells | bytes]) -> bytes:
-    """`count` lines, each made of the parts. Bytes are the same in every line."""
+    """The text of `count` lines, each made of the `parts`. A part in bytes is in every line."""
     merged: list[Cells | bytes] = [b""]
     for part in parts:
         if isinstance(part, bytes) and isinstance(merged[-1], bytes):

@@ -12,7 +12,10 @@ from spmdb.writing.rows import OutputRow, cell_text, distinct
 
 
 def frame_of_tables(names: Sequence[str], tables: Iterable[ArrayTable], infinite: bool) -> Any:
-    """One frame of all the tables. A pile is its text, as in the database."""
+    """One frame of all the tables, with the column `names`.
+
+    A pile is its text, as in the database. With `infinite`, it gets a first column `inf`.
+    """
     frames = [pd.DataFrame(dict(zip(names, _columns(t, infinite), strict=True))) for t in tables]
     filled = [frame for frame in frames if len(frame)]
     if not filled:
@@ -25,6 +28,7 @@ def frame_of_tables(names: Sequence[str], tables: Iterable[ArrayTable], infinite
 
 
 def _columns(table: ArrayTable, infinite: bool) -> Iterable[Any]:
+    """Each column of a table in the form that pandas should hold, with absent values as NA."""
     for name, column in table.items():
         if column.ndim == 2:
             yield pile_text(column, infinite).decode().split()
@@ -39,7 +43,7 @@ def _columns(table: ArrayTable, infinite: bool) -> Iterable[Any]:
 
 
 def _are_floats(values: Iterable[object]) -> bool:
-    """Whether some values are floats, and the rest are NULL or integers that a float holds."""
+    """Whether some value is a float, and the rest are floats, None or integers exact as floats."""
     kinds = set(map(type, values))
     if float not in kinds or not kinds <= {int, float, type(None)}:
         return False
@@ -53,7 +57,7 @@ def frame_of_rows(names: Sequence[str], rows: Iterable[OutputRow]) -> Any:
 
 
 def _exact(values: tuple[object, ...]) -> Any:
-    """A column that holds these values. Left to itself, pandas would round long integers."""
+    """A column that holds these values exactly. By default, pandas would round long integers."""
     kinds = set(map(type, values))
     if kinds == {int}:
         return np.array(values, np.int64)

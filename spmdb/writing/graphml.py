@@ -1,4 +1,7 @@
-"""GraphML, written as a stream."""
+"""A graph as GraphML, written as a stream: `opening`, then `nodes`, `edges` and `CLOSING`.
+
+A node is a pile, or a *state* of a game, which is a tuple of integers and has no id.
+"""
 
 import re
 from collections.abc import Mapping
@@ -18,9 +21,10 @@ _NOT_IN_XML = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def opening(name: str, node_kinds: Mapping[str, type], label_type: str) -> bytes:
-    """The start of a graph. A node's `id` is no key, but its name in the graph.
+    """The start of the document, which declares the attributes and opens the graph `name`.
 
-    `label_type` is GraphML's word for the type of the labels: int, long or string.
+    `node_kinds` has the Python type of each column of the nodes. `id` is not declared, since it
+    becomes the node's name. `label_type` is GraphML's type for the labels: int, long or string.
     """
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
@@ -37,14 +41,14 @@ def opening(name: str, node_kinds: Mapping[str, type], label_type: str) -> bytes
 
 
 def _names(column: NDArray[Any]) -> cells.Cells:
-    """What some nodes are called: their ids, or for states, such a token as s3_0_1."""
+    """The names of some nodes: their ids, or for the states of a game, tokens such as s3_0_1."""
     if len(column) and isinstance(column[0], tuple):
         return cells.texts([f"s{'_'.join(map(str, s))}".encode() for s in column])
     return cells.integers(column)
 
 
 def _data(table: ArrayTable, key: str, infinite: bool) -> LineSegments:
-    """The element that holds a column's value, in the rows that have one."""
+    """The `<data>` element of the column `key`, in the rows where that column has a value."""
     if (column := table[key]).dtype == object:
         texts = (_NOT_IN_XML.sub("\ufffd", escape(cell_text(value))) for value in column)
         value: LineSegments = [cells.texts([text.encode() for text in texts])]
@@ -54,6 +58,7 @@ def _data(table: ArrayTable, key: str, infinite: bool) -> LineSegments:
 
 
 def nodes(table: ArrayTable, infinite: bool) -> bytes:
+    """The `<node>` elements of a table. With `infinite`, each pile gets a first column `inf`."""
     parts: LineSegments = [b'    <node id="', _names(next(iter(table.values()))), b'">']
     for key in (key for key in table if key != "id"):
         parts += _data(table, key, infinite)

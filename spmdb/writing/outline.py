@@ -1,11 +1,15 @@
-"""A tree in box-drawing characters. Rich's own would wrap or crop a deep one."""
+"""A tree drawn in box-drawing characters. The library Rich would wrap or crop a deep tree."""
 
 from collections.abc import Iterator, Sequence
 
 
 def outline(root: str, branches: Sequence[tuple[int, str]]) -> Iterator[str]:
-    """The lines of a tree whose other nodes come as depth and text, each before its children."""
+    """The lines of a tree. `branches` has the depth and text of each node but the root.
+
+    The nodes come in preorder, and the children of the root have depth 1.
+    """
     is_last, depths_to_come = [], set[int]()
+    # Going backwards, `depths_to_come` has the depths at which a node here has a later sibling.
     for depth, _ in reversed(branches):
         is_last.append(depth not in depths_to_come)
         depths_to_come = {other for other in depths_to_come if other < depth} | {depth}

@@ -17,7 +17,7 @@ _ROWS_IN_A_GROUP = 65_536
 
 
 def schema_of(kinds: Mapping[str, type]) -> Any:
-    """The Arrow schema of some columns, each of int, float or str."""
+    """The Arrow schema of some columns, given the type of each by name: int, float or str."""
     types = {int: pa.int64(), float: pa.float64(), str: pa.string()}
     return pa.schema((name, types[kind]) for name, kind in kinds.items())
 
@@ -31,13 +31,17 @@ def strings(lines: bytes) -> Any:
 
 
 def integers(values: NDArray[Any], is_present: NDArray[np.bool_] | None = None) -> Any:
-    """An Arrow array of integers, made from their buffer since `pyarrow.array` loads pandas."""
+    """An Arrow array of integers, which is null where `is_present` is false.
+
+    It is made from their buffer, since `pyarrow.array` loads pandas.
+    """
     mask = None if is_present is None else pa.py_buffer(np.packbits(is_present, bitorder="little"))
     data = pa.py_buffer(np.ascontiguousarray(values, np.int64))
     return pa.Array.from_buffers(pa.int64(), len(values), [mask, data])
 
 
 def _array(name: str, column: NDArray[Any], kind: Any, infinite: bool) -> Any:
+    """The column `name` as an Arrow array of the Arrow type `kind`. A pile becomes its text."""
     if column.ndim == 2:
         return strings(pile_text(column, infinite))
     if kind == pa.int64() and column.dtype != object:
@@ -47,6 +51,7 @@ def _array(name: str, column: NDArray[Any], kind: Any, infinite: bool) -> Any:
 
 
 def to_arrow(table: ArrayTable, schema: Any, infinite: bool) -> Any:
+    """A table of arrays as an Arrow table. With `infinite`, each pile gets a first column `inf`."""
     columns = zip(table.items(), schema.types, strict=True)
     return pa.Table.from_arrays(
         [_array(*each, kind, infinite) for each, kind in columns], schema=schema
@@ -54,6 +59,7 @@ def to_arrow(table: ArrayTable, schema: Any, infinite: bool) -> Any:
 
 
 def write_parquet(path: Path, schema: Any, tables: Iterable[Any]) -> None:
+    """Write Arrow tables to one file, in row groups of a fixed size whatever the tables' sizes."""
     held = pa.Table.from_batches([], schema)
     with path.open("wb") as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
         for table in tables:

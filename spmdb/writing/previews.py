@@ -1,4 +1,4 @@
-"""The first rows of a result, for a prompt or a notebook."""
+"""The first rows of a result, as a small table for the Python prompt or a notebook."""
 
 from collections.abc import Sequence
 from html import escape
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from spmdb.writing.rows import OutputRow, cell_text
 
 _LONGEST_CELL = 100
-_NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # the classes that its versions 2 and 3 pass over
+_NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # CSS classes that MathJax 2 and 3 skip
 
 
 def _shown(value: object) -> str:
@@ -18,9 +18,12 @@ def _shown(value: object) -> str:
 
 
 class Preview(NamedTuple):
+    """The first rows of a result with their column names, to show as text or as HTML."""
+
     names: Sequence[str]
     rows: Sequence[OutputRow]
     ending: str
+    """A line to show under the rows, such as "... and more". It may be empty."""
 
     def _cells(self) -> list[list[str]]:
         return [list(map(_shown, row)) for row in (self.names, *self.rows)]

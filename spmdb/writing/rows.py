@@ -1,4 +1,7 @@
-"""Rows as JSON, JSON Lines, CSV or TSV, written a page at a time."""
+"""Rows as JSON, JSON Lines, CSV or TSV, written a *page* (some hundreds of rows) at a time.
+
+The text of a pile is its column heights in brackets, such as [4,2,1]. In JSON it is an array.
+"""
 
 import json
 import math
@@ -9,22 +12,27 @@ from typing import Literal, TextIO, cast
 
 TextFormat = Literal["csv", "tsv", "json", "jsonl"]
 OutputRow = Sequence[object]
-"""A value is None, a number, a string, bytes, a list or tuple of integers, or prints as a pile."""
+"""The values of one row. Each is None, a number, a string, bytes, a list or tuple of integers, or
+an object that prints as a pile."""
 
 DELIMITERS = {"csv": ",", "tsv": "\t"}
 
 _COLUMNS = r"(?:0|[1-9][0-9]*)(?:,(?:0|[1-9][0-9]*))*"
 _PILE_TEXT = re.compile(rf"\[(?:{_COLUMNS}|inf(?:,{_COLUMNS})?)?\]")
 _FORMULA = re.compile(r"'*(?![-+][0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?\Z)\s*[-+=@]")
+"""The start of a spreadsheet formula, after any apostrophes. A signed number is no formula."""
 _PLAIN_PILES = re.compile(r"(?:\[(?:[1-9][0-9]*+(?:,[1-9][0-9]*+)*+)?\];)*+")
-_FILE_MARKS = "\ufeff\x1a"
-_NOT_PLAIN = "N'\"\r \v\f\x1a\x1c\x1d\x1e\x1f"  # N and ' betray None and bytes
+"""Any number of finite piles, each followed by a semicolon."""
+_FILE_MARKS = "\ufeff\x1a"  # the byte order mark, and the end-of-file mark of DOS
+_NOT_PLAIN = "N'\"\r \v\f\x1a\x1c\x1d\x1e\x1f"
+"""Characters that show that a cell may need quoting, or that `%s` met None (N) or bytes (')."""
 _PAGE = 512
-_BLANK_ROW = '""\n'  # since readers skip an empty line
+_BLANK_ROW = '""\n'  # since CSV parsers skip an empty line
 _CONTROL = re.compile(r"[\0-\x08\v-\x1f\x7f-\x9f]")  # all but the tab and the line feed
 
 
 def cell_text(value: object) -> str:
+    """A value as text, before any quoting. None is empty, and bytes are in hexadecimal."""
     if value is None:
         return ""
     if isinstance(value, bytes):
@@ -37,7 +45,7 @@ def cell_text(value: object) -> str:
 
 
 def _quoted(text: str, delimiter: str) -> str:
-    is_padded = text != text.strip().strip(_FILE_MARKS)  # a reader trims a cell that is not quoted
+    is_padded = text != text.strip().strip(_FILE_MARKS)  # a parser trims a cell that is not quoted
     if is_padded or delimiter in text or '"' in text or "\n" in text or "\r" in text:
         return '"' + text.replace('"', '""') + '"'
     return text
@@ -50,7 +58,7 @@ def _tsv_cell(value: object) -> str:
 def guarded(text: str) -> str:
     """The text, with an apostrophe before it if a spreadsheet would run it as a formula.
 
-    A formula that already has apostrophes gets one more, so that a reader can always drop one.
+    A formula that already has apostrophes gets one more, so that a parser can always drop one.
     """
     return f"'{text}" if _FORMULA.match(text) else text
 
@@ -66,7 +74,7 @@ def _cell_json(value: object) -> str:
     if type(value) is int:
         return str(value)
     if isinstance(value, float) and math.isinf(value):
-        return "1e999" if value > 0 else "-1e999"  # as SQLite writes it, since JSON has no word
+        return "1e999" if value > 0 else "-1e999"  # as SQLite writes it, since JSON has no infinity
     if value is None or isinstance(value, bool | float):
         return json.dumps(value)
     text = cell_text(value)
@@ -76,6 +84,7 @@ def _cell_json(value: object) -> str:
 
 
 CELLS = {"csv": _csv_cell, "tsv": _tsv_cell, "json": _cell_json, "jsonl": _cell_json}
+"""For each format, the function that gives the text of one value."""
 
 
 def distinct(names: Iterable[str]) -> list[str]:
@@ -91,7 +100,7 @@ def distinct(names: Iterable[str]) -> list[str]:
 
 
 def pages(rows: Iterable[OutputRow], size: int) -> Iterator[list[OutputRow]]:
-    """Lists of rows. If an error ends them, the rows before it come first."""
+    """The rows in lists of at most `size`. An error is raised only after the rows before it."""
     remaining = iter(rows)
     while True:
         page: list[OutputRow] = []
@@ -121,7 +130,10 @@ def _formatted(column: tuple[object, ...], form: TextFormat) -> Iterable[object]
 
 
 def _plain_tsv(line: str, page: list[OutputRow]) -> str | None:
-    """The text of a page of TSV, made in one step, or None if a cell needs quoting or spelling."""
+    """A page of TSV made in one step, or None if a cell may need quoting or formatting.
+
+    `line` is the template of one row, with a `%s` for each column.
+    """
     if len(first := page[0]) < 2 or not set(map(type, first)) <= {int, float, str}:
         return None
     text = line * len(page) % tuple(chain.from_iterable(page))
@@ -131,6 +143,7 @@ def _plain_tsv(line: str, page: list[OutputRow]) -> str | None:
 
 
 def _lines(line: str, page: list[OutputRow], form: TextFormat) -> str:
+    """The text of a page. `line` is the template of one row, with a `%s` for each column."""
     columns = (_formatted(column, form) for column in zip(*page, strict=True))
     lines = map(line.__mod__, zip(*columns, strict=True))
     if line == "%s\n":
@@ -139,7 +152,7 @@ def _lines(line: str, page: list[OutputRow], form: TextFormat) -> str:
 
 
 def _without_controls(text: str, form: TextFormat) -> str:
-    """The text with its control codes escaped. JSON has its own escapes, and keeps its meaning."""
+    """The text with its control codes escaped. JSON gets JSON escapes, which keep its meaning."""
     if form in ("json", "jsonl"):
         return _CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
     return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
@@ -152,7 +165,10 @@ def write_rows(
     rows: Iterable[OutputRow],
     one_by_one: bool = False,
 ) -> None:
-    """Write rows exactly, except to a terminal, which gets control codes as escapes."""
+    """Write rows exactly, except that a terminal gets control codes as escapes.
+
+    `columns` has the names of the columns. With `one_by_one`, each row is flushed as it comes.
+    """
     is_terminal = out.isatty()
 
     def write(line: str, page: list[OutputRow], without_comma: bool = False) -> None:

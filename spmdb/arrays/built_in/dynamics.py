@@ -1,6 +1,9 @@
 """Statistics of how the grains of a pile move, which depend on the model.
 
-Each function takes a `ColumnMatrix` of piles of that model, and gives one number for each pile.
+Each function takes a `ColumnMatrix` of piles of that model, and gives one number for each pile. A
+column is a *plateau*, a *step* or a *cliff* if it is 0, 1 or more grains higher than the next. The
+model's `reach` is the farthest that a grain may move. N_k and X_k are the two kinds of subtree that
+recur in the tree of SPM, the sand pile model.
 """
 
 import numpy as np
@@ -30,6 +33,7 @@ def out_degree(columns: ColumnMatrix, model: Model) -> Numbers:
     is_cliff, is_step = differences >= 2, differences == 1
     if not model.grains_slide:
         return count(is_cliff)
+    # A grain slides between two steps that are near enough and have only plateaus between them.
     last_step, last_cliff = latest(is_step)[:-1], latest(is_cliff)[:-1]
     is_near = row_numbers(columns)[1:] - last_step < min(model.reach, len(columns))
     return count(is_cliff) + count(is_step[1:] & (last_step > last_cliff) & is_near)
@@ -42,7 +46,7 @@ def in_degree(columns: ColumnMatrix, model: Model) -> Numbers:
     y = (columns.astype(kind) * reach + row_numbers(columns).astype(kind)) * is_part
     may_start = y == running(np.minimum, y)
     may_end = (y == running(np.maximum, y[::-1])[::-1]) & is_part
-    # A grain comes from the column before, or else along the run of equal ones that it ends.
+    # A grain came from the column before, or slid along the equal columns that end where it landed.
     may_slide = latest(may_start)[:-1] >= run_starts(columns)[1:]
     return count(may_end[1:] & (may_start[:-1] | may_slide))
 
@@ -65,12 +69,12 @@ def x_tag(columns: ColumnMatrix, model: Model) -> Numbers:
 
 
 def parallel_steps(columns: ColumnMatrix) -> Numbers:
-    """In SPM, the steps to the fixed point, if in each a grain falls from every cliff at once.
+    """In SPM, the number of rounds to the fixed point, if in each round every cliff falls once.
 
-    Each step is carried out, and there may be more of them than grains, so limit the level.
+    Each round is simulated, and there may be more rounds than grains, so limit the level.
     """
     level = greatest(columns.sum(axis=0, dtype=np.int64))
-    rows = tallest_staircase(level) + 2  # no pile of SPM fills the last of these
+    rows = tallest_staircase(level) + 2  # every pile of SPM leaves the last row empty
     heights = np.zeros((rows, columns.shape[1]), type_for(greatest(columns[0])))
     heights[: len(columns)] = columns[:rows]
     left, right, steps = heights[:-1], heights[1:], np.zeros(columns.shape[1], np.int32)

@@ -1,7 +1,8 @@
 """Statistics of the shape of a partition, which are the same in every model.
 
-Each function takes a `ColumnMatrix`, and gives one number or flag for each pile. A pile may be
-10^18 grains high, so nothing here is as long as a height.
+A pile is a partition, whose parts s_1 >= s_2 >= ... are the heights of its columns. Each function
+takes a `ColumnMatrix`, in which row i holds s_(i+1) of every pile, and gives one number or flag for
+each pile. A pile may be 10^18 grains high, so no array here is as long as a height.
 """
 
 from bisect import bisect_left
@@ -31,13 +32,13 @@ def _signed(numbers: Numbers) -> Numbers:
 
 
 def _durfee_rows(columns: ColumnMatrix) -> ColumnMatrix:
-    """The first rows, as many as the largest Durfee square has."""
+    """The first rows of the matrix, as many as the side of its largest Durfee square."""
     side = bisect_left(range(len(columns)), True, key=lambda i: greatest(columns[i]) <= i)
     return columns[:side]
 
 
 def _conjugate_rows(columns: ColumnMatrix, rows: int) -> ColumnMatrix:
-    """The first rows of the matrix of the conjugates."""
+    """The first `rows` rows of the matrix of the conjugate partitions."""
     tallest = columns.max(axis=1, initial=0)
     conjugates = np.empty((rows, columns.shape[1]), type_for(len(columns)))
     for i in range(rows):
@@ -56,7 +57,7 @@ def width(columns: ColumnMatrix) -> Numbers:
 
 
 def stairs(columns: ColumnMatrix) -> Numbers:
-    """e(s), the number of leading steps."""
+    """The number of leading steps: columns that are exactly 1 higher than the next."""
     return leading(drops(columns) == 1)
 
 
@@ -110,7 +111,7 @@ def most_repeats(columns: ColumnMatrix) -> Numbers:
 
 
 def part(columns: ColumnMatrix, i: int) -> Numbers:
-    """s_i, which is 0 where a pile has no such column."""
+    """The part s_i, or 0 where a pile has no such column."""
     # A view would keep the whole matrix in memory.
     return columns[i - 1].copy() if 1 <= i <= len(columns) else zeros(columns)
 
@@ -123,7 +124,7 @@ def multiplicity(columns: ColumnMatrix, size: int) -> Numbers:
 def hooks(columns: ColumnMatrix, length: int) -> Numbers:
     """How many grains have this hook length.
 
-    With r rows, let b_i = s_i + r - i. The hook lengths in column i are 1, ..., b_i, without
+    For r matrix rows, let b_i = s_i + r - i. The hook lengths in column i are 1, ..., b_i, without
     b_i - b_j for each later j (Macdonald, Symmetric Functions and Hall Polynomials, I.1).
     """
     rows, tallest = len(columns), greatest(columns[0])
@@ -138,7 +139,7 @@ def hooks(columns: ColumnMatrix, length: int) -> Numbers:
 
 def strict(columns: ColumnMatrix) -> Flags:
     """Whether no two parts are equal."""
-    # A pile that is wider than it is high has repeated a part by then.
+    # If a pile of height h has equal parts, two of them are among its first h+1 columns.
     first = columns[: greatest(columns[0]) + 1]
     return nowhere((first[1:] == first[:-1]) & (first[1:] != 0))
 
@@ -164,7 +165,7 @@ def graphical(columns: ColumnMatrix) -> Flags:
 
 
 def _come_in_pairs(columns: ColumnMatrix, chosen: Flags) -> Flags:
-    """Whether each run of equal parts ends after an even number of chosen ones."""
+    """Whether each size of part that `chosen` flags occurs an even number of times."""
     # A sum of bytes keeps its parity, where NumPy 1.24 gets a running `not_equal` wrong.
     is_odd = running(np.add, chosen.view(np.uint8)) & 1 == 1
     return nowhere(is_odd & (drops(columns) != 0))

@@ -1,4 +1,9 @@
-"""The one table of built-in statistics. To add one, write its function and give it a line here."""
+"""The one table of built-in statistics. To add one, write its function and give it a line here.
+
+A statistic is computed on a *piece*: some thousands of piles as one matrix. Many also have an
+*automaton*, which computes them from the *rim*, a pile's boundary read as a word. That lets piles
+be counted by their values without being built.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -24,42 +29,47 @@ from spmdb.model.models import Model
 
 
 class PileStatistic(Protocol):
-    """A value for each pile: a column of `nodes`, a built-in statistic, or one of a file."""
+    """A value for each pile: a column of `nodes`, a built-in statistic, or a stored one."""
 
     @property
     def name(self) -> str: ...
 
     @property
     def kind(self) -> type:
-        """The int, float or str that holds all its values exactly."""
+        """The type, int, float or str, that holds all the values exactly."""
 
     def of(self, piece: Piece) -> NDArray[Any]:
         """The value of each pile. Integers may be in a narrow type, and flags stand for 1 and 0."""
 
 
 def _require_nothing(model: Model, level: int) -> None:
-    """Most statistics have a value for every pile."""
+    """Accept any model and level, since most statistics have a value for every pile."""
 
 
 @dataclass(frozen=True)
 class BuiltIn:
-    """An entry of the table. A name that ends in a capital letter stands for a family."""
+    """A built-in statistic, as an entry of the table.
+
+    A name that ends in a capital letter stands for a family: "part_I" has the member "part_2".
+    """
 
     name: str
     sentence: str
+    """The description that users see."""
     function: Callable[..., Numbers]
-    """Takes a piece, and in a family also the number for the letter."""
+    """Takes a piece and the `arguments`, and gives the value of each pile."""
     require: Callable[[Model, int], None] = _require_nothing
-    """Raises an error unless it has values up to this level of this model."""
+    """Raises an error unless the statistic has values up to this level of this model."""
     is_costly: bool = False
-    """Whether one value takes its whole level, so that a stored copy is worth reading."""
+    """Whether one value needs work on its whole level, so that a stored copy is worth reading."""
     kind: type = int
     is_property: bool = False
-    """Whether it is 1 or 0, for true or false."""
+    """Whether the value is 1 or 0, for true or false."""
     rim: Automaton | Callable[[int], Automaton | None] | None = None
-    """How it is read along the rim, if it can be. A function takes the number for the letter, or
-    outside a family the reach of the model."""
+    """The statistic's automaton, if it has one, or a function that makes the automaton. That
+    function takes the `arguments`, or outside a family the model's reach K."""
     arguments: Sequence[int] = ()
+    """For a member of a family, the number that replaces the capital letter."""
 
     def of(self, piece: Piece) -> Numbers:
         return self.function(piece, *self.arguments)
@@ -69,16 +79,19 @@ class BuiltIn:
 
 
 def _of_shape(function: Callable[..., Numbers]) -> Callable[..., Numbers]:
+    """A function of a matrix of piles, adapted to take a piece."""
     return lambda piece, *arguments: function(piece.columns, *arguments)
 
 
 def _property(
     name: str, when: str, function: Callable[..., Numbers], rim: Automaton | None = None
 ) -> BuiltIn:
+    """The entry for a property of the shape, which is 1 if the clause `when` holds."""
     return BuiltIn(name, f"1 if {when}.", _of_shape(function), is_property=True, rim=rim)
 
 
 def _in_model(function: Callable[[ColumnMatrix, Model], Numbers]) -> Callable[[Piece], Numbers]:
+    """A function of a matrix of piles and their model, adapted to take a piece."""
     return lambda piece: function(piece.columns, piece.model)
 
 
@@ -94,6 +107,7 @@ def _reached_in_level(model: Model, level: int, downwards: bool) -> Integers:
 
 
 def _reached(downwards: bool) -> Callable[[Piece], Numbers]:
+    """The function that computes `below` if `downwards`, and otherwise `above`."""
     return lambda piece: piece.from_whole_levels(
         lambda level: _reached_in_level(piece.model, level, downwards)
     )
@@ -172,7 +186,7 @@ DEGREES = {
     kind: next(entry for entry in BUILT_IN if entry.name == name)
     for kind, name in (("join", "out_degree"), ("meet", "in_degree"))
 }
-"""The statistic that is 1 for each kind of irreducible."""
+"""For join and for meet, the degree that is 1 exactly on the irreducible piles of that kind."""
 
 
 def built_in(name: str) -> BuiltIn | None:
@@ -194,7 +208,7 @@ def values_on(statistic: PileStatistic, piece: Piece) -> list[Any]:
 
 
 def node_table(piece: Piece) -> ArrayTable:
-    """The rows of `tagged_nodes` for a piece."""
+    """The rows of the view `tagged_nodes` for a piece."""
     return {
         entry.name: piece.columns.T if entry.name == "pile" else widened(entry.of(piece))
         for entry in NODE_COLUMNS

@@ -1,1 +1,1 @@
-"""Making a level from the one before it."""
+"""Building all piles and edges of a level (a number of grains) from the level before it."""

@@ -1,4 +1,10 @@
-"""Algorithm 1: a whole level from the one before, with no search."""
+"""Algorithm 1 of Latapy, Mantaci, Morvan and Phan: SPM(n+1) from SPM(n), with no search.
+
+s↓i is the pile s with one more grain on column i. P_i is the set of old piles whose first i columns
+are steps, each 1 higher than the next. The new level is the disjoint union of the *layers* C_i =
+P_i↓(i+1). A fall labelled j moves a grain from a cliff, a column j that is 2 or more higher than
+the next, to column j+1. docs/mathematics.md defines the copied, forward and back falls.
+"""
 
 from collections.abc import Iterator
 
@@ -12,12 +18,12 @@ from spmdb.model.piles import LINK
 
 
 class SandLevel(GrowingLevel):
-    """The diagram of SPM(n): its piles, and its falls, which Algorithm 1 copies."""
+    """A level of the sand pile model: its piles, and its falls, which Algorithm 1 copies."""
 
     def __init__(self, model: Model, number: int, first_id: int, size: int) -> None:
         super().__init__(model, number, first_id, size)
         self.targets: Positions = np.full(self.heights.shape[::-1], NONE, np.int32)
-        """targets[j, p] is where the fall labelled j leads from pile p, or NONE."""
+        """targets[j, p] is the position to which the fall labelled j leads from pile p, or NONE."""
 
     def fill(self, rows: RowBlock) -> None:
         super().fill(rows)
@@ -26,7 +32,7 @@ class SandLevel(GrowingLevel):
         self.targets[label, source - self.first_id] = target - self.first_id
 
     def is_well_formed(self) -> bool:
-        """Whether the piles are sound, and just the cliffs have falls, all inside the level."""
+        """Whether the piles are well formed, and just the cliffs have falls, all in the level."""
         cliffs = self.heights[:, :-1] - self.heights[:, 1:] >= 2
         return bool(
             super().is_well_formed()
@@ -40,13 +46,13 @@ class SandLevel(GrowingLevel):
 
 
 def _x_tags(heights: NDArray[np.uint8], steps: NDArray[np.intp]) -> NDArray[np.intp]:
-    """The X tag of each pile, or 0: its stairs, and one more if a cliff follows them."""
+    """The X tag of each pile, or 0: its leading `steps`, and one more if a cliff follows them."""
     pile = np.arange(len(heights))
     return np.where(heights[pile, steps] - heights[pile, steps + 1] >= 2, steps + 1, steps)
 
 
 class GrowthStep:
-    """One run of Algorithm 1, from the level `old` to the level `new`."""
+    """One application of Algorithm 1, from the level `old` to the level `new`."""
 
     def __init__(self, old: SandLevel) -> None:
         self.old = old
@@ -58,8 +64,10 @@ class GrowthStep:
         self._add_falls(subsets)
 
     def _add_falls(self, subsets: list[NDArray[np.intp]]) -> None:
+        """Fill in the falls of the new level. `subsets[i]` holds the positions of P_i."""
         old, new = self.old.targets, self.new.targets
         in_first = in_previous = self._copies(0, subsets[0])
+        # in_first, in_previous and in_layer map an old s to the new s↓1, s↓i and s↓(i+1).
         for i, subset in enumerate(subsets):
             in_layer = self._copies(i, subset) if i else in_first
             for label, targets in enumerate(old):
@@ -74,13 +82,16 @@ class GrowthStep:
             in_previous = in_layer
 
     def _copies(self, i: int, subset: NDArray[np.intp]) -> Positions:
-        """Where s↓(i+1) is, for each old s. It is NONE outside P_i, and for s = NONE itself."""
+        """For each old s, the position of s↓(i+1). It is NONE outside P_i, and for s = NONE."""
         copies = np.full(len(self.old) + 1, NONE, np.int32)
         copies[subset] = np.flatnonzero(self._layers == i)
         return copies
 
     def _sources(self) -> Positions:
-        """sources[j, p]: where the edge labelled j into p starts, counted from the old level."""
+        """A matrix whose entry [j, p] is the source of the edge labelled j into p, or NONE.
+
+        A source is given as its id less the first id of the old level, where the links start.
+        """
         sources = np.full_like(self.new.targets, NONE)
         for label, targets in enumerate(self.new.targets):
             start = np.flatnonzero(targets != NONE)
@@ -89,7 +100,7 @@ class GrowthStep:
         return sources
 
     def rows(self) -> Iterator[RowBlock]:
-        """The rows of the new level, links included, in pieces."""
+        """The database rows of the new level, links included, in blocks."""
         old, new = self.old, self.new
         sources = self._sources()
         for piece in split_range(range(len(new))):

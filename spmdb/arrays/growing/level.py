@@ -1,4 +1,7 @@
-"""A whole level in memory, from which the next is grown."""
+"""A whole level in memory, from which the next level is grown.
+
+Level n is all piles of n grains. s↓i is the pile s with one more grain on column i.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -10,16 +13,17 @@ from spmdb.arrays.rows import INTEGER_COLUMNS, Integers, RowBlock, matrix, pile_
 from spmdb.model.models import Model
 
 NONE = -1
+"""Stands for no pile in an array of `Positions`."""
 ID, WIDTH, STAIRS = map(INTEGER_COLUMNS["nodes"].index, ("id", "width", "stairs"))
 
 Positions = NDArray[np.int32]
-"""Places in a level: ids, less the level's first."""
+"""Indices of piles in a level: their ids, less the first id of the level."""
 
 
 class GrowingLevel(ABC):
-    """The piles of a level, in id order. They begin empty, to be filled.
+    """The `size` piles of level `number`, in id order. They begin empty, to be filled.
 
-    Bytes and 32-bit positions last past what a SQLite file can hold.
+    Heights fit a byte, and positions 32 bits, in every level that a SQLite file can hold.
     """
 
     def __init__(self, model: Model, number: int, first_id: int, size: int) -> None:
@@ -31,12 +35,12 @@ class GrowingLevel(ABC):
         return len(self.heights)
 
     def fill(self, rows: RowBlock) -> None:
-        """Take in stored rows of this level."""
+        """Copy in the piles of some stored rows of this level."""
         ids, widths = rows.nodes[:, ID], rows.nodes[:, WIDTH]
         self.heights[ids - self.first_id] = pile_heights(rows.piles, widths, self.heights.shape[1])
 
     def is_well_formed(self) -> bool:
-        """Whether stored rows are safe to build on."""
+        """Whether the stored piles are safe to build on: partitions of the level, none too wide."""
         return bool(
             (self.heights.sum(axis=1) == self.number).all()
             and not self.heights[:, -1].any()
@@ -45,12 +49,15 @@ class GrowingLevel(ABC):
 
     @abstractmethod
     def grown(self) -> "tuple[GrowingLevel, Iterator[RowBlock]]":
-        """The next level, and its rows in pieces, links included."""
+        """The next level, and its database rows in blocks, links included."""
 
     def take_children(
         self, old: "GrowingLevel", subsets: list[NDArray[np.intp]]
     ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """Become the piles s↓(i+1), for s in subsets[i] of `old`. Returns each one's s and i."""
+        """Fill this level with the piles s↓(i+1), for each position s of `old` in `subsets[i]`.
+
+        Returns two arrays, in the new id order: each pile's parent s, and its *layer* i.
+        """
         parents = np.concatenate(subsets)
         layers = np.repeat(np.arange(len(subsets)), list(map(len, subsets)))
         heights = self.heights
@@ -62,7 +69,7 @@ class GrowingLevel(ABC):
         return parents[order], layers[order]
 
     def node_rows(self, piece: range) -> Integers:
-        """The rows of `nodes` for some positions in the level."""
+        """The rows of `nodes` for the positions `piece` of this level."""
         heights = self.heights[piece.start : piece.stop]
         ids = self.first_id + np.arange(piece.start, piece.stop)
         widths, falls = heights.argmin(axis=1), heights @ np.arange(heights.shape[1])
@@ -70,11 +77,11 @@ class GrowingLevel(ABC):
 
 
 def as_words(heights: NDArray[np.uint8]) -> NDArray[np.bytes_]:
-    """Each pile as one string of bytes. They sort in id order."""
+    """Each pile as one string of bytes. The strings sort in id order."""
     return (255 - heights).view(f"S{heights.shape[1]}").ravel()
 
 
 def stairs(heights: NDArray[np.uint8]) -> NDArray[np.intp]:
-    """The number of leading steps of each pile."""
+    """The number of leading steps of each pile: columns exactly 1 higher than the next."""
     leading: NDArray[np.intp] = (heights[:, :-1] - heights[:, 1:] == 1).argmin(axis=1)
     return leading

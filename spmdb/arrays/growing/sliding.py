@@ -1,5 +1,8 @@
 """A whole level from the one before, with no search, in the models whose grains slide.
 
+s↓i is the pile s with one more grain on column i, and the reach K is the farthest that a grain
+moves. With y = K·height + i for column i, no y of a pile exceeds an earlier y by more than K.
+
 Every edge of the new level is s↓i -> s↓j for one old pile s, where j is the next column after i
 that can take a grain. And adding a grain on column i keeps the id order. So the k-th old pile that
 can take a grain on i becomes the k-th new pile that can lose one there, which places every edge.
@@ -15,22 +18,27 @@ from spmdb.arrays.rows import NO_ROWS, RowBlock, matrix, pile_lines, split_range
 
 _ColumnHeights = NDArray[np.uint8]
 _Moves = tuple[NDArray[np.integer], ...]
-"""Sources, labels and targets. The targets rise."""
+"""Arrays of sources, labels and targets, sorted by target. Ends are positions in the new level."""
 
 
 class SlidingLevel(GrowingLevel):
+    """A level of an ice pile model or of the dominance lattice. It keeps no edges."""
+
     @property
     def _reach(self) -> int:
         """K, capped to fit 16 bits. Any greater reach acts alike on this level and the next."""
         return min(self.model.reach, self.number + 2)
 
     def _columns(self) -> Iterator[tuple[_ColumnHeights, NDArray[np.int16]]]:
-        """Each column i of all the piles, with y = K·height + i, by which membership goes."""
+        """For each column in turn, its height and its y in all the piles."""
         for i, column in enumerate(np.ascontiguousarray(self.heights.T)):
             yield column, column.astype(np.int16) * np.int16(self._reach) + np.int16(i)
 
     def _takers(self) -> Iterator[tuple[NDArray[np.intp], NDArray[np.bool_]]]:
-        """For each column, the piles that can take a grain there, and for which that is a child."""
+        """For each column, the positions of the piles that can take a grain there.
+
+        With them comes a flag for each: whether the result is that pile's child in the tree.
+        """
         least, most = np.full(len(self), 2**15 - 1, np.int16), np.full(len(self), -1, np.int16)
         for _, y in self._columns():
             takers = np.flatnonzero(y <= least)
@@ -39,7 +47,7 @@ class SlidingLevel(GrowingLevel):
             np.maximum(most, y, out=most)
 
     def _givers(self) -> list[Positions]:
-        """For each column, the piles that can lose a grain there."""
+        """For each column, the positions of the piles that can lose a grain there."""
         givers = []
         most = np.zeros(len(self), np.int16)
         for column, y in reversed(list(self._columns())):
@@ -49,7 +57,7 @@ class SlidingLevel(GrowingLevel):
         return givers[::-1]
 
     def is_well_formed(self) -> bool:
-        """Whether the piles are sound, in the model and in order. Then they are the level."""
+        """Whether the piles are well formed, in the model and sorted. If so, they are the level."""
         words = as_words(self.heights)
         least = np.full(len(self), 2**15 - 1, np.int16)
         for column, y in self._columns():
@@ -68,8 +76,10 @@ class SlidingLevel(GrowingLevel):
         return new, self._rows(new, parents, layers, edges)
 
     def _edges(self, takers: list[Positions], givers: list[Positions]) -> Iterator[_Moves]:
-        """For each column j, the moves that end there."""
+        """For each column j, the moves that end there, from old `takers` and new `givers`."""
         last_label, last_pile = np.zeros(len(self), np.uint8), np.full(len(self), NONE, np.int32)
+        # For each old pile s, last_label is the last column i before j that can take a grain, and
+        # last_pile is the position of s↓i.
         for j, (old, raised) in enumerate(zip(takers, givers, strict=False), 1):
             i = last_label[old]
             if j > 1:
@@ -77,7 +87,7 @@ class SlidingLevel(GrowingLevel):
                 is_level_run = (self.heights[old, j - 2] == start) & (start - end == 1)
                 moves = (j - i == 1) | (is_level_run & (j - i <= self._reach))
                 yield last_pile[old[moves]], i[moves], raised[moves]
-            else:  # the links, whose sources are the old piles, just before the new
+            else:  # the links, whose sources are old piles, and so have negative positions
                 yield old - np.int32(len(self)), i, raised
             last_label[old], last_pile[old] = j, raised
 
@@ -88,6 +98,7 @@ class SlidingLevel(GrowingLevel):
         layers: NDArray[np.intp],
         edges: list[_Moves],
     ) -> Iterator[RowBlock]:
+        """The database rows of the level `new`, in blocks."""
         for piece in split_range(range(len(new))):
             here = slice(piece.start, piece.stop)
             nodes = new.node_rows(piece)

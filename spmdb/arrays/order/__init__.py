@@ -1,1 +1,1 @@
-"""The order on many piles: covers, chains, pairs and antichains."""
+"""Algorithms on a partial order that is held in arrays: covers, chains, pairs and antichains."""

@@ -1,8 +1,8 @@
-"""A largest antichain of a set, with the partition into as many chains that proves it largest.
+"""A largest antichain of an order, with the partition into as many chains that proves it largest.
 
-By Dilworth's theorem, its size is the number of piles less a maximum flow. Each pile has an *exit*,
-fed by the source with 1, and an *entry*, which gives 1 to the sink. A unit of flow goes from one
-pile down the covering edges to the next of its chain, passing from entry to exit through others.
+By Dilworth's theorem, its size is the number of *states* (elements) less the value of a maximum
+flow in the network of `flows`. A unit of flow goes from one state down the covering edges to the
+next state of its chain, and may pass through other states on the way.
 """
 
 from typing import NamedTuple
@@ -17,24 +17,25 @@ from spmdb.arrays.rows import Integers
 from spmdb.errors import CheckError
 
 _BYTES_PER_EDGE = 260
+"""An estimate of the memory that the flow takes for each cover."""
 
 
 class Proof(NamedTuple):
-    """An antichain, and as many chains. Piles are given by their place in id order."""
+    """An antichain, and as many chains. A state is given by its index in the order's list."""
 
     antichain: Places
     chains: Places
-    """The chain of each pile, from 0. In id order, the piles of a chain go down."""
+    """The number of each state's chain, from 0. The states of a chain descend in list order."""
 
 
 def _ranges(starts: Integers, lengths: Integers) -> Integers:
-    """The ranges with these starts and lengths, one after another."""
+    """The integer ranges with these starts and lengths, concatenated."""
     offsets: Integers = np.repeat(starts - np.cumsum(lengths) + lengths, lengths)
     return offsets + np.arange(len(offsets))
 
 
 def _chains(poset: Poset, flow: Flow) -> Places:
-    """The chain of each pile. Each unit of flow carries its chain's number down the edges."""
+    """The chain of each state, in the poset's numbering. Each unit of flow carries its chain."""
     units = flow.along_edges
     first_unit = np.append(0, np.cumsum(units))
     carried, chains = np.empty(first_unit[-1], np.int32), np.empty(poset.size, np.int32)
@@ -42,9 +43,9 @@ def _chains(poset: Poset, flow: Flow) -> Places:
     by_source = np.argsort(poset.sources, kind="stable")
     first_edge_from = np.append(0, np.cumsum(poset.out_degrees))
     begun = 0
-    # Before each row, every unit on an edge into it carries the number of its chain. A pile keeps
-    # the first unit that arrives, or else begins a chain. The others pass on, with its own if that
-    # leaves, and are dealt out to the edges below it.
+    # Before each row, every unit on an edge into the row carries the number of its chain. A state
+    # whose chain arrives keeps the first unit, and any other begins a chain. The remaining units,
+    # and one for the state's own chain if that leaves, are dealt out to the edges below the state.
     for row in poset.rows():
         first, stop = inbox[row], inbox[row.start + 1 : row.stop + 1]
         arrives, own = flow.arrives[row], chains[row]
@@ -67,7 +68,7 @@ def most_covers() -> float:
 
 
 def require_room(covers: int, title: str) -> None:
-    """Raise LimitError unless the flow along so many covers fits the memory."""
+    """Raise LimitError unless the flow along this many covers fits the memory."""
     machine.require_memory(_BYTES_PER_EDGE * covers, f"The antichain of {title}")
 
 
@@ -83,7 +84,7 @@ def largest_antichain(poset: Poset) -> Proof:
 
 
 def check(proof: Proof, reachability: Reachability, title: str) -> None:
-    """Raise CheckError unless a proof holds, by the definition of the order and not the edges."""
+    """Raise CheckError unless a proof holds, by the definition of the order and not its covers."""
     order = np.argsort(proof.chains, kind="stable").astype(np.int32)
     is_same_chain = proof.chains[order[:-1]] == proof.chains[order[1:]]
     upper, lower = order[:-1][is_same_chain], order[1:][is_same_chain]

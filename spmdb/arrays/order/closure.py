@@ -1,7 +1,8 @@
-"""How many piles each pile of a set reaches, or is reached from.
+"""How many states each state of an order reaches, or is reached from.
 
-Each pile gets the union of the sets of its neighbours, as bits. That takes the square of the
-set's size in bits, so it is done for a few thousand of the bits at a time.
+A *state* is an element of the order, such as a pile. Each state gets the union of the sets of its
+neighbours, as bits. For n states that takes n² bits, so it is done in passes, each of which has
+bits for only a few thousand states.
 """
 
 from typing import Any, NamedTuple
@@ -15,16 +16,17 @@ from spmdb.arrays.rows import Integers
 from spmdb.progress import steps
 
 _WORDS = 32
+"""How many 64-bit words each state's set has in one pass."""
 _POPCOUNTS = np.array([number.bit_count() for number in range(1 << 16)], np.uint8)
 
 
 class _DepthRow(NamedTuple):
-    """The piles from `start` to `stop`, whose neighbours are all in earlier rows."""
+    """The states numbered from `start` up to `stop`, whose neighbours are all in earlier rows."""
 
     start: int
     stop: int
     neighbours: list[Places]
-    """The first neighbour of each pile, then the second of each that has one, and so on."""
+    """Entry k holds neighbour k of each state that has one. Those states come first in the row."""
 
 
 def _popcounts(bits: NDArray[np.uint64]) -> Any:
@@ -34,7 +36,10 @@ def _popcounts(bits: NDArray[np.uint64]) -> Any:
 
 
 def _in_rows(depths: Places, piles: Places, neighbours: Places) -> tuple[Places, list[_DepthRow]]:
-    """Each pile's number in the order of depth and then of falling degree, and the rows."""
+    """A new number for each state, by depth and then highest degree first, and the rows by depth.
+
+    Edge i leads from the state `piles[i]` to `neighbours[i]`, which has a smaller depth.
+    """
     degrees = np.bincount(piles, minlength=len(depths))
     order = np.lexsort((-degrees, depths))
     numbers = np.argsort(order).astype(np.int32)
@@ -51,7 +56,10 @@ def _in_rows(depths: Places, piles: Places, neighbours: Places) -> tuple[Places,
 
 
 def reached(poset: Poset, downwards: bool) -> Integers:
-    """How many piles each one reaches, or is reached from, in id order. It counts itself."""
+    """For each state in list order, how many it reaches if `downwards`, else how many reach it.
+
+    Each state counts itself.
+    """
     size, depths = poset.size, poset.depths()
     if downwards:
         from_below = np.where(poset.out_degrees > 0, depths.max(initial=0) - depths, 0)
@@ -59,8 +67,9 @@ def reached(poset: Poset, downwards: bool) -> Integers:
     else:
         numbers, rows = _in_rows(depths, poset.targets, poset.sources)
     counts, bits = np.zeros(size, np.int64), np.zeros((size, _WORDS), np.uint64)
+    # In a pass, bit b of a finished row of `bits` says whether its set has the state `first` + b.
     for first in steps(f"Comparing the piles of {poset.title}", range(0, size, 64 * _WORDS)):
-        bits[max(first - 64 * _WORDS, 0) : first] = 0  # these reach none of the later bits
+        bits[max(first - 64 * _WORDS, 0) : first] = 0  # their sets hold no state of this pass
         for start, stop, neighbours in (row for row in rows if row.stop > first):
             union = (
                 bits.take(neighbours[0], axis=0) if neighbours else np.zeros_like(bits[start:stop])

@@ -1,4 +1,8 @@
-"""The covering pairs of an order, and whether it is a lattice, from its `Reachability`."""
+"""The covering pairs of an order, and whether it is a lattice, from its `Reachability`.
+
+The *states* (elements) come in a list, each before all that it reaches, and a state's *place* is
+its index there. A set of states is a Python integer, whose highest bit is the set's first state.
+"""
 
 from array import array
 from itertools import combinations
@@ -20,11 +24,11 @@ class Covers(NamedTuple):
 def covers(reachability: Reachability) -> Covers:
     """The covers of an order.
 
-    The first state that x reaches, x aside, is a successor. So is the first that is left when all
-    which that one reaches is removed, and so on.
+    The first state that x reaches, x aside, is a successor of x. Remove all that this successor
+    reaches: the first state that is left is another successor, and so on.
     """
     size = reachability.size
-    unreached: list[int] = []  # for each state, the later ones that it does not reach
+    unreached: list[int] = []  # for each state, the later states that it does not reach
     lower_bits, degrees = array("i"), []
     for bit, below in enumerate(reachability.sets("Ordering")):
         unreached.append(below ^ ((2 << bit) - 1))
@@ -40,10 +44,11 @@ def covers(reachability: Reachability) -> Covers:
 
 
 def is_lattice(reachability: Reachability, sources: Places, targets: Places) -> bool:
-    """Whether an order, with its `covers`, is a lattice. The empty one is not.
+    """Whether an order, with its `covers`, is a lattice. The empty order is not.
 
-    It takes one top, one bottom, and an inf for any two successors of one state (Björner, Edelman
-    and Ziegler, 1990). Two have an inf if what both reach is just what its first state does.
+    It must have one top, one bottom, and an inf for any two successors of one state (Björner,
+    Edelman and Ziegler, 1990). Two states have an inf if the set that both reach is exactly what
+    the first state of that set reaches.
     """
     size = reachability.size
     tops, bottoms = (size - np.count_nonzero(np.bincount(ends)) for ends in (targets, sources))

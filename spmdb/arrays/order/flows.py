@@ -1,4 +1,9 @@
-"""The maximum flow that `antichains` needs, from the solver of OR-Tools: the `invariants` extra."""
+"""The maximum flow that gives a largest antichain. It needs OR-Tools: the `invariants` extra.
+
+Each *state* (element) of the order has two nodes: an *exit*, which the source feeds with capacity
+1, and an *entry*, which feeds the sink with capacity 1. Unbounded arcs lead from each state's entry
+to its exit, and from its exit to the entries of the states that it covers.
+"""
 
 import pickle
 import sys
@@ -15,18 +20,26 @@ from spmdb.errors import CheckError, LimitError
 from spmdb.programs import run_program
 
 _SLOW_SIZE = 100_000
+"""An order with at least this many states is solved in a child process."""
 _SERVE = "import sys; sys.path.append(sys.argv[1]); import spmdb.arrays.order.flows as f; f.serve()"
 
 
 class Flow(NamedTuple):
+    """A maximum flow, which links the states into chains. It uses the numbering of the `Poset`."""
+
     along_edges: Integers
+    """The units of flow along each cover."""
     leaves: NDArray[np.bool_]
-    """Whether a pile's chain goes on below it."""
+    """For each state, whether its chain goes on below it."""
     arrives: NDArray[np.bool_]
+    """For each state, whether its chain comes from above it."""
     is_in_cut: NDArray[np.bool_]
+    """Whether a state's exit, but not its entry, is on the source side of a minimum cut. Those
+    states are a largest antichain."""
 
 
 def _solve(size: int, sources: Places, targets: Places) -> Flow:
+    """A maximum flow for `size` states whose covers lead from `sources` to `targets`."""
     from ortools.graph.python.max_flow import SimpleMaxFlow
 
     solver = SimpleMaxFlow()
@@ -54,9 +67,9 @@ def _solve(size: int, sources: Places, targets: Places) -> Flow:
 
 
 def maximum_flow(poset: Poset) -> Flow:
-    """A maximum flow through the network that `antichains` describes.
+    """A maximum flow through the network of a poset.
 
-    The solver keeps Python's lock, so a long run gets a process, which can be stopped.
+    The solver holds Python's GIL, so a large poset gets a child process, which can be stopped.
     """
     graph = poset.size, poset.sources, poset.targets
     if poset.size < _SLOW_SIZE:
@@ -73,5 +86,5 @@ def maximum_flow(poset: Poset) -> Flow:
 
 
 def serve() -> None:
-    """Solve the graph on standard input, as the process of a long run."""
+    """In the child process: read a pickled graph on standard input, and write its pickled flow."""
     pickle.dump(_solve(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)

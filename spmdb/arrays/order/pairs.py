@@ -1,12 +1,14 @@
 """The number of pairs a >= b in each level, by a recurrence that lists no pile.
 
-Both piles are built row by row from the top down, and a >= b says that a never has fewer grains so
-far than b. Rows suit the ice models better than columns do. A height stands as many times as its
-row is longer than the row above, so whatever K is, a pile remembers only its last row and one bit.
+Both piles are built from the top down, one horizontal row of grains at a time, and a >= b says that
+a never has fewer grains so far than b. Rows suit the ice models better than columns do. A height
+occurs as many times as its row is longer than the row above. So for any reach K (the farthest that
+a grain moves), the *state* of a partial pile is only its grains, its last row and one bit.
 
-The table has a line for each state of a, and in it an entry for each state of b with no more
-grains. That counts the ways to reach both in as many rows, of which the first of b may be empty.
-The states that lead to a state are consecutive, so an entry is a sum over a rectangle of others.
+The table has a *line* for each state of a, and in the line an entry for each state of b with no
+more grains. An entry counts the ways to reach the two states with equally many rows, where the
+first rows of b may be empty. The states that lead to a given state are consecutive, so an entry is
+a sum over a rectangle of other entries.
 """
 
 from bisect import bisect_left, bisect_right
@@ -26,7 +28,7 @@ Residues = NDArray[np.uint64]
 
 _GREATEST_MODULUS = 2**62
 _HIGHEST_LEVEL_BY_REACH = {1: 1_000, 3: 700, 10: 500, inf: 400}
-"""The limit of the models up to each reach. Wider piles have more states, and so a larger table."""
+"""The highest level for the models up to each reach. Wider piles have more states to tabulate."""
 
 
 def highest_level(model: Model) -> int:
@@ -41,7 +43,11 @@ def require_countable(model: Model, level: int) -> None:
 
 
 def count_pairs(model: Model, top: int) -> list[int]:
-    """The pairs a >= b in each level from 0 to `top`. Raises LimitError past `highest_level`."""
+    """The number of pairs a >= b in each level from 0 to `top`.
+
+    It is counted modulo several numbers, which the Chinese remainder theorem combines. Raises
+    LimitError past `highest_level`.
+    """
     require_countable(model, top := limits.natural(top, "level"))
     table = _PairRecurrence(model.reach, top)
     machine.require_memory(table.peak_bytes(), f"Counting the pairs up to level {top} of {model}")
@@ -71,22 +77,26 @@ def _coprime_moduli(greatest: int, bound: int) -> list[int]:
 
 
 class _TopRows(NamedTuple):
-    """The top rows of a pile, as far as the next row depends on them."""
+    """A state of the recurrence: the top rows of a pile, as far as later rows depend on them."""
 
     grains: int
     row: int
-    """The length of the last one."""
+    """The length of the last row."""
     is_free: bool
-    """Whether the next may be K+1 longer. Between two such rows, one must be less than K longer."""
+    """Whether the next row may be K+1 longer than the last. Between two rows that grow by K+1, some
+    row must grow by less than K."""
     sources: range
-    """The numbers of the states from which its last row leads to it."""
+    """The numbers of the states that become this state when its last row is added."""
 
 
 _EMPTY = _TopRows(0, 0, True, range(1))
 
 
 def _following(states: list[_TopRows], first: int, reach: int, top: int) -> Iterator[_TopRows]:
-    """What one more row makes of sorted states with equal grains, numbered from `first`."""
+    """The states that one more row makes of `states`, with at most `top` grains.
+
+    The given states are sorted, have equal grains, and are numbered from `first`.
+    """
     if not states:
         return
     grains, keys = states[0].grains, [(state.row, state.is_free) for state in states]
@@ -101,7 +111,7 @@ def _following(states: list[_TopRows], first: int, reach: int, top: int) -> Iter
 
 
 class _SourceRanges(NamedTuple):
-    """The `sources` of many states."""
+    """The `sources` ranges of many states, as arrays."""
 
     starts: NDArray[np.intp]
     stops: NDArray[np.intp]
@@ -113,10 +123,10 @@ class _SourceRanges(NamedTuple):
         return cls(np.array(starts, np.intp), np.array(stops, np.intp))
 
     def sums(self, running: Residues, modulus: int, count: int | None = None) -> Residues:
-        """The sum over the sources of each state, or of the first `count`, modulo a number.
+        """For each state, or the first `count`, the sum of entries over its sources, mod `modulus`.
 
-        The `running` sums start at 0, and sources past their end add nothing. They may wrap
-        around, which a difference undoes.
+        `running` holds the prefix sums of the entries, from 0, and sources past its end add
+        nothing. The prefix sums may wrap around at 64 bits, which taking a difference undoes.
         """
         sums = running.take(self.stops[:count], mode="clip")
         sums -= running.take(self.starts[:count], mode="clip")
@@ -125,9 +135,10 @@ class _SourceRanges(NamedTuple):
 
 
 class _PairRecurrence:
-    """The recurrence for the levels up to `top`. Its lists go by the number of grains.
+    """The recurrence for the levels up to `top`. Its lists are indexed by the number of grains.
 
-    A state is *open* if `top` leaves room for another row. Only those have a number and a line.
+    A state is *open* if another row fits within `top` grains. Only open states have a number and a
+    line of the table.
     """
 
     def __init__(self, reach: int, top: int) -> None:
@@ -135,7 +146,7 @@ class _PairRecurrence:
         self._open: list[list[_TopRows]] = []
         self._following: list[list[_TopRows]] = []
         self._first = [0]
-        """The number of the first open state."""
+        """For each number of grains, the number of its first open state."""
         states: list[list[_TopRows]] = [[_EMPTY], *([] for _ in range(top))]
         for grains in range(top + 1):
             own, first = sorted(filter(self._is_open, states[grains])), self._first[grains]
@@ -154,12 +165,12 @@ class _PairRecurrence:
         return self._first[grains + 1]
 
     def entries(self, grains: int) -> int:
-        """How many entries are made from the lines of the states with so many grains."""
+        """How many entries are made from the lines of the states with this many grains."""
         made = filter(self._is_open, self._following[grains])
         return sum(self._line_length(state.grains) for state in made)
 
     def peak_bytes(self) -> int:
-        """The most that the lines take at one time. Each is dropped when it has been used."""
+        """The most memory that the lines take at one time. Each line is dropped once it is used."""
         held = peak = 0
         for grains, own in enumerate(self._open):
             held += self.entries(grains)
@@ -168,16 +179,16 @@ class _PairRecurrence:
         return peak * np.dtype(np.uint64).itemsize
 
     def greatest_modulus(self) -> int:
-        """The greatest with which the sum over any rectangle fits in a word."""
+        """The greatest modulus with which the sum over any rectangle fits in 64 bits."""
         side = max(int((each.stops - each.starts).max()) for each in self._all_sources)
         return min(np.iinfo(np.uint64).max // side**2, _GREATEST_MODULUS)
 
     def remainders(self, modulus: int) -> Iterator[int]:
-        """The pairs of each level in turn, modulo a number."""
+        """The number of pairs in each level in turn, modulo `modulus`."""
         lines, counts = {_EMPTY: np.ones(1, np.uint64)}, [1] + [0] * self._top
         for grains, own in enumerate(self._open):
             yield counts[grains] % modulus
-            # corners[i][j] is the sum of the first j entries of the first i of these lines.
+            # corners[i][j] is the sum of the first j entries of the first i lines of `own`.
             corners = [np.zeros(self._line_length(grains) + 1, np.uint64)]
             for state in own:
                 corner = np.zeros_like(corners[0])

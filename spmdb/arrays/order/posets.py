@@ -1,4 +1,8 @@
-"""A set of piles as a graph in memory, and the invariants that one sweep down it gives."""
+"""A partial order as a graph in memory, and the invariants that one sweep down it gives.
+
+A *state* is an element of the order: a pile, or a tuple of a game. Its *place* is its index in the
+order's list, which for piles is in id order. A cover leads from a higher state to a lower one.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -18,22 +22,26 @@ from spmdb.progress import report, steps
 from spmdb.threads import cached_property
 
 _BYTES_PER_PILE = 400
+"""An estimate of the memory that `poset_of_levels` takes for each pile."""
 
 
 class Poset:
-    """Some piles with their covers. It may have any number of tops and bottoms.
+    """The states of an order with their covers. There may be any number of tops and bottoms.
 
-    Inside, the piles are numbered from 0 in rows, such that the tops are the first row and every
-    cover leads to a later one. The covers are sorted by target, so those into a row are
-    consecutive too.
+    The states are renumbered from 0 in *rows*, such that the tops are the first row and every cover
+    leads to a later row. The arrays here use these numbers, not places. The covers are sorted by
+    target, so the covers into a row are consecutive too.
     """
 
     def __init__(self, title: str, ranks: Numbers, sources: Places, targets: Places) -> None:
-        """Takes `ranks_of` the piles, and the ends of each cover, as places in id order."""
+        """`ranks` has a number for each place, which must rise along every cover.
+
+        `sources` and `targets` are the places of the ends of each cover. `title` is for messages.
+        """
         self.title, self.size = title, len(ranks)
         rows = np.where(np.bincount(targets, minlength=self.size) > 0, ranks, -1)
         self.positions: Places = np.argsort(rows, kind="stable").astype(np.int32)
-        """Where each pile stands in id order."""
+        """The place of the state that has each number."""
         rows = rows[self.positions]
         row_ends = np.flatnonzero(rows[1:] != rows[:-1]) + 1
         self._row_starts = [0, *row_ends.tolist(), self.size] if self.size else []
@@ -53,18 +61,21 @@ class Poset:
 
     @cached_property
     def first_edge_into(self) -> NDArray[np.int64]:
-        """For each pile, and for the end, the number of covers into the piles before it."""
+        """For each state, and one past the last, the number of covers into earlier states."""
         return np.append(0, np.cumsum(self.in_degrees))
 
     def rows(self) -> Iterator[slice]:
         return (slice(start, stop) for start, stop in pairwise(self._row_starts))
 
     def places(self, is_chosen: Flags) -> Places:
-        """Where the chosen piles stand in id order."""
+        """The places of the chosen states, in rising order."""
         return np.sort(self.positions[is_chosen])
 
     def _sweep(self, combine: np.ufunc, at_a_top: NDArray[Any], step: int) -> NDArray[Any]:
-        """For each pile, `step` plus what `combine` makes of the values of those that cover it."""
+        """A value for each state, computed row by row from the value `at_a_top` of the tops.
+
+        Any other state gets `step` plus the `combine` of the values of the states that cover it.
+        """
         values, first = np.resize(at_a_top, self.size), self.first_edge_into
         for row in steps(f"Sweeping {self.title}", list(self.rows())[1:]):
             above = values[self.sources[first[row.start] : first[row.stop]]]
@@ -76,28 +87,31 @@ class Poset:
         return found
 
     def depths(self) -> NDArray[np.int32]:
-        """The longest way to each pile from a top."""
+        """For each state, the number of covers in the longest path to it from a top."""
         return self._sweep(np.maximum, np.zeros(1, np.int32), 1)
 
     def longest_chain(self) -> int:
+        """The number of covers in a longest chain."""
         return max(self._at_the_bottoms(self.depths()), default=0)
 
     def shortest_chain(self) -> int:
+        """The number of covers in a shortest maximal chain."""
         nearest = self._sweep(np.minimum, np.zeros(1, np.int32), 1)
         return min(self._at_the_bottoms(nearest), default=0)
 
     def maximal_chains(self) -> int:
+        """The number of maximal chains."""
         return sum(self._at_the_bottoms(self._sweep(np.add, np.ones(1, object), 0)))
 
 
 def ranks_of(piece: Piece) -> Numbers:
-    """A number for each pile that rises along every way down: the sum of its shot vector."""
+    """A number for each pile that rises along every edge: the sum of its shot vector."""
     ranks: Numbers = widened(shapes.falls(piece.columns)) + piece.levels
     return ranks
 
 
 def poset_of_levels(model: Model, levels: range, title: str) -> Poset:
-    """Whole levels, with the links between them."""
+    """The poset of all piles of some consecutive levels, with the links between the levels."""
     ids = range(model.ids.first_id(levels[0]), model.ids.of_level(levels[-1]).stop)
     machine.require_memory(_BYTES_PER_PILE * len(ids), title)
     ranks, sources, targets = [], [], []

@@ -1,8 +1,9 @@
 """What each state of an order reaches, by the definition of that order and not by its covers.
 
-The states come in a list, each before all that it reaches. A set of them is a Python integer whose
-bit b stands for the state with b states after it. So the first state of a set is its highest bit,
-and the set that a state reaches is no longer than the rest of the list.
+A *state* is an element of the order: a pile, or a tuple of a game. The states come in a list, each
+before all that it reaches. A set of states is a Python integer whose bit b stands for the state
+with b states after it. So the first state of a set is its highest bit, and the set that a state
+reaches has no more bits than the rest of the list has states.
 """
 
 from abc import ABC, abstractmethod
@@ -19,25 +20,33 @@ from spmdb.arrays.rows import split_range
 from spmdb.progress import report, steps
 
 Places = NDArray[np.int32]
+"""Indices of states in their order's list."""
 
 BLOCK = 2_048
 """How many piles get their sets at once: enough to share the masks, few enough to stay in cache."""
 
 
 def memory_needed(states: int) -> int:
-    """The bytes that the sets take: half a bit for each pair, and Python keeps 30 in 4 bytes."""
+    """The bytes that all the sets take: states²/2 bits, of which Python keeps 30 in 4 bytes."""
     return states * states // 15
 
 
 def _as_set(flags: Flags) -> int:
+    """The integer whose bit b is `flags[b]`."""
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
 class Reachability(ABC):
+    """The relation "reaches" among the `size` states of an order."""
+
     size: int
 
     def sets(self, task: str) -> Iterator[int]:
-        """For each state from the last to the first, the set that it reaches, with itself."""
+        """For each state from the last to the first, the set that it reaches, itself included.
+
+        `task` is the title for progress reports. Raises LimitError if the sets would not fit in
+        memory.
+        """
         machine.require_memory(memory_needed(self.size), f"An order of size {self.size:,}")
         return self._sets(task)
 
@@ -46,24 +55,24 @@ class Reachability(ABC):
 
     @abstractmethod
     def all_reach(self, upper: Places, lower: Places) -> bool:
-        """Whether each of some different states reaches its partner."""
+        """Whether `upper[i]` reaches `lower[i]` for every i. No state may be twice in `upper`."""
 
     @abstractmethod
     def is_antichain(self, places: Places) -> bool:
-        """Whether some states are incomparable."""
+        """Whether no two of these states are comparable."""
 
 
 class MoveReachability(Reachability):
-    """A state reaches itself, and all that the ends of its moves do."""
+    """Reachability by moves: a state reaches itself, and all that its moves' targets reach."""
 
     def __init__(self, size: int, sources: Places, targets: Places) -> None:
-        """The moves are sorted by their sources."""
+        """Move i leads from `sources[i]` to `targets[i]`. The moves must be sorted by source."""
         self.size, self._sources, self._targets = size, sources, targets
 
     def _sets(self, task: str) -> Iterator[int]:
         first_move = np.searchsorted(self._sources, np.arange(self.size + 1)).tolist()
         uses = np.bincount(self._targets, minlength=self.size).tolist()
-        sets: dict[int, int] = {}  # of the states that a move has yet to lead to
+        sets: dict[int, int] = {}  # each is dropped after the last move into its state
         for bit in steps(task, range(self.size)):
             place = self.size - 1 - bit
             ends = self._targets[first_move[place] : first_move[place + 1]].tolist()
@@ -88,7 +97,11 @@ class MoveReachability(Reachability):
 
 
 class ShotReachability(Reachability):
-    """A pile reaches those that have no lower k_i for any i. The piles come in id order."""
+    """Reachability among piles in id order, by their shot vectors.
+
+    A pile's k_i is its number of grains to the right of column i. It reaches the piles whose k_i is
+    at least its own for every i.
+    """
 
     def __init__(self, columns: ColumnMatrix) -> None:
         self.size, self._shots = columns.shape[1], shot_vectors(columns)
@@ -99,6 +112,7 @@ class ShotReachability(Reachability):
             report(task, start, self.size)
             stop = min(start + BLOCK, self.size)
             sets = [(2 << bit) - 1 for bit in range(start, stop)]
+            # A set begins as its pile and all later piles. Step i removes piles with a lower k_i.
             for shot in shots[:, :stop]:
                 own, masks = shot[start:], {}
                 bounded = np.flatnonzero(own > shot.min())
@@ -114,6 +128,7 @@ class ShotReachability(Reachability):
     def is_antichain(self, places: Places) -> bool:
         shots = self._shots[:, places]
         values, ranks = zip(*(np.unique(k, return_inverse=True) for k in shots), strict=True)
+        # at_least[i][r] has a bit for each pile whose k_i is at least the r-th distinct value.
         at_least = [
             np.packbits(k >= own[:, None], axis=1) for k, own in zip(shots, values, strict=True)
         ]
