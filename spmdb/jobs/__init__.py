@@ -1,1 +1,1 @@
-"""The long tasks, each in a file named as its command."""
+"""The long tasks, such as growing a file. Each has a module named after its command."""

@@ -1,4 +1,7 @@
-"""What growing a file would take, and whether this machine has it."""
+"""The disk space and memory that growing a database would take, and whether this machine has them.
+
+Level n is the piles with n grains, and each pile is a node. A file holds levels 0 to some top.
+"""
 
 import shutil
 from dataclasses import dataclass
@@ -15,16 +18,17 @@ from spmdb.model.widths import by_widths
 from spmdb.store.levels import stored_model, stored_top
 
 HIGHEST_LEVEL = 160
-"""The highest level that is counted before it is refused. It is far past what SQLite can hold."""
+"""The highest level that is estimated. It is far past what a SQLite file can hold."""
 
-_SQLITE_BYTES = 4096 * (2**30 - 1)
+# Sizes are in bytes.
+_SQLITE_BYTES = 4096 * (2**30 - 1)  # the page size times SQLite's default limit on pages
 _BASE_DISK = 64 * 1024
 _BASE_MEMORY = 145 * 10**6
 _MEMORY_PER_NODE = 400  # of the top level
-_LOG_SHARE = 0.25  # of the finished file, at the log's largest
+_LOG_SHARE = 0.25  # the write-ahead log at its largest, as a share of the finished file
 _LEAST_LOG = 6 * 10**6
 _TAGS_PER_NODE = 1.8
-_NODE_BYTES, _COLUMN_BYTES = 66, 4.6
+_NODE_BYTES, _COLUMN_BYTES = 66, 4.6  # for a pile and for each of its columns, if there are no tags
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +36,7 @@ class Estimate:
     """What `grow` would add and need. Nodes and edges are exact; sizes are in bytes."""
 
     level: int
+    """The top level of the finished file."""
     nodes: int
     edges: int
     rows: int
@@ -39,39 +44,39 @@ class Estimate:
     disk_bytes: int
     """The size of the finished file."""
     peak_disk_bytes: int
-    """The free space needed, with the log."""
+    """The free space needed while growing, including the write-ahead log."""
     memory_bytes: int
 
 
 @cache
 def _totals(model: Model) -> tuple[list[int], list[int]]:
-    """The nodes and the edges of levels 0 to n, at position n + 1."""
+    """Running totals of nodes and of edges. Index n + 1 of each list covers levels 0 to n."""
     nodes = list(accumulate(model.counts.sizes(HIGHEST_LEVEL), initial=0))
     moves = accumulate(model.counts.edges(HIGHEST_LEVEL), initial=0)
-    links = [0, *nodes]  # one from each pile below the top level
+    links = [0, *nodes]  # each pile below the top level has one edge into the next level
     return nodes, list(map(add, moves, links))
 
 
 @cache
 def _widths(model: Model) -> list[int]:
-    """The total width of the piles of levels 0 to n, at position n + 1."""
+    """Running totals of the piles' numbers of columns. Index n + 1 covers levels 0 to n."""
     in_level = zip(*by_widths(model.reach, HIGHEST_LEVEL), strict=True)
     return list(accumulate((sum(map(mul, count(), piles)) for piles in in_level), initial=0))
 
 
 def file_size(model: Model, top: int) -> int:
-    """The bytes of a file of levels 0 to `top`, as fitted to files of up to some gigabytes."""
+    """The estimated bytes of a file of levels 0 to `top`, fitted to files of up to a few GB."""
     nodes, edges = (totals[top + 1] for totals in _totals(model))
     id_bytes = (nodes.bit_length() + 4) / 8  # SQLite's integers lengthen as they grow
     if model.has_tags:
         node_bytes = nodes * (84 + 0.3 * top + 7 * id_bytes)
-    else:  # no tags, and a text that follows the width
+    else:  # no tags, and a pile's text grows with its width
         node_bytes = nodes * (_NODE_BYTES + 5 * id_bytes) + _COLUMN_BYTES * _widths(model)[top + 1]
     return _BASE_DISK + int(node_bytes + edges * (17 + 4.3 * id_bytes))
 
 
 def row_count(model: Model, top: int) -> int:
-    """The rows of levels 0 to `top`, which is what the time to write or verify them follows."""
+    """The approximate number of rows in levels 0 to `top`: a measure of the time they take."""
     nodes, edges = (totals[top + 1] for totals in _totals(model))
     tags = _TAGS_PER_NODE if model.has_tags else 0
     return int(nodes * (2 + tags)) + edges
@@ -95,7 +100,10 @@ def _estimate(model: Model, top: int, to: int) -> Estimate:
 
 
 def require_room(path: Path, model: Model, top: int, to: int) -> Estimate:
-    """The cost of going from level `top` (-1 for nothing) to `to`. LimitError if it is too high."""
+    """The cost of growing a file from level `top` (-1 if it has none) to level `to`.
+
+    Raises LimitError if that exceeds the free disk space, the memory, or SQLite's largest file.
+    """
     free = shutil.disk_usage(require_folder(path)).free
     memory = machine.memory()
 

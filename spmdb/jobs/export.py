@@ -1,4 +1,4 @@
-"""An order as a file for other tools."""
+"""Writing an order (a set of piles or of a game's states, with its edges) for other tools."""
 
 import shutil
 from collections.abc import Callable, Iterable, Iterator
@@ -23,11 +23,14 @@ T = TypeVar("T")
 
 _TEXT_FORMATS = {f".{form}": form for form in get_args(TextFormat) if form != "json"}
 _ENDINGS = [*_TEXT_FORMATS, ".graphml", ".parquet"]
-_LEAST_BYTES_PER_PILE = 8
+_LEAST_BYTES_PER_PILE = 8  # a low estimate, used to reject an export that cannot fit the disk
 
 
 def export(tables: Tables, path: Path, rows: str, overwrite: bool, progress: Progress) -> None:
-    """Write the "nodes" or the "edges" of an order, in the format that the path's ending names."""
+    """Write an order to `path`, in the format that the path's suffix names.
+
+    `rows` chooses the table, "nodes" or "edges". GraphML always gets both.
+    """
     if tables.statistics and path.suffix.lower() == ".graphml":
         raise UsageError("Statistics go in a table of nodes, such as a .csv, and not in GraphML.")
     if (ending := path.suffix.lower()) not in _ENDINGS:
@@ -36,15 +39,15 @@ def export(tables: Tables, path: Path, rows: str, overwrite: bool, progress: Pro
         require_extra("parquet")
     require_destination(path, overwrite)
     order = tables.order
-    with watching(progress):  # the size of a subset takes a scan, and a game is ordered
+    with watching(progress):  # counting a subset, or ordering a game's states, may be slow
         names = tables.names(rows)
         _require_disk_space(order, path, rows == "edges" or ending == ".graphml")
     tables.require_format(ending)
 
     def each(rows: str, convert: Callable[[ArrayTable], T]) -> Iterator[T]:
-        """The converted tables. They are read and converted on all the cores."""
+        """The result of `convert` on each batch of `rows`. Batches are made on several cores."""
         done, batches = 0, tables.batches(rows)
-        if rows == "edges":  # a subset is ordered before its first batch
+        if rows == "edges":  # a subset finds all its edges before its first batch
             batches = watched(batches, progress)
         converted = in_parallel(lambda batch: (batch.piles, convert(batch.make())), batches)
         for size, result in converted:
@@ -76,6 +79,7 @@ def _write(path: Path, texts: Iterable[bytes]) -> None:
 
 
 def _require_disk_space(order: Order, path: Path, has_edges: bool) -> None:
+    """Raise LimitError if the order is too large to list, or cannot fit the free disk space."""
     free = shutil.disk_usage(require_folder(path)).free
     limit = limits.Limit("number of piles", free // _LEAST_BYTES_PER_PILE)
     order.require_size(limit, f"an export, since more cannot fit the {size_text(free)} free")

@@ -1,4 +1,8 @@
-"""Algorithm 2: extend a file from its top level, one transaction to a level."""
+"""Creating or extending a database, one transaction to a level.
+
+Level n is the piles with n grains. Each level is built from the one before, which is Algorithm 2 of
+the paper that docs/mathematics.md cites.
+"""
 
 import time
 from collections.abc import Iterator
@@ -39,8 +43,8 @@ def grow(
 ) -> Growth:
     """Create or extend a database so that it holds levels 0 to `to`.
 
-    A new file gets `model`, by default "spm". A file that is there keeps its own.
-    Whatever stops it, the file holds whole levels, and a later call goes on from there.
+    A new file gets `model`, by default "spm". An existing file keeps its own model.
+    However the call is interrupted, the file holds whole levels, and a later call resumes there.
     Raises LimitError if the target cannot fit, and FileError if the file cannot be grown.
 
     >>> grow("new.db", 10).nodes
@@ -74,7 +78,7 @@ def grow(
 
 
 def _tidy(path: Path) -> None:
-    """Put to rest a file that a kill, or a reader who stayed, has left with a log or a lock."""
+    """Remove the log or lock file left by a killed writer, or kept by a reader, if that can be."""
     with open_for_reading(path) as connection:
         logged = pragma(connection, "journal_mode") == "wal"
     if logged or sidecars(path) or lock_file(path).exists():
@@ -83,6 +87,7 @@ def _tidy(path: Path) -> None:
 
 
 def _extend(path: Path, model: Model, to: int, progress: Progress) -> None:
+    """Create or upgrade the file, and write its levels up to `to`. Needs the `sole_writer` lock."""
     if not path.exists():
         create(path, model)
     upgrade_file(path, model=model)
@@ -90,7 +95,7 @@ def _extend(path: Path, model: Model, to: int, progress: Progress) -> None:
     @contextmanager
     def transaction(level: int) -> Iterator[None]:
         with write_transaction(connection):
-            if len(sound_levels(connection)) != level:  # release 1.0.0 knows no lock
+            if len(sound_levels(connection)) != level:  # release 1.0.0 ignores the writer's lock
                 raise FileError(f"Another program is growing {path} too. Let it finish.")
             yield
 
@@ -104,7 +109,7 @@ def _extend(path: Path, model: Model, to: int, progress: Progress) -> None:
 
 @contextmanager
 def _naming_the_safe_level(path: Path) -> Iterator[None]:
-    """Add to an error which levels the file holds now."""
+    """Add a note to an error from the block, saying which levels the file safely holds."""
     try:
         yield
     except DamagedFileError:

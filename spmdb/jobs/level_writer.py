@@ -1,4 +1,8 @@
-"""Writing levels: each is made on a second core while the first inserts its rows."""
+"""Writing levels to a database: a second thread builds the rows while the first inserts them.
+
+Level n is the piles with n grains, and is built from level n - 1. Its digest is the SHA-256 of its
+rows, and is kept in the table `levels`.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -25,10 +29,10 @@ from spmdb.store.migrating import sign
 from spmdb.store.planner import forget_misleading_statistics
 from spmdb.threads import prefetched
 
-_BATCHES_AHEAD = 96
+_BATCHES_AHEAD = 96  # how far the building thread may run ahead of the inserting one
 
 WriteItem = InsertBatch | LevelRow
-"""What is written for a level: its batches, and last its row of `levels`."""
+"""One thing to insert. A level is a series of batches, ended by its row of the table `levels`."""
 
 
 def _blank_level(model: Model, number: int) -> GrowingLevel:
@@ -38,7 +42,10 @@ def _blank_level(model: Model, number: int) -> GrowingLevel:
 
 
 def load_top(connection: Connection) -> GrowingLevel | None:
-    """The top stored level, which must match its digest. None if there is no level."""
+    """The highest stored level, read into arrays, or None if the file has no level.
+
+    Raises DamagedFileError if its rows do not match its digest.
+    """
     if not (levels := sound_levels(connection)):
         return None
     path, model = path_of(connection), model_of(connection)
@@ -64,7 +71,11 @@ def write_levels(
     progress: Progress,
     transaction: Callable[[int], AbstractContextManager[object]] = nullcontext,
 ) -> None:
-    """Write the levels after `top` up to `to`, each inside `transaction(level)`."""
+    """Write the levels after `top` up to `to`, each inside `transaction(level)`.
+
+    If `top` is None, writing starts at level 0. Raises CheckError if a level's numbers of rows
+    disagree with the counting formulas.
+    """
     model = model_of(connection)
     first = top.number + 1 if top else 0
     start = row_count(model, first - 1)
@@ -99,6 +110,7 @@ def _items_after(model: Model, top: GrowingLevel | None, to: int) -> Iterator[Wr
 
 
 def _items(model: Model, level: int, pieces: Iterable[RowBlock]) -> Iterator[WriteItem]:
+    """The batches of one level's rows, and then its row of the table `levels`."""
     totals = LevelDigest(model, level)
     for rows in pieces:
         totals.add(rows)

@@ -1,4 +1,8 @@
-"""Growing again what `verify` finds wrong, keeping what the user has added."""
+"""Rebuilding what `verify` finds wrong in a database, keeping what the user has added.
+
+Level n is the piles with n grains. Levels can always be grown again, but a user's tables and
+statistics cannot. A digest is the stored SHA-256 of one level's rows or values.
+"""
 
 import os
 import shutil
@@ -44,6 +48,7 @@ class Repair:
     fault: str | None
     """The first thing that was wrong, or None if nothing was."""
     regrown: range
+    """The levels that were grown again."""
 
 
 def repair(
@@ -51,8 +56,9 @@ def repair(
 ) -> Repair:
     """Drop the levels from the first bad one up, and grow them again.
 
-    The user's own tables and statistics are kept. Values that no digest vouches for are set aside,
-    in a table that a notice names. Raises FileError, and leaves the file as it was, if it must.
+    The user's own tables and statistics are kept. Values that match no stored digest are moved to
+    another table, which a notice names. Raises FileError if the file cannot be repaired, and then
+    leaves it as it was.
 
     >>> repair("spm.db").fault is None
     True
@@ -68,7 +74,7 @@ def repair(
                     mark_again(path)
                 repaired = repair(path, model=model, progress=progress)
                 return replace(repaired, fault=repaired.fault or "it had lost its application_id")
-            # A read-only file can still be found right.
+            # A read-only file cannot be locked for writing, but may turn out to need no repair.
             with sole_writer(path) if is_writable(path) else nullcontext():
                 return _repair(path, model, progress)
         except DamagedFileError as error:
@@ -79,6 +85,7 @@ def repair(
 
 
 def _repair(path: Path, named: str | None, progress: Progress) -> Repair:
+    """Verify the file, and repair it if need be. `named` is the model that the caller expects."""
     fault = inspect(path, False, progress)
     if not isinstance(fault, Fault):
         stored_model(path, named)
@@ -108,7 +115,10 @@ def _repair(path: Path, named: str | None, progress: Progress) -> Repair:
 
 
 def _intended_model(connection: Connection) -> Model | None:
-    """The model that `meta` names, unless more of the levels have the sizes of another."""
+    """The model that a damaged file was meant to hold, or None if there is too little evidence.
+
+    It is the model that `meta` names, unless the recorded sizes of more levels fit another model.
+    """
     if format_version(connection) == 1:
         return SPM
     stated, sizes = [], {}
@@ -127,7 +137,10 @@ def _intended_model(connection: Connection) -> Model | None:
 
 
 def _intended_top(connection: Connection, model: Model) -> int:
-    """The highest level that has a credible row in `levels`, or else most of its nodes."""
+    """The top level that a damaged file was meant to have, or -1 if there is no sign of any.
+
+    It is the highest level that has the right size in `levels`, or most of its rows in `nodes`.
+    """
     levels, nodes = schema.levels.c, schema.nodes.c
     for level in range(HIGHEST_LEVEL, -1, -1):
         ids = model.ids.of_level(level)
@@ -136,7 +149,7 @@ def _intended_top(connection: Connection, model: Model) -> int:
         )
         present = select(2 * func.count() > len(ids)).where(nodes.id.between(ids[0], ids[-1]))
         for evidence in (recorded, present):
-            with suppress(DamagedFileError):  # the other table may still tell
+            with suppress(DamagedFileError):  # the other table may still be readable
                 if connection.scalar(evidence):
                     return level
     return -1
@@ -159,7 +172,7 @@ def _repair_in_place(
 
 
 def _rebuild(path: Path, model: Model, top: int, progress: Progress) -> list[str]:
-    """Grow a new file in place of one with damaged pages or altered tables. Returns notices."""
+    """Grow a new file in place of one with damaged pages or altered tables. Returns the notices."""
     require_room(path, model, -1, top)
     with scratch_file(path) as scratch:
         with open_for_reading(path) as old, connect(scratch, "rwc", path) as fresh:
@@ -184,7 +197,7 @@ def _rebuild(path: Path, model: Model, top: int, progress: Progress) -> list[str
 
 
 def _keep_original(path: Path) -> Path:
-    """Keep a file under a second name, by a link or else a copy, and return that name."""
+    """Keep a file under a second name, by a hard link or else a copy, and return that name."""
     names = (Path(f"{path}.damaged" if n == 1 else f"{path}.damaged-{n}") for n in count(1))
     kept = next(name for name in names if not os.path.lexists(name))
     with file_errors("write", kept):

@@ -1,4 +1,4 @@
-"""Putting a file in place of another, and saying which values go with the old one."""
+"""Putting a new file in place of an old one, and reporting the statistics lost with the old one."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -16,7 +16,7 @@ from spmdb.wording import counted
 
 
 def put_in_place(scratch: Path, path: Path, overwrite: bool) -> None:
-    """Make a finished scratch file the one at `path`."""
+    """Move a finished scratch file to `path`, with a notice if that destroys stored statistics."""
     with sole_writer(path, wait=False):
         held = _statistics_in(path) if overwrite and path.exists() else None
         install(scratch, path, overwrite)
@@ -25,7 +25,10 @@ def put_in_place(scratch: Path, path: Path, overwrite: bool) -> None:
 
 
 def _statistics_in(path: Path) -> str | None:
-    """The values in a database or an archive, in words. None if it is neither, or has none."""
+    """A phrase that counts the values of each statistic in a database or an archive.
+
+    It is empty if there are no statistics, and None if the file is neither kind.
+    """
     with suppress(FileError):
         try:
             with unpacked(path, beside=path) as plain, open_for_reading(plain) as connection:

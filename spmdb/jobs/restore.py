@@ -1,4 +1,4 @@
-"""Putting a snapshot that was received in place, once it is proved right."""
+"""Unpacking a snapshot (a copy of a database), and installing it once it passes verification."""
 
 from pathlib import Path
 
@@ -27,7 +27,7 @@ def restore(
 ) -> Verification:
     """Unpack a snapshot, migrate it if needed, verify it, and only then put it at `path`.
 
-    With no `path`, it gets the usual name of its model, such as dominance.db.
+    With no `path`, the file gets the usual name for its model, such as dominance.db.
     Raises VerificationError if a row is wrong, and FileError if the archive is broken, or if
     `path` exists and not `overwrite`. Inverse: `snapshot`.
 
@@ -59,6 +59,6 @@ def restore(
         if isinstance(outcome, Fault):
             raise outcome.error(archive, "Nothing was restored.")
         with connect(scratch, "rw", path) as connection:
-            pragma(connection, "journal_mode = DELETE")  # if packed by other means
+            pragma(connection, "journal_mode = DELETE")  # a hand-made archive may be in WAL mode
         put_in_place(scratch, path, overwrite)
     return outcome

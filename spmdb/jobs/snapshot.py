@@ -1,4 +1,4 @@
-"""A compact copy to hand out."""
+"""Writing a snapshot: a compact copy of a database, to give to others."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -59,7 +59,7 @@ def snapshot(
 
 
 def _statistics_are_sound(source: Connection) -> bool:
-    """Whether all statistics match their digests, so that `restore` will take a plain copy."""
+    """Whether all statistics match their stored hashes, so that `restore` accepts a plain copy."""
     with suppress(DamagedFileError):
         level_count = len(read_levels(source))
         return not checks.first_fault(source, model_of(source), level_count, quick=True)
@@ -67,7 +67,11 @@ def _statistics_are_sound(source: Connection) -> bool:
 
 
 def _copy_by_parts(source: Connection, to: int | None, scratch: Path, name: Path) -> None:
-    """Copy levels 0..to, or all. In the copy, values that no digest vouches for are set aside."""
+    """Copy levels 0 to `to` (all if None) and the user's data to `scratch`, table by table.
+
+    In the copy, a statistic's values that match no stored hash are moved to another table, with a
+    notice. Error messages call the copy `name`.
+    """
     level_count = len(sound_levels(source) if to is None else levels_up_to(source, to))
     if fault := schema_fault(source, ()):
         raise damaged(path_of(source), fault)

@@ -1,4 +1,8 @@
-"""Proving a file right, without trusting anything in it."""
+"""Verifying a database without trusting anything in it: its rows are computed again and compared.
+
+Level n is the piles with n grains. Its digest is the SHA-256 of its rows, and is kept in the table
+`levels`. A `Fault` describes the first thing that was found wrong.
+"""
 
 import re
 import sqlite3
@@ -33,7 +37,7 @@ from spmdb.store.stat_tables.recorded import KEY, read_records
 from spmdb.threads import in_background, prefetched
 from spmdb.verdicts import Fault, Verification
 
-_PIECES_AHEAD = 4
+_PIECES_AHEAD = 4  # how many blocks of expected rows a second thread may compute in advance
 
 
 def verify(
@@ -43,7 +47,7 @@ def verify(
     model: str | None = None,
     progress: Progress | bool = False,
 ) -> Verification:
-    """Check a database, or a data set written by `write_shards`, row by row against the rule.
+    """Check a database, or a data set written by `write_shards`, row by row against its model.
 
     `quick` checks only structure, counts and digests, which a forger could have made to match.
     Raises VerificationError at the first fault.
@@ -73,7 +77,11 @@ def _is_data_set(path: Path) -> bool:
 def inspect(
     path: Path, quick: bool, progress: Progress, name: Path | None = None, named: str | None = None
 ) -> Verification | Fault:
-    """The first fault of a database, or else what was verified."""
+    """The first fault of a database, or a summary of what was verified if it has none.
+
+    `quick` is as in `verify`. Error messages call the file `name`, by default `path`. `named` is
+    the model that the caller expects, if any.
+    """
     with ExitStack() as stack:
         connection = stack.enter_context(open_for_reading(path, name))
         connection.exec_driver_sql("BEGIN")  # one snapshot, even while the file grows
@@ -115,7 +123,7 @@ def inspect(
 
 
 def _interrupt(driver: sqlite3.Connection) -> None:
-    with suppress(SqliteError):  # it has finished, and closed
+    with suppress(SqliteError):  # the integrity check may have finished, and closed the connection
         driver.interrupt()
 
 
@@ -125,7 +133,7 @@ def _integrity_problem(connection: Connection) -> str | None:
         try:
             try:
                 results = [pragma(connection, "integrity_check(1)")]
-            except AddedObjectError:  # a user's own collation, say: then only ours can be checked
+            except AddedObjectError:  # a user's own collation, say: then check only our tables
                 ours = schema.metadata.tables
                 results = [pragma(connection, f"integrity_check({table})") for table in ours]
         except DamagedFileError as error:
@@ -139,7 +147,7 @@ def _row_fault(
 ) -> Fault | None:
     """The first wrong, missing or extra row of the lattice, from the lowest level up."""
     misnumbered = (n for n, row in enumerate(levels) if row.level != n or n > HIGHEST_LEVEL)
-    stop = next(misnumbered, len(levels))
+    stop = next(misnumbered, len(levels))  # the levels below this are numbered correctly
     total = model.ids.first_id(stop)
     level = 0
     try:
@@ -166,18 +174,23 @@ def _row_fault(
 
 
 def _unreadable(error: DamagedFileError, level: int | None = None) -> Fault:
+    """The fault of a file whose rows cannot be read."""
     cause = error.__cause__ or "a value is not an integer"
     return Fault(f"it cannot be read ({cause})", level=level, in_rows=False)
 
 
 def _expected_rows(model: Model, level_count: int) -> Iterator[RowBlock]:
+    """The rows that the first `level_count` levels should have, computed block by block."""
     for level in range(level_count):
         for ids in split_range(model.ids.of_level(level)):
             yield rows_of_range(model, level, ids, plain_pile_lines)
 
 
 def _totals_fault(model: Model, totals: LevelDigest, stored: LevelRow, quick: bool) -> Fault | None:
-    """How a level's counts or its row of `levels` differ from what its rows add up to."""
+    """The fault, if any, in a level's numbers of rows or in its `stored` row of `levels`.
+
+    `totals` holds the counts and the digest of the rows that were actually found.
+    """
     if miscount := wrong_count(model, stored.level, totals.rows):
         return miscount
     actual = totals.level_row()
@@ -193,7 +206,10 @@ def _totals_fault(model: Model, totals: LevelDigest, stored: LevelRow, quick: bo
 def _stray_row(
     connection: Connection, is_stray: Callable[[Column[int]], ColumnElement[bool]], level: int
 ) -> Fault | None:
-    """The fault of the first row whose node `is_stray`, and so lies in no stored level."""
+    """The fault of the first row that lies in no stored level, or None if there is no such row.
+
+    `is_stray` makes that condition from a table's column of node ids. The fault is put at `level`.
+    """
     for name, (owner, *_) in ROW_ORDER.items():
         table = schema.metadata.tables[name]
         query = select(table).where(is_stray(table.c[owner])).order_by(table.c[owner]).limit(1)
@@ -204,6 +220,7 @@ def _stray_row(
 
 
 def _meta_fault(connection: Connection, model: Model, levels: list[LevelRow]) -> Fault | None:
+    """The fault of the first wrong, extra or missing row of `meta`, apart from statistics' rows."""
     found = {row.key: row.value for row in connection.execute(select(schema.meta))}
     expected = {"model": model.name, "spmdb_version": r"\d+\.\d+\.\d+[\w.+]*"}
     for key, value in found.items():
@@ -211,6 +228,6 @@ def _meta_fault(connection: Connection, model: Model, levels: list[LevelRow]) ->
             continue
         if key not in expected or not re.fullmatch(expected[key], str(value)):
             return Fault(describe({"key": key, "value": value}, None, ()), "meta")
-    # A schema made by the alembic command is unsigned until a level is written.
+    # A schema made by the alembic command has no `spmdb_version` until a level is written.
     missing = (key for key in expected if key not in found and (levels or key == "model"))
     return next((Fault(describe(None, {"key": key}, ()), "meta") for key in missing), None)

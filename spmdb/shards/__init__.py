@@ -1,1 +1,1 @@
-"""Levels too large for one file, as a Parquet data set that Dask builds: the `shards` extra."""
+"""Levels too large for SQLite, as a Parquet data set that Dask builds: the `shards` extra."""

@@ -1,4 +1,4 @@
-"""A Dask client, on local processes or on somebody's scheduler."""
+"""Running tasks with Dask, on local processes or on an existing scheduler."""
 
 import asyncio
 import logging
@@ -26,10 +26,10 @@ from spmdb.threads import ProcessLock
 
 T = TypeVar("T")
 
-_TASKS_PER_THREAD = 8
+_TASKS_PER_THREAD = 8  # how many tasks are kept submitted for each worker thread
 _CONNECT_SECONDS = 10
 _SECONDS_BETWEEN_CHECKS, _SECONDS_WITHOUT_WORKERS = 2, 30
-_DRIVER_BYTES, _WORKER_BYTES = 150 * 10**6, 200 * 10**6
+_DRIVER_BYTES, _WORKER_BYTES = 150 * 10**6, 200 * 10**6  # memory for this process, and per worker
 _ADDRESS_SPACE = 3 * 10**9  # Arrow and the threads reserve far more than they use
 
 _MAIN_GUARD = (
@@ -40,17 +40,21 @@ _MAIN_GUARD = (
 _configuring = ProcessLock()  # Dask's configuration is global
 
 _LOCAL_SETTINGS = {
-    # A user's function may hold Python's lock for hours, and its worker is silent meanwhile.
+    # A user's function may hold the GIL for hours, and its worker is silent meanwhile.
     "distributed.scheduler.worker-ttl": None,
     # Dask has its workers hand every freed array back to the system. Faulting the same memory in
-    # again for each piece would cost a third of the run.
+    # again for each block of rows would cost a third of the run.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 256 << 20,
     "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 32 << 20,
 }
 
 
 def local_workers(wanted: int | None, tasks: int) -> int:
-    """How many workers to start: by default, all that cores and memory allow. Raises LimitError."""
+    """The number of local workers to start: `wanted`, or else all that cores and memory allow.
+
+    It is at most the number of `tasks`. Raises LimitError if the memory is too little for the
+    workers that are wanted, or for even one.
+    """
     count = min(int(wanted or machine.cores()), tasks)
     for limit in machine.memory_limits():
         if limit.is_shared:
@@ -70,12 +74,12 @@ def local_workers(wanted: int | None, tasks: int) -> int:
 
 
 def pickled(value: object) -> bytes:
-    """A value as Dask would send it, functions typed at a prompt included."""
+    """A value serialised as Dask would send it. That works for functions typed at a prompt too."""
     return bytes(dumps(value))
 
 
 class Cluster:
-    """A Dask client that never waits in silence for work that cannot be done."""
+    """A Dask client that raises an error, instead of hanging, if its scheduler or workers fail."""
 
     def __init__(self, client: Any, name: str, is_local: bool) -> None:
         self._client, self._name, self._is_local = client, name, is_local
@@ -94,6 +98,7 @@ class Cluster:
             ) from error
 
     def workers(self) -> list[dict[str, Any]]:
+        """The scheduler's description of each worker."""
         with self._scheduler_errors():
             found = self._client.sync(self._identity, callback_timeout=_CONNECT_SECONDS)
             return list(found["workers"].values())
@@ -102,6 +107,7 @@ class Cluster:
         return await self._client.scheduler.identity()
 
     def threads(self) -> int:
+        """The total number of threads of all workers."""
         with self._scheduler_errors():
             return int(sum(self._client.nthreads(callback_timeout=_CONNECT_SECONDS).values()))
 
@@ -111,9 +117,10 @@ class Cluster:
         tasks: Iterator[tuple[Any, ...]],
         title: Callable[..., str],
     ) -> Iterator[tuple[tuple[Any, ...], T]]:
-        """Each task's arguments with its result, in turn. Only a window of tasks exists at a time.
+        """Each of the `tasks` with the result of `function(*task)` on a worker, in order.
 
-        Raises SpmError if one fails. It is named by what `title` makes of its arguments.
+        Only a window of tasks is submitted at a time. Raises SpmError if a task fails, and the
+        message calls that task `title(*task)`.
         """
         running = deque[tuple[tuple[Any, ...], Any]]()
         while True:
@@ -136,7 +143,7 @@ class Cluster:
             yield task, result
 
     def _wait(self, future: Any) -> None:
-        """Return when a task has ended, well or badly. Raises LimitError if no worker is left."""
+        """Wait until a task succeeds or fails. Raises LimitError if all workers pause or die."""
         idle_since = time.monotonic()
         while not future.done():
             with suppress(OSError, CancelledError):  # it timed out, or the scheduler has gone
@@ -155,7 +162,7 @@ class Cluster:
 
 @contextmanager
 def dask_cluster(workers: int, scheduler: str | None) -> Iterator[Cluster]:
-    """The cluster at `scheduler`, or else one of so many local workers, for the block."""
+    """The cluster at the address `scheduler`, or else a new one of `workers` local processes."""
     name = f"Dask scheduler at {scheduler}" if scheduler else "local Dask scheduler"
     with _lost_connections_unlogged(), ExitStack() as stack:
         try:
@@ -180,7 +187,7 @@ def _close(client: Any) -> None:
 
 @contextmanager
 def _lost_connections_unlogged() -> Iterator[None]:
-    """Drop the tracebacks that a client logs when its scheduler goes. Our own error says it."""
+    """Suppress the tracebacks that Dask logs on losing its scheduler. Our own error reports it."""
 
     def is_about_another_matter(record: logging.LogRecord) -> bool:
         error = record.exc_info[1] if record.exc_info else None

@@ -1,4 +1,7 @@
-"""The folder of a data set, and its manifest.
+"""The folder of a Parquet data set, and its manifest.
+
+A shard is a range of pile ids within one level. The plan says which shards the data set has. A
+digest is the SHA-256 of a shard's rows. The folder holds:
 
 manifest.jsonl      the plan on its first line; once all is written, a line for each shard
 nodes/ edges/ tree_edges/ tags/     a Parquet file for each shard
@@ -26,11 +29,11 @@ from spmdb.shards.plan import Shard, ShardPlan
 
 MANIFEST, PARTIAL = "manifest.jsonl", "_partial"
 FOLDERS = (*INTEGER_COLUMNS, PARTIAL)
-_STAGED = ".spmdb-partial"
+_STAGED = ".spmdb-partial"  # the suffix of a file that is still being written
 _FORMAT = {"format": "spmdb-shards", "format_version": 1}
 
 Receipt = dict[str, Any]
-"""A shard's line of the manifest."""
+"""A shard's line of the manifest: its level, ids, file name, row counts and digest."""
 
 
 def receipt(shard: Shard, rows: dict[str, int], digest: str) -> Receipt:
@@ -58,7 +61,10 @@ class _GuardedFile:
 
 
 class DataSet:
-    """A local folder or an fsspec URL. It can be pickled, to be sent to a worker."""
+    """The files of a data set, in a local folder or at an fsspec URL.
+
+    It can be pickled, to be sent to a worker.
+    """
 
     def __init__(self, location: PathLike) -> None:
         self.name = str(location)
@@ -81,7 +87,10 @@ class DataSet:
 
     @contextmanager
     def errors(self, action: str) -> Iterator[None]:
-        """Turn the block's failures into FileError. A store's client seldom raises OSError."""
+        """Turn the block's failures into a FileError that says "Cannot `action` ...".
+
+        For a remote store that covers every exception, since its client seldom raises OSError.
+        """
         try:
             with file_errors(action, self.name):
                 yield
@@ -96,7 +105,7 @@ class DataSet:
             ) from error
 
     def has(self, path: str) -> bool:
-        """Whether a file or folder is there now. A failure to ask is raised, unlike in `exists`."""
+        """Whether a file or folder is there now. Unlike fsspec's `exists`, it hides no failure."""
         self.fs.invalidate_cache()  # s3fs would answer from any listing that this process has made
         try:
             self.fs.info(path)
@@ -123,9 +132,9 @@ class DataSet:
 
     @contextmanager
     def reading(self, path: str) -> Iterator[Any]:
-        """An open file. A failure to read it raises FileError, so that it is not taken for damage.
+        """The file at `path`, open for reading. Raises FileNotFoundError if it is not there.
 
-        Raises FileNotFoundError if it is not there.
+        A failure to read raises FileError, so that it is not mistaken for a damaged file.
         """
         with self.errors("read"):
             file = self.fs.open(path, "rb") if self.has(path) else None
@@ -140,7 +149,7 @@ class DataSet:
 
     @contextmanager
     def staged(self, *destinations: str) -> Iterator[list[str]]:
-        """Names to write under. If the block ends well, the files move to `destinations`."""
+        """A temporary path for each destination. If the block succeeds, the files move there."""
         names = [self.path(PARTIAL, f"{secrets.token_hex(8)}{_STAGED}") for _ in destinations]
         try:
             yield names
@@ -163,7 +172,7 @@ class DataSet:
         self.fs.mv(source, destination)
 
     def remove_staged(self) -> None:
-        """Remove what killed workers have left."""
+        """Remove the unfinished files that killed workers have left, and their folder."""
         self._remove(name for name in self._files_in(PARTIAL) if name.endswith(_STAGED))
         with suppress(OSError):
             self.fs.rmdir(self.path(PARTIAL))
@@ -174,7 +183,10 @@ class DataSet:
                 self.fs.rm_file(name)
 
     def unplanned_file(self, plan: ShardPlan) -> str | None:
-        """A file among the tables that is no shard of the plan. A reader's glob would take it."""
+        """The first file in the tables' folders that is not a shard of `plan`, or None.
+
+        Such a file matters because a reader's glob, such as nodes/*.parquet, would include it.
+        """
         for table in INTEGER_COLUMNS:
             for path in self._files_in(table):
                 name = path.removeprefix(self.path(table, ""))
@@ -185,7 +197,7 @@ class DataSet:
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
-        """Keep a second run out of a local folder. An object store has no such lock."""
+        """Lock a local folder against a second writer. An object store has no such lock."""
         if not self.is_local or sys.platform == "win32":
             yield
             return
@@ -205,6 +217,7 @@ class DataSet:
             os.close(folder)
 
     def write_manifest(self, plan: ShardPlan, receipts: Iterable[Receipt]) -> None:
+        """Replace the manifest, once `receipts` is exhausted, by the plan and those lines."""
         with self.staged(self.path(MANIFEST)) as (name,), self.fs.open(name, "wb") as file:
             # Release 1.0.0 refuses a manifest of any model but spm.
             header = _FORMAT | vars(plan) | {"model": plan.model.name}
@@ -213,6 +226,7 @@ class DataSet:
                 file.write(f"{json.dumps(line)}\n".encode())
 
     def manifest_lines(self) -> Iterator[Receipt]:
+        """Each line of the manifest, parsed: first the plan, and then the shards' receipts."""
         with self.fs.open(self.path(MANIFEST), "rb") as file:
             for number, line in enumerate(file, 1):
                 try:

@@ -1,4 +1,8 @@
-"""One shard's Parquet files. `complete_shard` is the task that a worker runs."""
+"""Writing and reading a shard's Parquet files. `complete_shard` is the task that a worker runs.
+
+A shard is a range of pile ids within one level, and has a file for each of four tables. Its receipt
+is its line of the manifest, with its row counts and their hash. Each file's footer holds a copy.
+"""
 
 import json
 from contextlib import ExitStack
@@ -22,7 +26,7 @@ from spmdb.shards.dataset import DataSet, Receipt, receipt
 from spmdb.shards.plan import Shard
 from spmdb.writing.parquet import integers, strings
 
-_RECEIPT_KEY = b"spmdb"
+_RECEIPT_KEY = b"spmdb"  # the key of the receipt in a file's metadata
 
 
 def _schema(table: str) -> Any:
@@ -57,7 +61,7 @@ def complete_shard(data_set: DataSet, shard: Shard) -> tuple[Receipt, bool]:
 
 
 def _stored_receipt(data_set: DataSet, shard: Shard) -> Receipt | None:
-    """The receipt with which all four files of a shard end, or None if they are not all whole."""
+    """The receipt in the footers of a shard's four files, or None unless all have the right one."""
     found = set()
     try:
         for table in SCHEMAS:
@@ -95,7 +99,10 @@ def _to_arrow(rows: RowBlock, table: str) -> Any:
 
 
 class ParquetReader:
-    """The rows of one file, in pieces of any size. Raises ValueError or OSError if it is broken."""
+    """A reader of one table's Parquet file, which hands out any number of rows at a time.
+
+    Raises ValueError or OSError if the file is broken.
+    """
 
     def __init__(self, file: Any, table: str) -> None:
         parquet = pq.ParquetFile(file)
@@ -118,7 +125,10 @@ class ParquetReader:
 
 
 def _row_group(parquet: Any, number: int) -> Any:
-    """The rows of one group. Its statistics are checked too, since readers skip rows by them."""
+    """The rows of one row group. Raises ValueError if the group's statistics are wrong.
+
+    The minimum, maximum and null count are checked because readers use them to skip rows.
+    """
     import pyarrow.compute
 
     described = parquet.metadata.row_group(number)

@@ -1,4 +1,7 @@
-"""Cutting levels into shards, and what they will take. This needs no extra."""
+"""Cutting levels into shards, and estimating their size. This needs no optional package.
+
+Level n is the piles with n grains, and its piles have consecutive ids.
+"""
 
 import re
 from collections.abc import Iterator
@@ -11,11 +14,11 @@ from spmdb.errors import UsageError
 from spmdb.model.family import SPM, model_named
 from spmdb.model.models import Model
 
-_BYTES_PER_NODE, _BYTES_PER_EDGE, _BYTES_PER_SHARD = 4.0, 1.0, 6000
+_BYTES_PER_NODE, _BYTES_PER_EDGE, _BYTES_PER_SHARD = 4.0, 1.0, 6000  # on disk, for the estimate
 
 
 class Shard(NamedTuple):
-    """Consecutive ids of one level."""
+    """A range of ids within one level: one worker's task, and one Parquet file of each table."""
 
     model: str
     level: int
@@ -39,7 +42,10 @@ class ShardEstimate:
 
 @dataclass(frozen=True)
 class ShardPlan:
-    """Which shards a data set has. Raises LimitError if an id would not fit 64 bits."""
+    """The shards of a data set: its levels, each cut into ranges of at most `shard_size` ids.
+
+    Raises LimitError if an id would not fit 64 bits.
+    """
 
     first_level: int
     last_level: int
@@ -76,7 +82,7 @@ class ShardPlan:
         sizes = self.model.counts.sizes(self.last_level)
         falls = self.model.counts.edges(self.last_level)
         nodes = sum(sizes[self.first_level :])
-        links = sum(sizes[max(self.first_level - 1, 0) : -1])  # one from each pile a level below
+        links = sum(sizes[max(self.first_level - 1, 0) : -1])  # edges from each level before
         edges = sum(falls[self.first_level :]) + links
         shards = sum(len(range(0, size, self.shard_size)) for size in sizes[self.first_level :])
         size = nodes * _BYTES_PER_NODE + edges * _BYTES_PER_EDGE + shards * _BYTES_PER_SHARD

@@ -1,4 +1,8 @@
-"""Checking a data set: its manifest, its files, and every row."""
+"""Checking a Parquet data set: its manifest, its files, and every row.
+
+A shard is a range of pile ids within one level. Its receipt is its line of the manifest, with its
+row counts and its digest, which is the SHA-256 of its rows.
+"""
 
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -22,7 +26,10 @@ from spmdb.verdicts import Fault, Verification
 def verify_shards(
     location: PathLike, quick: bool, named: str | None, progress: Progress
 ) -> Verification:
-    """What was found right in a data set. Raises VerificationError at the first fault."""
+    """A summary of what was verified in a data set. Raises VerificationError at the first fault.
+
+    With `quick`, only counts and digests are checked. `named` is the expected model, if any.
+    """
     data_set = DataSet(location)
     with data_set.errors("read"):
         if not (plan := data_set.read_plan()):
@@ -64,7 +71,7 @@ def _error(data_set: DataSet, fault: Fault) -> Exception:
 
 
 def _checked_rows(data_set: DataSet, shard: Shard, quick: bool) -> Iterator[RowBlock]:
-    """The rows of a shard's files, in pieces. Unless `quick`, each is compared with the rule."""
+    """The rows of a shard's files, in blocks. Unless `quick`, they must equal the computed rows."""
     with ExitStack() as stack:
         readers: dict[str, ParquetReader] = {}
 

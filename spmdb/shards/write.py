@@ -1,4 +1,8 @@
-"""Driving Dask through a plan."""
+"""Writing levels as a Parquet data set, with Dask.
+
+Each task writes one shard: a range of pile ids within one level. The manifest lists the plan (the
+levels and the shard size), and then a receipt for each shard, with its row counts and their hash.
+"""
 
 import shutil
 import time
@@ -27,7 +31,7 @@ class ShardRun:
 
     shards: int
     written: int
-    """The shards that were missing. The others were there already."""
+    """The number of shards that this call wrote. The others were there already."""
     nodes: int
     seconds: float
 
@@ -64,7 +68,7 @@ def write_shards(
     written = 0
 
     def receipts(cluster: "Cluster", progress: Progress) -> "Iterator[Receipt]":
-        """Have the workers complete each shard, and give its receipt once it is there."""
+        """Have the workers write each missing shard, and yield every shard's receipt in order."""
         from spmdb.shards.parquet import complete_shard
 
         nonlocal written
@@ -95,7 +99,11 @@ def write_shards(
 
 
 def _require_compatible(data_set: "DataSet", plan: ShardPlan) -> ShardPlan | None:
-    """The plan that the folder was begun for, if any. Raises unless `plan` only adds levels."""
+    """The plan in the folder's manifest, or None if the folder has no manifest yet.
+
+    Raises an error if the folder holds other files, or if `plan` differs from the earlier plan by
+    more than added levels.
+    """
     from spmdb.shards.dataset import FOLDERS
 
     if data_set.is_file():
@@ -114,6 +122,7 @@ def _require_compatible(data_set: "DataSet", plan: ShardPlan) -> ShardPlan | Non
 
 
 def _require_disk_space(data_set: "DataSet", plan: ShardPlan) -> None:
+    """Raise LimitError if the missing shards would not fit a local disk. A URL is not checked."""
     if not data_set.is_local:
         return
     root = Path(data_set.root)

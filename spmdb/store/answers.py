@@ -1,4 +1,8 @@
-"""Answers from the tables. `ComputedAnswers` gives the same ones by computing."""
+"""Questions about piles, answered from the tables of a database file.
+
+A pile `s` is a tuple of column heights, and its level is its number of grains. A link is an edge
+into the next level. `ComputedAnswers` gives the same answers with no file.
+"""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -24,18 +28,21 @@ from spmdb.store.schema import (
     tagged_tree,
 )
 
-_PAGE = 2048
+_PAGE = 2048  # how many ids one query covers
 
 
 class StoredAnswers:
-    """Answers at the stored levels. No method holds a lock while its caller has control."""
+    """The answers for the levels that a file stores.
+
+    No method holds a lock on the file while its caller has control, even between two items.
+    """
 
     def __init__(self, connection: Connection) -> None:
         self.connection, self.file = connection, path_of(connection)
         self.model = model_of(connection)
         self._level_count, self._data_version = 0, None
         self.would_scan = False
-        """Whether SQLite would ignore its keys, so that computing is the faster way."""
+        """Whether SQLite would scan tables instead of using keys, so that computing is faster."""
 
     def holds(self, level: int) -> bool:
         """Whether a level is stored. Another process may have added it since the last call."""
@@ -50,7 +57,7 @@ class StoredAnswers:
         return sound_levels(self.connection)
 
     def level_sizes(self, top: int) -> list[int]:
-        """How many rows `nodes` really has at each level, whatever `levels` says."""
+        """The number of rows in `nodes` at each level 0 to `top`, whatever `levels` says."""
         rows = self._all(select(nodes.c.level, func.count()).group_by(nodes.c.level))
         counts = {row[0]: row[1] for row in rows}
         return [counts.get(level, 0) for level in range(top + 1)]
@@ -59,6 +66,7 @@ class StoredAnswers:
         return int(pragma(self.connection, "page_count") * pragma(self.connection, "page_size"))
 
     def written_by(self) -> str | None:
+        """The version of spmdb that last wrote the file, if that is recorded."""
         query = select(meta.c.value).where(meta.c.key == "spmdb_version")
         version: str | None = self.connection.scalar(query)
         return version
@@ -85,6 +93,7 @@ class StoredAnswers:
         return parents[0] if s else None
 
     def path(self, s: Columns) -> Iterator[Neighbour]:
+        """The tree edges from the root down to `s`, each as its label and the pile it leads to."""
         upwards = []
         while edge := self.parent(s):
             upwards.append((edge[0], s))
@@ -94,9 +103,11 @@ class StoredAnswers:
     def select(
         self, level: int, selection: Selection, offset: int
     ) -> Iterator[tuple[int, Columns]]:
+        """The id and pile of each match of `selection` in a level, skipping `offset` matches."""
         ids, conditions = self.model.ids.of_level(level), _conditions(selection)
         key = tagged_nodes.c.id
         if offset and conditions and offset < len(ids):
+            # Turn the offset among the matches into an offset among all the ids of the level.
             in_level = key.between(ids[0], ids[-1])
             first = select(key).where(in_level, *conditions).order_by(key).offset(offset).limit(1)
             offset = (self.connection.scalar(first) or ids.stop) - ids.start
@@ -105,6 +116,7 @@ class StoredAnswers:
             yield node, self._pile(text)
 
     def distribution(self, level: int, statistic: str) -> dict[int, int]:
+        """The number of piles of a level with each value of `statistic`, a column of `nodes`."""
         value = nodes.c[statistic]
         query = select(value, func.count()).where(nodes.c.level == level).group_by(value)
         counts = {row[0]: row[1] for row in self._all(query.order_by(value))}
@@ -115,6 +127,10 @@ class StoredAnswers:
     def _neighbours(
         self, view: TableClause, near: str, far: str, s: Columns, links: bool = True
     ) -> list[Neighbour]:
+        """The label and the other pile of each edge of `view` at `s`, in order of label.
+
+        `near` names the end of the edge where `s` is, such as "source", and `far` the other end.
+        """
         query = select(view.c.label, view.c[f"{far}_pile"]).order_by(view.c.label)
         rows = self._all(query.where(view.c[f"{near}_pile"] == piles.text(s)))
         if not rows:
@@ -128,7 +144,10 @@ class StoredAnswers:
         ids: range,
         row_per_id: bool,
     ) -> Iterator[AnyRow]:
-        """The rows whose key is in `ids`, fetched a page at a time."""
+        """The rows of `query` whose `key` is in `ids`, fetched a page at a time.
+
+        With `row_per_id`, an id that has no row raises DamagedFileError.
+        """
         for start in ids[::_PAGE]:
             stop = min(start + _PAGE, ids.stop)
             rows = self._all(query.where(key.between(start, stop - 1)).order_by(key))

@@ -1,4 +1,4 @@
-"""A database as a standard .xz or .gz file."""
+"""Compressing a database into a standard .xz or .gz archive, and unpacking it again."""
 
 import gzip
 import lzma
@@ -17,8 +17,8 @@ from spmdb.progress import Progress, report
 from spmdb.store.opening import SQLITE_MAGIC, ArchiveError, open_any_format
 from spmdb.threads import in_parallel
 
-_CHUNK, _PART = 1 << 20, 4 << 20
-_DISK_TO_SPARE = 16 << 20
+_CHUNK, _PART = 1 << 20, 4 << 20  # the bytes that are unpacked, and compressed, at a time
+_DISK_TO_SPARE = 16 << 20  # the bytes that unpacking must leave free
 
 # On a level-40 file, xz's default preset is a third smaller than this one, and five times as slow.
 COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
@@ -29,7 +29,10 @@ _OPENERS: dict[str, Callable[[BinaryIO], BufferedIOBase]] = {".xz": lzma.open, "
 
 
 def compress(database: Path, archive: Path, ending: str, progress: Progress) -> None:
-    """Write a database as an archive. Both formats may have many parts, so each core takes one."""
+    """Write `database` to `archive`, in the format that `ending` names: ".xz" or ".gz".
+
+    Both formats allow a series of independent parts, so the parts are compressed in parallel.
+    """
     size = database.stat().st_size
     with database.open("rb") as plain, archive.open("wb") as file:
         parts = iter(partial(plain.read, _PART), b"")
@@ -39,7 +42,7 @@ def compress(database: Path, archive: Path, ending: str, progress: Progress) -> 
 
 
 def decompress(archive: Path, database: Path, ending: str, progress: Progress) -> None:
-    """Write the database that an archive holds.
+    """Unpack `archive`, whose format `ending` names, into the file `database`.
 
     Raises DamagedFileError for a broken archive, and LimitError if it would fill the disk.
     """
@@ -82,14 +85,14 @@ def _broken(archive: Path, problem: str) -> DamagedFileError:
 
 
 def _declared_size(header: bytes) -> int:
-    """The bytes of a database, by its header. SQLite writes a page size of 65536 as 1."""
+    """The size in bytes that a SQLite header states. A page size of 65536 is stored as 1."""
     page_size = int.from_bytes(header[16:18])
     return (65536 if page_size == 1 else page_size) * int.from_bytes(header[28:32])
 
 
 @contextmanager
 def unpacked(path: Path, beside: Path) -> Iterator[Path]:
-    """The file itself, or if it is an archive, a scratch copy of the database in it."""
+    """`path` itself, or if it is an archive, its database in a scratch file next to `beside`."""
     try:
         open_any_format(path).close()
     except ArchiveError as archive:

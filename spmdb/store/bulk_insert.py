@@ -1,6 +1,6 @@
-"""Rows into the tables, in bulk.
+"""Inserting rows into the tables in bulk.
 
-Binding values one by one costs about as much as storing them, and holds Python's lock. So each
+Binding values one by one costs about as much as storing them, and holds the GIL. So each
 row is packed into one integer, a batch is sent as one JSON text, and SQLite unpacks it. Packing
 can then run on another core while SQLite works.
 """
@@ -31,14 +31,14 @@ _PACKED_BITS = 59  # with its leading 1, a packed row still fits 63 bits
 
 
 class InsertBatch(NamedTuple):
-    """Rows of one table, as the parameters of its statement."""
+    """Some rows of one table, packed as the parameters of that table's INSERT statement."""
 
     table: str
     parameters: dict[str, int | str]
 
 
 def batches(rows: RowBlock) -> list[InsertBatch]:
-    """A packed batch for each table that has rows. It mostly runs outside Python's lock."""
+    """A packed batch for each table that has rows. Most of the work releases the GIL."""
     return [_batch(name, rows) for name in INTEGER_COLUMNS if len(rows.table(name))]
 
 
@@ -48,7 +48,11 @@ def insert_batch(connection: Connection, batch: InsertBatch) -> int:
 
 
 def _batch(name: str, rows: RowBlock) -> InsertBatch:
-    """One table's rows, each packed into an integer, with what SQLite needs to unpack them."""
+    """The rows of the table `name` as a batch, with each row packed into one integer.
+
+    Each column is a bit field that holds its value minus the column's least value. The JSON is an
+    array of the integers, or for `nodes` an object that maps each pile's text to its integer.
+    """
     parameters: dict[str, int | str] = {}
     packed, shift = np.zeros(len(rows.table(name)), np.int64), 0
     for column, values in zip(INTEGER_COLUMNS[name], rows.table(name).T, strict=True):
@@ -69,8 +73,9 @@ def _batch(name: str, rows: RowBlock) -> InsertBatch:
 
 
 def _json_array(packed: Integers, bits: int) -> str:
-    """Numbers of at most `bits` bits as a JSON array, spelled four digits at a time."""
-    # JSON forbids leading zeros, so high bits, which no mask reads, give all the same length.
+    """Numbers of at most `bits` bits as a JSON array, formatted four digits at a time."""
+    # JSON forbids leading zeros. So to give every number the same length, set some high bits,
+    # which no mask reads.
     digits = len(str(3 << bits))
     packed = packed + (ceil(10 ** (digits - 1) / 2**bits) << bits)
     groups = np.empty((len(packed), ceil(digits / 4) + 1), np.uint32)  # the last is for a comma
@@ -84,7 +89,7 @@ def _json_array(packed: Integers, bits: int) -> str:
 
 @cache
 def _statement(name: str) -> Insert:
-    """The INSERT that unpacks a batch into a table."""
+    """The INSERT that unpacks a batch into the table `name`."""
     members = func.json_each(bindparam("json")).table_valued("key", "value")
     wanted = members.c if name == "nodes" else [members.c.value]
     # With an OFFSET, SQLite keeps the subquery, and parses each number once and not once a column.
@@ -100,6 +105,7 @@ def _statement(name: str) -> Insert:
 
 
 def _column_in(packed: ColumnElement[Any], column: str) -> ColumnElement[Any]:
+    """The SQL expression that extracts `column` from a packed row."""
     shift, mask, least = (
         bindparam(f"{column}_{part}", type_=Integer) for part in ("shift", "mask", "least")
     )

@@ -1,4 +1,8 @@
-"""Rows out of the tables, in bulk: SQLite joins each column into a text, and NumPy parses it."""
+"""Reading rows from the tables in bulk: SQLite joins each column into a text, and NumPy parses it.
+
+Each pile has an id, and a level (all piles with the same number of grains) is a range of ids. A tag
+belongs to its pile's id, and an edge to its target's id. A piece is some thousands of piles.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -48,7 +52,11 @@ from spmdb.threads import prefetched
 def _fetch(
     connection: Connection, name: str, ids: range, columns: tuple[str, ...] | None = None
 ) -> tuple[Integers, bytes]:
-    """The integers that a table holds for a range of ids, and for `nodes` its piles."""
+    """The rows of the table `name` for a range of ids: a matrix of integers, and the piles' text.
+
+    `columns` defaults to all the integer columns. The text has one pile to a line, and is empty for
+    every table but `nodes`.
+    """
     columns = columns or INTEGER_COLUMNS[name]
     bounds = {"first": ids[0], "last": ids[-1], "most": MOST_ROWS_PER_NODE * len(ids)}
     statement = _statement(name, columns, would_scan(connection))
@@ -62,7 +70,7 @@ def _fetch(
 
 
 def fetch_rows(connection: Connection, ids: range) -> RowBlock:
-    """Whatever the tables hold for a range of ids."""
+    """The rows that the tables hold for a range of ids, whether they are right or not."""
     found = {name: _fetch(connection, name, ids) for name in INTEGER_COLUMNS}
     return RowBlock(
         piles=found["nodes"][1], **{name: numbers for name, (numbers, _) in found.items()}
@@ -70,7 +78,11 @@ def fetch_rows(connection: Connection, ids: range) -> RowBlock:
 
 
 class StoredPiece(LevelPiece):
-    """A piece of a stored level. Raises DamagedFileError if its rows cannot be right."""
+    """Consecutive piles of a stored level, which are read from the file on first use.
+
+    `connection` gives the connection for the calling thread. Reading raises DamagedFileError if the
+    rows cannot be right.
+    """
 
     def __init__(
         self, connection: Callable[[], Connection], model: Model, level: int, ids: range
@@ -93,7 +105,10 @@ class StoredPiece(LevelPiece):
         raise self._damaged("nodes")
 
     def edges(self) -> Integers:
-        """The edges into each pile. SQLite packs each into one number, which halves its work."""
+        """A row of source, label and target for each edge into these piles, by target and label.
+
+        SQLite packs each edge into one number, which halves its work.
+        """
         first, size, labels = self.id_range[0], len(self), len(self.columns)
         bounds = {"first": first, "last": self.id_range[-1], "size": size, "labels": labels}
         count, text = self._connection().execute(_packed_edges(), bounds).one()
@@ -116,7 +131,7 @@ class StoredPiece(LevelPiece):
 
 
 def integer_values(connection: Connection, record: StatisticRecord, ids: range) -> Integers | None:
-    """The values of a statistic on some ids, or None unless all are there and are integers."""
+    """The values of a stored statistic on `ids`, or None if any is missing or not an integer."""
     key, value = record.table.c
     wanted = key.between(ids[0], ids[-1]), func.typeof(value) == "integer"
     rows = select(value.label("value")).where(*wanted).order_by(key).limit(len(ids)).subquery()
@@ -139,7 +154,10 @@ def fetch_level(path: Path, model: Model, level: int) -> Iterator[RowBlock]:
 
 
 def level_bounds(model: Model, level: int) -> dict[str, tuple[str, int]]:
-    """For each table, a column and the value under which its rows are those below `level`."""
+    """For each table, a column and a bound that pick out the rows of the levels below `level`.
+
+    Those are the rows in which the column is less than the bound.
+    """
     first_id = model.ids.first_id(level)
     return {"levels": ("level", level)} | {
         name: (owner, first_id) for name, (owner, *_) in ROW_ORDER.items()
@@ -147,13 +165,17 @@ def level_bounds(model: Model, level: int) -> dict[str, tuple[str, int]]:
 
 
 def _parse(count: int, texts: list[bytes | None]) -> Integers:
+    """A matrix of `count` rows, from one comma-separated text for each column."""
     columns = [parse_integers(text or b"") for text in texts]
     return np.column_stack(columns).reshape(count, len(texts))
 
 
 @cache
 def _statement(name: str, columns: tuple[str, ...], is_misled: bool) -> schema.AnySelect:
-    """The query for the number of rows that some ids have in a table, and a text of each column."""
+    """The query for the rows of ids :first to :last: their number, and each column as one text.
+
+    `is_misled` says that ANALYZE has left statistics that would make SQLite scan the table.
+    """
     table: FromClause = schema.metadata.tables[name]
     if is_misled and name in ("nodes", "tree_edges"):
         table = row_by_row(schema.metadata.tables[name], ROW_ORDER[name][0])
@@ -174,7 +196,10 @@ def _statement(name: str, columns: tuple[str, ...], is_misled: bool) -> schema.A
 
 @cache
 def _packed_edges() -> schema.AnySelect:
-    """The query for the number of edges into some ids, and a text of those with a fit label."""
+    """The query for the edges into ids :first to :last: their number, and a text of them, packed.
+
+    An edge whose label is out of range is counted but left out of the text, so the caller notices.
+    """
     source, label, target = schema.edges.c
     first, size, labels = (bindparam(name, type_=Integer) for name in ("first", "size", "labels"))
     packed = case((label.between(0, labels - 1), (source * size + target - first) * labels + label))

@@ -1,4 +1,4 @@
-"""The objects in a file's schema: which are ours, whether they are right, and which a user's."""
+"""The tables, indexes, views and triggers of a file: checking spmdb's, and finding the user's."""
 
 import re
 import sqlite3
@@ -24,17 +24,18 @@ _SQLITES_OWN = re.compile(r"CREATE TABLE sqlite_(sequence|stat[1-4])\([a-z,]*\)"
 
 
 class SchemaRow(NamedTuple):
-    """A row of SQLite's own table of objects."""
+    """A row of `sqlite_master`: one table, index, view or trigger."""
 
     type: str
     name: str
     table: str
     rootpage: int
+    """0 for an object with no pages of its own: a view, a trigger or a virtual table."""
     sql: str
 
 
 def entries(connection: Connection) -> list[SchemaRow]:
-    """Every object that a statement created, oldest first. SQLite's own are left out."""
+    """Every object that a CREATE statement made, oldest first, without SQLite's internal tables."""
     rows = connection.execute(select(schema.sqlite_master).order_by(literal_column("rowid")))
     found = (SchemaRow(*row) for row in rows)
     return [entry for entry in found if entry.sql and not _SQLITES_OWN.fullmatch(entry.sql)]
@@ -42,16 +43,16 @@ def entries(connection: Connection) -> list[SchemaRow]:
 
 @cache
 def _expected(version: int | None = None) -> dict[str, SchemaRow]:
-    """The objects of a new file, by name, in a format that is by default the current one."""
+    """The objects of a new file, by name, in the format `version` (by default the current one)."""
     with connect(Path("expected"), "memory") as connection:
         upgrade(connection, version=version)
         return {entry.name: entry for entry in entries(connection)}
 
 
 def statistic_tables(connection: Connection) -> set[str]:
-    """The tables that hold the values of statistics, finished or not."""
+    """The names of the tables that hold the values of statistics, finished or not."""
     waiting = {unfinished.TABLE.name} if unfinished.exists(connection) else set()
-    with suppress(DamagedFileError):  # without `meta`, they are like any table of the user's
+    with suppress(DamagedFileError):  # without `meta`, they count as the user's tables
         return waiting | {record.table.name for record in read_records(connection).values()}
     return waiting
 
@@ -59,9 +60,10 @@ def statistic_tables(connection: Connection) -> set[str]:
 def _triggers_on_ours(
     connection: Connection, written: Iterable[str] | None = None
 ) -> list[SchemaRow]:
-    """The triggers on our tables, and on those of the statistics that are `written`, or of all.
+    """The triggers on spmdb's own tables, and on the statistics' tables that `written` names.
 
-    Such a trigger would run a stranger's SQL while we write, and could change the rows.
+    If `written` is None, every statistic's table counts. Such a trigger would run a stranger's SQL
+    while we write, and could change the rows.
     """
     triggers = [entry for entry in entries(connection) if entry.type == "trigger"]
     if written is None:
@@ -71,19 +73,23 @@ def _triggers_on_ours(
 
 
 def _trigger_fault(connection: Connection, written: Iterable[str] | None) -> str | None:
-    """The first of `_triggers_on_ours`, in words."""
+    """A description of the first of `_triggers_on_ours`, or None if there is no such trigger."""
     added = _triggers_on_ours(connection, written)
     return next((f"the trigger `{t.name}` was added to the table `{t.table}`" for t in added), None)
 
 
 def require_no_trigger(connection: Connection, *written: str) -> None:
-    """Raise DamagedFileError if one of our tables has a trigger, or one that is to be `written`."""
+    """Raise DamagedFileError if a trigger is on a table of spmdb's, or one named in `written`."""
     if fault := _trigger_fault(connection, written):
         raise damaged(path_of(connection), fault)
 
 
 def allow_schema_edits(connection: Connection, purpose: str) -> None:
-    """Make `sqlite_master` writable. Apple's SQLite is in defensive mode, where it is not."""
+    """Make `sqlite_master` writable. `purpose` completes "cannot ..." in the error message.
+
+    Apple's SQLite is in defensive mode, which forbids that, and which Python can turn off only from
+    3.12 on. Raises FileError if the table stays read-only.
+    """
     if sys.version_info >= (3, 12) and hasattr(driver := driver_of(connection), "setconfig"):
         driver.setconfig(sqlite3.SQLITE_DBCONFIG_DEFENSIVE, False)
     pragma(connection, "writable_schema = ON")
@@ -97,7 +103,7 @@ def allow_schema_edits(connection: Connection, purpose: str) -> None:
 
 
 def forget_table(connection: Connection, name: str) -> None:
-    """Take out of the schema a table whose pages are too damaged for DROP. VACUUM frees them."""
+    """Remove from the schema a table whose pages are too damaged for DROP. VACUUM frees them."""
     allow_schema_edits(connection, f"drop the damaged table {name}")
     connection.exec_driver_sql("DELETE FROM sqlite_master WHERE tbl_name = ?", (name,))
     pragma(connection, f"schema_version = {pragma(connection, 'schema_version') + 1}")
@@ -105,7 +111,10 @@ def forget_table(connection: Connection, name: str) -> None:
 
 
 def schema_fault(connection: Connection, written: Iterable[str] | None = None) -> str | None:
-    """The first way in which our tables, indexes and views differ from the expected ones."""
+    """A description of the first missing or altered object of spmdb's, or None if all is right.
+
+    A trigger on one of our tables is a fault too. `written` is as in `_triggers_on_ours`.
+    """
     found = {entry.name: entry for entry in entries(connection) if entry.type != "trigger"}
     for name, expected in _expected(format_version(connection)).items():
         if name not in found:
@@ -117,7 +126,10 @@ def schema_fault(connection: Connection, written: Iterable[str] | None = None) -
 
 
 def misplaced_data(connection: Connection) -> list[str]:
-    """What a user has stored where our own objects belong, in words."""
+    """A phrase for each place where a user's data is in the way of spmdb's own objects.
+
+    That is a column added to one of our tables, or a table named like one of our indexes or views.
+    """
     listing = "SELECT name FROM pragma_table_info(?)"
     columns = [
         f"the column {name}.{column}"
@@ -131,7 +143,7 @@ def misplaced_data(connection: Connection) -> list[str]:
 
 
 def user_entries(connection: Connection) -> list[SchemaRow]:
-    """What a user has added, with the tables of their statistics."""
+    """The objects that a user has added, statistics' tables included, but no forbidden trigger."""
     forbidden = _triggers_on_ours(connection)
     return [
         entry

@@ -14,11 +14,15 @@ from spmdb.store.diagnosis import error_code, translate
 from spmdb.store.driver import SQLITE, SqliteError, file_uri, open_driver
 
 Mode = Literal["ro", "ro&immutable=1", "rw", "rwc", "memory"]
+"""How to open a file, as the text after `mode=` in a SQLite URI. "rwc" may create the file."""
 
 
 @contextmanager
 def copy_errors(source: Path, copy: Path) -> Iterator[None]:
-    """Make an error of SQLite name the file at fault, where one connection spans two."""
+    """Make SQLite's errors name the file at fault, while one connection spans two files.
+
+    A full disk, an I/O error or a failure to open is blamed on `copy`, and the rest on `source`.
+    """
     try:
         yield
     except FileError as error:
@@ -29,7 +33,11 @@ def copy_errors(source: Path, copy: Path) -> Iterator[None]:
 
 
 def connect(path: Path, mode: Mode, name: Path | None = None) -> Connection:
-    """Connect with no implicit transactions. Errors speak of `name`, by default the path."""
+    """A connection to `path` with no implicit transactions.
+
+    Error messages call the file `name`, by default `path`. That serves when `path` is a scratch
+    file that stands in for another.
+    """
     uri = file_uri(path.absolute(), mode)
 
     def on_error(context: ExceptionContext) -> BaseException | None:
@@ -54,10 +62,12 @@ def connect(path: Path, mode: Mode, name: Path | None = None) -> Connection:
 
 
 def path_of(connection: Connection) -> Path:
+    """The path by which messages call the connection's file: the `name` given to `connect`."""
     return cast(Path, connection.info["path"])
 
 
 def driver_of(connection: Connection) -> sqlite3.Connection:
+    """The `sqlite3` connection beneath a SQLAlchemy one."""
     return cast(sqlite3.Connection, connection.connection.driver_connection)
 
 

@@ -1,4 +1,7 @@
-"""Copying into a new database: all of another, some of its levels, or its user's objects."""
+"""Copying into a new database: all of another file, some of its levels, or its user's objects.
+
+Throughout, `fresh` is the connection to the new database, and `source` that to the old one.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,7 +22,7 @@ from spmdb.store.stat_tables.salvage import Salvage
 
 @contextmanager
 def _attached(fresh: Connection, source: Connection) -> Iterator[None]:
-    """A transaction in which the file of `source` is known as `source`, read-only."""
+    """A write transaction on `fresh`, with the other file attached read-only as `source`."""
     with copy_errors(path_of(source), path_of(fresh)):
         fresh.exec_driver_sql("ATTACH ? AS source", (source.info["uri"],))
         with write_transaction(fresh):
@@ -28,7 +31,10 @@ def _attached(fresh: Connection, source: Connection) -> Iterator[None]:
 
 
 def compact(source: Connection, scratch: Path, name: Path) -> None:
-    """Copy a whole database to a new file. It is one statement, and so sees one state."""
+    """Copy a whole database to the new file `scratch`, which error messages call `name`.
+
+    The copy is one statement, and so is consistent even while another program writes.
+    """
     with copy_errors(path_of(source), name):
         source.exec_driver_sql("VACUUM INTO ?", (file_uri(scratch, "rwc"),))
 
@@ -42,7 +48,11 @@ def copy_levels(fresh: Connection, source: Connection, top: int) -> None:
 
 
 def copy_user_data(fresh: Connection, source: Connection, levels: int, strays: bool) -> Salvage:
-    """Copy the statistics of so many levels as `Salvage` does, and then all that a user added."""
+    """Copy the stored statistics, as far as they can be read, and then the user's own objects.
+
+    Statistics are copied for the first `levels` levels, and with `strays` for any other ids too.
+    Returns the `Salvage` that lists the statistics' tables that were copied, and the damaged ones.
+    """
     salvage = Salvage(fresh, source)
     salvage.copy(levels, model_of(fresh).ids.first_id(levels), strays)
     added = [e for e in user_entries(source) if e.type != "table" or e.name not in salvage.tables]
@@ -53,7 +63,7 @@ def copy_user_data(fresh: Connection, source: Connection, levels: int, strays: b
 
 
 def _copy_entries(fresh: Connection, added: list[SchemaRow], source: Path) -> None:
-    """Create these objects and copy their rows. Triggers come last, so that none fires."""
+    """Create the `added` objects and copy their rows. Triggers follow the rows, so none fires."""
     run = fresh.exec_driver_sql
     if virtual := [entry.name for entry in added if entry.type == "table" and not entry.rootpage]:
         allow_schema_edits(fresh, f"copy your virtual table {virtual[0]} out of {source}")
@@ -79,6 +89,7 @@ def _record_virtual_table(fresh: Connection, entry: SchemaRow) -> None:
 
 
 def _copy_rows(fresh: Connection, table: str) -> None:
+    """Copy a table's rows from the attached source, with their rowids but no generated column."""
     run, quote = fresh.exec_driver_sql, fresh.dialect.identifier_preparer.quote_identifier
     stored = run("SELECT name FROM pragma_table_xinfo(?, 'main') WHERE NOT hidden", (table,))
     columns = [quote(name) for name in stored.scalars()]

@@ -1,4 +1,4 @@
-"""What an error from SQLite means. Only corruption is called damage."""
+"""Translating SQLite's errors into spmdb's. Only corruption is reported as a damaged file."""
 
 import errno
 import os
@@ -11,6 +11,7 @@ from spmdb.files import command_on
 from spmdb.store import schema
 from spmdb.store.driver import SQLITE, unfit_sqlite
 
+# SQLite gives many failures the same code, so these patterns distinguish them by message.
 _ADDED_OBJECT = re.compile(r"unsafe use of|no such (collation|function|module)|unknown function")
 _UNPARSED_OBJECT = re.compile(
     r"malformed database schema \((\w+)\) - (near .* syntax|unrecognized token)"
@@ -50,21 +51,22 @@ class CannotWriteError(FileError):
 
 
 class AddedObjectError(FileError):
-    """Something that a user has added to the schema needs what our connections lack."""
+    """An object that a user added to the schema needs a function or feature that we lack."""
 
 
 class NotSqliteError(FileError):
-    """The file is no SQLite database."""
+    """The file is not a SQLite database."""
 
 
 def damaged(path: Path, cause: object) -> DamagedFileError:
+    """The error that says that a file is damaged, why, and what to do about it."""
     return DamagedFileError(
         f"{path} is damaged: {cause}.\nFetch it again, or try {command_on(path, 'repair')}."
     )
 
 
 def error_code(error: BaseException) -> int:
-    """SQLite's primary result code. What the driver raises by itself counts as SQLITE_ERROR."""
+    """SQLite's primary result code. An error from the Python driver counts as SQLITE_ERROR."""
     return getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF
 
 
@@ -115,6 +117,7 @@ def translate(error: BaseException, path: Path) -> BaseException:
 
 
 def _failed_access(error: BaseException, path: Path) -> FileError:
+    """The error for an SQLITE_IOERR, chosen by its extended code."""
     detail = getattr(error, "sqlite_errorcode", 0) >> 8
     if detail in _LOCK_FAILURES:
         return NoLocksError(path)
@@ -130,6 +133,7 @@ def _failed_access(error: BaseException, path: Path) -> FileError:
 
 
 def _is_out_of_files() -> bool:
+    """Whether the process, or the system, has reached its limit on open files."""
     try:
         os.close(os.open(os.devnull, os.O_RDONLY))
     except OSError as error:

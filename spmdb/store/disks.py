@@ -1,4 +1,4 @@
-"""What the file system under a database can do. It is tried on a scratch file."""
+"""Whether a file system supports locks and a write-ahead log, as tested on a scratch file."""
 
 import errno
 import os
@@ -13,7 +13,7 @@ from spmdb.store.connection import connect, pragma
 from spmdb.store.diagnosis import NoLocksError, NoSharedMemoryError
 
 _MOUNTS = Path("/proc/self/mounts")
-# How the names begin of the file systems of networks, of clusters, and of a virtual machine's host.
+# Prefixes of the types of shared file systems: of networks, clusters, and a virtual machine's host.
 _SHARED_KINDS = (
     *("afs", "cifs", "coda", "nfs", "smb"),
     *("beegfs", "ceph", "gfs2", "gpfs", "lustre", "ocfs2", "panfs", "pvfs2", "wekafs"),
@@ -25,13 +25,14 @@ _NO_LOCKS = {errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP}
 
 
 def can_lock(path: Path) -> bool:
-    """Whether files can be locked here. SQLite reports a lock that cannot work as a busy one."""
+    """Whether files can be locked at `path`. SQLite reports a lock that cannot work as busy."""
     try:
         with scratch_file(path) as scratch:
             scratch.touch()
             return _supports_locks(scratch)
     except FileError:
-        # Closing the file drops this process's locks on it. In a read-only folder none writes.
+        # No scratch file can be made, so test the file itself. Closing it drops this process's
+        # locks on it, but nothing writes in a read-only folder.
         return _supports_locks(path)
 
 
@@ -41,7 +42,7 @@ def require_locks(path: Path) -> None:
 
 
 def _supports_locks(path: Path) -> bool:
-    """Whether the file system can lock this file. A lock that another holds counts as yes."""
+    """Whether the file system can lock this file. A lock held by another process counts as yes."""
     if sys.platform != "win32":
         import fcntl
 
@@ -54,7 +55,7 @@ def _supports_locks(path: Path) -> bool:
 
 
 def can_log(path: Path) -> bool:
-    """Whether a write-ahead log is safe here. Its readers must share memory with its writer."""
+    """Whether a write-ahead log is safe at `path`. Readers must share memory with the writer."""
     if _is_on_the_network(Path(os.path.realpath(path))):
         return False
     with scratch_file(path) as scratch, connect(scratch, "rwc", path) as connection:
@@ -68,7 +69,7 @@ def can_log(path: Path) -> bool:
 
 
 def _is_on_the_network(path: Path) -> bool:
-    """Whether other machines may share a file. A log may seem to work, and be hidden from them."""
+    """Whether other machines may share a file. A log may then seem to work, unseen by them."""
     if path.drive.startswith("\\\\") and not path.drive.endswith(":"):
         return True
     kind = _file_system_kind(path)

@@ -1,4 +1,4 @@
-"""The SQLite that spmdb runs on: Python's own, or if that is too old, the `sqlite` extra's."""
+"""The SQLite module that spmdb uses: Python's own, or if that is too old, the `sqlite` extra's."""
 
 import os
 import sqlite3
@@ -12,11 +12,11 @@ from urllib.parse import quote
 from spmdb.errors import MissingToolError
 from spmdb.progress import report
 
-BUSY_SECONDS = 5
+BUSY_SECONDS = 5  # how long a statement waits for another connection's lock
 _OLDEST = (3, 37)  # for STRICT tables
-_STEPS_BETWEEN_SIGNALS = 100_000
+_STEPS_BETWEEN_SIGNALS = 100_000  # of SQLite's virtual machine, between two checks for Ctrl-C
 
-# Python's own is taken if it will do, since two SQLites in one process undo each other's locks.
+# Python's own module is preferred, since two SQLites in one process undo each other's locks.
 SQLITE: ModuleType = sqlite3
 if sqlite3.sqlite_version_info < _OLDEST:
     with suppress(ImportError):
@@ -25,6 +25,7 @@ SqliteError: type[sqlite3.Error] = SQLITE.Error
 
 
 def unfit_sqlite(lack: str) -> MissingToolError:
+    """The error for a SQLite that spmdb cannot use. `lack` completes "spmdb needs ..."."""
     return MissingToolError(
         f"This Python has SQLite {SQLITE.sqlite_version}, and spmdb needs {lack}. "
         "No file is at fault.\n"
@@ -34,12 +35,13 @@ def unfit_sqlite(lack: str) -> MissingToolError:
 
 
 def file_uri(path: PurePath, mode: str) -> str:
-    """The URI of an absolute path. SQLite takes no host, so a server's share stays in the path."""
+    """The URI of an absolute path. SQLite accepts no host, so a UNC server stays in the path."""
     below_root = os.fsencode(path.as_posix().removeprefix("/"))
     return f"file:///{quote(below_root, safe='/:')}?mode={mode}"
 
 
 def open_driver(uri: str, module: ModuleType = SQLITE) -> sqlite3.Connection:
+    """A plain DB-API connection that distrusts the file's schema, and that Ctrl-C can interrupt."""
     if module.sqlite_version_info < _OLDEST:
         raise unfit_sqlite(f"{'.'.join(map(str, _OLDEST))} or later")
     driver: sqlite3.Connection = module.connect(
@@ -47,6 +49,6 @@ def open_driver(uri: str, module: ModuleType = SQLITE) -> sqlite3.Connection:
     )
     # A stranger's schema may call no function with side effects. Extensions are never enabled.
     driver.execute("PRAGMA trusted_schema = OFF")
-    # Python acts on a signal only while it runs. Ctrl-C in here aborts the statement.
+    # Python handles signals only while Python code runs. Ctrl-C in this handler aborts the query.
     driver.set_progress_handler(partial(report, "Querying"), _STEPS_BETWEEN_SIGNALS)
     return driver

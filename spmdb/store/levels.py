@@ -1,4 +1,8 @@
-"""Which model a file holds, and which levels of it."""
+"""Which model a file holds, and which of its levels.
+
+A model is a rule for moving grains, such as "spm". Level n is its piles with n grains. A file holds
+levels 0 to some top level, and has a row for each in the table `levels`.
+"""
 
 from contextlib import suppress
 from pathlib import Path
@@ -18,11 +22,12 @@ from spmdb.store.schema import levels, meta
 
 
 def read_levels(connection: Connection) -> list[LevelRow]:
+    """The rows of `levels`, in order and unchecked."""
     return [LevelRow(*row) for row in connection.execute(select(levels).order_by(levels.c.level))]
 
 
 def sound_levels(connection: Connection) -> list[LevelRow]:
-    """The rows of `levels`. Raises DamagedFileError unless they are those of levels 0, 1, ..."""
+    """The rows of `levels`. Raises DamagedFileError unless they are well typed and run 0, 1, ..."""
     rows = read_levels(connection)
     for number, row in enumerate(rows):
         if row.level != number or tuple(map(type, row)) != (int, int, int, int, str):
@@ -42,7 +47,7 @@ def levels_up_to(connection: Connection, to: int) -> list[LevelRow]:
 
 
 def stored_top(path: Path) -> int:
-    """The top level of a file in any of our formats, or -1 if it has none or is not there."""
+    """The highest level in a file of any format, or -1 if it has no level or does not exist."""
     require_folder(path)
     if not path.exists():
         return -1
@@ -62,7 +67,10 @@ def model_of(connection: Connection) -> Model:
 
 
 def stored_model(path: Path, named: str | None) -> Model:
-    """The model of a file, or the named one if it is new. Raises UsageError if the two differ."""
+    """The model of a file, or the model called `named` if the file is missing or empty.
+
+    Raises UsageError if the file holds another model than the one named.
+    """
     held = None
     require_folder(path)
     if path.exists():

@@ -1,8 +1,9 @@
-"""Writing beside other connections: transactions, the write-ahead log, and coming to rest.
+"""Writing while other connections read: transactions, journal modes, and replacing a file.
 
-A file at rest uses a rollback journal, so it is one file and readable from a read-only folder.
-While it is written it uses a write-ahead log, so readers wait only while that starts or ends.
-On a disk where a log cannot work, it keeps the journal.
+An idle database uses a rollback journal, so it is one file and readable from a read-only folder.
+During a long write it uses a write-ahead log, so readers wait only while the mode changes. On a
+disk where a log cannot work, it keeps the journal. To fold the log is to checkpoint it into the
+database and go back to a rollback journal.
 """
 
 import random
@@ -22,24 +23,25 @@ from spmdb.store.disks import can_log
 from spmdb.store.driver import BUSY_SECONDS
 from spmdb.store.opening import sidecars
 
-CACHE_KIB = 32 * 1024
-_SECONDS_TO_FOLD_LOG = 1.0
+CACHE_KIB = 32 * 1024  # SQLite's page cache during a long write
+_SECONDS_TO_FOLD_LOG = 1.0  # how long `fold_log` keeps trying
 _SECONDS_BEFORE_NOTICE = 1.0
 
-# A change of journal locks readers out while it lasts. It alters only a few bytes of the header,
-# valid before and after, so it need not wait for the disk.
+# A change of journal mode locks readers out while it lasts. It alters only a few bytes of the
+# header, which is valid before and after, so it need not wait for the disk.
 _BRIEF_LOCK = "synchronous = OFF"
 
 
 def pause() -> None:
-    """A short wait, of a random length so that two programs do not retry in step."""
+    """Sleep briefly, for a random time so that two programs do not retry in step."""
     time.sleep(random.SystemRandom().uniform(0.02, 0.08))
 
 
 class Backoff:
-    """Pauses between attempts, and says once what it is waiting for.
+    """The pauses between attempts to get a lock, with one notice if the wait grows long.
 
-    SQLite's own wait would lock readers out, and ignore Ctrl-C.
+    The notice begins "Waiting for `obstacle` `path`". SQLite's own wait would lock readers out, and
+    ignore Ctrl-C.
     """
 
     def __init__(self, obstacle: str, path: Path) -> None:
@@ -67,7 +69,7 @@ def _wait_to_run(connection: Connection, statement: str, obstacle: str) -> None:
 
 @contextmanager
 def write_transaction(connection: Connection) -> Iterator[None]:
-    """Everything in the block is committed, or nothing is. Schema changes count too."""
+    """An exclusive transaction: the whole block is committed or none of it, schema changes too."""
     try:
         _wait_to_run(connection, "BEGIN EXCLUSIVE", "another program that is using")
         yield
@@ -79,7 +81,11 @@ def write_transaction(connection: Connection) -> Iterator[None]:
 
 @contextmanager
 def long_writing(path: Path) -> Iterator[Connection]:
-    """A connection for the `sole_writer`. However the block ends, the file is then at rest."""
+    """A connection for a long write, with a write-ahead log where that is safe.
+
+    The caller must hold `sole_writer`. However the block ends, the log is then folded, or a notice
+    says that it could not be.
+    """
     with _with_log(path) if can_log(path) else _with_journal(path) as connection:
         pragma(connection, f"cache_size = -{CACHE_KIB}")
         yield connection
@@ -87,6 +93,7 @@ def long_writing(path: Path) -> Iterator[Connection]:
 
 @contextmanager
 def _with_journal(path: Path) -> Iterator[Connection]:
+    """A connection that writes with a rollback journal, after a notice that readers must wait."""
     notices.warning(
         "%s is on a network share, or a disk with no shared memory, so it is written with a "
         "rollback journal. That is safe, but locks readers out meanwhile.",
@@ -100,6 +107,7 @@ def _with_journal(path: Path) -> Iterator[Connection]:
 
 @contextmanager
 def _with_log(path: Path) -> Iterator[Connection]:
+    """A connection that writes with a write-ahead log, which is folded when the block ends."""
     is_folded = False
     try:
         with connect(path, "rw") as connection:
@@ -122,7 +130,7 @@ def _with_log(path: Path) -> Iterator[Connection]:
 
 
 def _leave_the_log(connection: Connection) -> bool:
-    """Fold the log into the file, and go back to a journal. False if a reader is in the way."""
+    """Fold the log through this connection. Returns False if a reader prevents that."""
     pragma(connection, "busy_timeout = 0")
     if pragma(connection, "wal_checkpoint(TRUNCATE)"):
         return False
@@ -131,7 +139,10 @@ def _leave_the_log(connection: Connection) -> bool:
 
 
 def fold_log(path: Path) -> bool:
-    """Fold the log into the file and remove it. This fails while anyone else has the file open."""
+    """Fold the log into the file and remove it. Returns whether that succeeded.
+
+    It fails while another connection has the file open.
+    """
     deadline = time.monotonic() + _SECONDS_TO_FOLD_LOG
     locking_mode = "NORMAL"
     while time.monotonic() < deadline:
@@ -139,7 +150,7 @@ def fold_log(path: Path) -> bool:
             with suppress(BusyError), connect(path, "rw") as connection:
                 pragma(connection, f"locking_mode = {locking_mode}")
                 if _leave_the_log(connection):
-                    with suppress(OSError):  # a failed attempt to map it leaves it behind
+                    with suppress(OSError):  # a failed mapping leaves the -shm file behind
                         Path(f"{path.resolve()}-shm").unlink()
                     return True
         except NoSharedMemoryError:
@@ -151,7 +162,10 @@ def fold_log(path: Path) -> bool:
 
 
 def install(scratch: Path, path: Path, overwrite: bool) -> None:
-    """Make a finished scratch database the file at `path`."""
+    """Move a finished scratch database to `path`.
+
+    If a file is there, raises AlreadyExistsError unless `overwrite`, and BusyError if it is in use.
+    """
     leftovers = sidecars(path)
     if path.exists():
         if overwrite:

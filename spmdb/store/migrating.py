@@ -28,7 +28,7 @@ from spmdb.version import __version__
 
 MIGRATIONS = bundled("migrations")
 
-_alembic = ProcessLock()  # it keeps the running migration in module globals
+_alembic = ProcessLock()  # Alembic keeps the running migration in module globals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +47,10 @@ def sign(connection: Connection, model: Model | None = None) -> None:
 
 
 def upgrade(connection: Connection, model: Model = SPM, version: int | None = None) -> None:
-    """Run the missing revisions up to a version, in one transaction. An empty file gets `model`."""
+    """Run the missing revisions, in one transaction, up to the format `version` or the newest.
+
+    `model` is recorded as the file's model only if the file was empty.
+    """
     with write_transaction(connection), _alembic:
         from alembic import command
         from alembic.config import Config
@@ -83,7 +86,10 @@ def migrate(path: PathLike, *, model: str | None = None) -> Migration:
 
 
 def upgrade_file(path: Path, name: Path | None = None, model: Model = SPM) -> Migration:
-    """Bring a file to the current format, as its sole writer. Errors speak of `name`."""
+    """Bring a file to the current format. The caller must be its only writer.
+
+    Error messages call the file `name`, by default `path`. An empty file gets `model`.
+    """
     before, after = identify(path, name), len(schema.REVISIONS)
     if before < after:
         require_writable(path)
@@ -97,10 +103,10 @@ def upgrade_file(path: Path, name: Path | None = None, model: Model = SPM) -> Mi
 
 
 def mark_again(path: Path, name: Path | None = None) -> None:
-    """Give a file its `application_id` back, if it has lost it."""
+    """Restore spmdb's `application_id` to a file that has lost it. Errors call the file `name`."""
     try:
         identify(path, name)
     except UnmarkedError:
         with connect(path, "rw", name) as connection, write_transaction(connection):
             pragma(connection, f"application_id = {schema.APPLICATION_ID}")
-            format_version(connection)  # if this raises, the mark is taken back
+            format_version(connection)  # if this raises, the change is rolled back

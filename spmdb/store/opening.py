@@ -1,4 +1,7 @@
-"""Opening a file for reading, and telling what it is."""
+"""Opening a file for reading, and finding out whether it is spmdb's, and in which format.
+
+A parameter `name` is what error messages call the file, where `path` may be a scratch copy.
+"""
 
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -26,7 +29,7 @@ ARCHIVE_MAGIC = {".xz": b"\xfd7zXZ\0", ".gz": b"\x1f\x8b"}
 
 
 class ArchiveError(FileError):
-    """The file is compressed."""
+    """The file is a compressed archive. `ending` is the suffix of its format: ".xz" or ".gz"."""
 
     def __init__(self, path: Path, ending: str) -> None:
         super().__init__(
@@ -47,19 +50,19 @@ class UnmarkedError(FileError):
 
 
 def sidecars(path: Path) -> list[Path]:
-    """The journal and log files that are beside a database now."""
+    """The -journal, -wal and -shm files that now exist beside a database."""
     names = (Path(f"{path.resolve()}-{ending}") for ending in ("journal", "wal", "shm"))
     return [name for name in names if name.exists()]
 
 
 def require_built(path: Path, model: str | None = None, name: Path | None = None) -> None:
-    """Raise FileError if there is no file, with the command that builds it in this model."""
+    """Raise FileError if there is no file, suggesting the command that builds it for `model`."""
     building = command_on(name or path, f"grow --to 40{model_named(model).option}")
     require_file(path, f"Check the name, or build it with {building}.", name)
 
 
 def open_any_format(path: Path, name: Path | None = None) -> Connection:
-    """A read-only connection to a SQLite file, whatever a killed writer has left beside it."""
+    """A read-only connection to any SQLite file, even one that a killed writer left unfinished."""
     name = name or path
     require_built(path, name=name)
     try:
@@ -82,7 +85,7 @@ def open_any_format(path: Path, name: Path | None = None) -> Connection:
 
 
 def _recover(path: Path, name: Path, without_shared_memory: bool) -> None:
-    """Roll back the journal, or fold in the log, that a killed writer has left."""
+    """Roll back the journal, or checkpoint the write-ahead log, that a killed writer has left."""
     with connect(path, "rw", name) as connection:
         if without_shared_memory:
             pragma(connection, "locking_mode = EXCLUSIVE")
@@ -91,7 +94,7 @@ def _recover(path: Path, name: Path, without_shared_memory: bool) -> None:
 
 
 def _read_schema(connection: Connection, path: Path) -> None:
-    """Make SQLite read the schema. Raises NoLocksError at once where a wait would be in vain."""
+    """Make SQLite read the schema. Raises NoLocksError, without a wait, if locks cannot work."""
     query = select(func.count()).select_from(schema.sqlite_master)
     try:
         pragma(connection, "busy_timeout = 0")
@@ -106,6 +109,7 @@ def _read_schema(connection: Connection, path: Path) -> None:
 
 
 def _connect_and_read(path: Path, mode: Mode, name: Path | None) -> Connection:
+    """A connection whose schema has been read, so that a bad file fails here and not later."""
     with ExitStack() as on_error:
         connection = on_error.enter_context(connect(path, mode, name))
         _read_schema(connection, path)
@@ -117,8 +121,9 @@ def _connect_and_read(path: Path, mode: Mode, name: Path | None) -> Connection:
 
 
 def _explain_content(path: Path, name: Path) -> None:
-    """Raise a more exact error if a file that SQLite refuses is an archive, or is damaged."""
-    # Not before SQLite has refused the file: closing it would drop this process's locks on it.
+    """Raise a more exact error if a file that SQLite rejects is an archive, or is damaged."""
+    # Only a file that SQLite has rejected may be opened here: closing a file drops this process's
+    # locks on it.
     with path.open("rb") as file:
         start = file.read(len(SQLITE_MAGIC))
     for ending, magic in ARCHIVE_MAGIC.items():
@@ -129,7 +134,10 @@ def _explain_content(path: Path, name: Path) -> None:
 
 
 def format_version(connection: Connection) -> int:
-    """The format of one of our files, or 0 for a file with nothing in it. Others are refused."""
+    """The format number of a spmdb file, from 1, or 0 for an empty database.
+
+    Raises FileError for any other database, and FormatVersionError for one from a newer spmdb.
+    """
     path = path_of(connection)
     application = pragma(connection, "application_id")
     if application != schema.APPLICATION_ID:
@@ -157,7 +165,7 @@ def identify(path: Path, name: Path | None = None) -> int:
 
 
 def open_for_reading(path: Path, name: Path | None = None) -> Connection:
-    """A read-only connection to one of our files. Every released format is read as it is."""
+    """A read-only connection to a non-empty spmdb file. An older format needs no upgrade."""
     with ExitStack() as on_error:
         connection = on_error.enter_context(open_any_format(path, name))
         if not format_version(connection):

@@ -1,7 +1,7 @@
 """Reading by key, whatever a user's ANALYZE has told SQLite's planner.
 
-Statistics from when the file was tiny make a scan look cheaper than a search. No hint overrules
-them for a range of row ids.
+If ANALYZE ran while the file was tiny, its statistics make a table scan look cheaper than a search
+by key. No hint overrules them for a range of row ids.
 """
 
 from sqlalchemy import (
@@ -18,7 +18,7 @@ from sqlalchemy import (
 
 from spmdb.store import schema
 
-_FEW_ROWS = 1000
+_FEW_ROWS = 1000  # statistics that record fewer rows for a table count as misleading
 _stat1 = table("sqlite_stat1", column("tbl"), column("stat"))
 _are_misleading = (
     _stat1.c.tbl.in_(["nodes", "edges", "tree_edges", "tags"]),
@@ -35,13 +35,16 @@ def would_scan(connection: Connection) -> bool:
 
 
 def forget_misleading_statistics(connection: Connection) -> None:
-    """Delete what ANALYZE found while the file was tiny. It would slow the user's queries too."""
+    """Delete the statistics from when the file was tiny. They would slow the user's queries too."""
     if would_scan(connection):
         connection.execute(delete(_stat1).where(*_are_misleading))
 
 
 def row_by_row(of: Table, key: str) -> Subquery:
-    """The rows from :first to :last, by one lookup to a value. For that SQLite asks no planner."""
+    """The rows of the table `of` whose `key` runs from :first to :last, as a subquery.
+
+    Each value is fetched by a lookup of its own, which SQLite does by key whatever ANALYZE found.
+    """
     ids = select(bindparam("first", type_=Integer).label("value")).cte("ids", recursive=True)
     ids = ids.union_all(select(ids.c.value + 1).where(ids.c.value < bindparam("last")))
     values = (

@@ -1,4 +1,7 @@
-"""The current format, as SQLAlchemy sees it. Only the revisions in migrations/ create it."""
+"""The tables and views of the current file format, as SQLAlchemy sees them.
+
+Only the revisions in migrations/ create them. docs/file-format.md explains each column.
+"""
 
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +22,7 @@ from sqlalchemy import (
 APPLICATION_ID = int.from_bytes(b"SPMD")
 
 REVISIONS = ["0001", "0002"]
-"""Every revision, oldest first, so that opening a file need not load Alembic."""
+"""Every Alembic revision, oldest first. It is listed here so that readers need not load Alembic."""
 
 if TYPE_CHECKING:
     AnySelect = Select[*tuple[Any, ...]]
@@ -108,7 +111,7 @@ RELATIONS = [
 """The tables and views whose rows belong to the stored levels."""
 
 OWN_KEYS = ("model", "spmdb_version")
-"""The rows of `meta` that belong to no statistic."""
+"""The keys in `meta` that describe the file itself, and not a statistic."""
 
 FORMAT_1_TABLES = {"meta", "levels", "nodes", "edges", "tree_edges", "tags", "alembic_version"}
 OUR_NAMES = {
@@ -117,8 +120,9 @@ OUR_NAMES = {
     *(str(index.name) for each in metadata.tables.values() for index in each.indexes),
     "alembic_version",
 }
+"""The names of all the tables, views and indexes of the format."""
 
-# The views that spmdb reads itself, and the tables that others keep.
+# The views that spmdb reads itself, and the tables that Alembic and SQLite maintain.
 tagged_nodes = table("tagged_nodes", *map(column, [*nodes.c.keys(), "n_tag", "x_tag"]))
 pile_edges = table(
     "pile_edges", *map(column, ["source", "source_pile", "label", "target", "target_pile"])

@@ -1,4 +1,4 @@
-"""One writer at a time, for the whole of its job.
+"""The lock that admits one writer to a database at a time, for the whole of its job.
 
 Before 3.51.3, SQLite can corrupt a file if two connections write and checkpoint its log at the
 same instant. So a job first locks an empty database beside the real one. That lock works wherever
@@ -25,7 +25,11 @@ def lock_file(path: Path) -> Path:
 
 @contextmanager
 def sole_writer(path: Path, wait: bool = True) -> Iterator[None]:
-    """Be the file's only writer. Raises NoLocksError, or BusyError if it may not `wait`."""
+    """Hold the lock that makes the caller the file's only writer, for the block.
+
+    Raises NoLocksError if the file system has no locks, and BusyError if another writer holds the
+    lock and `wait` is false.
+    """
     require_writable(path)
     require_locks(path)
     lock = lock_file(path)
@@ -33,7 +37,7 @@ def sole_writer(path: Path, wait: bool = True) -> Iterator[None]:
     try:
         yield
     finally:
-        # POSIX lets the name go while the lock is held. Windows does only when nobody has it open.
+        # POSIX can delete the lock file while it is locked. Windows can only once it is closed.
         with suppress(OSError), connection:
             lock.unlink()
         if os.name != "posix":
@@ -55,6 +59,7 @@ def _wait_for_lock(lock: Path, path: Path, wait: bool) -> Connection:
 
 
 def _identity(lock: Path) -> tuple[int, int] | None:
+    """The inode and change time of the lock file, which reveal a replacement. None if missing."""
     with suppress(FileNotFoundError):
         status = lock.stat()
         return status.st_ino, status.st_ctime_ns
@@ -62,7 +67,11 @@ def _identity(lock: Path) -> tuple[int, int] | None:
 
 
 def _try_lock(lock: Path) -> Connection | None:
-    """A connection that holds the lock. None if the lock's file is new, or was just removed."""
+    """A connection that holds the lock, or None if the caller should try again.
+
+    A writer deletes the lock file as it finishes, and a lock on a deleted file excludes nobody. So
+    the lock counts only if the same file was there before and after it was taken.
+    """
     before = _identity(lock)
     with ExitStack() as unless_held:
         connection = unless_held.enter_context(connect(lock, "rwc"))
