@@ -1,4 +1,4 @@
-"""The Typer application, and the turning of every error into a line and an exit status."""
+"""The Typer application, and the conversion of every error into a message and an exit status."""
 
 import errno
 import os
@@ -59,6 +59,8 @@ def _root(
 
 
 class _CommandWithHelp(TyperCommand):
+    """A command with spmdb's own help page, which gives a notice if an option is overridden."""
+
     def get_help(self, ctx: Any) -> str:
         return help_pages.page(COMMANDS[str(self.name)], self.get_params(ctx))
 
@@ -69,12 +71,17 @@ class _CommandWithHelp(TyperCommand):
 
 
 class _GroupWithHelp(TyperGroup):
+    """The root command, with spmdb's own overview as its help page."""
+
     def get_help(self, ctx: Any) -> str:
         return help_pages.overview(PANELS, self.get_params(ctx))
 
 
 def build_app(only: str | None = None) -> typer.Typer:
-    """The application, with all commands or `only` one. Typer takes time to inspect each."""
+    """The application, with all commands or just the one named `only`, which starts faster.
+
+    Typer takes time to inspect each command.
+    """
     app = typer.Typer(
         cls=_GroupWithHelp,
         add_completion=only is None,
@@ -108,6 +115,8 @@ def run(arguments: list[str]) -> int:
 
 
 def _reporting_errors(function: Callable[..., None]) -> Callable[..., None]:
+    """The command, wrapped to show progress when slow, and to turn errors into exit statuses."""
+
     @wraps(function)
     def command(**options: Any) -> None:
         try:
@@ -119,6 +128,7 @@ def _reporting_errors(function: Callable[..., None]) -> Callable[..., None]:
                 raise typer.Exit(_report(error)) from None
             _discard_output()
         except ImportError as error:
+            # These messages mean that a shared library could not be loaded for lack of memory.
             if not re.search("failed to map segment|allocate memory", str(error)):
                 raise
             raise typer.Exit(_report(MemoryError())) from None
@@ -127,7 +137,7 @@ def _reporting_errors(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def _is_closed_pipe(error: BaseException) -> bool:
-    """Whether the reader of standard output has gone, for which Windows says EINVAL.
+    """Whether the program reading standard output has gone. Windows reports that as EINVAL.
 
     The errors of other files have become FileError by now.
     """
@@ -151,5 +161,5 @@ def _report(error: BaseException) -> int:
 
 
 def _discard_output() -> None:
-    """Send standard output to nowhere, since Python flushes it once more as it exits."""
+    """Redirect standard output to the null device, since Python flushes it again as it exits."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,4 +1,4 @@
-"""A command line as people type it, and what to say when it cannot be read."""
+"""Normalizing a command line before Typer parses it, and rewording Typer's usage errors."""
 
 import re
 from collections import defaultdict
@@ -14,7 +14,11 @@ _ALLOWED_BEFORE_COMMAND = {"--db", "--format", "--model"}
 
 
 def tidied(arguments: list[str], commands: Collection[str]) -> list[str]:
-    """The command first, under its own name, with the options that stood before it."""
+    """The arguments with the command first, followed by any options that stood before it.
+
+    An alias is resolved, a command of two words becomes one argument, and `help X` becomes `X
+    --help`. Raises UsageError if a group such as `stat` lacks a valid second word.
+    """
     rest, early = list(arguments), list[str]()
     while len(rest) > 1 and rest[0].partition("=")[0] in _ALLOWED_BEFORE_COMMAND:
         taken = 1 if "=" in rest[0] else 2
@@ -34,7 +38,7 @@ def tidied(arguments: list[str], commands: Collection[str]) -> list[str]:
 
 
 def overridden(arguments: list[str], parameters: list[Any]) -> Iterator[str]:
-    """A notice for each option that takes one value and is given several."""
+    """A notice for each single-valued option among Typer's `parameters` given differing values."""
     single = {
         flag: max(option.opts, key=len)
         for option in parameters
@@ -52,7 +56,7 @@ def overridden(arguments: list[str], parameters: list[Any]) -> Iterator[str]:
 
 
 def usage_message(message: str, command: str | None) -> str:
-    """Typer's complaint, in words that need no Python."""
+    """Typer's error message, reworded for a user who knows no Python."""
     if re.match(r"No such option:? '?-\d", message):
         return "A level, a count or a column cannot be negative."
     if command == "sql" and re.match(r"No such option:? '?-- ", message):

@@ -1,4 +1,7 @@
-"""Answering the piles on the command line, or every case of --input."""
+"""Running a command on the piles of the command line, or on every case of the file of --input.
+
+A *case* is the pile, or the piles, of one question. A pile's *level* is its number of grains.
+"""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -21,7 +24,7 @@ from spmdb.wording import ACROSS_LEVELS
 from spmdb.writing.rows import OutputRow
 
 Question = Callable[..., Iterable[OutputRow]]
-"""Takes the database and then the piles of one case, and gives that case's rows."""
+"""A function of the database and then the piles of one case, which returns that case's rows."""
 
 
 def _is_bare_number(text: str) -> bool:
@@ -29,13 +32,16 @@ def _is_bare_number(text: str) -> bool:
 
 
 def mention_one_column(text: str | None, advice: str) -> None:
-    """Say that a bare number is read as a pile, since other commands read it as a level."""
+    """Give a notice, ending in `advice`, if `text` is a bare number and so a pile of one column.
+
+    Other commands read a bare number as a level.
+    """
     if text and _is_bare_number(text):
         say(f"{text} is read as the pile [{text}], which is one column. {advice}")
 
 
 def notice_about_levels(piles: "Sequence[spmdb.Pile]") -> str | None:
-    """A notice if piles differ in level outside SPM, where that is most often a slip."""
+    """A notice if piles of a model other than SPM differ in level, usually by mistake; or None."""
     if len(piles) < 2 or piles[0].model == SPM.name or any(pile.infinite for pile in piles):
         return None
     *others, last = dict.fromkeys(pile.level for pile in piles)
@@ -46,7 +52,11 @@ def notice_about_levels(piles: "Sequence[spmdb.Pile]") -> str | None:
 
 @dataclass(frozen=True, kw_only=True)
 class Cases(DatabaseOptions):
-    """The options of every command on piles. A subclass says how many piles make a case."""
+    """The options of every command that takes piles as its arguments.
+
+    A subclass sets `arity`, the number of piles in a case, and `or_more` if the command line may
+    give more. `source` is the file of --input, and `form` is the output format.
+    """
 
     arity: ClassVar[int]
     or_more: ClassVar[bool] = False
@@ -68,7 +78,7 @@ class Cases(DatabaseOptions):
     form: Format = None
 
     def answer(self, columns: Sequence[str], question: Question) -> None:
-        """Print the rows that a question gives for the piles, or for each case of --input."""
+        """Print the rows of `question`, under `columns`, for the piles or each case of --input."""
         with self.open() as database:
             given = self.given(database.model)
             if self.source is None:
@@ -81,7 +91,7 @@ class Cases(DatabaseOptions):
                 print_rows(self.form, [*names, *columns], rows)
 
     def given(self, model: str) -> "list[spmdb.Pile]":
-        """The piles on the command line. There are none with --input."""
+        """The piles on the command line, as piles of `model`. There are none with --input."""
         texts, arity = self.piles or [], self.arity
         if self.source is not None:
             if texts:
@@ -111,12 +121,13 @@ class Cases(DatabaseOptions):
         ]
 
     def read(self, text: str) -> Written:
-        """The pile or the id that one argument spells."""
+        """The pile or the id that one argument denotes."""
         return notation.read(text, self.digits)
 
     def _batch(
         self, source: str, database: "spmdb.Database", question: Question
     ) -> Iterator[OutputRow]:
+        """The rows for each case of the file `source`, each led by the case's line and piles."""
         file = sys.stdin.buffer if source == "-" else source
         cases = spmdb.read_piles(
             file,
@@ -137,6 +148,8 @@ class Cases(DatabaseOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class OnePile(Cases):
+    """The options of a command on one pile."""
+
     arity = 1
     piles: Annotated[list[str] | None, Argument(metavar="PILE", help="A pile, such as 4,2,1.")] = (
         None
@@ -145,6 +158,8 @@ class OnePile(Cases):
 
 @dataclass(frozen=True, kw_only=True)
 class TwoPiles(Cases):
+    """The options of a command on two piles."""
+
     arity = 2
     piles: Annotated[
         list[str] | None, Argument(metavar="A B", help="Two piles, such as 6,1 4,3.")
@@ -153,5 +168,7 @@ class TwoPiles(Cases):
 
 @dataclass(frozen=True, kw_only=True)
 class ManyPiles(Cases):
+    """The options of a command on two piles or more. A case of --input is always a pair."""
+
     arity, or_more = 2, True
     piles: Annotated[list[str] | None, Argument(metavar="A B...", help="Two piles or more.")] = None

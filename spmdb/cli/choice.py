@@ -1,4 +1,7 @@
-"""The one group of options by which every command on many piles chooses them."""
+"""The options that choose a set of piles, shared by every command that works on a set.
+
+A *level* is all piles with one number of grains. A `Diagram` is the library's set of piles.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -20,7 +23,7 @@ _EVERY_PILE = Selection()
 
 @dataclass(frozen=True, kw_only=True)
 class Choice(OptionGroup):
-    """A level, a range of levels or an interval, perhaps under a condition."""
+    """The options that choose a level, a range of levels or an interval, and SQL conditions."""
 
     leads = True
 
@@ -54,17 +57,21 @@ class Choice(OptionGroup):
 
     @property
     def is_whole(self) -> bool:
-        """Whether it keeps every pile of its levels."""
+        """Whether the choice keeps every pile of its levels."""
         return not (self.interval or self.where)
 
     def levels(self) -> range:
-        """The levels that it names, if it names no interval."""
+        """The levels that --level, --from and --to name. It ignores --interval."""
         return level_range(*opt.level_range(self._level, self.first, self.to))
 
     def diagram(
         self, database: "spmdb.Database", selection: Selection = _EVERY_PILE, stairs: int = 0
     ) -> "spmdb.Diagram":
-        """The chosen piles that a selection admits, or those of P_i for so many `stairs`."""
+        """The chosen piles that pass `selection`, the filters of `list`.
+
+        A nonzero `stairs` keeps the piles of a level that begin with at least that many steps
+        (drops of 1), the set P_i. Raises UsageError if options are missing or in conflict.
+        """
         given = [self.is_one_level, self.to is not None, bool(self.interval)]
         if given.count(True) != 1:
             choices = "--level N, --to N or --interval A B"
@@ -102,7 +109,7 @@ class ChoiceWithN(Choice):
 
 @dataclass(frozen=True, kw_only=True)
 class ChoiceOrTree(Choice):
-    """A `Choice` or the tree, for a command that shows edges."""
+    """A `Choice` that may also be the tree of piles, for a command that shows edges."""
 
     tree: Annotated[bool, Option("--tree", help="The tree, down to --depth.")] = False
     depth: Annotated[int | None, Option("--depth", metavar="D", help="The depth of --tree.")] = None
@@ -110,7 +117,7 @@ class ChoiceOrTree(Choice):
     def diagram_or_tree(
         self, database: "spmdb.Database", root: str | None, stairs: int = 0
     ) -> "spmdb.Diagram":
-        """The `diagram`, or the tree from a root, by default the empty pile."""
+        """The chosen `diagram`, or with --tree the subtree of `root`, by default the empty pile."""
         if not self.tree and self.depth is None and root is None and not self.is_open:
             return self.diagram(database, stairs=stairs)
         if not self.tree or self.interval or stairs or (self.level, self.first) != (None, None):

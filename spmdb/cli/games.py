@@ -1,4 +1,7 @@
-"""The options by which a command takes a game in place of piles."""
+"""The options by which a command takes a game in place of piles.
+
+A *game* is all the states that a rule for moves, built in or the user's, reaches from a start.
+"""
 
 import os
 from collections.abc import Iterator
@@ -17,9 +20,11 @@ from spmdb.cli.users_output import printing_to_stderr
 from spmdb.errors import UsageError
 
 COMMANDS = "count, list, fixed-point, draw, export, invariants, antichain and irreducibles"
+"""The commands that take --rule, as messages list them."""
 
 
 def no_such_thing(asked: str) -> UsageError:
+    """The error for a feature that games lack. `asked` is its last sentence, with no full stop."""
     from spmdb.api.games import NOT_FOR_A_GAME
 
     return UsageError(f"{NOT_FOR_A_GAME}. {asked}.")
@@ -27,7 +32,7 @@ def no_such_thing(asked: str) -> UsageError:
 
 @dataclass(frozen=True, kw_only=True)
 class Rules(OptionGroup):
-    """A rule and a start. It is true if a game is asked for."""
+    """The options --rule and --start. An instance is true if either is given."""
 
     rule: Annotated[
         str | None,
@@ -52,13 +57,18 @@ class Rules(OptionGroup):
         needs_edges: bool,
         **pile_options: object,
     ) -> Iterator["spmdb.Game"]:
-        """The game from each start. Raises UsageError if one of `pile_options` is given."""
+        """The game from --start, or from the one-column pile of each level of `choice`.
+
+        With `needs_edges`, the search stops as soon as a game has too many states for its edges to
+        be found. `pile_options` are the command's options that apply only to piles. Raises
+        UsageError if any of them is neither None nor False.
+        """
         from spmdb.api.games import game_from, rule_named
 
         if self.rule is None:
             raise UsageError("--start goes with --rule.")
         pile_options |= {"where": choice.where, "interval": choice.interval}
-        # The file and the model of the environment are no part of the question.
+        # A file or a model that comes from an environment variable does not count as given.
         pile_options["db"] = db_options.db != os.environ.get("SPMDB_PATH") and db_options.db
         if db_options.named_model not in (None, os.environ.get("SPMDB_MODEL")):
             raise UsageError("A rule takes the place of a model. Give --rule or --model, not both.")
@@ -88,7 +98,7 @@ class Rules(OptionGroup):
         needs_edges: bool = True,
         **pile_options: object,
     ) -> "spmdb.Game":
-        """The one game of a command that has no row for each start."""
+        """The single game of a command that cannot take a range of levels. See `games`."""
         if choice.to is not None and self.rule is not None:
             raise UsageError("This command takes one game. Give --level N or --start STATE.")
         (game,) = self.games(choice, db_options, needs_edges, **pile_options)
@@ -105,7 +115,11 @@ def chosen(
     stairs: int = 0,
     **pile_options: object,
 ) -> Iterator["spmdb.Diagram | spmdb.Game"]:
-    """The game, the tree or the piles for a command that shows edges."""
+    """The game, the tree or the set of piles that the options choose, for `draw` and `export`.
+
+    `root` is the pile at the root of the tree. The parameters after it are passed on to
+    `Rules.game`, or in the case of `stairs`, to `ChoiceOrTree.diagram_or_tree`.
+    """
     if not rules:
         with db_options.open() as database:
             yield choice.diagram_or_tree(database, root, stairs)

@@ -1,4 +1,4 @@
-"""The pages of `--help`. Typer's own show Python's types, and differ from version to version."""
+"""The pages of `--help`. Typer's own pages show Python types, and differ between versions."""
 
 import inspect
 import textwrap
@@ -15,7 +15,7 @@ A pile is a partition, drawn as columns of grains. Its level is its number of gr
 Start with: spmdb grow --to 40
 Write a pile as 4,2,1. These mean the same: "4 2 1", 4+2+1, id:26."""
 
-_WIDEST = 100
+_WIDEST = 100  # the greatest width of a page, in characters
 
 
 def overview(panels: Iterable[Panel], options: list[Any]) -> str:
@@ -70,6 +70,7 @@ def _options(options: list[Any]) -> str:
 
 
 def _section(title: str, entries: list[tuple[str, str]], margin: int = 0) -> str:
+    """A titled list of (name, help) pairs, or "" if empty. Names are padded to `margin` or more."""
     margin = max([margin, *(len(name) for name, _ in entries)])
     lines = (
         f"  {'' if number else name:{margin}}  {line}"
@@ -80,5 +81,6 @@ def _section(title: str, entries: list[tuple[str, str]], margin: int = 0) -> str
 
 
 def _wrapped(words: str, indent: int) -> Iterator[str]:
+    """The lines of `words`, wrapped to the page's width less `indent`. They are not indented."""
     width = max(min(get_terminal_size((_WIDEST, 0)).columns, _WIDEST) - indent, 30)
     yield from textwrap.wrap(words, width, break_on_hyphens=False)

@@ -1,4 +1,8 @@
-"""Printing the piles of a set. A long list goes from arrays to text with no object for a row."""
+"""Printing a set of piles with their ids, for the command `list`.
+
+A long list is formatted straight from NumPy arrays, some thousands of piles (a *piece*) at a time,
+with no Python object for each row.
+"""
 
 import sys
 from collections.abc import Iterator
@@ -20,7 +24,7 @@ if TYPE_CHECKING:
 
 _NAMES = ("id", "pile")
 _LONG = 5000
-"""A shorter list is over before NumPy would have loaded."""
+"""A list of fewer piles than this is printed sooner than NumPy would load."""
 
 
 def print_piles(form: FormatName, piles: PileSet, offset: int, limit: int | None) -> None:
@@ -44,9 +48,9 @@ def _print_many(form: FormatName, piles: PileSet, offset: int, limit: int | None
 
     pieces = window(piles.pieces(offset), 0, limit)
     tables = ({"id": piece.ids, "pile": piece.columns.T} for piece in pieces)
-    first = list(islice(tables, 1))  # so that a refusal prints nothing
+    first = list(islice(tables, 1))  # so that an error comes before any output
     id_width = len(str(piles.model.ids.of_level(piles.levels[-1])[-1]))
-    if piles.is_searched:  # its scan reports progress, which only this thread can show
+    if piles.is_searched:  # the search reports progress, which only this thread can show
         _print_tables(form, chain(first, tables), id_width)
     else:
         total = piles.size - offset if piles.is_whole else 0
@@ -56,6 +60,7 @@ def _print_many(form: FormatName, piles: PileSet, offset: int, limit: int | None
 
 
 def _counted(tables: "Iterator[ArrayTable]", total: int) -> "Iterator[ArrayTable]":
+    """The same tables, reporting progress as rows out of `total`, which is 0 if unknown."""
     done = 0
     for table in tables:
         done += len(table["id"])

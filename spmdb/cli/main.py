@@ -1,4 +1,4 @@
-"""The process: its start, its signals, and its exit status."""
+"""The entry point of the `spmdb` process: its setup, its signals, and its exit status."""
 
 import gc
 import io
@@ -30,5 +30,5 @@ def main() -> NoReturn:
         status = run(sys.argv[1:])
     except KeyboardInterrupt:
         status = INTERRUPTED
-    gc.freeze()  # spares the last collection
+    gc.freeze()  # skips the garbage collection at exit
     sys.exit(status)

@@ -7,14 +7,17 @@ from typing import Any, ClassVar
 
 
 class OptionGroup:
-    """A dataclass whose fields are arguments and options. A command takes it as one parameter."""
+    """The base of dataclasses whose fields are CLI options. A command takes one as a parameter."""
 
     leads: ClassVar[bool] = False
-    """Whether its fields come before the command's own parameters, and not after them."""
+    """Whether the group's fields come before the command's own parameters, and not after them."""
 
 
 def spread(function: Callable[..., None]) -> Callable[..., None]:
-    """The command as Typer must see it: its own parameters, and the fields of its groups."""
+    """A wrapper of a command for Typer, with each `OptionGroup` parameter replaced by its fields.
+
+    When called, the wrapper builds the groups from those fields and passes them to `function`.
+    """
     own = dict(signature(function).parameters)
     groups = {
         name: (kind, signature(kind).parameters)

@@ -14,7 +14,7 @@ from spmdb.model.family import model_named
 from spmdb.writing.rows import TextFormat
 
 shown_model: ContextVar[str | None] = ContextVar("shown_model", default=None)
-"""The model of the command that is running, once it is known. A table names it."""
+"""The name of the running command's model, once it is known. It is printed above a table."""
 
 FormatName = Literal["table", TextFormat]
 _FORMATS = ", ".join(get_args(FormatName))
@@ -69,13 +69,14 @@ ModelName = Annotated[
 
 @dataclass(frozen=True, kw_only=True)
 class DatabaseOptions(OptionGroup):
-    """The model and the file that a command is about."""
+    """The options --db and --model: the database file and the model that a command uses."""
 
     db: Db = None
     named_model: ModelName = None
 
     @property
     def path(self) -> str:
+        """The file of --db, or else the model's default file, which need not exist."""
         return model_named(self.named_model).default_file if self.db is None else self.db
 
     @property
@@ -84,7 +85,7 @@ class DatabaseOptions(OptionGroup):
         return model_named(self.named_model).name if self.db is None else self.named_model
 
     def open(self) -> "spmdb.Database":
-        """The named file, or else the model's own if it is there, or else no file at all."""
+        """The database in --db, else in the model's default file if it exists, else in no file."""
         has_file = self.db is not None or os.path.lexists(self.path)
         database = spmdb.Database(self.path if has_file else None, model=self.model)
         shown_model.set(database.model)
@@ -92,7 +93,7 @@ class DatabaseOptions(OptionGroup):
 
 
 def one_of(choices: dict[str, int | None]) -> int:
-    """The value of the one argument, of several that exclude each other, that was given."""
+    """The value of the one option in `choices` that was given. Raises UsageError otherwise."""
     given = [value for value in choices.values() if value is not None]
     if len(given) != 1:
         raise UsageError(f"Give {' or '.join(choices)}{', but not both' if given else ''}.")

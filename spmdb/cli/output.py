@@ -1,4 +1,7 @@
-"""Results to standard output, and messages and progress to standard error."""
+"""Printing results to standard output, and messages to standard error.
+
+Throughout, `form` is the value of --format, or None if that was not given.
+"""
 
 import os
 import re
@@ -11,7 +14,7 @@ from spmdb.progress import steps
 from spmdb.writing.rows import OutputRow, write_rows
 
 Labels = Mapping[str, str] | None
-"""What a table calls some columns. The other formats are for programs, and keep the keys."""
+"""Headings that replace some column names in a table. Formats for programs keep the names."""
 
 FALLS_AS_EDGES = {"falls": "edges", "total_falls": "total_edges"}
 """The labels for a level's counts, where `falls` counts edges and is no distance from the top."""
@@ -29,7 +32,7 @@ def resolve(form: FormatName | None) -> FormatName:
 
 
 def name_the_model() -> None:
-    """Print the model above a table, but not spm in a pipe, where a program may be reading."""
+    """Print the model's name above a table. In a pipe, which a program may read, omit "spm"."""
     if (model := shown_model.get()) and (sys.stdout.isatty() or model != "spm"):
         print(f"Model: {model}")
 
@@ -44,11 +47,11 @@ def print_rows(
 ) -> None:
     """Print rows in the chosen format.
 
-    With `is_slow`, each is flushed as it comes. Progress is shown as a count of the rows, unless
-    `is_reported` says that their source shows its own.
+    With `is_slow`, each row is flushed as it comes. Otherwise progress is shown as a count of the
+    rows, unless `is_reported` says that the source of the rows reports its own progress.
     """
     remaining = iter(rows if is_reported or is_slow else steps("Rows", rows))
-    # With the first row in hand, a request that is refused prints not even a header.
+    # Fetch the first row now, so that a request that fails prints not even a header.
     rows = chain(list(islice(remaining, 1)), remaining)
     if (form := resolve(form)) == "table":
         from spmdb.cli.terminal import print_table
@@ -62,7 +65,7 @@ def print_rows(
 def print_records(
     form: FormatName | None, kind: type, records: Iterable[object], labels: Labels = None
 ) -> None:
-    """Print dataclasses or named tuples of the library, a field to a column."""
+    """Print `records` of the dataclass or named tuple `kind`, with a column for each field."""
     columns = list(kind.__annotations__)
     print_rows(
         form, columns, ([getattr(record, name) for name in columns] for record in records), labels
@@ -72,7 +75,7 @@ def print_records(
 def print_record(
     form: FormatName | None, record: Mapping[str, object], labels: Labels = None
 ) -> None:
-    """Print one row. A table shows it from top to bottom."""
+    """Print one row. The table format shows each field on a line of its own."""
     if resolve(form) == "table":
         from spmdb.cli.terminal import print_fields
 
@@ -89,7 +92,7 @@ def of_model(model: str) -> str:
 
 
 def chosen_seed(seed: int | None) -> int:
-    """The seed that was given, or else a random one, which a notice names."""
+    """The seed that was given, or else a random seed, which is printed in a notice."""
     if seed is None:
         seed = int.from_bytes(os.urandom(4))
         say(f"To draw the same again, add --seed {seed}")

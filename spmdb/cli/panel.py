@@ -1,4 +1,4 @@
-"""A group of commands, as `--help` shows it."""
+"""The registry of commands, in panels: the titled sections that `--help` lists."""
 
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
@@ -10,18 +10,22 @@ GROUPS = {"stat"}
 
 
 class Command(NamedTuple):
+    """A command: its name, the example command lines of its help page, and its function."""
+
     name: str
     examples: tuple[str, ...]
     function: Callable[..., None]
 
 
 class Panel:
+    """A titled section of `spmdb --help`, with its commands and a footnote below them."""
+
     def __init__(self, title: str, footnote: str = "") -> None:
         self.title, self.footnote = title, footnote
         self.commands: list[Command] = []
 
     def command(self, *examples: str) -> Callable[[F], F]:
-        """Add a command. Its name is the start of its examples, which the tests run."""
+        """A decorator that adds a command. Its `examples` begin with its name; tests run them."""
 
         def add(function: F) -> F:
             words = examples[0].split()

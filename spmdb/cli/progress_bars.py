@@ -1,6 +1,6 @@
-"""Progress on a terminal: at once for a job, and for any other command when it proves slow.
+"""Progress bars: shown at once for a long job, and for any other command once it proves slow.
 
-Where standard error is no terminal, long work gets one line with an estimate.
+If standard error is not a terminal, long work gets one line with an estimate instead.
 """
 
 import sys
@@ -19,23 +19,24 @@ from spmdb.progress import (
     watching,
 )
 
+# In seconds: the wait before a late bar appears, and the least time between its redraws.
 _PATIENCE, _SECONDS_BETWEEN_FRAMES = 0.7, 0.1
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A bar that shows at once, for a job that prints nothing until it ends."""
+    """The callback of a bar that shows at once, for a job that prints nothing until it ends."""
     if not sys.stderr.isatty():
-        yield current_watcher()  # that of `when_slow`
+        yield current_watcher()  # the `Forecast` that `when_slow` has installed
         return
     with shown(True) as progress, watching(lambda *_: None):
         yield progress
 
 
 class _LateBar:
-    """A bar that appears after a wait.
+    """A progress bar that appears only after a wait, which starts again whenever it is hidden.
 
-    It moves only when work is done, so it does not draw over a pager that holds up the rows.
+    It is redrawn only when work is reported, so it does not draw over a pager that blocks output.
     """
 
     def __init__(self) -> None:
@@ -55,7 +56,7 @@ class _LateBar:
 
 
 class _SharedTerminal:
-    """Standard output, where the bar makes way for whatever is printed."""
+    """A wrapper of standard output that hides the progress bar before each write."""
 
     def __init__(self, stream: TextIO, bar: _LateBar) -> None:
         self._stream, self._bar = stream, bar
@@ -70,7 +71,7 @@ class _SharedTerminal:
 
 @contextmanager
 def when_slow() -> Iterator[None]:
-    """Show what the library's long loops report, once nothing has been printed for a while."""
+    """Show the progress that the library reports in the block, once output pauses for a while."""
     if not sys.stderr.isatty():
         with watching(Forecast(current_watcher())):
             yield

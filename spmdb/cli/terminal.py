@@ -1,4 +1,4 @@
-"""Tables for people. They are padded by hand, since Rich takes a millisecond to a row."""
+"""Printing tables for people. They are padded here, since Rich takes a millisecond per row."""
 
 import math
 import os
@@ -12,10 +12,10 @@ from spmdb.objects.pile import Pile
 from spmdb.wording import short_columns
 from spmdb.writing.rows import OutputRow, cell_text, distinct, pages
 
-GAP = 3
-_PAGE, _LONGEST_BAR = 500, 40
-_ROOMY_DIGITS = 10
-_BOLD, _DIM = 1, 2
+GAP = 3  # the spaces between two columns
+_PAGE, _LONGEST_BAR = 500, 40  # the rows that are printed at a time; a bar's length in characters
+_ROOMY_DIGITS = 10  # the width to which `TableLayout.spread` may widen a column
+_BOLD, _DIM = 1, 2  # ANSI style codes
 _ABBREVIATED = {
     "antichain": ("anti-", "chain"),
     "join_irreducibles": ("join", "irr."),
@@ -28,7 +28,7 @@ _CONTROLS = {code: repr(chr(code))[1:-1] for code in (*range(32), *range(127, 16
 def safe(value: object) -> str:
     """The text of a value, with its control codes escaped so that it cannot drive a terminal.
 
-    A pile has each long run as a power, such as [2,1^50].
+    In a pile, many equal parts are written as a power, such as [2,1^50].
     """
     if isinstance(value, Pile):
         infinity = ["inf"] if value.infinite else []
@@ -38,6 +38,7 @@ def safe(value: object) -> str:
 
 
 def _width(text: str) -> int:
+    """The number of terminal cells that `text` takes."""
     if text.isascii():
         return len(text)
     from rich.cells import cell_len
@@ -51,12 +52,15 @@ def _styled(text: str, code: int) -> str:
 
 
 def _available_width() -> int:
-    """How long a line may be."""
+    """The width of the terminal, or no limit if standard output is not a terminal."""
     return get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
 
 
 class TableLayout:
-    """The lines of a table's header, and where each of its columns stands."""
+    """The layout of a table: its lines of headings, and the width and alignment of each column.
+
+    A column that is `numeric` is aligned to the right. `gap` is the space between two columns.
+    """
 
     def __init__(
         self,
@@ -72,7 +76,8 @@ class TableLayout:
         return sum(self.widths) + self.gap * (len(self.widths) - 1)
 
     def line(self, texts: Iterable[str]) -> str:
-        """One row. A number that is too long for its column takes what it can of the gap."""
+        """The padded text of a row. A number too long for its column extends into the gap."""
+        # `used` is the width of `line` so far, and `start` is where the current column begins.
         line, used, start = "", 0, 0
         for text, width, is_number in zip(texts, self.widths, self.numeric, strict=True):
             size = _width(text)
@@ -89,7 +94,7 @@ class TableLayout:
         print("─" * self.length)
 
     def spread(self, space: int) -> None:
-        """Share out spare room among the columns of numbers, for rows that are yet to come."""
+        """Widen the numeric columns for rows yet to come, up to a line length of `space`."""
         first, *others = range(len(self.widths))
         turns = [at for at in (*others, first) if self.numeric[at]]
         for at in islice(cycle(turns), _ROOMY_DIGITS * len(turns)):
@@ -98,12 +103,13 @@ class TableLayout:
 
 
 def _in_two_lines(name: str) -> tuple[str, str]:
+    """The upper and the lower line of a column's heading, for a narrow terminal."""
     upper, _, lower = name.rpartition("_")
     return _ABBREVIATED.get(name, (upper, lower))
 
 
 def _layout_for(names: list[str], rows: list[OutputRow]) -> TableLayout | None:
-    """The first layout in which some rows fit the terminal, or None if there is none."""
+    """A layout in which `rows` fit the terminal, with two-line headings if need be, or None."""
     texts = [list(map(safe, row)) for row in rows]
     numeric = [any(type(row[at]) in (int, float) for row in rows) for at in range(len(names))]
     plain = TableLayout([names], _widths([names, *texts]), numeric)
@@ -115,9 +121,9 @@ def _layout_for(names: list[str], rows: list[OutputRow]) -> TableLayout | None:
 
 
 def print_table(columns: Sequence[str], rows: Iterable[OutputRow], is_slow: bool = False) -> None:
-    """Print a table a page at a time, or if it `is_slow`, each row as it comes.
+    """Print a table a page at a time, or with `is_slow` on a terminal, each row as it comes.
 
-    If the terminal is too narrow for a table, each row is shown from top to bottom.
+    If the terminal is too narrow for the table, each field is shown on a line of its own.
     """
     one_by_one = is_slow and sys.stdout.isatty()
     names, found = list(map(safe, columns)), pages(rows, 1 if one_by_one else _PAGE)
@@ -142,9 +148,9 @@ def print_table(columns: Sequence[str], rows: Iterable[OutputRow], is_slow: bool
 
 
 def _print_as_they_come(layout: TableLayout, names: list[str], rows: Iterable[OutputRow]) -> None:
-    """Print rows under a header that cannot wait for their widths.
+    """Print each row as it comes, under a header that is printed before the widths are known.
 
-    An integer that would push other columns aside is rounded, and a table below has its digits.
+    An integer that would push other columns aside is rounded, and printed in full in a table below.
     """
     layout.spread(_available_width())
     layout.print_header()
@@ -165,7 +171,7 @@ def _print_as_they_come(layout: TableLayout, names: list[str], rows: Iterable[Ou
 
 
 def _rounded(digits: str, space: int) -> str:
-    """Such as ~1.2e15, or with less room, ~1e15."""
+    """An integer rounded like ~1.2e15, or like ~1e15 if the former exceeds `space` characters."""
     from decimal import Decimal
 
     longer, shorter = (f"~{Decimal(digits):{form}}".replace("+", "") for form in (".1e", ".0e"))
@@ -173,6 +179,7 @@ def _rounded(digits: str, space: int) -> str:
 
 
 def _widths(rows: list[list[str]]) -> list[int]:
+    """The width of the widest text in each column."""
     return [max(map(_width, column)) for column in zip(*rows, strict=True)]
 
 
@@ -201,7 +208,7 @@ def print_side_by_side(record: Mapping[str, object]) -> None:
 
 
 def with_bars(rows: list[OutputRow], columns: Sequence[str]) -> list[OutputRow]:
-    """Each row with a bar for its last number, in the room that the terminal has left."""
+    """The rows, each with a histogram bar for its last value, scaled to fit the terminal."""
     used = sum(_widths([list(map(safe, row)) for row in (columns, *rows)])) + GAP * len(columns)
     space = min(get_terminal_size().columns - used - 10, _LONGEST_BAR)
     counts = [int(str(row[-1])) for row in rows]
@@ -211,5 +218,6 @@ def with_bars(rows: list[OutputRow], columns: Sequence[str]) -> list[OutputRow]:
 
 
 def _bar(eighths: int) -> str:
+    """A bar whose length is `eighths` eighths of a character."""
     whole, rest = divmod(eighths, 8)
     return "█" * whole + _PARTS_OF_A_BLOCK[rest]

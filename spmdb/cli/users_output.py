@@ -1,4 +1,4 @@
-"""What a user's rule or statistic prints goes to standard error, and never among the results."""
+"""Keeping what a user's rule or statistic prints out of the results, by redirecting it."""
 
 import os
 import sys
@@ -10,11 +10,11 @@ _STDOUT, _STDERR = 1, 2
 
 @contextmanager
 def printing_to_stderr() -> Iterator[None]:
-    """Send standard output to standard error in the block, that of child processes too."""
+    """Redirect standard output to standard error in the block, for child processes as well."""
     results = sys.stdout
     results.flush()
     with ExitStack() as stack:
-        with suppress(OSError):  # one of the two is closed
+        with suppress(OSError):  # standard output or standard error is closed
             stack.callback(os.close, saved := os.dup(_STDOUT))
             stack.callback(os.dup2, saved, _STDOUT)
             os.dup2(_STDERR, _STDOUT)

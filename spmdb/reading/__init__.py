@@ -1,1 +1,1 @@
-"""Text coming in: pile notation, lists of piles, given values, and SQL."""
+"""Parsing of input text: piles (integer partitions), files of piles, and states of games."""

@@ -1,4 +1,4 @@
-"""Text files in whichever encoding, and with whichever line ends, they were saved."""
+"""Decoding of text files, whatever their encoding and their line ends."""
 
 import codecs
 import io
@@ -8,7 +8,7 @@ from typing import Any, BinaryIO, TextIO
 from spmdb.progress import notices
 
 _BYTE_ORDER_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins it
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark is a prefix of this one
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
@@ -17,6 +17,7 @@ _QUOTED_CELL = re.compile(r'(?<![^\t;,|\n])"(?:[^"]++|"")*+"(?![^\t;,|\n])')
 
 
 def _encoding(start: bytes) -> str:
+    """The codec for a file that begins with the bytes `start`, by its byte order mark or NULs."""
     for mark, name in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return name
@@ -26,7 +27,7 @@ def _encoding(start: bytes) -> str:
 
 
 class _BorrowedStream(io.RawIOBase):
-    """Somebody else's stream: it is not closed with us, and gives what has arrived so far."""
+    """A wrapper that never closes the caller's stream, and reads whatever has arrived so far."""
 
     def __init__(self, stream: BinaryIO) -> None:
         self._read = getattr(stream, "read1", stream.read)
@@ -41,9 +42,10 @@ class _BorrowedStream(io.RawIOBase):
 
 
 def decode(data: bytes) -> str:
-    """The text of a whole file whose letters matter, with line feeds for its line ends.
+    """The text of a whole file in which non-ASCII letters matter, with line feeds as line ends.
 
-    Nothing in a file says which legacy code page it has, so the commonest is taken, with a notice.
+    Nothing in a file says which legacy code page it has. So a file that is not Unicode is read as
+    the commonest one, Windows-1252, with a notice.
     """
     encoding = _encoding(data[:4])
     try:
@@ -51,7 +53,7 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         line = len(error.object[: error.end].splitlines())
         text = error.object.decode("cp1252", "replace")
-        if "\0" not in text:  # which the readers refuse as no text at all
+        if "\0" not in text:  # a file with NULs is rejected later, as not being text
             notices.warning(
                 "Line %d is not UTF-8, so the file is read as Windows-1252: %.60r. "
                 "If those are the wrong letters, save it as UTF-8.",
@@ -59,12 +61,12 @@ def decode(data: bytes) -> str:
                 error.object.splitlines()[line - 1].decode("cp1252", "replace"),
             )
     if "\r" not in text or "\r" not in _QUOTED_CELL.sub("", text):
-        return text  # where no row ends in a carriage return, one in a cell belongs to its text
+        return text  # no row ends in a carriage return, so any in a quoted cell are data
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def open_text(stream: BinaryIO) -> TextIO:
-    """Decode a stream as it arrives.
+    """A text stream that decodes `stream` as its bytes arrive, and leaves it open.
 
     A legacy code page needs no guessing: piles are ASCII, so a byte that cannot be decoded is
     either outside every pile, or makes that pile unreadable, which is then reported.

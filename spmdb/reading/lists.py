@@ -1,8 +1,9 @@
-"""The grammar of piles, and of lists of them, over the tokens of `tokens`.
+"""A parser for piles (integer partitions) and lists of piles, over the tokens of `tokens.py`.
 
 A *group* is what stands between two brackets, or on one line outside all brackets. A group of
-numbers is a pile, and a group of piles is a list. A group of both could be read in several ways,
-and is refused. Lists are read as a stream, so they may be of any length.
+numbers is a pile, whose *parts* they are, and a group of piles is a list. A group of both is
+ambiguous, and is an error. A *case* is the pile or the pair of piles of one question. Lists are
+read as a stream, so they may be of any length.
 """
 
 import re
@@ -14,7 +15,7 @@ from spmdb import limits
 from spmdb.reading.parts import UnreadableError, Written, number, pile_of_parts
 from spmdb.reading.tokens import CLOSERS, LATEX_MODES, PLAIN_PARTS, LineFragment, Token, tokenize
 
-_DEEPEST = 12
+_DEEPEST = 12  # the limit on nested brackets
 _END_OF_LINE = "\n"
 _PLAIN_LINE = re.compile(rf"{PLAIN_PARTS}\n")
 _CELL_SEPARATORS = {"\t", ";", "|", "&"}
@@ -22,31 +23,33 @@ _MISSING_COLUMN = "a column is missing between two separators, or at an end"
 
 
 class Case(NamedTuple):
-    """One pile or a pair, and the line where it begins, counted from 1."""
+    """The pile or pair of one question, and the line where it begins, counted from 1."""
 
     line: int
     piles: tuple[Written, ...]
 
 
 class _GroupMember(NamedTuple):
-    """A member of a group: a number, or a pile that is complete."""
+    """A member of a group: a number, or a pile that has been read to its end."""
 
     token: Token
     gap: list[str]
-    """The separators before it. A space counts only if there is no other."""
+    """The separators before the member. A space counts only if there is no other separator."""
     pile: Written | None = None
     quoted_number: Token | None = None
-    """Its number, if it is one in quotes. That is a pile among piles, but a part among cells."""
+    """The number token of a member like "7", which is a pile in a list but a part among cells."""
 
 
 _CasesThenMember = Generator[Case, None, _GroupMember | None]
+"""A step of the parser. It yields finished cases, and returns a group member or None."""
 
 
 class ListReader:
-    """Finds the cases of `arity` piles in a text.
+    """A recursive-descent parser that yields the cases of a text, each of `arity` piles (1 or 2).
 
-    `cells` is for the lines of a file, where any separator may stand between parts, and empty
-    cells at the ends. `digits` reads 421 as 4,2,1.
+    With `cells`, a line may be a spreadsheet row: any cell separator may stand between parts, and
+    empty cells at the ends. With `digits`, 421 is read as 4,2,1. Iterating raises UnreadableError
+    or LimitError, and the attribute `line` is the line that has been reached.
     """
 
     def __init__(
@@ -54,8 +57,8 @@ class ListReader:
     ) -> None:
         self._tokens = tokenize(self._bracketed(fragments))
         self._arity, self._digits, self._cells = arity, digits, cells
-        self._closers: list[str] = []
-        self._indents: set[int] = set()
+        self._closers: list[str] = []  # what ends each open group, outermost first
+        self._indents: set[int] = set()  # the rows' numbers of leading empty cells; must agree
         self.line = 1
         self._case_length = 0
 
@@ -67,7 +70,7 @@ class ListReader:
                     yield case
 
     def _bracketed(self, fragments: Iterable[LineFragment]) -> Iterator[LineFragment]:
-        """The fragments, with brackets around a line like 4,2,1: one token is read faster."""
+        """The fragments, with brackets around a line like 4,2,1, so that it is one fast token."""
         line = 0
         for fragment in fragments:
             self.line = fragment.line
@@ -79,7 +82,7 @@ class ListReader:
             line = fragment.line
 
     def _group(self, first: Token, closer: str) -> _CasesThenMember:
-        """Give the cases inside a group, or return it as an item if it is one pile."""
+        """Parse the group from `first` to `closer`: yield its cases, or return its one pile."""
         is_line = closer == _END_OF_LINE
         if len(self._closers) > _DEEPEST:
             raise UnreadableError("its brackets are nested too deeply", first)
@@ -87,6 +90,8 @@ class ListReader:
         items: list[_GroupMember] = []
         gap: list[str] = []
         is_list = False
+        # `items` holds the members that are not yet in a case, and `gap` the separators since the
+        # last member. A list of single piles is yielded as it is read, to bound the memory.
         token = first if is_line else next(self._tokens, None)
         while token and not self._ends(token, closer):
             self._case_length += len(token.text)
@@ -120,6 +125,7 @@ class ListReader:
         return item
 
     def _ends(self, token: Token, closer: str) -> bool:
+        """Whether `token` ends the current group. Raises UnreadableError for a wrong bracket."""
         if token.kind == "close" and token.text != closer:
             why = f"it does not end with {closer}"
             raise UnreadableError(f"it has a stray {token.text}" if closer == "\n" else why, token)
@@ -132,7 +138,7 @@ class ListReader:
         )
 
     def _item(self, token: Token) -> _CasesThenMember:
-        """What begins at a token. It is None if that was a list, whose cases have been given."""
+        """Parse the member that begins at `token`. For a list, yield its cases and return None."""
         match token.kind:
             case "part" if token.text.endswith(".") and self._closers == [_END_OF_LINE]:
                 raise UnreadableError(f"{token.text!r:.40} could be the number of a row", token)
@@ -158,14 +164,14 @@ class ListReader:
         raise UnreadableError(_why_unexpected(token, self._closers[-1]), token)
 
     def _reversed_item(self) -> _CasesThenMember:
-        """The next item, with its parts in decreasing order if they were in increasing order."""
+        """Parse the next member, and reverse its parts if they are in increasing order."""
         item = yield from self._item(next(self._tokens))
         if item and item.pile and list(item.pile.heights) == sorted(item.pile.heights):
             return item._replace(pile=item.pile._replace(heights=item.pile.heights[::-1]))
         return item
 
     def _under_heading(self, heading: Token) -> _CasesThenMember:
-        """The first item under a heading of Julia. Numbers, one to a line, are one pile."""
+        """Parse the first member under a Julia vector's heading. Bare numbers form one pile."""
         entries = (each for each in self._tokens if each.kind not in ("space", "newline"))
         size = min(number(heading.text.partition("-")[0]), limits.COLUMNS.most + 1)
         parts = list(islice(entries, min(size, 1)))
@@ -177,6 +183,7 @@ class ListReader:
         return _GroupMember(heading, [], pile_of_parts(parts))
 
     def _quoted(self, token: Token) -> _GroupMember:
+        """The member that a quoted string holds: a pile, or a missing value if it is empty."""
         if len(token.text) < 2 or token.text[-1] != token.text[0]:
             raise UnreadableError("a quotation mark is never closed", token)
         inside = token.text[1:-1].strip()
@@ -192,7 +199,7 @@ class ListReader:
     def _end_group(
         self, first: Token, items: list[_GroupMember], gap: list[str], is_list: bool
     ) -> _CasesThenMember:
-        """End a group: give the case that it completes, and return it if it is one pile."""
+        """Finish a group: yield the case that it completes, and return its pile if it is one."""
         is_line = len(self._closers) == 1
         if self._arity == 2 and items and (is_list or is_line):
             yield Case(items[0].token.line, self._pair(items))
@@ -210,15 +217,16 @@ class ListReader:
         return item
 
     def _single_cases(self, items: list[_GroupMember]) -> Iterator[Case]:
+        """A case for each member. Raises UnreadableError unless the members are a list of piles."""
         for item in items:
             if not item.pile or {"+", "=>"} & set(item.gap):
                 why = "it has more than piles on it. A table needs a header that names its columns"
                 raise UnreadableError(why, item.token)
-        # Only now, since a pile before a number may be the label of a row.
+        # Check all before yielding any, since a pile before a number may be the label of a row.
         yield from (Case(item.token.line, (item.pile,)) for item in items if item.pile)
 
     def _pair(self, items: list[_GroupMember]) -> tuple[Written, ...]:
-        """Two piles, cut at the strongest separator: that of cells, a bracket, or a space."""
+        """The two piles of a group, split at a cell separator, else a bracket, else a space."""
         places = range(1, len(items))
         cuts = (
             [at for at in places if _CELL_SEPARATORS & set(items[at].gap)]
@@ -234,7 +242,7 @@ class ListReader:
         )
 
     def _pile(self, first: Token, items: list[_GroupMember], last_gap: list[str]) -> Written:
-        """The pile whose parts are these items."""
+        """The pile whose parts are `items`. `last_gap` holds the separators after the last part."""
         in_cells = self._cells and len(self._closers) == 1
         if any(item.pile for item in items):
             are_cells = in_cells and all(item.token.kind != "dollar" for item in items)
@@ -260,6 +268,7 @@ class ListReader:
 
 
 def _why_unexpected(token: Token, closer: str) -> str:
+    """The reason why `token` cannot stand in the group that `closer` ends."""
     if closer == "}" and token.text.startswith(":"):
         return "it is a dict, such as SymPy's of parts and their multiplicities"
     if token.kind == "elision":
@@ -270,7 +279,7 @@ def _why_unexpected(token: Token, closer: str) -> str:
 
 
 def read_pile(text: str, digits: bool) -> Written:
-    """The one pile of a text. Raises UnreadableError or LimitError."""
+    """The one pile of a text. `digits` reads 421 as 4,2,1. Raises UnreadableError or LimitError."""
     limits.CASE_LENGTH.check(len(text))
     if re.fullmatch(r"[0-9]+(\s+[0-9]+)+", text):  # numbers alone may go on in the next line
         text = " ".join(text.split())

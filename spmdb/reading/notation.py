@@ -1,4 +1,4 @@
-"""Piles as people write them."""
+"""Parsing of one pile (an integer partition) from text, and checking that a model contains it."""
 
 import re
 from collections.abc import Iterable
@@ -16,7 +16,10 @@ _PLAIN = re.compile(rf"(\[)?({PLAIN_PARTS})(?(1)\])")
 
 
 def read(text: str, digits: bool = False) -> Written:
-    """The pile or the id that a text spells. Raises NotationError or LimitError."""
+    """The pile or the id that `text` denotes, not yet checked against a model.
+
+    With `digits`, 421 is read as 4,2,1. Raises NotationError or LimitError.
+    """
     if plain := _PLAIN.fullmatch(text):
         return Written(list(map(int, plain[2].split(","))))
     try:
@@ -26,18 +29,23 @@ def read(text: str, digits: bool = False) -> Written:
 
 
 def unreadable(text: str, why: UnreadableError, what: str = "a pile") -> NotationError:
+    """The error for the user, which says that `text` cannot be read as `what`, and `why`."""
     return NotationError(f"Cannot read {text!r} as {what}: {why}. Write a pile like 4,2,1.")
 
 
 def columns_of(written: Written, model: Model) -> Columns:
-    """The columns of a written pile or id in a model. Raises NotInModelError or LimitError."""
+    """The column heights of a pile or id in `model`. Raises NotInModelError or LimitError."""
     if written.id is not None:
         return model.ids.pile(written.id)
     return checked(written.heights, model, written.infinite)
 
 
 def checked(heights: Iterable[int], model: Model, infinite: bool = False) -> Columns:
-    """Column heights as a pile of the model, without its trailing zeros."""
+    """The column heights as a pile of `model`, without trailing zeros.
+
+    With `infinite`, they follow an infinite first column, so messages number them from 2. Raises
+    NotationError, NotInModelError or LimitError.
+    """
     columns = []
     for height in heights:
         if isinstance(height, bool) or not hasattr(height, "__index__") or height < 0:

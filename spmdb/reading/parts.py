@@ -1,4 +1,4 @@
-"""The numbers between two brackets, or on one line, as the columns of one pile."""
+"""Conversion of number tokens, such as 4 or 3^2, into the column heights (parts) of one pile."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -16,18 +16,19 @@ _DIGIT = re.compile(rf"([0-9])(?:\^([0-9])|{_REPEATS})?")
 
 
 class Written(NamedTuple):
-    """A pile as a text gives it. Whether it lies in the model is not yet known."""
+    """A pile as parsed from text. It has not been checked against any model."""
 
     heights: Sequence[int] = ()
     infinite: bool = False
+    """Whether an infinite first column stands before `heights`."""
     id: int | None = None
-    """Its id, if that was given in place of its heights."""
+    """The pile's id, if the text gave that in place of the heights."""
     separated: bool = True
     """False if nothing stood between its numbers, so that 421 might have meant 4,2,1."""
 
 
 class UnreadableError(Exception):
-    """Why a text is no pile. Whoever asked for it to be read words the whole message."""
+    """The reason why a text is not a pile, and the token at fault. Callers word the message."""
 
     def __init__(self, why: str, token: Token) -> None:
         super().__init__(why)
@@ -35,7 +36,7 @@ class UnreadableError(Exception):
 
 
 def number(digits: str) -> int:
-    """The integer of the first hundred digits, which are past every limit already.
+    """The integer of a string of digits, cut to the first hundred, which exceed every limit.
 
     Python refuses to convert thousands of digits.
     """
@@ -45,7 +46,11 @@ def number(digits: str) -> int:
 def pile_of_parts(
     parts: list[Token], separated: bool = True, digits: bool = False, latex: bool = False
 ) -> Written:
-    """The pile of these tokens. With `digits`, parts not separated have one digit each."""
+    """The pile whose parts are these tokens. Raises UnreadableError or LimitError.
+
+    `separated` says whether separators stood between the tokens. If none did, `digits` reads each
+    digit as a part. `latex` says that the tokens are in math mode, where 2^21 needs braces.
+    """
     if parts and all(part.kind == "missing" for part in parts):
         raise UnreadableError("it is a missing value", parts[0])
     infinite = bool(parts) and parts[0].kind == "infinity"
@@ -75,7 +80,7 @@ def _mention_other_reading(text: str) -> None:
 
 
 def _heights_with_repeats(part: Token, by_digit: bool, latex: bool) -> Iterator[tuple[int, int]]:
-    """Each height that a token holds, and how often."""
+    """Each height in a token, with its multiplicity. With `by_digit`, each height is one digit."""
     if part.kind == "infinity":
         raise UnreadableError("only the first column can be infinite", part)
     if part.kind == "missing":  # how a table pads a short row

@@ -1,4 +1,4 @@
-"""The text of a game's state. Unlike a pile, it keeps its zeros, its signs and its order."""
+"""Parsing of a game's state: integers that, unlike a pile's, keep their zeros, signs and order."""
 
 import re
 

@@ -1,6 +1,6 @@
-"""The words and marks in which programs and papers write partitions. `lists` gives them meaning.
+"""The tokenizer for partitions ("piles") as programs and papers write them. `lists.py` parses them.
 
-To read one more program's output, this table is nearly always the only thing to change.
+To read one more program's output, the table `_KINDS` is nearly always the only thing to change.
 """
 
 import re
@@ -14,7 +14,7 @@ SUPERSCRIPTS, SUBSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆
 CLOSERS = {"(": ")", "[": "]", "{": "}", "⟨": "⟩"}
 LATEX_MODES = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]"}
 PLAIN_PARTS = r"(?:[1-9][0-9]{0,17}+, ?){1,999}+[1-9][0-9]{0,17}+"
-"""Parts with commas between, like 4,2,1. Nearly every pile is so, and is read in one step."""
+"""Parts with commas between, like 4,2,1. Nearly every pile has this form, and gets a fast path."""
 
 _JULIA_TYPE = (
     r"(?:U?Int[0-9]*|BigInt|Any|(?:\w+\.){0,2}(?:Vector|Array|Partition)\{[\w{}, .]{1,60}\})"
@@ -27,14 +27,15 @@ _NAME_OF_A_RESULT = (
     r"(?:Out ?\[[0-9]+\](?://\w+)?[=:]|%[0-9]+ =|\\?[^\W\d]\w*+ ?:?=(?= ?[\[({⟨$\\∅A-Z]))"
 )
 
-# The first that matches wins.
+# The pattern of each kind of token. The first that matches wins. "space" is all that is ignored,
+# such as a constructor's name, and "value" is what follows a pile in [6,1] => 2.
 _KINDS = {
     "plain": rf"\[{PLAIN_PARTS}\]|\({PLAIN_PARTS}\)",
     "vector": r"[0-9]+-element [\w.]+\{[\w{}, .]{1,200}\}:",  # Julia's heading
     "increasing": r"Vecsmall(?=\()",  # PARI writes the smallest part first
     "space": (
         r"[^\S\t\n]+|[~\u200b\ufeff]|\\[,;:! ]|\\(?:left|right|[bB]igg?[lr]?|q?quad)\b"
-        r"|[0-9]+×[0-9]+ [\w.]+\{[\w{}, .]{1,200}\}:"  # and that of its matrices
+        r"|[0-9]+×[0-9]+ [\w.]+\{[\w{}, .]{1,200}\}:"  # the heading of a Julia matrix
         rf"|{_CONSTRUCTOR}|{_NAME_OF_A_RESULT}|(?:,\s*+)?dtype=\w+|(?<=[\])}}$])\.(?=\s*$)"
     ),
     "newline": r"\n|\\\\",
@@ -56,21 +57,24 @@ _KINDS = {
     "elision": r"\.\.\.?|[…⋮⋯]|\\[lc]?dots\b|<<[0-9]+>>",
     "other": r".[^\s,;|()\[\]{}$]*+",
 }
-_LOOKAHEAD = 300
+_LOOKAHEAD = 300  # characters: a token this near the end of a fragment waits for the next fragment
 _LATEX_BRACKETS = {r"\{": "{", r"\}": "}", r"\langle": "⟨", r"\rangle": "⟩"}
 
 NAME = r"(?:\\?[^\W\d][\w.]*+(?:\{[\w{}, .]{1,200}\}(?=[\[(]))?)"
+"""A pattern for the name of a function or a type before a bracket, such as f or Vector{Int}."""
 BARE_PILE = rf"(?:(?i:id): *)?[0-9](?:\^\{{[0-9]+\}}|[0-9, +^{SUPERSCRIPTS}{SUBSCRIPTS}])*+"
+"""A pattern for a pile or an id without brackets, such as 4,2,1 or id:26."""
 
 
 def _any(*kinds: str) -> str:
+    """A pattern that matches a token of any of these kinds."""
     return f"(?:{'|'.join(_KINDS[kind] for kind in kinds)})"
 
 
 def enclosed_pile() -> str:
     """A pattern that finds where a pile in brackets or quotation marks ends, in a longer text.
 
-    It is made of the tokens above, and leaves it to `lists` to read the pile or to refuse it.
+    It is built from the token patterns above. Parsing or rejecting the pile is left to `lists.py`.
     """
     opener = rf"\s*+{_any('space')}*+{NAME}?{_any('open')}"
     gap, closer = rf"(?:\s|{_any('space')})*+", _any("close")
@@ -87,13 +91,15 @@ def enclosed_pile() -> str:
 
 
 class LineFragment(NamedTuple):
-    """A line, or a part of a long one. It ends in a line feed if the line ends there."""
+    """A line, or a part of a long line, with its number. Only the last part ends in a line feed."""
 
     line: int
     text: str
 
 
 class Token(NamedTuple):
+    """A token of a `kind` in `_KINDS`, at index `position` of `source`, its line's fragment."""
+
     kind: str
     text: str
     line: int
@@ -102,7 +108,7 @@ class Token(NamedTuple):
 
     @property
     def context(self) -> str:
-        """Its line, or of a long line the part around it."""
+        """The token's line, or the part of a long line around the token, for an error message."""
         start = max(self.position - 40, 0)
         text = self.source[start : start + 61].strip()
         shown = text if len(text) < 60 else f"{text[:57]}..."

@@ -1,1 +1,1 @@
-"""The commands, a module to each panel of `--help`."""
+"""The commands, with one module for each section (panel) of `--help`."""

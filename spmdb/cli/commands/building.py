@@ -1,4 +1,4 @@
-"""Building a file, and asking it directly."""
+"""The commands that build a database or Parquet shards, describe a database, and run SQL on it."""
 
 import re
 import sys
@@ -102,6 +102,7 @@ def _bindings(texts: list[str]) -> list[object] | dict[str, object]:
 
 
 def _sql_value(text: str) -> object:
+    """The text of a parameter as an integer or a float if it looks like one, or else unchanged."""
     if re.fullmatch(r"-?(0|[1-9][0-9]*)", text):
         return int(text)
     return float(text) if re.fullmatch(r"-?[0-9]+\.[0-9]+", text) else text

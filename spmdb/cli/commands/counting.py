@@ -1,4 +1,4 @@
-"""Counting."""
+"""The command `count`, which counts the piles of each level (each number of grains)."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -24,7 +24,7 @@ from spmdb.writing.rows import OutputRow, write_bfile
 panel = Panel("Counting")
 
 _MOST_BARS = 100_000
-"""Bars need all the rows in memory at once, so a longer table has none."""
+"""Histogram bars need all the rows in memory at once, so a table of more rows has no bars."""
 
 
 @panel.command(
@@ -101,6 +101,7 @@ def _print_sizes(
     choice: ChoiceWithN,
     sizes: Iterable[tuple[Any, int]],
 ) -> None:
+    """Print (level, size) pairs as rows or an OEIS b-file, which skips level 0 for --to alone."""
     if form != "bfile":
         print_rows(form, ["level", "nodes"], sizes, is_slow=True)
     elif choice.is_open:
@@ -117,7 +118,7 @@ def _sizes(
     stairs: int,
     method: str | None,
 ) -> Iterator[tuple[int, int]]:
-    """Each level of a diagram, with the number of its piles there."""
+    """Each level of `diagram`, with its number of piles. `stairs` and `method` need `is_whole`."""
     if is_whole:
         counts = database.counts(diagram.levels[-1], stairs=stairs, method=method)
         yield from ((level, counts[level]) for level in diagram.levels)
@@ -128,6 +129,7 @@ def _sizes(
 def _print_distributions(
     form: opt.FormatName | None, diagram: "spmdb.Diagram", by: list[str]
 ) -> None:
+    """Print, for each level, how many piles have each tuple of values of the statistics `by`."""
     found = distributions_by_level(diagram, by)
     rows: Iterable[OutputRow] = chain.from_iterable(starmap(_rows_of_level, found))
     columns = ["level", *by, "nodes"]
@@ -141,7 +143,7 @@ def _print_distributions(
 
 
 def _rows_of_level(level: int, counts: dict[tuple[Any, ...], int]) -> Iterator[OutputRow]:
-    """The rows of one level. Its counts are freed with them, before the next level is counted."""
+    """The rows of one level. `counts` is freed with them, before the next level is counted."""
     return ((level, *values, size) for values, size in counts.items())
 
 
@@ -155,6 +157,7 @@ def _agreement(database: "spmdb.Database", last: int) -> str:
 
 
 def _top_level(database: "spmdb.Database", path: str) -> int:
+    """The highest stored level. Raises FileError if no level is stored."""
     if database.top_level is None:
         growing = command_on(path, f"grow --to 40 --model {database.model}")
         raise FileError(f"No level is stored here. Give N or --to N, or run {growing}.")

@@ -1,4 +1,4 @@
-"""The order of a set of piles, in numbers and in witnesses."""
+"""The commands on the partial order of a set of piles: invariants, antichain, irreducibles."""
 
 import sys
 from collections.abc import Iterable
@@ -70,7 +70,7 @@ def invariants(
 
 
 def _as_one_order(choice: ChoiceWithN, database: "spmdb.Database") -> "spmdb.Diagram":
-    """The chosen piles, with a notice where `invariants` would take their levels apart."""
+    """The chosen piles, with a notice if their levels form one order, unlike in `invariants`."""
     diagram = choice.diagram(database)
     if choice.to is not None and len(diagram.levels) > 1:
         say(f"The {levels_text(diagram.levels)} are taken as one order, with their links.")
@@ -124,6 +124,7 @@ def irreducibles(
 
 
 def _irreducibles(order: "spmdb.Diagram | spmdb.Game", kind: str | None) -> list[tuple[str, Any]]:
-    meet = [] if kind == "join" else order.meet_irreducibles()  # first: it is refused sooner
+    """The irreducibles of `kind`, or of both kinds for None, as pairs of a kind and an element."""
+    meet = [] if kind == "join" else order.meet_irreducibles()  # first: it hits a limit sooner
     join = [] if kind == "meet" else order.join_irreducibles()
     return [*zip(repeat("join"), join), *zip(repeat("meet"), meet)]

@@ -1,4 +1,4 @@
-"""Edges, and the order that they generate."""
+"""The commands on the moves between piles, and on the partial order that the moves generate."""
 
 import itertools
 from collections.abc import Iterable
@@ -60,7 +60,7 @@ def mobius(cases: TwoPiles) -> None:
 
 
 class _WithoutIds(OnePile):
-    """One pile that may not be given by its id, since no model is named to read that in."""
+    """The options for one pile, which reject an id, since an id means nothing without a model."""
 
     def read(self, text: str) -> Written:
         if (written := super().read(text)).id is not None:

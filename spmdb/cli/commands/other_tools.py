@@ -1,4 +1,4 @@
-"""Handing a lattice to another program."""
+"""The commands that hand piles to other programs: `export` and `browse`."""
 
 from dataclasses import replace
 from typing import Annotated, Literal

@@ -1,4 +1,4 @@
-"""Figures and plots."""
+"""The commands that make figures and plots: `draw` and `plot`."""
 
 from contextlib import ExitStack
 from typing import Annotated, Literal

@@ -1,4 +1,4 @@
-"""Finding piles, and looking at one."""
+"""The commands that show, list and sample piles, and convert between piles and ids."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -94,7 +94,8 @@ def sample(
 ) -> None:
     """Exactly uniform random piles of a set."""
     with db_options.open() as database:
-        (diagram := choice.diagram(database)).sample(0, seed=0)  # a refusal names no seed
+        # An empty sample raises any error before `chosen_seed` prints its notice.
+        (diagram := choice.diagram(database)).sample(0, seed=0)
         entries = diagram.sample(count, seed=chosen_seed(seed))
         print_rows(form, spmdb.Entry._fields, steps("Rows", entries, count), is_reported=True)
 

@@ -1,4 +1,4 @@
-"""Trusting a file, and passing it on."""
+"""The commands that verify, repair and migrate a database, and make and restore its snapshots."""
 
 from dataclasses import replace
 from typing import Annotated
@@ -42,6 +42,7 @@ def verify(
 
 
 def _verification_lines(path: str, found: "spmdb.Verification") -> list[str]:
+    """The lines that report a successful verification of the file at `path`."""
     scope = f"{levels_text(found.levels)}{of_model(found.model)}, {found.nodes:,} piles"
     lines = [f"{path} is right: {scope}. Every row follows the rule."]
     if found.quick:

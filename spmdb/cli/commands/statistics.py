@@ -1,4 +1,4 @@
-"""Statistics: named values for the piles of a file."""
+"""The `stat` commands, which add, list and drop statistics: named values for a file's piles."""
 
 import sys
 from typing import Annotated, Literal
@@ -94,6 +94,7 @@ def add(
 
 
 def _outcome(database: "spmdb.Database", name: str, filled: list[int], to: int | None) -> str:
+    """The closing message of `stat add`. `filled` lists the levels that it has just stored."""
     from spmdb.api.adding import summary_of
 
     if filled:

@@ -1,4 +1,4 @@
-"""The commands that only SPM has."""
+"""The commands that exist only for the Sand Pile Model (SPM), and not for the other models."""
 
 from collections.abc import Iterator
 from typing import Annotated

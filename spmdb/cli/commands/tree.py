@@ -1,4 +1,4 @@
-"""The tree."""
+"""The commands on fixed points, and on the tree of piles, in which a child has one more grain."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -23,7 +23,7 @@ from spmdb.writing.rows import OutputRow
 
 panel = Panel("The tree")
 
-_DEPTH = 5
+_DEPTH = 5  # the default of `tree --depth`
 
 
 @panel.command("children 2,1")
@@ -83,7 +83,7 @@ def tree(
 
 
 def _subtree(root: "spmdb.Pile", depth: int) -> "spmdb.Diagram":
-    """The subtree. Under the root of the tree a depth is a level, and is refused as one."""
+    """The subtree of `root`. Under the empty pile a depth is a level, so an error names a level."""
     if not root.level:
         limit = limits.Limit("number of piles", limits.TREE_PILES)
         model_named(root.model).require_level_within(depth, limit, "the tree", first=0)
@@ -131,6 +131,8 @@ def fixed_point(
 
 
 def _require_listable_bottoms(model: Model, last: int) -> None:
+    """Raise LimitError if the fixed points of levels 0 to `last` are too many or too wide."""
+
     def fits(level: int) -> bool:
         width = model.widest(level)
         return width <= limits.COLUMNS.most and level <= limits.walk_limit("", width).most

@@ -1,1 +1,1 @@
-"""Files of many piles or pairs. `cases` finds out which kind a file is, and picks its reader."""
+"""Reading files of many piles or pairs. `cases.py` detects the format and picks the parser."""

@@ -1,6 +1,7 @@
-"""The cases of a file of piles: from `lists` as programs print them, or from a table.
+"""Reading a file of piles (integer partitions): a list as some program prints it, or a table.
 
-Whatever could be taken in two ways is refused with its line number, or gets a notice.
+A *case* is the pile or the pair of piles of one question. A *title* is a line of text above the
+data. Ambiguous input is rejected with its line number, or gets a notice (a logged warning).
 """
 
 import re
@@ -33,7 +34,11 @@ _WRAPPED = re.compile(r"[0-9, ]++\n[0-9, ]*[0-9] *\n")
 def read_cases(
     text: Iterable[str], arity: int, columns: Sequence[str], digits: bool, model: Model
 ) -> Iterator[Case]:
-    """The cases of a file, each of `arity` piles. `columns` names where they are, if need be."""
+    """The cases of a file whose lines are `text`, each of `arity` piles (1 or 2).
+
+    `columns` names the table columns that hold the piles, or is empty to have them detected. With
+    `digits`, 421 is read as 4,2,1. Raises NotationError or LimitError.
+    """
     request = ReadRequest(arity, list(map(column_name, columns)), digits, model)
     lines = Lines(fragments_of(text))
     detector = _DigitsDetector()
@@ -52,7 +57,7 @@ def read_cases(
 
 
 def _tables(lines: Lines, request: ReadRequest) -> Iterable[InputTable | None]:
-    """The tables of a file. None stands for a printed list, which is what is left of the lines."""
+    """The tables of a file, or [None] if the remaining `lines` are a printed list and no table."""
     titles, header, is_json = start = find_start(lines, request, _has_a_bracket_first, _is_title)
     if not (header or is_json):
         _require_unambiguous_titles(titles, next(lines.peek(1), None), request.arity)
@@ -66,13 +71,14 @@ def _tables(lines: Lines, request: ReadRequest) -> Iterable[InputTable | None]:
     if len(header.names) > 1 or request.arity == 2:
         return [delimited.read_table(header, delimited.rows_under(header, lines))]
     if not may_hold_ids(header.names[0]):
-        return [None]  # under one name, a pile needs no quotation marks
+        return [None]  # under a header of one name, a pile needs no quotation marks
     ids = whole_lines(without_comments(lines))
     rows = (InputRow(line, [text.strip(' \t\n;,"')], ()) for line, text in ids)
     return [InputTable(header.line, header.names, rows)]
 
 
 def _from_lists(lines: Lines, request: ReadRequest) -> Iterator[Case]:
+    """The cases of a printed list. Any error is given its line number."""
     fragments = _noticing_a_wrap(without_comments(lines))
     reader = ListReader(fragments, request.arity, request.digits, cells=True)
     try:
@@ -140,9 +146,10 @@ def _noticing_a_wrap(fragments: Iterator[LineFragment]) -> Iterator[LineFragment
 def _require_unambiguous_titles(
     titles: list[LineFragment], data: LineFragment | None, arity: int
 ) -> None:
-    """Refuse a title that may be a pile, or the unknown header of a column of numbers.
+    """Reject a title that may be a pile, or may be the unknown header of a column of numbers.
 
-    Under `target`, for example, the line 26 may be an id and not a pile of one column.
+    Under `target`, for example, the line 26 may be an id and not a pile of one column. `data` is
+    the first line below the titles. If there is none, any title is an error.
     """
     for number, title in titles:
         if not data:
@@ -158,14 +165,15 @@ def _require_unambiguous_titles(
 
 
 class _DigitsDetector:
-    """Notices a file whose piles all look like 421 for 4,2,1."""
+    """A heuristic that detects a file which writes 421 for 4,2,1, and so needs --digits."""
 
     def __init__(self) -> None:
-        self._example: tuple[int, int] | None = None
-        self._evidence = 0
+        self._example: tuple[int, int] | None = None  # the first such number, as (line, height)
+        self._evidence = 0  # the numbers whose digits form a partition, minus those whose do not
         self._is_refuted = False
 
     def see(self, case: Case) -> None:
+        """Record the evidence of one case. A pile written like 4,2,1 refutes the guess."""
         if self._is_refuted:
             return
         for pile in case.piles:

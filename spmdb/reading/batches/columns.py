@@ -1,7 +1,8 @@
-"""Which columns of a table hold the piles and the values. A guess at the piles is announced.
+"""Choosing the table columns that hold the piles (integer partitions) and a statistic's values.
 
-In order of preference, the piles are in the columns that the user or the header names, the only
-ones with pile text, numbered ones with a part in each, and last `id`, which may just count rows.
+In order of preference, the piles are in the columns that the user or the header names; the only
+columns with pile text; numbered columns with one part in each; and last `id`, which may just count
+rows. A guess gets a notice (a logged warning). A *case* is the pile or the pair of one row.
 """
 
 import re
@@ -30,16 +31,18 @@ from spmdb.reading.batches.tables import (
 from spmdb.reading.lists import Case
 from spmdb.reading.parts import Written
 
-_SAMPLE = 200
+_SAMPLE = 200  # the rows, after the first, that are examined to guess what a column holds
 _UNLIKELY_VALUE_COLUMNS = {*OWN_COLUMNS, "n", "index"}
 _ONE_NUMBER = re.compile(r"[\w.^∞]*")
 _ID_NAME = re.compile(r"(.*[_ ]|row)?ids?")
 _PILE_NAME = re.compile(r"pile|part|shape|lambda|λ|config")
 
 Getter = Callable[[InputRow], Written]
+"""A function that reads one pile, or one id, from a row."""
 
 
 def no_known_column(arity: int) -> str:
+    """The end of the message for a header in which no column of piles is recognized."""
     names = " and ".join(PILE_COLUMNS[arity][0])
     return f"has no column called {names}. Say where the piles are with --column"
 
@@ -59,7 +62,11 @@ def is_pile_text(cell: str) -> bool:
 
 
 def value_column(names: Sequence[str], name: str, keys: Sequence[str]) -> int:
-    """The place of the column `name`, or `value`, or the only one left beside the `keys`."""
+    """The index in `names` of the column of values. Raises NotationError if that is unclear.
+
+    It is the column called `name`, or `value`, or else the only one that holds no piles or ids.
+    `keys` names the columns that the piles are read from.
+    """
     rest = [each for each in names if each not in {"", "id", *keys, *chain(*PILE_COLUMNS[1])}]
     named = [each for each in (column_name(name), "value") if each in rest]
     found = named[:1] or [each for each in rest if each not in _UNLIKELY_VALUE_COLUMNS] or rest
@@ -77,21 +84,22 @@ def value_column(names: Sequence[str], name: str, keys: Sequence[str]) -> int:
 
 
 class CaseTableReader:
-    """The cases of one table. `value_at` is the place of its values, if those are asked for."""
+    """An iterable of one table's cases. `value_at` is the index of its column of values, or -1."""
 
     def __init__(self, table: InputTable, request: ReadRequest) -> None:
         self._arity, self._wanted, self._digits, self._model, statistic = request
         self._names = table.names
-        self._first = list(islice(table.rows, 1))
+        self._first = list(islice(table.rows, 1))  # the rows read ahead; `_sample` adds more
         self._rest = table.rows
         self._line = table.line or self._first[0].line
         self.value_at = self._find_values(statistic) if statistic else -1
-        self._used = {self.value_at}
+        self._used = {self.value_at}  # columns that are read, so need no notice if nameless
 
     def __iter__(self) -> Iterator[Case]:
         return (Case(row.line, piles) for row, piles in self.rows_with_piles())
 
     def rows_with_piles(self) -> Iterator[tuple[InputRow, tuple[Written, ...]]]:
+        """Each row with its piles. Data in an unused column with no name gets one notice."""
         getters = self._choose_getters() if self._first else []
         unnamed = [at for at, name in enumerate(self._names) if not (name or at in self._used)]
         if unnamed[:1] == [0] and self._first and self._first[0].cells[0] in ("0", "1"):
@@ -111,7 +119,7 @@ class CaseTableReader:
 
     @cached_property
     def _sample(self) -> list[InputRow]:
-        """The first rows. Only a header that leaves a doubt makes the reader wait for them."""
+        """The first rows. They are read ahead only if the header alone is ambiguous."""
         self._first += islice(self._rest, _SAMPLE)
         return self._first
 
@@ -119,6 +127,7 @@ class CaseTableReader:
         return any(is_pile_text(row.cells[at]) for row in self._sample)
 
     def _find_values(self, name: str) -> int:
+        """The index of the column that holds the values of the statistic `name`."""
         names, keys = self._names, self._wanted
         if not (keys or named_columns(names, 1, []) or "id" in names):
             texts = (each for at, each in enumerate(names) if self._holds_pile_text(at))
@@ -127,7 +136,7 @@ class CaseTableReader:
             return value_column(names, name, keys)
 
     def _choose_getters(self) -> list[Getter]:
-        """A getter for each pile of a case, in the order of preference given above."""
+        """A getter for each pile of a case, by the order of preference in the module docstring."""
         names = self._names
         if chosen := named_columns(names, self._arity, self._wanted):
             if repeated := [name for name in chosen if names.count(name) > 1]:
@@ -162,7 +171,7 @@ class CaseTableReader:
         return self._id_getter(at) if holds_ids else self._getter(self._with_nameless(at))
 
     def _with_nameless(self, at: int) -> list[int]:
-        """A column, and the nameless ones after it, into which a pile may have been cut."""
+        """The index `at` and those of the nameless columns after it, where a pile may continue."""
         later = range(at + 1, len(self._names))
         return [at, *takewhile(lambda place: not self._names[place], later)]
 
@@ -192,7 +201,10 @@ class CaseTableReader:
         return any(ids == list(range(first, first + len(ids))) for first in (0, 1))
 
     def _guessed_getters(self, choices: list[list[int]]) -> list[Getter]:
-        """Getters for columns chosen by their content. Refuses if `id` has as good a claim."""
+        """Getters for columns chosen by their content. `choices` has the indices for each pile.
+
+        Gives a notice, or raises NotationError if the column `id` disagrees and is as plausible.
+        """
         names = self._names
         getters = list(map(self._getter, choices))
         titles = [names[at] or str(at + 1) for at in choices[0] if names[at] or at == choices[0][0]]
@@ -211,14 +223,17 @@ class CaseTableReader:
         return getters
 
     def _has_id(self, get: Getter, row: InputRow) -> bool:
-        """Whether the pile that `get` finds in a row is the one that its column `id` names."""
+        """Whether the pile that `get` reads from `row` has the id in that row's column `id`."""
         with suppress(SpmError):
             s = notation.columns_of(get(row), self._model)
             return self._model.ids.id_of(s) == plain_id(row.cells[self._names.index("id")])
         return False
 
     def _checked_id_getter(self, others: list[int]) -> Getter:
-        """A getter for the column `id`. It refuses a row where another cell is another pile."""
+        """A getter for the column `id`, which rejects a row that also holds a different pile.
+
+        It looks for such a pile in the columns `others`, except for nameless ones and spmdb's own.
+        """
         get_id = self._id_getter(self._names.index("id"))
         foreign = [other for other in others if self._names[other] not in {"", *OWN_COLUMNS}]
         if foreign:
@@ -240,7 +255,7 @@ class CaseTableReader:
         return get
 
     def _checked_against_level(self, pile: Written, row: InputRow) -> Written:
-        """The same pile, unless a column `level` shows that its id is of another model."""
+        """`pile` itself. Raises NotationError if its id contradicts the row's column `level`."""
         given = row.cells[self._names.index("level")] if "level" in self._names else ""
         if given.isdecimal() and str(level := self._model.ids.level_of(pile.id or 0)) != given:
             raise NotationError(

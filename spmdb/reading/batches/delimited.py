@@ -1,4 +1,4 @@
-"""The cells and rows of tables of text: CSV, TSV and their relatives."""
+"""Splitting delimited text, such as CSV and TSV, into rows and cells."""
 
 import re
 from collections.abc import Iterator
@@ -10,8 +10,8 @@ from spmdb.reading.batches.tables import InputRow, InputTable
 from spmdb.reading.tokens import LineFragment
 
 DELIMITERS = "\t;,|"
-ALIGNED = " "
-# The csv module does not tell which cells were quoted, and only those keep their spaces.
+ALIGNED = " "  # the delimiter of a table whose columns are aligned with spaces
+# The csv module does not report which cells were quoted, and only quoted cells keep their spaces.
 _CELL = {
     mark: re.compile(rf'[{mark}](?: *+"((?:[^"]++|"")*+)"?)?([^{mark}]*+)')
     for mark in f"{DELIMITERS}&"
@@ -19,13 +19,15 @@ _CELL = {
 
 
 class Header(NamedTuple):
+    """The header of a table: its line number, the delimiter, and the names of the columns."""
+
     line: int
     delimiter: str
     names: list[str]
 
 
 def cells_of(row: str, delimiter: str) -> list[str]:
-    """The cells of a row, without their quotation marks and the spaces outside those."""
+    """The cells of a row, without their quotation marks or the spaces outside the marks."""
     if delimiter == ALIGNED:
         cells = re.findall(r'"[^"]*"(?!\S)|(?:,\s+|\S)+', row)
         return [cell[1:-1] if re.fullmatch(r'"[^"]*"', cell) else cell for cell in cells]
@@ -38,7 +40,7 @@ def cells_of(row: str, delimiter: str) -> list[str]:
 
 
 def read_table(header: Header, rows: Iterator[LineFragment]) -> InputTable:
-    """The table of the `rows_under` a header. Each has a cell for every name."""
+    """The table of a header and the `rows` from `rows_under`. Each row gets one cell per name."""
     _, delimiter, names = header
     width = len(names)
     last_named = max((at for at, name in enumerate(names, 1) if name), default=0)
@@ -59,7 +61,7 @@ def read_table(header: Header, rows: Iterator[LineFragment]) -> InputTable:
 
 
 def rows_under(header: Header, lines: Lines) -> Iterator[LineFragment]:
-    """The text of each row but comments. It goes on in the next line while a cell is open."""
+    """The text of each row, skipping comments. A quoted cell may continue a row over lines."""
     raw = whole_lines(lines.raw)
     for first in raw:
         row = LineFragment(first.line, lines.data_in(first))
@@ -75,6 +77,7 @@ def _opens_a_cell(line: str) -> bool:
 
 
 def _with_rest_of_cell(first: LineFragment, lines: Iterator[LineFragment]) -> LineFragment:
+    """The line `first`, joined with the next `lines` until no quoted cell is left open."""
     parts, length = [first.text], len(first.text)
     for _, more in lines:
         parts.append(more)

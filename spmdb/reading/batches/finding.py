@@ -1,7 +1,8 @@
-"""Where the data of a file begins, and whether it is a table. This serves piles and values alike.
+"""Finding where a file's data begins, and whether it is a table, JSON or a printed list.
 
-Above the data stand comments, titles and perhaps a header. A header shows itself by its names, or
-else by being cut into cells like the rows below it.
+This serves files of piles (integer partitions), with or without a statistic's values. Above the
+data stand comments, *titles* (other lines of text) and perhaps a header. A header is recognized by
+its names, or else by splitting into cells like the rows below it.
 """
 
 import re
@@ -31,7 +32,7 @@ _AMBIGUOUS_OPENING = re.compile(r'[\s\[{]*+|[\s\[]*+\{\s*+"\w*"\s*|\[\[1\]\]\n')
 
 
 class Start(NamedTuple):
-    """What stands above the data. With neither a header nor JSON, the data is a printed list."""
+    """The titles and header above the data. Data with no header is JSON or a printed list."""
 
     titles: list[LineFragment]
     header: Header | None = None
@@ -48,10 +49,11 @@ def find_start(
     is_data: Callable[[str], bool],
     is_title: Callable[[str], bool],
 ) -> Start:
-    """What stands above the data, which is then all that is left of the lines.
+    """The titles, header and format of a file. They are consumed, so `lines` keeps only the data.
 
-    A line that `is_data` is never a header. One that is no header either is passed over, if it
-    `is_title`.
+    A line for which `is_data` holds is never a header. A line that is neither data nor a header is
+    skipped as a title if `is_title` holds for it. Raises NotationError for R's printed labels, or
+    if a requested column needs a header and there is none.
     """
     titles: list[LineFragment] = []
     while (line := next(lines.peek(1), None)) and line.text[-1] == "\n" and not is_data(line.text):
@@ -81,7 +83,7 @@ def find_start(
 
 
 def _opening(lines: Lines) -> str:
-    """As much of the data as shows its form. Indented JSON has its first name on line 3."""
+    """Enough of the data to show its format. Indented JSON has its first name on line 3."""
     opening = ""
     for _, text in lines.peek(4):
         opening += text
@@ -91,12 +93,12 @@ def _opening(lines: Lines) -> str:
 
 
 def _header(line: LineFragment, lines: Lines, request: ReadRequest) -> Header | None:
-    """The first of the lines as a header, if its names or the row below show that it is one."""
+    """`line`, the next of `lines`, as a header, or None unless its names or next row show that."""
     known = known_header(line, request)
     if known and len(known.names) == 1 and not request.statistic:
         return known
     candidates = [known]
-    if request.statistic:  # among piles alone, spaces and & stand between the parts
+    if request.statistic:  # in a file without values, spaces and & separate a pile's parts
         aligned = _cut(line, ALIGNED)
         is_named = named_columns(aligned.names, 1, request.columns) or "id" in aligned.names
         candidates = [known or cut_header(line), _cut(line, "&"), aligned if is_named else None]
@@ -125,9 +127,10 @@ def _is_above_a_header(lines: Lines, request: ReadRequest, is_data: Callable[[st
 
 
 def _header_among(titles: list[LineFragment], lines: Lines, has_data: bool) -> Start:
-    """The start of a list of piles, whose last title is a header if it is cut into cells.
+    """The `Start` of a file of piles with no known header, where a title may prove to be one.
 
-    Rows that begin with a word have passed for titles, and are given back to the lines.
+    A title is the header if it splits into cells like the titles after it. Those are then rows that
+    begin with a word, and are put back into `lines`. `has_data` says whether any line is left.
     """
     for at, title in enumerate(titles):
         if header := cut_header(title):
@@ -141,6 +144,7 @@ def _header_among(titles: list[LineFragment], lines: Lines, has_data: bool) -> S
 
 
 def _cut(line: LineFragment, delimiter: str) -> Header:
+    """The line as a header, split at `delimiter`."""
     return Header(line.line, delimiter, list(map(column_name, cells_of(line.text, delimiter))))
 
 
@@ -154,7 +158,7 @@ def _headers(line: LineFragment) -> Iterator[Header]:
 
 
 def known_header(line: LineFragment, request: ReadRequest) -> Header | None:
-    """The line as a header, if its names alone show that it is one."""
+    """The line as a header if its column names alone show that it is one, or else None."""
     arity, wanted = request.arity, request.columns
     for header in _headers(line):
         if named_columns(header.names, arity, wanted):
@@ -165,7 +169,7 @@ def known_header(line: LineFragment, request: ReadRequest) -> Header | None:
 
 
 def _is_numbered(names: list[str]) -> bool:
-    """Whether the names count from 0, as those of pandas do. No pile is written 0,1."""
+    """Whether the names count from 0, as pandas' default names do. No pile is written 0,1."""
     places = numbered_columns(names)
     others = (name for at, name in enumerate(names) if at not in places)
     are_names = all(re.fullmatch(r"([^\W\d][\w ]*)?", name) for name in others)
@@ -173,7 +177,7 @@ def _is_numbered(names: list[str]) -> bool:
 
 
 def cut_header(line: LineFragment) -> Header | None:
-    """The line as a header, if it is cut into cells, unlike a sentence."""
+    """The line as a header if it splits into named cells, unlike a sentence, or else None."""
     words = line.text.strip(" \n").rstrip(DELIMITERS + " ")
     header = next(_headers(line))
     is_cut = re.search(r"[\t;|]|,\S|^\w++(, \w++)++$", words)

@@ -1,4 +1,4 @@
-"""The cells of a column of ids, which spreadsheets and data frames like to round."""
+"""Parsing of a column of pile ids: integers that a spreadsheet or data frame may have rounded."""
 
 import re
 from collections.abc import Iterable
@@ -7,10 +7,10 @@ from spmdb.errors import NotationError
 from spmdb.progress import notices
 from spmdb.reading.parts import number
 
-_KEPT_DIGITS = 15
+_KEPT_DIGITS = 15  # the significant digits that a spreadsheet keeps
 _ID = re.compile(r"(?i:id: *)?([0-9]+)(\.0*)?")
 _SCIENTIFIC = re.compile(r"[0-9]+([.,][0-9]+)?[eE]\+?[0-9]+")
-GROUPED = re.compile(r"[0-9]{1,3}([,.'\s][0-9]{3})+")
+GROUPED = re.compile(r"[0-9]{1,3}([,.'\s][0-9]{3})+")  # a number with thousands separators
 _ROUNDING = f"A spreadsheet keeps only {_KEPT_DIGITS} digits of a number"
 
 
@@ -30,13 +30,17 @@ def looks_rounded(digits: str) -> bool:
 
 
 class IdReader:
-    """Reads the ids of one file. `sample` is some of them, to judge the first ones by."""
+    """A parser for one column of ids, which gives at most one notice about possible rounding.
+
+    There is no notice if `sample`, the first cells, has a long id that is clearly not rounded.
+    """
 
     def __init__(self, sample: Iterable[str]) -> None:
         long = (cell for cell in sample if cell.isdecimal() and len(cell) > _KEPT_DIGITS)
         self._is_rounding_checked = not all(map(looks_rounded, long))
 
     def read(self, line: int, cell: str) -> int:
+        """The id in `cell`. Raises NotationError if it is no id, or is a rounded float."""
         node = plain_id(cell)
         is_long = node is not None and len(str(node)) > _KEPT_DIGITS
         if _SCIENTIFIC.fullmatch(cell) or (is_long and "." in cell):

@@ -1,4 +1,7 @@
-"""Tables in JSON: an object to a row, or one object for all, as pandas and Datasette write."""
+"""Reading tables from JSON: one object per row, or one in all, as pandas and Datasette write it.
+
+The tables hold piles (integer partitions). A *part* is one number of a pile.
+"""
 
 import ast
 import json
@@ -23,11 +26,11 @@ JsonObject = dict[str, Any]
 
 _BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
 _NUMBER = re.compile(r"[0-9]+(\.0*)?")
-_LONGEST_WORD = len("-Infinity")
+_LONGEST_WORD = len("-Infinity")  # an error this near the end may be a literal that is cut in two
 
 
 class Numeral(str):
-    """A number of JSON. It stays text, so that it is not rounded before it is looked at."""
+    """A JSON number, kept as text so that it is not rounded before it is checked."""
 
     __slots__ = ()
 
@@ -36,7 +39,7 @@ DECODER = json.JSONDecoder(parse_int=Numeral, parse_float=Numeral, parse_constan
 
 
 def read_tables(fragments: Iterator[LineFragment]) -> Iterator[InputTable]:
-    """A table for each run of rows that have the same keys."""
+    """A table for each group of consecutive rows that have the same keys."""
     records = ((line, row) for line, found in _objects(fragments) for row in _records(line, found))
     for keys, run in groupby(records, key=lambda record: list(record[1])):
         values = ((line, list(record.values())) for line, record in run)
@@ -45,7 +48,7 @@ def read_tables(fragments: Iterator[LineFragment]) -> Iterator[InputTable]:
 
 
 def python_as_json(fragments: Iterable[LineFragment]) -> LineFragment:
-    """Dicts with the names of columns for keys, as Python prints them, as one line of JSON."""
+    """Rows that Python printed as dicts keyed by column name, converted to one line of JSON."""
     first, text = 0, ""
     for number, more in fragments:
         first = first or number
@@ -58,7 +61,7 @@ def python_as_json(fragments: Iterable[LineFragment]) -> LineFragment:
 
 
 def cell_text(value: Any) -> str:
-    """A value of JSON as the text that a cell of CSV would hold."""
+    """A JSON value as the text that a CSV cell would hold."""
     if isinstance(value, list):
         return f"[{','.join(cell_text(each) or 'null' for each in value)}]"
     if isinstance(value, dict) and set(value) == {"value", "label"}:  # Datasette, for a link
@@ -69,7 +72,7 @@ def cell_text(value: Any) -> str:
 
 
 def _records(line: int, found: JsonObject) -> Iterable[JsonObject]:
-    """The rows that an object holds. Most objects are one row."""
+    """The rows, as dicts, of the JSON object `found` at `line`. Most objects are one row."""
     rows, names = found.get("rows", found.get("data")), found.get("columns")
     if isinstance(rows, list) and (isinstance(names, list) or _all(dict, rows)):
         if found.get("truncated") or found.get("next"):
@@ -100,13 +103,14 @@ def _records(line: int, found: JsonObject) -> Iterable[JsonObject]:
 
 
 def _transposed(line: int, found: JsonObject) -> Iterable[JsonObject]:
+    """The rows of an object that maps each column's name to the list of its values."""
     if len(set(map(len, found.values()))) > 1:
         raise bad_line(line, "the columns of this table are of different lengths")
     return (dict(zip(found, row, strict=True)) for row in zip(*found.values(), strict=True))
 
 
 def _has_one_column_per_part(found: JsonObject) -> bool:
-    """Whether there are lists called p1, p2, ..., which cannot all be piles."""
+    """Whether `found` has lists named like p1, p2, ..., which cannot all be piles themselves."""
     values, names = list(found.values()), list(map(column_name, found))
     if not _all(list, values) or named_columns(names, 2, []) or any(map(_is_column, values)):
         return False
@@ -129,18 +133,20 @@ def _is_part(value: Any) -> bool:
 
 
 def _is_column(values: list[Any]) -> bool:
-    """Whether a list holds piles, and not the parts of one."""
+    """Whether a list is a column of piles, and not the parts of one pile."""
     return not all(map(_is_part, values))
 
 
 def _objects(fragments: Iterator[LineFragment]) -> Iterator[tuple[int, JsonObject]]:
     """The objects of JSON Lines or of an array, however indented, each with its first line."""
     text, at = "", 0
-    depth = seen = 0  # the brackets that are open, and the objects that have been given
-    # Where each fragment begins in `text`, and its line. The last comes first.
+    depth = seen = 0  # the numbers of open square brackets, and of objects yielded so far
+    # `text[at:]` is the input that has been read but not yet parsed. `starts` holds where each
+    # fragment begins in `text`, and its line number, with the last fragment first.
     starts: list[tuple[int, int]] = []
 
     def read_more(at_least: int) -> bool:
+        """Whether more input was read. It reads on until `at_least` characters are unparsed."""
         nonlocal text, at, starts
         parts, length = [text[at:]], len(text) - at
         found = [(start - at, line) for start, line in reversed(starts)]
@@ -154,6 +160,7 @@ def _objects(fragments: Iterator[LineFragment]) -> Iterator[tuple[int, JsonObjec
         return len(parts) > 1
 
     def line_at(place: int) -> int:
+        """The line number of `text[place]`. Earlier fragments are dropped from `starts`."""
         while len(starts) > 1 and starts[-2][0] <= place:
             starts.pop()
         return starts[-1][1]
@@ -175,7 +182,7 @@ def _objects(fragments: Iterator[LineFragment]) -> Iterator[tuple[int, JsonObjec
         except json.JSONDecodeError as error:
             if error.pos < len(text) - _LONGEST_WORD and "Unterminated" not in error.msg:
                 raise bad_line(line_at(error.pos), f"bad JSON ({error.msg})") from None
-            # Twice as much each time, so that a long object is not read again for every line.
+            # Double the buffer each time, so that a long object is not parsed again for every line.
             length = limit.check(len(text) - at, line)
             if not read_more(min(2 * length, limit.most + 1)):
                 is_cut = error.pos >= len(text) or "Unterminated" in error.msg

@@ -1,4 +1,7 @@
-"""The lines of a file, in fragments of bounded size, without those that hold no data."""
+"""Reading a file's lines in fragments of bounded size, skipping the lines that hold no data.
+
+Errors about the input also get their line numbers here.
+"""
 
 import io
 import re
@@ -30,7 +33,7 @@ _PROMPT = re.compile(
 
 
 class BadLineError(NotationError):
-    """An error whose message names its line already."""
+    """An error in an input file, whose message already names the line."""
 
 
 def bad_line(number: int, why: str) -> BadLineError:
@@ -39,7 +42,7 @@ def bad_line(number: int, why: str) -> BadLineError:
 
 @contextmanager
 def at_place(place: int | str) -> Iterator[None]:
-    """Make an error say where in the input it arose: in the line of that number, or in words."""
+    """Prefix an SpmError from the block with `place`: a line number, or a location in words."""
     try:
         yield
     except SpmError as error:
@@ -47,7 +50,7 @@ def at_place(place: int | str) -> Iterator[None]:
 
 
 def with_place(error: SpmError, place: int | str) -> SpmError:
-    """The same error, with the place in front of its message."""
+    """The same error, with `place` in front of its message unless that already names a line."""
     if not isinstance(error, BadLineError):
         error.args = (f"Line {place}: {error}" if isinstance(place, int) else f"{place}: {error}",)
     return error
@@ -58,26 +61,27 @@ def is_comment(fragment: LineFragment) -> bool:
 
 
 class Lines:
-    """What is left of a text. It gives the fragments that may hold data, and `raw` gives all.
+    """The unread part of a text. Iteration yields the fragments that may hold data; `raw` has all.
 
-    Blank lines, rules and commands after a prompt hold none, nor does a line of which `tidy` leaves
-    nothing. Comments are kept, since a table may have one for its header, or a cell like one.
+    Iteration skips blank lines, horizontal rules and commands after a prompt. It passes each other
+    line through `tidy`, and skips the line if nothing is left. Comments are kept, since a table's
+    header may be a comment, and a cell may look like one.
     """
 
     def __init__(self, raw: Iterator[LineFragment], tidy: Callable[[str], str] = str) -> None:
         self.raw, self.tidy = raw, tidy
-        self._last_command = 0
+        self._last_command = 0  # the last line that got a notice, so that `peek` repeats none
 
     def __iter__(self) -> Iterator[LineFragment]:
         return self._content(self.raw)
 
     def peek(self, count: int) -> Iterator[LineFragment]:
-        """The next fragments, which are not used up. Each is read only when it is asked for."""
+        """The next `count` fragments, without consuming them. Each is read only on demand."""
         self.raw, copy = tee(self.raw)
         return islice(self._content(copy), count)
 
     def data_in(self, line: LineFragment) -> str:
-        """The text of a whole line, or nothing if it holds no data."""
+        """The tidied text of a whole line, or "" if it holds no data."""
         text = _trimmed(line.text)
         if not _PROMPT.match(text):
             return "" if _DECORATION.fullmatch(text) else self.tidy(text)
@@ -98,11 +102,12 @@ class Lines:
 
 
 def _trimmed(line: str) -> str:
+    """The line with one line feed at its end, and no byte order mark or DOS end-of-file mark."""
     return line.rstrip("\r\n").strip("\ufeff\x1a") + "\n"
 
 
 def fragments_of(source: Iterable[str]) -> Iterator[LineFragment]:
-    """The numbered lines of a text, where a long one is cut into several fragments."""
+    """The numbered lines of a text, where a long line is cut into several fragments."""
     if isinstance(source, io.TextIOBase):
         texts: Iterable[str] = iter(partial(source.readline, _FRAGMENT_LENGTH), "")
     else:
@@ -124,7 +129,7 @@ def fragments_of(source: Iterable[str]) -> Iterator[LineFragment]:
 
 
 def whole_lines(fragments: Iterable[LineFragment], limited: bool = True) -> Iterator[LineFragment]:
-    """Each line in one fragment. If they are `limited`, raises LimitError for a long one."""
+    """The fragments joined into whole lines. With `limited`, raises LimitError for a long line."""
     line = ""
     for number, text in fragments:
         line += text

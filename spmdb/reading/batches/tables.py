@@ -1,4 +1,4 @@
-"""A table, whether it came as delimited text or as JSON, and the names that its columns have."""
+"""The types of an input table of piles, from delimited text or JSON, and the known column names."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -16,10 +16,11 @@ PILE_COLUMNS = {
         ["parent_pile", "child_pile"],
     ],
 }
+"""For one pile to a row and for two, the column names that hold piles, in order of preference."""
 NODE_COLUMNS = {"node", "source", "target", "parent", "child"}
-"""These hold ids in spmdb's tables, but may hold piles in somebody else's."""
+"""Columns that hold ids in spmdb's tables, but may hold piles in other programs' tables."""
 LIST_COLUMNS = {"plateaus", "cliffs", "shot_vector", "inside"}
-"""spmdb prints lists under these, which look like piles and are not."""
+"""Columns in which spmdb prints lists that look like piles and are not."""
 OWN_COLUMNS = {
     *("id", "pile", "level", "height", "width", "stairs", "falls", "n_tag", "x_tag", "label"),
     *("kind", "k", "line", "input", "depth", "enters", "layer", "size", "chain", "level_label"),
@@ -27,49 +28,57 @@ OWN_COLUMNS = {
     *NODE_COLUMNS,
     *LIST_COLUMNS,
 }
-_PLACEHOLDER_NAME = re.compile(r"unnamed: [0-9]+|\.\.\.[0-9]+")  # by pandas or R, for a blank one
+"""The column names that are recognized as spmdb's own output."""
+_PLACEHOLDER_NAME = re.compile(r"unnamed: [0-9]+|\.\.\.[0-9]+")  # from pandas or R, for no name
 
 
 class ReadRequest(NamedTuple):
-    """What the reader of a file is asked to find."""
+    """What to read from a file: `arity` piles (1 or 2) of `model` in each row."""
 
     arity: int
     columns: list[str]
+    """The columns that the user has named as holding the piles. It may be empty."""
     digits: bool
+    """Whether 421 means 4,2,1."""
     model: Model
     statistic: str = ""
-    """If each pile has a value, the name of their statistic."""
+    """The name of the statistic, if the file gives a value for each pile."""
 
 
 class InputRow(NamedTuple):
+    """One row of a table, with its line number."""
+
     line: int
     cells: list[str]
-    """One for each column, without the spaces around it."""
+    """The text in each column, without the spaces around it."""
     exact: Sequence[object]
-    """The same cells as JSON has them, or with all that stood between their quotation marks."""
+    """The same cells as JSON values, or as text that keeps the spaces inside quotation marks."""
 
 
 class InputTable(NamedTuple):
+    """A table whose rows are read lazily. `line` is the header's line number, or 0 for JSON."""
+
     line: int
     names: list[str]
     rows: Iterator[InputRow]
     delimiter: str = ""
-    """JSON has none."""
+    """Empty for JSON."""
 
 
 def column_name(text: str) -> str:
+    """A header cell as a name in lower case, or "" if it is a placeholder for a missing name."""
     name = text.strip().lower()
     return "" if _PLACEHOLDER_NAME.fullmatch(name) else name
 
 
 def named_columns(names: Sequence[str], arity: int, wanted: list[str]) -> list[str] | None:
-    """The columns that were asked for, or else those whose names say that they hold piles."""
+    """The names of the columns of piles: `wanted` if given, else usual ones. None if absent."""
     choices = [wanted] if wanted else PILE_COLUMNS[arity]
     return next((choice for choice in choices if set(choice) <= set(names)), None)
 
 
 def numbered_columns(names: Sequence[str]) -> list[int]:
-    """The places of the first columns that are called 0, 1, 2, ..., or p1, p2, ..., or the like."""
+    """The indices of the first sequence of columns named like 0, 1, 2, ... or p1, p2, ..."""
     for start, name in enumerate(names):
         if first := re.fullmatch(r"(\D*)([01])(\D*)", name):
             places = [start]
