@@ -1,14 +1,14 @@
 """The exception family. Every message names the cause and, where there is one, the next step."""
 
 IN_PYTHON = "In Python"
-"""A note on an error that begins so is for programmers, and the command line leaves it out."""
+"""The first words of an error's note for programmers, which the command line does not print."""
 
 
 class SpmError(Exception):
     """The base of every error that spmdb raises on purpose."""
 
     def __reduce__(self) -> str | tuple[object, ...]:
-        """An internal subclass is pickled as its exported base, which takes a finished message."""
+        """Pickle an internal subclass as its exported base, whose argument is the message."""
         for kind in type(self).__mro__:
             if kind.__module__ == __name__ or not kind.__module__.startswith("spmdb."):
                 break
@@ -52,7 +52,7 @@ class FileError(SpmError):
 
 
 class DamagedFileError(FileError):
-    """A file of ours is cut short or corrupt, or holds a wrong row."""
+    """A file that spmdb wrote is cut short or corrupt, or holds a wrong row."""
 
 
 class VerificationError(DamagedFileError):

@@ -19,7 +19,7 @@ _EXTRAS = {
 
 
 def require_extra(extra: str) -> None:
-    """Raise MissingToolError, with the line that installs it, unless an extra is there."""
+    """Raise MissingToolError, with the command to install it, unless an extra is installed."""
     packages = _EXTRAS[extra]
     if not all(map(find_spec, packages)):
         raise MissingToolError(

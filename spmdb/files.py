@@ -47,7 +47,7 @@ def bundled(name: str) -> Path:
 
 @contextmanager
 def file_errors(action: str, name: object) -> Iterator[None]:
-    """Turn the system's refusals into FileError."""
+    """Turn an OSError in the block into a FileError that says "Cannot `action` `name`"."""
     try:
         yield
     except OSError as error:
@@ -55,7 +55,10 @@ def file_errors(action: str, name: object) -> Iterator[None]:
 
 
 def require_file(path: Path, advice: str = "", name: Path | None = None) -> None:
-    """Raise FileError unless `path` is a regular file that may be read. It is called `name`."""
+    """Raise FileError unless `path` is a regular file that may be read.
+
+    Messages call the file `name`, if that is given, and end with `advice` if the file is missing.
+    """
     name = name or path
     with file_errors("read", name):
         if path.is_dir():
@@ -82,7 +85,7 @@ def require_folder(path: Path) -> Path:
 def require_writable(path: Path) -> None:
     """Raise FileError unless the file, if it exists, and its folder may be written."""
     for place in (require_folder(path), path):
-        # The mode is looked at too, since root is allowed to write whatever it says.
+        # Check the mode too, since `os.access` lets root write to any file.
         if place.exists() and not (os.access(place, os.W_OK) and place.stat().st_mode & 0o222):
             raise FileError(f"{place} is read-only. Make it writable, or work on a copy.")
 
@@ -107,7 +110,7 @@ def require_destination(path: Path, overwrite: bool) -> None:
 
 @contextmanager
 def scratch_file(beside: Path) -> Iterator[Path]:
-    """A free name in the folder of `beside`. Whatever is written under it is removed at the end."""
+    """An unused path in the folder of `beside`. At the end, whatever has that name is removed."""
     folder = require_folder(beside)
     prefix = f".spmdb-{platform.node()}-"
     _remove_abandoned(folder, prefix)
@@ -142,7 +145,7 @@ def sync(path: Path) -> None:
 
 
 def publish(scratch: Path, path: Path, overwrite: bool) -> None:
-    """Give a finished scratch file its real name, in one step."""
+    """Give a finished scratch file the name `path`, atomically."""
     sync(scratch)
     real = Path(os.path.realpath(path))
     if not overwrite:
@@ -160,7 +163,7 @@ def publish(scratch: Path, path: Path, overwrite: bool) -> None:
 
 @contextmanager
 def whole_file(path: Path, overwrite: bool) -> Iterator[Path]:
-    """A scratch file that becomes `path` if the block ends well."""
+    """A scratch file that becomes `path` if the block raises no error."""
     require_destination(path, overwrite)
     with scratch_file(path) as scratch:
         yield scratch
@@ -168,7 +171,7 @@ def whole_file(path: Path, overwrite: bool) -> Iterator[Path]:
 
 
 def size_text(size: float) -> str:
-    """A number of bytes, for people."""
+    """A number of bytes with a unit, such as "1.5 GB"."""
     for unit in ("B", "kB", "MB", "GB", "TB", "PB"):
         if size < 999.5:
             return f"{size:.3g} {unit}"
@@ -177,7 +180,7 @@ def size_text(size: float) -> str:
 
 
 def quoted(name: object) -> str:
-    """A file's name as the user's shell must be given it."""
+    """A file's name, quoted for the user's shell if need be."""
     text = str(name)
     if os.name == "posix":
         return shlex.quote(text)

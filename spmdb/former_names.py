@@ -1,8 +1,8 @@
 """The names that the pickles of released versions hold, and what each stands for today.
 
-To load a class, pickle imports its module and asks that for its name. So a finder supplies a module
-of the table that is gone, and gives one that is still there the names that it has lost. A line has
-no effect as long as its class is where it was.
+To load a class, pickle imports its module and looks up its name there. So an import hook supplies
+each module in the table that no longer exists, and adds the lost names to each that does. An entry
+has no effect as long as its class has not moved.
 """
 
 import sys
@@ -15,6 +15,7 @@ _STAND_IN = "api.unpickling.StandIn"
 
 
 def _exported(names: str) -> dict[str, str]:
+    """Table entries for names that are now found at the top of the package."""
     return {name: name for name in names.split()}
 
 
@@ -86,7 +87,7 @@ class FormerNames:
 
 
 class _Loader:
-    """Gives a module its former names, and then lets its own loader run, if it has one."""
+    """A loader that gives a module its former names, and then runs its `own_loader`, if any."""
 
     def __init__(self, own_loader: object) -> None:
         self._own_loader = own_loader

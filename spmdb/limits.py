@@ -9,9 +9,9 @@ from spmdb.errors import LimitError, UsageError
 
 
 def natural(value: int, name: str) -> int:
-    """One of 0, 1, 2, ... as a plain int, which SQLite and JSON need. Raises UsageError.
+    """A value as a plain int from 0 up, which SQLite and JSON need. Raises UsageError otherwise.
 
-    The value may be an integer of NumPy or SageMath.
+    The value may be an integer of NumPy or SageMath. `name` is what the message calls it.
     """
     if isinstance(value, bool) or not hasattr(value, "__index__") or value < 0:
         raise UsageError(f"The {name} must be a whole number, 0 or more, not {value!r}.")
@@ -19,7 +19,7 @@ def natural(value: int, name: str) -> int:
 
 
 class PastLimitError(LimitError):
-    """A value is too high, and `most` is the greatest that is allowed."""
+    """The error for a value that is too high. `most` is the greatest value allowed."""
 
     def __init__(self, message: str, most: int) -> None:
         super().__init__(message)
@@ -27,7 +27,7 @@ class PastLimitError(LimitError):
 
 
 def require_all(checks: Iterable[Callable[[], object]]) -> None:
-    """Run several checks of one level. Of their refusals, raise the one with the lowest limit."""
+    """Run several checks of one level. If any fail, raise the error with the lowest limit."""
     errors = []
     for check in checks:
         try:
@@ -41,7 +41,8 @@ def require_all(checks: Iterable[Callable[[], object]]) -> None:
 def require_level(level: int, is_allowed: Callable[[int], bool], what: str, why: str) -> None:
     """Raise LimitError, with the highest level allowed, unless `is_allowed` holds for a level.
 
-    It must hold for 0, and for no level above one where it fails.
+    `is_allowed` must hold for 0, and for no level above one where it fails. In the message, `what`
+    names the work, and `why` follows the number of the highest level.
     """
     if is_allowed(natural(level, "level")):
         return
@@ -56,7 +57,7 @@ def require_level(level: int, is_allowed: Callable[[int], bool], what: str, why:
 
 @dataclass(frozen=True)
 class Limit:
-    """The greatest value that some quantity may take."""
+    """The greatest value that some quantity may take. `name` describes the quantity in messages."""
 
     name: str
     most: int
@@ -102,20 +103,27 @@ LABEL_LENGTH = Limit("number of characters in a label", 400)
 PARALLEL_ROUTE_LEVEL = Limit("level of a parallel route", 100_000)
 PARALLEL_STEPS_LEVEL = Limit("level for parallel_steps", 10_000)
 STATISTIC_TEXT = Limit("number of characters in a value of a statistic", 1_000)
-GRAPH_NUMBERS, GRAPH_BYTES = 1_000_000_000, 2_000_000_000
-DISTRIBUTION_BYTES = 3_000_000_000
-GAME_STATES, GAME_NUMBERS, GAME_LARGE_NUMBERS = 2_000_000, 150_000_000, 50_000_000
-PILES_PAST_THE_TOP = 50_000
-VISITORS_TEXT, VISITORS_PATTERN = 100_000, 1_000
-FIGURE_SIZE = 400
-SHARD_SIZE = 2**18
-TREE_PILES = 100_000
-WALKED_PILES = 1_000_000
-WALKED_COLUMNS = 20_000_000
+GRAPH_NUMBERS = 1_000_000_000  # the states of a state graph, times the levels that it counts
+GRAPH_BYTES = 2_000_000_000  # for the counts that a state graph holds at one time
+DISTRIBUTION_BYTES = 3_000_000_000  # for the rows of one distribution
+GAME_STATES = 2_000_000
+GAME_NUMBERS = 150_000_000  # in all the states and moves of a game
+GAME_LARGE_NUMBERS = 50_000_000  # those that Python does not share, as it does small integers
+PILES_PAST_THE_TOP = 50_000  # consecutive piles of an iterator that are above the levels asked for
+VISITORS_TEXT = 100_000  # the length of a value in SQL that is typed into `browse`
+VISITORS_PATTERN = 1_000  # the length of a LIKE or GLOB pattern there
+FIGURE_SIZE = 400  # the default for the most piles in a figure
+SHARD_SIZE = 2**18  # the default number of piles in a shard
+TREE_PILES = 100_000  # in a subtree
+WALKED_PILES = 1_000_000  # that one request visits one by one
+WALKED_COLUMNS = 20_000_000  # in all of those piles together
 
 
 def walk_limit(what: str, width: int, most: int = WALKED_PILES) -> Limit:
-    """How many piles one request may visit. Wide piles cost more, so fewer are allowed."""
+    """The limit on the piles that one request, `what`, visits one by one.
+
+    It is `most`, or less if piles of this `width` would have too many columns in all.
+    """
     if width * most > WALKED_COLUMNS:
         return Limit(
             f"number of piles, at {width:,} columns each, in {what}", WALKED_COLUMNS // width

@@ -1,6 +1,7 @@
-"""The cores and the memory that this process may use, which in a job are less than the machine's.
+"""The cores and the memory that this process may use. A batch job may get less than the machine.
 
-Dask and psutil know the root control group at most. A job's is nested, so they are read here.
+Dask and psutil read only the root control group (cgroup), if any. A job's group is nested below
+that, so this file reads the limits itself.
 """
 
 import math
@@ -21,15 +22,20 @@ _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 class Memory(NamedTuple):
+    """One limit on memory. `source` names what sets it, for a message."""
+
     size: float
     """In bytes. It is infinite where nothing can be found out."""
     source: str
     is_shared: bool = True
-    """Whether all processes share it. If not, each may have so much."""
+    """Whether the limit is on all our processes together, and not on each."""
 
 
 def _group_settings(controller: str, *names: str) -> Iterator[list[str]]:
-    """The words in some files of our control group and of each above it, in version 1 or 2."""
+    """For our cgroup and each ancestor that has the files `names`, the words in those files.
+
+    This reads both versions of cgroups. In version 1, `controller` chooses the hierarchy.
+    """
     lines = ["0::/"]
     with suppress(OSError):
         lines = _OWN_GROUPS.read_text().splitlines()
@@ -43,7 +49,7 @@ def _group_settings(controller: str, *names: str) -> Iterator[list[str]]:
 
 
 def _mount_of(controllers: str) -> Path:
-    """The folder of a hierarchy. One that is listed as `cpuacct,cpu` may be `cpu,cpuacct` here."""
+    """The folder of a cgroup hierarchy. Its name may list the `controllers` in another order."""
     with suppress(OSError):
         for folder in _GROUPS.iterdir():
             if set(folder.name.split(",")) == set(controllers.split(",")):

@@ -11,7 +11,7 @@ _SECONDS_BETWEEN_REPORTS = 0.1
 
 
 def run_program(command: Sequence[str], given: bytes, task: str) -> "CompletedProcess[bytes]":
-    """Run a command with `given` as its input, and return its status and its output."""
+    """The status and the output of a command with the input `given`. `task` labels its progress."""
     with TemporaryFile() as stdin, TemporaryFile() as stdout, TemporaryFile() as stderr:
         stdin.write(given)
         stdin.seek(0)

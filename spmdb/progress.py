@@ -34,9 +34,9 @@ def current_watcher() -> Progress:
 
 @contextmanager
 def watching(progress: Progress) -> Iterator[None]:
-    """Send every `report` in the block to `progress`, so that no formula need pass it along.
+    """Send every `report` in the block to `progress`, so that no function need pass it along.
 
-    With `silent`, they go to whoever was watching before.
+    If `progress` is `silent`, the reports go on to the previous watcher.
     """
     before = _watcher.set(_watcher.get() if progress is silent else progress)
     try:
@@ -74,10 +74,11 @@ def _reported(task: str, items: Iterable[T], total: int) -> Iterator[T]:
 
 
 def keeping_outer_task(progress: Progress) -> Progress:
-    """The same display, in which a step with no total does not displace the task that it serves.
+    """A wrapper of `progress` in which a task with no total does not displace one that has a total.
 
-    A scan reports each piece, and SQLite reports "Querying" in between. Tasks do not report their
-    end, so one counts as running until it has been silent for much longer than it ever was.
+    For example, a scan reports each batch of piles, and SQLite reports "Querying" in between. Tasks
+    do not report their end. So a task with a total counts as running until it has been silent for
+    three times its longest gap so far, and for at least `_LEAST_PATIENCE`.
     """
     measured, last_heard, patience = ("", 0, 0), 0.0, 0.0
 
@@ -94,7 +95,10 @@ def keeping_outer_task(progress: Progress) -> Progress:
 
 
 class TerminalBar:
-    """One line on standard error, which leaves no trace. Only it loads Rich."""
+    """A progress bar on standard error, erased when it closes. Rich is loaded only to make one.
+
+    If `moves_by_itself`, a thread of Rich redraws the bar. Otherwise `show` must ask to `redraw`.
+    """
 
     def __init__(self, moves_by_itself: bool) -> None:
         from rich import progress as bars

@@ -1,4 +1,4 @@
-"""Locks, and work on a second core. SQLite and NumPy release Python's lock, so a thread will do."""
+"""Locks, and work on a second core. SQLite and NumPy release the GIL, so threads are enough."""
 
 import functools
 import os
@@ -50,9 +50,9 @@ if TYPE_CHECKING or sys.version_info >= (3, 12):
 else:
 
     class cached_property(functools.cached_property):  # noqa: N801
-        """Without the lock that 3.11 shares among the instances of a class.
+        """`functools.cached_property` without the lock that 3.11 shares among all instances.
 
-        With it, one long scan would keep every other thread from the size of any subset.
+        With that lock, a thread that counts one subset would block all that count any other.
         """
 
         def __get__(self, instance: object, owner: type | None = None) -> object:
@@ -62,7 +62,7 @@ else:
 
 
 def in_background(job: Callable[[], T]) -> "Future[T]":
-    """Start a job on a daemon thread. An executor would make Ctrl-C wait for the job to end."""
+    """The future of a job on a daemon thread. An executor would make Ctrl-C wait for the job."""
     from concurrent.futures import Future
 
     future: Future[T] = Future()
@@ -85,7 +85,7 @@ def in_background(job: Callable[[], T]) -> "Future[T]":
 @contextmanager
 def prefetched(items: Iterable[T], depth: int) -> Iterator[Iterator[T]]:
     """The same items, made by another thread that stays at most `depth` items ahead."""
-    queue: Queue[tuple[T] | None] = Queue(depth)
+    queue: Queue[tuple[T] | None] = Queue(depth)  # each item in a tuple, and None at the end
     abandoned = Event()
 
     def produce() -> None:
@@ -108,7 +108,7 @@ def prefetched(items: Iterable[T], depth: int) -> Iterator[Iterator[T]]:
         yield consume()
     finally:
         abandoned.set()
-        with suppress(Empty):
+        with suppress(Empty):  # unblock a producer that waits for space in the queue
             while True:
                 queue.get_nowait()
 

@@ -1,4 +1,7 @@
-"""A function in a user's Python file, and the text by which that file is known again."""
+"""Loading a function from a user's Python file, and the source text that is recorded for it.
+
+A helper is a module that the file imports from its own folder.
+"""
 
 import sys
 from collections.abc import Callable
@@ -28,7 +31,11 @@ class FunctionInFile:
     def __init__(
         self, path: Path, name: str, code: bytes, error: type[SpmError], helpers: dict[str, bytes]
     ) -> None:
-        """`error` is raised if it cannot be run, or imports other `helpers` than those given."""
+        """Run `code`, the content of the file, and take from it the function called `name`.
+
+        `helpers` has the content that some helpers must have, by module name. `error` is the class
+        to raise if one differs, or if the code cannot be run.
+        """
         self._path, self._name, self._code, self._error = path, name, code, error
         self._absolute_path = path.absolute()  # the current folder may change
         for helper in helpers:  # a worker may have an older one
@@ -43,7 +50,7 @@ class FunctionInFile:
 
     @classmethod
     def named(cls, place: str, error: type[SpmError]) -> "FunctionInFile":
-        """The function of a FILE:FUNCTION. Other threads wait here until it is closed."""
+        """The function that `place` names as FILE:FUNCTION. Other threads wait until `close`."""
         file, _, name = place.rpartition(":")
         if not (file and name.isidentifier()):
             raise UsageError(
@@ -64,7 +71,7 @@ class FunctionInFile:
             return opened
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Pickle the text for a worker to run, as a function with a cache cannot be pickled."""
+        """Pickle the source for a worker to run, since a function with a cache has no pickle."""
         helpers = {name: file.read_bytes() for name, file in self._imports.helpers().items()}
         return type(self), (self._absolute_path, self._name, self._code, self._error, helpers)
 
@@ -98,7 +105,7 @@ class FunctionInFile:
         return text
 
     def close(self) -> None:
-        """Forget the modules that the file has imported, and end its turn. It may be repeated."""
+        """Forget the modules that the file has imported, and release the lock. Safe to repeat."""
         self._cleanup.close()
 
 
@@ -107,7 +114,7 @@ def _text(code: bytes) -> str:
 
 
 def error_text(error: BaseException) -> str:
-    """What a user's code has raised, in a line."""
+    """A one-line description of an exception from a user's code."""
     if isinstance(error, SystemExit):
         return f"it called sys.exit({'' if error.code is None else repr(error.code)})"
     return f"{type(error).__name__}: {error!s:.300}"

@@ -9,9 +9,9 @@ from pathlib import Path
 
 
 class ImportScope:
-    """The import system as a script would find it, until `close` puts it back.
+    """A change to the import system that lets a script import its neighbours, until `close`.
 
-    `sys.path` and `sys.modules` belong to the whole process, so threads must take turns with this.
+    `sys.path` and `sys.modules` belong to the whole process, so only one thread may have a scope.
     """
 
     def __init__(self, script: Path) -> None:
@@ -25,10 +25,10 @@ class ImportScope:
 
     @contextmanager
     def loading(self) -> Iterator[None]:
-        """A block that runs the script. What it adds to `sys.path` belongs to the scope too."""
+        """A block in which to run the script. `close` also undoes what it adds to `sys.path`."""
         paths, writes_nothing = list(sys.path), sys.dont_write_bytecode
         try:
-            # The bytecode of a module that fails could not be found again, to be forgotten.
+            # A module that fails is not in `sys.modules`, so its bytecode could not be deleted.
             sys.dont_write_bytecode = True
             yield
         finally:
@@ -45,11 +45,11 @@ class ImportScope:
         return {name: file for name, file in files.items() if file in _files_for(name, folders)}
 
     def close(self) -> None:
-        """Forget its modules, so that the next script gets its own, as they are then."""
+        """Forget the script's own modules, so that the next script imports its own afresh."""
         own = self._imported_from([Path(path).absolute() for path in self._added_paths])
         packages = set(map(_top_package, own))
         for name in {*sys.modules} - self._modules_before:
-            # A folder with no __init__.py is a module with no file, and holds on to its members.
+            # A namespace package has no file, and would keep its submodules as attributes.
             if name in own or (_top_package(name) in packages and file_of(name) == Path()):
                 forget_module(name)
         for path in self._added_paths:
@@ -69,7 +69,7 @@ def _files_for(name: str, folders: Sequence[Path]) -> list[Path]:
 
 
 def _conflicting_modules(folders: Sequence[Path]) -> list[str]:
-    """The user's modules that were imported from elsewhere, and would pass for those in folders."""
+    """The user's loaded modules that come from elsewhere, and would shadow those in `folders`."""
     present, packages = set[str](), set[str]()
     for folder in folders:
         with suppress(OSError):
@@ -99,8 +99,8 @@ def is_users_module(name: str, file: Path) -> bool:
 
 
 def forget_module(name: str) -> None:
-    """Have the next import of a module read its file again."""
-    # Python would trust its bytecode after an edit that keeps the size and the second.
+    """Make the next import of a module read its source file again."""
+    # Python would reuse the bytecode after an edit within one second that keeps the file's size.
     spec = getattr(sys.modules.pop(name, None), "__spec__", None)
     if spec and spec.cached and spec.cached != spec.origin:
         with suppress(OSError):

@@ -1,4 +1,4 @@
-"""How a verification ends."""
+"""The results of verifying a file: what was found right, or the first fault."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -31,7 +31,7 @@ class Fault(NamedTuple):
     table: str | None = None
     level: int | None = None
     in_rows: bool = True
-    """Whether rewriting rows can mend it, unlike a fault of the schema or of SQLite's pages."""
+    """Whether rewriting rows can repair it, unlike a fault of the schema or of SQLite's pages."""
     in_statistic: bool = False
 
     def summary(self) -> str:

@@ -10,12 +10,12 @@ _LONG_RUN, _LONGEST_PILE = 4, 60
 
 
 def counted(number: int, noun: str) -> str:
-    """Such as "1 value" or "6,240 values"."""
+    """A number with its noun, such as "1 value" or "6,240 values"."""
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def levels_text(levels: Sequence[int]) -> str:
-    """Such as "levels 0 to 5, 9"."""
+    """Some increasing levels in words, such as "levels 0 to 5, 9"."""
     if len(levels) < 2:
         return f"level {levels[0]}" if levels else "no level"
     if isinstance(levels, range):  # it may be too long to go through
@@ -35,7 +35,7 @@ def short_columns(columns: Sequence[int]) -> list[str]:
 
 
 def short_pile(columns: Sequence[int]) -> str:
-    """A pile for a sentence. A long one gets powers, and if need be loses its end."""
+    """A pile's text for use in a message. A long one is written with powers, and cut if need be."""
     for texts in (map(str, columns), short_columns(columns)):
         if len(text := f"[{','.join(texts)}]") <= _LONGEST_PILE:
             return text

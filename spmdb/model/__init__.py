@@ -1,1 +1,1 @@
-"""The mathematics, on one pile at a time: pure functions on tuples, standard library only."""
+"""The mathematics of one pile at a time: pure functions on tuples, with no outside library."""

@@ -1,4 +1,4 @@
-"""The rows of the tables, computed. `StoredAnswers` reads the same ones from a file."""
+"""The rows of the database's tables, computed. `StoredAnswers` reads the same rows from a file."""
 
 from collections.abc import Iterator
 
@@ -17,7 +17,7 @@ def id_or_none(model: Model, s: Columns) -> int | None:
 
 
 class ComputedAnswers:
-    """Answers at any level, from the definitions."""
+    """The answers to questions about piles and levels, computed from the model's definitions."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -35,15 +35,17 @@ class ComputedAnswers:
         )
 
     def path(self, s: Columns) -> Iterator[Neighbour]:
+        """The tree edges from the root down to `s`."""
         return tree.path(self._model, s)
 
     def select(
         self, level: int, selection: listing.Selection, offset: int
     ) -> Iterator[tuple[int, Columns]]:
+        """The id and the pile of each match in a level, after the first `offset` matches."""
         return listing.select(self._model, level, selection, offset)
 
     def edges(self, level: int, links: bool) -> Iterator[EdgeRow]:
-        """The edges into a level, by target and label."""
+        """The edges into a level, by target and label. `links` adds those from the level before."""
         for t in listing.level_piles(self._model, level):
             yield from (self.edge(s, label, t) for label, s in self.predecessors(t, links))
 

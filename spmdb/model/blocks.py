@@ -1,4 +1,8 @@
-"""A level cut into runs of ids that begin alike, so that a filter can skip them whole."""
+"""A level cut into runs of ids whose piles begin alike, so that a filter can skip whole runs.
+
+A column that is as high as the next is a plateau, 1 higher a step, and higher still a cliff. The
+stairs of a pile are its leading steps. Ids number a level in decreasing lexicographic order.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,7 +13,7 @@ from spmdb.progress import report
 
 
 class Block(NamedTuple):
-    """Consecutive piles that begin with `head`, and have its height, stairs and tags."""
+    """Consecutive piles that begin with the columns `head`, and share stairs and tags."""
 
     head: Columns
     first_id: int
@@ -19,7 +23,7 @@ class Block(NamedTuple):
 
 
 def stair_blocks(ids: Numbering, level: int) -> Iterator[Block]:
-    """The blocks in id order. A head is some steps, and the plateau or cliff that ends them."""
+    """The blocks of a level in id order. A head is some steps, and a plateau or a cliff."""
     first_id = ids.first_id(level)
     for head, size, tallest_next in _heads(ids, level) if level else [((), 1, 0)]:
         if size:
@@ -34,6 +38,8 @@ def _heads(ids: Numbering, level: int) -> Iterator[tuple[Columns, int, int]]:
         head: Columns = ()
         remaining = level
         cliffs = []
+        # `head` is the staircase down to `column`. Next comes a plateau, a longer staircase or
+        # a cliff, in that order of ids. So the blocks with cliffs wait, and come in reverse.
         for column in range(height, 0, -1):
             if column > remaining:
                 break

@@ -1,6 +1,6 @@
-"""The longest and the shortest chain from the top of a level to its bottom, by theorem.
+"""The lengths of the longest and the shortest maximal chain of a level, where a theorem gives them.
 
-Lengths are in edges. Where no theorem applies the answer is None, and the level must be walked.
+Lengths are in edges. Where no theorem applies the answer is None, and the caller must search.
 """
 
 from math import comb
@@ -37,6 +37,6 @@ def _falls_to_the_bottom(level: int) -> int:
 
 
 def _staircase_and_rest(level: int) -> tuple[int, int]:
-    """m and r, with level = T(m) + r and 0 <= r <= m. Raises LimitError."""
+    """m and r, with level = m(m+1)/2 + r and 0 <= r <= m. Raises LimitError."""
     m = tallest_staircase(level := limits.COUNTED_LEVEL.check(level))
     return m, level - triangle(m)

@@ -1,4 +1,9 @@
-"""How many piles and edges a level has, and how its piles are spread. All of it is exact."""
+"""Exact numbers of the piles and edges of a level, and distributions of their statistics.
+
+A level is all the piles with one number of grains. A `Series` has one count for each level from 0
+to `top`. A method `by_X` returns a list whose entry v counts the piles of a level with X = v. The
+stairs of a pile are its leading columns that are exactly 1 higher than the next.
+"""
 
 from collections import deque
 from collections.abc import Callable
@@ -12,11 +17,11 @@ from spmdb.model.series import Series, minus, plus, repeated, shifted, unpacked
 from spmdb.progress import steps
 
 COUNTED_STATISTICS = ("falls", "height", "width", "stairs")
-"""Those whose distribution on a whole level has a formula."""
+"""The statistics whose distribution on a whole level has a formula."""
 
 
 class Counts:
-    """The formulas that hold in every model. Those with faster ones have a subclass."""
+    """The formulas for the model with this `reach` K. A subclass may have faster ones."""
 
     def __init__(self, reach: int) -> None:
         self._reach = reach
@@ -35,20 +40,20 @@ class Counts:
         return deque(columns, maxlen=1)[0]
 
     def sizes(self, top: int) -> Series:
-        """The piles in each level from 0 to `top`."""
+        """The number of piles in each level from 0 to `top`."""
         return self._sizes_by_widths(top)
 
     def edges(self, top: int) -> Series:
-        """The edges inside each level."""
+        """The number of edges inside each level from 0 to `top`."""
         return widths.count_edges(self._reach, limits.ICE_COUNTED_LEVEL.check(top))
 
     def with_stairs(self, top: int, stairs: int) -> Series:
-        """The piles in each level that begin with this many steps, or more."""
-        self.ids.level_size(top)
+        """The number of piles in each level that have this many `stairs`, or more."""
+        self.ids.level_size(top)  # checks the limit, and builds the table once
         return [self._with_stairs(level, stairs) for level in steps("Counting", range(top + 1))]
 
     def _with_stairs(self, level: int, stairs: int) -> int:
-        """How many piles of a level have these steps, summed over the height h after them."""
+        """One entry of `with_stairs`, as a sum over the height h of the column after the stairs."""
         rest = level - triangle(stairs)
         heights = range(rest // (stairs + 1) + 1)
         return sum(self.ids.with_height(rest - stairs * h, h) for h in heights)
@@ -84,7 +89,7 @@ class PartitionCounts(Counts):
         return {"widths": self._sizes_by_widths, "pentagonal": self.sizes}
 
     def sizes(self, top: int) -> Series:
-        """Euler's recurrence: p(n) = p(n-1) + p(n-2) - p(n-5) - p(n-7) + ..."""
+        """p(0), ..., p(top), by Euler's p(n) = p(n-1) + p(n-2) - p(n-5) - p(n-7) + ..."""
         limits.COUNTED_LEVEL.check(top)
         added, subtracted = (
             list(takewhile(lambda g: g <= top, (k * (3 * k + e) // 2 for k in ks for e in (-1, 1))))
@@ -96,10 +101,10 @@ class PartitionCounts(Counts):
         return p
 
     def edges(self, top: int) -> Series:
-        """The edges inside each level.
+        """The number of edges inside each level from 0 to `top`.
 
-        A height h >= 2 has a move if h-1 is absent, or if h-1 and h-2 are both there.
-        Summed over h, that multiplies the partitions by x²/(1-x) - x³/(1-x²) + x³/(1-x³).
+        A height h >= 2 has a move if no column is h-1 high, or if h-1 and h-2 both occur. Summed
+        over h, that multiplies the series of partitions by x²/(1-x) - x³/(1-x²) + x³/(1-x³).
         """
         p = self.sizes(top)
         edges = plus(shifted(repeated(p, 1), 2, top + 1), repeated(p, 3), 3)

@@ -14,7 +14,7 @@ _MODELS = {"spm": SPM, "ice:1": SPM, "dominance": DOMINANCE}
 
 
 def model_named(name: str | None) -> Model:
-    """The model of a name. With none, it is spm."""
+    """The one `Model` object with this name, or spm for None. Raises UsageError."""
     key = "spm" if name is None else str(name).strip().lower()
     if key not in _MODELS:
         if not (ice := re.fullmatch(r"ice:([1-9][0-9]{0,30})", key)):
@@ -26,7 +26,10 @@ def model_named(name: str | None) -> Model:
 
 
 def agreed_model(held: Model | None, named: str | None, holder: object) -> Model:
-    """The model of a file, or else the named one. Raises UsageError if they differ."""
+    """The model that a file has `held`, or else the `named` one. Raises UsageError if they differ.
+
+    `holder` is what the message calls the file.
+    """
     if held and named is not None and model_named(named) is not held:
         raise UsageError(
             f"{holder} holds the model {held}, and {model_named(named)} was asked for. "

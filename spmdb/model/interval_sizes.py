@@ -1,8 +1,12 @@
-"""The size of an interval by a recurrence over columns, with no walk through its piles.
+"""The size of an interval by a recurrence over columns, with no need to list its piles.
 
-After each column it knows, for each height of that column, how many prefixes leave each number of
-grains. Bounds on the shot vector then only trim those lists. Prefixes whose run of equal columns
-must end are followed as in `widths`.
+The piles of an interval are those with least[i] <= k_i <= most[i], where k_i is the number of
+grains to the right of column i. After each column, the recurrence knows how many prefixes leave
+each number of grains, for each height of that column. The bounds only trim those lists.
+
+The model limits runs of equal columns, by its reach K. A height may occur K+1 times. But a run that
+directly follows a full run of columns 1 higher is *tight*, and may have only K columns. A prefix is
+*stuck* if its last run is full.
 """
 
 from collections import defaultdict
@@ -19,13 +23,13 @@ _STEPS_FOR_A_LIST = 100
 
 
 class _PrefixCounts(NamedTuple):
-    """counts[j] prefixes leave start + j grains."""
+    """Some prefixes, counted by the grains that they leave: counts[j] of them leave start + j."""
 
     start: int = 0
     counts: list[int] = []  # noqa: RUF012
 
     def over(self, grains: range) -> list[int]:
-        """The count for each of these numbers of grains, which is 0 outside those known."""
+        """The count for each of these numbers of grains, which is 0 outside `counts`."""
         if not grains:
             return []
         low = min(max(self.start - grains.start, 0), len(grains))
@@ -34,10 +38,12 @@ class _PrefixCounts(NamedTuple):
 
 
 class _Recurrence:
+    """The count for one interval, whose shot vectors lie between `least` and `most`."""
+
     def __init__(self, model: Model, least: list[int], most: list[int]) -> None:
         self._model, self._least, self._most = model, least, most
         self._runs: dict[tuple[int, int], list[tuple[int, _PrefixCounts]]] = defaultdict(list)
-        """Runs of equal columns, each with its first, by their last possible column and height."""
+        """By the last possible column and the height of a run: its first column, and prefixes."""
 
     def heights(self, i: int) -> range:
         """The heights that column i may have, from the tallest down."""
@@ -53,7 +59,7 @@ class _Recurrence:
         return range(max(least[i - 1], least[i] + height), stop)
 
     def work(self) -> Iterator[int]:
-        """Numbers that add up to the steps that `size` will take."""
+        """Numbers whose sum estimates the steps that `size` will take."""
         for i in range(1, len(self._most)):
             yield self._most[i - 1] - self._least[i - 1] + _STEPS_FOR_A_LIST * len(self.heights(i))
             yield sum(len(self.grains(i, height)) for height in self.heights(i))
@@ -68,12 +74,13 @@ class _Recurrence:
         return size
 
     def _after_column(self, i: int, before: dict[int, _PrefixCounts]) -> dict[int, _PrefixCounts]:
-        """The ways after column i, by its height, from those after the column before."""
+        """The prefixes of i columns by their last height, given those of i-1 columns `before`."""
         reach = self._model.reach
         start = self._least[i - 1]
         higher = _PrefixCounts(start, [0] * (self._most[i - 1] + 1 - start))
         waiting = sorted(before)
         after = {}
+        # `higher` sums the prefixes whose last column is above `height`. The others are `waiting`.
         for height in self.heights(i):
             while waiting and waiting[-1] > height:
                 at, counts = before[waiting.pop()]
@@ -96,9 +103,10 @@ class _Recurrence:
         return after
 
     def _stuck(self, i: int, height: int, grains: range) -> list[int]:
-        """The prefixes of i columns whose last is of this height, and may not be repeated."""
+        """The stuck prefixes of i columns that end in `height`, by the `grains` left."""
         stuck = [0] * len(grains)
         for began, ways in self._runs.get((i, height), ()):
+            # The run must have kept within the bounds at each of its columns.
             columns = range(began, i + 1)
             low = max(self._least[j] - (i - j) * height for j in columns)
             high = min(self._most[j] - (i - j) * height for j in columns)
@@ -111,7 +119,7 @@ class _Recurrence:
 
 
 def interval_size(model: Model, least: list[int], most: list[int]) -> int:
-    """How many piles have a shot vector between these two. Raises LimitError at once."""
+    """How many piles have each k_i within the bounds. Raises LimitError at once if too slow."""
     recurrence = _Recurrence(model, least, most)
     for work in accumulate(recurrence.work()):
         limits.INTERVAL_WORK.check(work)

@@ -1,4 +1,10 @@
-"""What lies between two comparable piles. The upper pile always comes first."""
+"""The piles and the routes between two comparable piles. The upper pile always comes first.
+
+The shot vector of a pile has the number of grains to the right of each column. A pile lies in an
+interval when its shot vector lies between those of the two ends. An edge moves one grain from a
+column i to a column j, and so adds 1 to the entries i to j-1. It is a fall if j = i+1, a slide if j
+is farther, and a link if the grain is new. A route is a list of edges, each as (label, target).
+"""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict, deque
@@ -18,9 +24,11 @@ from spmdb.threads import cached_property
 
 
 class Interval:
-    """The piles between `upper` and `lower`, ends included, as a choice of columns.
+    """The piles between `upper` and `lower`, ends included.
 
-    Whatever walks through them raises LimitError if they are too many.
+    They are found column by column. A prefix is described by the grains that remain, and by the
+    `ceiling` that it puts on the next column. A method that visits every pile raises LimitError if
+    there are too many.
     """
 
     def __init__(self, model: Model, upper: Columns, lower: Columns) -> None:
@@ -35,17 +43,18 @@ class Interval:
 
     @cached_property
     def size(self) -> int:
-        """The number of piles: by their prefixes if they are few, and else by a recurrence."""
+        """The number of piles: from their prefixes if they are few, or else by a recurrence."""
         try:
             return self._walked_size
         except LimitError:
             return interval_size(self.model, self._least, self._most)
 
     def require_walkable(self) -> None:
+        """Raise LimitError if the piles are too many to visit one by one."""
         self._walked_size  # noqa: B018
 
     def _choices(self, i: int, remaining: int, ceiling: int) -> range:
-        """The heights of column i, highest first. Every one of them leads to a pile."""
+        """The heights for column i after a prefix, highest first. Each leads to a pile."""
         highest = min(self.model.highest(ceiling), remaining - self._least[i])
         if highest <= remaining - self._most[i]:
             return range(highest, highest - 1, -1)
@@ -54,10 +63,11 @@ class Interval:
     def _count(self, limit: limits.Limit) -> int:
         """The number of piles. Raises LimitError as soon as their prefixes pass the limit.
 
-        That is enough to know, since no prefix is a dead end.
+        Every prefix leads to a pile, so the piles would pass the limit too.
         """
         limit.check(_fewest_edges(self.model, self.upper, self.lower) + 1)
         prefixes = {(level, self.model.no_ceiling(level)): 1 for level in self._levels}
+        # `prefixes` counts the prefixes of i-1 columns, by their remaining grains and ceiling.
         for i in steps("Measuring the interval", range(1, len(self._most))):
             total, branches = 0, []
             for (remaining, ceiling), ways in prefixes.items():
@@ -102,7 +112,10 @@ class Interval:
         return _moves_within(self.model, s, self._most)
 
     def _path_counts(self) -> Iterator[Counter[Columns]]:
-        """The number of ways to each pile, in order of the sum of their shot vector."""
+        """For each depth, the number of routes from `upper` to each pile of that depth.
+
+        A pile's depth is the sum of its shot vector, less that of `upper`.
+        """
         self.require_walkable()
         last = sum(self._most) - sum(self._least)
         ways: dict[int, Counter[Columns]] = defaultdict(Counter, {0: Counter([self.upper])})
@@ -113,11 +126,14 @@ class Interval:
                     ways[depth + move[1] - move[0]][after(s, move)] += count
 
     def chains(self) -> int:
-        """The number of ways down from one end to the other."""
+        """The number of maximal chains, which are the routes from `upper` down to `lower`."""
         return deque(self._path_counts(), maxlen=1)[0][self.lower]
 
     def random_route(self, rng: SeededRandom) -> list[Neighbour]:
-        """A uniform way down. Going up, each edge is as likely as the ways that come down by it."""
+        """A uniformly random route from `upper` down to `lower`.
+
+        It is built upwards, and each edge is drawn in proportion to the routes that arrive by it.
+        """
         ways = {s: count for reached in self._path_counts() for s, count in reached.items()}
         s, edges = self.lower, []
         while s != self.upper:
@@ -129,7 +145,7 @@ class Interval:
         return edges[::-1]
 
     def shortest_route(self) -> list[Neighbour]:
-        """A way down with the fewest edges, by a search in breadth. Ties go to the least labels."""
+        """A route with the fewest edges, by breadth-first search. Ties go to the least labels."""
         self.require_walkable()
         entered_by: dict[Columns, GrainMove] = {}
         queue = deque([self.upper])
@@ -148,7 +164,7 @@ class Interval:
 
 
 def require_walkable_level(model: Model, level: int, what: str) -> None:
-    """Raise LimitError, with the highest level allowed, if a level is too large an interval."""
+    """Raise LimitError, with the highest level allowed, if a level has too many piles to visit."""
 
     def fits(n: int) -> bool:
         limit = limits.walk_limit(what, model.widest(n))
@@ -158,7 +174,7 @@ def require_walkable_level(model: Model, level: int, what: str) -> None:
 
 
 def _fewest_edges(model: Model, upper: Columns, lower: Columns) -> int:
-    """A bound under the length of every way down. In SPM it is that length."""
+    """A lower bound on the length of any route from `upper` to `lower`. In SPM it is exact."""
     difference = falls_between(upper, lower)
     return max(-(-sum(difference) // model.reach), *difference)
 
@@ -170,21 +186,22 @@ def _moves_within(model: Model, s: Columns, bounds: list[int]) -> list[GrainMove
 
 
 def route(model: Model, upper: Columns, lower: Columns) -> list[Neighbour]:
-    """One way down: at each pile, the least label that does not overshoot."""
+    """The route that always takes the least label that stays in the interval."""
     return _descend(model, upper, lower, min)
 
 
 def longest_route(model: Model, upper: Columns, lower: Columns) -> list[Neighbour]:
-    """A way down with the most edges: a grain slides only when none can fall without overshooting.
+    """A route with the most edges: a grain slides only when no fall stays in the interval.
 
     Greene and Kleitman showed this for the dominance order. It holds in the ice models because
-    their edges are among its edges, and across levels because a link is a fall under χ.
+    their edges are among its edges. It holds across levels because a link is a fall from an
+    infinite column to the left of the pile.
     """
     return _descend(model, upper, lower, lambda moves: min(moves, key=_is_slide))
 
 
 def shortest_route(model: Model, upper: Columns, lower: Columns) -> list[Neighbour]:
-    """A way down with the fewest edges. Where no grain slides, all are equally long."""
+    """A route with the fewest edges. In a model with no slides, all routes are equally long."""
     if model.grains_slide:
         return Interval(model, upper, lower).shortest_route()
     return route(model, upper, lower)
@@ -198,7 +215,7 @@ def _is_slide(move: GrainMove) -> bool:
 def _descend(
     model: Model, upper: Columns, lower: Columns, choose: Callable[[list[GrainMove]], GrainMove]
 ) -> list[Neighbour]:
-    """The way down on which `choose` picks each move from those that do not overshoot."""
+    """The route on which `choose` picks each move from those that stay in the interval."""
     limit = limits.walk_limit("this route", len(lower))
     limit.check(_fewest_edges(model, upper, lower))
     bounds, s, edges = shot_vector(lower), upper, list[Neighbour]()

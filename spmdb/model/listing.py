@@ -1,4 +1,10 @@
-"""The piles of a level in id order, filtered, without a table of them."""
+"""The piles of a level in id order, filtered, with no need for a stored table.
+
+A pile lists the heights of its columns, and its level is its number of grains. Its stairs are its
+leading columns that are 1 higher than the next. Its falls are the total distance of its grains from
+column 1. An *ending* is the columns after some prefix, and a `ceiling` is the bound that the prefix
+puts on the next column: see `Model.next_ceiling`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +24,7 @@ Tag = tuple[Literal["N", "X"], int]
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
-    """Which piles are wanted. `stairs` is a least value, as in P_i; the others are exact."""
+    """The filters that piles must meet. `stairs` is a least value, and the others are exact."""
 
     stairs: int | None = None
     height: int | None = None
@@ -28,7 +34,7 @@ class Selection:
 
     @property
     def exact_values(self) -> dict[str, int]:
-        """The value that each of some columns of `tagged_nodes` must have."""
+        """The value that a column of the view `tagged_nodes` must have, by the column's name."""
         values = {"height": self.height, "width": self.width, "falls": self.falls}
         if self.tag:
             values[f"{self.tag[0].lower()}_tag"] = self.tag[1]
@@ -36,7 +42,7 @@ class Selection:
 
     @property
     def needs_a_search(self) -> bool:
-        """Whether it asks more of a pile than its first columns can tell."""
+        """Whether some filter depends on more than the first columns of a pile."""
         return self.width is not None or self.falls is not None
 
     @property
@@ -46,7 +52,7 @@ class Selection:
         return (f"stairs >= {self.stairs}", *exact) if self.stairs else tuple(exact)
 
     def admits(self, model: Model, s: Columns) -> bool:
-        """Whether a pile is wanted."""
+        """Whether a pile meets every filter."""
         has_shape = self.width in (None, len(s)) and self.falls in (None, piles.falls(s))
         return has_shape and self.admits_head(model, s)
 
@@ -77,7 +83,7 @@ def select(
 
 
 def id_ranges(model: Model, level: int, selection: Selection) -> Iterator[range]:
-    """The longest runs of ids that match, but for width and falls."""
+    """The maximal ranges of ids that meet the filters other than width and falls."""
     if not (selection.stairs or selection.tag) and selection.height is None:
         yield model.ids.of_level(level)
         return
@@ -92,19 +98,21 @@ def id_ranges(model: Model, level: int, selection: Selection) -> Iterator[range]
 
 
 def _ids_after(ranges: Iterator[range], offset: int) -> Iterator[int]:
+    """The ids in these ranges, without the first `offset` of them."""
     for ids in ranges:
         yield from ids[offset:]
         offset = max(offset - (ids.stop - ids.start), 0)
 
 
 class _ShapeSearch(NamedTuple):
-    """A search by width and falls, which leaves a prefix as soon as no ending can match."""
+    """A depth-first search by width and falls, which drops a prefix once no ending can match."""
 
     model: Model
     width: int | None
     falls: int | None
 
     def in_block(self, block: Block, level: int) -> Iterator[Columns]:
+        """The matching piles of a block of this level, in id order."""
         model, ceiling = self.model, self.model.no_ceiling(level)
         for column in block.head:
             ceiling = model.next_ceiling(ceiling, column)
@@ -125,22 +133,27 @@ class _ShapeSearch(NamedTuple):
             )
 
     def _may_match(self, prefix: Columns, remaining: int, ceiling: int) -> bool:
+        """False if no ending of `remaining` grains gives the wanted width and falls."""
         width = None if self.width is None else self.width - len(prefix)
         highest = _highest_ending(self.model, remaining, ceiling, width)
         if highest is None or self.falls is None:
             return highest is not None
+        # The falls that the ending must have, as a pile of its own.
         to_come = self.falls - piles.falls(prefix) - len(prefix) * remaining
         return piles.falls(highest) <= to_come <= _most_falls(self.model, remaining, width)
 
 
 def _fewest_grains(model: Model, width: int) -> int:
-    """The grains in the lowest pile of a width: from the right, K+1 ones, K twos, and so on."""
+    """The fewest grains in a pile of this width: from the right, K+1 ones, K twos, and so on."""
     runs, rest = divmod(width - 1, model.reach)
     return 1 + model.reach * triangle(runs) + rest * (runs + 1) if width > 0 else 0
 
 
 def _highest_ending(model: Model, grains: int, ceiling: int, width: int | None) -> Columns | None:
-    """A bound above every ending of this width under this ceiling, or None if there is none."""
+    """Columns with no more falls than any ending of this `width`, or None if there is no ending.
+
+    Each column is as high as the `ceiling` allows, while enough `grains` remain for the width.
+    """
     if width is not None and grains < _fewest_grains(model, width):
         return None
     columns: list[int] = []
@@ -153,10 +166,10 @@ def _highest_ending(model: Model, grains: int, ceiling: int, width: int | None) 
 
 @lru_cache(maxsize=1 << 16)
 def _most_falls(model: Model, grains: int, width: int | None) -> int:
-    """The falls of the lowest pile that is no wider than `width`."""
+    """The most falls of any pile that has these `grains` and at most this `width`."""
     return piles.falls(order.lowest_within(model, [grains] * width + [0] if width else [grains]))
 
 
 def level_piles(model: Model, level: int, stairs: int = 0) -> Iterator[Columns]:
-    """The piles that begin with this many steps or more, in id order."""
+    """The piles of a level that have this many `stairs` or more, in id order."""
     return (s for _, s in select(model, level, Selection(stairs=stairs)))

@@ -1,8 +1,13 @@
 """A model: which partitions are piles, how their grains move, and the tree that spans them.
 
-One number tells the models apart: the `reach` K, the farthest that a grain travels. With
-y_i = K·s_i + i, a partition is a pile exactly when no y exceeds an earlier one by more than K.
-Most of this file follows from that rule.
+A pile s lists the heights of its columns, and its level is its number of grains. A column that is
+as high as the next is a plateau, 1 higher a step, and higher still a cliff. A link is the edge that
+adds a grain to column 1, and so leads to the next level.
+
+One number tells the models apart: the `reach` K, the farthest that a grain travels. With y_i =
+K·s_i + i, a partition is a pile exactly when no y exceeds an earlier one by more than K. Most of
+this file follows from that rule. To apply it from left to right, keep one number, the *ceiling*:
+the greatest value that K times the next column may have.
 """
 
 from bisect import bisect_left
@@ -24,14 +29,14 @@ _PAST_EVERY_LIMIT = 400
 
 
 class Model:
-    """The ice pile model IPM(K). `family` holds one object for each, so compare them with `is`."""
+    """The ice pile model IPM(K). `model_named` has one object for each K, so compare with `is`."""
 
     is_default = False
-    """Whether it is the model that is meant when none is named."""
+    """Whether this model is meant when none is named."""
     has_tags = False
     """Whether its tree has the recurring subtrees N_k and X_k."""
     has_layers = False
-    """Whether Algorithm 1 grows it, from the layers P_i."""
+    """Whether its levels are grown by the paper's Algorithm 1, from the layers P_i."""
     _counts: type[Counts] = Counts
 
     def __init__(self, reach: int, name: str = "", symbol: str = "") -> None:
@@ -60,7 +65,7 @@ class Model:
 
     @property
     def option(self) -> str:
-        """What a command in a hint needs, to be about this model."""
+        """The --model option that a suggested command needs, with a space before it, or ""."""
         return "" if self.is_default else f" --model {self.name}"
 
     @cached_property
@@ -76,7 +81,7 @@ class Model:
         return self.counts.sizes(_PAST_EVERY_LIMIT)
 
     def capped_size(self, level: int) -> int:
-        """The number of piles in a level, or if that is past every limit, another such number."""
+        """The number of piles in a level, or a lower bound if that number is past every limit."""
         return self._first_sizes[min(level, _PAST_EVERY_LIMIT)]
 
     def require_level_within(
@@ -84,10 +89,11 @@ class Model:
     ) -> None:
         """Raise LimitError, with the highest level allowed, if a level has too many piles.
 
-        With `first`, the piles of the levels from that one up are counted together.
+        `what` names the work, for the message. With `first`, the piles of the levels from `first`
+        to `level` are counted together.
         """
         is_range = first is not None and first < level
-        if is_range:  # if even the first level is too large, the refusal is of that
+        if is_range:  # if the first level alone is too large, the error should say so
             self.require_level_within(first or 0, limit, what)
 
         def fits(last: int) -> bool:
@@ -104,7 +110,7 @@ class Model:
         return [self.reach * column + i for i, column in enumerate(s, 1)]
 
     def clash(self, s: Columns) -> int | None:
-        """The first column at which a partition leaves the model, if it does."""
+        """The first column of a partition that is too high for this model, or None for a pile."""
         ceiling = self.no_ceiling(piles.height(s))
         for i, column in enumerate(s, 1):
             if column > self.highest(ceiling):
@@ -131,28 +137,34 @@ class Model:
             raise error
 
     def _non_member_reason(self, s: Columns, column: int, offset: int) -> str:
+        """The words after "is not in", given the `clash` and the `offset` of column numbers."""
         return f"{self}: it has more equal columns than that allows, up to column {column + offset}"
 
     def no_ceiling(self, tallest: int) -> int:
-        """A ceiling that leaves free every column up to this height."""
+        """A ceiling that allows the next column any height up to `tallest`."""
         return self.reach * (tallest + 1)
 
     def next_ceiling(self, ceiling: int, column: int) -> int:
-        """The rule read from left to right: a *ceiling* bounds K times the next column.
+        """The ceiling after a column of this height, given the ceiling before it.
 
-        A column under its `highest` forgets what came before it. Each column lowers the ceiling
-        by 1, so a height can stand K+1 times, and after that the next lower one only K times.
+        A column that is lower than its `highest` makes the earlier columns irrelevant. Each column
+        lowers the ceiling by 1, so a height can occur K+1 times, and after that the next lower
+        height only K times.
         """
         return min(ceiling, self.reach * (column + 1)) - 1
 
     def highest(self, ceiling: int) -> int:
+        """The greatest height that the next column may have under this ceiling."""
         return ceiling // self.reach
 
     # Moves
 
     def moves(self, s: Columns) -> Iterator[GrainMove]:
-        """A grain falls from a cliff, or slides from a step along a plateau that ends in a step."""
-        step = None
+        """The moves out of `s`, from left to right, without the link.
+
+        A grain falls from a cliff, or slides from a step along a plateau that ends in a step.
+        """
+        step = None  # the latest column with a drop, if that drop is a step
         for i, d in enumerate(piles.differences(s), 1):
             if d == 1 and step and i + 1 - step <= self.reach:
                 yield step, i + 1
@@ -164,13 +176,13 @@ class Model:
     def entering(self, s: Columns) -> Iterator[GrainMove]:
         """The moves that end in `s`, the link included.
 
-        Undoing a move raises y where it began and lowers y where it ended. So the first must be
-        the least so far, and the second the greatest to come.
+        Undoing a move raises y at its start, and lowers y at its end. The result is a pile only if
+        y at the start is the least so far, and y at the end is the greatest from there on.
         """
         y = self._y(s)
         least_so_far = list(accumulate(y, min))
         most_to_come = list(accumulate(reversed(y), max))[::-1]
-        start = LINK
+        start = LINK  # the latest column before `end` whose y is the least so far
         for end in range(1, len(s) + 1):
             is_move = end == start + 1 or (start and s[start - 1] == s[end - 1])
             if is_move and y[end - 1] == most_to_come[end - 1]:
@@ -189,12 +201,12 @@ class Model:
         return [(move[0], piles.before(s, move)) for move in moves]
 
     def _fixed_point_runs(self, level: int) -> tuple[int, int, int]:
-        """m, q and r: it has q columns of m+1, K of each lower height, and one more of r."""
+        """(m, q, r): the fixed point has q columns of m+1, K of each of m..1, and one of r."""
         m = tallest_staircase(level // self.reach)
         return m, *divmod(level - self.reach * triangle(m), m + 1)
 
     def fixed_point(self, level: int) -> Columns:
-        """The bottom of a level."""
+        """The one pile of a level that has no move. Raises LimitError if it is too wide."""
         most = limits.COLUMNS.most
         why = f"of {self}, the last whose piles have at most {most:,} columns"
         limits.require_level(level, lambda n: self.widest(n) <= most, "a fixed point", why)
@@ -206,12 +218,12 @@ class Model:
         return (m + 1,) * q + tuple(lower)
 
     def widest(self, level: int) -> int:
-        """The width of the fixed point, which no pile of its level exceeds."""
+        """The greatest width of a pile in a level, which is that of the fixed point."""
         m, q, r = self._fixed_point_runs(level)
         return q + self.reach * m + bool(r)
 
     def lowest(self, level: int) -> int:
-        """The height of the fixed point, which no pile of its level is under."""
+        """The least height of a pile in a level, which is that of the fixed point."""
         m, q, _ = self._fixed_point_runs(level)
         return m + bool(q)
 
@@ -227,28 +239,32 @@ class Model:
         return (label := self.parent_label(s), piles.remove_grain(s, label)) if s else None
 
     def children(self, s: Columns) -> list[Neighbour]:
-        """Each s↓i that is a pile, and has its greatest y first on column i. Inverse: `parent`."""
+        """The tree edges out of `s`. Inverse: `parent`.
+
+        A child has one more grain, on some column i, and its greatest y occurs first at i.
+        """
         y = self._y((*s, 0))
         bounds = zip(y[1:], accumulate(y, min), accumulate(y, max), strict=False)
         fitting = (most - self.reach < own <= least for own, least, most in bounds)
         return [(i, piles.add_grain(s, i)) for i, fits in enumerate([True, *fitting], 1) if fits]
 
-    # What the sand pile model adds to
+    # Methods that the sand pile model overrides
 
     def tags(self, s: Columns) -> tuple[int | None, int | None]:
-        """Its N tag and its X tag."""
+        """The k for which `s` is the root of an N_k subtree, and the greatest for X_k, or None."""
         return None, None
 
     def blocks(self, level: int) -> Iterator[Block]:
+        """The level as runs of consecutive ids whose piles begin with the same columns."""
         return stair_blocks(self.ids, level)
 
     def require_spm(self, what: str) -> None:
-        """Raise UsageError, unless this is the one model that has what the paper defines."""
+        """Raise UsageError unless this model is SPM. `what` names the feature that needs SPM."""
         raise UsageError(f"Only the model spm has {what}, and this is {self}.")
 
 
 class Dominance(Model):
-    """All partitions. No pile within the limits has room for a grain to go as far as its reach."""
+    """All partitions: the model whose reach is too great for any grain to be held back by it."""
 
     _counts = PartitionCounts
 
@@ -256,7 +272,7 @@ class Dominance(Model):
         super().__init__(limits.GRAINS.most + 1, "dominance", "Dominance({})")
 
     def next_ceiling(self, ceiling: int, column: int) -> int:
-        """The ceiling after a column. Runs have no bound here, so it ignores the one before."""
+        """The ceiling after a column. A height may occur any number of times in this model."""
         return self.no_ceiling(column) - 1
 
 
@@ -265,6 +281,7 @@ def _shown(s: Columns) -> str:
 
 
 def _least_model(s: Columns) -> str:
+    """The name of the model with the least reach in which a partition outside SPM is a pile."""
     reaches = range(1, limits.REACH.most + 1)
     at = bisect_left(reaches, True, key=lambda reach: not Model(reach).clash(s))
     return f"ice:{reaches[at]}" if at < len(reaches) else "dominance"

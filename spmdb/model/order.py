@@ -1,4 +1,9 @@
-"""The order, within a level and across levels. It is read off the shot vectors in every model."""
+"""The order on piles, within a level and across levels, which is the same in every model.
+
+The shot vector k(s) of a pile has the number of grains to the right of each column, and k_0 is its
+level. A pile a reaches b, or a >= b, exactly when k(a) <= k(b) in each component. A `ceiling` is
+the bound that the columns so far put on the next one: see `Model.next_ceiling`.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,11 +17,12 @@ Relation = Literal["above", "below", "equal", "incomparable"]
 
 
 def _components(*piles: Columns) -> Iterator[tuple[int, ...]]:
+    """For each i, the entries k_i of the shot vectors of all the piles."""
     return zip_longest(*map(shot_vector, piles), fillvalue=0)
 
 
 def falls_between(a: Columns, b: Columns) -> list[int]:
-    """k(b) - k(a): how many grains pass each column on any way from `a` down to `b`."""
+    """k(b) - k(a): how many grains pass each column on any route from `a` down to `b`."""
     return [of_b - of_a for of_a, of_b in _components(a, b)]
 
 
@@ -52,9 +58,10 @@ def sup(model: Model, *piles: Columns) -> Columns:
 
 
 def lowest_within(model: Model, bounds: Sequence[int]) -> Columns:
-    """The lowest pile of level bounds[0] whose shot vector stays under `bounds`.
+    """The lowest pile in the order with level bounds[0] and a shot vector within `bounds`.
 
-    It is also the lexicographically least, so each column in turn is made as low as it can be.
+    That pile is also the lexicographically least, so each column in turn is made as low as it can
+    be. Entries of the shot vector past the end of `bounds` are free.
     """
     columns: list[int] = []
     remaining, ceiling = bounds[0], model.no_ceiling(bounds[0])
@@ -66,15 +73,18 @@ def lowest_within(model: Model, bounds: Sequence[int]) -> Columns:
 
 
 def lowest_column(model: Model, remaining: int, ceiling: int, bounds: Sequence[int]) -> int:
-    """The lowest next column that lets a pile end with at most bounds[t] grains past column t.
+    """The least height of the next column, if `remaining` grains must fill it and those after it.
 
-    Column 0 is the one being chosen, and some choice must exist. The best that can follow a
-    height h is K more of h, K of h-1, and so on, so each bound gives a least h. If even one under
-    the highest that is allowed is too low, the column is that highest.
+    Number the columns from 0 at the one being chosen. At most bounds[t] grains may lie past column
+    t, and some choice must allow that. After a column of height h, the highest ending is K more
+    columns of h, then K of h-1, and so on, where K is the model's reach. So each bound gives a
+    least h. If that h is not under the highest that the `ceiling` allows, the result is that
+    highest.
     """
     least, highest = model.lowest(remaining), model.highest(ceiling)
     reach = model.reach
     owed = remaining
+    # Columns 0..t of the highest ending hold (t+1)·h grains, less `owed - remaining`.
     for t, bound in enumerate(bounds):
         if t > reach * least or least >= highest:
             break
@@ -85,17 +95,19 @@ def lowest_column(model: Model, remaining: int, ceiling: int, bounds: Sequence[i
 
 
 def mobius(model: Model, upper: Columns, lower: Columns) -> int:
-    """The Möbius function from `upper` down to `lower`.
+    """The Möbius function from `upper` down to `lower`, which `upper` must reach.
 
-    It is the sum of (-1)^|S| over the sets S of edges out of `upper` whose meet is `lower`.
-    An edge adds 1 to a run of the shot vector, so the runs of S must cover just the entries in
-    which the two piles differ. They lie along a line, and one pass sums over all S.
+    It is the sum of (-1)^|S| over the sets S of edges out of `upper` whose targets have the inf
+    `lower`. An edge adds 1 to a run of entries of the shot vector, so the runs of S must cover
+    exactly the entries in which the two piles differ. The runs lie along a line, so one pass from
+    the left sums over all S.
     """
     difference = falls_between(upper, lower)
     if max(difference) > 1:
         return 0
     ones_before = list(accumulate(difference, initial=0))
-    signed = Counter({0: 1})  # by how many of the ones are covered
+    # signed[c] is the sum of (-1)^|S| over the sets so far that cover just the first c ones.
+    signed = Counter({0: 1})
     for start, end in [(LINK, 1), *model.moves(upper)]:
         if ones_before[end] - ones_before[start] == end - start:
             # A set that leaves a gap before this run can never close it.

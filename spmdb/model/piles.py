@@ -1,4 +1,9 @@
-"""A pile and its columns, in whichever model. Columns count from 1."""
+"""Functions of one pile that are the same in every model.
+
+A pile is a partition, written as the heights s_1 >= s_2 >= ... of its columns of grains. Its level
+is its number of grains. The drop at column i is d_i = s_i - s_(i+1). A drop of 0 is a plateau, of 1
+a step, and of more a cliff.
+"""
 
 from itertools import accumulate, pairwise
 from math import isqrt
@@ -29,7 +34,7 @@ def tallest_staircase(grains: int) -> int:
 
 
 def text(s: Columns, infinite: bool = False) -> str:
-    """The form that spmdb prints. For a finite pile it is the compact JSON that is stored."""
+    """The pile as it is printed and stored, such as [4,2,1]. `infinite` puts inf in front."""
     columns = ("inf", *s) if infinite else s
     return f"[{','.join(map(str, columns))}]"
 
@@ -39,7 +44,7 @@ def height(s: Columns) -> int:
 
 
 def differences(s: Columns) -> list[int]:
-    """d_1, ..., d_k: how much higher each column is than the next."""
+    """The drops d_1, ..., d_k: how much higher each column is than the next."""
     return [left - right for left, right in pairwise((*s, 0))]
 
 
@@ -52,7 +57,7 @@ def cliffs(s: Columns) -> list[int]:
 
 
 def stairs(s: Columns) -> int:
-    """e(s), the number of leading steps."""
+    """e(s), the number of drops of exactly 1 with which the pile begins."""
     for e, (left, right) in enumerate(pairwise((*s, 0))):
         if left - right != 1:
             return e
@@ -60,7 +65,7 @@ def stairs(s: Columns) -> int:
 
 
 def shot_vector(s: Columns) -> list[int]:
-    """k_0, ..., k_width: the grains to the right of each column. The last is 0."""
+    """k_0, ..., k_width, where k_i is the number of grains to the right of column i."""
     return list(accumulate(reversed(s), initial=0))[::-1]
 
 
@@ -69,7 +74,7 @@ def from_shot_vector(k: list[int]) -> Columns:
 
 
 def falls(s: Columns) -> int:
-    """How far its grains have come from the first column. In SPM, that is a number of edges."""
+    """The total distance of the grains from column 1. In SPM, it is the depth in the level."""
     return sum(i * column for i, column in enumerate(s))
 
 
@@ -84,13 +89,13 @@ def remove_grain(s: Columns, i: int) -> Columns:
 
 
 def conjugate(s: Columns) -> Columns:
-    """The rows of `s` as columns."""
+    """The conjugate partition, whose columns are the rows of `s`."""
     limits.COLUMNS.check(height(s))
     return tuple(i for i, d in reversed(list(enumerate(differences(s), 1))) for _ in range(d))
 
 
 def after(s: Columns, move: GrainMove) -> Columns:
-    """The pile when a grain has moved."""
+    """The pile that `move` makes of `s`."""
     start, end = move
     return add_grain(s if start == LINK else remove_grain(s, start), end)
 

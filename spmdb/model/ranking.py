@@ -1,9 +1,9 @@
-"""Ids without a database: by level, then in decreasing lexicographic order.
+"""Ids without a database. Piles are numbered by level, then in decreasing lexicographic order.
 
-Everything rests on one table. lower_than(n)[h] counts the piles of level n whose first column
-is lower than h. The piles that come after s in its level first differ from it at some column j,
-where they are lower, and so under their ceiling and free of what came before. There are
-lower_than(k_(j-1))[s_j] of them for each j.
+Everything rests on one table. lower_than(n)[h] counts the piles of level n, which have n grains,
+whose first column is lower than h. A pile that comes after s in its level first differs from s at
+some column j, where it is lower. Being lower there, it is not restricted by the columns before j.
+So there are lower_than(r)[s_j] such piles for each j, where r is the grains from column j on.
 """
 
 from bisect import bisect_right
@@ -22,10 +22,11 @@ _RankTable = tuple[list[tuple[int, ...]], list[int]]
 
 
 def by_heights(reach: int, top: int) -> Iterator[Series]:
-    """For h = 0..top+1, the piles of each level whose first column is lower than h.
+    """For h = 0..top+1, how many piles of each level have a first column lower than h.
 
-    `endings` counts what can follow a free column of h: up to K-1 more of them and then anything
-    lower, or K more and then what can follow a column of h-1.
+    `reach` is the model's K: a height may occur K+1 times, but only K times after a full run of the
+    next greater height. `endings` counts what can follow a first column of h: up to K-1 more of
+    them and then any lower pile, or K more and then what can follow a column of h-1.
     """
     yield [0] * (top + 1)
     endings = lower = shifted([1], 0, top + 1)
@@ -40,7 +41,10 @@ def by_heights(reach: int, top: int) -> Iterator[Series]:
 
 
 class Numbering:
-    """The ids of one model. Its table grows on demand, and is replaced whole, so threads agree."""
+    """The ids of one model's piles. `sizes` gives the number of piles in each level up to a top.
+
+    The table grows on demand. It is replaced whole, so that no thread sees a part of it.
+    """
 
     def __init__(self, reach: int, sizes: Callable[[int], Series]) -> None:
         self._reach, self._sizes = reach, sizes
@@ -63,7 +67,7 @@ class Numbering:
         return rows[level]
 
     def under(self, level: int, height: int) -> int:
-        """How many piles of a level have a first column lower than `height`, however great."""
+        """How many piles of a level have a first column lower than `height`, of any size."""
         return self.lower_than(level)[min(height, level + 1)]
 
     def with_height(self, level: int, height: int) -> int:
@@ -91,6 +95,7 @@ class Numbering:
         return node
 
     def level_of(self, node: int) -> int:
+        """The level of the pile with the id `node`."""
         _, first_ids = self._table
         if node < first_ids[-1]:
             return bisect_right(first_ids, node) - 1
@@ -102,13 +107,13 @@ class Numbering:
         raise LimitError(f"That id is past the limit of level {limits.RANKED_LEVEL.most:,}.")
 
     def pile(self, node: int) -> Columns:
-        """The pile that has an id. Inverse: `id_of`."""
+        """The pile with the id `node`. Inverse: `id_of`."""
         node = limits.natural(node, "id")
         remaining = self.level_of(node)
         rows, first_ids = self._up_to(remaining)
         later = first_ids[remaining + 1] - 1 - node
         columns = []
-        while remaining:
+        while remaining:  # `later` counts the piles after this one that share its `columns`
             column = bisect_right(rows[remaining], later) - 1
             columns.append(column)
             later -= rows[remaining][column]
@@ -129,7 +134,7 @@ class Numbering:
 
 
 class SeededRandom:
-    """Exactly uniform numbers from SHAKE-256.
+    """A source of exactly uniform random numbers, made from a seed by SHAKE-256.
 
     `random` may change between versions of Python, and a seed that was cited must keep its sample.
     """

@@ -1,4 +1,4 @@
-"""The rows of the tables as plain values, whether they were stored or computed."""
+"""The rows of the database's tables as plain values, whether they were stored or computed."""
 
 from collections.abc import Sequence
 from hashlib import sha256
@@ -9,7 +9,7 @@ from spmdb.model.piles import Columns
 
 
 class NodeRow(NamedTuple):
-    """A row of `nodes` with its tags. Past the limit for ids, the id is None."""
+    """A row of `nodes` with its tags. The id is None if the level is too high to be numbered."""
 
     id: int | None
     level: int
@@ -22,7 +22,7 @@ class NodeRow(NamedTuple):
     x_tag: int | None
 
     def placed(self, infinite: bool) -> "NodeRow":
-        """The row in SPM(∞) if `infinite`, where every grain has fallen from that column too."""
+        """The row as it is, or if `infinite`, as in SPM(∞), where every grain has one more fall."""
         return self._replace(falls=self.falls + self.level) if infinite else self
 
 
@@ -37,7 +37,7 @@ class EdgeRow(NamedTuple):
     target_pile: Columns
 
     def placed(self, infinite: bool) -> "EdgeRow":
-        """The row in SPM(∞) if `infinite`, where every label is one higher."""
+        """The row as it is, or if `infinite`, as in SPM(∞), where every label is one higher."""
         return self._replace(label=self.label + 1) if infinite and self.label is not None else self
 
 
@@ -57,9 +57,9 @@ def sql_order(value: Any) -> tuple[bool, bool, bool, Any]:
 
 
 def fingerprint(model: Model, digests: Sequence[str]) -> str | None:
-    """One SHA-256 for consecutive levels: that of their digests, one to a line.
+    """The SHA-256 of the `digests` of consecutive levels, one to a line, or None if there are none.
 
-    The models agree on their first levels, so all but spm put their name on a line before those.
+    The models agree on their first levels, so every model but spm adds its name as a first line.
     """
     heading = [] if model.is_default else [model.name]
     lines = "".join(f"{line}\n" for line in [*heading, *digests])

@@ -1,4 +1,4 @@
-"""Paths and subtrees of a model's tree."""
+"""Paths and subtrees of a model's tree, in which a child has one more grain than its parent."""
 
 from collections.abc import Iterator
 from itertools import accumulate, islice
@@ -10,7 +10,7 @@ from spmdb.progress import report
 
 
 def path(model: Model, s: Columns) -> Iterator[Neighbour]:
-    """The tree edges from the root down to `s`."""
+    """The tree edges from the root down to `s`, each as its label and its child."""
     level = limits.walk_limit("this path", len(s)).check(sum(s))
     labels: list[int] = []
     while edge := model.parent(s):

@@ -1,4 +1,7 @@
-"""The rules that are built in, and the checks that make a rule of a user's function."""
+"""The rules of games: those that are built in, and the checks around a user's own function.
+
+A state is a tuple of integers, and a rule gives the moves from a state to the next ones.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -18,12 +21,12 @@ GameMove = tuple[Hashable, State]
 
 @dataclass(frozen=True, repr=False)
 class Rule:
-    """Call it on a state to get the moves. They need no checks."""
+    """A game's rule. Call it on a state to get the moves, which are known to be well formed."""
 
     name: str
     moves: Callable[[State], Iterable[GameMove]]
     labels: str = ""
-    """What a label is the number of, if that is known."""
+    """What a label numbers, such as "column" or "vertex", if that is known."""
     is_acyclic: bool = False
 
     def __call__(self, state: Iterable[int]) -> list[GameMove]:
@@ -44,11 +47,12 @@ def _kadanoff(d: int, s: State) -> Iterator[GameMove]:
 
 
 def kadanoff(d: int) -> Rule:
-    """A column that is D higher than the next gives a grain to each of the next D - 1."""
+    """The rule in which a column that is D or more above the next gives to each of the next D-1."""
     return Rule(f"kadanoff:{d}", partial(_kadanoff, d), "column", is_acyclic=True)
 
 
 def _symmetric(s: State) -> Iterable[GameMove]:
+    """The moves of `SYMMETRIC`, each labelled by the column that the grain leaves."""
     if not s:
         return []
     moves: list[GameMove] = [(1, (1, s[0] - 1, *s[1:]))] if s[0] >= 2 else []
@@ -62,7 +66,7 @@ def _symmetric(s: State) -> Iterable[GameMove]:
         left = right
     if left >= 2:
         moves.append((len(s), (*s[:-1], left - 1, 1)))
-    if moves and not (s[0] and left):
+    if moves and not (s[0] and left):  # only a start can have empty columns at its ends
         return [(label, _without_empty_ends(t)) for label, t in moves]
     return moves
 
@@ -77,6 +81,7 @@ SYMMETRIC = Rule("symmetric", _symmetric, "column", is_acyclic=True)
 
 
 def _fire(neighbours: Sequence[Sequence[int]], s: State) -> Iterator[GameMove]:
+    """The moves of chip firing. A vertex sends a chip along each edge, if it has enough for all."""
     if len(s) != len(neighbours):
         raise UsageError(
             f"The state {short_pile(s)} has {counted(len(s), 'number')}, and the graph needs "
@@ -92,11 +97,12 @@ def _fire(neighbours: Sequence[Sequence[int]], s: State) -> Iterator[GameMove]:
 
 
 def firing(neighbours: Sequence[Sequence[int]]) -> Rule:
-    """Chip firing, where each vertex lists the places that its edges lead to."""
+    """The rule of chip firing, where neighbours[v] lists the far end of each edge of v."""
     return Rule("chip firing", partial(_fire, neighbours), "vertex")
 
 
 def _is_sequence(value: object) -> bool:
+    """Whether a value is ordered and has a length, like a list or an array, and is no text."""
     if type(value) in (tuple, int):  # for speed
         return type(value) is tuple
     is_other = isinstance(value, str | bytes | Set | Mapping)
@@ -104,7 +110,7 @@ def _is_sequence(value: object) -> bool:
 
 
 def state_of(given: Any) -> State:
-    """A tuple of plain integers. Raises UsageError, or LimitError if it is too large."""
+    """A sequence as a tuple of plain integers. Raises UsageError, or LimitError if too large."""
     try:
         if not _is_sequence(given):
             raise TypeError
@@ -120,6 +126,7 @@ def state_of(given: Any) -> State:
 
 
 def _move_of(given: Any) -> GameMove:
+    """The move for one result of a user's function, which is a state or a pair (label, state)."""
     if not (_is_sequence(given) and len(given) == 2 and _is_sequence(given[1])):
         return None, state_of(given)
     label, state = given
@@ -131,7 +138,11 @@ def _move_of(given: Any) -> GameMove:
 def _checked(
     function: Callable[[State], Any], labels: dict[Hashable, Hashable], s: State
 ) -> Iterator[GameMove]:
-    """The moves that a user's function gives, one by one, since all might not fit the memory."""
+    """The moves that a user's function gives for `s`, one by one, since they may be very many.
+
+    `labels` holds each label seen so far, so that equal labels share one object. A failure of the
+    function becomes an error that names the state.
+    """
     try:
         given = function(s)
         if not isinstance(given, Iterable) or isinstance(given, Mapping | str):
@@ -143,7 +154,7 @@ def _checked(
                 limits.GAME_LABELS.check(len(labels) + 1)
                 limits.LABEL_LENGTH.check(len(str(label)))
                 labels[label] = label
-            yield labels[label], t  # so that each label is held once
+            yield labels[label], t
     except MemoryError:
         raise
     except (Exception, SystemExit) as error:

@@ -1,4 +1,4 @@
-"""The search for the states of a game, and the depths that put them in order."""
+"""The search for all states of a game, and the depths that sort them topologically."""
 
 from array import array
 from collections.abc import Hashable
@@ -19,29 +19,33 @@ _SHARED_INTEGERS = frozenset(range(-5, 257))
 
 
 class MoveGraph(NamedTuple):
-    """The states of a game, numbered as they were met, and the moves out of each in turn."""
+    """The states of a game, numbered in the order found, with their moves as adjacency lists.
+
+    `targets` and `labels` have an entry for each move, and the moves out of one state are adjacent.
+    """
 
     states: list[State]
     first_move: "array[int]"
-    """For each state, and for the end, the number of moves out of those before it."""
+    """For each state, the index of its first move. A last entry is the number of moves."""
     targets: "array[int]"
     labels: list[Hashable]
 
     def ends(self, number: int) -> "array[int]":
+        """The numbers of the states that one move leads to from the state with this number."""
         return self.targets[self.first_move[number] : self.first_move[number + 1]]
 
 
 def search(rule: Rule, start: State, most: int, title: str) -> MoveGraph | None:
-    """All that a start reaches, or None past `most` states. Raises LimitError if they are huge."""
+    """The states that `start` reaches, by breadth-first search, or None if they exceed `most`.
+
+    Raises LimitError if the states and moves would take too much memory. `title` names the game.
+    """
     found = states, first_move, targets, labels = MoveGraph(
         [start], array("i", [0]), array("i"), []
     )
-    numbers, size, spare, spare_large = (
-        {start: 0},
-        1,
-        limits.GAME_NUMBERS,
-        limits.GAME_LARGE_NUMBERS,
-    )
+    numbers, size = {start: 0}, 1
+    # How many more integers may be held: in all, and of those that need memory of their own.
+    spare, spare_large = limits.GAME_NUMBERS, limits.GAME_LARGE_NUMBERS
     for done, s in enumerate(states):  # which grows as it is read
         if not done % _STATES_FOR_A_REPORT:
             report(f"Playing {title}", done)
@@ -65,9 +69,9 @@ def search(rule: Rule, start: State, most: int, title: str) -> MoveGraph | None:
 
 
 def _new_large_numbers(s: State, t: State) -> int:
-    """How many entries of t need memory of their own, beside those of the state s before it.
+    """How many entries of `t` are integer objects that the state `s` before it does not have.
 
-    Python shares only the small integers. Any other takes four times the room of its entry.
+    Python shares only the small integers. Any other takes four times the memory of its entry.
     """
     new = list(compress(t, chain(map(is_not, s, t), repeat(True))))
     return len(new) - sum(map(_SHARED_INTEGERS.__contains__, new))
@@ -80,12 +84,12 @@ def _past_limit(title: str, most: int, what: str, s: State) -> LimitError:
 
 
 def depths_of(found: MoveGraph, title: str) -> list[int]:
-    """For each state, the most moves that lead to it. Raises UsageError if there is a cycle."""
+    """For each state, the length of the longest route to it. Raises UsageError for a cycle."""
     depths, in_degrees = [0] * len(found.states), [0] * len(found.states)
     for target in found.targets:
         in_degrees[target] += 1
-    # A state is ready once every move into it is done. They get ready in the order of depth, so the
-    # last of those moves comes from the deepest.
+    # Kahn's algorithm: a state is ready once every move into it has been removed. States become
+    # ready in the order of depth, so the last of those moves comes from the deepest state.
     ready = [] if in_degrees[0] else [0]
     for number in ready:
         for target in found.ends(number):
@@ -104,7 +108,11 @@ def depths_of(found: MoveGraph, title: str) -> list[int]:
 
 
 def _cycle(found: MoveGraph, in_degrees: list[int]) -> list[int]:
-    """A cycle among the states that never got ready. A move from another one leads to each."""
+    """The numbers of the states of one cycle, given the `in_degrees` that `depths_of` has left.
+
+    Each state with a positive degree has a move into it from another such state, so a walk
+    backwards among them must repeat.
+    """
     stuck = [number for number, moves in enumerate(in_degrees) if moves]
     before = {target: number for number in reversed(stuck) for target in found.ends(number)}
     places: dict[int, int] = {}

@@ -1,4 +1,10 @@
-"""Algorithm 1 described, not run: the layers of a level, their edges, and the lattices Q."""
+"""The structure that the paper's Algorithm 1 gives a level of SPM: its layers and their edges.
+
+P_i(n) is the piles of n grains that begin with i steps or more, where a step is a column exactly 1
+higher than the next. Level n+1 is the disjoint union of the layers C_i, each of which is P_i(n)
+with a grain added to column i+1. An edge is *copied* if it stays in a layer, *forward* if it leads
+to the next layer, and *back* if it leads to an earlier one. T(i) is i(i+1)/2.
+"""
 
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -13,6 +19,8 @@ EdgeKind = Literal["copied", "forward", "back"]
 
 
 class LayerSizes(NamedTuple):
+    """The number of piles in one layer, and of the edges of each kind that are added with it."""
+
     piles: int
     copied: int
     forward: int
@@ -25,7 +33,7 @@ def layer(s: Columns) -> int:
 
 
 def edge_kind(source: Columns, target: Columns) -> EdgeKind:
-    """Which step of Algorithm 1 makes a fall."""
+    """The kind of the edge between two piles of one level."""
     rise = layer(target) - layer(source)
     return "copied" if rise == 0 else "forward" if rise > 0 else "back"
 
@@ -48,7 +56,7 @@ def layer_sizes(level: int) -> list[LayerSizes]:
 
 
 def layer_edges(level: int, i: int) -> Iterator[tuple[EdgeKind, Columns, int, Columns]]:
-    """The falls that come with layer C_i, as kind, source, label and target."""
+    """The edges that Algorithm 1 adds with the layer C_i, as kind, source, label and target."""
     for s in level_piles(SPM, level - 1, i):
         raised = add_grain(s, i + 1)
         if i:
@@ -61,7 +69,11 @@ def layer_edges(level: int, i: int) -> Iterator[tuple[EdgeKind, Columns, int, Co
 
 
 def components(level: int) -> dict[tuple[int, int], tuple[Columns, int]]:
-    """The generating partition and the size of each non-empty Q_(i,h), by (i, h)."""
+    """The top and the size of each non-empty lattice Q_(i,h) of a level, by (i, h).
+
+    Q_(i,h) is the piles of P_i whose first column is h. The paper calls its top its generating
+    partition.
+    """
     found: dict[tuple[int, int], tuple[Columns, int]] = {}
     for head, first_id, size, _ in SPM.blocks(level):
         for i in range(1, stairs(head) + 1):

@@ -1,4 +1,9 @@
-"""How the piles of SPM(n) are spread over falls, width and stairs."""
+"""The distributions of falls, width and stairs on a level of SPM.
+
+Entry v of each result counts the piles with the value v. A pile is read as a word d_1 d_2 ...,
+where d_j is how much higher column j is than the next, and weighs j·d_j grains. Between two
+plateaus, where d_j = 0, there must be a cliff, where d_j >= 2.
+"""
 
 from itertools import pairwise
 from math import comb
@@ -16,10 +21,11 @@ def by_stairs(level: int) -> list[int]:
 
 
 def by_width(level: int) -> list[int]:
-    """The piles of a level by their width, counted as words d_1 d_2 ... from the left."""
+    """The piles of a level by their width, with the words counted from the left."""
     limits.COUNTED_LEVEL.check(level)
     length = level + 1
-    free, bound = shifted([1], 0, length), [0] * length  # `bound` words leave a plateau open
+    # The words before column j, by weight. `bound` ones have had no cliff since their last plateau.
+    free, bound = shifted([1], 0, length), [0] * length
     counts = [free[level]]
     for j in steps("Counting by width", range(1, tallest_staircase(level) + 2)):
         any_drop = repeated(shifted(plus(free, bound), j, length), j)
@@ -29,14 +35,15 @@ def by_width(level: int) -> list[int]:
 
 
 def by_falls(level: int) -> list[int]:
-    """The piles of a level by their falls.
+    """The piles of a level by their falls, to which d_j adds C(j,2)·d_j.
 
-    This is the series U of `formulas.cliff_rows`, where d_j also weighs C(j,2)·d_j falls.
-    Each coefficient is a polynomial in the falls, packed into one integer, a cell to a power.
+    This is the series U of `formulas.cliff_rows`. Each coefficient is a polynomial whose exponent
+    is the falls. It is packed into one integer, with `cell` bytes for each power.
     """
     limits.FALLS_LEVEL.check(level)
     cell = formulas.count_by_series(level)[level].bit_length() // 8 + 1
     endings: Series = [1] + [0] * level
+    # After each turn, endings[n] counts the words d_j d_(j+1) ... that weigh n grains.
     for j in steps("Counting by falls", range(tallest_staircase(level) + 1, 0, -1)):
         weight, next_weight = 8 * cell * comb(j, 2), 8 * cell * comb(j + 1, 2)
         later, endings = endings, [0] * (level + 1)

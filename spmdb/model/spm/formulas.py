@@ -1,4 +1,9 @@
-"""|SPM(n)| by three independent formulas, and the number of falls in each level."""
+"""|SPM(n)| by three independent formulas, and the number of edges in each level.
+
+P_i(n) is the piles of n grains that begin with i steps or more, and p(i,n) is their number. A
+column is a step if it is 1 higher than the next, a cliff if higher still, and a plateau if equal.
+T(i) is i(i+1)/2. docs/mathematics.md states the formulas, which come from the paper's corollaries.
+"""
 
 from collections import deque
 from collections.abc import Iterator
@@ -68,11 +73,12 @@ def count_by_series(top: int) -> Series:
 
 
 def cliff_rows(top: int) -> Iterator[tuple[int, Series]]:
-    """Each i, from the greatest down to 0, with the cliffs of all of P_i(T(i) + m), m = 0, 1, ...
+    """Each i, from the greatest down to 0, with the total cliffs in P_i(T(i) + m) for m = 0, 1, ...
 
-    A pile is a word d_1 d_2 ... in which d_j weighs j·d_j grains, built here from the right.
-    With z = x^j, the endings from column j on are counted by U, and those that may follow an open
-    plateau by 1 + zU. Marking the cliffs and differentiating counts their cliffs: V and W.
+    A pile is a word d_1 d_2 ..., where d_j is how much higher column j is than the next, and weighs
+    j·d_j grains. The word is built from the right. With z = x^j, the series U counts the endings
+    from column j on. After a plateau, no other may come before a cliff, and the endings that obey
+    this are counted by 1 + zU. V and W count the cliffs in those two sets of endings.
 
         U_j = z U_(j+1) / (1 - z) + 1 + xz U_(j+1)
         V_j = z (V_(j+1) + z U_(j+1)) / (1 - z) + W_(j+1)
@@ -91,6 +97,6 @@ def cliff_rows(top: int) -> Iterator[tuple[int, Series]]:
 
 
 def count_falls(top: int) -> Series:
-    """The number of falls inside level n, for n = 0..top."""
+    """The number of edges inside level n, for n = 0..top. Each cliff has one."""
     _, cliffs = deque(cliff_rows(top), maxlen=1).pop()
     return cliffs

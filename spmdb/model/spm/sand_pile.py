@@ -1,4 +1,4 @@
-"""SPM as a `Model`: the ice pile model whose grains only fall, with the paper's short cuts."""
+"""SPM as a `Model`: the ice pile model with reach 1, with the faster formulas of the paper."""
 
 from collections.abc import Callable, Iterator
 
@@ -43,6 +43,8 @@ class _SandPileCounts(Counts):
 
 
 class SandPile(Model):
+    """The Sand Pile Model: a grain falls to the next column if that is at least 2 lower."""
+
     is_default = has_tags = has_layers = True
     _counts = _SandPileCounts
 
@@ -54,7 +56,7 @@ class SandPile(Model):
         return "SPT"
 
     def require_spm(self, what: str) -> None:
-        """Return, since this is that model."""
+        """Do nothing, since this model is SPM."""
 
     def _non_member_reason(self, s: Columns, column: int, offset: int) -> str:
         left, right = (i + offset for i in piles.plateaus(s[:column])[-2:])
@@ -64,7 +66,10 @@ class SandPile(Model):
         return tags.n_tag(s), tags.x_tag(s)
 
     def blocks(self, level: int) -> Iterator[Block]:
-        """A head goes up to the first cliff. There are few: some ten thousand at level 1000."""
+        """The level in id order, as runs of piles that agree up to their first drop of 2 or more.
+
+        Such runs are few: some ten thousand at level 1000.
+        """
         first_id = self.ids.first_id(level)
         if not level:
             yield Block((), first_id, 1, 0)
@@ -76,6 +81,7 @@ class SandPile(Model):
                     first_id += size
 
     def _heads(self, head: Columns, remaining: int, ceiling: int) -> Iterator[tuple[Columns, int]]:
+        """Each extension of `head` by drops of 0 or 1, in id order, with the grains left."""
         for column in (head[-1], head[-1] - 1):
             if 0 < column <= min(ceiling, remaining):
                 following = self.next_ceiling(ceiling, column)

@@ -1,4 +1,10 @@
-"""The self-similar subtrees of SPT: the tags of their roots, and which ones a path enters."""
+"""The self-similar subtrees of SPT: the tags of their roots, and which ones a path enters.
+
+d_i is how much higher column i is than the next: 0 is a plateau, 1 a step, and more a cliff. The
+stairs of a pile are its leading steps. The root of an N_1 subtree begins with a cliff, and that of
+an N_k with k-2 steps, a plateau and a cliff. The first k children of the root of an X_k are roots
+of N_1, ..., N_k.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -32,7 +38,7 @@ def x_tag(s: Columns) -> int | None:
 
 
 def with_subtrees(steps: Iterable[Neighbour]) -> Iterator[tuple[Neighbour, int | None, list[int]]]:
-    """Each step of a path from the root, the N_i that it newly enters, and all that it is in."""
+    """Each step of a path from the root, the i of an N_i that it first enters, and all i so far."""
     inside: set[int] = set()
     for label, s in steps:
         enters = n_tag(s)
