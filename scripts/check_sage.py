@@ -102,10 +102,10 @@ def check_games() -> None:
 def check_subsets() -> None:
     conditions = ["strict", "self_conjugate", "graphical", "symplectic", "orthogonal"]
     conditions += ["height <= 6 AND width <= 5", "hooks_5 = 0", "durfee = 2"]
-    dice, is_lattice = random.Random(0), list[bool]()
+    rng, is_lattice = random.Random(0), list[bool]()
     for model, level in product(("spm", "ice:2", "dominance"), (10, 12)):
         whole = spmdb.lattice(level, model=model)
-        samples = [dice.sample(list(whole), size) for size in (5, 10, 18)]
+        samples = [rng.sample(list(whole), size) for size in (5, 10, 18)]
         subsets = [*map(whole.where, conditions), *map(whole.where, samples)]
         is_lattice += map(check_subset, filter(None, subsets))
     print(f"SageMath agrees on {len(is_lattice)} subsets, of which {sum(is_lattice)} are lattices.")

@@ -41,7 +41,7 @@ SMALL = {
     "sets.rim._PILES_FOR_A_RANK": 2,
     "sets.final_states._RANKED_PIECE": 4,
     "sets.pile_set._RANKS_AT_ONCE": 3,
-    "api.sampling._RANKS_FOR_A_SEARCH": 5,
+    "api.sampling._RANKS_PER_PASS": 5,
     "sets.levels._READ_PIECE": 5,
     "sets.levels._SCAN_PIECE": 9,
     "sets.levels._WORTH_SCANNING": 60,
@@ -57,7 +57,7 @@ SMALL = {
     "sql.expression._FIRST_LOOK": 2,
     "sql.querier._BLOCK": 4,
     "sql.querier._LONGEST_PAGE": 4,
-    "api.conditions._GLANCE": 3,
+    "api.conditions._CHECK_EVERY": 3,
 }
 
 

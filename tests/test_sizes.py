@@ -30,7 +30,7 @@ NOT_SIZES = {
     *("HIGHEST_LEVEL", "MOST_ROWS_PER_NODE", "_DEEPEST", "_FEW_ROWS"),
     *("_LOOKAHEAD", "_MOST_DIGITS", "_MOST_THREADS", "MOST_TITLE_LINES", "_SAMPLE"),
     "_MOST_RECORDED_CALLS",
-    # Estimates of room and of work.
+    # Estimates of memory and of work.
     *("_ADDRESS_SPACE", "_BASE_DISK", "_BASE_MEMORY", "_BYTES_PER_EDGE", "_BYTES_PER_PILE"),
     *("_BYTES_PER_SHARD", "_DISK_TO_SPARE", "_DRIVER_BYTES", "_LEAST_BYTES_PER_PILE"),
     *("_LEAST_LOG", "_MEMORY_PER_NODE", "_NODE_BYTES", "_SQLITE_BYTES", "_STEPS_FOR_A_LIST"),
@@ -45,8 +45,8 @@ NOT_SIZES = {
         "_BOLD",
         "_DIM",
         "_QUICK_PARALLEL_LEVEL",
-        "_ROOMY_DIGITS",
-        "_SHOWN_OF_A_LIST",
+        "_SPREAD_WIDTH",
+        "_LIST_PREVIEW_ROWS",
         "_DEPTH",
         "_LONG_RUN",
         "_LONGEST_BAR",
@@ -55,7 +55,7 @@ NOT_SIZES = {
         "_MOST_BARS",
         "_MOST_NAMED",
         "_NOTEBOOK_SIZE",
-        "_SHOWN",
+        "_STREAM_PREVIEW_ROWS",
         "_SHOWN_OF_A_CYCLE",
         "_WIDEST",
     ),

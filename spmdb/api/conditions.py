@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 Chooser = str | Callable[[Pile], object] | Iterable[PileLike]
 """What selects a subset: an SQL condition, a predicate on piles, or a collection of piles."""
 
-_GLANCE = 1000
+_CHECK_EVERY = 1000
 """While a collection is read, the limits are checked once in this many piles."""
 _SAGE_WANTS_A_LIST = (
     "The function has kept no pile. A Pile is no Partition, so it is in none of SageMath's sets: "
@@ -63,13 +63,13 @@ def _read_within_limits(collection: Iterable[PileLike], top: int) -> Iterator[Pi
     with suppress(Exception):  # `len` fails on an infinite set of SageMath's
         has_length = len(cast(Sized, collection)) >= 0
     for number, pile in enumerate(collection, 1):
-        if number % _GLANCE == 0:
-            if number > limits.HANDED_OVER.most + 1:
+        if number % _CHECK_EVERY == 0:
+            if number > limits.CONVERTED_PILES.most + 1:
                 raise LimitError(
-                    f"The collection has more than {limits.HANDED_OVER.most:,} piles, and may have "
-                    "no end. Give fewer, or a function of a pile."
+                    f"The collection has more than {limits.CONVERTED_PILES.most:,} piles, and may "
+                    "have no end. Give fewer, or a function of a pile."
                 )
-            streak = 0 if has_length or _grains(pile) <= top else streak + _GLANCE
+            streak = 0 if has_length or _grains(pile) <= top else streak + _CHECK_EVERY
             if streak >= limits.PILES_PAST_THE_TOP:
                 raise LimitError(
                     f"The collection seems to have no end: {streak:,} piles in a row are "

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Self, cast
 
 from spmdb import limits
 from spmdb.api.diagrams import Diagram, interval_in, subtree_in
-from spmdb.api.listing import checked_window, entries, selection_of
+from spmdb.api.listing import checked_offset_and_limit, entries, selection_of
 from spmdb.api.records import Info, LevelCount, Node, PathStep, Statistic, node_of
 from spmdb.api.sampling import require_agreement
 from spmdb.api.sources import Sources
@@ -197,7 +197,7 @@ class Database:
         chosen = self._model(model)
         wanted = selection_of(chosen, tag, stairs=stairs, height=height, width=width, falls=falls)
         whole = self.lattice(limits.RANKED_LEVEL.check(level), model=model)._piles
-        return entries(selected(whole, wanted), *checked_window(offset, limit))
+        return entries(selected(whole, wanted), *checked_offset_and_limit(offset, limit))
 
     def level_arrays(self, level: int, *, model: str | None = None) -> Iterator[PileArrays]:
         """A level in pieces of NumPy arrays, for work on all its piles in bounded memory.

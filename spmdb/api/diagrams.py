@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from spmdb import limits
-from spmdb.api import handovers
+from spmdb.api import conversions
 from spmdb.api.conditions import Chooser, checked_chooser, part_of
 from spmdb.api.distributions import Distribution, distributions
 from spmdb.api.invariants import (
@@ -216,7 +216,7 @@ class Diagram(Ordered[Pile]):
                 "Only levels and intervals of finite piles, and their subsets, are ordered sets "
                 "of partitions."
             )
-        return handovers.partition_maker()
+        return conversions.partition_maker()
 
     def _tables(self, statistics: Sequence[str]) -> "Tables":
         from spmdb.sets.tables import SetTables

@@ -48,7 +48,7 @@ def _counted_distributions(
     piles: PileSet, by: Sequence[str], sources: Sources, by_level: bool
 ) -> Iterator[tuple[int, Distribution]]:
     """`distributions` in the general case, where the set does not know the answer already."""
-    from spmdb.sets.distributions import distribution, require_room_for_rows
+    from spmdb.sets.distributions import distribution, require_memory_for_rows
     from spmdb.sets.subsets import subset_of
 
     if piles.infinite:
@@ -60,7 +60,7 @@ def _counted_distributions(
     )
     statistics = [find(piles.levels) for find in getters]
     if piles.is_whole:
-        require_room_for_rows(by, (piles.at_level(piles.levels[-1]) if by_level else piles).size)
+        require_memory_for_rows(by, (piles.at_level(piles.levels[-1]) if by_level else piles).size)
     parts = ready.by_level() if by_level else [ready]
     return ((part.levels[-1], distribution(part, statistics)) for part in parts)
 

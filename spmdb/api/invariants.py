@@ -89,7 +89,7 @@ def row_of(order: Order, only: Iterable[str], progress: Progress | bool) -> Inva
     """The invariants of one order. The limits of those named in `only` are checked first."""
     named = named_invariants(only)
     limits.require_all(partial(require_invariant, order, name) for name in named)
-    (row,) = rows_of([order], named, progress)
+    (row,) = invariant_rows([order], named, progress)
     return row
 
 
@@ -102,10 +102,10 @@ def rows_by_level(
     if not named or {"nodes", "edges"} & set(named):
         checks.append(lambda: last.size_bound)  # raises past the limit on counting
     limits.require_all(checks)
-    return Stream(rows_of(piles.by_level(), named, progress))
+    return Stream(invariant_rows(piles.by_level(), named, progress))
 
 
-def rows_of(
+def invariant_rows(
     orders: Iterable[Order], named: list[str], progress: Progress | bool
 ) -> Iterator[Invariants]:
     """A row for each of `orders`, with the `named` invariants, or if none is, the usual ones.

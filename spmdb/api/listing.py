@@ -33,7 +33,7 @@ def _read_tag(text: str) -> Tag:
     return "N" if match[1] == "N" else "X", int(match[2])
 
 
-def checked_window(offset: int, limit: int | None) -> tuple[int, int | None]:
+def checked_offset_and_limit(offset: int, limit: int | None) -> tuple[int, int | None]:
     """An offset and a limit as plain integers. Raises UsageError."""
     most = None if limit is None else min(limits.natural(limit, "limit"), sys.maxsize)
     return limits.natural(offset, "offset"), most

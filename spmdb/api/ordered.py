@@ -12,7 +12,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, cast
 
 from spmdb import limits
-from spmdb.api import handovers
+from spmdb.api import conversions
 from spmdb.api.conditions import Chooser
 from spmdb.api.invariants import Invariants, row_of
 from spmdb.api.pictures import Marks, Picture
@@ -141,8 +141,8 @@ class Ordered(ABC, Generic[Element]):
         >>> spmdb.lattice(4).to_networkx().edges[Pile([2, 2]), Pile([2, 1, 1])]
         {'label': 2}
         """
-        self._require_at_most(limits.HANDED_OVER, "edges")
-        return handovers.networkx_graph(self.title, self._attributes(), self._edges())
+        self._require_at_most(limits.CONVERTED_PILES, "edges")
+        return conversions.networkx_graph(self.title, self._attributes(), self._edges())
 
     def to_pandas(
         self, rows: Literal["edges", "nodes"] = "edges", *, statistics: Sequence[str] = ()
@@ -156,7 +156,7 @@ class Ordered(ABC, Generic[Element]):
         from spmdb.writing.frames import frame_of_tables
 
         tables = self._tables(statistics)
-        self._require_at_most(limits.IN_A_FRAME, rows)
+        self._require_at_most(limits.DATA_FRAME_PILES, rows)
         made = (batch.make() for batch in tables.batches(rows))
         return frame_of_tables(tables.names(rows), made, self._order.infinite)
 
@@ -166,8 +166,8 @@ class Ordered(ABC, Generic[Element]):
         >>> spmdb.lattice(3).to_sage()
         {Pile([3]): [], Pile([2, 1]): [Pile([3])]}
         """
-        self._require_at_most(limits.HANDED_OVER, "edges")
-        return handovers.upper_covers(self, self._edges())
+        self._require_at_most(limits.CONVERTED_PILES, "edges")
+        return conversions.upper_covers(self, self._edges())
 
     def to_sage_lattice(self) -> Any:
         """This order as SageMath's `LatticePoset`, or as a `Poset` if it is not a lattice.
@@ -178,7 +178,7 @@ class Ordered(ABC, Generic[Element]):
         19
         """
         convert, covers = self._sage_converter(), self.to_sage()
-        return handovers.sage_poset(covers, convert, not covers or self._order.is_lattice())
+        return conversions.sage_poset(covers, convert, not covers or self._order.is_lattice())
 
     def draw(
         self,
@@ -218,8 +218,8 @@ class Ordered(ABC, Generic[Element]):
         from spmdb.figures.figure import Style
 
         style = Style(
-            width=drawing.length(width),
-            height=drawing.length(height),
+            width=drawing.parse_length(width),
+            height=drawing.parse_length(height),
             direction=direction,
             title=title,
             legend=legend,
@@ -230,7 +230,7 @@ class Ordered(ABC, Generic[Element]):
         marking = self._marking(highlight, highlight_where)
         figure = drawing.figure_of(self._order, self._title, marking, glyphs, max_size, style)
         if path is None:
-            return Picture(drawing.on_a_screen(figure))
+            return Picture(drawing.screen_svg(figure))
         drawing.write(figure, as_path(path), overwrite)
         return None
 

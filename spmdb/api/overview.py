@@ -12,7 +12,7 @@ _QUICK_PARALLEL_LEVEL = 300
 """The highest level (number of grains) at which `parallel_steps` counts as quick to compute."""
 
 
-def absent_from(model: Model) -> tuple[str, ...]:
+def statistics_absent_from(model: Model) -> tuple[str, ...]:
     """The names of the columns and built-in statistics that have no value in a model."""
     return () if model.has_tags else ("n_tag", "x_tag", "parallel_steps")
 
@@ -31,7 +31,7 @@ def built_in_sentences(model: Model) -> dict[str, str]:
     return {
         entry.name: entry.sentence
         for entry in BUILT_IN
-        if entry.name.islower() and entry.name not in absent_from(model)
+        if entry.name.islower() and entry.name not in statistics_absent_from(model)
     }
 
 

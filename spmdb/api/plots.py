@@ -90,7 +90,7 @@ def _plotted(prepare: Callable[[Any], Drawing], path: PathLike | None, overwrite
     if file:
         plotting.require_format(file)
         require_destination(file, overwrite)
-    plot = plotting.drawn(prepare(plots), file)
+    plot = plotting.draw_with_latex_fallback(prepare(plots), file)
     if file:
         plotting.save(plot, file, overwrite)
     return plot

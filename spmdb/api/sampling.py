@@ -19,7 +19,7 @@ from spmdb.objects.streams import Stream
 from spmdb.sets.levels import WholeLevels
 from spmdb.sets.pile_set import PileSet
 
-_RANKS_FOR_A_SEARCH = 100_000
+_RANKS_PER_PASS = 100_000
 """How many sampled piles are looked up in one pass over a set that is not made of whole levels."""
 
 
@@ -59,7 +59,7 @@ def sample_of(piles: PileSet, count: int, seed: int) -> Stream[Entry]:
         raise UsageError(f"There is nothing to sample: {piles.title} is empty.")
 
     def drawn() -> Iterator[Entry]:
-        most = 1 if piles.is_whole else _RANKS_FOR_A_SEARCH
+        most = 1 if piles.is_whole else _RANKS_PER_PASS
         for done in range(0, count, most):
             ranks = [generator.below(piles.size) for _ in range(min(most, count - done))]
             found = piles.at(ranks)

@@ -14,7 +14,7 @@ from spmdb.writing.rows import OutputRow, cell_text, distinct, pages
 
 GAP = 3  # the spaces between two columns
 _PAGE, _LONGEST_BAR = 500, 40  # the rows that are printed at a time; a bar's length in characters
-_ROOMY_DIGITS = 10  # the width to which `TableLayout.spread` may widen a column
+_SPREAD_WIDTH = 10  # the width to which `TableLayout.spread` may widen a column
 _BOLD, _DIM = 1, 2  # ANSI style codes
 _ABBREVIATED = {
     "antichain": ("anti-", "chain"),
@@ -97,8 +97,8 @@ class TableLayout:
         """Widen the numeric columns for rows yet to come, up to a line length of `space`."""
         first, *others = range(len(self.widths))
         turns = [at for at in (*others, first) if self.numeric[at]]
-        for at in islice(cycle(turns), _ROOMY_DIGITS * len(turns)):
-            if self.length < space and self.widths[at] < _ROOMY_DIGITS:
+        for at in islice(cycle(turns), _SPREAD_WIDTH * len(turns)):
+            if self.length < space and self.widths[at] < _SPREAD_WIDTH:
                 self.widths[at] += 1
 
 

@@ -50,7 +50,7 @@ def _require_finite(infinite: bool) -> None:
         raise UsageError("An infinite column cannot be drawn as grains. Give the finite pile.")
 
 
-def length(given: float | str | None) -> float | None:
+def parse_length(given: float | str | None) -> float | None:
     """A length in points, from a number or a text such as "12cm". Raises UsageError if invalid."""
     if given is None:
         return None
@@ -115,7 +115,7 @@ def write(figure: Figure, path: Path, overwrite: bool) -> None:
         scratch.write_bytes(render(figure))
 
 
-def on_a_screen(figure: Figure, link: Callable[[str], str] | None = None) -> str:
+def screen_svg(figure: Figure, link: Callable[[str], str] | None = None) -> str:
     """A figure as SVG, enlarged unless it was given a size, since print is small on a screen.
 
     `link` maps the text of a pile to the URL that a click on the pile opens.
@@ -141,7 +141,7 @@ def draw_grains(
     vertices = {s: Vertex(s, text(s)[1:-1] or "0")}
     figure = Figure(text(s), vertices, style=replace(style, title=is_sand), grain=_LARGE_GRAIN)
     if path is None:
-        return on_a_screen(figure)
+        return screen_svg(figure)
     if is_sand and path.suffix.lower() == ".svg":
         with whole_file(path, overwrite) as scratch:
             scratch.write_bytes(pile_svg(s).encode())

@@ -5,7 +5,7 @@
 import re
 import unicodedata
 
-from spmdb.figures.lettering import LEVELLED, SUBSCRIPTS, SUPERSCRIPTS, escaped
+from spmdb.figures.lettering import SUBSCRIPTS, SUPERSCRIPTS, TO_BASELINE, escaped
 
 _MATH_SYMBOLS = """
     α alpha  β beta  γ gamma  δ delta  ε varepsilon  ϵ epsilon  ζ zeta  η eta  θ theta  ϑ vartheta
@@ -47,9 +47,9 @@ def _of_token(match: re.Match[str]) -> str:
     """The LaTeX for a sequence of subscripts, a sequence of superscripts, or one character."""
     token, subscript, exponent = match[0], match[1], match[2]
     if subscript:  # lowered but not shrunk, since the type is small enough already
-        return rf"\raisebox{{-0.2em}}{{{subscript.translate(LEVELLED)}}}"
+        return rf"\raisebox{{-0.2em}}{{{subscript.translate(TO_BASELINE)}}}"
     if exponent:
-        return rf"\textsuperscript{{{exponent.translate(LEVELLED)}}}"
+        return rf"\textsuperscript{{{exponent.translate(TO_BASELINE)}}}"
     decomposed = unicodedata.normalize("NFD", token)
     letter, marks = decomposed[0], decomposed[1:]
     if token in _SYMBOLS or token.isascii() or (marks and token <= "ÿ"):

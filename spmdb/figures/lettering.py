@@ -7,7 +7,7 @@ from spmdb.model.games import State
 from spmdb.sets.order import Order
 
 SUBSCRIPTS, SUPERSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ₖ", "⁰¹²³⁴⁵⁶⁷⁸⁹"
-LEVELLED = str.maketrans(SUBSCRIPTS + SUPERSCRIPTS, "0123456789k0123456789")
+TO_BASELINE = str.maketrans(SUBSCRIPTS + SUPERSCRIPTS, "0123456789k0123456789")
 """The translation of subscripts and superscripts to ordinary characters."""
 _LOWERED = str.maketrans("0123456789k", SUBSCRIPTS)
 _RAISED = str.maketrans("0123456789", SUPERSCRIPTS)

@@ -43,7 +43,7 @@ def _plain_text() -> dict[Any, Any]:
     return {"text.usetex": False, "font.family": font_families()}
 
 
-def drawn(draw: Callable[[], Plot], path: Path | None) -> Plot:
+def draw_with_latex_fallback(draw: Callable[[], Plot], path: Path | None) -> Plot:
     """The plot that `draw` makes, redrawn without LaTeX if LaTeX fails for the format of `path`."""
     with _MATPLOTLIB:
         if rcParams["text.usetex"]:

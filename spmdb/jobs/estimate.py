@@ -99,7 +99,7 @@ def _estimate(model: Model, top: int, to: int) -> Estimate:
     )
 
 
-def require_room(path: Path, model: Model, top: int, to: int) -> Estimate:
+def require_resources(path: Path, model: Model, top: int, to: int) -> Estimate:
     """The cost of growing a file from level `top` (-1 if it has none) to level `to`.
 
     Raises LimitError if that exceeds the free disk space, the memory, or SQLite's largest file.
@@ -135,4 +135,4 @@ def estimate(path: PathLike, to: int, *, model: str | None = None) -> Estimate:
     """
     to = limits.natural(to, "level")
     path = as_path(path)
-    return require_room(path, stored_model(path, model), stored_top(path), to)
+    return require_resources(path, stored_model(path, model), stored_top(path), to)

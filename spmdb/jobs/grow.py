@@ -13,7 +13,7 @@ from pathlib import Path
 from spmdb import limits
 from spmdb.errors import DamagedFileError, FileError, SpmError
 from spmdb.files import PathLike, as_path
-from spmdb.jobs.estimate import require_room
+from spmdb.jobs.estimate import require_resources
 from spmdb.jobs.level_writer import load_top, write_levels
 from spmdb.model.models import Model
 from spmdb.progress import Progress, shown
@@ -60,7 +60,7 @@ def grow(
         if (before := stored_top(path)) >= to:
             _tidy(path)
         else:
-            require_room(path, chosen, before, to)
+            require_resources(path, chosen, before, to)
             with sole_writer(path):
                 before = stored_top(path)  # again, as another writer may have come first
                 if before < to:

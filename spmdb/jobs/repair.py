@@ -15,7 +15,7 @@ from sqlalchemy import Connection, delete, func, or_, select
 
 from spmdb.errors import DamagedFileError, FileError
 from spmdb.files import PathLike, as_path, file_errors, is_writable, require_writable, scratch_file
-from spmdb.jobs.estimate import HIGHEST_LEVEL, require_room
+from spmdb.jobs.estimate import HIGHEST_LEVEL, require_resources
 from spmdb.jobs.level_writer import load_top, write_levels
 from spmdb.jobs.verify import inspect
 from spmdb.model.family import DOMINANCE, SPM, agreed_model, model_named
@@ -160,7 +160,7 @@ def _repair_in_place(
 ) -> list[str]:
     """Grow levels `first` to `top` again, in one transaction. Returns notices about statistics."""
     if first <= top:
-        require_room(path, model, first - 1, top)
+        require_resources(path, model, first - 1, top)
     with long_writing(path) as connection, write_transaction(connection):
         for name, (column, stop) in level_bounds(model, first).items():
             owner = schema.metadata.tables[name].c[column]
@@ -173,7 +173,7 @@ def _repair_in_place(
 
 def _rebuild(path: Path, model: Model, top: int, progress: Progress) -> list[str]:
     """Grow a new file in place of one with damaged pages or altered tables. Returns the notices."""
-    require_room(path, model, -1, top)
+    require_resources(path, model, -1, top)
     with scratch_file(path) as scratch:
         with open_for_reading(path) as old, connect(scratch, "rwc", path) as fresh:
             changes_before = pragma(old, "data_version")

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-_SHOWN, _SHOWN_OF_A_LIST = 10, 60
+_STREAM_PREVIEW_ROWS, _LIST_PREVIEW_ROWS = 10, 60
 """The number of rows in the preview of a `Stream`, and in that of a `ShownList`."""
 
 
@@ -48,7 +48,7 @@ class ShownList(list[T]):
 
     def _repr_html_(self) -> str | None:
         """The table, or None if the list is empty or a user has put other kinds of item in it."""
-        first = self[:_SHOWN_OF_A_LIST]
+        first = self[:_LIST_PREVIEW_ROWS]
         if len(set(map(type, first))) != 1 or not type(first[0]).__module__.startswith("spmdb."):
             return None
         rest = len(self) - len(first)
@@ -89,16 +89,16 @@ class Stream(Iterator[T]):
     def _preview(self, names: Sequence[str] = ()) -> Preview:
         """A table of the next few items, which stay buffered for the iteration."""
         try:
-            self._ahead.extend(islice(self._items, _SHOWN + 1 - len(self._ahead)))
+            self._ahead.extend(islice(self._items, _STREAM_PREVIEW_ROWS + 1 - len(self._ahead)))
         except Exception as error:  # `__next__` raises it after the items before it
             self._error = error
-        first = list(self._ahead)[:_SHOWN]
+        first = list(self._ahead)[:_STREAM_PREVIEW_ROWS]
         if self._error:
             ending = f"Error: {self._error}"
         elif not first:
             ending = "All its rows have been read" if self._is_begun else "No rows"
         else:
-            ending = "... and more" if len(self._ahead) > _SHOWN else ""
+            ending = "... and more" if len(self._ahead) > _STREAM_PREVIEW_ROWS else ""
         return _preview_of(first, ending, names)
 
     def __repr__(self) -> str:

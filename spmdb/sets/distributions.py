@@ -28,16 +28,16 @@ def distribution(piles: PileSet, statistics: Sequence[PileStatistic]) -> dict[Va
     Raises LimitError as soon as it is clear that the tuples will not fit the limit on memory.
     """
     names = [statistic.name for statistic in statistics]
-    counts, room = dict[ValueTuple, int](), limits.DISTRIBUTION_BYTES
+    counts, spare = dict[ValueTuple, int](), limits.DISTRIBUTION_BYTES
     for run in piles.runs():
-        require_room_for_rows(names, len(counts) + run.size)
+        require_memory_for_rows(names, len(counts) + run.size)
         for columns, sizes in run.value_counts_of(statistics):
             found = zip(*map(values_of, names, map(widened, columns)), strict=True)
             for values, size in zip(found, sizes, strict=True):
                 if (before := counts.get(values)) is None:
-                    before, room = 0, room - _BYTES_PER_ROW - sum(map(getsizeof, values))
+                    before, spare = 0, spare - _BYTES_PER_ROW - sum(map(getsizeof, values))
                 counts[values] = before + size
-            if room < 0:
+            if spare < 0:
                 raise _too_many_rows(names, len(counts))
     in_order = list(counts)
     for column in reversed(range(len(names))):  # a key for the whole row would double the memory
@@ -49,7 +49,7 @@ def _sort_key(column: int, values: ValueTuple) -> Any:
     return sql_order(values[column])
 
 
-def require_room_for_rows(names: Sequence[str], piles: int) -> None:
+def require_memory_for_rows(names: Sequence[str], piles: int) -> None:
     """Raise LimitError if these statistics give each pile a row, and `piles` rows cannot fit."""
     most = limits.DISTRIBUTION_BYTES // (_BYTES_PER_ROW + len(names) * getsizeof(1))
     if piles > most and _DIFFERENT_FOR_EACH_PILE.intersection(names):

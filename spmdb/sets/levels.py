@@ -219,14 +219,14 @@ class WholeLevels(SelectedPiles):
         super().require_order(limit, what)
         self.require_size(limit, what)
         if what == "antichain":
-            self._require_room_for_a_flow()
+            self._require_memory_for_flow()
 
-    def _require_room_for_a_flow(self) -> None:
+    def _require_memory_for_flow(self) -> None:
         """Raise LimitError if the maximum flow that finds an antichain would not fit in memory."""
-        from spmdb.arrays.order.antichains import most_covers, require_room
+        from spmdb.arrays.order.antichains import most_covers, require_memory_for_flow
 
         try:
-            require_room(self._formulas.edges(self.levels), self.title)
+            require_memory_for_flow(self._formulas.edges(self.levels), self.title)
         except LimitError as error:
             highest = bisect_right(self.model.counts.edges(self.levels[-1]), most_covers()) - 1
             raise LimitError(

@@ -97,7 +97,7 @@ def _in_stored_notation(text: str, model: str) -> str:
     return text
 
 
-def question(path: str, fields: Mapping[str, str], model: Model) -> str:
+def page_sql(path: str, fields: Mapping[str, str], model: Model) -> str:
     """The SQL behind the page at `path`, with its form's `fields` as parameters, or "" if none.
 
     It is only examined for notices (warnings to the visitor), so a table's filters are approximate.

@@ -13,7 +13,12 @@ from urllib.parse import urlencode
 
 from spmdb.api.database import Database
 from spmdb.api.diagrams import Diagram, pile_set_of
-from spmdb.api.overview import absent_from, built_in_sentence, built_in_sentences, quick_statistics
+from spmdb.api.overview import (
+    built_in_sentence,
+    built_in_sentences,
+    quick_statistics,
+    statistics_absent_from,
+)
 from spmdb.errors import LimitError, MissingToolError, SpmError, StatisticError, UsageError
 from spmdb.figures import drawing
 from spmdb.figures.figure import Style
@@ -104,7 +109,7 @@ def of_pile(database: Database, text: str) -> Context:
     if pile.infinite:
         raise UsageError("This site shows finite piles. Leave out the infinite column.")
     node, successors = database.node(pile), database.successors(pile)
-    left_out = ("pile", *absent_from(model_named(database.model)))
+    left_out = ("pile", *statistics_absent_from(model_named(database.model)))
     numbers = {
         name: value
         for name, value in vars(node).items()
@@ -191,7 +196,7 @@ def _figure(piles: Diagram) -> Context:
     try:
         style = Style(title=False, labels=True)
         figure = drawing.figure_of(pile_set_of(piles), None, None, False, piles.size, style)
-        diagram = drawing.on_a_screen(figure, pile_address)
+        diagram = drawing.screen_svg(figure, pile_address)
     except (MissingToolError, OutOfTimeError) as error:
         return {"diagram_note": str(error)}
     return {"diagram": diagram, "diagram_note": "Click a pile to open it."}

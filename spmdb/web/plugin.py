@@ -20,7 +20,7 @@ from spmdb.model.family import model_named
 from spmdb.objects.pile import Pile, is_pile
 from spmdb.web import failures, forms, guards, pages
 from spmdb.web.descriptions import database_name
-from spmdb.web.supervision import OutOfTimeError, answered, kept_notices, within
+from spmdb.web.supervision import OutOfTimeError, kept_notices, run_on_thread, within
 
 F = TypeVar("F")
 
@@ -69,10 +69,12 @@ async def extra_template_vars(request: Any, datasette: Any) -> dict[str, Any]:
     found: dict[str, Any] = {"tables_address": f"/{database_name(model)}"}
     if request:
         fields = {name: request.args.get(name) for name in request.args}
-        statement = forms.question(request.path, fields, model)
+        statement = forms.page_sql(request.path, fields, model)
         find_notices = within(datasette.sql_time_limit_ms / 1000)(datasette.spmdb.sql_notices)
         with suppress(OutOfTimeError):
-            found["notices"] = await answered(datasette, partial(find_notices, statement, fields))
+            found["notices"] = await run_on_thread(
+                datasette, partial(find_notices, statement, fields)
+            )
     return found
 
 
@@ -103,11 +105,11 @@ def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
     async def show(request: Any, template: str, make: Callable[[], pages.Context | str]) -> Any:
         """The page for the context that `make` returns, or a redirect if `make` returns a URL."""
         try:
-            found = await answered(datasette, partial(supervised, make))
+            found = await run_on_thread(datasette, partial(supervised, make))
         except SpmError as error:
             is_late = isinstance(error, OutOfTimeError)
             heading, status = ("Out of time", 400) if is_late else ("No such page", 404)
-            template, found = "refusal.html", {"heading": heading, "why": str(error)}
+            template, found = "page_error.html", {"heading": heading, "why": str(error)}
         else:
             if isinstance(found, str):
                 return Response.redirect(found)

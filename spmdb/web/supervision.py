@@ -72,7 +72,7 @@ class Threads(Executor):
             finish()
 
 
-async def answered(datasette: Any, job: Callable[[], T]) -> T:
+async def run_on_thread(datasette: Any, job: Callable[[], T]) -> T:
     """The result of `job`, run on one of the site's threads. Raises OutOfTimeError if too slow."""
     seconds = datasette.sql_time_limit_ms / 1000
     result: Future[T] = datasette.executor.submit(job)

@@ -1,4 +1,4 @@
-"""Each way to define a statistic gives the right values, refuses, or says what it doubts."""
+"""Each way to define a statistic gives the right values, refuses, or gives a notice."""
 
 import gc
 import math

@@ -35,10 +35,10 @@ def length_of(model, a, b, **kind):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_longest_and_shortest_routes_equal_brute_force(model):
-    truth, dice = Brute(model), random.Random(1)
+    truth, rng = Brute(model), random.Random(1)
     cases = [(a, b) for a in truth.ids(7) for b in truth.below(a, 7)]
-    for b in dice.choices(truth.level(15), k=12):
-        cases += ((a, b) for a in dice.choices(sorted(truth.above(b, 15)), k=12))
+    for b in rng.choices(truth.level(15), k=12):
+        cases += ((a, b) for a in rng.choices(sorted(truth.above(b, 15)), k=12))
     for a, b in cases:
         assert length_of(model, a, b, longest=True) == max(lengths(model, a, b))
         assert length_of(model, a, b, shortest=True) == min(lengths(model, a, b))

@@ -33,8 +33,8 @@ def test_a_flow_that_cannot_fit_is_refused_before_any_level_is_built(cli, monkey
 @pytest.mark.parametrize("model", ["spm", "ice:2", "dominance"])
 def test_an_antichain_that_was_not_named_ends_where_its_flow_does_not_fit(monkeypatch, model):
     pytest.importorskip("ortools")
-    room = antichains._BYTES_PER_EDGE * len(list(spmdb.lattice(25, model=model).edges()))
-    monkeypatch.setattr(machine, "memory", lambda: machine.Memory(room, "this machine"))
+    needed = antichains._BYTES_PER_EDGE * len(list(spmdb.lattice(25, model=model).edges()))
+    monkeypatch.setattr(machine, "memory", lambda: machine.Memory(needed, "this machine"))
     fitting, too_large = spmdb.invariants(25, 26, model=model)
     assert fitting.antichain > 0
     assert (too_large.antichain, too_large.longest_chain > 0) == (None, True)

@@ -54,10 +54,10 @@ def test_named_subsets_agree_with_brute_force(name):
 @pytest.mark.usefixtures("block")
 @pytest.mark.parametrize("name", MODELS)
 def test_random_subsets_agree_with_brute_force(name):
-    rule, dice, are_lattices = Brute(name), random.Random(name), set()
+    rule, rng, are_lattices = Brute(name), random.Random(name), set()
     for top, piles in ((15, rule.level(15)), (9, list(rule.ids(9)))):
         for size in (2, 5, 10, 20, 30, 40):
-            inner = [piles[i] for i in sorted(dice.sample(range(1, len(piles) - 1), size))]
+            inner = [piles[i] for i in sorted(rng.sample(range(1, len(piles) - 1), size))]
 
             def reaches(s, t, top=top):
                 return t in rule.below(s, top)
@@ -70,9 +70,9 @@ def test_random_subsets_agree_with_brute_force(name):
 @pytest.mark.usefixtures("block")
 @pytest.mark.parametrize(("tallest", "dtype"), [(255, np.uint8), (32_767, np.int16), (10**17, int)])
 def test_shot_vectors_may_pass_the_type_of_the_heights(tallest, dtype):
-    dice = random.Random(tallest)
-    heights = [*(dice.randint(1, tallest) for _ in range(6)), tallest - 1, tallest]
-    piles = {tuple(sorted(dice.choices(heights, k=dice.randint(1, 9)))[::-1]) for _ in range(50)}
+    rng = random.Random(tallest)
+    heights = [*(rng.randint(1, tallest) for _ in range(6)), tallest - 1, tallest]
+    piles = {tuple(sorted(rng.choices(heights, k=rng.randint(1, 9)))[::-1]) for _ in range(50)}
     check(sorted(sorted(piles, reverse=True), key=sum), order.reaches, [dtype])
 
 

@@ -36,14 +36,14 @@ def check(arrays):
 @pytest.mark.parametrize("size", [0, 1, 5, 400])
 def test_tuples_are_counted_as_a_counter_does(size, bins_per_entry, monkeypatch):
     monkeypatch.setattr(distinct, "BINS_PER_ENTRY", bins_per_entry)
-    dice = random.Random(size)
-    arrays = [np.array(dice.choices(values, k=size), dtype) for dtype, values in KINDS]
+    rng = random.Random(size)
+    arrays = [np.array(rng.choices(values, k=size), dtype) for dtype, values in KINDS]
     for first in arrays:
         check([first])
         for others in (1, 1, 2, 3):
-            check([first, *dice.choices(arrays, k=others)])
+            check([first, *rng.choices(arrays, k=others)])
 
 
 def test_more_possible_tuples_than_64_bits_can_number():
-    dice = np.random.default_rng(0)
-    check([np.tile(dice.integers(0, 500, 300), 2) for _ in range(9)])
+    rng = np.random.default_rng(0)
+    check([np.tile(rng.integers(0, 500, 300), 2) for _ in range(9)])

@@ -114,8 +114,8 @@ def test_parameters_as_large_as_a_pile():
 
 
 def test_properties_of_larger_random_partitions():
-    dice = random.Random(3)
-    piles = [tuple(sorted(dice.choices(range(1, 30), k=30), reverse=True)) for _ in range(150)]
+    rng = random.Random(3)
+    piles = [tuple(sorted(rng.choices(range(1, 30), k=30), reverse=True)) for _ in range(150)]
     piles += [tuple(map(max, s, (*conjugate(s), *[0] * 30))) for s in piles]
     for name in ("graphical", "self_conjugate"):
         expected = list(map(DEFINITIONS[name], piles))

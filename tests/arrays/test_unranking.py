@@ -43,13 +43,13 @@ def test_ranges_of_small_levels_agree_with_brute_force(name, table_piles, monkey
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("level", [60, 255, 256, "highest"])
 def test_ranges_of_high_levels_agree_with_the_numbering(name, level):
-    model, dice = model_named(name), random.Random(1)
+    model, rng = model_named(name), random.Random(1)
     if level == "highest":
         level = max(n for n in range(300, 601, 10) if model.ids.first_id(n + 1) < 2**63)
     every = model.ids.of_level(level)
     for size in (1, 300):
         last = every.stop - size
-        for start in (every.start, dice.randrange(every.start, last), last):
+        for start in (every.start, rng.randrange(every.start, last), last):
             ids = range(start, start + size)
             check(model, level, ids, [model.ids.pile(node) for node in ids])
 

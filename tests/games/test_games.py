@@ -110,10 +110,10 @@ def test_a_built_in_rule_follows_its_definition(rule, moves, levels):
 def test_a_random_graph_with_no_cycle(seed, caplog, request):
     if seed % 2:
         request.getfixturevalue("small")
-    dice = random.Random(seed)
-    names = dice.sample([(a, b, 0) for a in range(-3, 4) for b in range(-3, 4)], 14)
+    rng = random.Random(seed)
+    names = rng.sample([(a, b, 0) for a in range(-3, 4) for b in range(-3, 4)], 14)
     table = {
-        s: [(dice.choice([0, -1, "a", None, (1, 2)]), t) for t in dice.choices(later, k=3)]
+        s: [(rng.choice([0, -1, "a", None, (1, 2)]), t) for t in rng.choices(later, k=3)]
         if (later := names[place + 1 : place + 5 + seed % 9])
         else []
         for place, s in enumerate(names)

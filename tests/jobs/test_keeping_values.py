@@ -79,7 +79,7 @@ def test_a_negative_zero_survives_the_shells_dump(cli, file, is_released):
 
 
 @pytest.mark.parametrize(
-    ("damage", "doubted"),
+    ("damage", "bad_levels"),
     [
         ("DELETE FROM meta WHERE key = 'statistic.odd.level.7'", [7]),
         ("UPDATE meta SET value = 'x' WHERE key = 'statistic.odd.level.12'", [12]),
@@ -95,15 +95,15 @@ def test_a_negative_zero_survives_the_shells_dump(cli, file, is_released):
 @pytest.mark.parametrize(
     "also", ["; DELETE FROM tags WHERE node = 120", "; DROP VIEW pile_edges"], ids=["rows", "all"]
 )
-def test_repair_sets_aside_what_it_cannot_vouch_for(cli, odd, damage, doubted, also):
+def test_repair_sets_aside_what_it_cannot_verify(cli, odd, damage, bad_levels, also):
     change("spm.db", damage + also)
     before, box = rows("stat_odd"), rows("stat_box")
     outcome = cli("repair")
-    kept = of_levels(set(range(13)) - set(doubted))
-    aside = rows("aside_odd") if doubted else {}
+    kept = of_levels(set(range(13)) - set(bad_levels))
+    aside = rows("aside_odd") if bad_levels else {}
     assert (outcome.status, rows("stat_odd"), kept | aside) == (0, kept, before)
-    assert (f"{len(aside)} values of odd" in outcome.err) == bool(doubted)
-    assert ("aside_odd" in outcome.err, rows("stat_box")) == (bool(doubted), box)
+    assert (f"{len(aside)} values of odd" in outcome.err) == bool(bad_levels)
+    assert ("aside_odd" in outcome.err, rows("stat_box")) == (bool(bad_levels), box)
     assert ("sorce" in damage) == ("aside_meta" in spmdb.verify("spm.db").user_objects)
     assert cli("stat add odd --python mine.py:odd").status == 0
     assert (rows("stat_odd"), record("odd").description) == (ODD, "Odd columns")
@@ -139,7 +139,7 @@ def test_a_statistic_of_the_users_is_not_taken_for_a_later_built_in_one(file, mo
     assert spmdb.verify(file).unproved == ("mine",)
 
 
-def test_a_zero_that_has_changed_its_type_is_doubted(cli, file):
+def test_a_zero_that_has_changed_its_type_fails_verification(cli, file):
     spmdb.add_statistic(file, "s", sql="0.0", to=3)
     change(file, "UPDATE stat_s SET s = 0 WHERE id = 2")
     assert "do not match their digest" in cli("verify").err

@@ -1,4 +1,4 @@
-"""Lists of piles as other programs print them, and the doubts that they raise."""
+"""Lists of piles as other programs print them, and the notices that they call for."""
 
 import io
 import json
@@ -133,7 +133,7 @@ ROUNDED = 348574130992287000000000000
         ('{"rows": [[26]], "columns": ["id"], "next": "26"}', [(4, 2, 1)], "only one page"),
     ],
 )
-def test_a_doubt_gets_a_notice(text, piles, notice, caplog):
+def test_an_ambiguous_list_gets_a_notice(text, piles, notice, caplog):
     assert read(text) == piles
     assert notice in caplog.text
 
@@ -149,7 +149,7 @@ def test_a_doubt_gets_a_notice(text, piles, notice, caplog):
         (f"id\n{ROUNDED}\n{ROUNDED + 10**11 + 1}\n", None),
     ],
 )
-def test_no_doubt_gets_none(text, piles, caplog):
+def test_a_clear_list_gets_no_notice(text, piles, caplog):
     found = read(text)
     assert caplog.messages == []
     assert found == (piles or [Pile.from_id(int(word)).columns for word in text.split()[1:]])

@@ -183,7 +183,7 @@ def test_a_column_has_one_type(cells, kind, values, notice, caplog):
         ('1,1\n"1,1",3', None, "Line 1: expected a header"),
     ],
 )
-def test_a_doubt_is_refused_with_its_line(text, kind, cause):
+def test_an_ambiguous_value_is_refused_with_its_line(text, kind, cause):
     with pytest.raises(SpmError, match=cause):
         read(text, kind)
 
@@ -229,7 +229,7 @@ def test_quoted_values_stay_texts(caplog):
 
 @pytest.mark.parametrize("form", ["csv", "tsv", "json", "jsonl"])
 def test_our_own_rows_come_back_unchanged(form):
-    dice = random.Random(1)
+    rng = random.Random(1)
     for values in (
         [
             "-q",
@@ -245,8 +245,8 @@ def test_our_own_rows_come_back_unchanged(form):
             "#f00",
             "x\n\n---\ny",
         ],
-        [dice.randrange(-(2**63), 2**63) for _ in PILES],
-        [dice.uniform(-1, 1) * 10.0 ** dice.randrange(-300, 300) for _ in PILES],
+        [rng.randrange(-(2**63), 2**63) for _ in PILES],
+        [rng.uniform(-1, 1) * 10.0 ** rng.randrange(-300, 300) for _ in PILES],
         [1.125, 0.0, math.inf, -math.inf, 1e22],
     ):
         out = io.StringIO()

@@ -68,12 +68,12 @@ def test_whole_levels_and_their_named_subsets(model, levels):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_random_subsets(model, sizes):
-    dice, found = random.Random(model + sizes), []
+    rng, found = random.Random(model + sizes), []
     for levels in (range(14, 15), range(9)):
         whole = spmdb.lattice(levels[0], levels[-1], model=model)
         piles = piles_in(Brute(model), levels)
         for size in (0, 1, 4, 12, 35):
-            chosen = dice.sample(piles, size)
+            chosen = rng.sample(piles, size)
             found.append(check(whole.where(chosen), [s for s in piles if s in chosen]))
             bounded = {*chosen, piles[0], piles[-1]}
             by_function = whole.where(lambda pile, bounded=bounded: tuple(pile) in bounded)
@@ -83,10 +83,10 @@ def test_random_subsets(model, sizes):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_random_intervals_and_their_subsets(model, sizes):
-    dice, rule = random.Random(model + sizes), Brute(model)
+    rng, rule = random.Random(model + sizes), Brute(model)
     pairs = [((6, 2, 2), (5, 4, 1)), ((3,), (3,))]
     for first, last in ((12, 12), (12, 12), (2, 9), (6, 9), (7, 10)):
-        pairs.append((dice.choice(rule.level(first)[:9]), dice.choice(rule.level(last)[-9:])))
+        pairs.append((rng.choice(rule.level(first)[:9]), rng.choice(rule.level(last)[-9:])))
     for a, b in pairs:
         inside = rule.between(a, b, sum(b)) | rule.between(b, a, sum(b))
         piles = [s for s in rule.ids(sum(b)) if s in inside]

@@ -56,10 +56,10 @@ def test_each_pair_of_statistics_is_counted_and_listed_as_by_its_definitions(nam
             assert piles_of(ranking.columns(level, np.arange(len(odd)))) == odd, (names, level)
 
 
-def random_term(dice):
-    a, b = dice.sample([*READ, "level", "crank"], 2)
-    k, relation = dice.randrange(5), dice.choice(["<", "<=", "=", "!=", ">", ">=", "!=", "<="])
-    return dice.choice(
+def random_term(rng):
+    a, b = rng.sample([*READ, "level", "crank"], 2)
+    k, relation = rng.randrange(5), rng.choice(["<", "<=", "=", "!=", ">", ">=", "!=", "<="])
+    return rng.choice(
         [
             *[f"{a} {relation} {k}"] * 4,
             f"{a} {relation} {b}",
@@ -95,13 +95,13 @@ def either_way(monkeypatch, cli):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("seed", range(9))
 def test_rows_order_and_notices_are_the_same_by_either_way(either_way, model, seed):
-    dice = random.Random(f"{model} {seed}")
+    rng = random.Random(f"{model} {seed}")
     texts = [
-        " AND ".join(random_term(dice) for _ in range(dice.randint(1, 3 - more)))
-        for more in range(dice.choice([1, 1, 2]))
+        " AND ".join(random_term(rng) for _ in range(rng.randint(1, 3 - more)))
+        for more in range(rng.choice([1, 1, 2]))
     ]
     where = [word for text in texts for word in ("--where", text)]
-    by = dice.choice([dice.choice(READ), f"{dice.choice(READ)} / 2", "level * 1.0 / width"])
+    by = rng.choice([rng.choice(READ), f"{rng.choice(READ)} / 2", "level * 1.0 / width"])
     listed = either_way(f"list --from 8 --to 13 --offset {seed} --model {model}", *where)
     counted = either_way(
         f"count --from 8 --to 13 --by {by.replace(' ', '')} --model {model}", *where

@@ -203,19 +203,17 @@ def test_every_door_teaches_and_warns(cli, file):
     assert cli("sql --format csv", query).out.split() == ["a,b,c", ",2.0,1"]
 
 
-def random_number(dice, depth):
-    if not depth or dice.random() < 0.25:
-        return dice.choice(["height", "width", "part_2", "dyson_rank", "2", "3", "5"])
-    sides = (random_number(dice, depth - 1) for _ in range(2))
-    return "({} {symbol} {})".format(*sides, symbol=dice.choice("+-*/%"))
+def random_number(rng, depth):
+    if not depth or rng.random() < 0.25:
+        return rng.choice(["height", "width", "part_2", "dyson_rank", "2", "3", "5"])
+    sides = (random_number(rng, depth - 1) for _ in range(2))
+    return "({} {symbol} {})".format(*sides, symbol=rng.choice("+-*/%"))
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_silence_means_that_sql_and_mathematics_agree(caplog, seed):
-    dice = random.Random(seed)
-    condition = (
-        f"{random_number(dice, 3)} {dice.choice(['<', '>=', '=='])} {random_number(dice, 1)}"
-    )
+    rng = random.Random(seed)
+    condition = f"{random_number(rng, 3)} {rng.choice(['<', '>=', '=='])} {random_number(rng, 1)}"
     kept, undecided = in_sqlite(condition)
     assert list(spmdb.lattice(12, model="dominance").where(condition)) == kept
     said = "\n".join(caplog.messages)

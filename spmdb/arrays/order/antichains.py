@@ -67,14 +67,14 @@ def most_covers() -> float:
     return machine.memory().size // _BYTES_PER_EDGE
 
 
-def require_room(covers: int, title: str) -> None:
+def require_memory_for_flow(covers: int, title: str) -> None:
     """Raise LimitError unless the flow along this many covers fits the memory."""
     machine.require_memory(_BYTES_PER_EDGE * covers, f"The antichain of {title}")
 
 
 def largest_antichain(poset: Poset) -> Proof:
     """A largest antichain, with its chains. Pass it to `check` before relying on it."""
-    require_room(len(poset.sources), poset.title)
+    require_memory_for_flow(len(poset.sources), poset.title)
     chains = np.empty(poset.size, np.int32)
     if not poset.size:
         return Proof(chains, chains)

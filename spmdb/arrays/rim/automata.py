@@ -208,13 +208,13 @@ def in_degree(reach: int) -> Automaton:
 def membership(reach: int) -> Automaton:
     """The automaton that drops each word whose partition is not in the model.
 
-    `room` is how many more parts of the current size are allowed. A size may occur K+1 times. After
-    that, each size may occur only K times, until one of them occurs less often.
+    `spare` is how many more parts of the current size are allowed. A size may occur K+1 times.
+    After that, each size may occur only K times, until one of them occurs less often.
     """
     return Automaton(
         CHANGES_ONCE,
         (1, reach + 1),
-        lambda s, v, room: (room > 0, room - (reach < UNBOUNDED_REACH)),
-        lambda s, v, room: (v, reach + (room > 0)),
+        lambda s, v, spare: (spare > 0, spare - (reach < UNBOUNDED_REACH)),
+        lambda s, v, spare: (v, reach + (spare > 0)),
         representatives=np.array([DEAD, 1]),
     )

@@ -57,10 +57,10 @@ def invariants(
 
     if rules:
         from spmdb.api.games import order_of
-        from spmdb.api.invariants import named_invariants, rows_of
+        from spmdb.api.invariants import invariant_rows, named_invariants
 
         games = rules.games(choice, db_options, needs_edges=bool(set(names) - {"nodes"}))
-        print_all(rows_of(map(order_of, games), named_invariants(names), False))
+        print_all(invariant_rows(map(order_of, games), named_invariants(names), False))
         return
     with db_options.open() as database:
         diagram = choice.diagram(database)

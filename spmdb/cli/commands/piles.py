@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import spmdb
 from spmdb.api.diagrams import pile_set_of
-from spmdb.api.listing import checked_window, selection_of
+from spmdb.api.listing import checked_offset_and_limit, selection_of
 from spmdb.cli import options as opt
 from spmdb.cli.cases import OnePile
 from spmdb.cli.choice import ChoiceWithN
@@ -38,13 +38,13 @@ def show(cases: OnePile, statistics: opt.Stats = None) -> None:
     if cases.source is not None or resolve(cases.form) != "table":
         cases.answer(columns, rows)
         return
-    from spmdb.api.overview import absent_from, quick_statistics
+    from spmdb.api.overview import quick_statistics, statistics_absent_from
     from spmdb.figures.grains import pile_sketch
 
     with cases.open() as database:
         (given,) = cases.given(database.model)
         record = dict(zip(columns, next(rows(database, given)), strict=True))
-        absent = set(absent_from(model_named(given.model))) - set(names)
+        absent = set(statistics_absent_from(model_named(given.model))) - set(names)
         print_record(cases.form, {name: record[name] for name in record if name not in absent})
         if not given.infinite:
             print()
@@ -73,7 +73,7 @@ def list_piles(
     form: opt.Format = None,
 ) -> None:
     """The piles of a set in id order, or the states of a game."""
-    window = checked_window(offset, limit)
+    window = checked_offset_and_limit(offset, limit)
     filters = {"stairs": stairs, "height": height, "width": width, "falls": falls}
     if rules:
         states = list(rules.game(choice, db_options, False, tag=tag, **filters))
