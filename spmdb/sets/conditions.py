@@ -157,7 +157,7 @@ class Condition:
         if number > self._reported.get(example, 0):
             self._reported[example] = number
             notices.warning(
-                "The condition gives no verdict on %s%s, such as %s. Such a pile is left out, "
+                "The condition is undecided on %s%s, such as %s. Such a pile is left out, "
                 "also under NOT. To see them, ask for (...) IS NULL.",
                 *("" if is_whole else "at least ", counted(number, "pile"), example),
             )

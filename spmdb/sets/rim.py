@@ -215,13 +215,12 @@ class RimSearch:
         formulas = [*filter(None, (each.formula for each in self._conditions)), *self._by]
         causes = [name for formula in formulas for name in _obstacles(formula)]
         causes += ["a function"] * any(not each.formula for each in self._conditions)
-        sentences = (
-            [f"Only a scan can try {' and '.join(dict.fromkeys(causes))}."] if causes else []
-        )
+        named = " and ".join(dict.fromkeys(causes))
+        sentences = [f"To evaluate {named}, each pile has to be built."] if causes else []
         if too_large := self._too_large.get(self._top_for(level)):
             sentences.append(
-                f"At level {level}, the graph for {' and '.join(too_large)} passes the limit on "
-                "its states or its memory, so that takes a scan."
+                f"A question about {' and '.join(too_large)} is too costly to answer "
+                f"directly at level {level}, so every pile would have to be tested."
             )
         if unsafe := [part for term in self._terms for part in term.parts_that_may_hang]:
             sentences.append(f"No pile is ruled out early by {' or '.join(dict.fromkeys(unsafe))}.")

@@ -160,7 +160,7 @@ class Subset(PileSet):
             scope = ", where ".join([self.model.name, *searched.conditions])
         among = f"{counted(searched.size, 'pile')} in {levels_text(self.levels)} of {scope}"
         if self.undecided:
-            undecided = f"{self.undecided:,} had no verdict"
+            undecided = f"it is undecided on {self.undecided:,}"
             return f"No pile is known to meet the condition: of {among}, {undecided}."
         return f"No pile meets the condition, among the {among}."
 

@@ -196,7 +196,7 @@ def test_other_terms_are_tried_on_the_piles_that_the_graph_leaves(ask):
 def test_a_statistic_that_makes_the_graph_large_is_scanned_if_the_others_leave_few(monkeypatch):
     monkeypatch.setattr(limits, "GRAPH_NUMBERS", 10**6)
     assert list(dominance(200).where("width <= 2 AND hooks_25 = 1 AND falls = 0")) == [[200]]
-    with pytest.raises(spmdb.LimitError, match="the graph for hooks_25 passes"):
+    with pytest.raises(spmdb.LimitError, match="about hooks_25 is too costly"):
         dominance(200).where("durfee > 2 AND hooks_25 = 1")
     monkeypatch.setattr(limits, "GRAPH_BYTES", 300_000)
     counted = dominance(200).where("width <= 30")
@@ -210,7 +210,7 @@ def test_a_statistic_that_makes_the_graph_large_is_scanned_if_the_others_leave_f
 @pytest.mark.parametrize(
     ("command", "words"),
     [
-        ("count 143 --where crank>5", "scan can try crank. .* level 142 of dominance"),
+        ("count 143 --where crank>5", "To evaluate crank, each .* level 142 of dominance"),
         ("count 300 --where width<50 --by crank", "crank.* still leave"),
         ("count 2001 --where strict", "limit of 2,000"),
         ("draw --to 120 --where height>3 -o a.dot", "more than 150,000 piles"),

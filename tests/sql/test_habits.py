@@ -103,7 +103,7 @@ def in_sqlite(condition):
         ("(id * 6364136223846793005 + 1) % 1000 = 807", 77, "For [12], an integer overflows"),
         ("iif(height * 1.0 / part_2 > 11, 1, 0)", 0, "For [12], a division by 0"),
         ("height * 1.0 / part_2 >= 2", 34, "on 1 pile, such as [12], for which it divides by 0"),
-        ("n_tag != 1", 0, "no verdict on 77 piles"),
+        ("n_tag != 1", 0, "undecided on 77 piles"),
     ],
 )
 @pytest.mark.usefixtures("small")
@@ -217,7 +217,7 @@ def test_silence_means_that_sql_and_mathematics_agree(caplog, seed):
     kept, undecided = in_sqlite(condition)
     assert list(spmdb.lattice(12, model="dominance").where(condition)) == kept
     said = "\n".join(caplog.messages)
-    assert (f"no verdict on {len(undecided)} pile" in said) == bool(undecided), said
+    assert (f"undecided on {len(undecided)} pile" in said) == bool(undecided), said
     if not said:
 
         def in_mathematics(s):
@@ -229,12 +229,12 @@ def test_silence_means_that_sql_and_mathematics_agree(caplog, seed):
 
 
 @pytest.mark.usefixtures("small")
-def test_piles_with_no_verdict_are_counted_once_for_the_question(cli):
+def test_undecided_piles_are_counted_once_for_the_question(cli):
     condition = "height * 1.0 / part_2 > level"
     listed = cli("list --to 14 --model dominance --limit 1 --where", condition).err
-    assert ("no verdict on 15 piles, such as []" in listed, "No pile meets" in listed) == (1, 0)
+    assert ("undecided on 15 piles, such as []" in listed, "No pile meets" in listed) == (1, 0)
     for command in ("count --to 14", "invariants --to 14", "count --to 14 --by width"):
-        assert cli(f"{command} --model dominance --where", condition).err.count("no verdict") == 1
+        assert cli(f"{command} --model dominance --where", condition).err.count("is undecided") == 1
     early = cli("list --to 14 --model dominance --limit 1 --where", "height % part_2 = 2").err
     assert "on at least" in early
 
