@@ -12,7 +12,7 @@ from spmdb.model.family import model_named
 from spmdb.objects.pile import Pile
 from spmdb.reading import notation
 from spmdb.reading.batches.cases import read_cases
-from spmdb.reading.batches.lines import at_place
+from spmdb.reading.batches.lines import locating_errors
 from spmdb.reading.decoding import open_text
 
 
@@ -46,7 +46,7 @@ def read_piles(
         is_binary = isinstance(source, io.BufferedIOBase | io.RawIOBase)
         text = open_text(cast(BinaryIO, source)) if is_binary else cast(Iterable[str], source)
         for number, written in read_cases(text, arity, columns, digits, chosen):
-            with at_place(number):
+            with locating_errors(number):
                 case = tuple(
                     Pile._of(chosen, notation.columns_of(each, chosen), each.infinite)
                     for each in written

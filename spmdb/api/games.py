@@ -121,7 +121,11 @@ def remade_game(
     `moves` maps each state to its moves, and its first key is the start. `name` is the rule's name,
     and `labels` says what the label of a move numbers, such as "column".
     """
-    made = Game(GameOrder(Rule(name, moves.__getitem__, labels), next(iter(moves)), level, False))
+    made = Game(
+        GameOrder(
+            Rule(name, moves.__getitem__, labels), next(iter(moves)), level, needs_edges=False
+        )
+    )
     made._title = title
     return made
 

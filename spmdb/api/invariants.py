@@ -219,7 +219,7 @@ def chain_cover(
 
 
 def _irreducibles(level: PileSet, kind: str) -> list[Pile]:
-    return ShownList(map(Setting(level.model, False).pile, level.irreducibles(kind)))
+    return ShownList(map(Setting(level.model).pile, level.irreducibles(kind)))
 
 
 def join_irreducibles(level: int, *, model: str | None = None) -> list[Pile]:

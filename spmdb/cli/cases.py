@@ -18,7 +18,7 @@ from spmdb.model.family import SPM, model_named
 from spmdb.objects.pile import Setting
 from spmdb.progress import steps
 from spmdb.reading import notation
-from spmdb.reading.batches.lines import at_place
+from spmdb.reading.batches.lines import locating_errors
 from spmdb.reading.parts import Written
 from spmdb.wording import ACROSS_LEVELS
 from spmdb.writing.rows import OutputRow
@@ -141,7 +141,7 @@ class Cases(DatabaseOptions):
             if not has_given_notice and (notice := notice_about_levels(case)):
                 has_given_notice = True
                 say(f"Line {line}: {notice} Later lines get no such notice.")
-            with at_place(line):
+            with locating_errors(line):
                 for row in question(database, *case):
                     yield line, *case, *row
 

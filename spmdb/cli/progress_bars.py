@@ -29,7 +29,7 @@ def progress_bar() -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield current_watcher()  # the `Forecast` that `when_slow` has installed
         return
-    with shown(True) as progress, watching(lambda *_: None):
+    with shown(progress=True) as progress, watching(lambda *_: None):
         yield progress
 
 

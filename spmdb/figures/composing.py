@@ -32,9 +32,9 @@ class _Attempt(NamedTuple):
 
 # The text of LaTeX's `article` is 345 by 598 points on A4, and 550 high on letter paper.
 _ATTEMPTS = [
-    _Attempt(8, True, 13, 326, 530),
-    _Attempt(7, True, 12.5, 326, 590),
-    _Attempt(7, False, 6, 342, 590),
+    _Attempt(font=8, labels=True, least_gap=13, width=326, height=530),
+    _Attempt(font=7, labels=True, least_gap=12.5, width=326, height=590),
+    _Attempt(font=7, labels=False, least_gap=6, width=342, height=590),
 ]
 
 
@@ -210,6 +210,6 @@ def _add_footer(scene: Scene, footer: _Footer, ink: str) -> None:
                     Box(at + _SWATCH / 2, _SWATCH, 7, key.colour, GREY, is_round=True)
                 )
             start = at + _indent(key)
-            scene.words.append(PlacedText(start, key.text, _LEGEND_FONT, ink, starts_here=True))
+            scene.words.append(PlacedText(start, key.text, _LEGEND_FONT, ink, is_left_aligned=True))
             at += _key_width(key)
         y -= _LEADING

@@ -54,10 +54,10 @@ def _nodes(scene: Scene) -> Iterator[str]:
         pen = f'color="{outline or fill}", penwidth={0.4 * _ENLARGED if outline else 0}'
         style = f'style="{"filled,rounded" if is_round else "filled"}", fillcolor="{fill}"'
         yield f"{_at(centre)}, {_size(width, height)}, {style}, {pen}"
-    for centre, text, size, colour, is_bold, starts_here in scene.words:
+    for centre, text, size, colour, is_bold, is_left_aligned in scene.words:
         # Graphviz reads entities such as &lt; in every label.
         width, label = text_width(text, size), quoted(text).replace("&", "&amp;")
-        if starts_here:
+        if is_left_aligned:
             centre, label = centre + width / 2, label + "\\l"
         name = "Helvetica-Bold" if is_bold else "Helvetica"
         font = f'fontsize={_ENLARGED * size * 0.92:.1f}, fontname="{name}"'

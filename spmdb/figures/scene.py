@@ -42,7 +42,7 @@ class PlacedText(NamedTuple):
     size: float
     colour: str = INK
     is_bold: bool = False
-    starts_here: bool = False
+    is_left_aligned: bool = False
     """Whether `centre` is the left end of the text instead of its middle."""
 
 

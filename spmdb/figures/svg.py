@@ -42,9 +42,9 @@ def _shapes(scene: Scene, link: Callable[[str], str] | None) -> Iterator[str]:
         extent = f'width="{width:.1f}" height="{height:.1f}"'
         box = f'<rect {corner} {extent} rx="{3 if is_round else 0}" fill="{fill}"{edge}{clicks}/>'
         yield f'<a href="{escape(link(pile))}">{box}</a>' if link and pile else box
-    for centre, text, size, colour, is_bold, starts_here in scene.words:
+    for centre, text, size, colour, is_bold, is_left_aligned in scene.words:
         place = f'x="{centre.real:.1f}" y="{scene.height - centre.imag + 0.35 * size:.1f}"'
-        anchor = "" if starts_here else ' text-anchor="middle"'
+        anchor = "" if is_left_aligned else ' text-anchor="middle"'
         weight = ' font-weight="bold"' if is_bold else ""
         look = f'font-size="{size:g}" fill="{colour}"{anchor}{weight} pointer-events="none"'
         yield f"<text {place} {look}>{escape(text)}</text>"

@@ -48,11 +48,11 @@ def _commands(scene: Scene) -> Iterator[str]:
         corners = f", rounded corners={2.5 * scene.scale:.1f}bp" if is_round else ""
         paint = f"fill={fill}, draw={outline or 'none'}, line width=0.4bp{corners}"
         yield rf"\path[{paint}] {_at(centre - half)} rectangle {_at(centre + half)};"
-    for centre, text, size, colour, is_bold, starts_here in scene.words:
+    for centre, text, size, colour, is_bold, is_left_aligned in scene.words:
         font = rf"\fontsize{{{size:g}}}{{{size:g}}}\selectfont"
         if is_bold:
             font += r"\bfseries"
-        anchor = "base west" if starts_here else "base"
+        anchor = "base west" if is_left_aligned else "base"
         place = _at(centre - 0.3j * size)
         look = f"anchor={anchor}, text={colour}, font={font}"
         yield rf"\node[{look}] at {place} {{{as_latex(text)}}};"

@@ -86,7 +86,7 @@ def repair(
 
 def _repair(path: Path, named: str | None, progress: Progress) -> Repair:
     """Verify the file, and repair it if need be. `named` is the model that the caller expects."""
-    fault = inspect(path, False, progress)
+    fault = inspect(path, quick=False, progress=progress)
     if not isinstance(fault, Fault):
         stored_model(path, named)
         return Repair(fault=None, regrown=range(0))

@@ -55,7 +55,7 @@ def restore(
             with open_for_reading(scratch, archive) as connection:
                 path = Path(model_of(connection).default_file)
             require_other_file(path, archive, overwrite)
-        outcome = inspect(scratch, False, progress, archive, model)
+        outcome = inspect(scratch, quick=False, progress=progress, name=archive, named=model)
         if isinstance(outcome, Fault):
             raise outcome.error(archive, "Nothing was restored.")
         with connect(scratch, "rw", path) as connection:

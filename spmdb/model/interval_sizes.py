@@ -88,16 +88,16 @@ class _Recurrence:
                 higher.counts[span] = map(add, higher.counts[span], counts)
             if not (grains := self.grains(i, height)):
                 continue
-            left = grains.start - height
+            fewest = grains.start - height  # the fewest grains that are left after column i
             dropping = higher.over(grains)
             repeating = before.get(height, _PrefixCounts()).over(grains)
             if reach * height < self._most[0]:  # a run of this height can reach its bound
                 repeating = list(map(sub, repeating, self._stuck(i - 1, height, grains)))
                 tight = self._stuck(i - 1, height + 1, grains)
                 free = list(map(sub, dropping, tight))
-                self._runs[i + reach, height].append((i, _PrefixCounts(left, free)))
-                self._runs[i + reach - 1, height].append((i, _PrefixCounts(left, tight)))
-            after[height] = _PrefixCounts(left, list(map(add, dropping, repeating)))
+                self._runs[i + reach, height].append((i, _PrefixCounts(fewest, free)))
+                self._runs[i + reach - 1, height].append((i, _PrefixCounts(fewest, tight)))
+            after[height] = _PrefixCounts(fewest, list(map(add, dropping, repeating)))
         for height in before:
             self._runs.pop((i - 1, height), None)
         return after

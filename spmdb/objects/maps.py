@@ -74,7 +74,7 @@ def pi_inverse(pile: PileLike, level: int, *, model: str | None = None) -> Pile:
     lowest = sum(tail) + height + bool(tail and chosen.clash((height, *tail)))
     if level < lowest:
         raise NotInModelError(
-            f"No pile of level {level} maps to {piles.text(tail, True)}. "
+            f"No pile of level {level} maps to {piles.text(tail, infinite=True)}. "
             f"The lowest level that has one is {lowest}."
         )
     return Pile([level - sum(tail), *tail])

@@ -251,11 +251,15 @@ class ListReader:
         between = {tuple(item.gap) for item in items[1:]} - {()}
         before = items[0].gap if items else last_gap
         ends = [mark for mark in (*before, *last_gap) if mark != " "]
-        python_tuple = len(self._closers) > 1 and ends == [","] and "," in last_gap
-        padded = python_tuple or (in_cells and "+" not in ends)
+        has_trailing_comma = len(self._closers) > 1 and ends == [","] and "," in last_gap
+        ends_are_allowed = has_trailing_comma or (in_cells and "+" not in ends)
         if in_cells and self._arity == 1 and items:  # a table may begin with empty columns
             self._indents.add(sum(mark != " " for mark in before))
-        if any(len(gap) > 1 for gap in between) or (ends and not padded) or len(self._indents) > 1:
+        if (
+            any(len(gap) > 1 for gap in between)
+            or (ends and not ends_are_allowed)
+            or len(self._indents) > 1
+        ):
             raise UnreadableError(_MISSING_COLUMN, first)
         if len(between) > 1:
             raise UnreadableError("it mixes separators, or is two piles", first)
@@ -264,7 +268,7 @@ class ListReader:
                 raise UnreadableError(f"{mark!r} does not separate columns here", first)
         parts = [item.quoted_number or item.token for item in items]
         latex = not set(self._closers).isdisjoint(LATEX_MODES.values())
-        return pile_of_parts(parts, bool(between) or python_tuple, self._digits, latex)
+        return pile_of_parts(parts, bool(between) or has_trailing_comma, self._digits, latex)
 
 
 def _why_unexpected(token: Token, closer: str) -> str:

@@ -48,7 +48,7 @@ def _if_equal(names: tuple[str, ...], unless_zero: str) -> Invariant:
         first, others = invariant_of(order, names[0]), (invariant_of(order, n) for n in names[1:])
         return all(value == first for value in others) and bool(invariant_of(order, unless_zero))
 
-    return Invariant(compute, None, False, (*names, unless_zero))
+    return Invariant(compute, limit=None, is_usual=False, parts=(*names, unless_zero))
 
 
 _CHAINS = "longest_chain", "shortest_chain"

@@ -72,22 +72,21 @@ def _automata(
 
     Each automaton drops early the piles that are rejected by a term in its statistic alone.
     """
-    alone = [
+    simple = [
         t for t in terms if len(t.statistics) == 1 and not (t.has_subquery or t.parts_that_may_hang)
     ]
-    others = [formula for formula in (*terms, *by) if formula not in alone]
+    others = [formula for formula in (*terms, *by) if formula not in simple]
     named = {name: each for formula in (*terms, *by) for name, each in formula.statistics.items()}
     automata = {}
     for name, statistic in named.items():
         if automaton := _automaton(statistic, reach):
             values = np.arange(automaton.greatest(top) + 1)
-            if own := [term for term in alone if name in term.statistics]:
-                decisions = np.min(
-                    [decisions_of(term, [values], len(values)) for term in own], axis=0
+            if its_terms := [term for term in simple if name in term.statistics]:
+                decisions = np.min(  # this is AND, since REJECT < UNKNOWN < ACCEPT
+                    [decisions_of(term, [values], len(values)) for term in its_terms], axis=0
                 )
-                automaton = automaton.narrowed(
-                    decisions, all(name not in f.statistics for f in others)
-                )
+                needs_value = any(name in formula.statistics for formula in others)
+                automaton = automaton.narrowed(decisions, may_merge=not needs_value)
             automata[name] = automaton
     return automata
 
@@ -179,8 +178,8 @@ class RimSearch:
                 too_large.append(error.statistic)
                 continue
             if is_exact:
-                return GraphPlan(graph, levels, self._later_terms, formulas, by)
-            return GraphPlan(graph, levels, terms, None, by)
+                return GraphPlan(graph, levels, self._later_terms, conditions=formulas, by=by)
+            return GraphPlan(graph, levels, terms, conditions=None, by=by)
         return None
 
     def _is_dense(self, run: "RankedRun") -> bool:

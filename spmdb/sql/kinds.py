@@ -223,8 +223,8 @@ class KindChecker:
         """Whether one side of an OR is a bare number, as in x = a OR b, or height OR width > 3."""
         if type(right) in RELATIONS:
             return COLUMNS.get(column_name(left)) is NUMBER
-        is_a_test = is_literal(right) or isinstance(right, exp.Mod | exp.BitwiseAnd)
-        return isinstance(left, exp.EQ | exp.NEQ) and self.of(right) is NUMBER and not is_a_test
+        may_be_meant = is_literal(right) or isinstance(right, exp.Mod | exp.BitwiseAnd)
+        return isinstance(left, exp.EQ | exp.NEQ) and self.of(right) is NUMBER and not may_be_meant
 
     def _comparison_notices(self, subject: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:
         kind, other_kind = self.of(subject), self.of(other)
@@ -248,9 +248,12 @@ class KindChecker:
 
     def _number_and_text_notices(self, number: SqlNode, text: SqlNode) -> Iterator[str]:
         name = column_name(number)
-        is_converted = name in self._typed and re.fullmatch(r"-?[0-9.]+", text.name)
-        is_reported = function_name(text) == "spm_compare" or any(self._operand_notices(text))
-        if is_converted or is_reported:
+        is_numeral = re.fullmatch(r"-?[0-9.]+", text.name)
+        sqlite_converts = name in self._typed and is_numeral
+        has_another_notice = function_name(text) == "spm_compare" or any(
+            self._operand_notices(text)
+        )
+        if sqlite_converts or has_another_notice:
             return
         if column_name(text):
             what = f"{text.name} holds texts, and is compared with a number."
@@ -259,8 +262,8 @@ class KindChecker:
         else:
             what = "A text is compared with a number."
         advice = " For a number, write ->>." if isinstance(text, exp.JSONExtract) else ""
-        is_a_name = text.name in COLUMNS or self._of_statistic(text.name)
-        if is_literal(text) and (is_a_name or re.fullmatch(r"-?[0-9.]+", text.name)):
+        names_a_column = text.name in COLUMNS or self._of_statistic(text.name)
+        if is_literal(text) and (names_a_column or is_numeral):
             advice = f" Write {text.name:.40} without quotes."
         yield f"{what} In SQL, every number is less than every text.{advice}"
 
@@ -322,7 +325,9 @@ def _follows_a_comparison(operator: SqlNode) -> bool:
         return False
     first, second = operator.this, operator.expression
     if isinstance(operator, exp.BitwiseAnd | exp.BitwiseOr):
-        is_a_mask = isinstance(operator, exp.BitwiseAnd) and is_literal(second) > is_literal(first)
+        is_a_mask = (
+            isinstance(operator, exp.BitwiseAnd) and is_literal(second) and not is_literal(first)
+        )
         return not (is_a_mask or is_literal(comparison.this))
     return is_literal(first) and not first.is_string
 

@@ -195,7 +195,14 @@ def _figure(piles: Diagram) -> Context:
         return {"diagram_note": f"It is drawn for up to {_MOST_PILES_DRAWN} piles."}
     try:
         style = Style(title=False, labels=True)
-        figure = drawing.figure_of(pile_set_of(piles), None, None, False, piles.size, style)
+        figure = drawing.figure_of(
+            pile_set_of(piles),
+            title=None,
+            marking=None,
+            glyphs=False,
+            max_size=piles.size,
+            style=style,
+        )
         diagram = drawing.screen_svg(figure, pile_address)
     except (MissingToolError, OutOfTimeError) as error:
         return {"diagram_note": str(error)}

@@ -70,4 +70,4 @@ def edges(table: ArrayTable) -> bytes:
         _names(table[end if end in table else f"{end}_state"]) for end in ("source", "target")
     )
     ends: LineSegments = [b'    <edge source="', source, b'" target="', target, b'">']
-    return cells.text(length(table), [*ends, *_data(table, "label", False), b"</edge>\n"])
+    return cells.text(length(table), [*ends, *_data(table, "label", infinite=False), b"</edge>\n"])

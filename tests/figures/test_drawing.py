@@ -123,7 +123,7 @@ def test_every_edge_runs_one_way_and_no_text_overlaps(diagram, direction, way):
     texts = [
         (w.centre, text_width(w.text, w.size), 0.7 * w.size)
         for w in compose(drawn).words
-        if not w.starts_here
+        if not w.is_left_aligned
     ]
     for (a, a_width, a_height), (b, b_width, b_height) in combinations(texts, 2):
         apart = a - b

@@ -66,20 +66,20 @@ class GrowthStep:
     def _add_falls(self, subsets: list[NDArray[np.intp]]) -> None:
         """Fill in the falls of the new level. `subsets[i]` holds the positions of P_i."""
         old, new = self.old.targets, self.new.targets
-        in_first = in_previous = self._copies(0, subsets[0])
-        # in_first, in_previous and in_layer map an old s to the new s↓1, s↓i and s↓(i+1).
+        to_first = to_previous = self._copies(0, subsets[0])
+        # to_first, to_previous and to_layer map an old s to the new s↓1, s↓i and s↓(i+1).
         for i, subset in enumerate(subsets):
-            in_layer = self._copies(i, subset) if i else in_first
+            to_layer = self._copies(i, subset) if i else to_first
             for label, targets in enumerate(old):
-                new[label, in_layer[subset]] = in_layer[targets[subset]]  # copied
+                new[label, to_layer[subset]] = to_layer[targets[subset]]  # copied
             if i:
-                new[i, in_previous[subset]] = in_layer[subset]  # forward
+                new[i, to_previous[subset]] = to_layer[subset]  # forward
                 # s↓(i+2) is the copy in C_0 of where the falls i+1, i, ..., 1 lead from s.
                 with_cliff = end = subset[old[i + 1, subset] != NONE]
                 for label in range(i + 1, 0, -1):
                     end = old[label, end]
-                new[i + 1, in_layer[with_cliff]] = in_first[end]  # back
-            in_previous = in_layer
+                new[i + 1, to_layer[with_cliff]] = to_first[end]  # back
+            to_previous = to_layer
 
     def _copies(self, i: int, subset: NDArray[np.intp]) -> Positions:
         """For each old s, the position of s↓(i+1). It is NONE outside P_i, and for s = NONE."""

@@ -89,7 +89,7 @@ class _TopRows(NamedTuple):
     """The numbers of the states that become this state when its last row is added."""
 
 
-_EMPTY = _TopRows(0, 0, True, range(1))
+_EMPTY = _TopRows(grains=0, row=0, is_free=True, sources=range(1))
 
 
 def _following(states: list[_TopRows], first: int, reach: int, top: int) -> Iterator[_TopRows]:

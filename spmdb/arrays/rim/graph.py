@@ -76,8 +76,8 @@ class StateGraph:
         self.model, self.top = model, top
         self._names = list(automata)
         self._automata = [*automata.values(), membership(reach_up_to(model, top))]
-        ends = accumulate((len(automaton.start) for automaton in self._automata), initial=_MEMORIES)
-        self._rows = [range(*span) for span in pairwise(ends)]
+        sizes = (len(automaton.start) for automaton in self._automata)
+        self._rows = [range(*span) for span in pairwise(accumulate(sizes, initial=_MEMORIES))]
         """For each automaton, the rows of a `StateMatrix` that hold its memory."""
         self._spare = min(most, limits.GRAPH_NUMBERS // (top + 1))
         """How many more states the whole graph may have."""
@@ -168,7 +168,7 @@ def _keys(memories: Integers) -> list[bytes]:
     return keys
 
 
-def _carrier(arrows: Transitions, targets: int) -> Callable[[Numbers], Numbers]:
+def _mover(arrows: Transitions, target_count: int) -> Callable[[Numbers], Numbers]:
     """A function that moves counts along `arrows`, adding those that meet in one of the `targets`.
 
     The function takes and returns a matrix with a column for each state, and a last column of
@@ -176,18 +176,18 @@ def _carrier(arrows: Transitions, targets: int) -> Callable[[Numbers], Numbers]:
     """
     sources = arrows.argsort(kind="stable")[np.count_nonzero(arrows == DEAD) :]
     reached, firsts = np.unique(arrows[sources], return_index=True)
-    first_source = np.full(targets + 1, DEAD)
+    first_source = np.full(target_count + 1, DEAD)
     first_source[reached] = sources[firsts]
     others = np.delete(sources, firsts)  # most states have one source, for which `take` is fastest
-    shared, firsts = np.unique(arrows[others], return_index=True)
+    shared, starts = np.unique(arrows[others], return_index=True)
 
-    def carry(words: Numbers) -> Numbers:
-        carried = words.take(first_source, axis=1)
+    def move(counts: Numbers) -> Numbers:
+        moved = counts.take(first_source, axis=1)
         if len(others):
-            carried[:, shared] += np.add.reduceat(words.take(others, axis=1), firsts, axis=1)
-        return carried
+            moved[:, shared] += np.add.reduceat(counts.take(others, axis=1), starts, axis=1)
+        return moved
 
-    return carry
+    return move
 
 
 def _counts(layers: list[StateLayer], top: int) -> Numbers:
@@ -203,10 +203,10 @@ def _counts(layers: list[StateLayer], top: int) -> Numbers:
         if words.dtype != object and words.sum(dtype=float) > _NEARLY_64_BITS:
             words = words.astype(object)
         before, words = words, np.empty((top + 1, len(part) + 1), words.dtype)
-        carry = _carrier(shrink, len(part))
+        move = _mover(shrink, len(part))
         for rows in split_range(range(top + 1), _SUMMED_AT_ONCE // (len(shrink) + 1) + 1):
-            words[rows.start : rows.stop] = carry(before[rows.start : rows.stop])
-        carry = _carrier(part, len(part))
+            words[rows.start : rows.stop] = move(before[rows.start : rows.stop])
+        move = _mover(part, len(part))
         for rows in split_range(range(size, top + 1), size) if size else ():
-            words[rows.start : rows.stop] += carry(words[rows.start - size : rows.stop - size])
+            words[rows.start : rows.stop] += move(words[rows.start - size : rows.stop - size])
     return words[:, :-1]

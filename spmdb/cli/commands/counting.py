@@ -67,7 +67,7 @@ def count(
         from spmdb.api.games import order_of
 
         games = rules.games(
-            choice, db_options, False, by=by, stairs=stairs, method=method, check=check
+            choice, db_options, needs_edges=False, by=by, stairs=stairs, method=method, check=check
         )
         _print_sizes(form, choice, ((order_of(game).level, game.size) for game in games))
         return

@@ -60,7 +60,7 @@ def invariants(
         from spmdb.api.invariants import invariant_rows, named_invariants
 
         games = rules.games(choice, db_options, needs_edges=bool(set(names) - {"nodes"}))
-        print_all(invariant_rows(map(order_of, games), named_invariants(names), False))
+        print_all(invariant_rows(map(order_of, games), named_invariants(names), progress=False))
         return
     with db_options.open() as database:
         diagram = choice.diagram(database)

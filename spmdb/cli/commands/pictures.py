@@ -99,7 +99,13 @@ def draw(
             )
     else:
         with chosen(
-            choice, rules, db_options, pile, True, stairs, highlight_where=highlight_where
+            choice,
+            rules,
+            db_options,
+            pile,
+            needs_edges=True,
+            stairs=stairs,
+            highlight_where=highlight_where,
         ) as drawn:
             drawn.draw(
                 out,

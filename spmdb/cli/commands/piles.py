@@ -76,7 +76,7 @@ def list_piles(
     window = checked_offset_and_limit(offset, limit)
     filters = {"stairs": stairs, "height": height, "width": width, "falls": falls}
     if rules:
-        states = list(rules.game(choice, db_options, False, tag=tag, **filters))
+        states = list(rules.game(choice, db_options, needs_edges=False, tag=tag, **filters))
         print_rows(form, ["state"], zip(states[offset:][:limit]))
         return
     with db_options.open() as database:

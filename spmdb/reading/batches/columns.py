@@ -15,7 +15,7 @@ from spmdb.errors import NotationError, SpmError
 from spmdb.progress import notices
 from spmdb.reading import notation
 from spmdb.reading.batches.ids import GROUPED, IdReader, plain_id
-from spmdb.reading.batches.lines import at_place, bad_line, with_place
+from spmdb.reading.batches.lines import locating_errors, bad_line, with_place
 from spmdb.reading.batches.tables import (
     LIST_COLUMNS,
     NODE_COLUMNS,
@@ -132,7 +132,7 @@ class CaseTableReader:
         if not (keys or named_columns(names, 1, []) or "id" in names):
             texts = (each for at, each in enumerate(names) if self._holds_pile_text(at))
             keys = [each for each in texts if each not in (name, "value")][:1]
-        with at_place(self._line):
+        with locating_errors(self._line):
             return value_column(names, name, keys)
 
     def _choose_getters(self) -> list[Getter]:

@@ -41,7 +41,7 @@ def bad_line(number: int, why: str) -> BadLineError:
 
 
 @contextmanager
-def at_place(place: int | str) -> Iterator[None]:
+def locating_errors(place: int | str) -> Iterator[None]:
     """Prefix an SpmError from the block with `place`: a line number, or a location in words."""
     try:
         yield

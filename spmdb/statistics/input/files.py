@@ -11,7 +11,7 @@ from spmdb.reading.batches.columns import CaseTableReader, value_column
 from spmdb.reading.batches.finding import find_start, known_header
 from spmdb.reading.batches.lines import (
     Lines,
-    at_place,
+    locating_errors,
     bad_line,
     fragments_of,
     whole_lines,
@@ -39,7 +39,8 @@ _UNQUOTED_PILE = re.compile(r"\s*+[\[({][0-9 ]+,")
 
 def read_entries(text: str, model: Model, name: str, column: str | None) -> list[ListedValue]:
     """The entries in `text`. In a table, `name` is the column of values, and `column` of piles."""
-    request = ReadRequest(1, [column_name(column)] if column else [], False, model, name)
+    columns = [column_name(column)] if column else []
+    request = ReadRequest(arity=1, columns=columns, digits=False, model=model, statistic=name)
     by_id = request.columns == ["id"]
     lines = Lines(whole_lines(fragments_of(text.split("\n")), limited=False), _without_markup)
     is_data = partial(begins_with_data, by_id=by_id)
@@ -86,7 +87,7 @@ def _format_error(
     """The error for a file that has neither a table of values nor pairs."""
     for title in titles:
         if header := known_header(title, request):
-            with at_place(title.line):
+            with locating_errors(title.line):
                 value_column(header.names, request.statistic, request.columns)
     is_bad = data and (is_lone_pile(data[0].text) or _BAD_PAIR.match(data[0].text))
     number, line = data[0] if is_bad else titles[0]

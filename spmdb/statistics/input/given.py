@@ -13,7 +13,7 @@ from spmdb.model.models import Model
 from spmdb.model.piles import Columns
 from spmdb.progress import notices
 from spmdb.reading import notation
-from spmdb.reading.batches.lines import at_place
+from spmdb.reading.batches.lines import locating_errors
 from spmdb.reading.decoding import decode
 from spmdb.statistics.input.column import TypedColumn, ValueType
 from spmdb.statistics.input.entries import ListedValue
@@ -163,7 +163,7 @@ def _typed(
     outside = len(entries)
     for s, (place, _, raw) in _in_model(entries, model, top):
         outside -= 1
-        with at_place(place):
+        with locating_errors(place):
             value = _storable(column.value(raw))
             earlier = by_level.setdefault(sum(s), {}).setdefault(model.ids.id_of(s), value)
             if earlier != value:
@@ -185,7 +185,7 @@ def _in_model(
 ) -> Iterator[tuple[Columns, ListedValue]]:
     """Each entry with its pile, skipping partitions above level `top` or outside the model."""
     for entry in entries:
-        with at_place(entry.place):
+        with locating_errors(entry.place):
             if entry.pile.infinite:
                 raise StatisticError("An infinite pile has no value of its own.")
             try:

@@ -9,7 +9,7 @@ from typing import Any
 from spmdb.errors import NotationError, StatisticError, UsageError
 from spmdb.objects.pile import Pile
 from spmdb.reading import notation
-from spmdb.reading.batches.lines import at_place
+from spmdb.reading.batches.lines import locating_errors
 from spmdb.reading.parts import Written
 from spmdb.sql.querier import plain_value
 from spmdb.statistics.input import frames
@@ -21,7 +21,7 @@ def entries_of(source: Any, name: str, column: str | None) -> list[ListedValue]:
     keys, values, by_id = _pairs(source, name, column)
     entries = []
     for key, value in zip(keys, values, strict=True):
-        with at_place(place := f"At {key!s:.60}" if str(key) else "At ''"):
+        with locating_errors(place := f"At {key!s:.60}" if str(key) else "At ''"):
             entries.append(ListedValue(place, _written(key, by_id), _raw_value(value)))
     return entries
 

@@ -16,7 +16,7 @@ from spmdb.errors import NotationError
 from spmdb.progress import notices
 from spmdb.reading import notation
 from spmdb.reading.batches.json_tables import DECODER
-from spmdb.reading.batches.lines import at_place, bad_line
+from spmdb.reading.batches.lines import locating_errors, bad_line
 from spmdb.reading.parts import Written
 from spmdb.reading.tokens import BARE_PILE, NAME, LineFragment, enclosed_pile
 from spmdb.statistics.input.entries import ListedValue, Mark, RawValue, of_cell, of_json
@@ -135,7 +135,7 @@ class PairReader:
             else:
                 pair = self._take(_PAIR_IN_BRACKETS if closer else _PAIR_ON_A_LINE)
             if pair:
-                with at_place(line):
+                with locating_errors(line):
                     pile = self._pile(pair)
                 value = self._value_in_brackets(pair) if closer else self._value_on_line(pair)
                 yield ListedValue(f"Line {line}", pile, value)
@@ -178,8 +178,8 @@ class PairReader:
             return of_cell(text[1:-1].replace('""', '"'), delimiter)
         outside_brackets = re.sub(r"[\[({].*[\])}]", "", text)
         has_separator = delimiter or pair["arrow"]
-        is_spaced = not has_separator and re.fullmatch(r"[-0-9.]+(\s+[-0-9.]+)+", text)
-        if is_spaced or (delimiter and delimiter in outside_brackets):
+        are_several_numbers = not has_separator and re.fullmatch(r"[-0-9.]+(\s+[-0-9.]+)+", text)
+        if are_several_numbers or (delimiter and delimiter in outside_brackets):
             raise bad_line(
                 line,
                 f"{text!r:.60} is more than one value. A table needs a header, "
