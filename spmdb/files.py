@@ -110,7 +110,10 @@ def require_destination(path: Path, overwrite: bool) -> None:
 
 @contextmanager
 def scratch_file(beside: Path) -> Iterator[Path]:
-    """An unused path in the folder of `beside`. At the end, whatever has that name is removed."""
+    """An unused path in the folder of `beside`.
+
+    At the end, every file whose name begins with that path is removed, such as SQLite's journal.
+    """
     folder = require_folder(beside)
     prefix = f".spmdb-{platform.node()}-"
     _remove_abandoned(folder, prefix)

@@ -95,7 +95,7 @@ def keeping_outer_task(progress: Progress) -> Progress:
 
 
 class TerminalBar:
-    """A progress bar on standard error, erased when it closes. Rich is loaded only to make one.
+    """A progress bar on standard error, erased when it closes. It loads Rich when it is made.
 
     If `moves_by_itself`, a thread of Rich redraws the bar. Otherwise `show` must ask to `redraw`.
     """

@@ -49,6 +49,6 @@ def entries(piles: PileSet, offset: int = 0, limit: int | None = None) -> Stream
 def entry_of(piles: PileSet, node: int | None, s: tuple[int, ...]) -> Entry:
     """The `Entry` of the pile with id `node` and columns `s` in the set `piles`.
 
-    The id is None only in an interval that lies past the limit for ids.
+    The id is None for a pile past the level limit for ids, as in a high interval or subtree.
     """
     return Entry(node, Pile._of(piles.model, s, piles.infinite))  # type: ignore[arg-type]

@@ -209,8 +209,9 @@ class Ordered(ABC, Generic[Element]):
         "antichain" and states to highlight.
 
         The figure fits a page if it can, or else the `width` and `height` that you give, in points
-        or as "12cm". `labels` shows or hides the edge labels. By default they are left out only if
-        that makes the figure fit. Raises LimitError past `max_size` piles.
+        or as "12cm". `labels` shows or hides the edge labels. By default they are shown, unless
+        `plain` is set or the figure fits only without them. Raises LimitError past `max_size`
+        piles.
 
         >>> spmdb.lattice(11).draw("eleven.dot", highlight="layers", direction="right")
         """

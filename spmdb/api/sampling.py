@@ -1,4 +1,4 @@
-"""Uniform samples of piles, and counts by formula with their cross-check. No file is read.
+"""Uniform samples of piles, and counts by formula with their cross-check. Neither needs a file.
 
 A pile is a partition, and level n is all the piles of n grains.
 """

@@ -50,10 +50,9 @@ class _IdTerms:
         self._shots = shot_vectors(self.heights).astype(np.int16, copy=False)
         reach, columns = min(piece.model.reach, piece.level + 1), np.arange(len(self.heights))
         y = self.heights.astype(np.int32) * np.int32(reach) + columns.astype(np.int32)[:, None]
-        """K·height + i for the column with index i from 0, or 0 past the end of a pile. This is the
-        y of `model.models`, less 1."""
         self.y: NDArray[np.int32] = np.where(self.heights > 0, y, 0)
-        """The y of `model.models`, less 1. It is 0 past the end of a pile."""
+        """reach·height + i for the column with index i from 0, or 0 past the end of a pile. This is
+        the y of `model.models`, less 1."""
 
     def gain(
         self, i: Integers | int, pile: Integers, grains: int, height: Integers | int
@@ -68,7 +67,7 @@ class _IdTerms:
 
 
 class ComputedPiece(LevelPiece):
-    """A piece of any level, computed from its ids. `edges` needs ids that fit 64 bits."""
+    """A piece of any level, computed from its ids. Both kinds of edge need 64-bit ids."""
 
     def _make_columns(self) -> ColumnMatrix:
         return columns_of_range(self.model, self.level, self.id_range)

@@ -99,7 +99,8 @@ def pile_lines(heights: Heights) -> bytes:
 def parse_integers(text: bytes) -> Integers:
     """The integers of a comma-separated text.
 
-    Raises ValueError for any other text, of which NumPy before 2.3 would return only the start.
+    Raises ValueError for a stray character or two commas in a row, where NumPy before 2.3 would
+    return only the start.
     """
     if text.translate(None, b"0123456789,-") or b",," in text:
         raise ValueError("not a list of integers")

@@ -14,7 +14,7 @@ _ALLOWED_BEFORE_COMMAND = {"--db", "--format", "--model"}
 
 
 def tidied(arguments: list[str], commands: Collection[str]) -> list[str]:
-    """The arguments with the command first, followed by any options that stood before it.
+    """The arguments with the command first, and then any --db, --format or --model from before it.
 
     An alias is resolved, a command of two words becomes one argument, and `help X` becomes `X
     --help`. Raises UsageError if a group such as `stat` lacks a valid second word.

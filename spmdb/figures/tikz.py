@@ -8,7 +8,7 @@ from spmdb.figures.latex import as_latex
 from spmdb.figures.scene import PEN_WIDTHS, Scene, head_of
 
 _LARGEST_POINTS = 16_000  # TeX's dimensions end just above this
-_COLOUR = re.compile(r"(?<!\\)#([0-9A-F]{6})")
+_COLOUR = re.compile(r"(?<!\\)#([0-9A-F]{6})")  # a # in a text has been escaped
 
 _DOCUMENT = r"""\documentclass[tikz]{standalone}
 \begin{document}
@@ -43,7 +43,7 @@ def _commands(scene: Scene) -> Iterator[str]:
         yield rf"\draw[{line.colour}, {pen}{dashes}] {' -- '.join(map(_at, shaft))};"
         if head:
             yield rf"\fill[{line.colour}] {' -- '.join(map(_at, head))} -- cycle;"
-    for centre, width, height, fill, outline, is_round, _ in scene.boxes:
+    for centre, width, height, fill, outline, is_round, _pile in scene.boxes:
         half = complex(width, height) / 2
         corners = f", rounded corners={2.5 * scene.scale:.1f}bp" if is_round else ""
         paint = f"fill={fill}, draw={outline or 'none'}, line width=0.4bp{corners}"
@@ -53,6 +53,6 @@ def _commands(scene: Scene) -> Iterator[str]:
         if is_bold:
             font += r"\bfseries"
         anchor = "base west" if is_left_aligned else "base"
-        place = _at(centre - 0.3j * size)
+        place = _at(centre - 0.3j * size)  # down from the middle of the letters to the baseline
         look = f"anchor={anchor}, text={colour}, font={font}"
         yield rf"\node[{look}] at {place} {{{as_latex(text)}}};"

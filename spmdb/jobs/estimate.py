@@ -21,7 +21,7 @@ HIGHEST_LEVEL = 160
 """The highest level that is estimated. It is far past what a SQLite file can hold."""
 
 # Sizes are in bytes.
-_SQLITE_BYTES = 4096 * (2**30 - 1)  # the page size times SQLite's default limit on pages
+_SQLITE_BYTES = 4096 * (2**30 - 1)  # the page size times the oldest SQLite's limit on pages
 _BASE_DISK = 64 * 1024
 _BASE_MEMORY = 145 * 10**6
 _MEMORY_PER_NODE = 400  # of the top level

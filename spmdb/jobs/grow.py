@@ -78,7 +78,10 @@ def grow(
 
 
 def _tidy(path: Path) -> None:
-    """Remove the log or lock file left by a killed writer, or kept by a reader, if that can be."""
+    """Merge a leftover write-ahead log into the file, and remove a lock file, if that is possible.
+
+    A killed writer, or a reader that stayed open, can leave them behind.
+    """
     with open_for_reading(path) as connection:
         logged = pragma(connection, "journal_mode") == "wal"
     if logged or sidecars(path) or lock_file(path).exists():

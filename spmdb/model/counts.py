@@ -21,7 +21,7 @@ COUNTED_STATISTICS = ("falls", "height", "width", "stairs")
 
 
 class Counts:
-    """The formulas for the model with this `reach` K. A subclass may have faster ones."""
+    """The formulas for a model whose grains move up to `reach` columns. Subclasses are faster."""
 
     def __init__(self, reach: int) -> None:
         self._reach = reach

@@ -4,9 +4,9 @@ The piles of an interval are those with least[i] <= k_i <= most[i], where k_i is
 grains to the right of column i. After each column, the recurrence knows how many prefixes leave
 each number of grains, for each height of that column. The bounds only trim those lists.
 
-The model limits runs of equal columns, by its reach K. A height may occur K+1 times. But a run that
-directly follows a full run of columns 1 higher is *tight*, and may have only K columns. A prefix is
-*stuck* if its last run is full.
+The model limits runs of equal columns, by its `reach` K, the farthest that a grain moves. A *free*
+run may have K+1 columns. A run that directly follows a full run of columns 1 higher is *tight*, and
+may have only K. A prefix is *stuck* if its last run is full.
 """
 
 from collections import defaultdict
@@ -38,7 +38,7 @@ class _PrefixCounts(NamedTuple):
 
 
 class _Recurrence:
-    """The count for one interval, whose shot vectors lie between `least` and `most`."""
+    """The count for one interval. `least` and `most` bound each k_i, and k_0 is all the grains."""
 
     def __init__(self, model: Model, least: list[int], most: list[int]) -> None:
         self._model, self._least, self._most = model, least, most
@@ -46,7 +46,10 @@ class _Recurrence:
         """By the last possible column and the height of a run: its first column, and prefixes."""
 
     def heights(self, i: int) -> range:
-        """The heights that column i may have, from the tallest down."""
+        """The heights that column i may have, from the tallest down.
+
+        `Model.lowest` is the least first column of any pile with a given number of grains.
+        """
         least, most = self._least, self._most
         tallest = min(most[i - 1] - least[i], (most[0] - least[i]) // i)
         lowest = max(least[i - 1] - most[i], self._model.lowest(least[i - 1]), 1)
@@ -66,6 +69,7 @@ class _Recurrence:
 
     def size(self) -> int:
         top = self._most[0]
+        # An imaginary column 0, higher than any other, leaves each possible number of grains.
         ways = {top + 1: _PrefixCounts(self._least[0], [1] * (top + 1 - self._least[0]))}
         size = 0 if self._least[0] else 1  # the empty pile
         for i in steps("Counting the interval", range(1, len(self._most))):
@@ -74,7 +78,11 @@ class _Recurrence:
         return size
 
     def _after_column(self, i: int, before: dict[int, _PrefixCounts]) -> dict[int, _PrefixCounts]:
-        """The prefixes of i columns by their last height, given those of i-1 columns `before`."""
+        """The prefixes of i columns by their last height, given those of i-1 columns `before`.
+
+        Call this for i = 1, 2, ... in turn. It files each run that begins at column i in `_runs`,
+        under the column at which that run would be full, for `_stuck` to find.
+        """
         reach = self._model.reach
         start = self._least[i - 1]
         higher = _PrefixCounts(start, [0] * (self._most[i - 1] + 1 - start))
@@ -91,7 +99,7 @@ class _Recurrence:
             fewest = grains.start - height  # the fewest grains that are left after column i
             dropping = higher.over(grains)
             repeating = before.get(height, _PrefixCounts()).over(grains)
-            if reach * height < self._most[0]:  # a run of this height can reach its bound
+            if reach * height < self._most[0]:  # there are enough grains for a full run
                 repeating = list(map(sub, repeating, self._stuck(i - 1, height, grains)))
                 tight = self._stuck(i - 1, height + 1, grains)
                 free = list(map(sub, dropping, tight))

@@ -144,7 +144,10 @@ class _ShapeSearch(NamedTuple):
 
 
 def _fewest_grains(model: Model, width: int) -> int:
-    """The fewest grains in a pile of this width: from the right, K+1 ones, K twos, and so on."""
+    """The fewest grains in a pile of this width.
+
+    From the right, that pile has K+1 ones, K twos, and so on, where K is the model's reach.
+    """
     runs, rest = divmod(width - 1, model.reach)
     return 1 + model.reach * triangle(runs) + rest * (runs + 1) if width > 0 else 0
 

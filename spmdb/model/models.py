@@ -36,7 +36,7 @@ class Model:
     has_tags = False
     """Whether its tree has the recurring subtrees N_k and X_k."""
     has_layers = False
-    """Whether its levels are grown by the paper's Algorithm 1, from the layers P_i."""
+    """Whether its levels are grown by the paper's Algorithm 1, as the layers C_i."""
     _counts: type[Counts] = Counts
 
     def __init__(self, reach: int, name: str = "", symbol: str = "") -> None:
@@ -141,7 +141,7 @@ class Model:
         return f"{self}: it has more equal columns than that allows, up to column {column + offset}"
 
     def no_ceiling(self, tallest: int) -> int:
-        """A ceiling that allows the next column any height up to `tallest`."""
+        """A ceiling that restricts no pile whose first column is at most `tallest`."""
         return self.reach * (tallest + 1)
 
     def next_ceiling(self, ceiling: int, column: int) -> int:
@@ -164,7 +164,7 @@ class Model:
 
         A grain falls from a cliff, or slides from a step along a plateau that ends in a step.
         """
-        step = None  # the latest column with a drop, if that drop is a step
+        step = None  # the latest column that is higher than the next, if it is a step
         for i, d in enumerate(piles.differences(s), 1):
             if d == 1 and step and i + 1 - step <= self.reach:
                 yield step, i + 1
@@ -201,7 +201,10 @@ class Model:
         return [(move[0], piles.before(s, move)) for move in moves]
 
     def _fixed_point_runs(self, level: int) -> tuple[int, int, int]:
-        """(m, q, r): the fixed point has q columns of m+1, K of each of m..1, and one of r."""
+        """The numbers m, q and r that describe the fixed point of a level.
+
+        It has q columns of m+1, K of each height from m to 1, and one more of r unless r is 0.
+        """
         m = tallest_staircase(level // self.reach)
         return m, *divmod(level - self.reach * triangle(m), m + 1)
 

@@ -77,9 +77,9 @@ def lowest_column(model: Model, remaining: int, ceiling: int, bounds: Sequence[i
 
     Number the columns from 0 at the one being chosen. At most bounds[t] grains may lie past column
     t, and some choice must allow that. After a column of height h, the highest ending is K more
-    columns of h, then K of h-1, and so on, where K is the model's reach. So each bound gives a
-    least h. If that h is not under the highest that the `ceiling` allows, the result is that
-    highest.
+    columns of h, then K of h-1, and so on, where K is the farthest that a grain moves. So each
+    bound gives a least h. If that h is not under the highest that the `ceiling` allows, the result
+    is that highest.
     """
     least, highest = model.lowest(remaining), model.highest(ceiling)
     reach = model.reach

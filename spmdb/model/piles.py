@@ -1,8 +1,8 @@
 """Functions of one pile that are the same in every model.
 
-A pile is a partition, written as the heights s_1 >= s_2 >= ... of its columns of grains. Its level
-is its number of grains. The drop at column i is d_i = s_i - s_(i+1). A drop of 0 is a plateau, of 1
-a step, and of more a cliff.
+A pile is a partition, written as the heights s_1 >= s_2 >= ... of its columns of grains. Columns
+count from 1. A pile's level is its number of grains. The drop at column i is d_i = s_i - s_(i+1). A
+drop of 0 is a plateau, of 1 a step, and of more a cliff.
 """
 
 from itertools import accumulate, pairwise
@@ -34,7 +34,10 @@ def tallest_staircase(grains: int) -> int:
 
 
 def text(s: Columns, infinite: bool = False) -> str:
-    """The pile as it is printed and stored, such as [4,2,1]. `infinite` puts inf in front."""
+    """The pile as it is printed and stored, in compact JSON such as [4,2,1].
+
+    `infinite` puts a column inf in front. That form is only printed.
+    """
     columns = ("inf", *s) if infinite else s
     return f"[{','.join(map(str, columns))}]"
 

@@ -24,9 +24,10 @@ _RankTable = tuple[list[tuple[int, ...]], list[int]]
 def by_heights(reach: int, top: int) -> Iterator[Series]:
     """For h = 0..top+1, how many piles of each level have a first column lower than h.
 
-    `reach` is the model's K: a height may occur K+1 times, but only K times after a full run of the
-    next greater height. `endings` counts what can follow a first column of h: up to K-1 more of
-    them and then any lower pile, or K more and then what can follow a column of h-1.
+    `reach` is K, the farthest that a grain moves. A height may occur K+1 times, but only K times
+    after a full run of the next greater height. `endings` counts what can follow a first column of
+    h: up to K-1 more of them and then any lower pile, or K more and then what can follow a column
+    of h-1.
     """
     yield [0] * (top + 1)
     endings = lower = shifted([1], 0, top + 1)

@@ -1,8 +1,8 @@
 """Counting the piles of any model as words d_1 d_2 ..., where d_j weighs j·d_j grains.
 
 d_j is how much higher column j is than the next: 0 is a plateau, 1 a step, and more a cliff. A
-*drop* is a step or a cliff. K is the model's `reach`, and a `Series` has a count for each number of
-grains from 0 to `top`.
+*drop* is a step or a cliff. K is the `reach`, the farthest that a grain moves. A `Series` has a
+count for each number of grains from 0 to `top`.
 
 Read from the left, a word carries its *slack*: how many more plateaus may follow at once. A drop
 restores the slack to K, except that a step at slack 0 restores it only to K-1. So it is enough to

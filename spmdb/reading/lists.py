@@ -37,7 +37,7 @@ class _GroupMember(NamedTuple):
     """The separators before the member. A space counts only if there is no other separator."""
     pile: Written | None = None
     quoted_number: Token | None = None
-    """The number token of a member like "7", which is a pile in a list but a part among cells."""
+    """The token of a member like "7" or 2^3, which is a pile in a list but a part among cells."""
 
 
 _CasesThenMember = Generator[Case, None, _GroupMember | None]
@@ -101,6 +101,7 @@ class ListReader:
                 why = f"the keyword {token.text:.30} gives its numbers another meaning"
                 raise UnreadableError(why, token)
             if token.kind == "separator" and (token.text != "\t" or (is_line and self._cells)):
+                # Only the last few are kept, so that a long run of separators takes no memory.
                 gap = [*(mark for mark in gap[-2:] if mark != " "), token.text]
             elif token.kind in ("separator", "space", "newline") or (
                 token.kind == "value" and (items or is_list)
@@ -205,7 +206,7 @@ class ListReader:
             yield Case(items[0].token.line, self._pair(items))
             return None
         if is_list or (is_line and not items and (self._cells or not gap)):
-            return None
+            return None  # a list has yielded its cases, and a blank line or row has none
         if len(items) == 1 and items[0].pile:
             item = items[0]
         else:
@@ -242,14 +243,20 @@ class ListReader:
         )
 
     def _pile(self, first: Token, items: list[_GroupMember], last_gap: list[str]) -> Written:
-        """The pile whose parts are `items`. `last_gap` holds the separators after the last part."""
+        """The pile whose parts are `items`. `last_gap` holds the separators after the last part.
+
+        Raises UnreadableError, located at `first`, if a part seems to be missing or the separators
+        are wrong. A row of cells must be indented like the rows before it, so `_indents` is
+        updated.
+        """
         in_cells = self._cells and len(self._closers) == 1
         if any(item.pile for item in items):
+            # Quoted numbers in cells are parts. But $7$ & $3$ may be two piles in LaTeX.
             are_cells = in_cells and all(item.token.kind != "dollar" for item in items)
             if not are_cells or any(item.pile and not item.quoted_number for item in items):
                 raise UnreadableError("it could be one pile or a list of piles", first)
         between = {tuple(item.gap) for item in items[1:]} - {()}
-        before = items[0].gap if items else last_gap
+        before = items[0].gap if items else last_gap  # so that (,) is not read like (3,)
         ends = [mark for mark in (*before, *last_gap) if mark != " "]
         has_trailing_comma = len(self._closers) > 1 and ends == [","] and "," in last_gap
         ends_are_allowed = has_trailing_comma or (in_cells and "+" not in ends)
@@ -268,7 +275,8 @@ class ListReader:
                 raise UnreadableError(f"{mark!r} does not separate columns here", first)
         parts = [item.quoted_number or item.token for item in items]
         latex = not set(self._closers).isdisjoint(LATEX_MODES.values())
-        return pile_of_parts(parts, bool(between) or has_trailing_comma, self._digits, latex)
+        is_separated = bool(between) or has_trailing_comma  # if not, 421 may mean 4,2,1
+        return pile_of_parts(parts, is_separated, self._digits, latex)
 
 
 def _why_unexpected(token: Token, closer: str) -> str:

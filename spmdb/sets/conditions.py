@@ -53,7 +53,7 @@ class Formula(ABC):
 
     @property
     def parts_that_may_hang(self) -> list[str]:
-        """The parts of the formula, in words, that may hang on a value which no chosen pile has."""
+        """The parts of the formula, in words, that may never return on an unexpected value."""
         return []
 
     def report_hazards(self, hazards: Numbers, first: Callable[[Flags], Piece]) -> None:  # noqa: B027

@@ -41,7 +41,7 @@ _PILES_FOR_A_RANK = 100
 
 
 def _automaton(statistic: PileStatistic, reach: int) -> Automaton | None:
-    """The automaton for a statistic, or None if it has none. `reach` is the model's K."""
+    """The automaton for a statistic, or None. `reach` is the farthest that a grain moves."""
     return statistic.automaton(reach) if isinstance(statistic, BuiltIn) else None
 
 
@@ -68,9 +68,11 @@ def _is_left_open(term: Formula, piece: Piece) -> Flags:
 def _automata(
     terms: Sequence[Formula], by: Sequence[Formula], reach: int, top: int
 ) -> dict[str, Automaton]:
-    """An automaton for each statistic that the formulas name, for piles of up to `top` grains.
+    """The automata of the statistics that the formulas name, for piles of up to `top` grains.
 
-    Each automaton drops early the piles that are rejected by a term in its statistic alone.
+    A term that names only one statistic is evaluated here on each possible value, and the automaton
+    then drops a pile as soon as that term is sure to reject it. No pile may have some of those
+    values, so a term with a subquery or a user's function is not used in this way.
     """
     simple = [
         t for t in terms if len(t.statistics) == 1 and not (t.has_subquery or t.parts_that_may_hang)
@@ -137,6 +139,7 @@ class RimSearch:
         if level > limits.RIM_LEVEL.most:
             return None
         if (top := self._top_for(level)) not in self._evaluators:
+            # The levels up to top // 2 belong to the next smaller graph, unless `top` is 0.
             levels = range(max(self._whole.levels[0], top // 2 + bool(top)), top + 1)
             plan = self._plan(levels)
             self._evaluators[top] = plan and FinalStateEvaluator(plan)
@@ -147,6 +150,7 @@ class RimSearch:
         top, piles = levels[-1], sum(map(self._model.capped_size, levels))
         most = piles // _PILES_FOR_A_STATE - _STATES_FOR_A_LAYER * top
         # If a scan is allowed, take no graph whose tables for listing piles would be refused later.
+        # Those take 8 bytes for each state and level.
         return min(most, limits.GRAPH_BYTES // (8 * top + 8)) if self._may_scan(top) else most
 
     def _may_scan(self, level: int) -> bool:

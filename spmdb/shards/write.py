@@ -101,8 +101,8 @@ def write_shards(
 def _require_compatible(data_set: "DataSet", plan: ShardPlan) -> ShardPlan | None:
     """The plan in the folder's manifest, or None if the folder has no manifest yet.
 
-    Raises an error if the folder holds other files, or if `plan` differs from the earlier plan by
-    more than added levels.
+    Raises an error if the folder has no manifest but holds other files, or if `plan` differs from
+    the earlier plan by more than added levels.
     """
     from spmdb.shards.dataset import FOLDERS
 

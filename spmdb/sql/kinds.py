@@ -223,6 +223,7 @@ class KindChecker:
         """Whether one side of an OR is a bare number, as in x = a OR b, or height OR width > 3."""
         if type(right) in RELATIONS:
             return COLUMNS.get(column_name(left)) is NUMBER
+        # A literal gets `_notice_about_constant`, and x % 2 or x & 1 is a common truth value.
         may_be_meant = is_literal(right) or isinstance(right, exp.Mod | exp.BitwiseAnd)
         return isinstance(left, exp.EQ | exp.NEQ) and self.of(right) is NUMBER and not may_be_meant
 
@@ -239,7 +240,7 @@ class KindChecker:
         elif name in ID_COLUMNS and (other_kind is PILE or LOOKS_LIKE_A_PILE.fullmatch(written)):
             yield HOLDS_IDS.format(name)
         elif kind is NUMBER and other_kind is PILE and relation in ("=", "!="):
-            if is_a_member or not is_literal(subject):  # else the number is a miswritten pile
+            if is_a_member or not is_literal(subject):  # else `constants.py` names the pile
                 yield _SEARCH
         elif kind in (NUMBER, TRUTH) and other_kind is TEXT:
             yield from self._number_and_text_notices(subject, other)
@@ -247,6 +248,11 @@ class KindChecker:
             yield f"A truth value, 1 or 0, is compared with {written}. Compare each by itself."
 
     def _number_and_text_notices(self, number: SqlNode, text: SqlNode) -> Iterator[str]:
+        """The notice for comparing a `number` or a truth value with a `text`, if one is needed.
+
+        `_comparison_notices` deals with spm_compare, when it gets the two sides the other way
+        round.
+        """
         name = column_name(number)
         is_numeral = re.fullmatch(r"-?[0-9.]+", text.name)
         sqlite_converts = name in self._typed and is_numeral

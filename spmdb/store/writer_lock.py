@@ -67,16 +67,17 @@ def _identity(lock: Path) -> tuple[int, int] | None:
 
 
 def _try_lock(lock: Path) -> Connection | None:
-    """A connection that holds the lock, or None if the caller should try again.
+    """A connection that holds the lock, or None if the caller should try again at once.
 
-    A writer deletes the lock file as it finishes, and a lock on a deleted file excludes nobody. So
-    the lock counts only if the same file was there before and after it was taken.
+    Raises BusyError if another writer holds the lock. A writer deletes the lock file as it
+    finishes, and a lock on a deleted file excludes nobody. So the lock counts only if the same file
+    was there before and after it was taken, and the attempt that creates the file returns None.
     """
     before = _identity(lock)
     with ExitStack() as unless_held:
         connection = unless_held.enter_context(connect(lock, "rwc"))
         pragma(connection, "busy_timeout = 0")
-        pragma(connection, "journal_mode = MEMORY")
+        pragma(connection, "journal_mode = MEMORY")  # so that no journal file appears
         connection.exec_driver_sql("BEGIN EXCLUSIVE")
         if before is None or before != _identity(lock):
             return None

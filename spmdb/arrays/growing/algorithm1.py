@@ -3,7 +3,11 @@
 s↓i is the pile s with one more grain on column i. P_i is the set of old piles whose first i columns
 are steps, each 1 higher than the next. The new level is the disjoint union of the *layers* C_i =
 P_i↓(i+1). A fall labelled j moves a grain from a cliff, a column j that is 2 or more higher than
-the next, to column j+1. docs/mathematics.md defines the copied, forward and back falls.
+the next, to column j+1. The link, with label 0, leads from s to s↓1.
+
+A fall of the new level is *copied* from the old level inside one layer, or leads *forward* from
+C_(i-1) to C_i, or *back* from C_i to C_0. The tags of a pile say whether it is the root of one of
+the tree's recurring subtrees N_k and X_k, which docs/mathematics.md defines.
 """
 
 from collections.abc import Iterator
@@ -64,18 +68,21 @@ class GrowthStep:
         self._add_falls(subsets)
 
     def _add_falls(self, subsets: list[NDArray[np.intp]]) -> None:
-        """Fill in the falls of the new level. `subsets[i]` holds the positions of P_i."""
+        """Fill in `self.new.targets`. `subsets[i]` holds the positions of P_i in the old level."""
         old, new = self.old.targets, self.new.targets
         to_first = to_previous = self._copies(0, subsets[0])
-        # to_first, to_previous and to_layer map an old s to the new s↓1, s↓i and s↓(i+1).
+        # to_first, to_previous and to_layer map an old s to its copies in C_0, C_(i-1) and C_i.
         for i, subset in enumerate(subsets):
             to_layer = self._copies(i, subset) if i else to_first
             for label, targets in enumerate(old):
                 new[label, to_layer[subset]] = to_layer[targets[subset]]  # copied
             if i:
                 new[i, to_previous[subset]] = to_layer[subset]  # forward
-                # s↓(i+2) is the copy in C_0 of where the falls i+1, i, ..., 1 lead from s.
-                with_cliff = end = subset[old[i + 1, subset] != NONE]
+                # If s has a cliff at i+1, then s↓(i+1) falls to s↓(i+2). To find that pile, note
+                # that each fall from a column makes a cliff of the step to its left. So the falls
+                # i+1, i, ..., 1 take s to a pile `end` with s↓(i+2) = end↓1.
+                with_cliff = subset[old[i + 1, subset] != NONE]
+                end = with_cliff
                 for label in range(i + 1, 0, -1):
                     end = old[label, end]
                 new[i + 1, to_layer[with_cliff]] = to_first[end]  # back
@@ -83,7 +90,7 @@ class GrowthStep:
 
     def _copies(self, i: int, subset: NDArray[np.intp]) -> Positions:
         """For each old s, the position of s↓(i+1). It is NONE outside P_i, and for s = NONE."""
-        copies = np.full(len(self.old) + 1, NONE, np.int32)
+        copies = np.full(len(self.old) + 1, NONE, np.int32)  # the index NONE is the spare last one
         copies[subset] = np.flatnonzero(self._layers == i)
         return copies
 

@@ -34,7 +34,7 @@ class Poset:
     """
 
     def __init__(self, title: str, ranks: Numbers, sources: Places, targets: Places) -> None:
-        """`ranks` has a number for each place, which must rise along every cover.
+        """`ranks` has a natural number for each place, which must rise along every cover.
 
         `sources` and `targets` are the places of the ends of each cover. `title` is for messages.
         """

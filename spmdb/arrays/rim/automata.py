@@ -6,7 +6,7 @@ is 0. If part sorts before shrink, the words of one level are in id order.
 
 An automaton keeps a few integers, its *memory*, and updates them at each letter. In the functions
 below `v` is the value of the statistic so far. Each entry of a memory is a NumPy array, so that one
-call advances many words. `reach` is the parameter K of the model.
+call advances many words. `reach` is K, the farthest that a grain moves in the model.
 """
 
 from collections.abc import Callable

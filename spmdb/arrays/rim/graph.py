@@ -59,7 +59,7 @@ class GraphTooLargeError(LimitError):
 
 
 def reach_up_to(model: Model, top: int) -> int:
-    """The model's parameter K for an automaton that reads piles of up to `top` grains."""
+    """The farthest that a grain moves, as an automaton needs it for levels up to `top`."""
     return model.reach if model.reach <= top else UNBOUNDED_REACH
 
 
@@ -121,7 +121,7 @@ class StateGraph:
         if not size:  # only the values matter now
             waiting[[row for rows in self._rows for row in rows[1:]]] = 0
         numbers: dict[bytes, int] = {}
-        coming, step = waiting[:, :0], size or self.top + 1
+        coming, step = waiting[:, :0], size or self.top + 1  # at size 0, no part may fit
         found, arrows, targets = [coming], [coming[_ARROW]], []
         # A search in order of grains, which are taken in blocks of `size`: a part leads from each
         # block into the next. So a state is first met with its fewest grains, and is expanded only
@@ -133,6 +133,7 @@ class StateGraph:
             block, waiting = _by_grains(np.hstack([coming, waiting[:, :due]])), waiting[:, due:]
             known = len(numbers)
             met = [numbers.setdefault(key, len(numbers)) for key in _keys(block[_MEMORIES:])]
+            # `clip` merges the states known before with the -1, and `[1:]` then drops them.
             _, first_met = np.unique(np.array([*met, -1]).clip(known - 1), return_index=True)
             found.append(block[:, first_met[1:]])
             arrows.append(block[_ARROW])
@@ -169,11 +170,12 @@ def _keys(memories: Integers) -> list[bytes]:
 
 
 def _mover(arrows: Transitions, target_count: int) -> Callable[[Numbers], Numbers]:
-    """A function that moves counts along `arrows`, adding those that meet in one of the `targets`.
+    """A function that moves counts along `arrows`, and adds up those that meet in one state.
 
-    The function takes and returns a matrix with a column for each state, and a last column of
-    zeros, which is where the index `DEAD` points.
+    The function takes a matrix with a column for each source state, and returns one with a column
+    for each of `target_count` states. Both end in a column of zeros, where `DEAD` (-1) points.
     """
+    # The live sources, sorted by their targets. `DEAD` sorts first.
     sources = arrows.argsort(kind="stable")[np.count_nonzero(arrows == DEAD) :]
     reached, firsts = np.unique(arrows[sources], return_index=True)
     first_source = np.full(target_count + 1, DEAD)

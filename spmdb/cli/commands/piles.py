@@ -94,7 +94,7 @@ def sample(
 ) -> None:
     """Exactly uniform random piles of a set."""
     with db_options.open() as database:
-        # An empty sample raises any error before `chosen_seed` prints its notice.
+        # An empty sample raises any error about the set before `chosen_seed` prints its notice.
         (diagram := choice.diagram(database)).sample(0, seed=0)
         entries = diagram.sample(count, seed=chosen_seed(seed))
         print_rows(form, spmdb.Entry._fields, steps("Rows", entries, count), is_reported=True)

@@ -47,7 +47,7 @@ def _kadanoff(d: int, s: State) -> Iterator[GameMove]:
 
 
 def kadanoff(d: int) -> Rule:
-    """The rule in which a column that is D or more above the next gives to each of the next D-1."""
+    """The rule in which a column D or more above the next gives a grain to each of the next D-1."""
     return Rule(f"kadanoff:{d}", partial(_kadanoff, d), "column", is_acyclic=True)
 
 

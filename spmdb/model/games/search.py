@@ -69,7 +69,7 @@ def search(rule: Rule, start: State, most: int, title: str) -> MoveGraph | None:
 
 
 def _new_large_numbers(s: State, t: State) -> int:
-    """How many entries of `t` are integer objects that the state `s` before it does not have.
+    """How many entries of `t` are large, and not the same object as that entry of its source `s`.
 
     Python shares only the small integers. Any other takes four times the memory of its entry.
     """

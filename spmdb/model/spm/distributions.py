@@ -43,7 +43,8 @@ def by_falls(level: int) -> list[int]:
     limits.FALLS_LEVEL.check(level)
     cell = formulas.count_by_series(level)[level].bit_length() // 8 + 1
     endings: Series = [1] + [0] * level
-    # After each turn, endings[n] counts the words d_j d_(j+1) ... that weigh n grains.
+    # After each turn, endings[n] counts the words d_j d_(j+1) ... that weigh n grains, for each n
+    # that leaves enough grains for the earlier columns.
     for j in steps("Counting by falls", range(tallest_staircase(level) + 1, 0, -1)):
         weight, next_weight = 8 * cell * comb(j, 2), 8 * cell * comb(j + 1, 2)
         later, endings = endings, [0] * (level + 1)

@@ -2,7 +2,7 @@
 
 P_i(n) is the piles of n grains that begin with i steps or more, and p(i,n) is their number. A
 column is a step if it is 1 higher than the next, a cliff if higher still, and a plateau if equal.
-T(i) is i(i+1)/2. docs/mathematics.md states the formulas, which come from the paper's corollaries.
+T(i) is i(i+1)/2. docs/mathematics.md states the formulas, of which two are the paper's corollaries.
 """
 
 from collections import deque
@@ -78,7 +78,8 @@ def cliff_rows(top: int) -> Iterator[tuple[int, Series]]:
     A pile is a word d_1 d_2 ..., where d_j is how much higher column j is than the next, and weighs
     j·d_j grains. The word is built from the right. With z = x^j, the series U counts the endings
     from column j on. After a plateau, no other may come before a cliff, and the endings that obey
-    this are counted by 1 + zU. V and W count the cliffs in those two sets of endings.
+    this are counted by 1 + zU. V and W count the cliffs in those two sets of endings. Their
+    equations come from marking the cliffs and differentiating.
 
         U_j = z U_(j+1) / (1 - z) + 1 + xz U_(j+1)
         V_j = z (V_(j+1) + z U_(j+1)) / (1 - z) + W_(j+1)

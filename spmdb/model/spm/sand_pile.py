@@ -1,4 +1,4 @@
-"""SPM as a `Model`: the ice pile model with reach 1, with the faster formulas of the paper."""
+"""SPM as a `Model`: the ice pile model with reach 1, with faster formulas of its own."""
 
 from collections.abc import Callable, Iterator
 

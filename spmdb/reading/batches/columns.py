@@ -65,7 +65,8 @@ def value_column(names: Sequence[str], name: str, keys: Sequence[str]) -> int:
     """The index in `names` of the column of values. Raises NotationError if that is unclear.
 
     It is the column called `name`, or `value`, or else the only one that holds no piles or ids.
-    `keys` names the columns that the piles are read from.
+    Columns such as `level` count only if there is no other. `keys` names the columns that the piles
+    are read from.
     """
     rest = [each for each in names if each not in {"", "id", *keys, *chain(*PILE_COLUMNS[1])}]
     named = [each for each in (column_name(name), "value") if each in rest]
@@ -255,7 +256,10 @@ class CaseTableReader:
         return get
 
     def _checked_against_level(self, pile: Written, row: InputRow) -> Written:
-        """`pile` itself. Raises NotationError if its id contradicts the row's column `level`."""
+        """`pile` itself. Raises NotationError if its id contradicts the row's column `level`.
+
+        That shows ids which belong to another model.
+        """
         given = row.cells[self._names.index("level")] if "level" in self._names else ""
         if given.isdecimal() and str(level := self._model.ids.level_of(pile.id or 0)) != given:
             raise NotationError(

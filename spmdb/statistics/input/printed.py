@@ -2,6 +2,9 @@
 
 One grammar covers them all. An *item* is either a *pair* (a pile, a separator and a value) or
 brackets around items. So `([2,1], 3)` is brackets around one pair, whose separator is the comma.
+
+A separator is an *arrow*, such as => or = or :, or a table's *delimiter*, such as a comma or a tab,
+or else just spaces. A match of a pair covers its pile and separator, and has groups of those names.
 """
 
 import ast
@@ -75,7 +78,7 @@ def is_lone_pile(line: str) -> bool:
 
 
 class PairReader:
-    """A recursive-descent parser of the pairs in `lines`, which must be whole lines.
+    """A recursive-descent parser of the pairs in `lines`, each of which ends in a line break.
 
     With `by_id`, the number before a value is a pile's id. With `is_json`, the values in brackets
     are decoded as JSON, and so keep their types.
@@ -157,13 +160,18 @@ class PairReader:
         self._has_only_numbers = self._has_only_numbers and bare.isdecimal()
         if not bare:
             return Written()
-        # In f([2,1]) = 3, the name is that of the statistic.
+        # In f([2,1]) = 3, the name is that of the statistic. PARI's Vecsmall and R's integer are
+        # part of the pile.
         if pair["arrow"] in ("=", ":=") and not key.startswith(("Vecsmall", "integer")):
             key = re.sub(r"^\w+(?=[\[(])", "", key)
         return notation.read(key)
 
     def _value_on_line(self, pair: re.Match[str]) -> RawValue:
-        """The value of a pair outside brackets: the rest of its line, up to any next pair."""
+        """The value of a pair outside brackets. Raises NotationError if it is several values.
+
+        The value is the rest of the line. After an arrow, it ends early at another pair with an
+        arrow. After a delimiter, it is read as a cell of a spreadsheet.
+        """
         line = self._line
         end = self._line_ends[bisect_right(self._line_ends, self._at)] - 1
         if pair["arrow"] and (following := _NEXT_PAIR.search(self._text, self._at + 1, end)):
@@ -174,7 +182,7 @@ class PairReader:
             text = _COMMENT.sub("", text)
         delimiter = pair["delimiter"]
         text = text.rstrip(f" \t{delimiter or ',;'}")
-        if delimiter and re.fullmatch(r'"(?:[^"]|"")*+"', text):
+        if delimiter and re.fullmatch(r'"(?:[^"]|"")*+"', text):  # quoted as in CSV
             return of_cell(text[1:-1].replace('""', '"'), delimiter)
         outside_brackets = re.sub(r"[\[({].*[\])}]", "", text)
         has_separator = delimiter or pair["arrow"]
@@ -224,12 +232,13 @@ class PairReader:
                 )
         if re.fullmatch(_STRING, text):
             return RawValue(_unquoted(text), Mark.QUOTED)
-        return RawValue(text, Mark.DECIMAL_POINT)
+        return RawValue(text, Mark.DECIMAL_POINT)  # if it is a number, no comma marks its decimals
 
 
 def _unquoted(string: str) -> str:
     """The text between quotation marks. Escapes are decoded only if all are common Python ones."""
     if "\\" in string and re.fullmatch(r"""(?:[^\\]|\\[\\'"nxu]|\\t(?![a-z]))*+""", string):
         with suppress(ValueError, SyntaxError):
+            # JSON writes a rare character as two escapes \ud..., which Python would not join.
             return str(json.loads(string) if "\\ud" in string else ast.literal_eval(string))
     return string[1:-1]
