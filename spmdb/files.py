@@ -15,7 +15,7 @@ from spmdb.errors import IN_PYTHON, FileError, UsageError
 
 PathLike = str | os.PathLike[str]
 
-_PACKAGE = Path(__file__).parent
+PACKAGE_FOLDER = Path(__file__).parent
 _AFTER_THE_HOST = re.compile(r"(?P<process>[0-9]+)-[0-9a-f]+\.partial")
 
 
@@ -41,8 +41,8 @@ def is_url(location: PathLike) -> bool:
 
 def bundled(name: str) -> Path:
     """A file or folder from the top of the checkout, or its copy inside the wheel."""
-    shipped = _PACKAGE / "bundled" / name
-    return shipped if shipped.exists() else _PACKAGE.parent / name
+    shipped = PACKAGE_FOLDER / "bundled" / name
+    return shipped if shipped.exists() else PACKAGE_FOLDER.parent / name
 
 
 @contextmanager

@@ -1,5 +1,8 @@
 """Invariants, sizes of intervals and random routes, against brute force and published values."""
 
+import sys
+import sysconfig
+import venv
 from collections import Counter
 from functools import cache
 from importlib.util import find_spec
@@ -106,6 +109,17 @@ def test_a_false_proof_is_refused(monkeypatch):
     ):
         with pytest.raises(spmdb.CheckError, match=cause):
             antichains.check(wrong, level.reachability(), level.title)
+
+
+@needs_the_solver
+def test_the_solvers_process_finds_spmdb_where_it_is_not_installed(monkeypatch, tmp_path):
+    # This Python gets our libraries, but does not read the file that installs the checkout.
+    builder = venv.EnvBuilder(symlinks=sys.platform != "win32")
+    builder.create(tmp_path / "bare")
+    monkeypatch.setattr(sys, "executable", builder.ensure_directories(tmp_path / "bare").env_exe)
+    monkeypatch.setenv("PYTHONPATH", sysconfig.get_path("platlib"))
+    monkeypatch.setattr(flows, "_SLOW_SIZE", 0)
+    assert len(spmdb.lattice(12, model="dominance").antichain()) == 5
 
 
 def test_a_long_antichain_is_checked_to_its_end():

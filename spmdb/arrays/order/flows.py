@@ -7,7 +7,6 @@ to its exit, and from its exit to the entries of the states that it covers.
 
 import pickle
 import sys
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from spmdb.arrays.order.posets import Poset
 from spmdb.arrays.order.reachability import Places
 from spmdb.arrays.rows import Integers
 from spmdb.errors import CheckError, LimitError
+from spmdb.files import PACKAGE_FOLDER
 from spmdb.programs import run_program
 
 _SLOW_SIZE = 100_000
@@ -74,7 +74,8 @@ def maximum_flow(poset: Poset) -> Flow:
     graph = poset.size, poset.sources, poset.targets
     if poset.size < _SLOW_SIZE:
         return _solve(*graph)
-    command = [sys.executable, "-P", "-c", _SERVE, str(Path(__file__).parents[2])]
+    # The child needs the folder that holds spmdb, if a script has only added it to `sys.path`.
+    command = [sys.executable, "-P", "-c", _SERVE, str(PACKAGE_FOLDER.parent)]
     result = run_program(command, pickle.dumps(graph), f"Solving the flow in {poset.title}")
     if result.returncode:
         last_words = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
