@@ -77,7 +77,7 @@ class Style:
     labels: bool | None = None
     """Whether edges are labelled. None drops the labels only to make a figure fit its page."""
     plain: bool = False
-    """Black and white, with no arrowheads and no frames around piles."""
+    """Black and grey, with no arrowheads, frames or legend, and labels only on request."""
     young: bool = False
     """Draw each pile as a Young diagram, with its parts as rows."""
 

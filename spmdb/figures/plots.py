@@ -113,7 +113,7 @@ def heat_map(title: str, names: Sequence[str], counts: Mapping[Any, int]) -> Plo
 def sequence(title: str, name: str, series: Mapping[str, Mapping[int, int]]) -> Plot:
     """A plot of the quantity `name` by level: a line per model, or dots if terms return to 0.
 
-    Large terms get a logarithmic scale. Terms near the limit of floats are plotted as logarithms.
+    Large terms get a logarithmic scale. If any passes 10^200, the logarithms are plotted.
     """
     values = [term for terms in series.values() for term in terms.values()]
     is_huge, is_steep = max(values) > 10**200, max(values) > 1000

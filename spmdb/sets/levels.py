@@ -45,7 +45,7 @@ class Answers(Protocol):
 
 
 class LevelSource(Protocol):
-    """Gives each level from a database file if it is stored there, and otherwise computes it."""
+    """Reads each level from a database file where that is possible and fast, or computes it."""
 
     def at(self, model: Model, level: int) -> Answers: ...
 
@@ -55,7 +55,7 @@ class LevelSource(Protocol):
 def level_range(first: int, last: int) -> range:
     """The levels from `first` to `last`, both included. Raises UsageError or LimitError.
 
-    Only the limit on any pile's grains is checked here. Each question checks its own lower limit.
+    Only the limit on any pile's grains is checked here. Each question has a stricter limit too.
     """
     first, last = (limits.GRAINS.check(limits.natural(n, "level")) for n in (first, last))
     if last < first:

@@ -51,7 +51,8 @@ class Order(ABC):
     def __init__(self, name: str, level: int | None, edge_words: EdgeWords) -> None:
         self.name, self.edge_words = name, edge_words
         self.level = level
-        """The level shown in the order's row of invariants, or None if it spans several."""
+        """The level shown in the order's row of invariants. None if it spans several, or is a game
+        whose start was not given as a number."""
 
     @property
     def title(self) -> str:

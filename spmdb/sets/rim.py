@@ -71,8 +71,8 @@ def _automata(
     """The automata of the statistics that the formulas name, for piles of up to `top` grains.
 
     A term that names only one statistic is evaluated here on each possible value, and the automaton
-    then drops a pile as soon as that term is sure to reject it. No pile may have some of those
-    values, so a term with a subquery or a user's function is not used in this way.
+    then drops a pile as soon as that term is sure to reject it. Some of those values belong to no
+    pile, so a term with a subquery or a user's function is not used in this way.
     """
     simple = [
         t for t in terms if len(t.statistics) == 1 and not (t.has_subquery or t.parts_that_may_hang)
@@ -192,7 +192,10 @@ class RimSearch:
         return is_many and self._may_scan(run.level)
 
     def piles_to_try(self, level: int) -> int:
-        """An upper bound on the number of piles of a level that must be built and tested."""
+        """The number of piles of a level that the graph leaves to be built and tested.
+
+        If they are so many that the level `_is_dense`, the whole level is scanned for them.
+        """
         if not (evaluator := self._evaluator(level)):
             return self._model.capped_size(level)
         is_read = evaluator.plan.conditions is not None and evaluator.plan.by == self._by
@@ -223,7 +226,7 @@ class RimSearch:
         if too_large := self._too_large.get(self._top_for(level)):
             sentences.append(
                 f"A question about {' and '.join(too_large)} is too costly to answer "
-                f"directly at level {level}, so every pile would have to be tested."
+                f"directly at level {level}, so piles would have to be tested one by one."
             )
         if unsafe := [part for term in self._terms for part in term.parts_that_may_hang]:
             sentences.append(f"No pile is ruled out early by {' or '.join(dict.fromkeys(unsafe))}.")

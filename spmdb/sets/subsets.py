@@ -138,7 +138,7 @@ class Subset(PileSet):
 
     @property
     def _piles_to_try(self) -> int:
-        """An upper bound on the number of piles that must still be tested to know the size."""
+        """An estimate of the number of piles that must still be tested to know the size."""
         if self._is_counted:
             return 0
         return sum(map(self.rim.piles_to_try, self.levels)) if self.rim else self.parent.size_bound

@@ -144,7 +144,10 @@ def sql_functions(finder: Finder, version: Callable[[], object]) -> SqlFunctions
 
 
 def users_function(function: Callable[..., object], model: Model | None) -> Callable[..., SqlValue]:
-    """A user's function, wrapped for SQL. With a `model`, texts become piles and NULL stays."""
+    """A user's function, wrapped for SQL.
+
+    With a `model`, texts become piles, and a NULL argument gives NULL without a call.
+    """
 
     def call(*values: SqlValue) -> SqlValue:
         given = (Pile(v, model.name) if model and isinstance(v, str) else v for v in values)

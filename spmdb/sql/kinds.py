@@ -286,7 +286,7 @@ def _use_of(node: SqlNode) -> tuple[str, list[SqlNode]]:
 
 
 def _is_meant_for_texts(node: SqlNode, use: str, operands: list[SqlNode]) -> bool:
-    """Whether the node matches a pattern on a pile's first parts, or is || with a literal."""
+    """Whether the node matches a pattern on a pile's first parts, or is || with a string."""
     if use == "||":
         return any(operand.is_string for operand in operands)
     pattern = _FIRST_PARTS.get(type(node))

@@ -153,7 +153,8 @@ def _continued_record(
 ) -> StatisticRecord:
     """The record for the old and the new values together.
 
-    Raises StatisticError if the definitions differ, unless the user says `same_definition`.
+    Raises StatisticError if listed values have another type, or if the definitions differ. A
+    further input file, an older form of the source, or `same_definition` counts as no difference.
     """
     recorded.readable(connection, old.name, ())
     if new.origin == "input" and (old.origin == "input" or same_definition):

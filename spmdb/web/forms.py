@@ -78,7 +78,7 @@ def _recipe(page: str | None) -> Recipe | None:
 
 def _normalised_field(page: str, name: str, text: str, model: str) -> tuple[str, str]:
     """The name and the text of a form field on `page`, rewritten so Datasette reads them right."""
-    if statistic := _STATISTIC_PAGE.fullmatch(page):  # a statistic's column never holds piles
+    if statistic := _STATISTIC_PAGE.fullmatch(page):  # its values are matched as typed
         # Datasette would take the end of a name such as a__b for an operator.
         return (f"{name}__exact" if name == statistic[1] and "__" in name else name), text
     is_query = not page or _recipe(page) is not None

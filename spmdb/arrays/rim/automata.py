@@ -25,7 +25,7 @@ UNBOUNDED_REACH = 2**40
 DEAD = -1
 """Stands for a value or a state whose words are dropped."""
 _LONGEST_HOOK = 61
-"""The most letters that `hooks` can keep as the bits of one 64-bit integer."""
+"""The longest hook for which `hooks` keeps the letters as the bits of one 64-bit integer."""
 
 
 class Trend(Enum):

@@ -15,7 +15,7 @@ from spmdb.errors import NotationError, SpmError
 from spmdb.progress import notices
 from spmdb.reading import notation
 from spmdb.reading.batches.ids import GROUPED, IdReader, plain_id
-from spmdb.reading.batches.lines import locating_errors, bad_line, with_place
+from spmdb.reading.batches.lines import bad_line, locating_errors, with_place
 from spmdb.reading.batches.tables import (
     LIST_COLUMNS,
     NODE_COLUMNS,

@@ -203,7 +203,11 @@ class TypedColumn:
         return chosen
 
     def _type_of_numbers(self) -> ValueType:
-        """The type "integer" or "float". A whole number like R's 1e+05 may stand among integers."""
+        """The type of a column of numbers: "integer" or "float".
+
+        It is "integer" if all are written as integers, or if some are and the rest are untyped
+        whole numbers like R's 1e+05.
+        """
         others = {each: found for each, found in self._numbers.items() if found.form != "integer"}
         if not others:
             return "integer"

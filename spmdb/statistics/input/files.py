@@ -11,9 +11,9 @@ from spmdb.reading.batches.columns import CaseTableReader, value_column
 from spmdb.reading.batches.finding import find_start, known_header
 from spmdb.reading.batches.lines import (
     Lines,
-    locating_errors,
     bad_line,
     fragments_of,
+    locating_errors,
     whole_lines,
     without_comments,
 )

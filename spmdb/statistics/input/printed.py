@@ -19,7 +19,7 @@ from spmdb.errors import NotationError
 from spmdb.progress import notices
 from spmdb.reading import notation
 from spmdb.reading.batches.json_tables import DECODER
-from spmdb.reading.batches.lines import locating_errors, bad_line
+from spmdb.reading.batches.lines import bad_line, locating_errors
 from spmdb.reading.parts import Written
 from spmdb.reading.tokens import BARE_PILE, NAME, LineFragment, enclosed_pile
 from spmdb.statistics.input.entries import ListedValue, Mark, RawValue, of_cell, of_json
@@ -232,7 +232,7 @@ class PairReader:
                 )
         if re.fullmatch(_STRING, text):
             return RawValue(_unquoted(text), Mark.QUOTED)
-        return RawValue(text, Mark.DECIMAL_POINT)  # if it is a number, no comma marks its decimals
+        return RawValue(text, Mark.DECIMAL_POINT)  # the likelier mark, if the text is a number
 
 
 def _unquoted(string: str) -> str:

@@ -1,4 +1,4 @@
-"""Copying whatever can be read of a damaged file's statistics into a new database."""
+"""Copying a file's statistics into a new database, skipping any pages that cannot be read."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
