@@ -79,7 +79,8 @@ class Pile:
             if model is None:
                 self._model = value._model
             elif self._model is not value._model:
-                self._model.require_member(self._columns, 1 + self._infinite)
+                first_column = 1 + self._infinite
+                self._model.require_member(self._columns, first_column)
         elif isinstance(value, str):
             written = notation.read(value)
             self._columns, self._infinite = (

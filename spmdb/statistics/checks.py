@@ -119,24 +119,24 @@ def _repair_values(
     if record != stated:
         recorded.describe(connection, record)
     wrong = dict(_wrong_levels(connection, model, record, level_count, quick))
-    right = {n: _computed_again(model, record, n) for n in wrong if n < level_count}
+    fresh = {n: _computed_again(model, record, n) for n in wrong if n < level_count}
     # A digest that the true values match shows that nothing of the user's was ever there.
     kept = [
-        n for n in record.digests if n not in wrong or record.matches_digest(n, right.get(n) or [])
+        n for n in record.digests if n not in wrong or record.matches_digest(n, fresh.get(n) or [])
     ]
-    key = record.table.c.id
-    outside = (~key.between(ids[0], ids[-1]) for ids in map(model.ids.of_level, kept))
+    id_column = record.table.c.id
+    outside = (~id_column.between(ids[0], ids[-1]) for ids in map(model.ids.of_level, kept))
     count, table = set_aside(connection, record.table, record.name, and_(true(), *outside))
     recorded.forget_levels(connection, record, list(wrong))
-    for level, found in right.items():
-        if found:
-            recorded.write_level(connection, record, level, model.ids.of_level(level), found)
+    for level, values in fresh.items():
+        if values:
+            recorded.write_level(connection, record, level, model.ids.of_level(level), values)
     if count:
         yield (
             f"Set aside {counted(count, 'value')} of {record.name} that no digest vouches for, "
             f"in the table {table}."
         )
-    remaining = sorted({*(n for n in record.digests if n not in wrong), *filter(right.get, right)})
+    remaining = sorted({*(n for n in record.digests if n not in wrong), *filter(fresh.get, fresh)})
     if count or len(remaining) < len(record.digests):
         yield f"{record.name} now has {levels_text(remaining)}. `stat add` fills what is missing."
 

@@ -49,9 +49,9 @@ def compare(
             interleaved = zip_longest(*(_scattered_runs(*each) for each in held.items()))
             runs = list(filter(None, chain.from_iterable(interleaved)))
             deadline = time.monotonic() + _SECONDS_TO_COMPARE
-    pairs = (zip(ids, old_values(level, ids), strict=True) for level, ids in runs)
-    both = zip(chain.from_iterable(pairs), compute(runs), strict=True)
-    for done, ((node, old), new) in enumerate(both, 1):
+    old_by_run = (zip(ids, old_values(level, ids), strict=True) for level, ids in runs)
+    old_and_new = zip(chain.from_iterable(old_by_run), compute(runs), strict=True)
+    for done, ((node, old), new) in enumerate(old_and_new, 1):
         if old != new or type(old) is not type(new):  # in SQL, 3 / 2 is not 3.0 / 2
             return ValueComparison(0, (node, old, new))
         if time.monotonic() > deadline and len(held) <= done < total:  # each level has had a turn
@@ -63,10 +63,10 @@ def compare(
 
 def _scattered_runs(level: int, ids: range) -> Iterator[LevelIds]:
     """All the `ids`, cut into runs at random. Short runs come first, as a value may be slow."""
-    lengths, left = list[int](), len(ids)
-    while left:
-        lengths.append(min(1 << max(len(lengths) - 2, 0), len(ids) // _FEWEST_RUNS + 1, left))
-        left -= lengths[-1]
+    lengths, uncut = list[int](), len(ids)
+    while uncut:
+        lengths.append(min(1 << max(len(lengths) - 2, 0), len(ids) // _FEWEST_RUNS + 1, uncut))
+        uncut -= lengths[-1]
     random.Random(level).shuffle(lengths)
     runs = (ids[start:stop] for start, stop in pairwise(accumulate(lengths, initial=0)))
     shuffled = random.Random(level).sample(list(runs), len(lengths))

@@ -58,7 +58,7 @@ def plan(
     Raises StatisticError if there is nothing to store, or if values of two definitions would mix.
     """
     name, path = request.name, path_of(connection)
-    stored = (
+    levels_in_file = (
         sound_levels(connection) if request.to is None else levels_up_to(connection, request.to)
     )
     old = recorded.read_records(connection).get(name)
@@ -74,7 +74,7 @@ def plan(
         source=definition.source,
     )
     done = kept.digests if kept else {}
-    levels = [n for n in range(len(stored)) if n not in done and definition.covers(n)]
+    levels = [n for n in range(len(levels_in_file)) if n not in done and definition.covers(n)]
     if not (levels or kept):
         raise StatisticError(f"There is no whole level of {path} to give values to.")
     # Release 1.1.0 may have replaced or dropped the statistic, and knows of no unfinished values.
@@ -110,7 +110,7 @@ def _find_difference(
     unfinished = todo.waiting.sizes(connection) if todo.resumes else {}
     waiting = {n: todo.waiting.values(connection, n) for n in unfinished if n in todo.levels}
     held = {level: ids.of_level(level)[: len(found)] for level, found in waiting.items() if found}
-    lacking = sum(map(ids.level_size, todo.levels)) - sum(map(len, held.values()))
+    new_count = sum(map(ids.level_size, todo.levels)) - sum(map(len, held.values()))
     if kept and (definition.can_change or kept.origin != definition.origin):
         held |= {level: ids.of_level(level) for level in kept.digests}
 
@@ -120,11 +120,11 @@ def _find_difference(
         start = some.start - ids.first_id(level)
         return waiting[level][start : start + len(some)]
 
-    compared, difference = compare(definition, compute, held, old_values, lacking)
-    if compared:
+    sample_size, difference = compare(definition, compute, held, old_values, new_count)
+    if sample_size:
         notices.warning(
             "Compared %s of the %s of %s, from every level, and they agree. All would take long.",
-            *(f"{compared:,}", counted(sum(map(len, held.values())), "old value"), name),
+            *(f"{sample_size:,}", counted(sum(map(len, held.values())), "old value"), name),
         )
     if not difference:
         return None

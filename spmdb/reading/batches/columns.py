@@ -151,10 +151,10 @@ class CaseTableReader:
             raise bad_line(self._line, f"there is no column {' and '.join(self._wanted)}")
         others = [at for at, name in enumerate(names) if name not in {"id", *LIST_COLUMNS}]
         others = [at for at in others if at != self.value_at]
-        texts = list(filter(self._holds_pile_text, others))
-        if len(texts) == self._arity:
-            return self._guessed_getters([self._with_nameless(at) for at in texts])
-        if self._arity == 1 and not texts:
+        with_piles = list(filter(self._holds_pile_text, others))
+        if len(with_piles) == self._arity:
+            return self._guessed_getters([self._with_nameless(at) for at in with_piles])
+        if self._arity == 1 and not with_piles:
             if parts := [at for at in numbered_columns(names) if at != self.value_at]:
                 return self._guessed_getters([parts])
             if "id" in names:
@@ -208,14 +208,14 @@ class CaseTableReader:
         """
         names = self._names
         getters = list(map(self._getter, choices))
-        titles = [names[at] or str(at + 1) for at in choices[0] if names[at] or at == choices[0][0]]
-        text = f"the column {titles[0]}" if len(titles) == 1 else f"the columns {', '.join(titles)}"
+        labels = [names[at] or str(at + 1) for at in choices[0] if names[at] or at == choices[0][0]]
+        text = f"the column {labels[0]}" if len(labels) == 1 else f"the columns {', '.join(labels)}"
         if self._arity == 2:
             text = f"the columns {' and '.join(names[at] or str(at + 1) for at, *_ in choices)}"
         elif "id" in names:
-            is_named_so = _PILE_NAME.search(names[choices[0][0]])
+            has_pile_name = _PILE_NAME.search(names[choices[0][0]])
             agree = all(self._has_id(getters[0], row) for row in self._sample)
-            if not (agree or is_named_so or self._ids_are_row_numbers()):
+            if not (agree or has_pile_name or self._ids_are_row_numbers()):
                 why = f"the column id disagrees with {text}. Say which to read with --column"
                 raise bad_line(self._line, why)
             if not agree:

@@ -107,8 +107,8 @@ def _header(line: LineFragment, lines: Lines, request: ReadRequest) -> Header | 
         if not (below := next(without_comments(later), None)):
             return known
         cells = cells_of(below.text, header.delimiter)
-        is_of_a_frame = header.delimiter == ALIGNED or re.fullmatch(r'".*[^\t;,|]\n', below.text)
-        if is_of_a_frame and len(cells) == len(header.names) + 1 and cells[0] in ("0", "1"):
+        may_number_rows = header.delimiter == ALIGNED or re.fullmatch(r'".*[^\t;,|]\n', below.text)
+        if may_number_rows and len(cells) == len(header.names) + 1 and cells[0] in ("0", "1"):
             return header._replace(names=["", *header.names])  # R and pandas name no row numbers
         fits = len(cells) == len(header.names) and not re.search("[-=]>", below.text)
         if fits or header is known:

@@ -149,14 +149,14 @@ def _objects(fragments: Iterator[LineFragment]) -> Iterator[tuple[int, JsonObjec
         """Whether more input was read. It reads on until `at_least` characters are unparsed."""
         nonlocal text, at, starts
         parts, length = [text[at:]], len(text) - at
-        found = [(start - at, line) for start, line in reversed(starts)]
+        in_order = [(start - at, line) for start, line in reversed(starts)]
         for number, fragment in fragments:
-            found.append((length, number))
+            in_order.append((length, number))
             parts.append(fragment)
             length += len(fragment)
             if length >= at_least:
                 break
-        text, at, starts = "".join(parts), 0, found[::-1]
+        text, at, starts = "".join(parts), 0, in_order[::-1]
         return len(parts) > 1
 
     def line_at(place: int) -> int:
@@ -165,7 +165,7 @@ def _objects(fragments: Iterator[LineFragment]) -> Iterator[tuple[int, JsonObjec
             starts.pop()
         return starts[-1][1]
 
-    while at < len(text) or read_more(0):
+    while at < len(text) or read_more(at_least=0):
         between = _BETWEEN_OBJECTS.match(text, at)
         if between and between[0]:
             depth += between[0].count("[") - between[0].count("]")

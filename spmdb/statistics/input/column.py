@@ -69,12 +69,14 @@ class TypedColumn:
         if raw not in self._numbers:
             raise StatisticError(f"{shown} is not a number. Correct it, or use --type text.")
         number = self._numbers[raw]
-        fits = -(2**63) <= number.value < 2**63
-        if self.type == "float" and not (self.keeps_types and number.form == "integer" and fits):
+        in_int64 = -(2**63) <= number.value < 2**63
+        if self.type == "float" and not (
+            self.keeps_types and number.form == "integer" and in_int64
+        ):
             return self._float(number, shown)
         if not is_whole(number):
             raise StatisticError(f"{shown} is not an integer. Correct it, or use --type float.")
-        if not fits:
+        if not in_int64:
             raise StatisticError(
                 f"{shown} is an integer past 64 bits. Keep its digits with --type text, "
                 "or round it with --type float."
@@ -125,13 +127,13 @@ class TypedColumn:
         A placeholder such as `-` or `?` counts as missing instead, if all other values are numbers.
         """
         words = [each for each in found if each.mark is Mark.QUOTED or not found[each]]
-        blanks = [
+        placeholders = [
             each
             for each in words
             if each.mark in _UNTYPED and _MISSING_AMONG_NUMBERS.fullmatch(each.text.strip())
         ]
-        if blanks == words and len(words) < len(found):
-            self._missing.update(blanks)
+        if placeholders == words and len(words) < len(found):
+            self._missing.update(placeholders)
             words = []
         fractions = [
             each for each, means in found.items() if "." in means and means["."].form == "fraction"
@@ -183,14 +185,14 @@ class TypedColumn:
                 first, f"and {_shown(mixed[0])} can each be read in two ways. Write them alike."
             )
         small, large = (f"{float(meanings[mark].value):g}" for mark in (decimal, grouping))
-        is_likely = decimal == "." and first.mark is Mark.DECIMAL_POINT
-        stand_alone = len(ambiguous) == len(found)
+        expects_point = decimal == "." and first.mark is Mark.DECIMAL_POINT
+        all_ambiguous = len(ambiguous) == len(found)
         if self._asked == "integer":
             are_whole = all(is_whole(found[each][decimal]) for each in ambiguous)
-            chosen = decimal if is_likely and are_whole and stand_alone else grouping
+            chosen = decimal if expects_point and are_whole and all_ambiguous else grouping
         elif self._asked == "float":
             chosen = decimal
-        elif is_likely and (stand_alone or not any(each.text.endswith("0") for each in ambiguous)):
+        elif expects_point and (all_ambiguous or not any(v.text.endswith("0") for v in ambiguous)):
             chosen = decimal  # no program writes 1.800 beside 7 and means 1.8
         else:
             raise self._error(
@@ -228,12 +230,12 @@ class TypedColumn:
     def _add_number_notices(self, chosen: ValueType) -> None:
         """Add one notice for each way in which a number may differ from what the user meant."""
         examples: dict[str, RawValue] = {}
-        long: dict[RawValue, bool] = {}
+        ends_in_zeros: dict[RawValue, bool] = {}
         for each, (value, form) in self._numbers.items():
-            is_long = value > _EXACT_IN_A_FLOAT or value < -_EXACT_IN_A_FLOAT
+            is_huge = value > _EXACT_IN_A_FLOAT or value < -_EXACT_IN_A_FLOAT
             if form == "percentage":
                 examples.setdefault("is a percentage, and is divided by 100.", each)
-            elif chosen == "integer" and (form == "scientific" or (form == "decimal" and is_long)):
+            elif chosen == "integer" and (form == "scientific" or (form == "decimal" and is_huge)):
                 examples.setdefault(
                     "is taken as an exact integer, but may have been rounded.", each
                 )
@@ -242,10 +244,10 @@ class TypedColumn:
                     "is read as a number. To keep its zeros, add --type text.", each
                 )
             elif form == "integer" and each.mark in _UNTYPED and not -(10**15) < value < 10**15:
-                long[each] = looks_rounded(str(value).lstrip("-"))
-        if long and all(long.values()):
+                ends_in_zeros[each] = looks_rounded(str(value).lstrip("-"))
+        if ends_in_zeros and all(ends_in_zeros.values()):
             what = "ends in zeros. If a spreadsheet saved it, only 15 digits were kept."
-            examples[what] = min(long)
+            examples[what] = min(ends_in_zeros)
         for what, each in examples.items():
             self._add_notice(each, what)
 

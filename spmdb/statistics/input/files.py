@@ -60,10 +60,10 @@ def read_entries(text: str, model: Model, name: str, column: str | None) -> list
     if not data or not is_data(data[0].text) or (is_lone_pile(data[0].text) and not by_id):
         raise _format_error(start.titles, data, request)
     start.announce_titles()
-    whole = _parsed_json(data)
-    if start.is_json and not _has_piles_for_keys(whole, data):
+    as_json = _parsed_json(data)
+    if start.is_json and not _has_piles_for_keys(as_json, data):
         return list(_from_tables(json_tables.read_tables(iter(data)), request))
-    is_json = whole is not None or all(isinstance(_parsed_json([line]), list) for line in data)
+    is_json = as_json is not None or all(isinstance(_parsed_json([line]), list) for line in data)
     return PairReader(data, by_id, is_json).entries()
 
 

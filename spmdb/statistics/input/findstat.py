@@ -23,21 +23,21 @@ def read_download(text: str) -> Download | None:
     headings = list(_SECTION.finditer(text))
     ends = [*(heading.start() for heading in headings[1:]), len(text)]
     bodies: dict[str, str] = {}
-    lines: dict[str, int] = {}
+    first_line_of: dict[str, int] = {}
     for heading, end in zip(headings, ends, strict=False):
         name = heading["name"].lower()
         line = text.count("\n", 0, heading.end()) + 1
         if name == "statistic values" and name in bodies:
             raise bad_line(line, "a second statistic begins here. Give each a file of its own")
-        bodies[name], lines[name] = _LAST_RULE.sub("", text[heading.end() : end]), line
+        bodies[name], first_line_of[name] = _LAST_RULE.sub("", text[heading.end() : end]), line
     if "statistic values" not in bodies:
         return None
     collection = bodies.get("collection", "").strip()
     if collection and collection.lower() != "integer partitions":
         why = f"this is a statistic on {collection:.40}, and not on integer partitions"
-        raise bad_line(lines["collection"], why)
+        raise bad_line(first_line_of["collection"], why)
     return Download(
-        "\n" * (lines["statistic values"] - 1) + bodies["statistic values"],
+        "\n" * (first_line_of["statistic values"] - 1) + bodies["statistic values"],
         bodies.get("description", "").strip(),
         bodies.get("code", "").strip(),
     )

@@ -36,7 +36,8 @@ def pairs_of(source: Any, name: str, column: str | None) -> Pairs:
     columns = [*map(index.get_level_values, labels), *(each for _, each in frame.items())]
     names = [column_name(str(label)) for label in (*labels, *frame.columns)]
     wanted = [column_name(column)] if column else []
-    has_piles_for_index = index.dtype.kind not in "iuf" and (not labels or index.nlevels == 1)
+    is_index_numeric = index.dtype.kind in "iuf"
+    has_piles_for_index = not is_index_numeric and (not labels or index.nlevels == 1)
     if chosen := named_columns(names, 1, wanted):
         keys = columns[names.index(chosen[0])].tolist()
     elif wanted and wanted != ["id"]:

@@ -165,9 +165,9 @@ def _typed(
         outside -= 1
         with locating_errors(place):
             value = _storable(column.value(raw))
-            earlier = by_level.setdefault(sum(s), {}).setdefault(model.ids.id_of(s), value)
-            if earlier != value:
-                raise StatisticError(f"{piles.text(s)} has had another value, {earlier!r:.40}.")
+            first = by_level.setdefault(sum(s), {}).setdefault(model.ids.id_of(s), value)
+            if first != value:
+                raise StatisticError(f"{piles.text(s)} has had another value, {first!r:.40}.")
     for notice in column.notices:
         notices.warning("%s", notice)
     if outside:
