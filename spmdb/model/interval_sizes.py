@@ -118,10 +118,10 @@ class _Recurrence:
             columns = range(began, i + 1)
             low = max(self._least[j] - (i - j) * height for j in columns)
             high = min(self._most[j] - (i - j) * height for j in columns)
-            moved = _PrefixCounts(ways.start - (i - began) * height, ways.counts)
+            after_run = _PrefixCounts(ways.start - (i - began) * height, ways.counts)
             inside = range(max(low, grains.start), min(high + 1, grains.stop))
             stuck = list(
-                map(add, stuck, _PrefixCounts(inside.start, moved.over(inside)).over(grains))
+                map(add, stuck, _PrefixCounts(inside.start, after_run.over(inside)).over(grains))
             )
         return stuck
 

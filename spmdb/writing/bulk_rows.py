@@ -51,7 +51,8 @@ def formatted(name: str, column: NDArray[Any], form: TextFormat, infinite: bool)
         if form != "csv":
             return pile
         second_column = column[:, :1] if infinite else column[:, 1:2]
-        quote = cells.where(second_column.sum(axis=1) > 0, b'"')
+        has_comma = second_column.sum(axis=1) > 0
+        quote = cells.where(has_comma, b'"')
         return [quote, *pile, quote]
     if column.dtype == object and name not in _IDS:  # floats, texts or states
         return [cells.texts([CELLS[form](value).encode() for value in column.tolist()])]
@@ -115,9 +116,9 @@ def _short_piles(heights: NDArray[Any]) -> Cells:
     distinct, which = np.unique(keys, return_inverse=True)
     runs = (divmod(key, width + 1) for key in distinct.tolist())
     texts = cells.texts([_run_text(height, repeats) for height, repeats in runs])
-    places = np.arange(len(starts)) - np.flatnonzero(columns == 0)[rows]
-    found = np.zeros((count, places.max() + 1, texts.shape[1]), np.uint32)
-    found[rows, places] = texts[which]
+    index_in_pile = np.arange(len(starts)) - np.flatnonzero(columns == 0)[rows]
+    found = np.zeros((count, index_in_pile.max() + 1, texts.shape[1]), np.uint32)
+    found[rows, index_in_pile] = texts[which]
     return found.reshape(count, -1)
 
 

@@ -55,7 +55,8 @@ def integers(values: NDArray[Any]) -> Cells:
     for group in range(groups - 1, 0, -1):
         rest = values // _GROUP
         digits = _UNITS if group == groups - 1 else _HIGHER
-        cells[:, group], values = digits.take(values - (rest - (rest > 0)) * _GROUP), rest
+        entry = values - (rest - (rest > 0)) * _GROUP
+        cells[:, group], values = digits.take(entry), rest
     cells[:, 0] = (_UNITS if groups == 1 else _HIGHER).take(values)
     return cells
 

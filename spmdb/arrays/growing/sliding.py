@@ -83,10 +83,10 @@ class SlidingLevel(GrowingLevel):
         for j, (old, raised) in enumerate(zip(takers, givers, strict=False), 1):
             i = last_label[old]
             if j > 1:
-                start, end = self.heights[old, i - 1], self.heights[old, j - 1]
-                is_level_run = (self.heights[old, j - 2] == start) & (start - end == 1)
-                moves = (j - i == 1) | (is_level_run & (j - i <= self._reach))
-                yield last_pile[old[moves]], i[moves], raised[moves]
+                s_i, s_j = self.heights[old, i - 1], self.heights[old, j - 1]
+                is_flat_then_step = (self.heights[old, j - 2] == s_i) & (s_i - s_j == 1)
+                is_move = (j - i == 1) | (is_flat_then_step & (j - i <= self._reach))
+                yield last_pile[old[is_move]], i[is_move], raised[is_move]
             else:  # the links, whose sources are old piles, and so have negative positions
                 yield old - np.int32(len(self)), i, raised
             last_label[old], last_pile[old] = j, raised

@@ -39,19 +39,19 @@ def _chains(poset: Poset, flow: Flow) -> Places:
     units = flow.along_edges
     first_unit = np.append(0, np.cumsum(units))
     carried, chains = np.empty(first_unit[-1], np.int32), np.empty(poset.size, np.int32)
-    inbox = first_unit[poset.first_edge_into]
+    first_unit_into = first_unit[poset.first_edge_into]
     by_source = np.argsort(poset.sources, kind="stable")
     first_edge_from = np.append(0, np.cumsum(poset.out_degrees))
-    begun = 0
+    chain_count = 0
     # Before each row, every unit on an edge into the row carries the number of its chain. A state
     # whose chain arrives keeps the first unit, and any other begins a chain. The remaining units,
     # and one for the state's own chain if that leaves, are dealt out to the edges below the state.
     for row in poset.rows():
-        first, stop = inbox[row], inbox[row.start + 1 : row.stop + 1]
+        first, stop = first_unit_into[row], first_unit_into[row.start + 1 : row.stop + 1]
         arrives, own = flow.arrives[row], chains[row]
         own[arrives] = carried[first[arrives]]
-        own[~arrives] = begun + np.arange(np.count_nonzero(~arrives))
-        begun += int(np.count_nonzero(~arrives))
+        own[~arrives] = chain_count + np.arange(np.count_nonzero(~arrives))
+        chain_count += int(np.count_nonzero(~arrives))
         passing = stop - first - arrives
         leaves = flow.leaves[row]
         going = np.insert(
@@ -90,7 +90,8 @@ def check(proof: Proof, reachability: Reachability, title: str) -> None:
     upper, lower = order[:-1][is_same_chain], order[1:][is_same_chain]
     if len(order) != reachability.size or not reachability.all_reach(upper, lower):
         raise CheckError(f"The chains that were found in {title} are not chains.")
-    if len(proof.antichain) != len(order) - len(upper):
+    chain_count = len(order) - len(upper)
+    if len(proof.antichain) != chain_count:
         raise CheckError(f"The antichain and the chains of {title} differ in number.")
     has_repeats = len(np.unique(proof.antichain)) < len(proof.antichain)
     if has_repeats or not reachability.is_antichain(proof.antichain):

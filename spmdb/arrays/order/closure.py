@@ -45,12 +45,11 @@ def _in_rows(depths: Places, piles: Places, neighbours: Places) -> tuple[Places,
     numbers = np.argsort(order).astype(np.int32)
     neighbours = numbers[neighbours[np.argsort(numbers[piles], kind="stable")]]
     degrees, rows, start = degrees[order], [], 0
-    first = np.cumsum(degrees) - degrees
+    first_edge = np.cumsum(degrees) - degrees
     for stop in np.cumsum(np.bincount(depths)).tolist():
-        own, firsts = degrees[start:stop], first[start:stop]
-        rows.append(
-            _DepthRow(start, stop, [neighbours[firsts[own > k] + k] for k in range(own[0])])
-        )
+        row_degrees, row_edges = degrees[start:stop], first_edge[start:stop]
+        kth_neighbours = [neighbours[row_edges[row_degrees > k] + k] for k in range(row_degrees[0])]
+        rows.append(_DepthRow(start, stop, kth_neighbours))
         start = stop
     return numbers, rows
 
@@ -81,6 +80,6 @@ def reached(poset: Poset, downwards: bool) -> Integers:
                 union[own + first - start, own >> 6] |= np.uint64(1) << (own & 63).astype(np.uint64)
             bits[start:stop] = union
             counts[start:stop] += _popcounts(union)
-    in_id_order = np.empty(size, np.int64)
-    in_id_order[poset.positions] = counts[numbers]
-    return in_id_order
+    in_list_order = np.empty(size, np.int64)
+    in_list_order[poset.positions] = counts[numbers]
+    return in_list_order

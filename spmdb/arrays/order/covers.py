@@ -32,11 +32,11 @@ def covers(reachability: Reachability) -> Covers:
     lower_bits, degrees = array("i"), []
     for bit, below in enumerate(reachability.sets("Ordering")):
         unreached.append(below ^ ((2 << bit) - 1))
-        left, before = below ^ (1 << bit), len(lower_bits)
-        while left:
-            lower_bits.append(successor := left.bit_length() - 1)
-            left &= unreached[successor]
-        degrees.append(limits.SUBSET_COVERS.check(len(lower_bits)) - before)
+        remaining, covers_before = below ^ (1 << bit), len(lower_bits)
+        while remaining:
+            lower_bits.append(successor := remaining.bit_length() - 1)
+            remaining &= unreached[successor]
+        degrees.append(limits.SUBSET_COVERS.check(len(lower_bits)) - covers_before)
     sources = np.repeat(np.arange(size, dtype=np.int32)[::-1], np.array(degrees, np.intp))
     targets = size - 1 - np.array(lower_bits, np.int32)
     order = np.argsort(sources, kind="stable")

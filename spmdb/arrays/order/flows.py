@@ -50,8 +50,9 @@ def _solve(size: int, sources: Places, targets: Places) -> Flow:
         arcs: Places = solver.add_arcs_with_capacity(tails, heads, np.full(len(tails), capacity))
         return arcs
 
-    along = add(sources, targets + size, size)
-    add(entries, exits, size)
+    unbounded = size
+    along = add(sources, targets + size, unbounded)
+    add(entries, exits, unbounded)
     leaving, arriving = (
         add(np.full_like(exits, source), exits, 1),
         add(entries, np.full_like(exits, sink), 1),

@@ -116,10 +116,10 @@ class ShotReachability(Reachability):
             for shot in shots[:, :stop]:
                 own, masks = shot[start:], {}
                 bounded = np.flatnonzero(own > shot.min())
-                for place, least in zip(bounded.tolist(), own[bounded].tolist(), strict=True):
+                for offset, least in zip(bounded.tolist(), own[bounded].tolist(), strict=True):
                     if least not in masks:
                         masks[least] = _as_set(shot >= least)
-                    sets[place] &= masks[least]
+                    sets[offset] &= masks[least]
             yield from sets
 
     def all_reach(self, upper: Places, lower: Places) -> bool:

@@ -129,7 +129,8 @@ class StateGraph:
         # numbers the states met, `found` holds them, and edge `arrows[i]` ends in `targets[i]`.
         while coming.size or waiting.size:
             least = (coming if coming.size else waiting)[_GRAINS, 0]
-            due = waiting[_GRAINS].searchsorted(least - least % step + step)
+            block_stop = least - least % step + step
+            due = waiting[_GRAINS].searchsorted(block_stop)
             block, waiting = _by_grains(np.hstack([coming, waiting[:, :due]])), waiting[:, due:]
             known = len(numbers)
             met = [numbers.setdefault(key, len(numbers)) for key in _keys(block[_MEMORIES:])]

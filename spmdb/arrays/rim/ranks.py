@@ -57,14 +57,14 @@ class Ranking:
         grains, parts = np.full(len(ranks), level), []
         for (size, shrink, part), ways in zip(self._layers[:-1], self._ways, strict=False):
             state, open_ = shrink.take(state), np.flatnonzero(grains >= size)
-            # Each rank is among the completions of its word so far. The `left` completions that go
-            # on with a part come first. If the rank is past them, the word shrinks instead, and the
-            # rank falls by `left`. `open_` has the piles that may still take a part of this size.
+            # Each rank is among the completions of its word so far. Those that go on with a part
+            # come first. If the rank is past them, the word shrinks instead, and the rank falls by
+            # their number. `open_` has the piles that may still take a part of this size.
             while len(open_):
                 after = part.take(state.take(open_))
-                left = ways[grains.take(open_) - size, after]
-                takes = ranks.take(open_) < left
-                ranks[open_] -= np.where(takes, 0, left)
+                with_part = ways[grains.take(open_) - size, after]
+                takes = ranks.take(open_) < with_part
+                ranks[open_] -= np.where(takes, 0, with_part)
                 open_ = open_[takes]
                 parts.append((width[open_], open_, size))
                 state[open_] = after[takes]

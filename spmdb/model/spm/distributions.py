@@ -46,12 +46,12 @@ def by_falls(level: int) -> list[int]:
     # After each turn, endings[n] counts the words d_j d_(j+1) ... that weigh n grains, for each n
     # that leaves enough grains for the earlier columns.
     for j in steps("Counting by falls", range(tallest_staircase(level) + 1, 0, -1)):
-        weight, next_weight = 8 * cell * comb(j, 2), 8 * cell * comb(j + 1, 2)
+        shift, next_shift = 8 * cell * comb(j, 2), 8 * cell * comb(j + 1, 2)
         later, endings = endings, [0] * (level + 1)
         totals = range(j, level + 1 - triangle(max(j - 2, 0)))
         for n in totals:
-            endings[n] = (later[n - j] + endings[n - j]) << weight
+            endings[n] = (later[n - j] + endings[n - j]) << shift
         for n in totals[1:]:
-            endings[n] += later[n - j - 1] << next_weight
+            endings[n] += later[n - j - 1] << next_shift
         endings[0] = 1
     return unpacked(endings[level], cell)
