@@ -82,11 +82,11 @@ def add_statistic(
         )
     if re.search("[\ud800-\udfff]", description or ""):
         raise UsageError(f"The description {description!r:.60} has bytes that are not UTF-8.")
-    entry = built_in(name)
-    given = sum(each is not None for each in (function, sql, values))
-    if name in _RESERVED and given and not names_a_database(values):
+    built_in_entry = built_in(name)
+    definition_count = sum(each is not None for each in (function, sql, values))
+    if name in _RESERVED and definition_count and not names_a_database(values):
         raise UsageError(f"{name} is built in, and takes no definition. Choose another name.")
-    if given > 1 or not (given or entry):
+    if definition_count > 1 or not (definition_count or built_in_entry):
         raise UsageError(
             "Give one of --python, --sql and --input. Only a built-in statistic needs none: "
             "see `spmdb stat list --built-in`."
@@ -120,8 +120,8 @@ def add_statistic(
         elif values is not None:
             connection = database._sources.stored.connection
             definition = of_values(connection, request, values, column, type)
-        elif entry:
-            definition = BuiltInDefinition(chosen, entry)
+        elif built_in_entry:
+            definition = BuiltInDefinition(chosen, built_in_entry)
         with closing(definition):
             filled = storing.add(as_path(path), definition, request, progress)
     for dependent in dependents_of(name, records) if overwrite else ():

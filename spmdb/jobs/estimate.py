@@ -86,7 +86,7 @@ def _estimate(model: Model, top: int, to: int) -> Estimate:
     to = max(to, top)
     nodes, edges = _totals(model)
     size = file_size(model, to)
-    added = size - (file_size(model, top) if top >= 0 else 0)
+    added_bytes = size - (file_size(model, top) if top >= 0 else 0)
     per_node = _MEMORY_PER_NODE if model.has_layers else 220 + 4 * model.widest(to)
     return Estimate(
         level=to,
@@ -94,7 +94,7 @@ def _estimate(model: Model, top: int, to: int) -> Estimate:
         edges=edges[to + 1] - edges[top + 1],
         rows=row_count(model, to) - row_count(model, top),
         disk_bytes=size,
-        peak_disk_bytes=added + int(_LOG_SHARE * size) + _LEAST_LOG if added else 0,
+        peak_disk_bytes=added_bytes + int(_LOG_SHARE * size) + _LEAST_LOG if added_bytes else 0,
         memory_bytes=_BASE_MEMORY + per_node * (nodes[to + 1] - nodes[to]),
     )
 

@@ -78,14 +78,14 @@ def write_levels(
     """
     model = model_of(connection)
     first = top.number + 1 if top else 0
-    start = row_count(model, first - 1)
-    total = row_count(model, to) - start
+    rows_before = row_count(model, first - 1)
+    total = row_count(model, to) - rows_before
 
     def write(level: int) -> None:
         written = dict.fromkeys(INTEGER_COLUMNS, 0)
         while isinstance(item := next(items), InsertBatch):
             written[item.table] += insert_batch(connection, item)
-            done = row_count(model, level - 1) - start + sum(written.values())
+            done = row_count(model, level - 1) - rows_before + sum(written.values())
             progress(f"Level {level}", min(done, total), total)
         if miscount := wrong_count(model, level, written):
             raise CheckError(f"spmdb is at fault, and stored no wrong level: {miscount.summary()}.")

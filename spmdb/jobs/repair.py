@@ -93,18 +93,18 @@ def _repair(path: Path, named: str | None, progress: Progress) -> Repair:
     require_writable(path)
     with open_for_reading(path) as connection:
         model = agreed_model(_intended_model(connection), named, path)
-        is_named_rightly = False
+        meta_names_the_model = False
         with suppress(DamagedFileError):
-            is_named_rightly = model_of(connection) is model
+            meta_names_the_model = model_of(connection) is model
         top = _intended_top(connection, model)
-        if added := misplaced_data(connection):
+        if misplaced := misplaced_data(connection):
             raise FileError(
-                f"Cannot repair {path} without losing {added[0]}, so it is left "
+                f"Cannot repair {path} without losing {misplaced[0]}, so it is left "
                 "as it was.\nMove its data to a table of your own, and drop it."
             )
     if fault.in_rows:
         first = top + 1 if fault.in_statistic or fault.level is None else fault.level
-        first = first if is_named_rightly else 0
+        first = first if meta_names_the_model else 0
         messages = _repair_in_place(path, model, first, top, progress)
     else:
         first = 0
@@ -176,7 +176,7 @@ def _rebuild(path: Path, model: Model, top: int, progress: Progress) -> list[str
     require_resources(path, model, -1, top)
     with scratch_file(path) as scratch:
         with open_for_reading(path) as old, connect(scratch, "rwc", path) as fresh:
-            changes_before = pragma(old, "data_version")
+            version_before = pragma(old, "data_version")
             upgrade(fresh, model)
             salvage = copy_user_data(fresh, old, top + 1, strays=True)
             with write_transaction(fresh):
@@ -185,7 +185,7 @@ def _rebuild(path: Path, model: Model, top: int, progress: Progress) -> list[str
                     *checks.repair_salvaged(fresh, salvage),
                     *checks.repair_statistics(fresh, model, top + 1),
                 ]
-            if pragma(old, "data_version") != changes_before:
+            if pragma(old, "data_version") != version_before:
                 raise FileError(f"Another program changed {path} during the repair. Run it again.")
         if salvage.damaged and salvage.tables:
             messages.append(

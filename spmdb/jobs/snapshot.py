@@ -73,10 +73,10 @@ def _copy_by_parts(source: Connection, to: int | None, scratch: Path, name: Path
     notice. Error messages call the copy `name`.
     """
     level_count = len(sound_levels(source) if to is None else levels_up_to(source, to))
-    if fault := schema_fault(source, ()):
+    if fault := schema_fault(source, written=()):
         raise damaged(path_of(source), fault)
     model = model_of(source)
-    with scratch_file(name) as loose, connect(loose, "rwc", name) as fresh:
+    with scratch_file(name) as uncompacted, connect(uncompacted, "rwc", name) as fresh:
         upgrade(fresh, model, format_version(source))
         copy_levels(fresh, source, level_count - 1)
         salvage = copy_user_data(fresh, source, level_count, strays=to is None)

@@ -64,7 +64,7 @@ def write_shards(
     from spmdb.shards.dataset import DataSet
 
     data_set = DataSet(out)
-    size = plan.estimate()
+    totals = plan.estimate()
     written = 0
 
     def receipts(cluster: "Cluster", progress: Progress) -> "Iterator[Receipt]":
@@ -81,21 +81,21 @@ def write_shards(
             if is_new:
                 written += 1
             done += len(shard.ids)
-            progress(f"Level {shard.level}", done, size.nodes)
+            progress(f"Level {shard.level}", done, totals.nodes)
             yield receipt
 
-    count = 0 if scheduler else local_workers(workers, size.shards)
+    local_count = 0 if scheduler else local_workers(workers, totals.shards)
     with shown(progress) as progress, data_set.errors("write"):
         _require_compatible(data_set, plan)
         _require_disk_space(data_set, plan)
-        with dask_cluster(count, scheduler) as cluster, data_set.claimed():
+        with dask_cluster(local_count, scheduler) as cluster, data_set.claimed():
             data_set.make_folders()
             if _require_compatible(data_set, plan) != plan:  # again, now that it cannot change
                 data_set.write_manifest(plan, ())
             data_set.write_manifest(plan, receipts(cluster, progress))
             data_set.remove_staged()
     seconds = time.monotonic() - started
-    return ShardRun(shards=size.shards, written=written, nodes=size.nodes, seconds=seconds)
+    return ShardRun(shards=totals.shards, written=written, nodes=totals.nodes, seconds=seconds)
 
 
 def _require_compatible(data_set: "DataSet", plan: ShardPlan) -> ShardPlan | None:
@@ -128,12 +128,12 @@ def _require_disk_space(data_set: "DataSet", plan: ShardPlan) -> None:
     root = Path(data_set.root)
     if not root.parent.is_dir():
         raise FileError(f"The folder {root.parent} does not exist. Create it first.")
-    there = sum(file.stat().st_size for file in root.glob("*/*.parquet"))
+    on_disk = sum(file.stat().st_size for file in root.glob("*/*.parquet"))
     free = shutil.disk_usage(root if root.exists() else root.parent).free
 
     def needed(last: int) -> int:
         first = last if len(plan.levels) == 1 else min(plan.first_level, last)
-        return replace(plan, first_level=first, last_level=last).estimate().disk_bytes - there
+        return replace(plan, first_level=first, last_level=last).estimate().disk_bytes - on_disk
 
     if needed(plan.last_level) > free:
         highest = bisect_right(range(plan.last_level), free, key=needed) - 1

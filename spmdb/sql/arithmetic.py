@@ -158,20 +158,20 @@ class WatchedCopy:
         for the original expression: QueryError is raised if the copy gives others. If `values` is
         None, the copy is not run again with a correction, so every hazard counts.
         """
-        seen = _Watcher(self.sites, querier, None)
-        if run(seen) != values and values is not None:
+        observer = _Watcher(self.sites, querier, None)
+        if run(observer) != values and values is not None:
             raise QueryError("The copy of the expression gives other values.")
         found: dict[int, int] = {}
         for hazard in wanted:
-            if not (rows := seen.rows.get(hazard)):
+            if not (rows := observer.rows.get(hazard)):
                 continue
-            right = _Watcher(self.sites, querier, hazard)
+            corrector = _Watcher(self.sites, querier, hazard)
             # This run may fail where the first did not: a function may reject a fraction, say.
-            if values is not None and (corrected := speculate(partial(run, right))):
+            if values is not None and (corrected := speculate(partial(run, corrector))):
                 pairs = enumerate(zip(values, corrected, strict=True))
                 changed = {row for row, (a, b) in pairs if outcome(a) != outcome(b)}
-                lost = {row for row in rows if values[row] is None and hazard is Hazard.ZERO}
-                rows = changed | right.uncertain_rows | lost
+                by_zero = {row for row in rows if values[row] is None and hazard is Hazard.ZERO}
+                rows = changed | corrector.uncertain_rows | by_zero
             found |= {row: found.get(row, 0) | hazard for row in rows}
         return found
 
@@ -223,7 +223,8 @@ def _span(node: SqlNode, spans: Mapping[str, Span], results: list[Span]) -> Span
 
 def _span_of_result(symbol: str, left: Span, right: Span, wanted: Hazard) -> Span | None:
     """The span of an operator's result, or None unless the `wanted` hazards are ruled out."""
-    are_integers = {*map(type, left + right)} == {int}
+    all_bounds = left + right
+    are_integers = {*map(type, all_bounds)} == {int}
     if symbol in _EXACT or (symbol == "/" and not are_integers and right[0] > 0):
         corners = [_EXACT.get(symbol, operator.truediv)(a, b) for a in left for b in right]
         return (min(corners), max(corners)) if all(map(fits_64_bits, corners)) else None

@@ -70,8 +70,8 @@ class Predicate(Expression):
     def _evaluation(
         self, given: list[list[SqlValue]], values: list[SqlValue], hazards: Any
     ) -> Evaluation:
-        kinds = set(map(type, values))
-        if not kinds <= {int, float, type(None)}:
+        types = set(map(type, values))
+        if not types <= {int, float, type(None)}:
             example = next(value for value in values if isinstance(value, str | bytes))
             with adding_advice(self.text, QueryError):
                 raise QueryError(
@@ -80,7 +80,7 @@ class Predicate(Expression):
                 )
         objects = np.array(values, object)
         truth_values = objects.astype(np.bool_).view(np.uint8)
-        if type(None) in kinds:
+        if type(None) in types:
             is_null = np.equal(objects, np.array(None)) & ~self._asks_for_a_tag(given, len(values))
             is_by_zero = is_null & (hazards & Hazard.ZERO.value != 0)
             truth_values[is_null], truth_values[is_by_zero] = (

@@ -103,19 +103,19 @@ class ConstantChecker:
             yield HOLDS_IDS.format(name)
         if not (number := re.fullmatch(r"([0-9]{1,30})(\.0)?", value)) or relation == "!=":
             return
-        named = int(number[1]) + _NEAREST_MATCH.get(relation, 0)
+        nearest = int(number[1]) + _NEAREST_MATCH.get(relation, 0)
         if name == "level":
-            self._bounds.add((column.table.lower(), relation[0], named))
+            self._bounds.add((column.table.lower(), relation[0], nearest))
             if (
                 relation == "="
-                or {(column.table.lower(), sign, named) for sign in "<>"} <= self._bounds
+                or {(column.table.lower(), sign, nearest) for sign in "<>"} <= self._bounds
             ):
-                self._named_levels.add(named)
-            yield from self._if_not_stored(column, f"Level {named}", named)
+                self._named_levels.add(nearest)
+            yield from self._if_not_stored(column, f"Level {nearest}", nearest)
         elif relation == "=":
             with suppress(SpmError):
-                level = self._model.ids.level_of(named)
-                subject = f"The id {named} is in level {level}, which"
+                level = self._model.ids.level_of(nearest)
+                subject = f"The id {nearest} is in level {level}, which"
                 yield from self._if_not_stored(column, subject, level)
 
     def _pile_notices(self, subject: SqlNode, other: SqlNode) -> Iterator[str]:
@@ -147,18 +147,22 @@ class ConstantChecker:
             suspects = given[: function_name(call) == "spm_reaches"] if self._bounds else given
             for pile in suspects:
                 yield from () if pile is None else self._if_pile_not_stored(call, pile)
-        named = {pile.level for pile in given if pile is not None and not pile.infinite}
+        known_levels = {pile.level for pile in given if pile is not None and not pile.infinite}
         if self._model.is_default:
             return
-        if not named:
+        if not known_levels:
             yield from self._two_tables_notices(call)
             return
-        others = [] if None not in given else sorted(self._named_levels) or self._levels
-        if others is None or len(others) > 1 or len(named.union(others)) > 1:
-            of_others = "any level" if others is None else levels_text(others)
-            met = f", and piles of {of_others}" if None in given else ""
-            levels_named = levels_text(sorted(named))
-            yield f"{function_name(call)} gets a pile of {levels_named}{met}. {ACROSS_LEVELS}"
+        other_levels = [] if None not in given else sorted(self._named_levels) or self._levels
+        if (
+            other_levels is None
+            or len(other_levels) > 1
+            or len(known_levels.union(other_levels)) > 1
+        ):
+            of_others = "any level" if other_levels is None else levels_text(other_levels)
+            also = f", and piles of {of_others}" if None in given else ""
+            levels_named = levels_text(sorted(known_levels))
+            yield f"{function_name(call)} gets a pile of {levels_named}{also}. {ACROSS_LEVELS}"
 
     def _two_tables_notices(self, call: SqlNode) -> Iterator[str]:
         """The notice for a call on piles from tables that are each fixed to different levels."""

@@ -69,8 +69,8 @@ class Expression(Formula):
         self.scope, self.text, self.model = scope, text, scope.finder.model
         self.statistics: dict[str, PileStatistic] = {}
         self._joins: dict[str, str] = {}  # the JOIN clause for each stat_ table that it names
-        columns = [name for name in words.quoted_names(text) if re.fullmatch(r"\w+", name)]
-        self._value = f"({words.as_columns(text, columns)}\n)"
+        quoted = [name for name in words.quoted_names(text) if re.fullmatch(r"\w+", name)]
+        self._value = f"({words.as_columns(text, quoted)}\n)"
         with adding_advice(text, QueryError, sum_error):
             if fault := words.fault_as_an_expression(text):
                 raise QueryError(f"SQL error: {fault}")

@@ -169,8 +169,8 @@ def _parsed(query: str) -> SyntaxTree:
     masked, parameters = _masked(query)
     root = sqlglot.parse_one(masked, read="sqlite")
     # Each parent is changed once, since to replace one member of a long list costs its length.
-    runs = (node for node in root.find_all(*RANKS) if type(node.parent) not in RANKS)
-    for parent in {id(run.parent): run.parent for run in runs if run.parent}.values():
+    chains = (node for node in root.find_all(*RANKS) if type(node.parent) not in RANKS)
+    for parent in {id(chain.parent): chain.parent for chain in chains if chain.parent}.values():
         exp.replace_children(parent, _regrouped)
     for alias in list(root.find_all(exp.TableAlias)):
         if columns := ", ".join(column.sql() for column in alias.columns):
@@ -190,21 +190,21 @@ def _masked(query: str) -> tuple[str, list[int | str]]:
     parts: list[str] = []
     parameters: list[int | str] = []
     # The highest number of a ? so far, and the index in `parts` of the last word if it is a name.
-    numbered, last_name = 0, None
+    highest, name_index = 0, None
     for word in _with_plain_types(words_and_gaps(query)):
-        if word.text == "(" and last_name is not None:
-            parts[last_name] = _FUNCTION + parts[last_name]
+        if word.text == "(" and name_index is not None:
+            parts[name_index] = _FUNCTION + parts[name_index]
         if word.kind != "gap":
             is_name = word.text.isidentifier() and not _KEYWORD_BEFORE_A_BRACKET.fullmatch(
                 word.text
             )
-            last_name = len(parts) if is_name else None
+            name_index = len(parts) if is_name else None
         if word.kind == "parameter":
             parts.append(f" {_PARAMETER}{len(parameters)} ")
             if word.text[0] == "?":
-                position = int(word.text[1:7] or numbered + 1)
-                numbered = max(numbered, position)
-            parameters.append(position - 1 if word.text[0] == "?" else word.text[1:])
+                number = int(word.text[1:7] or highest + 1)
+                highest = max(highest, number)
+            parameters.append(number - 1 if word.text[0] == "?" else word.text[1:])
         else:
             parts.append(_plain(word))
     return "".join(parts), parameters
