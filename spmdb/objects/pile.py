@@ -73,6 +73,7 @@ class Pile:
     _model: Model
 
     def __init__(self, value: "PileLike" = (), model: str | None = None) -> None:
+        # A result such as an `Arrow` or an `Entry` stands for its field `pile`.
         value, self._model = getattr(value, "pile", value), model_named(model)
         if isinstance(value, Pile):
             self._columns, self._infinite = value._columns, value._infinite

@@ -17,7 +17,7 @@ from spmdb.reading.tokens import CLOSERS, LATEX_MODES, PLAIN_PARTS, LineFragment
 
 _DEEPEST = 12  # the limit on nested brackets
 _END_OF_LINE = "\n"
-_PLAIN_LINE = re.compile(rf"{PLAIN_PARTS}\n")
+_PLAIN_LINE = re.compile(rf"{PLAIN_PARTS}\n")  # 4,2,1 alone on a line
 _CELL_SEPARATORS = {"\t", ";", "|", "&"}
 _MISSING_COLUMN = "a column is missing between two separators, or at an end"
 
@@ -37,7 +37,7 @@ class _GroupMember(NamedTuple):
     """The separators before the member. A space counts only if there is no other separator."""
     pile: Written | None = None
     quoted_number: Token | None = None
-    """The token of a member like "7" or 2^3, which is a pile in a list but a part among cells."""
+    """The token of a member like "7", $7$ or 2₃: a pile in a list, but a part among cells."""
 
 
 _CasesThenMember = Generator[Case, None, _GroupMember | None]
@@ -97,12 +97,15 @@ class ListReader:
             self._case_length += len(token.text)
             if self._case_length > limits.CASE_LENGTH.most:
                 limits.CASE_LENGTH.check(self._case_length)
+            # The tokenizer counts a name such as exp= in Partition(exp=[2,1]) as a "space".
             if token.kind == "space" and closer == ")" and token.text.endswith("="):
                 why = f"the keyword {token.text:.30} gives its numbers another meaning"
                 raise UnreadableError(why, token)
+            # A tab separates only the cells of a row. Elsewhere it is a space.
             if token.kind == "separator" and (token.text != "\t" or (is_line and self._cells)):
                 # Only the last few are kept, so that a long run of separators takes no memory.
                 gap = [*(mark for mark in gap[-2:] if mark != " "), token.text]
+            # A "value" after a member, such as the => 2 of [6,1] => 2, is skipped like a space.
             elif token.kind in ("separator", "space", "newline") or (
                 token.kind == "value" and (items or is_list)
             ):
@@ -112,11 +115,12 @@ class ListReader:
                 if item:
                     items.append(_GroupMember(item.token, gap, item.pile, item.quoted_number))
                 gap = []
+                # No `item` means that the member was itself a list, and has yielded its cases.
                 is_list = is_list or not item or self._is_list(items)
                 if is_list and self._arity == 1:
                     yield from self._single_cases(items)
                     items = []
-                if len(items) > 2 * limits.COLUMNS.most:
+                if len(items) > 2 * limits.COLUMNS.most:  # a pair has the parts of two piles
                     limits.COLUMNS.check(len(items))
             token = next(self._tokens, None)
         if not (token or is_line):
@@ -157,6 +161,7 @@ class ListReader:
                 return _GroupMember(token, [], Written(id=number(token.text[3:].strip())))
             case "multiplicities":
                 pile = pile_of_parts([token])
+                # With one height, as in 2₃, it may be just one cell of the row 3₁ 2₃.
                 return _GroupMember(token, [], pile, token if len(set(pile.heights)) == 1 else None)
             case "increasing":
                 return (yield from self._reversed_item())

@@ -12,7 +12,7 @@ from spmdb.reading.lists import read_pile
 from spmdb.reading.parts import UnreadableError, Written
 from spmdb.reading.tokens import PLAIN_PARTS
 
-_PLAIN = re.compile(rf"(\[)?({PLAIN_PARTS})(?(1)\])")
+_PLAIN = re.compile(rf"(\[)?({PLAIN_PARTS})(?(1)\])")  # 4,2,1 or [4,2,1]
 
 
 def read(text: str, digits: bool = False) -> Written:

@@ -10,9 +10,9 @@ from spmdb.reading.tokens import SUBSCRIPTS, SUPERSCRIPTS, Token
 
 _MOST_DIGITS = 100
 _TO_PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS + SUBSCRIPTS, "0123456789" * 2)
-_REPEATS = rf"\^\{{([0-9]+)\}}|([{SUPERSCRIPTS}{SUBSCRIPTS}]+)"
-_NUMBER = re.compile(rf"([0-9]+)(?:\^([0-9]+)|{_REPEATS})?")
-_DIGIT = re.compile(rf"([0-9])(?:\^([0-9])|{_REPEATS})?")
+_REPEATS = rf"\^\{{([0-9]+)\}}|([{SUPERSCRIPTS}{SUBSCRIPTS}]+)"  # ^{3} or ³ or ₃
+_NUMBER = re.compile(rf"([0-9]+)(?:\^([0-9]+)|{_REPEATS})?")  # 12 or 12^10 or 12^{10}
+_DIGIT = re.compile(rf"([0-9])(?:\^([0-9])|{_REPEATS})?")  # finds 2^3 and then 1 in 2^31
 
 
 class Written(NamedTuple):
@@ -86,7 +86,9 @@ def _heights_with_repeats(part: Token, by_digit: bool, latex: bool) -> Iterator[
     if part.kind == "missing":  # how a table pads a short row
         yield 0, 1
         return
+    # np.int64(4) and 4.0 both become 4.
     text = part.text.replace(" ", "").rpartition("(")[2].partition(".")[0].removesuffix(")")
+    # The end of the exponent is unclear in 2^23^2, and in LaTeX also in 2^21.
     if not by_digit and re.search(r"\^[0-9]{2}" if latex else r"\^[0-9]+\^", text):
         raise UnreadableError(f"the exponent in {text:.20} needs braces, to show its end", part)
     for height, *exponents in (_DIGIT if by_digit else _NUMBER).findall(text):

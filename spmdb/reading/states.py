@@ -5,7 +5,7 @@ import re
 from spmdb import limits
 from spmdb.errors import NotationError
 
-_ENTRY = re.compile(r"(-?[0-9]{1,30})(?:\^([0-9]{1,30}))?")
+_ENTRY = re.compile(r"(-?[0-9]{1,30})(?:\^([0-9]{1,30}))?")  # -1 or 0^4
 
 
 def read_state(text: str) -> list[int]:

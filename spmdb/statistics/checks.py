@@ -136,6 +136,7 @@ def _repair_values(
             f"Set aside {counted(count, 'value')} of {record.name} that no digest vouches for, "
             f"in the table {table}."
         )
+    # The levels that passed their check, and those that were recomputed.
     remaining = sorted({*(n for n in record.digests if n not in wrong), *filter(fresh.get, fresh)})
     if count or len(remaining) < len(record.digests):
         yield f"{record.name} now has {levels_text(remaining)}. `stat add` fills what is missing."

@@ -64,7 +64,7 @@ def compare(
 def _scattered_runs(level: int, ids: range) -> Iterator[LevelIds]:
     """All the `ids`, cut into runs at random. Short runs come first, as a value may be slow."""
     lengths, uncut = list[int](), len(ids)
-    while uncut:
+    while uncut:  # the lengths are 1, 1, 1, 2, 4, 8, ... up to a cap
         lengths.append(min(1 << max(len(lengths) - 2, 0), len(ids) // _FEWEST_RUNS + 1, uncut))
         uncut -= lengths[-1]
     random.Random(level).shuffle(lengths)

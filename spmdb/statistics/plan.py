@@ -65,7 +65,7 @@ def plan(
     if not (old and recorded.has_its_table(connection, old)):
         _require_free_name(connection, StatisticRecord(name=name))
     waiting = Unfinished(name, replaces=bool(old and request.overwrite))
-    kept = None if waiting.replaces else old
+    kept = None if waiting.replaces else old  # the record whose values stay
     descriptions = (each.description for each in (kept, definition, old) if each)
     record = StatisticRecord(
         name=name,
@@ -105,6 +105,7 @@ def _find_difference(
     """A description of an old value that `definition` does not reproduce, or None if none is found.
 
     The old values are the waiting values and those of `kept`, the record that is being extended.
+    Raises DamagedFileError if the value that differs is on a level that fails its digest.
     """
     ids, name = definition.model.ids, todo.record.name
     unfinished = todo.waiting.sizes(connection) if todo.resumes else {}

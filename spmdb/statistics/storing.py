@@ -134,6 +134,7 @@ class _StatisticWriter:
         found = self._waiting.values(self._connection, level)
         saved = len(found)
         next_report, next_save = 0.0, time.monotonic() + _SECONDS_BETWEEN_SAVES
+        # Progress counts only new values, so those that were saved earlier are taken off.
         before = self._done - saved
         try:
             for value in islice(values, self._ids.level_size(level) - saved):

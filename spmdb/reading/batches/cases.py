@@ -28,7 +28,7 @@ from spmdb.reading.parts import UnreadableError
 from spmdb.reading.tokens import LineFragment, tokenize
 
 _HAS_A_WORD = re.compile(r"[^\W\d]{3}")
-_WRAPPED = re.compile(r"[0-9, ]++\n[0-9, ]*[0-9] *\n")
+_WRAPPED = re.compile(r"[0-9, ]++\n[0-9, ]*[0-9] *\n")  # two lines, such as "5,4," and "3,2,1"
 
 
 def read_cases(
@@ -72,6 +72,7 @@ def _tables(lines: Lines, request: ReadRequest) -> Iterable[InputTable | None]:
         return [delimited.read_table(header, delimited.rows_under(header, lines))]
     if not may_hold_ids(header.names[0]):
         return [None]  # under a header of one name, a pile needs no quotation marks
+    # What is left is a single column whose name, such as id or node, allows ids.
     ids = whole_lines(without_comments(lines))
     rows = (InputRow(line, [text.strip(' \t\n;,"')], ()) for line, text in ids)
     return [InputTable(header.line, header.names, rows)]

@@ -33,8 +33,8 @@ from spmdb.reading.parts import Written
 
 _SAMPLE = 200  # the rows, after the first, that are examined to guess what a column holds
 _UNLIKELY_VALUE_COLUMNS = {*OWN_COLUMNS, "n", "index"}
-_ONE_NUMBER = re.compile(r"[\w.^∞]*")
-_ID_NAME = re.compile(r"(.*[_ ]|row)?ids?")
+_ONE_NUMBER = re.compile(r"[\w.^∞]*")  # 4, 4.0, 2^3 or inf, but also a word or nothing
+_ID_NAME = re.compile(r"(.*[_ ]|row)?ids?")  # id, pile_id or rowid
 _PILE_NAME = re.compile(r"pile|part|shape|lambda|λ|config")
 
 Getter = Callable[[InputRow], Written]
@@ -100,7 +100,10 @@ class CaseTableReader:
         return (Case(row.line, piles) for row, piles in self.rows_with_piles())
 
     def rows_with_piles(self) -> Iterator[tuple[InputRow, tuple[Written, ...]]]:
-        """Each row with its piles. Data in an unused column with no name gets one notice."""
+        """Each row with its piles. Data in an unused column with no name gets one notice.
+
+        Raises NotationError if the columns of the piles are unclear, or a cell cannot be read.
+        """
         getters = self._choose_getters() if self._first else []
         unnamed = [at for at, name in enumerate(self._names) if not (name or at in self._used)]
         if unnamed[:1] == [0] and self._first and self._first[0].cells[0] in ("0", "1"):
@@ -208,6 +211,7 @@ class CaseTableReader:
         """
         names = self._names
         getters = list(map(self._getter, choices))
+        # If the pile's first column has no name, the message gives its number.
         labels = [names[at] or str(at + 1) for at in choices[0] if names[at] or at == choices[0][0]]
         text = f"the column {labels[0]}" if len(labels) == 1 else f"the columns {', '.join(labels)}"
         if self._arity == 2:

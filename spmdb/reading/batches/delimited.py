@@ -12,6 +12,7 @@ from spmdb.reading.tokens import LineFragment
 DELIMITERS = "\t;,|"
 ALIGNED = " "  # the delimiter of a table whose columns are aligned with spaces
 # The csv module does not report which cells were quoted, and only quoted cells keep their spaces.
+# A match is a delimiter and one cell, such as ,"4,2,1". The groups are its quoted and other text.
 _CELL = {
     mark: re.compile(rf'[{mark}](?: *+"((?:[^"]++|"")*+)"?)?([^{mark}]*+)')
     for mark in f"{DELIMITERS}&"
@@ -40,7 +41,10 @@ def cells_of(row: str, delimiter: str) -> list[str]:
 
 
 def read_table(header: Header, rows: Iterator[LineFragment]) -> InputTable:
-    """The table of a header and the `rows` from `rows_under`. Each row gets one cell per name."""
+    """The table of a header and the `rows` from `rows_under`. Each row gets one cell per name.
+
+    A row with too many or too few cells raises NotationError only when it is reached.
+    """
     _, delimiter, names = header
     width = len(names)
     last_named = max((at for at, name in enumerate(names, 1) if name), default=0)

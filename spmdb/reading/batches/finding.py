@@ -25,9 +25,11 @@ from spmdb.reading.batches.tables import (
 from spmdb.reading.tokens import LineFragment
 
 MOST_TITLE_LINES = 10
-_JSON = re.compile(r"""[\s\[]*+\{\s*+"(?!inf")[^"]*+"\s*+:""")
-_PYTHON_DICTS = re.compile(r"[\s\[]*+\{\s*+'[^\W\d]\w*':")
+_JSON = re.compile(r"""[\s\[]*+\{\s*+"(?!inf")[^"]*+"\s*+:""")  # [{"pile":
+_PYTHON_DICTS = re.compile(r"[\s\[]*+\{\s*+'[^\W\d]\w*':")  # [{'pile':
+# The start of a matrix, as in `[,1]` or `[1,] 4`, or of a list: `[[1]]` above `[1] 4`.
 _LABELS_OF_R = re.compile(r"\s*+(\[,1\]|\[1,\] +[0-9]|\[\[1\]\]\n\[1\] +[0-9])")
+# Too little to show the format: only opening brackets, `{"pile"` with no colon yet, or `[[1]]`.
 _AMBIGUOUS_OPENING = re.compile(r'[\s\[{]*+|[\s\[]*+\{\s*+"\w*"\s*|\[\[1\]\]\n')
 
 
@@ -76,6 +78,7 @@ def find_start(
     if line and _LABELS_OF_R.match(opening):
         why = "this is a matrix or a list as R prints it, with labels that are no piles"
         raise bad_line(line.line, f"{why}. Save it with write.csv, one pile to a row")
+    # With --column id, values need no header: they may be pairs such as 26 => 3.
     if line and request.columns and not (request.statistic and request.columns == ["id"]):
         wanted = " and ".join(request.columns)
         raise bad_line(line.line, f"expected a header with the column {wanted}")
@@ -107,9 +110,11 @@ def _header(line: LineFragment, lines: Lines, request: ReadRequest) -> Header | 
         if not (below := next(without_comments(later), None)):
             return known
         cells = cells_of(below.text, header.delimiter)
+        # pandas aligns its columns, and R begins a row with a quoted number, as in "1",3,"2,1".
         may_number_rows = header.delimiter == ALIGNED or re.fullmatch(r'".*[^\t;,|]\n', below.text)
         if may_number_rows and len(cells) == len(header.names) + 1 and cells[0] in ("0", "1"):
             return header._replace(names=["", *header.names])  # R and pandas name no row numbers
+        # A line with an arrow, as in [2,1] => 3, is a printed pair and not a row.
         fits = len(cells) == len(header.names) and not re.search("[-=]>", below.text)
         if fits or header is known:
             return header

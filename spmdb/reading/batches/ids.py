@@ -8,7 +8,7 @@ from spmdb.progress import notices
 from spmdb.reading.parts import number
 
 _KEPT_DIGITS = 15  # the significant digits that a spreadsheet keeps
-_ID = re.compile(r"(?i:id: *)?([0-9]+)(\.0*)?")
+_ID = re.compile(r"(?i:id: *)?([0-9]+)(\.0*)?")  # 26 or id:26 or 26.0
 _SCIENTIFIC = re.compile(r"[0-9]+([.,][0-9]+)?[eE]\+?[0-9]+")
 GROUPED = re.compile(r"[0-9]{1,3}([,.'\s][0-9]{3})+")  # a number with thousands separators
 _ROUNDING = f"A spreadsheet keeps only {_KEPT_DIGITS} digits of a number"

@@ -25,7 +25,7 @@ from spmdb.reading.tokens import LineFragment
 JsonObject = dict[str, Any]
 
 _BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
-_NUMBER = re.compile(r"[0-9]+(\.0*)?")
+_NUMBER = re.compile(r"[0-9]+(\.0*)?")  # a whole number: 4 or 4.0
 _LONGEST_WORD = len("-Infinity")  # an error this near the end may be a literal that is cut in two
 
 
@@ -87,6 +87,7 @@ def _records(line: int, found: JsonObject) -> Iterable[JsonObject]:
     values = list(found.values())
     if values and _all(dict, values):  # pandas: each column by its index, or each row
         index = list(dict.fromkeys(key for column in values for key in column))
+        # Rows are {"0": {"pile": ...}, ...}, and columns are {"pile": {"0": ...}, ...}.
         if _are_numbers(found) and not _are_numbers(index):
             return values
         return ({name: column.get(key) for name, column in found.items()} for key in index)
@@ -172,6 +173,7 @@ def _objects(fragments: Iterator[LineFragment]) -> Iterator[tuple[int, JsonObjec
             at = between.end()
             continue
         line = line_at(at)
+        # A first object outside any array may be a whole table, so it may be longer.
         limit = limits.CASE_LENGTH if depth or seen else limits.JSON_TABLE_LENGTH
         if text[at] != "{":
             raise bad_line(line, "expected a JSON object")
@@ -180,6 +182,7 @@ def _objects(fragments: Iterator[LineFragment]) -> Iterator[tuple[int, JsonObjec
         except RecursionError:
             raise bad_line(line, "bad JSON (it is nested too deeply)") from None
         except json.JSONDecodeError as error:
+            # More input can mend only an error near the end of `text`, or an unterminated string.
             if error.pos < len(text) - _LONGEST_WORD and "Unterminated" not in error.msg:
                 raise bad_line(line_at(error.pos), f"bad JSON ({error.msg})") from None
             # Double the buffer each time, so that a long object is not parsed again for every line.

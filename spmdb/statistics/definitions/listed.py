@@ -97,7 +97,10 @@ class CopiedDefinition(Definition):
     """A statistic copied from another database or snapshot, with all that describes it."""
 
     def __init__(self, model: Model, other: Path, name: str, top: int, beside: Path) -> None:
-        """Open the statistic `name` of `other`, to copy levels 0..`top` to the file `beside`."""
+        """Open the statistic `name` of `other`, to copy levels 0..`top` to the file `beside`.
+
+        `other` stays open until `close`. Raises UsageError if it holds another model.
+        """
         super().__init__(model)
         with ExitStack() as stack:
             plain = stack.enter_context(unpacked(other, beside))

@@ -24,7 +24,7 @@ _MISSING = re.compile(
 )
 """The ways in which programs and spreadsheets write a missing value, including an empty text."""
 _MISSING_AMONG_NUMBERS = re.compile(r"[-–—?.]+|fail|nothing", re.IGNORECASE)
-_PADDED = re.compile(r"[-+]?0[0-9]+")
+_PADDED = re.compile(r"[-+]?0[0-9]+")  # leading zeros, as in 007
 _UNTYPED = (Mark.NONE, Mark.DECIMAL_POINT)
 _TYPED = (Mark.NUMBER, Mark.TEXT, Mark.MISSING)
 _SHORTENED_FROM = 10**11
@@ -70,6 +70,7 @@ class TypedColumn:
             raise StatisticError(f"{shown} is not a number. Correct it, or use --type text.")
         number = self._numbers[raw]
         in_int64 = -(2**63) <= number.value < 2**63
+        # With `keeps_types`, an integer is not turned into a float, unless it is past 64 bits.
         if self.type == "float" and not (
             self.keeps_types and number.form == "integer" and in_int64
         ):
@@ -124,7 +125,7 @@ class TypedColumn:
     def _is_text(self, found: dict[RawValue, Readings]) -> bool:
         """Whether some value makes this a column of texts. If so, a notice says which value.
 
-        A placeholder such as `-` or `?` counts as missing instead, if all other values are numbers.
+        Placeholders such as `-` or `?` join `_missing` instead, if all other values are numbers.
         """
         words = [each for each in found if each.mark is Mark.QUOTED or not found[each]]
         placeholders = [
@@ -176,9 +177,13 @@ class TypedColumn:
     def _guess_decimal_mark(
         self, ambiguous: list[RawValue], found: dict[RawValue, Readings]
     ) -> str:
-        """The decimal mark of `ambiguous` values like 1,800, when no other value settles it."""
+        """The decimal mark of `ambiguous` values like 1,800, when no other value settles it.
+
+        Adds a notice of the guess. Raises StatisticError if no guess is safe.
+        """
         first = ambiguous[0]
         meanings = found[first]
+        # Of the two readings, such as 1.8 and 1800, the smaller takes the mark as a decimal mark.
         decimal, grouping = sorted(meanings, key=lambda mark: abs(float(meanings[mark].value)))
         if mixed := [each for each in ambiguous if decimal not in each.text]:
             raise self._error(
@@ -243,6 +248,7 @@ class TypedColumn:
                 examples.setdefault(
                     "is read as a number. To keep its zeros, add --type text.", each
                 )
+            # Integers of over 15 digits get a notice only if every one of them looks rounded.
             elif form == "integer" and each.mark in _UNTYPED and not -(10**15) < value < 10**15:
                 ends_in_zeros[each] = looks_rounded(str(value).lstrip("-"))
         if ends_in_zeros and all(ends_in_zeros.values()):

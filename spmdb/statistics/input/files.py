@@ -50,6 +50,7 @@ def read_entries(text: str, model: Model, name: str, column: str | None) -> list
         if header.delimiter not in "&|":  # what looks like markup is then a part of a value
             lines.tidy = _if_data
         rows = list(delimited.rows_under(header, lines))
+        # CSV would split [4,2,1],3 at every comma, so such rows are read as printed pairs.
         is_pairs = len(header.names) == 2 and header.delimiter == ","
         if is_pairs and any(_UNQUOTED_PILE.match(row.text) for row in rows):
             return PairReader(list(without_comments(rows)), by_id=False).entries()

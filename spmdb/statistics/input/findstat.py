@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from spmdb.reading.batches.lines import bad_line
 
+# A line of dashes, and then a heading such as "Statistic values:".
 _SECTION = re.compile(r"^-{20,}[ \t]*\n\s*+(?P<name>[A-Z][\w ]{1,40}):", re.MULTILINE)
 _LAST_RULE = re.compile(r"^-{20,}\s*\Z", re.MULTILINE)
 
@@ -19,7 +20,10 @@ class Download(NamedTuple):
 
 
 def read_download(text: str) -> Download | None:
-    """The sections of a download, or None if the text is not one."""
+    """The sections of a download, or None if the text is not one.
+
+    Raises NotationError if it holds two statistics, or one that is not on integer partitions.
+    """
     headings = list(_SECTION.finditer(text))
     ends = [*(heading.start() for heading in headings[1:]), len(text)]
     bodies: dict[str, str] = {}

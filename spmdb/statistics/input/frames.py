@@ -32,6 +32,7 @@ def pairs_of(source: Any, name: str, column: str | None) -> Pairs:
     """
     frame = source.to_frame("value") if source.ndim == 1 else source
     index = frame.index
+    # The named levels of the index count as columns, and stand before the others.
     labels = [label for label in index.names if label is not None and label not in frame.columns]
     columns = [*map(index.get_level_values, labels), *(each for _, each in frame.items())]
     names = [column_name(str(label)) for label in (*labels, *frame.columns)]
@@ -42,6 +43,7 @@ def pairs_of(source: Any, name: str, column: str | None) -> Pairs:
         keys = columns[names.index(chosen[0])].tolist()
     elif wanted and wanted != ["id"]:
         raise NotationError(f"There is no column {column}.")
+    # `wanted` is now empty or ["id"]. With no column of that name, "id" means the index.
     elif wanted or (has_piles_for_index and "id" not in names):
         keys = list(map(_without_padding, index)) if index.nlevels > 1 else index.tolist()
         chosen = wanted or names[: len(labels)]

@@ -149,7 +149,10 @@ def _digest(entries: list[ListedValue]) -> str:
 def _typed(
     entries: list[ListedValue], model: Model, top: int, kind: ValueType | None
 ) -> GivenValues:
-    """The values of the entries up to level `top`, converted to their type, with no `source`."""
+    """The values of the entries up to level `top`, converted to their type, with no `source`.
+
+    Raises StatisticError if there is no entry, a value is unusable, or a pile has two values.
+    """
     if not entries:
         raise StatisticError("The input holds no pile with a value.")
     if any(entry.pile.id is not None for entry in entries):

@@ -64,7 +64,7 @@ def _raw_value(value: Any) -> RawValue:
         return RawValue(str(value), Mark.TEXT)
     if isinstance(value, Rational) and not isinstance(value, int):  # also those of SageMath
         return RawValue(str(value), Mark.NUMBER)
-    if getattr(value, "ndim", 0) == 0:
+    if getattr(value, "ndim", 0) == 0:  # not an array
         value = plain_value(value)
     if isinstance(value, int):  # str() refuses thousands of digits, unless they are a Decimal
         return RawValue(str(value if isinstance(value, bool) else Decimal(value)), Mark.NUMBER)

@@ -39,10 +39,11 @@ _TO_PLAIN = [
         (r"^Fraction\((-?[0-9]+), ?([0-9]+)\)$", r"\1/\2"),
     )
 ]
+# Such as inf, ∞ or +oo, or 1e999, which spmdb writes since JSON has no infinity.
 _INFINITY = re.compile(r"([-+]?)(?:inf|infinity|∞|\\infty|[19](?:\.0)?e\+?999)|([-+])oo", re.I)
 _FRACTION = re.compile(r"([-+]?[0-9]{1,300}) ?//? ?([1-9][0-9]{0,300})")
 _PLAIN_INTEGER = re.compile(r"[-+]?[0-9]+")
-_PLAIN_DECIMAL = re.compile(r"[-+]?[0-9.,]+")
+_PLAIN_DECIMAL = re.compile(r"[-+]?[0-9.,]+")  # such as 1,800.5, which has no markup to remove
 
 
 def _numeral(decimal_mark: str, group_mark: str) -> re.Pattern[str]:

@@ -39,22 +39,25 @@ _PAIR_IN_BRACKETS = re.compile(
 _PAIR_WITH_AN_ID = re.compile(
     rf"""(?P<key>["']?[0-9]++["']?)(?:\ *+(?P<arrow>{_ARROW})|\ *+(?P<delimiter>[,;\t|&])|\ )"""
 )
+# The start of a further pair with an arrow, such as `, [3,1] =>`.
 _NEXT_PAIR = re.compile(rf"(?:[,;\n]|(?<=[0-9]) )\s*+(?:{_KEY})\s*+(?:{_ARROW})")
 _NAME_OF_A_RESULT = re.compile(
     r"(?:Out ?\[[0-9]+\](?://\w+)?[=:]|(?:%[0-9]+|[^\W\d]\w*+) *+(?::?=(?!>)|<-))\s*+"
 )
 """What a session prints before a result, such as `Out[3]=`, `%1 =` or `x <-`."""
+# The start of a list or a dictionary, such as `[`, `Dict(`, `<|` or `defaultdict(<class 'int'>`.
 _OPENER = re.compile(
     rf"""(?:(?:new\ \w+\ from|hashTable)\ *|"\w+":\s*|{NAME})?"""
     r"(?P<bracket>[\[({]|<\|)(?:<class '\w+'>)?"
 )
 _LONE_PILE = re.compile(rf"\s*+{NAME}?[\[({{]\s*+[0-9][0-9\s,]*+[\])}}]")
+# What may follow an opener in data, such as `[`, `4` or `Partition(`, but not the x of f(x).
 _FIRST_ITEM = re.compile(r"""\s*+(?:$|[\[({"'0-9,]|\w+[\[({](?!\w+\}))""")
 _CLOSERS = {"[": "]", "(": ")", "{": "}", "<|": "|>"}
 _BETWEEN_ITEMS = re.compile(r"(?:[\s,;]|\|(?!>)|#.*|(?<=[\])}]):$)*+", re.MULTILINE)
 _STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
 _TOKEN_OF_A_VALUE = re.compile(rf"(?<!\w)(?:{_STRING})|\|>|\\\n|#.*|.|\n")
-_COMMENT = re.compile(r"(?<=\S)\s+(?:#\s|\(\*).*")
+_COMMENT = re.compile(r"(?<=\S)\s+(?:#\s|\(\*).*")  # after a value: `# text` or `(* text *)`
 _DEEPEST = 12
 """The deepest nesting of brackets that is accepted."""
 
@@ -142,6 +145,7 @@ class PairReader:
                     pile = self._pile(pair)
                 value = self._value_in_brackets(pair) if closer else self._value_on_line(pair)
                 yield ListedValue(f"Line {line}", pile, value)
+            # Reject a pile with no value here. Otherwise its bracket would open a list.
             elif _LONE_PILE.match(self._text, self._at) and not self._by_id:
                 raise self._unexpected()
             elif depth < _DEEPEST and (opener := self._take(_OPENER)):
@@ -211,6 +215,7 @@ class PairReader:
                 depth -= 1
             if token != "\\\n" and not token.startswith("#"):  # GAP cuts long numbers with \
                 kept.append(token)
+        # As in ([2,1], 3, 4). After an arrow, a comma just leads to the next pair.
         if not pair["arrow"] and re.compile(r",\s*+[^\s\])}]").match(self._text, self._at):
             raise bad_line(line, "expected a pile and one value between these brackets, not more")
         text = re.sub(r"\s*\n\s*", " ", "".join(kept).strip())
