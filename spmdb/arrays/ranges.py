@@ -81,6 +81,7 @@ class ComputedPiece(LevelPiece):
         pile, end = np.nonzero(may_end.T)
         # The grain came from the first of the equal columns that end where it landed, or else from
         # the column before. `label` moves left to there, and `source` gains each term on the way.
+        # `end` counts from 0 and labels from 1, so `label` starts at the column before, or at LINK.
         label, source = end.copy(), ids[pile] + terms.gain(end, pile, -1, -1)
         last = heights[end, pile]
         sliding = np.flatnonzero((end > 1) & (heights[end - 1, pile] == last))
@@ -89,6 +90,7 @@ class ComputedPiece(LevelPiece):
             source[sliding] += terms.gain(label[sliding], pile[sliding], -1, 0)
             sliding = sliding[label[sliding] > 1]
         raised = terms.gain(label - 1, pile, 0, 1)
+        # Terms count back from the last id of a level, and a link starts in the level before.
         source += np.where(label == LINK, -self.model.ids.level_size(self.level), raised)
         is_edge = (label == LINK) | may_start[label - 1, pile]
         return matrix(source[is_edge], label[is_edge], ids[pile[is_edge]])

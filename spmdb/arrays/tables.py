@@ -42,6 +42,7 @@ def edge_table(piece: LevelPiece, is_tree: bool, links: bool) -> ArrayTable:
         upper[edge, label - 1] -= 1
     else:
         upper[edge, _landings(lower, label)] -= 1
+        # A link's grain came from no column, so it adds 0, at the index -1.
         upper[edge, label - 1] += label != LINK
     return dict(zip(EdgeRow._fields, (source, upper, label, target, lower), strict=True))
 

@@ -48,12 +48,14 @@ class _Endings:
         prefixes = [(0, 0, level, low, high)]
         while prefixes:
             width, start, grains, low, high = prefixes.pop()
+            # The empty prefix uses no table, since this method is what builds the tables.
             if width and high <= self._length:
                 table = self._table(grains)
                 block = table[:, table.shape[1] - high : table.shape[1] - low]
                 # Only a block that stops short of the fixed point can be narrower than its table.
                 blocks.append((width, start, block[: block.any(axis=1).sum()] if low else block))
                 continue
+            # lower_than[h] counts the piles of `grains` grains whose first column is below h.
             lower_than = self._numbering.lower_than(grains)
             while high > low:
                 height = bisect_right(lower_than, high - 1) - 1

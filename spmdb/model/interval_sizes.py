@@ -97,6 +97,7 @@ class _Recurrence:
             if not (grains := self.grains(i, height)):
                 continue
             fewest = grains.start - height  # the fewest grains that are left after column i
+            # Column i is either lower than column i-1, and so begins a run, or equal to it.
             dropping = higher.over(grains)
             repeating = before.get(height, _PrefixCounts()).over(grains)
             if reach * height < self._most[0]:  # there are enough grains for a full run
@@ -114,7 +115,8 @@ class _Recurrence:
         """The stuck prefixes of i columns that end in `height`, by the `grains` left."""
         stuck = [0] * len(grains)
         for began, ways in self._runs.get((i, height), ()):
-            # The run must have kept within the bounds at each of its columns.
+            # The run must have kept within the bounds at each of its columns. Along the run,
+            # k_j = k_i + (i-j)·height, which turns each of those bounds into one on k_i.
             columns = range(began, i + 1)
             low = max(self._least[j] - (i - j) * height for j in columns)
             high = min(self._most[j] - (i - j) * height for j in columns)

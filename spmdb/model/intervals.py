@@ -65,12 +65,14 @@ class Interval:
 
         Every prefix leads to a pile, so the piles would pass the limit too.
         """
+        # The piles of a single route may already pass the limit.
         limit.check(_fewest_edges(self.model, self.upper, self.lower) + 1)
         prefixes = {(level, self.model.no_ceiling(level)): 1 for level in self._levels}
         # `prefixes` counts the prefixes of i-1 columns, by their remaining grains and ceiling.
         for i in steps("Measuring the interval", range(1, len(self._most))):
             total, branches = 0, []
             for (remaining, ceiling), ways in prefixes.items():
+                # A finished pile has one choice: an empty column.
                 choices = self._choices(i, remaining, ceiling) if remaining else range(1)
                 total += ways * len(choices)
                 if total > limit.most:

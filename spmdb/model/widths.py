@@ -85,6 +85,7 @@ def count_edges(reach: int, top: int) -> Series:
     # `expiring[j]` is the part of that count whose earlier step is too far back after column j.
     for j in steps("Counting edges", range(1, words.widest + 1)):
         dropped, stepped = words.dropped(), words.stepped(words.all)
+        # The marked words of width j: the move ends earlier, or is a cliff at j, or a step at j.
         ended = plus(plus(marked.dropped(), minus(dropped, stepped)), after_a_step, j)
         edges, after_a_step = plus(edges, ended), plus(after_a_step, stepped)
         if j + reach - 1 <= words.widest:

@@ -92,6 +92,7 @@ class FinalStateEvaluator:
         accept.
         """
         states = np.flatnonzero((self.graph.counts[levels.start : levels.stop] != 0).any(axis=0))
+        # `levels[0]` serves for all, since a formula that names the level gets only one at a time.
         for term in self.plan.terms:
             decisions = decisions_of(term, self._columns(term, levels[0], states), len(states))
             states = states[decisions != Decision.REJECT.value]

@@ -160,12 +160,14 @@ class RimSearch:
         """A graph that evaluates as many terms as it can, or None if no graph is worth building.
 
         A statistic that makes the graph too large is left to the scan, and the graph is tried
-        again.
+        again. Such statistics are recorded in `_too_large`, for `_why`.
         """
         top, most = levels[-1], self._most_states(levels)
         too_large = self._too_large[top] = []
         while most > 0 and "" not in too_large:  # "" is a graph that is too large with no statistic
             terms = [term for term in self._terms if not _obstacles(term, too_large)]
+            # A condition with no formula, or one that cannot be split, adds nothing to `_terms`.
+            # So `is_exact` must count the conditions as well as the terms.
             formulas = [each.formula for each in self._conditions if each.formula and each.terms]
             is_exact = (len(terms), len(formulas)) == (len(self._terms), len(self._conditions))
             by = (

@@ -97,7 +97,10 @@ class Subset(PileSet):
         return self._search() if self._found is None else iter(self._found)
 
     def _search(self) -> Iterator[PileRun]:
-        """The non-empty runs of matching piles. Reading to the end records the size."""
+        """The non-empty runs of matching piles.
+
+        Reading to the end records the size and `undecided`, and keeps the runs if piles are few.
+        """
         found, size, undecided = list[PileRun](), 0, [Counter[int]() for _ in self._tests]
         if rim := self.rim:
             runs = (run for level in self.levels for run in rim.search(level, undecided))

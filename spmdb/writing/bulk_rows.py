@@ -56,6 +56,7 @@ def formatted(name: str, column: NDArray[Any], form: TextFormat, infinite: bool)
         return [quote, *pile, quote]
     if column.dtype == object and name not in _IDS:  # floats, texts or states
         return [cells.texts([CELLS[form](value).encode() for value in column.tolist()])]
+    # The -1 of an absent label is never shown, but would send `integers` down its slow path.
     digits = cells.integers(np.maximum(column, 0) if name in ABSENT else column)
     return if_present(name, column, [digits], b"null" if is_json else b"")
 
@@ -109,6 +110,7 @@ def _short_piles(heights: NDArray[Any]) -> Cells:
     Each distinct run of equal heights is formatted only once.
     """
     count, width = heights.shape
+    # No height is -1, so each pile begins a new run. A key codes a run's height and its length.
     starts = np.flatnonzero(np.diff(heights, axis=1, prepend=-1))
     rows, columns = np.divmod(starts, width)
     lengths = np.diff(starts, append=heights.size)

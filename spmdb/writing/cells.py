@@ -55,6 +55,7 @@ def integers(values: NDArray[Any]) -> Cells:
     for group in range(groups - 1, 0, -1):
         rest = values // _GROUP
         digits = _UNITS if group == groups - 1 else _HIGHER
+        # This is `values % _GROUP`, plus `_GROUP` for the padded form if a higher group is left.
         entry = values - (rest - (rest > 0)) * _GROUP
         cells[:, group], values = digits.take(entry), rest
     cells[:, 0] = (_UNITS if groups == 1 else _HIGHER).take(values)

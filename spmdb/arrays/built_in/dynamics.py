@@ -43,6 +43,8 @@ def in_degree(columns: ColumnMatrix, model: Model) -> Numbers:
     """How many predecessors a pile has in its level. This is `Model.entering` on arrays."""
     reach, is_part = min(model.reach, len(columns)), columns != 0
     kind = type_for(reach * greatest(columns[0]) + len(columns))
+    # y is reach·height + the column's number, or 0 past the end of a pile. A move can be undone
+    # only if y is the least so far at its start, and the greatest from there on at its end.
     y = (columns.astype(kind) * reach + row_numbers(columns).astype(kind)) * is_part
     may_start = y == running(np.minimum, y)
     may_end = (y == running(np.maximum, y[::-1])[::-1]) & is_part

@@ -83,6 +83,8 @@ class SlidingLevel(GrowingLevel):
         for j, (old, raised) in enumerate(zip(takers, givers, strict=False), 1):
             i = last_label[old]
             if j > 1:
+                # The grain falls if j = i+1. It slides if the columns i to j-1 of s are equal, and
+                # column j is 1 lower and within reach.
                 s_i, s_j = self.heights[old, i - 1], self.heights[old, j - 1]
                 is_flat_then_step = (self.heights[old, j - 2] == s_i) & (s_i - s_j == 1)
                 is_move = (j - i == 1) | (is_flat_then_step & (j - i <= self._reach))
@@ -106,6 +108,7 @@ class SlidingLevel(GrowingLevel):
             spans = [slice(*np.searchsorted(targets, bounds)) for _, _, targets in edges]
             cut = ([each[at] for each in moves] for moves, at in zip(edges, spans, strict=True))
             source, label, target = map(np.concatenate, zip(*cut, strict=True))
+            # A piece's offsets fit 16 bits, for which NumPy's stable sort is a fast radix sort.
             order = np.argsort((target - piece.start).astype(np.uint16), kind="stable")
             entering = matrix(source[order], label[order], target[order])
             sources, _, targets = entering.T

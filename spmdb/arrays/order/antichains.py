@@ -37,6 +37,7 @@ def _ranges(starts: Integers, lengths: Integers) -> Integers:
 def _chains(poset: Poset, flow: Flow) -> Places:
     """The chain of each state, in the poset's numbering. Each unit of flow carries its chain."""
     units = flow.along_edges
+    # Units are numbered edge by edge, so those that enter one state are consecutive.
     first_unit = np.append(0, np.cumsum(units))
     carried, chains = np.empty(first_unit[-1], np.int32), np.empty(poset.size, np.int32)
     first_unit_into = first_unit[poset.first_edge_into]

@@ -61,6 +61,7 @@ def reached(poset: Poset, downwards: bool) -> Integers:
     """
     size, depths = poset.size, poset.depths()
     if downwards:
+        # All bottoms go in row 0, since a row must not mix states with and without neighbours.
         from_below = np.where(poset.out_degrees > 0, depths.max(initial=0) - depths, 0)
         numbers, rows = _in_rows(from_below, poset.sources, poset.targets)
     else:

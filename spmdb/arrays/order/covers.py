@@ -22,7 +22,7 @@ class Covers(NamedTuple):
 
 
 def covers(reachability: Reachability) -> Covers:
-    """The covers of an order.
+    """The covers of an order. Raises LimitError if they are too many, or memory is too small.
 
     The first state that x reaches, x aside, is a successor of x. Remove all that this successor
     reaches: the first state that is left is another successor, and so on.
@@ -51,6 +51,7 @@ def is_lattice(reachability: Reachability, sources: Places, targets: Places) -> 
     the first state of that set reaches.
     """
     size = reachability.size
+    # A top is the target of no cover, and a bottom is the source of none.
     tops, bottoms = (size - np.count_nonzero(np.bincount(ends)) for ends in (targets, sources))
     if tops != 1 or bottoms != 1:
         return False

@@ -50,7 +50,7 @@ def _solve(size: int, sources: Places, targets: Places) -> Flow:
         arcs: Places = solver.add_arcs_with_capacity(tails, heads, np.full(len(tails), capacity))
         return arcs
 
-    unbounded = size
+    unbounded = size  # the source gives no more than this in all
     along = add(sources, targets + size, unbounded)
     add(entries, exits, unbounded)
     leaving, arriving = (

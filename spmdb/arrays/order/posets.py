@@ -39,6 +39,7 @@ class Poset:
         `sources` and `targets` are the places of the ends of each cover. `title` is for messages.
         """
         self.title, self.size = title, len(ranks)
+        # A row holds the states of one rank, except that -1 gathers all the tops in the first row.
         rows = np.where(np.bincount(targets, minlength=self.size) > 0, ranks, -1)
         self.positions: Places = np.argsort(rows, kind="stable").astype(np.int32)
         """The place of the state that has each number."""
@@ -111,7 +112,10 @@ def ranks_of(piece: Piece) -> Numbers:
 
 
 def poset_of_levels(model: Model, levels: range, title: str) -> Poset:
-    """The poset of all piles of some consecutive levels, with the links between the levels."""
+    """The poset of all piles of some consecutive levels, with the links between the levels.
+
+    Raises LimitError if it would not fit in memory.
+    """
     ids = range(model.ids.first_id(levels[0]), model.ids.of_level(levels[-1]).stop)
     machine.require_memory(_BYTES_PER_PILE * len(ids), title)
     ranks, sources, targets = [], [], []
@@ -119,7 +123,7 @@ def poset_of_levels(model: Model, levels: range, title: str) -> Poset:
         for piece in computed_pieces(model, level):
             report(f"Building {title}", piece.id_range.start - ids.start, len(ids))
             source, _, target = piece.edges().T
-            is_inside = source >= ids.start
+            is_inside = source >= ids.start  # not a link into the first level
             ranks.append(ranks_of(piece).astype(np.int32))
             sources.append((source[is_inside] - ids.start).astype(np.int32))
             targets.append((target[is_inside] - ids.start).astype(np.int32))

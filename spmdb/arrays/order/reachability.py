@@ -107,7 +107,7 @@ class ShotReachability(Reachability):
         self.size, self._shots = columns.shape[1], shot_vectors(columns)
 
     def _sets(self, task: str) -> Iterator[int]:
-        shots = np.ascontiguousarray(self._shots[:, ::-1])
+        shots = np.ascontiguousarray(self._shots[:, ::-1])  # so that index b is the pile of bit b
         for start in range(0, self.size, BLOCK):
             report(task, start, self.size)
             stop = min(start + BLOCK, self.size)

@@ -74,6 +74,7 @@ class Automaton(NamedTuple):
             decisions == Decision.ACCEPT.value,
         )
         if self.trend is Trend.RISES:
+            # A decision is certain only if all greater values share it. The minimum is an AND.
             is_rejected, is_accepted = (
                 np.minimum.accumulate(each[::-1])[::-1] for each in (is_rejected, is_accepted)
             )
@@ -193,6 +194,7 @@ def in_degree(reach: int) -> Automaton:
     """
 
     def part(s: int, v: Numbers, run: Numbers, *rest: Numbers) -> tuple[Any, ...]:
+        # With no bound on K, all runs of 2 or more act alike, so the count stops there.
         return v, run + (run < 2 if reach == UNBOUNDED_REACH else 1), *rest
 
     def shrink(s: int, *memory: Numbers) -> tuple[Any, ...]:
@@ -200,6 +202,7 @@ def in_degree(reach: int) -> Automaton:
         v = v + pending * (run < reach)
         pending = pending * (run == reach) + (run > 1) * is_free + (run == 1) * is_after_a_single
         is_after_a_single = np.where(run, (run == 1) * is_free, is_after_a_single)
+        # At s = 1 the word ends, so no run can follow to cancel a pending move.
         return v + pending * (s == 1), 0, pending, run < reach + is_free, is_after_a_single
 
     return Automaton(RISES, (0, 0, 0, 1, 0), part, shrink)

@@ -82,9 +82,11 @@ class StateGraph:
         self._spare = min(most, limits.GRAPH_NUMBERS // (top + 1))
         """How many more states the whole graph may have."""
         cell = 8 if top <= _SHORT_COUNTS else LONG_INTEGER_BYTES
+        # `_counts` holds the counts of two layers at a time.
         self._widest = limits.GRAPH_BYTES // (2 * cell * (top + 1))
         """How many states one layer may have."""
         self.layers: list[StateLayer] = []
+        # The first state has no grains, and a placeholder for the edge that it came by.
         start = [0, 0, *(entry for automaton in self._automata for entry in automaton.start)]
         states = np.array(start, np.int64)[:, None]
         for size in steps("Reading the rim", range(top, -1, -1)):
@@ -111,12 +113,16 @@ class StateGraph:
             for row, entry in zip(rows, memory, strict=True):
                 after[row] = entry
             if automaton.representatives is not None:
+                # Only a word with too many grains, which is dead anyway, needs the clip.
                 after[rows[0]] = automaton.representatives.take(after[rows[0]], mode="clip")
                 is_alive &= after[rows[0]] != DEAD
         return after[:, is_alive]
 
     def _add_layer(self, size: int, before: StateMatrix) -> StateMatrix:
-        """The states of one `size`, found from those `before` it. Their layer joins `layers`."""
+        """The states of one `size`, found from those `before` it. Their layer joins `layers`.
+
+        Raises GraphTooLargeError if the graph has too many states, or is on course to have them.
+        """
         waiting = _by_grains(self._after("shrink", size + 1, before, 0))
         if not size:  # only the values matter now
             waiting[[row for rows in self._rows for row in rows[1:]]] = 0
@@ -142,11 +148,12 @@ class StateGraph:
             if len(numbers) > min(self._spare, self._widest):
                 raise self._too_large(np.hstack(found))
             coming = self._after("part", step, found[-1], before.shape[1] + known)
+        # The edges are numbered with the shrinks from `before` first, and then this layer's parts.
         ends = np.full(before.shape[1] + len(numbers), DEAD, np.int32)
         ends[np.concatenate(arrows)] = targets
         self.layers.append(StateLayer(size, *np.split(ends, [before.shape[1]])))
         self._spare -= len(numbers)
-        if len(numbers) * size > _SHRINKAGE * self._spare:
+        if len(numbers) * size > _SHRINKAGE * self._spare:  # `size` layers are still to come
             raise self._too_large(np.hstack(found))
         return np.hstack(found)
 
@@ -195,7 +202,7 @@ def _mover(arrows: Transitions, target_count: int) -> Callable[[Numbers], Number
 
 def _counts(layers: list[StateLayer], top: int) -> Numbers:
     """The number of words that end in each final state, in a row for each number of grains."""
-    words = np.zeros((top + 1, 2), np.int64)
+    words = np.zeros((top + 1, 2), np.int64)  # the first state, and a column of zeros for `DEAD`
     words[0, 0] = 1
     done, total = 0, sum(len(layer.part) for layer in layers)
     # After each layer, words[g, state] counts the words with g grains that reach the state.

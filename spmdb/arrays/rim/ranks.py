@@ -27,6 +27,7 @@ class Ranking:
 
     def __init__(self, graph: StateGraph, ends: Numbers, stop: int) -> None:
         self._layers, self.ends, self.stop = graph.layers, ends, stop
+        # The type must hold the sum of two capped counts.
         kind, states = type_for(2 * stop), sum(len(layer.part) + 1 for layer in graph.layers)
         cell = LONG_INTEGER_BYTES if kind.hasobject else kind.itemsize
         if (needed := cell * (graph.top + 1) * states) > limits.GRAPH_BYTES:

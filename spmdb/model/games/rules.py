@@ -55,6 +55,7 @@ def _symmetric(s: State) -> Iterable[GameMove]:
     """The moves of `SYMMETRIC`, each labelled by the column that the grain leaves."""
     if not s:
         return []
+    # A grain may also fall off either end, where it begins a new column.
     moves: list[GameMove] = [(1, (1, s[0] - 1, *s[1:]))] if s[0] >= 2 else []
     after, left = list(s), s[0]
     for i, right in enumerate(s):  # `left` is column i, and `right` column i + 1
@@ -64,7 +65,7 @@ def _symmetric(s: State) -> Iterable[GameMove]:
             moves.append((i if left > right else i + 1, tuple(after)))
             after[i - 1], after[i] = left, right
         left = right
-    if left >= 2:
+    if left >= 2:  # `left` is now the last column
         moves.append((len(s), (*s[:-1], left - 1, 1)))
     if moves and not (s[0] and left):  # only a start can have empty columns at its ends
         return [(label, _without_empty_ends(t)) for label, t in moves]

@@ -63,7 +63,7 @@ def search(rule: Rule, start: State, most: int, title: str) -> MoveGraph | None:
         first_move.append(moves := len(targets))
         if size > most:
             return None
-        if 2 * moves > spare:
+        if 2 * moves > spare:  # each move holds a target and a label
             raise _past_limit(title, limits.GAME_NUMBERS, "numbers in its states and moves", s)
     return found
 
@@ -90,7 +90,7 @@ def depths_of(found: MoveGraph, title: str) -> list[int]:
         in_degrees[target] += 1
     # Kahn's algorithm: a state is ready once every move into it has been removed. States become
     # ready in the order of depth, so the last of those moves comes from the deepest state.
-    ready = [] if in_degrees[0] else [0]
+    ready = [] if in_degrees[0] else [0]  # every state but the start has a move into it
     for number in ready:
         for target in found.ends(number):
             in_degrees[target] -= 1

@@ -41,13 +41,15 @@ def edge_kind(source: Columns, target: Columns) -> EdgeKind:
 def layer_sizes(level: int) -> list[LayerSizes]:
     """The sizes of the non-empty layers C_0, C_1, ... of a level above 0."""
     n = level - 1
+    # p[i] is |P_i(n)|, p_before[i] is |P_i(n-1)|, and cliffs[i] counts all the cliffs in P_i(n).
     p, p_before = {}, {}
     for i, row in formulas.stairs_rows(n):
         p[i], p_before[i] = row[n], row[n - 1] if n else 0
     cliffs = {i: row[n - triangle(i)] for i, row in formulas.cliff_rows(n)}
     sizes = [LayerSizes(p[0], cliffs[0], 0, 0)]
     for i in range(1, len(p)):
-        # Column i+1 of a pile of P_i is a step, a plateau, empty, or else a cliff.
+        # Column i+1 of a pile of P_i is a step, a plateau, empty, or else a cliff. Those with a
+        # step are P_(i+1)(n). Those with a plateau are P_(i+1)(n-1), plus a grain on column i+2.
         empty = 1 if n == triangle(i) else 0
         back = p[i] - p.get(i + 1, 0) - p_before.get(i + 1, 0) - empty
         if p[i]:

@@ -41,6 +41,7 @@ def by_falls(level: int) -> list[int]:
     is the falls. It is packed into one integer, with `cell` bytes for each power.
     """
     limits.FALLS_LEVEL.check(level)
+    # No coefficient exceeds the size of the level.
     cell = formulas.count_by_series(level)[level].bit_length() // 8 + 1
     endings: Series = [1] + [0] * level
     # After each turn, endings[n] counts the words d_j d_(j+1) ... that weigh n grains, for each n
@@ -49,9 +50,9 @@ def by_falls(level: int) -> list[int]:
         shift, next_shift = 8 * cell * comb(j, 2), 8 * cell * comb(j + 1, 2)
         later, endings = endings, [0] * (level + 1)
         totals = range(j, level + 1 - triangle(max(j - 2, 0)))
-        for n in totals:
+        for n in totals:  # the words with d_j >= 1
             endings[n] = (later[n - j] + endings[n - j]) << shift
-        for n in totals[1:]:
+        for n in totals[1:]:  # the words with d_j = 0 and d_(j+1) >= 1
             endings[n] += later[n - j - 1] << next_shift
         endings[0] = 1
     return unpacked(endings[level], cell)
