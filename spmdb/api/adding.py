@@ -80,10 +80,12 @@ def add_statistic(
             f"A statistic cannot be called {name!r:.50}. Use up to 40 small letters, digits and _, "
             "and not the name of one of spmdb's columns."
         )
+    # Python turns bytes of the command line that are not UTF-8 into these surrogates.
     if re.search("[\ud800-\udfff]", description or ""):
         raise UsageError(f"The description {description!r:.60} has bytes that are not UTF-8.")
     built_in_entry = built_in(name)
     definition_count = sum(each is not None for each in (function, sql, values))
+    # A statistic with a reserved name may still be copied from another database.
     if name in _RESERVED and definition_count and not names_a_database(values):
         raise UsageError(f"{name} is built in, and takes no definition. Choose another name.")
     if definition_count > 1 or not (definition_count or built_in_entry):

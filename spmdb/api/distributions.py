@@ -38,6 +38,7 @@ def distributions(
         return level, {(value,): count for value, count in found.items()}
 
     # Some sets know the distribution of a single statistic without looking at their piles.
+    # `known` gives an empty distribution where they do not.
     if len(by) == 1 and (of_last := known(levels[-1]))[1]:
         limits.SPLIT_LEVELS.check(len(levels))
         return chain(map(known, levels[:-1]), [of_last])

@@ -147,6 +147,7 @@ def rule_named(given: RuleLike) -> Iterator[Rule]:
     elif (text := str(given).strip()).lower() == "symmetric":
         yield rules.SYMMETRIC
     elif found := re.fullmatch(r"(?i)kadanoff(?::([-+0-9.]*|D))?", text):
+        # The pattern also takes near misses, such as kadanoff, kadanoff:-1 and kadanoff:D itself.
         if not (found[1] or "").isdigit() or not 2 <= int(found[1][:9]) <= limits.COLUMNS.most:
             raise UsageError(f"Write kadanoff:D, with a D from 2 to {limits.COLUMNS.most:,}.")
         yield rules.kadanoff(int(found[1]))
@@ -213,5 +214,6 @@ def chip_firing(graph: Any) -> Callable[[State], list[Any]]:
             "{1: [2, 3], 2: [3], 3: []}."
         )
     places = {vertex: place for place, vertex in enumerate(graph)}
+    # A vertex that is not a key gets the next free place, and is a sink.
     neighbours = [[places.setdefault(end, len(places)) for end in ends] for ends in graph.values()]
     return rules.firing(neighbours + [[]] * (len(places) - len(neighbours)))

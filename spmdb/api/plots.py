@@ -51,6 +51,8 @@ def _diagrams(
         raise UsageError("Plot a level, a Diagram, or a list of diagrams.")
     if model or database or first:
         raise UsageError("A Diagram has its own model, file and levels. Give it alone.")
+    # The legend names models if the diagrams have the same levels and conditions, or else titles.
+    # If that leaves two with one name, all are numbered.
     by_model = {each.model: each for each in diagrams}
     is_alike = len({(each.levels, each._piles.conditions) for each in diagrams}) == 1
     named = by_model if is_alike else {each.title: each for each in diagrams}

@@ -83,6 +83,7 @@ def row_count(model: Model, top: int) -> int:
 
 
 def _estimate(model: Model, top: int, to: int) -> Estimate:
+    """The cost of growing from level `top` (-1 if there is none) to `to`, with no limit checked."""
     to = max(to, top)
     nodes, edges = _totals(model)
     size = file_size(model, to)

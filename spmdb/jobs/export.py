@@ -52,7 +52,7 @@ def export(tables: Tables, path: Path, rows: str, overwrite: bool, progress: Pro
         converted = in_parallel(lambda batch: (batch.piles, convert(batch.make())), batches)
         for size, result in converted:
             done += size
-            progress(rows.title(), done, order.size if size else 0)
+            progress(rows.title(), done, order.size if size else 0)  # a size of 0 is unknown
             yield result
 
     with whole_file(path, overwrite) as scratch:

@@ -88,7 +88,7 @@ def _repair(path: Path, named: str | None, progress: Progress) -> Repair:
     """Verify the file, and repair it if need be. `named` is the model that the caller expects."""
     fault = inspect(path, quick=False, progress=progress)
     if not isinstance(fault, Fault):
-        stored_model(path, named)
+        stored_model(path, named)  # raises if the file holds another model
         return Repair(fault=None, regrown=range(0))
     require_writable(path)
     with open_for_reading(path) as connection:
@@ -102,7 +102,8 @@ def _repair(path: Path, named: str | None, progress: Progress) -> Repair:
                 f"Cannot repair {path} without losing {misplaced[0]}, so it is left "
                 "as it was.\nMove its data to a table of your own, and drop it."
             )
-    if fault.in_rows:
+    if fault.in_rows:  # and not in the schema or in SQLite's pages
+        # Starting at top + 1 grows no level again, but does the rest of the repair.
         first = top + 1 if fault.in_statistic or fault.level is None else fault.level
         first = first if meta_names_the_model else 0
         messages = _repair_in_place(path, model, first, top, progress)
@@ -119,7 +120,7 @@ def _intended_model(connection: Connection) -> Model | None:
 
     It is the model that `meta` names, unless the recorded sizes of more levels fit another model.
     """
-    if format_version(connection) == 1:
+    if format_version(connection) == 1:  # format 1 could hold no other model
         return SPM
     stated, sizes = [], {}
     with suppress(DamagedFileError):
@@ -127,12 +128,14 @@ def _intended_model(connection: Connection) -> Model | None:
     with suppress(DamagedFileError):
         sizes = {row.level: row.node_count for row in read_levels(connection)}
     top = max((level for level in range(HIGHEST_LEVEL) if level in sizes), default=0)
-    # ice:K first lacks a partition at level K+2, and on lower levels it is dominance.
+    # In ice:K, a grain moves at most K columns. That model first lacks a partition at level K+2,
+    # and on lower levels it is dominance.
     others = [DOMINANCE, *(model_named(f"ice:{reach}") for reach in range(1, top - 1))]
 
     def agreement(model: Model) -> int:
         return sum(sizes.get(n) == size for n, size in enumerate(model.counts.sizes(top)))
 
+    # A tie goes to the stated model. Up to level 2, the sizes of all models are the same.
     return max([*stated, *others], key=agreement) if stated or top > 2 else None
 
 
@@ -176,7 +179,7 @@ def _rebuild(path: Path, model: Model, top: int, progress: Progress) -> list[str
     require_resources(path, model, -1, top)
     with scratch_file(path) as scratch:
         with open_for_reading(path) as old, connect(scratch, "rwc", path) as fresh:
-            version_before = pragma(old, "data_version")
+            version_before = pragma(old, "data_version")  # another connection's commit changes it
             upgrade(fresh, model)
             salvage = copy_user_data(fresh, old, top + 1, strays=True)
             with write_transaction(fresh):

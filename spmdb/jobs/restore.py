@@ -37,6 +37,7 @@ def restore(
     """
     archive = as_path(archive)
     is_named = path is not None
+    # A stand-in until the model is known. It puts the scratch file in the current folder.
     path = as_path("restored.db" if path is None else path)
     if is_named:
         require_other_file(path, archive, overwrite)
@@ -49,7 +50,7 @@ def restore(
         except ArchiveError as compressed:
             archives.decompress(archive, scratch, compressed.ending, progress)
         mark_again(scratch, archive)
-        if not upgrade_file(scratch, archive).before:
+        if not upgrade_file(scratch, archive).before:  # an empty file has format 0
             raise DamagedFileError(f"{archive} is empty, as a failed download is. Fetch it again.")
         if not is_named:
             with open_for_reading(scratch, archive) as connection:

@@ -92,6 +92,7 @@ def inspect(
         except DamagedFileError:
             return Fault("it names no model", "meta", in_rows=False)
         if not quick:
+            # SQLite's own check runs meanwhile, on a second connection. Leaving early stops it.
             checker = open_for_reading(path, name)
             stack.callback(_interrupt, driver_of(checker))
             integrity = in_background(lambda: _integrity_problem(checker))
@@ -108,6 +109,7 @@ def inspect(
             progress("SQLite's integrity check", 0, 0)
             if problem := integrity.result():
                 fault = (fault or Fault(problem))._replace(in_rows=False)
+        # Only a built-in statistic can be computed again. The others have only their digests.
         proved = tuple(r.name for r in records if checks.is_built_in(r) and not quick)
         tables = statistic_tables(connection)
         return fault or Verification(
@@ -148,8 +150,8 @@ def _row_fault(
     """The first wrong, missing or extra row of the lattice, from the lowest level up."""
     misnumbered = (n for n, row in enumerate(levels) if row.level != n or n > HIGHEST_LEVEL)
     stop = next(misnumbered, len(levels))  # the levels below this are numbered correctly
-    total = model.ids.first_id(stop)
-    level = 0
+    total = model.ids.first_id(stop)  # the number of their nodes, and so the first id past them
+    level = 0  # the level being read, for the `except` clause
     try:
         if stray := _stray_row(connection, lambda node: node < 0, level):
             return stray

@@ -35,7 +35,7 @@ def verify_shards(
         if not (plan := data_set.read_plan()):
             raise _error(data_set, Fault("it has no manifest"))
         model = agreed_model(plan.model, named, data_set.name)
-        receipts = islice(data_set.manifest_lines(), 1, None)
+        receipts = islice(data_set.manifest_lines(), 1, None)  # the first line is the plan
         done, total = 0, plan.estimate().nodes
         digests = []
         for level, shards in groupby(plan.shards(), key=lambda shard: shard.level):
@@ -59,6 +59,7 @@ def verify_shards(
             raise _error(data_set, Fault("the manifest has a line too many"))
         if stray := data_set.unplanned_file(plan):
             raise _error(data_set, Fault(f"the file {stray} is not in the manifest"))
+    # A fingerprint combines the digests of the levels from 0 up, so it needs all of them.
     cited = None if plan.first_level else fingerprint(model, digests)
     return Verification(
         levels=plan.levels, nodes=total, fingerprint=cited, quick=quick, model=model.name

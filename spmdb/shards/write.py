@@ -91,7 +91,7 @@ def write_shards(
         with dask_cluster(local_count, scheduler) as cluster, data_set.claimed():
             data_set.make_folders()
             if _require_compatible(data_set, plan) != plan:  # again, now that it cannot change
-                data_set.write_manifest(plan, ())
+                data_set.write_manifest(plan, ())  # the plan alone, in case the run is stopped
             data_set.write_manifest(plan, receipts(cluster, progress))
             data_set.remove_staged()
     seconds = time.monotonic() - started
@@ -132,6 +132,7 @@ def _require_disk_space(data_set: "DataSet", plan: ShardPlan) -> None:
     free = shutil.disk_usage(root if root.exists() else root.parent).free
 
     def needed(last: int) -> int:
+        # The bytes still to write if the plan ended at `last`. A plan of one level stays one level.
         first = last if len(plan.levels) == 1 else min(plan.first_level, last)
         return replace(plan, first_level=first, last_level=last).estimate().disk_bytes - on_disk
 

@@ -136,6 +136,7 @@ class WatchedCopy:
         results: list[Span] = []  # one for each site so far. A site follows the sites inside it
         for site in self.sites:
             result, *others = (_span(operand, spans, results) for operand in site.operands)
+            # A cast has only one operand. It is given no span, so it may always have a hazard.
             for symbol, other in zip(site.symbols, others or [None], strict=True):
                 result = result and other and _span_of_result(symbol, result, other, wanted)
             if not result:
@@ -197,6 +198,7 @@ def _operators_at(node: SqlNode) -> tuple[list[str], list[SqlNode]]:
     """The symbols and operands of the site whose last operator is `node`. No symbols if none is."""
     if function_name(node) in _FUNCTIONS:
         return [_FUNCTIONS[function_name(node)]], list(node.expressions)
+    # SQLite takes any type with INT in its name, such as BIGINT, for an integer.
     if isinstance(node, exp.Cast) and "INT" in node.to.sql():
         return ["cast"], [node.this]
     if isinstance(node, exp.Neg) and not is_literal(node):
@@ -231,7 +233,7 @@ def _span_of_result(symbol: str, left: Span, right: Span, wanted: Hazard) -> Spa
     if symbol in ("%", "&") and are_integers and left[0] >= 0 and right[0] > 0:
         return 0, right[1]
     if are_integers and right[0] > 0 and symbol in _BY_SIGN and _BY_SIGN[symbol] not in wanted:
-        return min(left[0], 0), max(left[1], 0)
+        return min(left[0], 0), max(left[1], 0)  # the result lies between 0 and the dividend
     return None
 
 
@@ -261,7 +263,7 @@ class _Watcher:
         if number < 0:
             return self._term(row or 0, value)
         site = self._sites[number]
-        for symbol, other in zip(site.symbols, others or [0], strict=True):
+        for symbol, other in zip(site.symbols, others or [0], strict=True):  # a dummy for a cast
             is_plain = type(value) is type(other) is int and symbol in _EXACT
             if is_plain and fits_64_bits(exact := _EXACT[symbol](value, other)):
                 value = exact
@@ -351,6 +353,7 @@ def _hazard_of(symbol: str, a: float, b: float, result: SqlValue) -> tuple[Hazar
         return Hazard.ZERO, None
     if symbol in (*_EXACT, "/") and are_integers and isinstance(result, float):
         return Hazard.OVERFLOW, None
+    # A shift by 64 already overflows any integer but 0, so longer shifts are capped there.
     if symbol == "<<" and b >= 0 and result != int(a) << min(int(b), 64):
         return Hazard.OVERFLOW, None
     if symbol == "/" and are_integers and a % b:
@@ -359,6 +362,7 @@ def _hazard_of(symbol: str, a: float, b: float, result: SqlValue) -> tuple[Hazar
         if symbol == "%" and (a % 1 or b % 1):
             return Hazard.FRACTION, a % b
         return Hazard.RESIDUE if a < 0 or b < 0 else Hazard.ROUNDING, a % b
+    # With b >= 64, only the powers of -1, 0 and 1 fit 64 bits.
     if symbol == "pow" and are_integers and 0 <= b < 64 and fits_64_bits(a**b) and result != a**b:
         return Hazard.ROUNDING, a**b
     return None, None

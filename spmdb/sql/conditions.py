@@ -70,6 +70,10 @@ class Predicate(Expression):
     def _evaluation(
         self, given: list[list[SqlValue]], values: list[SqlValue], hazards: Any
     ) -> Evaluation:
+        """SQLite's `values` as `TruthValue`s. It changes `hazards` in place.
+
+        Raises QueryError if a value is a text or a blob.
+        """
         types = set(map(type, values))
         if not types <= {int, float, type(None)}:
             example = next(value for value in values if isinstance(value, str | bytes))
@@ -79,7 +83,7 @@ class Predicate(Expression):
                     "Compare it with something."
                 )
         objects = np.array(values, object)
-        truth_values = objects.astype(np.bool_).view(np.uint8)
+        truth_values = objects.astype(np.bool_).view(np.uint8)  # FALSE is 0, and TRUE is 1
         if type(None) in types:
             is_null = np.equal(objects, np.array(None)) & ~self._asks_for_a_tag(given, len(values))
             is_by_zero = is_null & (hazards & Hazard.ZERO.value != 0)

@@ -101,11 +101,13 @@ class ConstantChecker:
         value, name = str(self._value(other)), column_name(column)
         if is_parameter(other) and name != "level" and LOOKS_LIKE_A_PILE.fullmatch(value):
             yield HOLDS_IDS.format(name)
+        # Only a whole number such as 5 or 5.0 can name a level or an id.
         if not (number := re.fullmatch(r"([0-9]{1,30})(\.0)?", value)) or relation == "!=":
             return
         nearest = int(number[1]) + _NEAREST_MATCH.get(relation, 0)
         if name == "level":
             self._bounds.add((column.table.lower(), relation[0], nearest))
+            # Two bounds can also fix a level, as in level > 4 AND level <= 5.
             if (
                 relation == "="
                 or {(column.table.lower(), sign, nearest) for sign in "<>"} <= self._bounds
@@ -120,6 +122,7 @@ class ConstantChecker:
 
     def _pile_notices(self, subject: SqlNode, other: SqlNode) -> Iterator[str]:
         """The notices about the value `other`, which is compared with the piles of `subject`."""
+        # True of the 3 in 3 IN (pile), a search for a part. `kinds.py` has the notice for that.
         is_searched_for = isinstance(other.parent, exp.In) and other is other.parent.this
         if (value := self._value(other)) in (None, "") or (is_searched_for and other.is_number):
             return
@@ -130,6 +133,7 @@ class ConstantChecker:
             return
         except SpmError:
             return
+        # A table holds a pile without its infinite column, but a function returns it with one.
         is_column = isinstance(subject, exp.Column)
         if value != (stored := piles.text(pile.columns, pile.infinite and not is_column)):
             typed = f"'{value}'" if isinstance(value, str) else value
@@ -140,19 +144,22 @@ class ConstantChecker:
 
     def _call_notices(self, call: SqlNode) -> Iterator[str]:
         """The notices about a function of piles that gets an unstored level, or mixed levels."""
+        # An entry is None where the argument is no constant pile, such as a column.
         given = [self._pile(self._value(argument)) for argument in call.expressions]
         if None in given and function_name(call) in ("spm_reaches", "spm_compare"):
             # SQL that bounds `level` may well compare those piles with one of an unstored level.
             # But no stored pile is reached from that one, as the first argument of spm_reaches.
+            # The slice keeps that argument, and keeps none for spm_compare.
             suspects = given[: function_name(call) == "spm_reaches"] if self._bounds else given
             for pile in suspects:
                 yield from () if pile is None else self._if_pile_not_stored(call, pile)
         known_levels = {pile.level for pile in given if pile is not None and not pile.infinite}
-        if self._model.is_default:
+        if self._model.is_default:  # mixed levels get a notice only in models other than SPM
             return
         if not known_levels:
             yield from self._two_tables_notices(call)
             return
+        # The levels that the arguments which are not constant may have, or None for any level.
         other_levels = [] if None not in given else sorted(self._named_levels) or self._levels
         if (
             other_levels is None

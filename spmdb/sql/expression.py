@@ -69,13 +69,14 @@ class Expression(Formula):
         self.scope, self.text, self.model = scope, text, scope.finder.model
         self.statistics: dict[str, PileStatistic] = {}
         self._joins: dict[str, str] = {}  # the JOIN clause for each stat_ table that it names
+        # SQLite would take an unknown "name" for a text, and not report it as a missing column.
         quoted = [name for name in words.quoted_names(text) if re.fullmatch(r"\w+", name)]
-        self._value = f"({words.as_columns(text, quoted)}\n)"
+        self._value = f"({words.as_columns(text, quoted)}\n)"  # the newline ends any -- comment
         with adding_advice(text, QueryError, sum_error):
             if fault := words.fault_as_an_expression(text):
                 raise QueryError(f"SQL error: {fault}")
             self._learn_names()
-            if self._on_no_piles():
+            if self._on_no_piles():  # only an aggregate gives a row for no piles
                 raise sum_error(
                     "The expression must give one value for each pile, and not sum over them. "
                     "For a value of the whole level, use a window, as in max(width) OVER ()."
@@ -91,8 +92,8 @@ class Expression(Formula):
         )
         self._reported: set[object] = set()  # texts of notices, and hazards
         self._copy: WatchedCopy | None = None
-        self._has_looked = False
-        self._cache: dict[tuple[int, ...], tuple[SqlValue, int]] = {}
+        self._has_looked = False  # whether `of` has tried the `_FIRST_LOOK` piles
+        self._cache: dict[tuple[int, ...], tuple[SqlValue, int]] = {}  # value and hazard flags
         self._of_level = lru_cache(maxsize=1)(self._of_whole_level)
 
     # The names that the expression uses
@@ -279,8 +280,10 @@ class Expression(Formula):
             return Evaluation(values, hazards), np.asarray
         columns = [statistic.of(piece) for statistic in self.statistics.values()]
         has_objects = any(column.dtype == object for column in columns)
+        # No two piles share an id or a random draw, and `distinct_tuples` takes only numbers.
         if self.is_random or has_objects or "id" in self.statistics:
             return self.in_rows(columns, len(piece)), np.asarray
+        # With no statistics, a dummy column puts all piles in one row. The slice drops it again.
         distinct = distinct_tuples(columns or [np.zeros(len(piece), bool)])
         if self._may_have_hazard(tuples := distinct.values[: len(columns)]):
             return self._in_rows_cached(distinct.values), distinct.spread
@@ -307,11 +310,12 @@ class Expression(Formula):
 
     def _in_rows_cached(self, columns: Sequence[Numbers]) -> Evaluation:
         """As `in_rows`, with a cache: watching is slow, and most tuples were in the last piece."""
+        # A value that reads a table depends on more than its tuple, so it is not reused.
         if len(known := self._cache) > _REMEMBERED_TUPLES or self.uses.tables:
             known = self._cache = {}
         tuples = list(zip(*(column.tolist() for column in columns), strict=True))
         if new := [row for row, each in enumerate(tuples) if each not in known]:
-            some = [column[new] for column in columns[: len(self.statistics)]]
+            some = [column[new] for column in columns[: len(self.statistics)]]  # no dummy column
             found = zip(*(each.tolist() for each in self.in_rows(some, len(new))), strict=True)
             known.update(zip(map(tuples.__getitem__, new), found, strict=True))
         values, hazards = zip(*map(known.__getitem__, tuples), strict=True)

@@ -140,6 +140,7 @@ def sql_functions(finder: Finder, version: Callable[[], object]) -> SqlFunctions
         "spm_is_pile": (1, ours.is_pile),
     }
     wrapped = {name: (arity, _passing_nulls(call)) for name, (arity, call) in functions.items()}
+    # The last two deal with NULL themselves.
     return {**wrapped, **regexp(), "spm_reaches": (2, ours.reaches)}
 
 

@@ -161,6 +161,7 @@ class KindChecker:
             return self._of_bit_operators[id(node)]
         if choices := _choices(node):
             first, *others = (self.of(choice) for choice in choices)
+            # The first choice decides, except that max(a > 1, 2), say, is a number.
             return NUMBER if first is TRUTH and NUMBER in others else first
         if name := column_name(node):
             return COLUMNS.get(name) or self._of_statistic(name)
@@ -206,6 +207,7 @@ class KindChecker:
             return
         if use in ("&", "|") and self.of(node) is TRUTH and not _is_compared(node):
             return  # as in (a > 1) & (b > 1)
+        # length(replace(pile, ',', '')) still counts the characters of a pile.
         for operand in map(_before_editing, operands) if use == "length" else operands:
             if use == "AND" and (notice := _notice_about_constant(operand.unnest())):
                 yield notice
@@ -230,6 +232,7 @@ class KindChecker:
     def _comparison_notices(self, subject: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:
         kind, other_kind = self.of(subject), self.of(other)
         name, written = column_name(subject), other.name if is_literal(other) else ""
+        # True of `pile` in 3 IN (pile), whose writer is looking for a part.
         is_a_member = isinstance(other.parent, exp.In) and other is not other.parent.this
         if function_name(subject) == "spm_compare":
             if other_kind in (NUMBER, TRUTH) or (written and written not in _WORDS_OF_COMPARE):
@@ -308,7 +311,7 @@ def _choices(node: SqlNode) -> list[SqlNode]:
     """The operands of which the node returns one unchanged, as max, coalesce and CASE do."""
     name = function_name(node)
     if name in ("max", "min", "coalesce", "ifnull", "iif"):
-        return list(node.expressions[name == "iif" :])
+        return list(node.expressions[name == "iif" :])  # without the condition of iif
     if name in ("nullif", "lag", "lead"):
         return list(node.expressions[:1])
     if isinstance(node, exp.Case):

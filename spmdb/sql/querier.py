@@ -167,6 +167,7 @@ class Querier:
         self._added: SqlFunctions = {}
         self._own_arities = {n: arity for n, (arity, _) in {**MATH_FUNCTIONS, **functions}.items()}
         self._given: list[list[SqlValue]] = []  # the column that each `GIVEN` function reads
+        # The running query's `watch`, if any. The local name keeps `self` out of the callback.
         watches = self._watches = list[Callable[..., SqlValue]]()
         self._serial_numbers = count()
         with self._errors():
@@ -338,8 +339,10 @@ class Querier:
             with self._errors():
                 names = ", ".join(str(name) for name, _ in self._driver.execute(_TABLES))
             there = f"The tables and views are: {names}." if names else "There is no database here."
-            is_a_list = re.search(r": (pile|[-0-9, ]*)$", str(error))  # as in IN [3, 4]
+            # SQLite takes what follows IN for a table, in 3 IN pile and in x IN [3, 4].
+            is_a_list = re.search(r": (pile|[-0-9, ]*)$", str(error))
             return QueryError(f"SQL error: {error}" + ("" if is_a_list else f"\n{there}"))
+        # SQLite reads an unquoted [4,2,1] as the name of a column.
         if pile := re.fullmatch(r"no such column: ([0-9, ]*)", str(error)):
             text = pile[1].replace(" ", "")
             return QueryError(f"SQL error: {error}\nA pile is a text. Write '[{text}]', in quotes.")

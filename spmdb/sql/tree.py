@@ -109,7 +109,10 @@ def mirrored(relation: str) -> str:
 
 
 def _compared(node: SqlNode) -> Iterator[tuple[SqlNode, str, SqlNode]]:
-    """The left side, the relation and the right side of each comparison that one node makes."""
+    """The left side, the relation and the right side of each comparison that one node makes.
+
+    IS and IS NOT are both given as "=". Rows, as in (a, b) < (1, 2), are taken member by member.
+    """
     if isinstance(node, exp.In):
         members = [*node.expressions, *filter(None, [node.args.get("query")])]
         relation = "!=" if isinstance(node.parent, exp.Not) else "="
@@ -166,6 +169,7 @@ def tree_of(query: str) -> SyntaxTree | None:
 
 
 def _parsed(query: str) -> SyntaxTree:
+    """The tree of a query, adjusted so that `text_of` keeps its meaning."""
     masked, parameters = _masked(query)
     root = sqlglot.parse_one(masked, read="sqlite")
     # Each parent is changed once, since to replace one member of a long list costs its length.
@@ -202,7 +206,7 @@ def _masked(query: str) -> tuple[str, list[int | str]]:
         if word.kind == "parameter":
             parts.append(f" {_PARAMETER}{len(parameters)} ")
             if word.text[0] == "?":
-                number = int(word.text[1:7] or highest + 1)
+                number = int(word.text[1:7] or highest + 1)  # as in ?5, of up to 6 digits, or ?
                 highest = max(highest, number)
             parameters.append(number - 1 if word.text[0] == "?" else word.text[1:])
         else:
@@ -243,6 +247,7 @@ def _plain(word: Word) -> str:
 
 def _regrouped(top: SqlNode) -> SqlNode:
     """The chain of operators under `top`, regrouped by `RANKS`. It may be too long to recurse."""
+    # `in_order` will alternate operands with the classes of operators, as in a, Add, b, Mul, c.
     in_order, unseen = [], [top]
     while unseen:
         if type(item := unseen.pop()) in RANKS:

@@ -50,7 +50,7 @@ def decompress(archive: Path, database: Path, ending: str, progress: Progress) -
     space = shutil.disk_usage(database.parent).free - _DISK_TO_SPARE
     try:
         with archive.open("rb") as file, _OPENERS[ending](file) as packed:
-            header = packed.read(100)
+            header = packed.read(100)  # the length of a SQLite file's header
             if not header.startswith(SQLITE_MAGIC):
                 raise FileError(f"{archive} does not hold a SQLite database.")
             declared = _declared_size(header)

@@ -52,6 +52,7 @@ def _batch(name: str, rows: RowBlock) -> InsertBatch:
 
     Each column is a bit field that holds its value minus the column's least value. The JSON is an
     array of the integers, or for `nodes` an object that maps each pile's text to its integer.
+    Raises OverflowError if a row needs more than `_PACKED_BITS`.
     """
     parameters: dict[str, int | str] = {}
     packed, shift = np.zeros(len(rows.table(name)), np.int64), 0
@@ -65,6 +66,7 @@ def _batch(name: str, rows: RowBlock) -> InsertBatch:
     if shift > _PACKED_BITS:
         raise OverflowError(f"A row of {name} needs {shift} bits.")
     if name == "nodes":
+        # The lines [2] and [1,1] become [2]":7,"[1,1]":8," and then lose the last two characters.
         members = rows.piles.replace(b"\n", b'":%d,"') % tuple(packed.tolist())
         parameters["json"] = (b'{"%b}' % members[:-2]).decode()
     else:
@@ -76,7 +78,7 @@ def _json_array(packed: Integers, bits: int) -> str:
     """Numbers of at most `bits` bits as a JSON array, formatted four digits at a time."""
     # JSON forbids leading zeros. So to give every number the same length, set some high bits,
     # which no mask reads.
-    digits = len(str(3 << bits))
+    digits = len(str(3 << bits))  # enough for the sum on the next line
     packed = packed + (ceil(10 ** (digits - 1) / 2**bits) << bits)
     groups = np.empty((len(packed), ceil(digits / 4) + 1), np.uint32)  # the last is for a comma
     for group in range(groups.shape[1] - 2, -1, -1):
@@ -84,6 +86,7 @@ def _json_array(packed: Integers, bits: int) -> str:
         groups[:, group], packed = _FOUR_DIGITS[packed - rest * 10_000], rest
     characters = groups.view(np.uint8)
     characters[:, -4] = ord(",")
+    # Of each row, keep the last `digits` digits and the comma. Then drop the final comma.
     return f"[{characters[:, -4 - digits : -3].tobytes()[:-1].decode()}]"
 
 

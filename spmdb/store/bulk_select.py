@@ -175,6 +175,7 @@ def _statement(name: str, columns: tuple[str, ...], is_misled: bool) -> schema.A
     """The query for the rows of ids :first to :last: their number, and each column as one text.
 
     `is_misled` says that ANALYZE has left statistics that would make SQLite scan the table.
+    At most :most rows are read, so that a file with extra rows cannot exhaust the memory.
     """
     table: FromClause = schema.metadata.tables[name]
     if is_misled and name in ("nodes", "tree_edges"):
@@ -182,6 +183,7 @@ def _statement(name: str, columns: tuple[str, ...], is_misled: bool) -> schema.A
     order = [table.c[column] for column in ROW_ORDER[name]]
     in_range = order[0].between(bindparam("first"), bindparam("last"))
     rows = select(table).where(in_range).order_by(*order).limit(bindparam("most")).subquery()
+    # The kind of a tag is stored as a letter, and read as a number. A wrong letter gives 0.
     kinds = {"N": N_KIND, "X": X_KIND}
     joined = [
         func.group_concat(

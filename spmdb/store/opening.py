@@ -137,6 +137,7 @@ def format_version(connection: Connection) -> int:
     """The format number of a spmdb file, from 1, or 0 for an empty database.
 
     Raises FileError for any other database, and FormatVersionError for one from a newer spmdb.
+    The FileError is an UnmarkedError if our tables are there, but `application_id` is 0.
     """
     path = path_of(connection)
     application = pragma(connection, "application_id")

@@ -141,7 +141,10 @@ def has_its_table(connection: Connection, record: StatisticRecord) -> bool:
 
 
 def readable(connection: Connection, name: str, levels: Iterable[int]) -> StatisticRecord:
-    """The record of the statistic `name`. Raises StatisticError unless it has all the `levels`."""
+    """The record of the statistic `name`. Raises StatisticError unless it has all the `levels`.
+
+    Raises DamagedFileError if its table is missing or altered.
+    """
     records, path = read_records(connection), path_of(connection)
     if name not in records:
         raise StatisticError(
@@ -288,7 +291,7 @@ def restate(
 def write_level(
     connection: Connection, record: StatisticRecord, level: int, ids: range, found: list[Value]
 ) -> None:
-    """Store `found`, the values on all the `ids` of a level, and mark the level complete."""
+    """Replace the values on all the `ids` of a level by `found`, and mark the level complete."""
     connection.execute(delete(record.table).where(record.table.c.id.between(ids[0], ids[-1])))
     rows = f"INSERT INTO {record.table.name} SELECT ? + key, value FROM json_each(?)"
     if set(map(type, found)) == {int}:

@@ -89,7 +89,11 @@ class Unfinished(NamedTuple):
         start: int,
         found: list[Value],
     ) -> None:
-        """Store found[start:], where `found` has the values of the first piles of a level."""
+        """Store found[start:], where `found` has the values of the first piles of a level.
+
+        The level's rows that begin at `start` or later are replaced. The table is created if need
+        be, and StatisticError is raised if a user's own object has its name.
+        """
         if not exists(connection):
             if creation_of(connection, TABLE.name):
                 raise StatisticError(
