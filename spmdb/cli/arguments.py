@@ -26,13 +26,13 @@ def tidied(arguments: list[str], commands: Collection[str]) -> list[str]:
     if not rest or rest[0] == "help":
         early, rest = [], [*rest[1:3], "--help"]
     if rest[0] in GROUPS:
-        words = [name for name in commands if name.startswith(f"{rest[0]} ")]
-        if (name := " ".join(rest[:2])) in words:
-            rest = [name, *rest[2:]]
+        in_group = [name for name in commands if name.startswith(f"{rest[0]} ")]
+        if (two_words := " ".join(rest[:2])) in in_group:
+            rest = [two_words, *rest[2:]]
         elif rest[1:] in (["--help"], ["-h"]):
-            rest = [words[0], "--help"]
+            rest = [in_group[0], "--help"]
         else:
-            raise UsageError(f"Choose from: {', '.join(words)}.")
+            raise UsageError(f"Choose from: {', '.join(in_group)}.")
     name = ALIASES.get(rest[0], rest[0])
     return [name, *early, *rest[1:]] if name in commands else rest
 

@@ -126,11 +126,12 @@ def print_table(columns: Sequence[str], rows: Iterable[OutputRow], is_slow: bool
     If the terminal is too narrow for the table, each field is shown on a line of its own.
     """
     one_by_one = is_slow and sys.stdout.isatty()
-    names, found = list(map(safe, columns)), pages(rows, 1 if one_by_one else _PAGE)
-    first = next(found, [])
-    layout, every_page = _layout_for(names, first), chain([first] if first else [], found)
+    names, unread_pages = list(map(safe, columns)), pages(rows, 1 if one_by_one else _PAGE)
+    first_page = next(unread_pages, [])
+    layout = _layout_for(names, first_page)
+    every_page = chain([first_page] if first_page else [], unread_pages)
     if one_by_one and not layout:  # it may fit once the long integers are rounded
-        key, *middle, last = first[0]
+        key, *middle, last = first_page[0]
         layout = _layout_for(names, [[key, *(0 if type(v) is int else v for v in middle), last]])
     if not layout:
         for number, row in enumerate(chain.from_iterable(every_page)):

@@ -121,8 +121,8 @@ def arrange(figure: Figure) -> tuple[FigureLayout, _Attempt]:
     Edge labels are dropped to save space only if the legend's colours distinguish all the labels.
     """
     style, order = figure.style, order_rows(figure)
-    lines = {arc.label: (arc.colour, arc.stroke == "dashed") for arc in figure.arcs}
-    are_distinguishable = style.legend and len(set(lines.values())) == len(lines)
+    looks = {arc.label: (arc.colour, arc.stroke == "dashed") for arc in figure.arcs}
+    are_distinguishable = style.legend and len(set(looks.values())) == len(looks)
     attempts = [
         each for each in _ATTEMPTS if each.labels or (style.labels is None and are_distinguishable)
     ]
@@ -173,13 +173,12 @@ def _add_pile(scene: Scene, figure: Figure, vertex: Vertex, frame: Frame, font: 
     if vertex.caption:
         width, height = body_size(figure, vertex, font)
         if figure.is_tree or grain:
-            middle, place = middle + 0.5j * font, middle - 0.5j * height
+            middle, caption_at = middle + 0.5j * font, middle - 0.5j * height
         else:
             beside = text_width(f" {vertex.caption}", font)
-            middle, place = middle - beside / 2, middle + (width + text_width(" ", font)) / 2
-        scene.words.append(
-            PlacedText(place, vertex.caption, font, figure.ink if figure.style.plain else SLATE)
-        )
+            middle, caption_at = middle - beside / 2, middle + (width + text_width(" ", font)) / 2
+        colour = figure.ink if figure.style.plain else SLATE
+        scene.words.append(PlacedText(caption_at, vertex.caption, font, colour))
     if glyph := figure.glyph(s):
         top_left = middle + grain * complex(1 - glyph.width, glyph.height - 1) / 2
         for (x, y), cell in glyph.cells.items():

@@ -46,14 +46,14 @@ def _settings(figure: Figure, longest_row: int, half_rows_in_a_rank: int) -> lis
     """The DOT statements that set the attributes of the graph and the defaults of its parts."""
     style = figure.style
     crowd = 4 if figure.is_tree else max(longest_row, 4)
-    gap = min(0.28 + 0.04 * crowd, 0.9) / (1 if half_rows_in_a_rank == 2 else 4)
+    row_gap = min(0.28 + 0.04 * crowd, 0.9) / (1 if half_rows_in_a_rank == 2 else 4)
     if style.labels is not False:
-        gap /= 2  # labels take a row of their own
-    space = 0.22 if figure.is_tree or longest_row > 6 else 0.45
+        row_gap /= 2  # labels take a row of their own
+    node_gap = 0.22 if figure.is_tree or longest_row > 6 else 0.45
     lines = [
         'graph [fontname="Helvetica", fontsize=10, pad=0.1, labelloc=b]',
         f"graph [label=<{_legend(figure)}>]",
-        f"graph [nodesep={space}, ranksep={gap:.2f}, mclimit=16]",
+        f"graph [nodesep={node_gap}, ranksep={row_gap:.2f}, mclimit=16]",
         f"graph [rankdir={_DIRECTIONS[style.direction]}]",
         f'node [fontname="Helvetica", fontsize={_FONT}, fontcolor="{figure.ink}"]',
         'node [shape=box, style="rounded,filled", margin="0.07,0.04", width=0.3, height=0.25]',

@@ -123,11 +123,11 @@ class Boxes:
         moved = tried[:, box, None]
         is_own = (self._uppers == box) | (self._lowers == box)
         start, end = (each[..., None] for each in self._ends(tried, is_own))
-        first = start.imag.min(initial=centres[box].imag - size.imag / 2)
-        last = end.imag.max(initial=centres[box].imag + size.imag / 2)
-        is_near = self._between(first - _NEAR_Y, last + _NEAR_Y) & (np.arange(len(centres)) != box)
+        top = start.imag.min(initial=centres[box].imag - size.imag / 2)
+        bottom = end.imag.max(initial=centres[box].imag + size.imag / 2)
+        is_near = self._between(top - _NEAR_Y, bottom + _NEAR_Y) & (np.arange(len(centres)) != box)
         others = self._ends(centres, ~is_own)
-        passing = [each[(others[1].imag > first) & (others[0].imag < last)] for each in others]
+        passing = [each[(others[1].imag > top) & (others[0].imag < bottom)] for each in others]
 
         # The box itself: against other boxes, the margins, the centre line and passing edges.
         apart, extent = moved - centres[is_near], (size + sizes[is_near]) / 2

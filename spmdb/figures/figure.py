@@ -167,7 +167,8 @@ def choose_rows(figure: Figure, is_midway: bool) -> None:
     lowest = dict.fromkeys(vertices, max(highest.values()))
     for arc in reversed(arcs):
         lowest[arc.source] = min(lowest[arc.source], lowest[arc.target] - 1)
-    for bottom in {arc.target for arc in arcs} - {arc.source for arc in arcs} if is_midway else ():
+    bottoms = {arc.target for arc in arcs} - {arc.source for arc in arcs} if is_midway else ()
+    for bottom in bottoms:
         highest[bottom] = lowest[bottom]
     for s, vertex in vertices.items():
         vertex.half_row = highest[s] + (lowest[s] if is_midway else highest[s])

@@ -27,12 +27,12 @@ def pile_svg(s: Columns, side: float = _SIDE, links: Mapping[int, str] | None = 
     height = ground + (_TEXT_HEIGHT if has_numbers else 1)
     columns = []
     for x, column in enumerate(s):
-        grains = [(y + 1, 1) for y in range(column)] if tall >= 4 else [(column, column)]
+        blocks = [(y + 1, 1) for y in range(column)] if tall >= 4 else [(column, column)]
         drawn = "".join(
             f'<rect x="{_MARGIN + (x + 0.06) * wide:.1f}" y="{ground - top * tall:.1f}" '
             f'width="{0.88 * wide:.1f}" height="{(count - 0.12) * tall:.1f}" '
             f'rx="{min(wide, tall) / 9:.1f}"/>'
-            for top, count in grains
+            for top, count in blocks
         )
         if address := (links or {}).get(x + 1):
             hint = f"<title>Move a grain from column {x + 1}</title>"

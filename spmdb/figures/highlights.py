@@ -44,8 +44,8 @@ def mark_layers(figure: Figure, drawn: PileSet) -> None:
             part = f"P{lowered(i)}" if i else "SPM"
             keys[i] = Key(f"C{lowered(i)} = {part}({before})↓{i + 1}", vertex.fill)
     figure.legend.append([keys[i] for i in sorted(keys)])
-    falls = (arc for arc in figure.arcs if sum(arc.source) == sum(arc.target))
-    if back := [arc for arc in falls if edge_kind(arc.source, arc.target) == "back"]:
+    in_a_level = (arc for arc in figure.arcs if sum(arc.source) == sum(arc.target))
+    if back := [arc for arc in in_a_level if edge_kind(arc.source, arc.target) == "back"]:
         for arc in back:
             arc.stroke = "bold"
         for arc in {arc.label: arc for arc in back}.values():

@@ -92,8 +92,8 @@ class Planner:
         longest = max((text_width(arc.label, font) for arc in figure.arcs), default=0)
         self._longer_labels = max(longest - text_width("00", font), 0)
         """By how much the longest label is wider than two digits."""
-        across, self._for_labels = self.oriented(self._longer_labels, 0.0)
-        self._least_space, self._most_space = _LEAST_SPACE + across, _MOST_SPACE + 3 * across
+        extra, self._for_labels = self.oriented(self._longer_labels, 0.0)
+        self._least_space, self._most_space = _LEAST_SPACE + extra, _MOST_SPACE + 3 * extra
         half_rows = [vertex.half_row for vertex in figure.vertices.values()]
         self._thickness = [0.0] * (max(half_rows) + 1)
         """For each half row, the greatest length along of any pile in it."""
@@ -179,12 +179,12 @@ class Planner:
         paths = boxes.paths()
         reached = [point.real for path in paths for point in path]
         reached += (each.centre.real + side * each.width for each in frames for side in (-0.5, 0.5))
-        low, across = min(reached), max(reached) - min(reached)
+        left, used = min(reached), max(reached) - min(reached)
 
         def turned(point: complex) -> complex:
             is_forward = self._figure.style.direction in ("up", "right")
-            aside, ahead = point.real - low, point.imag if is_forward else along - point.imag
-            return complex(ahead, across - aside) if self.is_sideways else complex(aside, ahead)
+            aside, ahead = point.real - left, point.imag if is_forward else along - point.imag
+            return complex(ahead, used - aside) if self.is_sideways else complex(aside, ahead)
 
         labels = self._labels(paths, frames) if has_labels else [path[0] for path in paths]
         return FigureLayout(
@@ -196,7 +196,7 @@ class Planner:
                 Route(tuple(map(turned, path)), turned(label))
                 for path, label in zip(paths, labels, strict=True)
             ],
-            *self.oriented(across, along),
+            *self.oriented(used, along),
             is_clear=all(map(boxes.are_clear_of, paths)),
         )
 

@@ -38,9 +38,9 @@ def name_ticks(axis: Any, values: Sequence[object]) -> LabelSpace:
     is_vertical = axis.axis_name == "y"
     size = rcParams["ytick.labelsize"] if is_vertical else rcParams["xtick.labelsize"]
     font = FontProperties(family=font_families(), size=size)
-    line = 1.3 * font.get_size_in_points() / _POINTS_PER_INCH
+    line_height = 1.3 * font.get_size_in_points() / _POINTS_PER_INCH
     longest = max(_inches(label, font) for label in labels)
-    side_by_side = len(labels) * (longest + line / 2)
+    side_by_side = len(labels) * (longest + line_height / 2)
     is_turned = not is_vertical and side_by_side > axis.figure.get_figwidth() - _MARGINS
     axis.set_ticks(
         range(len(labels)),
@@ -49,7 +49,8 @@ def name_ticks(axis: Any, values: Sequence[object]) -> LabelSpace:
         rotation=90 if is_turned else 0,
         **LITERAL,
     )
-    return LabelSpace(len(labels) * line, longest) if is_vertical or is_turned else LabelSpace()
+    is_stacked = is_vertical or is_turned
+    return LabelSpace(len(labels) * line_height, longest) if is_stacked else LabelSpace()
 
 
 def enlarge_to_fit(axes: Any, x: LabelSpace, y: LabelSpace) -> None:

@@ -252,19 +252,19 @@ def _by_level(name: str, found: dict[int, dict[Any, int]]) -> Context:
     values: set[Any] = set()
     counts: dict[int, Context] = {}
     ranges: dict[int, tuple[int, object, object]] = {}
-    for level, shares in found.items():
-        if ranges or len(values | set(shares)) > _MOST_VALUES:
-            in_order = list(shares)
-            ranges[level] = len(shares), _shown(in_order[0]), _shown(in_order[-1])
+    for level, distribution in found.items():
+        if ranges or len(values | set(distribution)) > _MOST_VALUES:
+            ascending = list(distribution)
+            ranges[level] = len(distribution), _shown(ascending[0]), _shown(ascending[-1])
             continue
-        values |= set(shares)
+        values |= set(distribution)
         counts[level] = {
             value: {
                 "count": count,
                 "address": _address_of_value(level, name, value),
-                "share": count / max(shares.values()),
+                "share": count / max(distribution.values()),
             }
-            for value, count in shares.items()
+            for value, count in distribution.items()
         }
     in_order = sorted(values, key=sql_order)
     return {

@@ -94,7 +94,7 @@ def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
     if not _is_ours(datasette):
         return []
     database, seconds = datasette.spmdb, datasette.sql_time_limit_ms / 1000
-    tables = database_name(model_named(database.model))
+    db_name = database_name(model_named(database.model))
 
     def supervised(make: Callable[[], pages.Context | str]) -> pages.Context | str:
         """The result of `make` under the time limit. A context gets the notices as "remarks"."""
@@ -151,6 +151,6 @@ def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
         (r"^/pile/(?P<pile>.+)$", pile),
         (r"^/level/(?P<level>[0-9]{1,30})$", level),
         (r"^/statistic/(?P<name>\w+)$", statistic),
-        (rf"^/{tables}/nodes/(?P<id>[0-9]{{1,30}})$", row_of_nodes),
-        (rf"^/{tables}/levels/(?P<level>[0-9]{{1,30}})$", level),
+        (rf"^/{db_name}/nodes/(?P<id>[0-9]{{1,30}})$", row_of_nodes),
+        (rf"^/{db_name}/levels/(?P<level>[0-9]{{1,30}})$", level),
     ]

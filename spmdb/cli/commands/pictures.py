@@ -79,12 +79,12 @@ def draw(
 ) -> None:
     """Draw a level, levels 0 to N, an interval, the tree, a game or one pile."""
     is_marked, tree = highlight or highlight_where is not None, choice.tree
-    selects_more = stairs or is_marked or rules or choice != ChoiceOrTree()
+    is_diagram = stairs or is_marked or rules or choice != ChoiceOrTree()
     instead = f"--tree --depth {pile} alone" if tree else f"--level {pile}"
     if not rules:
         what = "the tree to depth" if tree else "level"
         mention_one_column(pile, f"For {what} {pile}, give {instead}.")
-    if pile is not None and not selects_more:
+    if pile is not None and not is_diagram:
         if width or height or direction != "down":
             raise UsageError("--width, --height and --direction are for lattices and trees.")
         with db_options.open() as database:

@@ -112,8 +112,8 @@ def fixed_point(
     if rules:
         from spmdb.api.games import order_of
 
-        one = level if number is None else opt.one_level(number, level)
-        games = rules.games(Choice(level=one, to=to), db_options, needs_edges=False)
+        single_level = level if number is None else opt.one_level(number, level)
+        games = rules.games(Choice(level=single_level, to=to), db_options, needs_edges=False)
         found = ((order_of(game).level, s) for game in games for s in game.fixed_points())
         print_rows(form, ["level", "state"], found, is_slow=to is not None)
         return
