@@ -24,7 +24,7 @@ def tidied(arguments: list[str], commands: Collection[str]) -> list[str]:
         taken = 1 if "=" in rest[0] else 2
         early, rest = early + rest[:taken], rest[taken:]
     if not rest or rest[0] == "help":
-        early, rest = [], [*rest[1:3], "--help"]
+        early, rest = [], [*rest[1:3], "--help"]  # a command has at most two words
     if rest[0] in GROUPS:
         in_group = [name for name in commands if name.startswith(f"{rest[0]} ")]
         if (two_words := " ".join(rest[:2])) in in_group:

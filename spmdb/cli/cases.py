@@ -91,7 +91,10 @@ class Cases(DatabaseOptions):
                 print_rows(self.form, [*names, *columns], rows)
 
     def given(self, model: str) -> "list[spmdb.Pile]":
-        """The piles on the command line, as piles of `model`. There are none with --input."""
+        """The piles on the command line, as piles of `model`. There are none with --input.
+
+        Raises UsageError if their number is wrong, or if the options conflict.
+        """
         texts, arity = self.piles or [], self.arity
         if self.source is not None:
             if texts:

@@ -61,7 +61,8 @@ class Rules(OptionGroup):
 
         With `needs_edges`, the search stops as soon as a game has too many states for its edges to
         be found. `pile_options` are the command's options that apply only to piles. Raises
-        UsageError if any of them is neither None nor False.
+        UsageError if any of them is neither None nor False. Nothing is checked until the first game
+        is requested.
         """
         from spmdb.api.games import game_from, rule_named
 

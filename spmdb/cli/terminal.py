@@ -159,8 +159,9 @@ def _print_as_they_come(layout: TableLayout, names: list[str], rows: Iterable[Ou
     try:
         for row in rows:
             texts = list(map(safe, row))
+            # The first column identifies the row, and the last has nothing to push aside.
             for at in range(1, len(row) - 1):
-                space = layout.widths[at] + layout.gap - 1
+                space = layout.widths[at] + layout.gap - 1  # one blank must remain
                 if type(row[at]) is int and len(texts[at]) > space:
                     in_full.setdefault(names[at], []).append((row[0], row[at]))
                     texts[at] = _rounded(texts[at], space)

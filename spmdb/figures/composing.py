@@ -133,6 +133,7 @@ def arrange(figure: Figure) -> tuple[FigureLayout, _Attempt]:
     for attempt in attempts:
         if layout := _fitted(figure, order, attempt):
             return layout, attempt
+    # A layout that will be shrunk to a given size starts from the most compact attempt.
     attempt = attempts[-1 if style.width or style.height else 0]
     return _oversized(figure, order, attempt), attempt
 
@@ -140,6 +141,7 @@ def arrange(figure: Figure) -> tuple[FigureLayout, _Attempt]:
 def compose(figure: Figure) -> Scene:
     """The scene of a figure. Raises MissingToolError if it has edges, and there is no Graphviz."""
     style, (layout, attempt) = figure.style, arrange(figure)
+    # The footer of a narrow layout may be wider than the layout, so that it takes fewer lines.
     legend_width = max(layout.width, min(style.width or _NARROWEST_LEGEND, _NARROWEST_LEGEND))
     if not style.width and layout.width < attempt.width:
         legend_width = attempt.width
@@ -149,12 +151,13 @@ def compose(figure: Figure) -> Scene:
     scene.scale = min(
         1, (style.width or scene.width) / scene.width, (style.height or scene.height) / scene.height
     )
-    corner = complex((scene.width - layout.width) / 2, footer.height + _MARGIN)
+    corner = complex((scene.width - layout.width) / 2, footer.height + _MARGIN)  # bottom left
     arrowhead = 0 if style.plain else 3.4 if attempt.labels else 2.4
     for arc, (points, label) in zip(figure.arcs, layout.routes, strict=True):
         path = tuple(corner + point for point in points)
         scene.lines.append(Line(path, arc.colour, arc.stroke, arrowhead))
         if attempt.labels and arc.label:
+            # A white box hides the line behind the label.
             size = text_width(arc.label, attempt.font) + 0.8, 0.85 * attempt.font
             scene.boxes.append(Box(corner + label, *size, WHITE, is_round=True))
             scene.words.append(PlacedText(corner + label, arc.label, attempt.font, arc.colour))
@@ -172,7 +175,7 @@ def _add_pile(scene: Scene, figure: Figure, vertex: Vertex, frame: Frame, font: 
     scene.boxes.append(Box(*frame, vertex.fill, outline, is_round=True, pile=piles.text(s)))
     if vertex.caption:
         width, height = body_size(figure, vertex, font)
-        if figure.is_tree or grain:
+        if figure.is_tree or grain:  # the caption goes below the pile, and otherwise to its right
             middle, caption_at = middle + 0.5j * font, middle - 0.5j * height
         else:
             beside = text_width(f" {vertex.caption}", font)
@@ -180,6 +183,7 @@ def _add_pile(scene: Scene, figure: Figure, vertex: Vertex, frame: Frame, font: 
         colour = figure.ink if figure.style.plain else SLATE
         scene.words.append(PlacedText(caption_at, vertex.caption, font, colour))
     if glyph := figure.glyph(s):
+        # The centre of the top left square. A "ground" square is only a line, at its base.
         top_left = middle + grain * complex(1 - glyph.width, glyph.height - 1) / 2
         for (x, y), cell in glyph.cells.items():
             centre, size = top_left + grain * complex(x, -y), (grain, grain)
@@ -200,6 +204,7 @@ def _add_footer(scene: Scene, footer: _Footer, ink: str) -> None:
         )
         y -= _LEADING
     for line in footer.legend:
+        # A key's width includes 6 points of space after it, so 3 more centre the line.
         at = complex((scene.width - sum(map(_key_width, line))) / 2 + 3, y)
         for key in line:
             if key.colour and key.stroke:

@@ -45,6 +45,7 @@ def to_dot(figure: Figure) -> str:
 def _settings(figure: Figure, longest_row: int, half_rows_in_a_rank: int) -> list[str]:
     """The DOT statements that set the attributes of the graph and the defaults of its parts."""
     style = figure.style
+    # The gaps are in inches. The rows of a wide lattice are set further apart.
     crowd = 4 if figure.is_tree else max(longest_row, 4)
     row_gap = min(0.28 + 0.04 * crowd, 0.9) / (1 if half_rows_in_a_rank == 2 else 4)
     if style.labels is not False:
@@ -118,6 +119,7 @@ def _edge(figure: Figure, arc: Arc, half_rows_in_a_rank: int) -> str:
         settings.append("style=dashed")
     if figure.style.labels is not False and arc.label:
         settings += [f'label=" {quoted(arc.label)} "', f'fontcolor="{arc.colour}"']
+    # The first child of a pile differs from it only in the first column.
     if figure.is_tree and arc.source[1:] == arc.target[1:]:
         settings.append("weight=8")  # chains of first children hang straight down
     half_rows = figure.vertices[arc.target].half_row - figure.vertices[arc.source].half_row

@@ -73,7 +73,8 @@ def figure_of(
     """The figure of an order, not yet laid out. With no `title`, it takes the order's name.
 
     `marking` adds highlights, and `glyphs` draws each state as grains instead of text. Raises
-    LimitError if there are more than `max_size` states, or more grains than that in a drawn state.
+    LimitError if there are more than `max_size` states, or more grains than that in a drawn state,
+    and UsageError if the order is empty or the options conflict.
     """
     limit = limits.Limit("number of piles", limits.natural(max_size, "largest size"))
     order.require_size(limit, "a figure, unless --max-size allows more")
@@ -84,6 +85,8 @@ def figure_of(
         raise UsageError(f"The direction is down, up, right or left, not {style.direction!r:.30}.")
     if glyphs and style.young:
         raise UsageError("Choose one of --glyphs, with parts as columns, and --young, with rows.")
+    # `size` is None if counting stopped at the lower of the two limits. The limit on finding edges
+    # is reported first, since --max-size cannot lift it, unless that would take more counting.
     if size is not None or limit.most >= limits.SUBSET_PILES.most:
         order.require_edges()
     if size is None:

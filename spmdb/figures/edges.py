@@ -99,6 +99,7 @@ class Boxes:
         """Where a single edge joins two parts, shift the lower part to make that edge vertical."""
         x, y, half = self.centres.real, self.centres.imag, self._sizes.real / 2
         for upper, lower in zip(self._uppers, self._lowers, strict=True):
+            # The edges that share some range of y with this edge, which is one of them.
             alongside = (y[self._uppers] < y[lower]) & (y[self._lowers] > y[upper])
             if alongside.sum() == 1 and not ((y > y[upper]) & (y < y[lower])).any():
                 shifted = x + np.where(y >= y[lower], x[upper] - x[lower], 0)
@@ -123,10 +124,11 @@ class Boxes:
         moved = tried[:, box, None]
         is_own = (self._uppers == box) | (self._lowers == box)
         start, end = (each[..., None] for each in self._ends(tried, is_own))
+        # Only boxes and edges near the range of y that the box and its own edges cover matter.
         top = start.imag.min(initial=centres[box].imag - size.imag / 2)
         bottom = end.imag.max(initial=centres[box].imag + size.imag / 2)
         is_near = self._between(top - _NEAR_Y, bottom + _NEAR_Y) & (np.arange(len(centres)) != box)
-        others = self._ends(centres, ~is_own)
+        others = self._ends(centres, ~is_own)  # (starts, ends), as is `passing`
         passing = [each[(others[1].imag > top) & (others[0].imag < bottom)] for each in others]
 
         # The box itself: against other boxes, the margins, the centre line and passing edges.
@@ -159,6 +161,7 @@ class Boxes:
         return bool(_clearance(points[:-1], points[1:], self.centres, self._sizes).min() > -0.01)
 
     def _path(self, start: Any, end: Any) -> list[complex]:
+        """The points of one edge. If no curve that is tried is clear, it runs through a box."""
         if self.are_clear_of(straight := [complex(start), complex(end)]):
             return straight
         is_near = self._between(start.imag, end.imag)
@@ -168,6 +171,8 @@ class Boxes:
         t, normal = np.linspace(0, 1, _CURVE_POINTS), 1j * (end - start) / abs(end - start)
         pulls = np.arange(-6, 7)
         early, late = (each.reshape(-1, 1) for each in np.meshgrid(pulls, pulls))
+        # The Bézier offset from the line at each t, in a row for each pair of pulls. `bending` is
+        # proportional to the integral of its squared second derivative.
         aside = 3 * t * (1 - t) * ((1 - t) * early + t * late)
         bending = (early**2 + late**2 - early * late).ravel()
         for step in (1.5 * normal, 4 * normal, 10 * normal, 3, 8, 20):
@@ -175,7 +180,7 @@ class Boxes:
             turns_back = (np.diff(curves.imag) < 0).any(axis=1)
             clearance = _clearance(curves[:, :-1, None], curves[:, 1:, None], *obstacles)
             shortfall = np.maximum(_BESIDE_AN_EDGE - clearance, 0).sum(axis=(1, 2))
-            best = np.lexsort((bending, shortfall, turns_back))[0]
+            best = np.lexsort((bending, shortfall, turns_back))[0]  # by the last key first
             if clearance[best].min() > 0:
                 break
         return list(map(complex, curves[best]))

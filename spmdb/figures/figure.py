@@ -146,9 +146,10 @@ def _edge_keys(labels: set[Any], words: EdgeWords, young: bool) -> dict[Any, Key
     for place, label in enumerate(moves_in_order):
         # Where labels count from 1, a label has the same colour in every figure.
         number = label - 1 if are_numbers and moves_in_order[0] > 0 else place
+        # Only the first move has the verb: "fall from column 1", and then "column 2".
         name = " ".join(filter(None, ["" if place else words.verb, noun, printable(str(label))]))
         keys[label] = Key(name, LINE_COLOURS[number % len(LINE_COLOURS)], "solid")
-    return dict(sorted(keys.items(), key=lambda item: item[0] is None))
+    return dict(sorted(keys.items(), key=lambda item: item[0] is None))  # unlabelled edges last
 
 
 def choose_rows(figure: Figure, is_midway: bool) -> None:
@@ -161,6 +162,7 @@ def choose_rows(figure: Figure, is_midway: bool) -> None:
     vertices = figure.vertices
     places = {s: place for place, s in enumerate(vertices)}
     arcs = sorted(figure.arcs, key=lambda arc: places[arc.source])
+    # Rows are numbered downwards from 0, so a highest row has the least number.
     highest = dict.fromkeys(vertices, 0)
     for arc in arcs:
         highest[arc.target] = max(highest[arc.target], highest[arc.source] + 1)

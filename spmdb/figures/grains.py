@@ -20,6 +20,7 @@ def pile_svg(s: Columns, side: float = _SIDE, links: Mapping[int, str] | None = 
     `side` is the size of a grain in pixels. `links` maps column numbers, from 1, to the URLs that a
     click on those columns opens.
     """
+    # `wide` and `tall` are the size of one grain after scaling. A digit is about 5.5 pixels wide.
     wide = min(side, _MOST_SIDES_WIDE * side / max(len(s), 1))
     tall = min(wide, _MOST_SIDES_TALL * side / max(piles.height(s), 1))
     has_numbers = wide >= 5.5 * len(str(piles.height(s))) + 1 and side >= _SIDE / 2
@@ -27,6 +28,8 @@ def pile_svg(s: Columns, side: float = _SIDE, links: Mapping[int, str] | None = 
     height = ground + (_TEXT_HEIGHT if has_numbers else 1)
     columns = []
     for x, column in enumerate(s):
+        # Each block is (the height of its top, its grains). It fills all but 0.12 of a grain each
+        # way, which leaves a gap between neighbours.
         blocks = [(y + 1, 1) for y in range(column)] if tall >= 4 else [(column, column)]
         drawn = "".join(
             f'<rect x="{_MARGIN + (x + 0.06) * wide:.1f}" y="{ground - top * tall:.1f}" '

@@ -30,9 +30,10 @@ def _tint(number: int) -> str:
 
 
 def mark_layers(figure: Figure, drawn: PileSet) -> None:
-    """Colour the layers C_i = P_i(n-1)↓(i+1) from which Algorithm 1 builds level n.
+    """Colour the layers C_i = P_i(n-1)↓(i+1) into which level n is partitioned.
 
-    Back edges, which lead to an earlier layer, become bold.
+    Level n is the piles of n grains, and P_0(n) is all of it. Back edges, which lead to an earlier
+    layer of the same level, become bold.
     """
     levels = set(map(sum, figure.vertices))
     before = str(min(levels) - 1) if len(levels) == 1 else "n-1"
@@ -48,6 +49,7 @@ def mark_layers(figure: Figure, drawn: PileSet) -> None:
     if back := [arc for arc in in_a_level if edge_kind(arc.source, arc.target) == "back"]:
         for arc in back:
             arc.stroke = "bold"
+        # One legend entry for each label, since an edge's colour depends on its label.
         for arc in {arc.label: arc for arc in back}.values():
             figure.legend[-1].append(Key("back edge", arc.colour, "bold"))
 
@@ -113,6 +115,7 @@ def mark_pair(
     empty, the bounds within the figure are used. A bound that lies outside the figure is named in
     the legend, and if the drawn subset has a bound of its own, that state is marked with a star.
     """
+    # `roles` maps a caption to its state and colour. One state may have several, as in "a = sup".
     roles, keys = {"a": (a, TINTS[0]), "b": (b, TINTS[0])}, [Key("a and b", TINTS[0])]
     for name, tint in (("sup", TINTS[1]), ("inf", TINTS[2])):
         own = _own_bound(figure, name, a, b) if drawn.inherits_order else None

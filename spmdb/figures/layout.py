@@ -88,10 +88,12 @@ class Planner:
     def __init__(self, figure: Figure, order: RowOrder, font: float) -> None:
         self._figure, self._order, self._font = figure, order, font
         self.is_sideways = figure.style.direction in ("right", "left")
+        # The lengths across and along of each slot. The default is for a passing edge.
         self._sizes: dict[RowSlot, tuple[float, float]] = defaultdict(lambda: (2.0, 0.0))
         longest = max((text_width(arc.label, font) for arc in figure.arcs), default=0)
         self._longer_labels = max(longest - text_width("00", font), 0)
         """By how much the longest label is wider than two digits."""
+        # Long labels need more space within a row, or between rows if the figure is sideways.
         extra, self._for_labels = self.oriented(self._longer_labels, 0.0)
         self._least_space, self._most_space = _LEAST_SPACE + extra, _MOST_SPACE + 3 * extra
         half_rows = [vertex.half_row for vertex in figure.vertices.values()]
@@ -147,6 +149,7 @@ class Planner:
         free_space = (across - self._span(row, 0)) / max(len(row) - 1, 1)
         space = min(free_space, 8.0 if self._figure.is_tree else self._most_space)
         sizes = [self._sizes[place][0] for place in row]
+        # The centres of the slots if the row starts at 0. Only a shift for each is left to choose.
         offsets = [
             end - space - size / 2
             for end, size in zip(accumulate(s + space for s in sizes), sizes, strict=True)
@@ -173,6 +176,7 @@ class Planner:
             [(numbers[arc.source], numbers[arc.target]) for arc in arcs],
         )
         is_between_rows = any(vertex.half_row % 2 for vertex in vertices.values())
+        # A lane lists the slots of one edge, so it has more than two if the edge skips a row.
         if is_between_rows or any(len(lane) > 2 for lane in self._order.lanes):
             boxes.untangle(across)
         frames = [Frame(complex(boxes.centres[numbers[s]]), *self._sizes[s]) for s in vertices]
@@ -217,6 +221,7 @@ class Planner:
             near_labels = [labels[other] for other in others]
             lines = [segment for other in others for segment in segments[other]]
             boxes = [each for each in frames if top - font < each.centre.imag < bottom + font]
+            # The fraction at each end of the edge where a label would touch the pile.
             margin = 0.45 * font / (bottom - top)
             places = [_point_on(path, at) for at in _LABEL_PLACES if margin <= at <= 1 - margin]
             if scores := [self._clearance(place, near_labels, boxes, lines) for place in places]:
@@ -227,6 +232,8 @@ class Planner:
         self, point: complex, labels: list[complex], boxes: list[Frame], lines: list[_Segment]
     ) -> tuple[float, float]:
         """The free space for a label at `point`: from labels and piles, and then from lines."""
+        # Distances are scaled or offset so that the font size means just clear. The results are
+        # capped, so that clear places tie and the earliest of `_LABEL_PLACES` wins.
         wide, tall = self.oriented(0.8 + self._longer_labels / self._font, 1.0)
         wider, taller = self.oriented(self._longer_labels, 0.0)
         from_labels = (

@@ -28,6 +28,7 @@ def order_rows(figure: Figure) -> RowOrder:
     """
     if not figure.arcs:
         return RowOrder([list(figure.vertices)], [])
+    # A rank is Graphviz's word for a row. An edge gets a node in each rank that it skips.
     ranks: dict[RowSlot, int] = {s: vertex.half_row // 2 for s, vertex in figure.vertices.items()}
     lanes: list[list[RowSlot]] = []
     for number, arc in enumerate(figure.arcs):
@@ -39,6 +40,7 @@ def order_rows(figure: Figure) -> RowOrder:
     names, by_rank = {place: f"n{number}" for number, place in enumerate(ranks)}, defaultdict(list)
     for place, rank in ranks.items():
         by_rank[rank].append(place)
+    # mclimit scales the effort to avoid crossings, and ordering=out keeps children in order.
     lines = ["graph [mclimit=16, splines=none]", *names.values()]
     if figure.is_tree:
         lines.insert(0, "graph [ordering=out]")
@@ -50,7 +52,7 @@ def order_rows(figure: Figure) -> RowOrder:
     x = {
         each["name"]: float(each["pos"].split(",")[0])
         for each in drawing["objects"]
-        if "pos" in each
+        if "pos" in each  # the subgraphs of rank=same are objects too
     }
     return RowOrder(
         [sorted(by_rank[rank], key=lambda place: x[names[place]]) for rank in sorted(by_rank)],

@@ -40,6 +40,7 @@ def _lines(scene: Scene) -> Iterator[str]:
     """A DOT edge for each line: a loop on the invisible node `page`, with its points given."""
     for line in scene.lines:
         shaft, head = head_of(line)
+        # Graphviz takes only cubic curves, so a segment has its own ends as control points.
         straight = " ".join(f"{_xy(a)} {_xy(b)} {_xy(b)}" for a, b in pairwise(shaft))
         tip = f"e,{_xy(head[0])} " if head else ""
         pen = f'color="{line.colour}", penwidth={_ENLARGED * PEN_WIDTHS[line.stroke]}'
@@ -58,7 +59,7 @@ def _nodes(scene: Scene) -> Iterator[str]:
         # Graphviz reads entities such as &lt; in every label.
         width, label = text_width(text, size), quoted(text).replace("&", "&amp;")
         if is_left_aligned:
-            centre, label = centre + width / 2, label + "\\l"
+            centre, label = centre + width / 2, label + "\\l"  # \l aligns the line to the left
         name = "Helvetica-Bold" if is_bold else "Helvetica"
         font = f'fontsize={_ENLARGED * size * 0.92:.1f}, fontname="{name}"'
         place = f"{_at(centre)}, {_size(width, size)}"

@@ -123,6 +123,7 @@ def sequence(title: str, name: str, series: Mapping[str, Mapping[int, int]]) -> 
         heights = [
             (math.log10(t) if t else math.nan) if is_huge else float(t) for t in terms.values()
         ]
+        # Leading zeros do not count: a gap is a zero after some other term.
         has_gaps = 0 in dropwhile(lambda term: not term, terms.values())
         marker = "." if has_gaps or len(terms) <= 80 else ""
         axes.plot(
@@ -131,6 +132,7 @@ def sequence(title: str, name: str, series: Mapping[str, Mapping[int, int]]) -> 
     if not is_steep:
         axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=_ROUND_STEPS))
     elif not is_huge and 0 in values:
+        # A logarithmic scale cannot show 0, so this one is linear below 1.
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
         axes.set_ylim(-0.4, 2.0 * max(values))
     elif not is_huge:
@@ -142,7 +144,7 @@ def shape(title: str, series: Mapping[str, Sequence[Sequence[int]]]) -> Plot:
     """A plot of the mean height of each column of some piles, with one standard deviation."""
     axes, visible_width = _axes(title, "column", "height: mean ± standard deviation"), 0
     for model, piles in series.items():
-        width = max(map(len, piles)) + 1
+        width = max(map(len, piles)) + 1  # with an empty column, so that the line ends at 0
         heights = np.array([[*s, *[0] * (width - len(s))] for s in piles], float)
         columns, mean, spread = np.arange(1, width + 1), heights.mean(axis=0), heights.std(axis=0)
         (line,) = axes.plot(columns, mean, label=model)
@@ -150,6 +152,7 @@ def shape(title: str, series: Mapping[str, Sequence[Sequence[int]]]) -> Plot:
         axes.fill_between(
             columns, low, mean + spread, color=line.get_color(), alpha=0.2, linewidth=0
         )
+        # The axis omits the long tail of columns whose mean is below half a grain.
         visible_width = max(visible_width, int(np.count_nonzero(mean >= 0.5)))
     axes.set(xlim=(0, visible_width + 2), ylim=(0, None))
     return _finished(axes, series)

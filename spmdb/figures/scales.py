@@ -71,7 +71,7 @@ def _of_floats(values: Sequence[float]) -> Scale:
     """A scale of bins whose width is a round number. Each bin includes its lower edge."""
     low, high = Decimal(str(min(values))), Decimal(str(max(values)))
     min_width = (high - low) / _BINS
-    power_of_ten = Decimal(10) ** min_width.adjusted()
+    power_of_ten = Decimal(10) ** min_width.adjusted()  # the place of the leading digit
     width = next(step * power_of_ten for step in (1, 2, 5, 10) if step * power_of_ten >= min_width)
     # Multiplied as decimals, so that the third edge of 0.1 is the float that is written 0.3.
     exact = [n * width for n in range(math.floor(low / width), math.floor(high / width) + 2)]

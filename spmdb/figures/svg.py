@@ -23,6 +23,8 @@ def to_svg(scene: Scene, zoom: float = 1, link: Callable[[str], str] | None = No
 
 
 def _shapes(scene: Scene, link: Callable[[str], str] | None) -> Iterator[str]:
+    """The elements in the order of painting. Each y is flipped, since SVG's y runs downwards."""
+
     def points(path: tuple[complex, ...]) -> str:
         return " ".join(f"{point.real:.1f},{scene.height - point.imag:.1f}" for point in path)
 
@@ -38,11 +40,13 @@ def _shapes(scene: Scene, link: Callable[[str], str] | None) -> Iterator[str]:
             f'x="{centre.real - width / 2:.1f}" y="{scene.height - centre.imag - height / 2:.1f}"'
         )
         edge = f' stroke="{outline}" stroke-width="0.4"' if outline else ""
+        # Grains and texts lie on top of a pile's box, and must let a click through to its link.
         clicks = "" if pile else ' pointer-events="none"'
         extent = f'width="{width:.1f}" height="{height:.1f}"'
         box = f'<rect {corner} {extent} rx="{3 if is_round else 0}" fill="{fill}"{edge}{clicks}/>'
         yield f'<a href="{escape(link(pile))}">{box}</a>' if link and pile else box
     for centre, text, size, colour, is_bold, is_left_aligned in scene.words:
+        # SVG places a text by its baseline, about 0.35 of the font size below its middle.
         place = f'x="{centre.real:.1f}" y="{scene.height - centre.imag + 0.35 * size:.1f}"'
         anchor = "" if is_left_aligned else ' text-anchor="middle"'
         weight = ' font-weight="bold"' if is_bold else ""

@@ -65,7 +65,8 @@ def _with_matching_types(
 ) -> tuple[str, dict[str, Any]]:
     """`sql` and `parameters`, rewritten so that a filter's value has the type it is compared with.
 
-    `untyped` holds the names, in lower case, of the columns for which SQLite does not convert.
+    `untyped` holds the names, in lower case, of the columns for which SQLite does not convert. For
+    such a column, `v > :p0` becomes `v > iif(typeof(v) = 'text', :p0_text, :p0_number)`.
     """
     added: dict[str, object] = {}
 
@@ -97,6 +98,7 @@ def _with_matching_types(
         )
 
     rewritten = _COMPARISON.sub(comparison, _NEXT_PAGE.sub(next_page, sql))
+    # The items of a JSON array have no column type either, so they are compared as texts.
     return _ARRAY_ITEMS.sub(r"\1 CAST(value AS TEXT) \2", rewritten), parameters | added
 
 

@@ -120,6 +120,7 @@ def of_pile(database: Database, text: str) -> Context:
     for each in database.statistics():
         if pile.level in each.levels:
             statistics[each.name] = database.statistic(each.name, pile)
+    # A link is an edge between two levels. These lists also hold the moves within the level.
     links = {
         "one grain less": database.predecessors(pile, links=True),
         "one grain more": database.successors(pile, links=True),
@@ -150,7 +151,7 @@ def of_level(database: Database, level: int, by: str, where: str) -> Context:
     """The context of a level's page, with a bar chart of the statistic `by`.
 
     `where` is an SQL condition that selects piles, or empty for all piles. If the condition fails,
-    the context has the error message under "why".
+    the context has the error message under "why". Raises LimitError if the level is too high.
     """
     model = model_named(database.model)
     model.ids.level_size(level)  # raises for a level that would keep the server busy
@@ -213,6 +214,7 @@ def of_statistic(database: Database, name: str, seconds: float) -> Context:
     """The context of a statistic's page, with as many levels as can be counted in `seconds`."""
     record = next((each for each in database.statistics() if each.name == name), None)
     sentence = built_in_sentence(name)
+    # A statistic of the user's exists only on its stored levels, but a built-in one on any level.
     if record and not (sentence and record.origin == "built-in"):
         levels, description = record.levels, record.description
     else:
@@ -244,7 +246,7 @@ def _shown(value: object) -> object:
 
 
 def _by_level(name: str, found: dict[int, dict[Any, int]]) -> Context:
-    """The tables of a statistic's page, from `found`, its distribution on each level.
+    """The tables of a statistic's page, from `found`, its sorted distribution on each level.
 
     The first levels get a count for each value, as long as there are few values in all. Each later
     level gets only its number of values, its least value and its greatest.

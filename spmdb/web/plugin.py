@@ -121,6 +121,7 @@ def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
     async def front(request: Any) -> Any:
         return await show(request, "front.html", partial(pages.front, database))
 
+    # These two views redirect, so they need no template.
     async def search(request: Any) -> Any:
         text = request.args.get("pile", "")
         return await show(request, "", lambda: pages.pile_address(Pile(text, database.model)))
@@ -142,6 +143,7 @@ def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
         return await show(request, "level.html", make)
 
     async def statistic(request: Any) -> Any:
+        # Counting gets a part of the time limit, so that the page can show the levels it finished.
         make = partial(pages.of_statistic, database, request.url_vars["name"], seconds / 5)
         return await show(request, "statistic.html", make)
 
@@ -151,6 +153,7 @@ def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
         (r"^/pile/(?P<pile>.+)$", pile),
         (r"^/level/(?P<level>[0-9]{1,30})$", level),
         (r"^/statistic/(?P<name>\w+)$", statistic),
+        # These replace Datasette's own pages for a row of the two tables.
         (rf"^/{db_name}/nodes/(?P<id>[0-9]{{1,30}})$", row_of_nodes),
         (rf"^/{db_name}/levels/(?P<level>[0-9]{{1,30}})$", level),
     ]

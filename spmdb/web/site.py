@@ -46,7 +46,11 @@ def _import_datasette() -> None:
 
 
 def make_datasette(path: Path, named: str | None) -> Any:
-    """A Datasette instance for the file at `path`. If given, `named` must be the file's model."""
+    """A Datasette instance for the file at `path`. If given, `named` must be the file's model.
+
+    It also changes the whole process: it registers spmdb's plugin, stops Datasette's filters from
+    converting numbers, and turns off the tracebacks of SQL functions.
+    """
     require_built(path, named)
     with open_for_reading(path) as connection:
         uri, model = connection.info["uri"], agreed_model(model_of(connection), named, path)
@@ -67,6 +71,7 @@ def make_datasette(path: Path, named: str | None) -> Any:
     their_sqlite.enable_callback_tracebacks(False)
 
     def connect(write: bool = False) -> sqlite3.Connection:
+        # `sources` is assigned below, before Datasette first connects.
         driver = open_driver(uri, their_sqlite)  # Datasette catches only that module's errors
         prepare_for_user(driver, {**sources.sql_functions(), **sources.functions})
         set_sql_limits(driver)

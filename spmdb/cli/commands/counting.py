@@ -83,6 +83,7 @@ def count(
         if check:
             database.check_counts(last)
             say(_agreement(database, last))
+        # A generator, so it costs nothing in the branches that do not use it.
         sizes = _sizes(database, diagram, choice.is_whole, stairs or 0, method)
         if form == "bfile" or not (by or choice.is_whole):
             _print_sizes(form, choice, sizes)

@@ -79,6 +79,7 @@ def draw(
 ) -> None:
     """Draw a level, levels 0 to N, an interval, the tree, a game or one pile."""
     is_marked, tree = highlight or highlight_where is not None, choice.tree
+    # A `choice` differs from the default if any of its options, such as --level, is given.
     is_diagram = stairs or is_marked or rules or choice != ChoiceOrTree()
     instead = f"--tree --depth {pile} alone" if tree else f"--level {pile}"
     if not rules:
@@ -160,6 +161,7 @@ def plot(
         raise UsageError("Choose one of N --by NAME, N --shape, and --to N.")
     with ExitStack() as stack:
         if len(set(models or ())) > 1:
+            # A file holds one model, so models are compared without any file.
             databases = [spmdb.Database(model=name) for name in dict.fromkeys(models or ())]
         else:
             db_options = opt.DatabaseOptions(db=db, named_model=models[0] if models else None)

@@ -62,7 +62,7 @@ def tree(
         )
     depth = _DEPTH if depth is None else depth
     if not cases.piles and cases.source is None:
-        cases = replace(cases, piles=["0"])
+        cases = replace(cases, piles=["0"])  # the empty pile, which is the root
 
     def rows(_: spmdb.Database, root: spmdb.Pile) -> Iterator[OutputRow]:
         below = _subtree(root, depth)
