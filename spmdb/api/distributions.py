@@ -38,10 +38,12 @@ def distributions(
         return level, {(value,): count for value, count in found.items()}
 
     # Some sets know the distribution of a single statistic without looking at their piles.
-    # `known` gives an empty distribution where they do not.
-    if len(by) == 1 and (of_last := known(levels[-1]))[1]:
-        limits.SPLIT_LEVELS.check(len(levels))
-        return chain(map(known, levels[:-1]), [of_last])
+    # `known` gives an empty distribution where they do not, and the last level speaks for all.
+    if len(by) == 1:
+        last_level, distribution = known(levels[-1])
+        if distribution:
+            limits.SPLIT_LEVELS.check(len(levels))
+            return chain(map(known, levels[:-1]), [(last_level, distribution)])
     return _counted_distributions(piles, by, sources, by_level)
 
 
@@ -55,14 +57,15 @@ def _counted_distributions(
     if piles.infinite:
         raise UsageError("Statistics belong to finite piles.")
     getters = [_statistic_getter(text, piles, sources) for text in by]
-    ready = subset_of(piles, [], [find(range(0)) for find in getters])
+    # The same piles, in a search that is told the statistics, so that it may count without a scan.
+    search = subset_of(piles, conditions=[], by=[find(range(0)) for find in getters])
     limits.require_all(
-        [*(partial(find, piles.levels) for find in getters), ready.require_scannable]
+        [*(partial(find, piles.levels) for find in getters), search.require_scannable]
     )
     statistics = [find(piles.levels) for find in getters]
-    if piles.is_whole:
+    if piles.is_whole:  # it has every pile of its levels, so its size costs no search
         require_memory_for_rows(by, (piles.at_level(piles.levels[-1]) if by_level else piles).size)
-    parts = ready.by_level() if by_level else [ready]
+    parts = search.by_level() if by_level else [search]
     return ((part.levels[-1], distribution(part, statistics)) for part in parts)
 
 
@@ -76,21 +79,22 @@ def _statistic_getter(
     """
     find = cache(partial(sources.statistics(piles.model).find, text))
     try:
-        if not isinstance(text, str) or text.isidentifier():
+        if not isinstance(text, str) or text.isidentifier():  # `find` rejects what is no string
             find(range(0))
             return find
         from spmdb.sql.expression import ExpressionStatistic
 
         derived = ExpressionStatistic(sources.scope(piles.model), text)
     except (UnknownStatisticError, QueryError) as error:
-        hint = "\nFor several statistics, repeat --by." * ("row value" in str(error))
+        is_a_list = "row value" in str(error)  # SQLite's complaint about `a, b`
+        hint = "\nFor several statistics, repeat --by." if is_a_list else ""
         raise UsageError(f"{error}{hint}") from None
 
     @cache
     def checked(levels: range) -> "PileStatistic":
         if levels:
-            derived.require(levels)
-            derived.check(levels)
+            derived.require(levels)  # the errors
+            derived.check(levels)  # the notices
         return derived
 
     return checked

@@ -108,6 +108,7 @@ def inspect(
         if not quick:
             progress("SQLite's integrity check", 0, 0)
             if problem := integrity.result():
+                # A wrong row is the more useful message, but rewriting rows no longer repairs it.
                 fault = (fault or Fault(problem))._replace(in_rows=False)
         # Only a built-in statistic can be computed again. The others have only their digests.
         proved = tuple(r.name for r in records if checks.is_built_in(r) and not quick)
@@ -130,16 +131,17 @@ def _interrupt(driver: sqlite3.Connection) -> None:
 
 
 def _integrity_problem(connection: Connection) -> str | None:
-    """The first complaint of SQLite's integrity check, if any. It closes the connection."""
+    """One complaint of SQLite's integrity check, if it has any. It closes the connection."""
     with connection:
         try:
             try:
-                results = [pragma(connection, "integrity_check(1)")]
+                results = [pragma(connection, "integrity_check(1)")]  # stop at one complaint
             except AddedObjectError:  # a user's own collation, say: then check only our tables
                 ours = schema.metadata.tables
                 results = [pragma(connection, f"integrity_check({table})") for table in ours]
         except DamagedFileError as error:
             results = [str(error.__cause__)]
+    # SQLite may put a heading on a line above the complaint.
     complaints = (result.splitlines()[-1] for result in results if result != "ok")
     return next((f"SQLite's integrity check says: {complaint}" for complaint in complaints), None)
 
@@ -226,6 +228,7 @@ def _meta_fault(connection: Connection, model: Model, levels: list[LevelRow]) ->
     found = {row.key: row.value for row in connection.execute(select(schema.meta))}
     expected = {"model": model.name, "spmdb_version": r"\d+\.\d+\.\d+[\w.+]*"}
     for key, value in found.items():
+        # `KEY` matches the keys that describe stored statistics, which format 1 does not have.
         if KEY.fullmatch(str(key)) and format_version(connection) > 1:
             continue
         if key not in expected or not re.fullmatch(expected[key], str(value)):

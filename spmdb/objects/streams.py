@@ -44,7 +44,7 @@ class ShownList(list[T]):
     __slots__ = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return list, (list(self),)
+        return list, (list(self),)  # so that no pickle depends on this class
 
     def _repr_html_(self) -> str | None:
         """The table, or None if the list is empty or a user has put other kinds of item in it."""
@@ -87,9 +87,14 @@ class Stream(Iterator[T]):
         return self if self._ahead or self._error else self._items
 
     def _preview(self, names: Sequence[str] = ()) -> Preview:
-        """A table of the next few items, which stay buffered for the iteration."""
+        """A table of the next few items, headed by `names`, with a footer that says what follows.
+
+        The items stay buffered for the iteration, and so does an error in computing them.
+        """
+        # One item more than is shown tells whether others follow. Nothing is read past an error.
+        wanted = 0 if self._error else _STREAM_PREVIEW_ROWS + 1 - len(self._ahead)
         try:
-            self._ahead.extend(islice(self._items, _STREAM_PREVIEW_ROWS + 1 - len(self._ahead)))
+            self._ahead.extend(islice(self._items, wanted))
         except Exception as error:  # `__next__` raises it after the items before it
             self._error = error
         first = list(self._ahead)[:_STREAM_PREVIEW_ROWS]
@@ -114,7 +119,7 @@ class _NamedRow(tuple[Any, ...]):
     __slots__ = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return tuple, (tuple(self),)
+        return tuple, (tuple(self),)  # pickle cannot find a subclass that is made for one query
 
 
 class SqlResult:
@@ -209,5 +214,5 @@ class PileArrays:
         """A row (source id, label, target id) for each edge of the level into these piles."""
         edges = self._piece.edges()
         _, label, _ = edges.T
-        inside: NDArray[np.int64] = edges[label != LINK]
+        inside: NDArray[np.int64] = edges[label != LINK]  # a link comes from the level before
         return inside

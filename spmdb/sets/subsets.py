@@ -1,7 +1,8 @@
 """The piles of a set that meet some conditions.
 
-A subset keeps the partial order of its parent, so its covers need not be edges of the parent. A
-search yields *runs*: consecutive matching piles that are counted, and built only on request.
+A pile is a partition, and a level is the piles with one number of grains. A subset keeps the
+partial order of its parent, so its covers need not be edges of the parent. A search yields *runs*:
+consecutive matching piles that are counted, and built only on request.
 """
 
 from collections import Counter
@@ -41,8 +42,8 @@ def subset_of(
 class Subset(PileSet):
     """The piles of `parent` that meet some conditions.
 
-    If the parent is whole levels, `rim` searches them. Otherwise `rim` is None, and the parent is
-    scanned.
+    If the parent has every pile of its levels, `rim` searches it, which can skip piles without
+    building them. Otherwise `rim` is None, and each pile of the parent is built and tested.
     """
 
     is_searched = True
@@ -60,7 +61,7 @@ class Subset(PileSet):
         self._least_size, self._is_counted = 0, False
         """The most piles that any search has found so far, and whether a search has finished."""
         self.undecided = 0
-        """The number of piles on which a condition is NULL, once a search has finished."""
+        """The number of piles left out because a condition is NULL, once a search has finished."""
 
     @property
     def name_with_model(self) -> str:
@@ -99,9 +100,12 @@ class Subset(PileSet):
     def _search(self) -> Iterator[PileRun]:
         """The non-empty runs of matching piles.
 
-        Reading to the end records the size and `undecided`, and keeps the runs if piles are few.
+        Reading to the end makes `_least_size` the exact size, sets `undecided`, gives the notices
+        about NULL results, and keeps the runs if the piles are few.
         """
-        found, size, undecided = list[PileRun](), 0, [Counter[int]() for _ in self._tests]
+        found, size = list[PileRun](), 0
+        # The search fills these: for each test, the number of piles per level on which it is NULL.
+        undecided = [Counter[int]() for _ in self._tests]
         if rim := self.rim:
             runs = (run for level in self.levels for run in rim.search(level, undecided))
         else:
@@ -111,7 +115,11 @@ class Subset(PileSet):
                 size += run.size
                 self._least_size = max(self._least_size, size)
                 if size <= limits.SUBSET_PILES.most:
-                    found.append(run := PieceRun(run.whole()) if isinstance(run, PieceRun) else run)
+                    if isinstance(
+                        run, PieceRun
+                    ):  # keep its matches, and free the piles around them
+                        run = PieceRun(run.whole())
+                    found.append(run)
                 yield run
         self.undecided, self._is_counted = sum(each.total() for each in undecided), True
         if size <= limits.SUBSET_PILES.most:
@@ -129,9 +137,9 @@ class Subset(PileSet):
 
     def size_within(self, most: int) -> int | None:
         if self._piles_to_try > _QUICKLY_TRIED:
-            for _ in () if self._least_size > most else self.runs():
-                if self._least_size > most:
-                    break
+            search = self.runs()
+            while self._least_size <= most and next(search, None) is not None:
+                pass  # each run that is read adds to `_least_size`
             return self._least_size if self._is_counted else None
         return self.size
 
@@ -174,4 +182,5 @@ class Subset(PileSet):
             self.parent.require_scannable()
 
     def require_order(self, limit: limits.Limit, what: str) -> None:
+        # Finding the size may take long, so refuse only on the piles that have been found so far.
         self._require_few_enough(self._least_size)

@@ -47,8 +47,10 @@ def complete_shard(data_set: DataSet, shard: Shard) -> tuple[Receipt, bool]:
     digest = Digest()
     destinations = (data_set.path(table, shard.file) for table in SCHEMAS)
     with data_set.staged(*destinations) as names, ExitStack() as stack:
-        files = (stack.enter_context(data_set.fs.open(name, "wb")) for name in names)
-        writers = {table: stack.enter_context(_writer(next(files), table)) for table in SCHEMAS}
+        writers = {}
+        for table, name in zip(SCHEMAS, names, strict=True):
+            file = stack.enter_context(data_set.fs.open(name, "wb"))
+            writers[table] = stack.enter_context(_writer(file, table))
         for ids in split_range(shard.ids):
             rows = rows_of_range(model_named(shard.model), shard.level, ids)
             digest.add(rows)
@@ -62,16 +64,17 @@ def complete_shard(data_set: DataSet, shard: Shard) -> tuple[Receipt, bool]:
 
 def _stored_receipt(data_set: DataSet, shard: Shard) -> Receipt | None:
     """The receipt in the footers of a shard's four files, or None unless all have the right one."""
-    found = set()
+    footers = set()
     try:
         for table in SCHEMAS:
             with data_set.reading(data_set.path(table, shard.file)) as file:
-                found.add(pq.read_metadata(file).metadata[_RECEIPT_KEY])
-        stored = dict(json.loads(found.pop()))
+                footers.add(pq.read_metadata(file).metadata[_RECEIPT_KEY])
+        (common,) = footers  # a ValueError if they differ
+        stored = dict(json.loads(common))
         expected = receipt(shard, stored["rows"], stored["digest"])
     except (OSError, ValueError, KeyError, TypeError):
         return None
-    return stored if stored == expected and not found else None
+    return stored if stored == expected else None
 
 
 def _writer(file: Any, table: str) -> Any:
@@ -86,6 +89,11 @@ def _writer(file: Any, table: str) -> Any:
 
 
 def _to_arrow(rows: RowBlock, table: str) -> Any:
+    """An Arrow table of the rows that a block holds for the database table named `table`.
+
+    A block holds only integers, apart from its piles. So the kind of a tag is the code of a letter
+    there, and becomes text here. `strings` takes its texts as lines of bytes.
+    """
     numbers = dict(zip(INTEGER_COLUMNS[table], rows.table(table).T, strict=True))
     columns = {name: integers(values) for name, values in numbers.items()}
     if table == "nodes":
@@ -145,7 +153,10 @@ def _row_group(parquet: Any, number: int) -> Any:
 
 
 def _numbers(column: Any) -> Any:
-    """A column as integers. The kind of a tag becomes the code of its letter, or else 0."""
+    """A column as integers. The kind of a tag becomes the code of its letter.
+
+    Any other text becomes 0, which no valid row has, so that verification names the wrong row.
+    """
     if column.type == pa.int64():
         return column.to_numpy()
     return np.array([ord(kind) if len(kind) == 1 else 0 for kind in column.to_pylist()], np.int64)

@@ -138,8 +138,10 @@ class WatchedCopy:
             result, *others = (_span(operand, spans, results) for operand in site.operands)
             # A cast has only one operand. It is given no span, so it may always have a hazard.
             for symbol, other in zip(site.symbols, others or [None], strict=True):
-                result = result and other and _span_of_result(symbol, result, other, wanted)
-            if not result:
+                result = (
+                    _span_of_result(symbol, result, other, wanted) if result and other else None
+                )
+            if not result:  # with no span for it, no hazard is ruled out
                 return True
             results.append(result)
         return False
@@ -273,7 +275,7 @@ class _Watcher:
                 a, b = _number(value), _number(other)
                 hazard, meant = _hazard_of(symbol, a, b, result)
                 if symbol == "mod" and {a, b} & self._rounded:
-                    hazard, meant = Hazard.OVERFLOW, None
+                    hazard, meant = Hazard.OVERFLOW, None  # it was too large to keep its digits
                 elif _is_huge(result) and (
                     {a, b} & self._rounded or _exact(symbol, a, b) != result
                 ):
@@ -345,7 +347,11 @@ def _exact(symbol: str, a: float, b: float) -> Fraction | None:
 
 
 def _hazard_of(symbol: str, a: float, b: float, result: SqlValue) -> tuple[Hazard | None, SqlValue]:
-    """The hazard in SQLite's `result`, if any, and the correct result if SQL can hold it."""
+    """The hazard in the `result` that SQLite gave for `a symbol b`, and the result to use instead.
+
+    The operands are ints or floats, as in SQL. A cast has only `a`. The hazard is None if there is
+    none. The second item is what Python computes, or None after an overflow or a division by zero.
+    """
     are_integers = isinstance(a, int) and isinstance(b, int)
     if symbol in _ON_INTEGERS and not (fits_64_bits(a) and fits_64_bits(b)):
         return Hazard.OVERFLOW, None
@@ -361,8 +367,9 @@ def _hazard_of(symbol: str, a: float, b: float, result: SqlValue) -> tuple[Hazar
     if symbol in ("%", "mod") and result != a % b:
         if symbol == "%" and (a % 1 or b % 1):
             return Hazard.FRACTION, a % b
-        return Hazard.RESIDUE if a < 0 or b < 0 else Hazard.ROUNDING, a % b
-    # With b >= 64, only the powers of -1, 0 and 1 fit 64 bits.
+        hazard = Hazard.RESIDUE if a < 0 or b < 0 else Hazard.ROUNDING
+        return hazard, a % b
+    # With b >= 64, only the powers of -1, 0 and 1 fit 64 bits, and floats hold those exactly.
     if symbol == "pow" and are_integers and 0 <= b < 64 and fits_64_bits(a**b) and result != a**b:
         return Hazard.ROUNDING, a**b
     return None, None

@@ -23,7 +23,8 @@ _TABLE = re.compile(rf"\bfrom ({_NAME}) where ")
 _COMPARISON = re.compile(
     rf"(?<![\w.])(?P<column>{_NAME}) ?(?:[<>!]?=|[<>]|(?:not )?in) ?(?::p[0-9]+|\([:p0-9, ]+\))"
 )
-# The condition with which Datasette continues a sorted table after the last row of a page.
+# The condition with which Datasette continues a sorted table after the last row of a page, as in
+# (v > :p1 or (v = :p1 and (id > :p0))).
 _NEXT_PAGE = re.compile(
     rf"\((?P<column>{_NAME}) [<>] (?P<last_value>:p[0-9]+)(?: or (?P=column) is null)? "
     rf"or \((?P=column) = (?P=last_value) and \(*(?P<key>{_NAME}) > (?P<last_key>:p[0-9]+)\)+"
@@ -37,7 +38,7 @@ _UNTYPED = "SELECT name FROM pragma_table_info(?) WHERE upper(type) NOT IN ('INT
 
 
 def keep_values_as_texts() -> None:
-    """Stop Datasette from calling `int` on a value, which makes 7 of `__gt=007` and fails on ²."""
+    """Stop Datasette from calling `int` on a filter's value: "007" would become 7, and "²" fail."""
     for each in Filters._filters:  # noqa: SLF001 (Datasette has no setting for this)
         each.numeric = False
 
@@ -66,7 +67,8 @@ def _with_matching_types(
     """`sql` and `parameters`, rewritten so that a filter's value has the type it is compared with.
 
     `untyped` holds the names, in lower case, of the columns for which SQLite does not convert. For
-    such a column, `v > :p0` becomes `v > iif(typeof(v) = 'text', :p0_text, :p0_number)`.
+    such a column, `v > :p0` becomes `v > iif(typeof(v) = 'text', :p0_text, :p0_number)` if the
+    value spells a number. The conditions for the next page and for JSON arrays are mended too.
     """
     added: dict[str, object] = {}
 
@@ -97,6 +99,7 @@ def _with_matching_types(
             found[0],
         )
 
+    # The paging condition goes first, since its pattern would not match rewritten comparisons.
     rewritten = _COMPARISON.sub(comparison, _NEXT_PAGE.sub(next_page, sql))
     # The items of a JSON array have no column type either, so they are compared as texts.
     return _ARRAY_ITEMS.sub(r"\1 CAST(value AS TEXT) \2", rewritten), parameters | added

@@ -1,6 +1,7 @@
 """Rows as JSON, JSON Lines, CSV or TSV, written a *page* (some hundreds of rows) at a time.
 
-The text of a pile is its column heights in brackets, such as [4,2,1]. In JSON it is an array.
+The text of a pile is its column heights in brackets, such as [4,2,1], or [inf,2,1] if its first
+column is infinite. In JSON it is an array.
 """
 
 import json
@@ -21,7 +22,7 @@ _COLUMNS = r"(?:0|[1-9][0-9]*)(?:,(?:0|[1-9][0-9]*))*"
 _PILE_TEXT = re.compile(rf"\[(?:{_COLUMNS}|inf(?:,{_COLUMNS})?)?\]")
 _FORMULA = re.compile(r"'*(?![-+][0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?\Z)\s*[-+=@]")
 """The start of a spreadsheet formula, after any apostrophes. A signed number is no formula."""
-_PLAIN_PILES = re.compile(r"(?:\[(?:[1-9][0-9]*+(?:,[1-9][0-9]*+)*+)?\];)*+")
+_FINITE_PILES = re.compile(r"(?:\[(?:[1-9][0-9]*+(?:,[1-9][0-9]*+)*+)?\];)*+")
 """Any number of finite piles, each followed by a semicolon."""
 _FILE_MARKS = "\ufeff\x1a"  # the byte order mark, and the end-of-file mark of DOS
 _NOT_PLAIN = "N'\"\r \v\f\x1a\x1c\x1d\x1e\x1f"
@@ -117,14 +118,15 @@ def pages(rows: Iterable[OutputRow], size: int) -> Iterator[list[OutputRow]]:
 
 
 def _formatted(column: tuple[object, ...], form: TextFormat) -> Iterable[object]:
-    """The cells of a column, ready for `%s`. Integers and plain piles are checked all at once."""
+    """The cells of a column, ready for `%s`. Columns of integers or of piles take a shortcut."""
     kinds = set(map(type, column))
     if kinds == {int}:
         return column
     if kinds == {str}:
         texts = cast(tuple[str, ...], column)
         joined = ";".join(texts)
-        if joined.count(";") < len(texts) and _PLAIN_PILES.fullmatch(f"{joined};"):
+        has_own_semicolon = joined.count(";") >= len(texts)
+        if not has_own_semicolon and _FINITE_PILES.fullmatch(f"{joined};"):
             return [f'"{s}"' if "," in s else s for s in texts] if form == "csv" else texts
     return map(CELLS[form], column)
 
@@ -134,6 +136,7 @@ def _plain_tsv(line: str, page: list[OutputRow]) -> str | None:
 
     `line` is the template of one row, with a `%s` for each column.
     """
+    # A row of one column may need `_BLANK_ROW`. A column of piles or lists shows in the first row.
     if len(first := page[0]) < 2 or not set(map(type, first)) <= {int, float, str}:
         return None
     text = line * len(page) % tuple(chain.from_iterable(page))

@@ -8,6 +8,7 @@ import pytest
 from helpers import need
 
 import spmdb
+from spmdb.objects.streams import Stream
 
 CELLS = {
     "start": "import spmdb; _ = spmdb.grow('spm.db', 30, progress=True)",
@@ -55,6 +56,14 @@ def test_a_notebook_shows_tables_pictures_and_bars():
     assert "too many to show" in shown["large"]["text/html"]
     assert "back edge" in shown["marked"]["image/svg+xml"]
     assert "image/png" in shown["plot"]
+
+
+def test_showing_a_stream_twice_does_not_read_past_its_error():
+    stream, seen = Stream(map(int, "12x3")), []
+    assert repr(stream) == repr(stream)
+    with pytest.raises(ValueError, match="'x'"):
+        seen.extend(stream)
+    assert seen == [1, 2]
 
 
 def test_showing_a_stream_loses_neither_a_row_nor_an_error(file):

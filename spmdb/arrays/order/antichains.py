@@ -81,7 +81,7 @@ def largest_antichain(poset: Poset) -> Proof:
         return Proof(chains, chains)
     flow = maximum_flow(poset)
     chains[poset.positions] = _chains(poset, flow)
-    return Proof(poset.places(flow.is_in_cut), chains)
+    return Proof(poset.places(flow.is_in_antichain), chains)
 
 
 def check(proof: Proof, reachability: Reachability, title: str) -> None:

@@ -1,8 +1,10 @@
 """The maximum flow that gives a largest antichain. It needs OR-Tools: the `invariants` extra.
 
-Each *state* (element) of the order has two nodes: an *exit*, which the source feeds with capacity
-1, and an *entry*, which feeds the sink with capacity 1. Unbounded arcs lead from each state's entry
-to its exit, and from its exit to the entries of the states that it covers.
+A unit of flow joins a *state* (element) of the order to a lower one, as the next in its chain. Each
+state has two nodes: an *exit*, where the source may start one unit, and an *entry*, where one unit
+may end in the sink. Unbounded arcs lead from each state's entry to its exit, and from its exit to
+the entries of the states just below it, which it *covers*. A maximum flow thus makes the fewest
+chains, and by Dilworth's theorem a largest antichain has one state in each of them.
 """
 
 import pickle
@@ -33,13 +35,13 @@ class Flow(NamedTuple):
     """For each state, whether its chain goes on below it."""
     arrives: NDArray[np.bool_]
     """For each state, whether its chain comes from above it."""
-    is_in_cut: NDArray[np.bool_]
-    """Whether a state's exit, but not its entry, is on the source side of a minimum cut. Those
-    states are a largest antichain."""
+    is_in_antichain: NDArray[np.bool_]
+    """For each state, whether it is in one largest antichain: whether its exit, but not its entry,
+    is on the source side of a minimum cut."""
 
 
-def _solve(size: int, sources: Places, targets: Places) -> Flow:
-    """A maximum flow for `size` states whose covers lead from `sources` to `targets`."""
+def _solve(size: int, uppers: Places, lowers: Places) -> Flow:
+    """A maximum flow for the states 0 to `size` - 1, of which `uppers[i]` covers `lowers[i]`."""
     from ortools.graph.python.max_flow import SimpleMaxFlow
 
     solver = SimpleMaxFlow()
@@ -47,11 +49,12 @@ def _solve(size: int, sources: Places, targets: Places) -> Flow:
     entries, source, sink = exits + size, 2 * size, 2 * size + 1
 
     def add(tails: Places, heads: Places, capacity: int) -> Places:
+        """Add an arc from each node of `tails` to that of `heads`, and return the arcs' numbers."""
         arcs: Places = solver.add_arcs_with_capacity(tails, heads, np.full(len(tails), capacity))
         return arcs
 
     unbounded = size  # the source gives no more than this in all
-    along = add(sources, targets + size, unbounded)
+    along = add(exits[uppers], entries[lowers], unbounded)
     add(entries, exits, unbounded)
     leaving, arriving = (
         add(np.full_like(exits, source), exits, 1),
@@ -61,9 +64,9 @@ def _solve(size: int, sources: Places, targets: Places) -> Flow:
         raise CheckError("The flow solver found no maximum flow.")
     reached = np.zeros(2 * size + 2, bool)
     reached[solver.get_source_side_min_cut()] = True
-    is_in_cut = reached[exits] & ~reached[entries]
+    is_in_antichain = reached[exits] & ~reached[entries]
     return Flow(
-        solver.flows(along), solver.flows(leaving) > 0, solver.flows(arriving) > 0, is_in_cut
+        solver.flows(along), solver.flows(leaving) > 0, solver.flows(arriving) > 0, is_in_antichain
     )
 
 
@@ -76,6 +79,7 @@ def maximum_flow(poset: Poset) -> Flow:
     if poset.size < _SLOW_SIZE:
         return _solve(*graph)
     # The child needs the folder that holds spmdb, if a script has only added it to `sys.path`.
+    # -P keeps the user's files in the current folder from being imported in place of a library.
     command = [sys.executable, "-P", "-c", _SERVE, str(PACKAGE_FOLDER.parent)]
     result = run_program(command, pickle.dumps(graph), f"Solving the flow in {poset.title}")
     if result.returncode:

@@ -12,17 +12,19 @@ from spmdb.user_code import Function
 
 
 def sources_of(function: Function) -> list[str]:
-    """The texts that identify a function: first the one to record, then those of earlier releases.
+    """The texts that identify a function: the one to record, then any that older spmdb recorded.
 
     The first is the function's source code if that is available, and otherwise a hash of its code.
     """
     code, texts = getattr(function, "__code__", None), []
     with suppress(OSError, TypeError):  # typed at a prompt, or compiled
         texts = [inspect.getsource(function)]
-    # For what `eval` has made, Python 3.13 gives the lines of `python -c`.
+    # Distrust the source of a function from "<string>": if `eval` made the function, Python 3.13
+    # gives unrelated lines of the program that `python -c` runs.
     if texts and getattr(code, "co_filename", "") != "<string>":
         return texts
     name = getattr(function, "__qualname__", type(function).__name__)
+    # Older releases hashed this. The hashes are in users' files, so its form must not change.
     instructions = marshal.dumps((code.co_code, code.co_names), 2) if code else b""
     hashes = [
         f"# {name}, with no source. The SHA-256 of its code is {sha256(body).hexdigest()}"
@@ -32,9 +34,11 @@ def sources_of(function: Function) -> list[str]:
 
 
 def _code_and_constants(value: Any, depth: int) -> object:
-    """A nested list of the bytecode and constants in `value`, to hash in place of source code.
+    """The bytecode and constants in `value`, as nested lists, to hash in place of source code.
 
-    It is the same in every process. `depth` limits how many nested functions are followed.
+    A constant stands for itself. Any other object, such as a list or a dict, may change while the
+    function runs, so it is reduced to its name or its type's. `depth` limits how many nested
+    functions are followed.
     """
     if isinstance(value, int) and value.bit_length() > 10_000:  # Python refuses to print it
         return hex(value)
@@ -52,7 +56,7 @@ def _code_and_constants(value: Any, depth: int) -> object:
         keywords = tuple((value.__kwdefaults__ or {}).items())
         closure = tuple(map(_contents, value.__closure__ or ()))
         parts = [value.__code__, value.__defaults__, keywords, closure]
-        depth -= 1  # only functions can hold themselves
+        depth -= 1  # the closure of a recursive function holds the function itself
     elif hasattr(value, "__wrapped__"):
         parts = [value.__wrapped__]
     else:
