@@ -8,6 +8,7 @@ import sys
 from typing import NoReturn
 
 from spmdb.cli.status import INTERRUPTED
+from spmdb.interrupts import resending_dropped_interrupts
 
 
 def main() -> NoReturn:
@@ -25,9 +26,10 @@ def main() -> NoReturn:
     sys.set_int_max_str_digits(0)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        from spmdb.cli.app import run
+        with resending_dropped_interrupts():
+            from spmdb.cli.app import run
 
-        status = run(sys.argv[1:])
+            status = run(sys.argv[1:])
     except KeyboardInterrupt:
         status = INTERRUPTED
     gc.freeze()  # skips the garbage collection at exit

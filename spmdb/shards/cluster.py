@@ -21,6 +21,7 @@ from distributed.protocol.pickle import dumps
 from spmdb import machine
 from spmdb.errors import LimitError, SpmError
 from spmdb.files import size_text
+from spmdb.interrupts import resending_dropped_interrupts
 from spmdb.progress import notices
 from spmdb.threads import ProcessLock
 
@@ -164,7 +165,8 @@ class Cluster:
 def dask_cluster(workers: int, scheduler: str | None) -> Iterator[Cluster]:
     """The cluster at the address `scheduler`, or else a new one of `workers` local processes."""
     name = f"Dask scheduler at {scheduler}" if scheduler else "local Dask scheduler"
-    with _lost_connections_unlogged(), ExitStack() as stack:
+    # Each of Dask's futures has a finalizer, so a Ctrl-C is more likely to be dropped here.
+    with resending_dropped_interrupts(), _lost_connections_unlogged(), ExitStack() as stack:
         try:
             with _configuring, dask.config.set(_LOCAL_SETTINGS), _signals_deferred():
                 address = scheduler or stack.enter_context(_local_cluster(workers))

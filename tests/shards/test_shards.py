@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import duckdb
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
-from distributed import Client
+from distributed import Client, Future
 from distributed.comm import CommClosedError
 from helpers import ROW_TABLES, content, folder_state, names, query, start, wait_until
 
@@ -276,3 +277,16 @@ def test_waiting_for_a_task_does_not_keep_asking_the_scheduler(monkeypatch, sche
     monkeypatch.setattr(Cluster, "workers", lambda _: pytest.fail("it asked"))
     with dask_cluster(0, scheduler) as running:
         assert list(running.in_order(time.sleep, iter([(0.2,)]), str)) == [((0.2,), None)]
+
+
+def test_ctrl_c_in_the_finalizer_of_a_future_stops_the_run(monkeypatch, scheduler):
+    release, interrupts = Future.release, [signal.SIGINT]
+
+    def interrupted_release(future):
+        release(future)
+        if interrupts and threading.current_thread() is threading.main_thread():
+            signal.raise_signal(interrupts.pop())
+
+    monkeypatch.setattr(Future, "release", interrupted_release)
+    with pytest.raises(KeyboardInterrupt):
+        spmdb.write_shards("out", 12, scheduler=scheduler)
