@@ -147,8 +147,9 @@ def _condition_of_function(setting: Setting, function: Callable[[Pile], object])
         return np.array([holds(setting.pile(s)) for _, s in piece.numbered()], np.bool_)
 
     name = getattr(function, "__name__", "")
-    if_none = _SAGE_WANTS_A_LIST if "sage" in sys.modules else ""
-    return Condition(name if name.isidentifier() else "a function holds", test, None, if_none)
+    notice_if_empty = _SAGE_WANTS_A_LIST if "sage" in sys.modules else ""
+    words = name if name.isidentifier() else "a function holds"
+    return Condition(words, test, notice_if_empty=notice_if_empty)
 
 
 def _subset_of_given(piles: PileSet, given: list[PileLike]) -> PileSet:

@@ -144,7 +144,7 @@ def _mark_set(marked: PileSet, figure: "Figure", drawn: PileSet) -> None:
 
     if marked.infinite != drawn.infinite:
         raise UsageError("Finite piles and piles of SPM(∞) cannot be in one figure.")
-    shared = (s for s in figure.vertices if not marked.model.clash(s) and marked.holds(s))
+    shared = (s for s in figure.vertices if not marked.model.first_violation(s) and marked.holds(s))
     mark_piles(figure, shared, title_of(marked))
 
 

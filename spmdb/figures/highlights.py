@@ -90,7 +90,7 @@ def mark_model(figure: Figure, model: Model, smaller: Model) -> None:
     """Colour the piles that also belong to `smaller`. Raises UsageError if it is not smaller."""
     if smaller.reach >= model.reach:
         raise UsageError(f"{smaller} holds every pile of {model}. Highlight a smaller model.")
-    members = (s for s in figure.vertices if not smaller.clash(s))
+    members = (s for s in figure.vertices if not smaller.first_violation(s))
     mark_piles(figure, members, f"the piles of {smaller}")
 
 

@@ -29,7 +29,7 @@ from spmdb.store.connection import connect, pragma
 from spmdb.store.copying import copy_user_data
 from spmdb.store.levels import model_of, read_levels, stored_model
 from spmdb.store.locking import install, long_writing, write_transaction
-from spmdb.store.migrating import mark_again, sign, upgrade
+from spmdb.store.migrating import restore_application_id, sign, upgrade
 from spmdb.store.opening import (
     UnmarkedError,
     format_version,
@@ -71,7 +71,7 @@ def repair(
                 identify(path)
             except UnmarkedError:
                 with sole_writer(path):
-                    mark_again(path)
+                    restore_application_id(path)
                 repaired = repair(path, model=model, progress=progress)
                 return replace(repaired, fault=repaired.fault or "it had lost its application_id")
             # A read-only file cannot be locked for writing, but may turn out to need no repair.

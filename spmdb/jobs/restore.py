@@ -12,7 +12,7 @@ from spmdb.store.connection import connect, pragma
 from spmdb.store.copying import compact
 from spmdb.store.disks import require_locks
 from spmdb.store.levels import model_of
-from spmdb.store.migrating import mark_again, upgrade_file
+from spmdb.store.migrating import restore_application_id, upgrade_file
 from spmdb.store.opening import ArchiveError, open_any_format, open_for_reading, require_other_file
 from spmdb.verdicts import Fault, Verification
 
@@ -49,7 +49,7 @@ def restore(
                 compact(source, scratch, path)
         except ArchiveError as compressed:
             archives.decompress(archive, scratch, compressed.ending, progress)
-        mark_again(scratch, archive)
+        restore_application_id(scratch, archive)
         if not upgrade_file(scratch, archive).before:  # an empty file has format 0
             raise DamagedFileError(f"{archive} is empty, as a failed download is. Fetch it again.")
         if not is_named:

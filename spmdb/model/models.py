@@ -109,7 +109,7 @@ class Model:
     def _y(self, s: Columns) -> list[int]:
         return [self.reach * column + i for i, column in enumerate(s, 1)]
 
-    def clash(self, s: Columns) -> int | None:
+    def first_violation(self, s: Columns) -> int | None:
         """The first column of a partition that is too high for this model, or None for a pile."""
         ceiling = self.no_ceiling(piles.height(s))
         for i, column in enumerate(s, 1):
@@ -125,7 +125,7 @@ class Model:
                 f"{_shown(s)} is not a pile: column {rises[0] + 1} is higher than column "
                 f"{rises[0]}. Write the columns in decreasing order, highest first."
             )
-        if column := self.clash(s):
+        if column := self.first_violation(s):
             least = _least_model(s)
             error = NotInModelError(
                 f"{_shown(s)} is not in {self._non_member_reason(s, column, first_column - 1)}. "
@@ -137,7 +137,7 @@ class Model:
             raise error
 
     def _non_member_reason(self, s: Columns, column: int, offset: int) -> str:
-        """The words after "is not in", given the `clash` and the `offset` of column numbers."""
+        """The words after "is not in". `column` is too high, and is shown with `offset` added."""
         return f"{self}: it has more equal columns than that allows, up to column {column + offset}"
 
     def no_ceiling(self, tallest: int) -> int:
@@ -286,5 +286,5 @@ def _shown(s: Columns) -> str:
 def _least_model(s: Columns) -> str:
     """The name of the model with the least reach in which a partition outside SPM is a pile."""
     reaches = range(1, limits.REACH.most + 1)
-    at = bisect_left(reaches, True, key=lambda reach: not Model(reach).clash(s))
+    at = bisect_left(reaches, True, key=lambda reach: not Model(reach).first_violation(s))
     return f"ice:{reaches[at]}" if at < len(reaches) else "dominance"

@@ -71,7 +71,7 @@ def pi_inverse(pile: PileLike, level: int, *, model: str | None = None) -> Pile:
     level = limits.GRAINS.check(level)
     height = piles.height(tail)
     # The first column is as high as the second, or 1 higher if such a plateau is not allowed.
-    lowest = sum(tail) + height + bool(tail and chosen.clash((height, *tail)))
+    lowest = sum(tail) + height + bool(tail and chosen.first_violation((height, *tail)))
     if level < lowest:
         raise NotInModelError(
             f"No pile of level {level} maps to {piles.text(tail, infinite=True)}. "

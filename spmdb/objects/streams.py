@@ -25,17 +25,17 @@ _STREAM_PREVIEW_ROWS, _LIST_PREVIEW_ROWS = 10, 60
 """The number of rows in the preview of a `Stream`, and in that of a `ShownList`."""
 
 
-def _preview_of(items: Sequence[Any], ending: str, names: Sequence[str] = ()) -> Preview:
-    """A table of tuples, dataclasses or piles, with the text `ending` below it.
+def _preview_of(items: Sequence[Any], footer: str, names: Sequence[str] = ()) -> Preview:
+    """A table of tuples, dataclasses or piles, with the text `footer` below it.
 
     `names` are the headings for tuples, which by default are the names of their fields.
     """
     if not items or isinstance(items[0], tuple):
-        return Preview(names or (items[0]._fields if items else ()), items, ending)
+        return Preview(names or (items[0]._fields if items else ()), items, footer)
     if is_dataclass(items[0]):
         names = [field.name for field in fields(items[0])]
-        return Preview(names, [[getattr(item, name) for name in names] for item in items], ending)
-    return Preview(["pile"], [[item] for item in items], ending)
+        return Preview(names, [[getattr(item, name) for name in names] for item in items], footer)
+    return Preview(["pile"], [[item] for item in items], footer)
 
 
 class ShownList(list[T]):
@@ -99,12 +99,12 @@ class Stream(Iterator[T]):
             self._error = error
         first = list(self._ahead)[:_STREAM_PREVIEW_ROWS]
         if self._error:
-            ending = f"Error: {self._error}"
+            footer = f"Error: {self._error}"
         elif not first:
-            ending = "All its rows have been read" if self._is_begun else "No rows"
+            footer = "All its rows have been read" if self._is_begun else "No rows"
         else:
-            ending = "... and more" if len(self._ahead) > _STREAM_PREVIEW_ROWS else ""
-        return _preview_of(first, ending, names)
+            footer = "... and more" if len(self._ahead) > _STREAM_PREVIEW_ROWS else ""
+        return _preview_of(first, footer, names)
 
     def __repr__(self) -> str:
         return self._preview().text()

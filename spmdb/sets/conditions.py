@@ -83,8 +83,8 @@ class Condition:
     """A test of piles, which also counts the undecided piles of the current question.
 
     `words` describe the condition in a title, and `test` returns a `TruthValue` for each pile of a
-    piece. `formula`, if there is one, gives the same results from statistics alone. `if_none` is a
-    notice to give if no pile meets the condition.
+    piece. `formula`, if there is one, gives the same results from statistics alone.
+    `notice_if_empty` is a notice to give if no pile meets the condition.
     """
 
     def __init__(
@@ -92,9 +92,10 @@ class Condition:
         words: str,
         test: Callable[[Piece], Numbers],
         formula: Formula | None = None,
-        if_none: str = "",
+        notice_if_empty: str = "",
     ) -> None:
-        self.words, self.test, self.formula, self._if_none = words, test, formula, if_none
+        self.words, self.test, self.formula = words, test, formula
+        self._notice_if_empty = notice_if_empty
         self._open_questions = 0
         self._undecided = Counter[int]()
         """The undecided piles by level, so that a level which is scanned twice counts once."""
@@ -135,7 +136,7 @@ class Condition:
             undecided.update(piece.levels[places].tolist())
             self.record_undecided(undecided, partial(piece.take, places[:1]))
         if len(places := np.flatnonzero(truth_values == TruthValue.TRUE.value)):
-            self._if_none = ""
+            self._notice_if_empty = ""
         return places
 
     def record_undecided(self, undecided: Counter[int], first: Callable[[], Piece]) -> None:
@@ -149,9 +150,9 @@ class Condition:
 
     def _report(self, is_whole: bool) -> None:
         """Give the notices of a question that has ended. `is_whole` is False if it ended early."""
-        if is_whole and self._if_none:
-            notices.warning("%s", self._if_none)
-            self._if_none = ""
+        if is_whole and self._notice_if_empty:
+            notices.warning("%s", self._notice_if_empty)
+            self._notice_if_empty = ""
         number, example = self._undecided.total(), self._example
         self._undecided, self._example = Counter(), ""
         if number > self._reported.get(example, 0):

@@ -14,7 +14,7 @@ from spmdb.errors import SpmError
 from spmdb.sql.misreadings import notice_about_remainder, notices_about_form
 from spmdb.sql.scope import Finder
 from spmdb.sql.tree import (
-    RANKS,
+    PRECEDENCE,
     RELATIONS,
     SqlNode,
     SyntaxTree,
@@ -67,7 +67,7 @@ _TRUTHS = (
 _WORDS_OF_COMPARE = ("above", "below", "equal", "incomparable")
 
 _USES: dict[type, str] = {
-    **dict.fromkeys(RANKS, "+"),
+    **dict.fromkeys(PRECEDENCE, "+"),
     exp.BitwiseAnd: "&",
     exp.BitwiseOr: "|",
     exp.BitwiseNot: "~",
@@ -170,7 +170,7 @@ class KindChecker:
             return COLUMNS.get(name) or self._of_statistic(name)
         if isinstance(node, exp.Literal):
             return TEXT if node.is_string else NUMBER
-        if isinstance(node, (*RANKS, exp.Neg, exp.JSONExtract)):
+        if isinstance(node, (*PRECEDENCE, exp.Neg, exp.JSONExtract)):
             return TEXT if isinstance(node, exp.DPipe | exp.JSONExtract) else NUMBER
         return TRUTH if isinstance(node, _TRUTHS) else _FUNCTIONS.get(function_name(node))
 

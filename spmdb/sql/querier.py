@@ -173,8 +173,12 @@ class Querier:
         with self._errors():
             driver = self._driver = open_driver(uri)
             finalize(self, driver.close).atexit = False  # a thread may still use it at exit
-            prepare_for_user(driver, {n: (a, self._kept(f)) for n, (a, f) in functions.items()})
-            driver.create_function(WATCH, -1, self._kept(lambda *given: watches[-1](*given)))
+            prepare_for_user(
+                driver, {n: (a, self._recording_errors(f)) for n, (a, f) in functions.items()}
+            )
+            driver.create_function(
+                WATCH, -1, self._recording_errors(lambda *given: watches[-1](*given))
+            )
             self._set_authorizer(Uses())
             set_limits(driver)
 
@@ -195,7 +199,7 @@ class Querier:
                         # SQLite would prefer a function of ours that has the exact arity.
                         for each in {arity, self._own_arities.get(name, arity)}:
                             self._driver.create_function(
-                                name, each, self._kept(never_speculated(call))
+                                name, each, self._recording_errors(never_speculated(call))
                             )
             self._added = functions
 
@@ -273,7 +277,7 @@ class Querier:
                 errors.append(QueryError(why))
             return decision
 
-        self._driver.set_authorizer(self._kept(authorize))
+        self._driver.set_authorizer(self._recording_errors(authorize))
 
     def operate(self, operator: str, left: SqlValue, right: SqlValue) -> SqlValue:
         """SQLite's result for two values and an operator, or a function such as pow."""
@@ -299,7 +303,7 @@ class Querier:
             size = min(2 * size, _LONGEST_PAGE) if is_fast else 1
             yield page
 
-    def _kept(self, callback: Callable[..., T]) -> Callable[..., T]:
+    def _recording_errors(self, callback: Callable[..., T]) -> Callable[..., T]:
         """The callback, wrapped to record any exception it raises, which the driver discards."""
         errors = self._errors_of_callbacks  # not `self`, which the driver would then keep alive
 

@@ -24,7 +24,7 @@ UNCHECKED = (
     "SQLite takes this text, but spmdb cannot follow it. So it was not checked for a misreading, "
     "a dropped remainder or an overflow."
 )
-RANKS = {
+PRECEDENCE = {
     **dict.fromkeys(
         [exp.BitwiseAnd, exp.BitwiseOr, exp.BitwiseLeftShift, exp.BitwiseRightShift], 1
     ),
@@ -173,7 +173,7 @@ def _parsed(query: str) -> SyntaxTree:
     masked, parameters = _masked(query)
     root = sqlglot.parse_one(masked, read="sqlite")
     # Each parent is changed once, since to replace one member of a long list costs its length.
-    chains = (node for node in root.find_all(*RANKS) if type(node.parent) not in RANKS)
+    chains = (node for node in root.find_all(*PRECEDENCE) if type(node.parent) not in PRECEDENCE)
     for parent in {id(chain.parent): chain.parent for chain in chains if chain.parent}.values():
         exp.replace_children(parent, _regrouped)
     for alias in list(root.find_all(exp.TableAlias)):
@@ -246,27 +246,30 @@ def _plain(word: Word) -> str:
 
 
 def _regrouped(top: SqlNode) -> SqlNode:
-    """The chain of operators under `top`, regrouped by `RANKS`. It may be too long to recurse."""
+    """The chain of operators under `top`, regrouped by `PRECEDENCE`.
+
+    The chain may be too long for recursion.
+    """
     # `in_order` will alternate operands with the classes of operators, as in a, Add, b, Mul, c.
     in_order, unseen = [], [top]
     while unseen:
-        if type(item := unseen.pop()) in RANKS:
+        if type(item := unseen.pop()) in PRECEDENCE:
             unseen += item.expression, type(item), item.this
         else:
             in_order.append(item)
     operands, operators = in_order[:1], list[Any]()
 
-    def group(least_rank: int) -> None:
-        while operators and RANKS[operators[-1]] >= least_rank:
+    def group(least_precedence: int) -> None:
+        while operators and PRECEDENCE[operators[-1]] >= least_precedence:
             right = operands.pop()
             operands.append(operators.pop()(this=operands.pop(), expression=right))
             if isinstance(operands[-1], exp.Div):  # or else it is written back with a CAST
                 operands[-1].set("typed", True)
                 operands[-1].set("safe", True)
 
-    # Shunting yard: the ranks on the stack `operators` rise strictly from bottom to top.
+    # Shunting yard: the precedence on the stack `operators` rises strictly from bottom to top.
     for operator, operand in zip(in_order[1::2], in_order[2::2], strict=True):
-        group(RANKS[operator])
+        group(PRECEDENCE[operator])
         operators.append(operator)
         operands.append(operand)
     group(0)

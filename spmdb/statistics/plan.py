@@ -1,7 +1,7 @@
 """Planning one `stat add`: which levels to fill, and whether the old values may be kept.
 
 A statistic's *record* is its description in the table `meta`, with a digest (SHA-256) for each
-complete level. *Unfinished* or *waiting* values are those saved by an earlier, interrupted command.
+complete level. *Unfinished* values are those saved by an earlier, interrupted command.
 """
 
 from collections.abc import Sequence
@@ -45,9 +45,9 @@ class StatisticPlan:
     """The record to write, without digests."""
     levels: list[int]
     """The levels to fill."""
-    waiting: Unfinished
+    unfinished: Unfinished
     resumes: bool
-    """Whether there are waiting values to resume from. Any others come from another definition."""
+    """Whether there are unfinished values to resume from, and they come from this definition."""
 
 
 def plan(
@@ -64,8 +64,8 @@ def plan(
     old = recorded.read_records(connection).get(name)
     if not (old and recorded.has_its_table(connection, old)):
         _require_free_name(connection, StatisticRecord(name=name))
-    waiting = Unfinished(name, replaces=bool(old and request.overwrite))
-    kept = None if waiting.replaces else old  # the record whose values stay
+    unfinished = Unfinished(name, replaces=bool(old and request.overwrite))
+    kept = None if unfinished.replaces else old  # the record whose values stay
     descriptions = (each.description for each in (kept, definition, old) if each)
     record = StatisticRecord(
         name=name,
@@ -78,15 +78,17 @@ def plan(
     if not (levels or kept):
         raise StatisticError(f"There is no whole level of {path} to give values to.")
     # Release 1.1.0 may have replaced or dropped the statistic, and knows of no unfinished values.
-    resumes = bool(waiting.sizes(connection)) and (
-        waiting.is_of(connection, kept or record) or (request.same_definition and not kept)
+    resumes = bool(unfinished.sizes(connection)) and (
+        unfinished.is_of(connection, kept or record) or (request.same_definition and not kept)
     )
     if kept and (done or request.same_definition or resumes):
         record = _continued_record(connection, kept, record, definition, request.same_definition)
         # With nothing to add, a file of values or an older form of the text is only compared.
         if not levels and (definition.origin == "input" or definition.resembles(kept.source)):
             record = replace(record, source=kept.source)
-    todo = StatisticPlan(old=old, record=record, levels=levels, waiting=waiting, resumes=resumes)
+    todo = StatisticPlan(
+        old=old, record=record, levels=levels, unfinished=unfinished, resumes=resumes
+    )
     if (difference := _find_difference(connection, todo, kept, definition, compute)) and kept:
         raise StatisticError(
             f"The statistic {name} was stored with other values: {difference}.\n"
@@ -104,13 +106,13 @@ def _find_difference(
 ) -> str | None:
     """A description of an old value that `definition` does not reproduce, or None if none is found.
 
-    The old values are the waiting values and those of `kept`, the record that is being extended.
+    The old values are the unfinished values and those of `kept`, the record that is being extended.
     Raises DamagedFileError if the value that differs is on a level that fails its digest.
     """
     ids, name = definition.model.ids, todo.record.name
-    unfinished = todo.waiting.sizes(connection) if todo.resumes else {}
-    waiting = {n: todo.waiting.values(connection, n) for n in unfinished if n in todo.levels}
-    held = {level: ids.of_level(level)[: len(found)] for level, found in waiting.items() if found}
+    begun = todo.unfinished.sizes(connection) if todo.resumes else {}
+    saved = {n: todo.unfinished.values(connection, n) for n in begun if n in todo.levels}
+    held = {level: ids.of_level(level)[: len(found)] for level, found in saved.items() if found}
     new_count = sum(map(ids.level_size, todo.levels)) - sum(map(len, held.values()))
     if kept and (definition.can_change or kept.origin != definition.origin):
         held |= {level: ids.of_level(level) for level in kept.digests}
@@ -119,7 +121,7 @@ def _find_difference(
         if kept and level in kept.digests:
             return recorded.stored_values(connection, kept, some)
         start = some.start - ids.first_id(level)
-        return waiting[level][start : start + len(some)]
+        return saved[level][start : start + len(some)]
 
     sample_size, difference = compare(definition, compute, held, old_values, new_count)
     if sample_size:

@@ -1,7 +1,7 @@
 """Storing a statistic in a database, with one transaction for each level, and dropping a statistic.
 
 Values that do not yet make a whole level, or a whole replacement under --force, are saved as
-*unfinished* (or *waiting*) values, from which a later command resumes.
+*unfinished* values, from which a later command resumes.
 """
 
 import time
@@ -66,7 +66,7 @@ class _StatisticWriter:
     def __init__(self, connection: Connection, todo: StatisticPlan) -> None:
         self._connection, self._plan = connection, todo
         self._ids = model_of(connection).ids
-        self._record, self._waiting = todo.record, todo.waiting
+        self._record, self._unfinished = todo.record, todo.unfinished
         self._done = self._total = 0
 
     def run(self, compute: Compute) -> None:
@@ -79,7 +79,7 @@ class _StatisticWriter:
         values = compute([(level, ids) for level, ids in runs if ids])
         for level in self._plan.levels:
             self._fill(level, values)
-        if self._waiting.replaces:
+        if self._unfinished.replaces:
             self._replace()
         if self._record.origin == "arrays" and self._plan.levels:
             self._mention_mixed_types()
@@ -98,17 +98,17 @@ class _StatisticWriter:
 
     def _missing_ids(self, level: int) -> range:
         """The ids of a level that have no unfinished value yet."""
-        return self._ids.of_level(level)[len(self._waiting.values(self._connection, level)) :]
+        return self._ids.of_level(level)[len(self._unfinished.values(self._connection, level)) :]
 
     def _begin(self) -> None:
         """Clear any stale unfinished values, and put the values that stay under the new record."""
         connection, old, record = self._connection, self._plan.old, self._record
-        stale = 0 if self._plan.resumes else self._waiting.total(connection)
+        stale = 0 if self._plan.resumes else self._unfinished.total(connection)
         with write_transaction(connection):
             if stale:
                 message = self._clear_stale_values(counted(stale, "unfinished value"))
-            self._waiting.assign(connection, record)
-            if old and not self._waiting.replaces:
+            self._unfinished.assign(connection, record)
+            if old and not self._unfinished.replaces:
                 recorded.restate(connection, old, record, self._ids.of_level)
                 sign(connection)
         if stale:
@@ -123,15 +123,15 @@ class _StatisticWriter:
         Returns the notice to give, in which `values` is their count in words.
         """
         what = f"{values} that another definition of {self._record.name} gave"
-        if self._waiting.replaces:
-            self._waiting.remove(self._connection)
+        if self._unfinished.replaces:
+            self._unfinished.remove(self._connection)
             return f"Removed {what}."
-        table = set_unfinished_aside(self._connection, self._waiting, self._ids.first_id)
+        table = set_unfinished_aside(self._connection, self._unfinished, self._ids.first_id)
         return f"Set aside {what}, in the table {table}."
 
     def _fill(self, level: int, values: Iterator[Value]) -> None:
         """Take a level's values from `values`, and store them. If stopped, save those so far."""
-        found = self._waiting.values(self._connection, level)
+        found = self._unfinished.values(self._connection, level)
         saved = len(found)
         next_report, next_save = 0.0, time.monotonic() + _SECONDS_BETWEEN_SAVES
         # Progress counts only new values, so those that were saved earlier are taken off.
@@ -145,7 +145,7 @@ class _StatisticWriter:
                 if now >= next_save:
                     saved = self._save(level, saved, found)
                     next_save = time.monotonic() + _SECONDS_BETWEEN_SAVES
-            if self._waiting.replaces:
+            if self._unfinished.replaces:
                 self._save(level, saved, found)
             else:
                 with write_transaction(self._connection):
@@ -160,15 +160,15 @@ class _StatisticWriter:
     def _is_stored(self, level: int) -> bool:
         """Whether the new values of `level` have been committed as a complete level."""
         record = recorded.read_records(self._connection).get(self._record.name)
-        return not self._waiting.replaces and record is not None and level in record.digests
+        return not self._unfinished.replaces and record is not None and level in record.digests
 
     def _save(self, level: int, start: int, found: list[Value]) -> int:
         """Save `found[start:]` as unfinished values. Returns how many the level now has saved."""
         if start < len(found):
             with write_transaction(self._connection):
-                if not self._waiting.replaces:
+                if not self._unfinished.replaces:
                     recorded.describe(self._connection, self._record)
-                self._waiting.add(self._connection, self._record, level, start, found)
+                self._unfinished.add(self._connection, self._record, level, start, found)
         return len(found)
 
     def _store(self, level: int, found: list[Value]) -> None:
@@ -176,7 +176,7 @@ class _StatisticWriter:
         connection = self._connection
         recorded.describe(connection, self._record)
         recorded.write_level(connection, self._record, level, self._ids.of_level(level), found)
-        self._waiting.remove(connection, level)
+        self._unfinished.remove(connection, level)
         sign(connection)
 
     def _replace(self) -> None:
@@ -187,7 +187,7 @@ class _StatisticWriter:
         with write_transaction(connection):
             recorded.drop(connection, old)
             for level in steps("Replacing", levels):
-                self._store(level, self._waiting.values(connection, level))
+                self._store(level, self._unfinished.values(connection, level))
             _remove_unfinished(connection, old.name)
         notices.warning("%s", removal)
 
@@ -221,17 +221,17 @@ def _noting_what_is_kept(path: Path, todo: StatisticPlan) -> Iterator[None]:
     except (SpmError, KeyboardInterrupt, MemoryError) as error:
         with suppress(SpmError), open_for_reading(path) as connection:
             now = recorded.read_records(connection).get(todo.record.name)
-            if todo.waiting.replaces and todo.old and now != todo.old:
+            if todo.unfinished.replaces and todo.old and now != todo.old:
                 gone = sum(map(model_of(connection).ids.level_size, todo.old.digests))
                 old_values = counted(gone, "old value")
                 error.add_note(f"The replacement was complete, and has removed {old_values}.")
-            elif todo.waiting.replaces:
+            elif todo.unfinished.replaces:
                 error.add_note("The old values are kept.")
             elif now and now.digests:
                 error.add_note(f"{now.name} has its values on {levels_text(list(now.digests))}.")
-            if waiting := todo.waiting.total(connection):
+            if saved := todo.unfinished.total(connection):
                 error.add_note(
-                    f"The file keeps {counted(waiting, 'new value')} as unfinished work. "
+                    f"The file keeps {counted(saved, 'new value')} as unfinished work. "
                     "The same command goes on from there."
                 )
         raise

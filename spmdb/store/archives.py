@@ -49,8 +49,8 @@ def decompress(archive: Path, database: Path, ending: str, progress: Progress) -
     size = archive.stat().st_size
     space = shutil.disk_usage(database.parent).free - _DISK_TO_SPARE
     try:
-        with archive.open("rb") as file, _OPENERS[ending](file) as packed:
-            header = packed.read(100)  # the length of a SQLite file's header
+        with archive.open("rb") as file, _OPENERS[ending](file) as stream:
+            header = stream.read(100)  # the length of a SQLite file's header
             if not header.startswith(SQLITE_MAGIC):
                 raise FileError(f"{archive} does not hold a SQLite database.")
             declared = _declared_size(header)
@@ -61,7 +61,7 @@ def decompress(archive: Path, database: Path, ending: str, progress: Progress) -
                 )
             with database.open("wb") as plain:
                 plain.write(header)
-                while chunk := packed.read(_CHUNK):
+                while chunk := stream.read(_CHUNK):
                     if plain.tell() + len(chunk) > declared:
                         raise _broken(archive, "expands past the size that its database declares")
                     plain.write(chunk)

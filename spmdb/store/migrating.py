@@ -102,7 +102,7 @@ def upgrade_file(path: Path, name: Path | None = None, model: Model = SPM) -> Mi
     return Migration(before=before, after=after)
 
 
-def mark_again(path: Path, name: Path | None = None) -> None:
+def restore_application_id(path: Path, name: Path | None = None) -> None:
     """Restore spmdb's `application_id` to a file that has lost it. Errors call the file `name`."""
     try:
         identify(path, name)

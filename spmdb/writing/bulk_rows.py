@@ -16,7 +16,7 @@ from spmdb.arrays.tables import ABSENT, ArrayTable
 from spmdb.wording import short_columns
 from spmdb.writing import cells
 from spmdb.writing.cells import Cells
-from spmdb.writing.rows import CELLS, DELIMITERS, TextFormat
+from spmdb.writing.rows import CELL_FORMATTERS, DELIMITERS, TextFormat
 
 LineSegments = list[Cells | bytes]
 """The consecutive parts of many lines: cells with a row for each line, or bytes that all share."""
@@ -55,7 +55,7 @@ def formatted(name: str, column: NDArray[Any], form: TextFormat, infinite: bool)
         quote = cells.where(has_comma, b'"')
         return [quote, *pile, quote]
     if column.dtype == object and name not in _IDS:  # floats, texts or states
-        return [cells.texts([CELLS[form](value).encode() for value in column.tolist()])]
+        return [cells.texts([CELL_FORMATTERS[form](value).encode() for value in column.tolist()])]
     # The -1 of an absent label is never shown, but would send `integers` down its slow path.
     digits = cells.integers(np.maximum(column, 0) if name in ABSENT else column)
     return if_present(name, column, [digits], b"null" if is_json else b"")

@@ -84,7 +84,7 @@ def _cell_json(value: object) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
-CELLS = {"csv": _csv_cell, "tsv": _tsv_cell, "json": _cell_json, "jsonl": _cell_json}
+CELL_FORMATTERS = {"csv": _csv_cell, "tsv": _tsv_cell, "json": _cell_json, "jsonl": _cell_json}
 """For each format, the function that gives the text of one value."""
 
 
@@ -128,7 +128,7 @@ def _formatted(column: tuple[object, ...], form: TextFormat) -> Iterable[object]
         has_own_semicolon = joined.count(";") >= len(texts)
         if not has_own_semicolon and _FINITE_PILES.fullmatch(f"{joined};"):
             return [f'"{s}"' if "," in s else s for s in texts] if form == "csv" else texts
-    return map(CELLS[form], column)
+    return map(CELL_FORMATTERS[form], column)
 
 
 def _plain_tsv(line: str, page: list[OutputRow]) -> str | None:

@@ -135,7 +135,7 @@ def test_degrees_count_the_moves(name):
 def test_no_degree_overflows(name):
     model = model_named(name)
     for s in AT_THE_ENDS_OF_A_TYPE + HUGE + [model.fixed_point(2_000)]:
-        if not model.clash(s):
+        if not model.first_violation(s):
             check(dynamics.out_degree, [s], [len(list(model.moves(s)))], model)
             entering = [start for start, _ in model.entering(s) if start]
             check(dynamics.in_degree, [s], [len(entering)], model)
@@ -146,7 +146,7 @@ def test_tags_follow_their_definitions(name):
     function, definition = partial(getattr(dynamics, name), model=SPM), getattr(brute, name)
     check_in_batches(function, up_to_20("spm"), lambda s: definition(s) or 0)
     for s in [*AT_THE_ENDS_OF_A_TYPE, *HUGE, (*range(255, 1, -1), 2), (*range(256, 1, -1), 2)]:
-        if not SPM.clash(s):
+        if not SPM.first_violation(s):
             tags = dict(zip(("n_tag", "x_tag"), SPM.tags(s), strict=True))
             check(function, [s], [tags[name] or 0])
 

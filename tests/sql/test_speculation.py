@@ -198,7 +198,7 @@ def test_ctrl_c_in_any_call_of_the_authorizer_gets_through(
 
     monkeypatch.setattr(querier, "_authorize", interrupted)
     if not can_be_kept:
-        monkeypatch.setattr(querier.Querier, "_kept", lambda _, callback: callback)
+        monkeypatch.setattr(querier.Querier, "_recording_errors", lambda _, callback: callback)
     for number in range(1, 1000):
         calls_left[0] = number
         with spmdb.Database(file) as database:

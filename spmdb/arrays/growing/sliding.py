@@ -105,15 +105,17 @@ class SlidingLevel(GrowingLevel):
             here = slice(piece.start, piece.stop)
             nodes = new.node_rows(piece)
             bounds = np.array([piece.start, piece.stop], np.int32)
-            spans = [slice(*np.searchsorted(targets, bounds)) for _, _, targets in edges]
-            cut = ([each[at] for each in moves] for moves, at in zip(edges, spans, strict=True))
-            source, label, target = map(np.concatenate, zip(*cut, strict=True))
+            spans = [slice(*np.searchsorted(ends, bounds)) for _, _, ends in edges]
+            into_piece = (
+                [array[span] for array in moves] for moves, span in zip(edges, spans, strict=True)
+            )
+            sources, labels, targets = map(np.concatenate, zip(*into_piece, strict=True))
             # A piece's offsets fit 16 bits, for which NumPy's stable sort is a fast radix sort.
-            order = np.argsort((target - piece.start).astype(np.uint16), kind="stable")
-            entering = matrix(source[order], label[order], target[order])
-            sources, _, targets = entering.T
-            sources += new.first_id
-            targets += new.first_id
+            order = np.argsort((targets - piece.start).astype(np.uint16), kind="stable")
+            entering = matrix(sources[order], labels[order], targets[order])
+            source_column, _, target_column = entering.T
+            source_column += new.first_id
+            target_column += new.first_id
             yield RowBlock(
                 nodes=nodes,
                 piles=pile_lines(new.heights[here, : nodes[:, WIDTH].max()]),

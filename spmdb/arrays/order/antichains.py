@@ -46,17 +46,19 @@ def _chains(poset: Poset, flow: Flow) -> Places:
     chain_count = 0
     # Before each row, every unit on an edge into the row carries the number of its chain. A state
     # whose chain arrives keeps the first unit, and any other begins a chain. The remaining units,
-    # and one for the state's own chain if that leaves, are dealt out to the edges below the state.
+    # and one for the state's own chain if it goes on, are dealt out to the edges below the state.
     for row in poset.rows():
         first, stop = first_unit_into[row], first_unit_into[row.start + 1 : row.stop + 1]
-        arrives, own = flow.arrives[row], chains[row]
+        arrives, own = flow.comes_from_above[row], chains[row]
         own[arrives] = carried[first[arrives]]
         own[~arrives] = chain_count + np.arange(np.count_nonzero(~arrives))
         chain_count += int(np.count_nonzero(~arrives))
         passing = stop - first - arrives
-        leaves = flow.leaves[row]
+        continues = flow.continues_below[row]
         going = np.insert(
-            carried[_ranges(first + arrives, passing)], np.cumsum(passing)[leaves], own[leaves]
+            carried[_ranges(first + arrives, passing)],
+            np.cumsum(passing)[continues],
+            own[continues],
         )
         edges = by_source[first_edge_from[row.start] : first_edge_from[row.stop]]
         carried[_ranges(first_unit[edges], units[edges])] = going

@@ -31,9 +31,9 @@ class Flow(NamedTuple):
 
     along_edges: Integers
     """The units of flow along each cover."""
-    leaves: NDArray[np.bool_]
+    continues_below: NDArray[np.bool_]
     """For each state, whether its chain goes on below it."""
-    arrives: NDArray[np.bool_]
+    comes_from_above: NDArray[np.bool_]
     """For each state, whether its chain comes from above it."""
     is_in_antichain: NDArray[np.bool_]
     """For each state, whether it is in one largest antichain: whether its exit, but not its entry,

@@ -25,7 +25,7 @@ from spmdb.progress import report, steps
 
 StateMatrix = Integers
 """A column for each state: the fewest grains that reach it, the edge it came by, its memories."""
-_GRAINS, _ARROW, _MEMORIES = range(3)
+_GRAINS, _EDGE, _MEMORIES = range(3)
 
 Transitions = NDArray[np.int32]
 """For each state, the number of the state that one letter leads to, or `DEAD` for none."""
@@ -98,15 +98,15 @@ class StateGraph:
         self.counts = _counts(self.layers, top)
         """`counts[level, state]` is the number of piles of a level that end in a final state."""
 
-    def _after(self, letter: str, size: int, states: StateMatrix, first_arrow: int) -> StateMatrix:
+    def _after(self, letter: str, size: int, states: StateMatrix, first_edge: int) -> StateMatrix:
         """The states that a `letter` leads to from `states`, without the dead ones.
 
-        The edges that leave `states` are numbered in order from `first_arrow`. Equal results are
+        The edges that leave `states` are numbered in order from `first_edge`. Equal results are
         not merged.
         """
         after = np.empty_like(states)
         after[_GRAINS] = states[_GRAINS] + (size if letter == "part" else 0)
-        after[_ARROW] = np.arange(first_arrow, first_arrow + states.shape[1])
+        after[_EDGE] = np.arange(first_edge, first_edge + states.shape[1])
         is_alive = after[_GRAINS] <= self.top
         for automaton, rows in zip(self._automata, self._rows, strict=True):
             memory = getattr(automaton, letter)(size, *states[rows.start : rows.stop])
@@ -128,11 +128,11 @@ class StateGraph:
             waiting[[row for rows in self._rows for row in rows[1:]]] = 0
         numbers: dict[bytes, int] = {}
         coming, step = waiting[:, :0], size or self.top + 1  # at size 0, no part may fit
-        found, arrows, targets = [coming], [coming[_ARROW]], []
+        found, edges, targets = [coming], [coming[_EDGE]], []
         # A search in order of grains, which are taken in blocks of `size`: a part leads from each
         # block into the next. So a state is first met with its fewest grains, and is expanded only
         # then. `waiting` has the unvisited results of shrink, and `coming` those of part. `numbers`
-        # numbers the states met, `found` holds them, and edge `arrows[i]` ends in `targets[i]`.
+        # numbers the states met, `found` holds them, and edge `edges[i]` ends in `targets[i]`.
         while coming.size or waiting.size:
             least = (coming if coming.size else waiting)[_GRAINS, 0]
             block_stop = least - least % step + step
@@ -143,14 +143,14 @@ class StateGraph:
             # `clip` merges the states known before with the -1, and `[1:]` then drops them.
             _, first_met = np.unique(np.array([*met, -1]).clip(known - 1), return_index=True)
             found.append(block[:, first_met[1:]])
-            arrows.append(block[_ARROW])
+            edges.append(block[_EDGE])
             targets += met
             if len(numbers) > min(self._spare, self._widest):
                 raise self._too_large(np.hstack(found))
             coming = self._after("part", step, found[-1], before.shape[1] + known)
         # The edges are numbered with the shrinks from `before` first, and then this layer's parts.
         ends = np.full(before.shape[1] + len(numbers), DEAD, np.int32)
-        ends[np.concatenate(arrows)] = targets
+        ends[np.concatenate(edges)] = targets
         self.layers.append(StateLayer(size, *np.split(ends, [before.shape[1]])))
         self._spare -= len(numbers)
         if len(numbers) * size > _SHRINKAGE * self._spare:  # `size` layers are still to come
@@ -177,19 +177,19 @@ def _keys(memories: Integers) -> list[bytes]:
     return keys
 
 
-def _mover(arrows: Transitions, target_count: int) -> Callable[[Numbers], Numbers]:
-    """A function that moves counts along `arrows`, and adds up those that meet in one state.
+def _mover(transitions: Transitions, target_count: int) -> Callable[[Numbers], Numbers]:
+    """A function that moves counts along `transitions`, and adds up those that meet in one state.
 
     The function takes a matrix with a column for each source state, and returns one with a column
     for each of `target_count` states. Both end in a column of zeros, where `DEAD` (-1) points.
     """
     # The live sources, sorted by their targets. `DEAD` sorts first.
-    sources = arrows.argsort(kind="stable")[np.count_nonzero(arrows == DEAD) :]
-    reached, firsts = np.unique(arrows[sources], return_index=True)
+    sources = transitions.argsort(kind="stable")[np.count_nonzero(transitions == DEAD) :]
+    reached, firsts = np.unique(transitions[sources], return_index=True)
     first_source = np.full(target_count + 1, DEAD)
     first_source[reached] = sources[firsts]
     others = np.delete(sources, firsts)  # most states have one source, for which `take` is fastest
-    shared, starts = np.unique(arrows[others], return_index=True)
+    shared, starts = np.unique(transitions[others], return_index=True)
 
     def move(counts: Numbers) -> Numbers:
         moved = counts.take(first_source, axis=1)

@@ -38,16 +38,16 @@ def set_aside(
 
 
 def set_unfinished_aside(
-    connection: Connection, waiting: Unfinished, first_id: Callable[[int], int]
+    connection: Connection, unfinished: Unfinished, first_id: Callable[[int], int]
 ) -> str:
-    """Move the unfinished values `waiting` to a new table, and return the table's name.
+    """Move the `unfinished` values to a new table, and return the table's name.
 
     `first_id` gives the id of the first pile of a level.
     """
-    free = _free_name(connection, waiting.name)
-    connection.exec_driver_sql(f'CREATE TABLE {free} (id INTEGER PRIMARY KEY, "{waiting.name}")')
-    for level in waiting.sizes(connection):
-        if rows := list(enumerate(waiting.values(connection, level), first_id(level))):
+    free = _free_name(connection, unfinished.name)
+    connection.exec_driver_sql(f'CREATE TABLE {free} (id INTEGER PRIMARY KEY, "{unfinished.name}")')
+    for level in unfinished.sizes(connection):
+        if rows := list(enumerate(unfinished.values(connection, level), first_id(level))):
             connection.exec_driver_sql(f"INSERT INTO {free} VALUES (?, ?)", rows)
-    waiting.remove(connection)
+    unfinished.remove(connection)
     return free
