@@ -56,8 +56,8 @@ def checked_chooser(chooser: Chooser, top: int) -> Chooser:
 def _read_within_limits(collection: Iterable[PileLike], top: int) -> Iterator[PileLike]:
     """The piles of a collection that may be infinite.
 
-    Raises LimitError if they are too many, or if the collection has no length and a long streak of
-    its piles is above level `top`.
+    Raises LimitError if they are too many, or if the collection has no length and seems to have
+    passed level `top` for good. That is decided from one pile in every `_CHECK_EVERY`.
     """
     streak, has_length = 0, False
     with suppress(Exception):  # `len` fails on an infinite set of SageMath's

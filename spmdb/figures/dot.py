@@ -33,7 +33,7 @@ def to_dot(figure: Figure) -> str:
         f"{names[arc.source]} -> {names[arc.target]} [{_edge(figure, arc, half_rows_in_a_rank)}]"
         for arc in figure.arcs
     )
-    # Graphviz would move each part of a disconnected order up to the first row.
+    # Graphviz would move each connected component of the order up to the first row.
     lower_ends = {arc.target for arc in figure.arcs}
     for s, vertex in figure.vertices.items():
         if (ranks := vertex.half_row // half_rows_in_a_rank) and s not in lower_ends:

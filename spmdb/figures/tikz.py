@@ -35,6 +35,7 @@ def _at(point: complex) -> str:
 
 
 def _commands(scene: Scene) -> Iterator[str]:
+    """The TikZ commands that draw a scene: its lines first, then its boxes, then its texts."""
     yield rf"\useasboundingbox (0,0) rectangle {_at(complex(scene.width, scene.height))};"
     for line in scene.lines:
         shaft, head = head_of(line)

@@ -27,7 +27,9 @@ def restore(
 ) -> Verification:
     """Unpack a snapshot, migrate it if needed, verify it, and only then put it at `path`.
 
-    With no `path`, the file gets the usual name for its model, such as dominance.db.
+    With no `path`, the file gets the usual name for its model, such as dominance.db. If `model` is
+    given, a snapshot of another model is a UsageError.
+
     Raises VerificationError if a row is wrong, and FileError if the archive is broken, or if
     `path` exists and not `overwrite`. Inverse: `snapshot`.
 
@@ -46,7 +48,7 @@ def restore(
     with shown(progress) as progress, scratch_file(path) as scratch:
         try:
             with open_any_format(archive) as source:
-                compact(source, scratch, path)
+                compact(source, scratch, name=path)
         except ArchiveError as compressed:
             archives.decompress(archive, scratch, compressed.ending, progress)
         restore_application_id(scratch, archive)

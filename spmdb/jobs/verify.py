@@ -50,7 +50,8 @@ def verify(
     """Check a database, or a data set written by `write_shards`, row by row against its model.
 
     `quick` checks only structure, counts and digests, which a forger could have made to match.
-    Raises VerificationError at the first fault.
+    Raises VerificationError at the first fault, and UsageError if a `model` is given and the file
+    holds another.
 
     >>> verify("spm.db").levels
     range(0, 21)

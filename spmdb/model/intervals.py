@@ -93,6 +93,8 @@ class Interval:
         return self._walk()
 
     def _walk(self) -> Iterator[Columns]:
+        # A depth-first search. Each entry of the stack holds the first columns of a pile, the
+        # grains still to place, and the model's bound on the next column.
         for level in self._levels:
             stack: list[tuple[Columns, int, int]] = [((), level, self.model.no_ceiling(level))]
             while stack:

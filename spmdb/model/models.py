@@ -36,7 +36,7 @@ class Model:
     has_tags = False
     """Whether its tree has the recurring subtrees N_k and X_k."""
     has_layers = False
-    """Whether its levels are grown by the paper's Algorithm 1, as the layers C_i."""
+    """Whether its levels are grown as the layers C_i, by Algorithm 1 of Latapy et al. (2001)."""
     _counts: type[Counts] = Counts
 
     def __init__(self, reach: int, name: str = "", symbol: str = "") -> None:

@@ -2,9 +2,9 @@
 
 A scan builds and tests every pile. The state graph builds none: it counts piles by the statistics
 that an automaton can read along their rim (their boundary). A *term* is one operand of a
-condition's outermost AND. The graph evaluates each term whose statistics all have automata. If that
-is every term, the graph is *exact* and no pile is tested. Otherwise it only leaves fewer piles to
-test. `by` holds the statistics by which a count is split.
+condition's outermost AND. The graph evaluates each term that has no `_obstacles`. If those terms
+make up all the conditions, the graph is *exact* and no pile is tested. Otherwise it only leaves
+fewer piles to test. `by` holds the statistics by which a count is split.
 """
 
 from collections import Counter
@@ -173,7 +173,7 @@ class RimSearch:
             by = (
                 self._by if is_exact and not any(_obstacles(f, too_large) for f in self._by) else []
             )
-            if not is_exact:  # the terms then only prune, which is speculative
+            if not is_exact:  # the terms are then evaluated only to save time, and must not hang
                 terms = [term for term in terms if not term.parts_that_may_hang]
             if not (terms or by):
                 break
@@ -183,9 +183,9 @@ class RimSearch:
             except GraphTooLargeError as error:
                 too_large.append(error.statistic)
                 continue
-            if is_exact:
-                return GraphPlan(graph, levels, self._later_terms, conditions=formulas, by=by)
-            return GraphPlan(graph, levels, terms, conditions=None, by=by)
+            if is_exact:  # the conditions decide, after the same early tests as in a scan
+                return GraphPlan(graph, levels, terms=self._later_terms, conditions=formulas, by=by)
+            return GraphPlan(graph, levels, terms=terms, conditions=None, by=by)
         return None
 
     def _is_dense(self, run: "RankedRun") -> bool:
@@ -243,8 +243,8 @@ class RimSearch:
     def search(self, level: int, undecided: list[Counter[int]]) -> Iterator[PileRun]:
         """The piles of a level that meet the conditions, in runs that may be empty.
 
-        `undecided` has a counter for each of `tests`, which gets by level the piles where it is
-        NULL.
+        `undecided` has a counter for each of `tests`. The number of piles on which that test is
+        NULL is added to the counter, under their level.
         """
         whole = self._whole.at_level(level)
         if (evaluator := self._evaluator(level)) and evaluator.plan.conditions is not None:

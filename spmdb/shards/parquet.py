@@ -1,7 +1,8 @@
 """Writing and reading a shard's Parquet files. `complete_shard` is the task that a worker runs.
 
 A shard is a range of pile ids within one level, and has a file for each of four tables. Its receipt
-is its line of the manifest, with its row counts and their hash. Each file's footer holds a copy.
+is its line of the manifest, with the number of rows in each table and a hash of the rows. Each
+file's footer holds a copy.
 """
 
 import json

@@ -77,6 +77,7 @@ def _checked_rows(data_set: DataSet, shard: Shard, quick: bool) -> Iterator[RowB
         readers: dict[str, ParquetReader] = {}
 
         def take(counts: dict[str, int]) -> RowBlock:
+            """The next `counts[table]` rows of each table's file."""
             fields: dict[str, Any] = {}
             for table, count in counts.items():
                 try:

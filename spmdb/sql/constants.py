@@ -63,6 +63,7 @@ class ConstantChecker:
         """For each comparison of `level`: the table, =, < or >, and the nearest level admitted."""
 
     def find_notices(self) -> Iterator[str]:
+        """The notices for the levels, ids and piles that the SQL names."""
         for subject, relation, other in self._tree.comparisons:
             if column_name(subject) in ("level", *ID_COLUMNS):
                 yield from self._number_notices(subject, relation, other)

@@ -156,7 +156,7 @@ class KindChecker:
 
     def of(self, node: SqlNode) -> ValueKind | None:
         """The kind of a node, or None if it is unknown."""
-        node = self.tree.origin(node)
+        node = self.tree.origin(node)  # past brackets, aliases and one-column subqueries
         if id(node) in self._of_bit_operators:
             return self._of_bit_operators[id(node)]
         if choices := _choices(node):
@@ -202,6 +202,7 @@ class KindChecker:
             yield _UNFIT["AND", BITS]
 
     def _operand_notices(self, node: SqlNode) -> Iterator[str]:
+        """The notices for the operands of `node` that are of a kind unfit for its operator."""
         use, operands = _use_of(node)
         if use not in _CHECKED_USES or _is_meant_for_texts(node, use, operands):
             return
@@ -230,6 +231,7 @@ class KindChecker:
         return isinstance(left, exp.EQ | exp.NEQ) and self.of(right) is NUMBER and not may_be_meant
 
     def _comparison_notices(self, subject: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:
+        """The notices for comparing `subject` with an `other` node of a different kind."""
         kind, other_kind = self.of(subject), self.of(other)
         name, written = column_name(subject), other.name if is_literal(other) else ""
         # True of `pile` in 3 IN (pile), whose writer is looking for a part.
@@ -253,8 +255,8 @@ class KindChecker:
     def _number_and_text_notices(self, number: SqlNode, text: SqlNode) -> Iterator[str]:
         """The notice for comparing a `number` or a truth value with a `text`, if one is needed.
 
-        `_comparison_notices` deals with spm_compare, when it gets the two sides the other way
-        round.
+        A `text` that is a call of spm_compare gets none here. `_comparison_notices` sees each
+        comparison from both sides, and has its own notice for that call.
         """
         name = column_name(number)
         is_numeral = re.fullmatch(r"-?[0-9.]+", text.name)

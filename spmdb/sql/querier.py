@@ -263,7 +263,7 @@ class Querier:
         return found
 
     def _set_authorizer(self, uses: Uses) -> None:
-        """Make SQLite deny statements that would write, and record in `uses` what others use."""
+        """Make SQLite deny writes, and record a statement's tables and functions in `uses`."""
         errors = self._errors_of_callbacks
 
         def authorize(action: int, name: str | None, argument: str | None, *_: object) -> int:

@@ -50,7 +50,8 @@ def add(
             definition.review(range(todo.levels[0], todo.levels[-1] + 1))
         if todo.levels or not (todo.old and todo.record.reads_as(todo.old)):
             upgrade_file(path)
-            # A definition that reads the file must let go, before the file can be put to rest.
+            # `long_writing` can remove the write-ahead log only if no other connection is open, so
+            # a definition that reads the file is closed first.
             with (
                 _noting_what_is_kept(path, todo),
                 long_writing(path) as connection,

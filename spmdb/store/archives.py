@@ -44,7 +44,8 @@ def compress(database: Path, archive: Path, ending: str, progress: Progress) -> 
 def decompress(archive: Path, database: Path, ending: str, progress: Progress) -> None:
     """Unpack `archive`, whose format `ending` names, into the file `database`.
 
-    Raises DamagedFileError for a broken archive, and LimitError if it would fill the disk.
+    Raises DamagedFileError for a broken archive, FileError if it holds no SQLite database, and
+    LimitError if it would fill the disk.
     """
     size = archive.stat().st_size
     space = shutil.disk_usage(database.parent).free - _DISK_TO_SPARE

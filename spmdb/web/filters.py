@@ -66,9 +66,10 @@ def _with_matching_types(
 ) -> tuple[str, dict[str, Any]]:
     """`sql` and `parameters`, rewritten so that a filter's value has the type it is compared with.
 
-    `untyped` holds the names, in lower case, of the columns for which SQLite does not convert. For
-    such a column, `v > :p0` becomes `v > iif(typeof(v) = 'text', :p0_text, :p0_number)` if the
-    value spells a number. The conditions for the next page and for JSON arrays are mended too.
+    `untyped` holds the names, in lower case, of the columns that are neither INTEGER nor TEXT. For
+    those, SQLite need not convert a parameter to the column's type. So `v > :p0` becomes
+    `v > iif(typeof(v) = 'text', :p0_text, :p0_number)` if the value spells a number. The conditions
+    for the next page and for JSON arrays are mended too.
     """
     added: dict[str, object] = {}
 

@@ -47,6 +47,7 @@ def formatted(name: str, column: NDArray[Any], form: TextFormat, infinite: bool)
     is_json = form in ("json", "jsonl")
     if column.ndim == 2:
         infinity = b'"inf"' if is_json else b"inf"
+        # `cells.piles` writes the opening bracket, but not the closing one.
         pile: LineSegments = [*cells.piles(column, infinity if infinite else b""), b"]"]
         if form != "csv":
             return pile
@@ -54,7 +55,7 @@ def formatted(name: str, column: NDArray[Any], form: TextFormat, infinite: bool)
         has_comma = second_column.sum(axis=1) > 0
         quote = cells.where(has_comma, b'"')
         return [quote, *pile, quote]
-    if column.dtype == object and name not in _IDS:  # floats, texts or states
+    if column.dtype == object and name not in _IDS:  # floats, texts, or the tuples of a game
         return [cells.texts([CELL_FORMATTERS[form](value).encode() for value in column.tolist()])]
     # The -1 of an absent label is never shown, but would send `integers` down its slow path.
     digits = cells.integers(np.maximum(column, 0) if name in ABSENT else column)

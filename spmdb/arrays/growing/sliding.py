@@ -3,9 +3,10 @@
 s↓i is the pile s with one more grain on column i, and the reach K is the farthest that a grain
 moves. With y = K·height + i for column i, no y of a pile exceeds an earlier y by more than K.
 
-Every edge of the new level is s↓i -> s↓j for one old pile s, where j is the next column after i
+Every edge inside the new level is s↓i -> s↓j for one old pile s, where j is the next column after i
 that can take a grain. And adding a grain on column i keeps the id order. So the k-th old pile that
 can take a grain on i becomes the k-th new pile that can lose one there, which places every edge.
+The *links* s -> s↓1 lead from the old level into the new.
 """
 
 from collections.abc import Iterator
@@ -37,7 +38,7 @@ class SlidingLevel(GrowingLevel):
     def _takers(self) -> Iterator[tuple[NDArray[np.intp], NDArray[np.bool_]]]:
         """For each column, the positions of the piles that can take a grain there.
 
-        With them comes a flag for each: whether the result is that pile's child in the tree.
+        Each position comes with a flag: whether adding the grain gives a child in the tree.
         """
         least, most = np.full(len(self), 2**15 - 1, np.int16), np.full(len(self), -1, np.int16)
         for _, y in self._columns():
@@ -100,7 +101,11 @@ class SlidingLevel(GrowingLevel):
         layers: NDArray[np.intp],
         edges: list[_Moves],
     ) -> Iterator[RowBlock]:
-        """The database rows of the level `new`, in blocks."""
+        """The database rows of the level `new`, in blocks of consecutive piles.
+
+        New pile k is the old pile at position `parents[k]`, with a grain added on the column whose
+        index from 0 is `layers[k]`. A block has the `edges` that enter its piles.
+        """
         for piece in split_range(range(len(new))):
             here = slice(piece.start, piece.stop)
             nodes = new.node_rows(piece)
@@ -113,7 +118,7 @@ class SlidingLevel(GrowingLevel):
             # A piece's offsets fit 16 bits, for which NumPy's stable sort is a fast radix sort.
             order = np.argsort((targets - piece.start).astype(np.uint16), kind="stable")
             entering = matrix(sources[order], labels[order], targets[order])
-            source_column, _, target_column = entering.T
+            source_column, _, target_column = entering.T  # views, to turn positions into ids
             source_column += new.first_id
             target_column += new.first_id
             yield RowBlock(

@@ -67,7 +67,8 @@ class StateGraph:
     """The product of some automata over all piles of levels 0 to `top`, with their counts.
 
     `automata` is keyed by the name of each statistic. Raises GraphTooLargeError, before any
-    counting, if the graph would have more than `most` states or would pass a limit on memory.
+    counting, if the graph has more than `most` states, is on course to have more, or would pass a
+    limit on memory.
     """
 
     def __init__(
@@ -76,9 +77,10 @@ class StateGraph:
         self.model, self.top = model, top
         self._names = list(automata)
         self._automata = [*automata.values(), membership(reach_up_to(model, top))]
+        """The last automaton has no name. It drops the words that are not piles of the model."""
         sizes = (len(automaton.start) for automaton in self._automata)
         self._rows = [range(*span) for span in pairwise(accumulate(sizes, initial=_MEMORIES))]
-        """For each automaton, the rows of a `StateMatrix` that hold its memory."""
+        """For each automaton, the rows of a `StateMatrix` that hold its memory, value first."""
         self._spare = min(most, limits.GRAPH_NUMBERS // (top + 1))
         """How many more states the whole graph may have."""
         cell = 8 if top <= _SHORT_COUNTS else LONG_INTEGER_BYTES

@@ -14,6 +14,8 @@ from spmdb.progress import report
 
 
 class _SandPileCounts(Counts):
+    """The counts of SPM's piles and falls, from the formulas that hold for SPM alone."""
+
     @property
     def methods(self) -> dict[str, Callable[[int], Series]]:
         return {

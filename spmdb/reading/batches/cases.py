@@ -44,6 +44,8 @@ def read_cases(
     detector = _DigitsDetector()
     case, is_spmdb_table = None, False
     for table in _tables(lines, request):
+        # spmdb never writes 421 for 4,2,1, so its own output needs no notice about `digits`.
+        # A single column name, such as pile, is too common to show who wrote the table.
         is_spmdb_table = bool(
             table and len(table.names) > 1 and OWN_COLUMNS.issuperset(table.names)
         )
@@ -105,7 +107,7 @@ def _is_title(line: str) -> bool:
 
 
 def _check_first_line(lines: Lines) -> None:
-    """Give a notice if the first line is `0` or `[]`, which need not mean the empty pile.
+    """Give a notice if a first line of `0` or `[]` may be a header or an empty list, not a pile.
 
     A `0` above piles in brackets is the header that pandas writes, and is dropped.
     """

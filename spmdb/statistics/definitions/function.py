@@ -93,6 +93,7 @@ class ArrayFunctionDefinition(PileFunctionDefinition):
     origin = "arrays"
 
     def _results(self, level: int, ids: range) -> Iterator[object]:
+        """The function's values on these piles. If it raises, the error names a failing pile."""
         piece = PileArrays(ComputedPiece(self.model, level, ids))
         try:
             result: Any = self._function(piece)

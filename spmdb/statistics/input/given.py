@@ -73,8 +73,9 @@ def read_given(
     """The values in `file` for the piles up to level `top`, of the type `kind` if that is given.
 
     In a table, the piles are in `column`, and the values in the column `name` or `value`. A file
-    that was stored `earlier` gives no values, unless it can fill a further level. So it does not
-    matter that release 1.1.0 parsed values by other rules.
+    that was stored `earlier` gives no values, unless it can fill a further level, `kind` is given,
+    or `column` leads to other values. Release 1.1.0 parsed values by other rules, so reading the
+    same file again could otherwise seem to contradict what that release stored.
     """
     if kind not in (None, *get_args(ValueType)):
         raise UsageError(f"The type is integer, float or text, not {kind!r:.40}.")
@@ -102,16 +103,18 @@ def _adds_nothing(
     top: int,
     column: str | None,
 ) -> bool:
-    """Whether a file that was stored before fills no new level, and has the same pile column.
+    """Whether a file that was stored before has nothing new to give.
 
-    `read` returns the entries of the file, and is called only if they are needed.
+    That is so if it fills no further level, and if with the piles taken from `column`, where one is
+    named, it gives the stored values. `read` returns the entries of the file, and is called only if
+    they are needed.
     """
     if not (earlier.lacking or column):
         return True
     texts = {model.ids.id_of(s): entry.value.text for s, entry in _in_model(read(), model, top)}
-    if any(all(node in texts for node in model.ids.of_level(n)) for n in earlier.lacking):
+    if any(all(i in texts for i in model.ids.of_level(n)) for n in earlier.lacking):
         return False
-    # The column of the piles is not recorded, so only the values can show that it is another.
+    # The column that held the piles is not recorded, so only the values can show a change in it.
     return not column or all(map(_may_represent, texts.values(), earlier.values(list(texts))))
 
 
