@@ -164,7 +164,7 @@ class RimSearch:
         """
         top, most = levels[-1], self._most_states(levels)
         too_large = self._too_large[top] = []
-        while most > 0 and "" not in too_large:  # "" is a graph that is too large with no statistic
+        while most > 0:
             terms = [term for term in self._terms if not _obstacles(term, too_large)]
             # A condition with no formula, or one that cannot be split, adds nothing to `_terms`.
             # So `is_exact` must count the conditions as well as the terms.
@@ -181,6 +181,8 @@ class RimSearch:
             try:
                 graph = StateGraph(self._model, top, automata, most)
             except GraphTooLargeError as error:
+                if error.statistic is None:  # there is no statistic left to drop
+                    break
                 too_large.append(error.statistic)
                 continue
             if is_exact:  # the conditions decide, after the same early tests as in a scan

@@ -207,6 +207,14 @@ def test_a_statistic_that_makes_the_graph_large_is_scanned_if_the_others_leave_f
         next(iter(counted))
 
 
+def test_a_graph_that_is_too_large_with_no_statistic_names_none(monkeypatch):
+    monkeypatch.setattr(limits, "GRAPH_NUMBERS", 1000)
+    with pytest.raises(spmdb.LimitError, match=r"^A question about width is too costly"):
+        dominance(200).where("level > 3 AND width > 4")
+    with pytest.raises(spmdb.LimitError, match=r"^The level is past the limit for a scan"):
+        dominance(200).where("level > 3")
+
+
 @pytest.mark.parametrize(
     ("command", "words"),
     [

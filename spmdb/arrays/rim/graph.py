@@ -51,9 +51,13 @@ class StateLayer(NamedTuple):
 
 
 class GraphTooLargeError(LimitError):
-    """A graph has too many states. `statistic` names the automaton with most distinct memories."""
+    """A graph has too many states.
 
-    def __init__(self, statistic: str) -> None:
+    `statistic` is the one whose automaton has most distinct memories, or None if the graph has no
+    statistic.
+    """
+
+    def __init__(self, statistic: str | None) -> None:
         super().__init__(statistic)
         self.statistic = statistic
 
@@ -164,7 +168,7 @@ class StateGraph:
             name: len(set(_keys(states[rows.start : rows.stop])))
             for name, rows in zip(self._names, self._rows, strict=False)
         }
-        return GraphTooLargeError(max(memories, key=memories.__getitem__, default=""))
+        return GraphTooLargeError(max(memories, key=memories.__getitem__, default=None))
 
 
 def _by_grains(states: StateMatrix) -> StateMatrix:
