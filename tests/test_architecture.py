@@ -23,12 +23,12 @@ MAY_IMPORT = {
         "store": "model arrays numpy sqlalchemy sqlite3 alembic",
         "shards": "model arrays writing numpy dask distributed fsspec pyarrow",
         "objects": "model arrays reading writing figures numpy",
-        "sql": "model arrays sets store objects numpy sqlglot sqlite3",
+        "sql": "model arrays sets reading store objects numpy sqlglot sqlite3",
         "statistics": "model arrays reading store shards objects sql numpy psutil sqlalchemy",
         "jobs": "model arrays sets writing store shards statistics sqlalchemy sqlite3",
         "api": "model arrays sets reading writing figures store shards objects sql "
         "statistics jobs numpy networkx sqlalchemy",
-        "web": "model writing figures store objects sql api "
+        "web": "model reading writing figures store objects sql api "
         "markupsafe regex sqlite3 datasette uvicorn",
         "cli": "model arrays sets reading writing figures objects api typer rich",
     }.items()

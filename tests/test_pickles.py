@@ -17,7 +17,7 @@ FROZEN = ROOT / "tests" / "frozen"
 NEVER_PICKLED = {"SqlResult"}  # it holds a cursor
 # These depend on the run, or on the release that wrote the file.
 MEASURED = {"seconds", "size_bytes", "disk_bytes", "peak_disk_bytes", "memory_bytes", "written_by"}
-OF_FORMAT_1 = {"format_version": 1, "before": 1, "after": 1}
+FORMATS = {"1.0.0": 1, "1.1.0": 2, "1.2.0": 2, "1.3.0": 2}
 
 
 def frozen(archive):
@@ -72,8 +72,9 @@ def behaviour(value):
 @pytest.mark.parametrize(("release", "name"), CASES)
 def test_a_released_pickle_loads_and_works(today, release, name):
     loaded, expected = pickle.loads(RELEASES[release][name]), behaviour(today[name])
-    if release == "1.0.0" and isinstance(expected, dict):
-        expected |= {field: old for field, old in OF_FORMAT_1.items() if field in expected}
+    if isinstance(expected, dict):
+        formats = expected.keys() & {"format_version", "before", "after"}
+        expected |= dict.fromkeys(formats, FORMATS[release])
     assert isinstance(loaded, getattr(spmdb, name.split()[0]))
     assert behaviour(loaded) == expected
     assert behaviour(pickle.loads(pickle.dumps(loaded))) == expected

@@ -2,7 +2,7 @@
 
 import os
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal, get_args
 
 from typer import Argument, Option
@@ -83,6 +83,10 @@ class DatabaseOptions(OptionGroup):
     def model(self) -> str | None:
         """The model to ask for, or None if a file is named and may be of any model."""
         return model_named(self.named_model).name if self.db is None else self.named_model
+
+    def naming(self, file: str | None) -> "DatabaseOptions":
+        """These options with `file` in place of --db, if a file is given."""
+        return self if file is None else replace(self, db=file)
 
     def open(self) -> "spmdb.Database":
         """The database in --db, else in the model's default file if it exists, else in no file."""

@@ -16,8 +16,9 @@ from spmdb.errors import NotationError, NotInModelError, SpmError
 from spmdb.files import command_on
 from spmdb.model import piles
 from spmdb.objects.pile import Pile
+from spmdb.reading.parameters import number_of
 from spmdb.speculation import speculate
-from spmdb.sql.kinds import HOLDS_IDS, ID_COLUMNS, LOOKS_LIKE_A_PILE, PILE, KindChecker
+from spmdb.sql.kinds import HOLDS_IDS, ID_COLUMNS, LOOKS_LIKE_A_PILE, NUMBER, PILE, KindChecker
 from spmdb.sql.querier import Parameters, SqlValue
 from spmdb.sql.scope import Scope
 from spmdb.sql.tree import (
@@ -65,6 +66,8 @@ class ConstantChecker:
     def find_notices(self) -> Iterator[str]:
         """The notices for the levels, ids and piles that the SQL names."""
         for subject, relation, other in self._tree.comparisons:
+            if is_parameter(other) and self._kinds.of(subject) is NUMBER:
+                yield from self._text_parameter_notices(subject, other)
             if column_name(subject) in ("level", *ID_COLUMNS):
                 yield from self._number_notices(subject, relation, other)
             elif relation in ("=", "!=") and self._kinds.of(subject) is PILE:
@@ -96,6 +99,17 @@ class ConstantChecker:
 
     def _reads_the_file(self, node: SqlNode) -> bool:
         return bool(self._tables) and (self._levels is None or is_in_a_subquery(node))
+
+    def _text_parameter_notices(self, subject: SqlNode, parameter: SqlNode) -> Iterator[str]:
+        """The notice for a parameter that spells no number, but is compared with numbers."""
+        value = self._value(parameter)
+        if not isinstance(value, str) or not value or number_of(value) is not None:
+            return
+        if column_name(subject) not in ID_COLUMNS or not LOOKS_LIKE_A_PILE.fullmatch(value):
+            yield (
+                f"{value!r:.40} is not a number, but is compared with {text_of(subject):.40}. "
+                "To SQLite, a text is greater than every number. Write a number, such as 3 or 0.5."
+            )
 
     def _number_notices(self, column: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:
         """The notices about comparing `level` or a column of ids with `other`. Records bounds."""
@@ -218,7 +232,8 @@ class ConstantChecker:
             return False  # it looks up the edges that end at the current pile
         if ends & {"parent", "parent_pile"}:
             return True
-        return bool(ends) and "fall_kinds" not in self._tables and not self._leaves_links_out()
+        has_no_links = self._tables & {"level_edges", "fall_kinds"}
+        return bool(ends) and not has_no_links and not self._leaves_links_out()
 
     def _leaves_links_out(self) -> bool:
         """Whether some term of an AND names only the column `label`, and is false for a link."""

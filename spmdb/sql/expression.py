@@ -36,6 +36,7 @@ from spmdb.sql.arithmetic import ADVICE, Hazard, Watch, WatchedCopy
 from spmdb.sql.constants import ConstantChecker
 from spmdb.sql.habits import adding_advice
 from spmdb.sql.kinds import COLUMNS, KindChecker, kind_of_statistic
+from spmdb.sql.links import notices_about_links
 from spmdb.sql.querier import GIVEN, GIVEN_ROWS, NoSuchColumnError, SqlValue, fits_64_bits
 from spmdb.sql.quoted_names import notices_about_quoted_names
 from spmdb.sql.scope import Scope
@@ -219,6 +220,7 @@ class Expression(Formula):
         yield from notices_about_quoted_names(self._value, partial(self._on_no_piles, " LIMIT 0"))
         yield from kinds.find_notices()
         yield from ConstantChecker(self.scope, kinds, self._relations, levels=levels).find_notices()
+        yield from notices_about_links(kinds.tree)
         yield from self._notices_about_subqueries()
 
     def _notices_about_subqueries(self) -> Iterator[str]:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 from weakref import finalize
 
 from spmdb.errors import QueryError
+from spmdb.files import command_on
 from spmdb.speculation import never_speculated
 from spmdb.sql.habits import adding_advice
 from spmdb.sql.mathematics import MATH_FUNCTIONS
@@ -150,6 +151,18 @@ def prepare_for_user(driver: sqlite3.Connection, functions: SqlFunctions) -> Non
     driver.execute("PRAGMA query_only = ON")
     driver.execute("PRAGMA cache_size = -32768")  # in KiB. Joins on a large level need this much
     driver.set_authorizer(_authorize)
+
+
+def advice_on_missing_view(name: str, path: Path) -> str | None:
+    """How to add the missing view `name` to a file, or None if no newer format has such a view."""
+    from spmdb.store.schema import OPTIONAL_VIEWS  # this loads SQLAlchemy
+
+    if (name := name.lower().removeprefix("main.")) not in OPTIONAL_VIEWS:
+        return None
+    return (
+        f"The view {name} came with format 3. To add it, run {command_on(path, 'migrate')}, "
+        "which takes no time. After that, spmdb 1.3 and earlier cannot read the file."
+    )
 
 
 class Querier:
@@ -343,6 +356,8 @@ class Querier:
             with self._errors():
                 names = ", ".join(str(name) for name, _ in self._driver.execute(_TABLES))
             there = f"The tables and views are: {names}." if names else "There is no database here."
+            if names and (advice := advice_on_missing_view(str(error).split()[-1], self._path)):
+                there = advice
             # SQLite takes what follows IN for a table, in 3 IN pile and in x IN [3, 4].
             is_a_list = re.search(r": (pile|[-0-9, ]*)$", str(error))
             return QueryError(f"SQL error: {error}" + ("" if is_a_list else f"\n{there}"))

@@ -11,6 +11,7 @@ from spmdb.errors import DamagedFileError, QueryError
 from spmdb.speculation import speculate
 from spmdb.sql.constants import ConstantChecker
 from spmdb.sql.kinds import COLUMNS, KindChecker, kind_of_statistic
+from spmdb.sql.links import notices_about_links
 from spmdb.sql.querier import Parameters
 from spmdb.sql.quoted_names import notices_about_quoted_names
 from spmdb.sql.scope import Finder, Scope
@@ -51,7 +52,12 @@ def _notices_about_tree(scope: Scope, query: str, parameters: Parameters) -> lis
     )
     constants = ConstantChecker(scope, kinds, tables & set(RELATIONS), parameters)
     try:
-        return [*filter(None, [kinds.chain()]), *kinds.find_notices(), *constants.find_notices()]
+        return [
+            *filter(None, [kinds.chain()]),
+            *kinds.find_notices(),
+            *constants.find_notices(),
+            *notices_about_links(tree),
+        ]
     except DamagedFileError:
         return []  # SQL is also how one looks into a damaged file
 

@@ -15,7 +15,7 @@ from spmdb.errors import DamagedFileError, FileError
 from spmdb.store import schema
 from spmdb.store.connection import connect, driver_of, path_of, pragma
 from spmdb.store.diagnosis import damaged
-from spmdb.store.migrating import upgrade
+from spmdb.store.migrating import optional_views, upgrade
 from spmdb.store.opening import format_version
 from spmdb.store.stat_tables import unfinished
 from spmdb.store.stat_tables.recorded import read_records
@@ -43,10 +43,17 @@ def entries(connection: Connection) -> list[SchemaRow]:
 
 @cache
 def _expected(version: int | None = None) -> dict[str, SchemaRow]:
-    """The objects of a new file, by name, in the format `version` (by default the current one)."""
+    """The objects that a file must have, by name, in the format `version` or the current one."""
     with connect(Path("expected"), "memory") as connection:
         upgrade(connection, version=version)
-        return {entry.name: entry for entry in entries(connection)}
+        found = entries(connection)
+    return {entry.name: entry for entry in found if entry.name not in schema.OPTIONAL_VIEWS}
+
+
+def descriptions(connection: Connection) -> list[tuple[str, str, str]]:
+    """The rows that our view `about` gives for a file, whether or not the file has that view."""
+    query = optional_views()["about"].partition("\n")[2]  # the first line is CREATE VIEW ... AS
+    return [(name, field, meaning) for name, field, meaning in connection.exec_driver_sql(query)]
 
 
 def statistic_tables(connection: Connection) -> set[str]:
@@ -148,5 +155,7 @@ def user_entries(connection: Connection) -> list[SchemaRow]:
     return [
         entry
         for entry in entries(connection)
-        if entry.name.lower() not in _expected() and entry not in forbidden
+        if entry.name.lower() not in _expected()
+        and entry.sql not in optional_views().values()
+        and entry not in forbidden
     ]

@@ -15,6 +15,7 @@ from spmdb.store.connection import copy_errors, path_of, pragma
 from spmdb.store.driver import file_uri
 from spmdb.store.levels import model_of
 from spmdb.store.locking import write_transaction
+from spmdb.store.schema import OPTIONAL_VIEWS
 from spmdb.store.stat_tables.salvage import Salvage
 
 # These statements span two files and name tables that only the file knows, so they are text.
@@ -67,6 +68,9 @@ def _copy_entries(fresh: Connection, added: list[SchemaRow], source: Path) -> No
     run = fresh.exec_driver_sql
     if virtual := [entry.name for entry in added if entry.type == "table" and not entry.rootpage]:
         allow_schema_edits(fresh, f"copy your virtual table {virtual[0]} out of {source}")
+    for entry in added:  # a user's object takes the place of our view of the same name
+        if entry.type != "trigger" and entry.name.lower() in OPTIONAL_VIEWS:
+            run(f"DROP VIEW IF EXISTS main.{entry.name}")
     for entry in (entry for entry in added if entry.rootpage):
         run(entry.sql)
         if entry.type == "table":

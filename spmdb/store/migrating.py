@@ -2,9 +2,10 @@
 
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
-from sqlalchemy import Connection, insert
+from sqlalchemy import Connection, func, insert, select
 
 from spmdb.errors import FileError, SpmError
 from spmdb.files import (
@@ -17,11 +18,12 @@ from spmdb.files import (
 )
 from spmdb.model.family import SPM
 from spmdb.model.models import Model
+from spmdb.progress import notices
 from spmdb.store import schema
 from spmdb.store.connection import connect, pragma
 from spmdb.store.levels import stored_model
 from spmdb.store.locking import install, write_transaction
-from spmdb.store.opening import UnmarkedError, format_version, identify
+from spmdb.store.opening import UnmarkedError, format_version, identify, open_any_format
 from spmdb.store.writer_lock import sole_writer
 from spmdb.threads import ProcessLock
 from spmdb.version import __version__
@@ -37,6 +39,35 @@ class Migration:
 
     before: int
     after: int
+
+
+@cache
+def optional_views() -> dict[str, str]:
+    """The CREATE statement of each of `schema.OPTIONAL_VIEWS`, by name, from their revision."""
+    from alembic.script import ScriptDirectory
+
+    views: dict[str, str] = ScriptDirectory(str(MIGRATIONS)).get_revision("0003").module.VIEWS
+    return views
+
+
+def _missing_views(connection: Connection) -> list[str]:
+    """The names in `schema.OPTIONAL_VIEWS` that no table, view or index of the file has."""
+    objects = schema.sqlite_master.c
+    query = select(func.lower(objects.name)).where(objects.type != "trigger")
+    taken = set(connection.scalars(query))
+    return [name for name in schema.OPTIONAL_VIEWS if name not in taken]
+
+
+def _add_missing_views(path: Path) -> None:
+    """Create the optional views that were dropped, or whose names a user has given up."""
+    with open_any_format(path) as connection:
+        if not _missing_views(connection):
+            return
+    require_writable(path)
+    with sole_writer(path), connect(path, "rw") as connection, write_transaction(connection):
+        for name in _missing_views(connection):
+            connection.exec_driver_sql(optional_views()[name])
+            notices.warning("Added the view %s, which %s lacked.", name, path)
 
 
 def sign(connection: Connection, model: Model | None = None) -> None:
@@ -77,12 +108,14 @@ def migrate(path: PathLike, *, model: str | None = None) -> Migration:
     Raises FileError if the file is not ours, is from a newer spmdb, or cannot be upgraded.
 
     >>> migrate("spm.db")
-    Migration(before=2, after=2)
+    Migration(before=3, after=3)
     """
     path = as_path(path)
     is_current = identify(path) == len(schema.REVISIONS)
     with nullcontext() if is_current else sole_writer(path):
-        return upgrade_file(path, model=stored_model(path, model))
+        done = upgrade_file(path, model=stored_model(path, model))
+    _add_missing_views(path)
+    return done
 
 
 def upgrade_file(path: Path, name: Path | None = None, model: Model = SPM) -> Migration:

@@ -21,7 +21,7 @@ from sqlalchemy import (
 
 APPLICATION_ID = int.from_bytes(b"SPMD")
 
-REVISIONS = ["0001", "0002"]
+REVISIONS = ["0001", "0002", "0003"]
 """Every Alembic revision, oldest first. It is listed here so that readers need not load Alembic."""
 
 if TYPE_CHECKING:
@@ -106,21 +106,24 @@ tags = Table(
 
 RELATIONS = [
     *("levels", "nodes", "edges", "tree_edges", "tags"),
-    *("pile_edges", "infinite_edges", "fall_kinds", "tagged_nodes", "tagged_tree"),
+    *("level_edges", "pile_edges", "infinite_edges", "fall_kinds", "tagged_nodes", "tagged_tree"),
 ]
 """The tables and views whose rows belong to the stored levels."""
+
+OPTIONAL_VIEWS = ("level_edges", "about")
+"""The views of format 3. A user's own object may have either name, so spmdb never reads them."""
 
 OWN_KEYS = ("model", "spmdb_version")
 """The keys in `meta` that describe the file itself, and not a statistic."""
 
 FORMAT_1_TABLES = {"meta", "levels", "nodes", "edges", "tree_edges", "tags", "alembic_version"}
 OUR_NAMES = {
-    *RELATIONS,
+    *(name for name in RELATIONS if name not in OPTIONAL_VIEWS),
     *metadata.tables,
     *(str(index.name) for each in metadata.tables.values() for index in each.indexes),
     "alembic_version",
 }
-"""The names of all the tables, views and indexes of the format."""
+"""The names of the tables, views and indexes that every file has."""
 
 # The views that spmdb reads itself, and the tables that Alembic and SQLite maintain.
 tagged_nodes = table("tagged_nodes", *map(column, [*nodes.c.keys(), "n_tag", "x_tag"]))

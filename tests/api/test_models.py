@@ -222,7 +222,7 @@ def test_format_1_keeps_a_users_objects_whatever_their_names(grown):
         CREATE TRIGGER mine INSTEAD OF DELETE ON fall_kinds BEGIN SELECT 1; END""",
     )
     spmdb.snapshot("old.db", "cut.db", to=5)
-    assert spmdb.migrate("cut.db") == spmdb.Migration(before=1, after=2)
+    assert spmdb.migrate("cut.db") == spmdb.Migration(before=1, after=3)
     spmdb.grow("old.db", 13)
     for name in ("old.db", "cut.db"):
         assert spmdb.verify(name).user_objects == ("notes", "statistics", "mine")

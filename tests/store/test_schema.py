@@ -80,7 +80,7 @@ LOOKUPS = {
     "tagged_nodes": "id level pile",
     "tagged_tree": "level parent parent_pile child child_pile",
     **dict.fromkeys(
-        ("pile_edges", "infinite_edges", "fall_kinds"),
+        ("pile_edges", "level_edges", "infinite_edges", "fall_kinds"),
         "level source source_pile target target_pile",
     ),
 }

@@ -15,6 +15,7 @@ from spmdb.cli.progress_bars import progress_bar
 from spmdb.errors import UsageError
 from spmdb.files import size_text
 from spmdb.objects.streams import plain_rows
+from spmdb.reading.parameters import parameter_value
 from spmdb.wording import levels_text
 
 panel = Panel("The database")
@@ -47,10 +48,17 @@ def grow(
         print_record(form, vars(growth) | {"added": len(growth.added)})
 
 
-@panel.command("info", "info --to 10")
-def info(db_options: opt.DatabaseOptions, to: opt.To = None, form: opt.Format = None) -> None:
+@panel.command("info", "info spm.db --to 10")
+def info(
+    db_options: opt.DatabaseOptions,
+    file: Annotated[
+        str | None, Argument(metavar="FILE", help="The database, in place of --db.")
+    ] = None,
+    to: opt.To = None,
+    form: opt.Format = None,
+) -> None:
     """The model, top level, totals, size, format version, and a fingerprint to cite."""
-    with db_options.open() as database:
+    with db_options.naming(file).open() as database:
         print_record(form, vars(database.info(to)), FALLS_AS_EDGES)
 
 
@@ -71,11 +79,12 @@ def sql(
     """Run a read-only SQL query.
 
     It sees only the stored levels, where a pile is written like '[4,2,1]'. The query .tables lists
-    what the file holds, and .schema or .schema NAME gives the columns.
+    what the file holds, and SELECT * FROM about explains every table and column.
 
     Tables: levels, nodes, edges, tree_edges, tags, meta.
 
-    Views: pile_edges, infinite_edges, fall_kinds, tagged_nodes, tagged_tree.
+    Views: about, level_edges, pile_edges, infinite_edges, fall_kinds, tagged_nodes, tagged_tree.
+    Unlike level_edges, edges and pile_edges also hold the links between levels, with label 0.
 
     It may call spm_inf, spm_sup, spm_compare, spm_reaches, spm_mobius, spm_pile, spm_is_pile,
     spm_id, spm_column, spm_shot, spm_stat and spm_conjugate on pile text, and spm_from_id on an id.
@@ -95,17 +104,10 @@ def _bindings(texts: list[str]) -> list[object] | dict[str, object]:
     """The values of the --param options: by name if they have names, or else in order."""
     named = [match for text in texts if (match := re.fullmatch(r":?(\w+)=(.*)", text, re.DOTALL))]
     if not named:
-        return list(map(_sql_value, texts))
+        return list(map(parameter_value, texts))
     if len(named) < len(texts):
         raise UsageError("Give every --param as NAME=VALUE, or none of them.")
-    return {match[1]: _sql_value(match[2]) for match in named}
-
-
-def _sql_value(text: str) -> object:
-    """The text of a parameter as an integer or a float if it looks like one, or else unchanged."""
-    if re.fullmatch(r"-?(0|[1-9][0-9]*)", text):
-        return int(text)
-    return float(text) if re.fullmatch(r"-?[0-9]+\.[0-9]+", text) else text
+    return {match[1]: parameter_value(match[2]) for match in named}
 
 
 @panel.command("shards level-30 --level 30", "shards huge --to 140 --dry-run")

@@ -27,8 +27,8 @@ def verify(
     form: opt.SummaryFormat = None,
 ) -> None:
     """Prove a file right, row by row, trusting nothing in it."""
-    path = db_options.path if target is None else target
-    model = db_options.model if target is None else db_options.named_model
+    db_options = db_options.naming(target)
+    path, model = db_options.path, db_options.model
     with progress_bar() as progress:
         found = spmdb.verify(path, quick=quick, model=model, progress=progress)
     if form:
