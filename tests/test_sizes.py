@@ -16,6 +16,7 @@ NOT_SIZES = {
         "FAILED",
         "INTERRUPTED",
         "LINK",
+        "SIGNATURE_BYTES",
         "NO_LABEL",
         "TALLEST_SPELLED",
         "_GROUP",

@@ -1,5 +1,6 @@
 """Writing a snapshot: a compact copy of a database, to give to others."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,6 +22,11 @@ from spmdb.store.levels import levels_up_to, model_of, read_levels, sound_levels
 from spmdb.store.locking import write_transaction
 from spmdb.store.migrating import upgrade
 from spmdb.store.opening import format_version, open_for_reading, require_other_file
+
+_OTHER_ARCHIVE_NAME = re.compile(
+    r"\.(zip|7z|rar|bz2?|bzip2|gzip|zstd?|lz[4o]?|lzma|br|z|tar(\.\w+)?|t[gx]z|tbz2?)$",
+    re.IGNORECASE,
+)
 
 
 def snapshot(
@@ -56,6 +62,14 @@ def snapshot(
                 put_in_place(packed, out, overwrite)
         else:
             put_in_place(plain, out, overwrite)
+    if misleading := _OTHER_ARCHIVE_NAME.search(out.name):
+        notices.warning(
+            "%s is %s SQLite file, and not a %s archive. To compress, end the name in .db.xz or "
+            ".db.gz.",
+            out,
+            "one compressed" if ending in archives.COMPRESSORS else "a plain, uncompressed",
+            misleading[0],
+        )
 
 
 def _statistics_are_sound(source: Connection) -> bool:

@@ -14,7 +14,13 @@ from typing import BinaryIO
 from spmdb.errors import DamagedFileError, FileError, LimitError
 from spmdb.files import scratch_file, size_text
 from spmdb.progress import Progress, report
-from spmdb.store.opening import SQLITE_MAGIC, ArchiveError, open_any_format
+from spmdb.store.opening import (
+    SIGNATURE_BYTES,
+    SQLITE_MAGIC,
+    ArchiveError,
+    open_any_format,
+    refuse_other_archive,
+)
 from spmdb.threads import in_parallel
 
 _CHUNK, _PART = 1 << 20, 4 << 20  # the bytes that are unpacked, and compressed, at a time
@@ -51,8 +57,9 @@ def decompress(archive: Path, database: Path, ending: str, progress: Progress) -
     space = shutil.disk_usage(database.parent).free - _DISK_TO_SPARE
     try:
         with archive.open("rb") as file, _OPENERS[ending](file) as stream:
-            header = stream.read(100)  # the length of a SQLite file's header
+            header = stream.read(SIGNATURE_BYTES)  # no SQLite file is shorter
             if not header.startswith(SQLITE_MAGIC):
+                refuse_other_archive(header, archive)
                 raise FileError(f"{archive} does not hold a SQLite database.")
             declared = _declared_size(header)
             if declared > space:

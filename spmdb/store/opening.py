@@ -26,6 +26,16 @@ from spmdb.store.driver import BUSY_SECONDS
 
 SQLITE_MAGIC = b"SQLite format 3\0"
 ARCHIVE_MAGIC = {".xz": b"\xfd7zXZ\0", ".gz": b"\x1f\x8b"}
+_OTHER_ARCHIVES = {
+    "zip": (0, b"PK\3\4"),
+    "bzip2": (0, b"BZh"),
+    "zstd": (0, b"\x28\xb5\x2f\xfd"),
+    "7z": (0, b"7z\xbc\xaf\x27\x1c"),
+    "tar": (257, b"ustar"),
+}
+"""For each kind of archive that spmdb does not unpack, the offset and bytes of its signature."""
+SIGNATURE_BYTES = 512
+"""How much of the start of a file shows its kind."""
 
 
 class ArchiveError(FileError):
@@ -125,12 +135,24 @@ def _explain_content(path: Path, name: Path) -> None:
     # Only a file that SQLite has rejected may be opened here: closing a file drops this process's
     # locks on it.
     with path.open("rb") as file:
-        start = file.read(len(SQLITE_MAGIC))
+        start = file.read(SIGNATURE_BYTES)
     for ending, magic in ARCHIVE_MAGIC.items():
         if start.startswith(magic):
             raise ArchiveError(name, ending)
-    if start == SQLITE_MAGIC:
+    if start.startswith(SQLITE_MAGIC):
         raise damaged(name, "its header is cut short or corrupt")
+    refuse_other_archive(start, name)
+
+
+def refuse_other_archive(start: bytes, name: Path) -> None:
+    """Raise FileError if `start` is the start of an archive that spmdb does not unpack."""
+    for kind, (offset, magic) in _OTHER_ARCHIVES.items():
+        if start.startswith(magic, offset):
+            raise FileError(
+                f"{name} is a {kind} archive, and spmdb unpacks only a single file in .xz or .gz.\n"
+                "Extract the database with another program, and then run: "
+                "spmdb restore EXTRACTED.db --db NEW.db"
+            )
 
 
 def format_version(connection: Connection) -> int:

@@ -159,3 +159,20 @@ def test_an_archive_of_many_parts_is_read_by_the_usual_tool(file, small, ending,
     assert spmdb.restore(f"copy.db.{ending}", "back.db").levels == range(13)
     subprocess.run([program, "-d", f"copy.db.{ending}"], check=True)
     assert content("copy.db") == content(file)
+
+
+@pytest.mark.parametrize("name", ["s.zip", "s.db.BZ2", "s.zst", "s.tgz", "s.tar.gz"])
+def test_a_misleading_ending_gets_a_notice(cli, file, name):
+    outcome = cli("snapshot", name)
+    assert (outcome.status, ".xz or .db.gz" in outcome.err) == (0, True)
+    assert spmdb.restore(name, "back.db").levels == range(13)
+    assert "To compress" not in cli("snapshot zip.db").err + cli("snapshot s.db.gz").err
+
+
+@pytest.mark.parametrize(("form", "kind"), [("zip", "zip"), ("gztar", "tar"), ("bztar", "bzip2")])
+def test_another_kind_of_archive_is_named_with_what_to_do(cli, file, form, kind):
+    archive = shutil.make_archive("sent", form, base_dir=file.name)
+    outcome = cli("restore --db back.db", archive)
+    assert (outcome.status, f"is a {kind} archive" in outcome.err) == (1, True)
+    assert "Extract the database" in outcome.err
+    assert not Path("back.db").exists()
