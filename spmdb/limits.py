@@ -112,6 +112,7 @@ GAME_LARGE_NUMBERS = 50_000_000  # those that Python does not share, as it does 
 PILES_PAST_THE_TOP = 50_000  # consecutive piles of an iterator that are above the levels asked for
 VISITORS_TEXT = 100_000  # the length of a value in SQL that is typed into `browse`
 VISITORS_PATTERN = 1_000  # the length of a LIKE or GLOB pattern there
+VISITORS_ROWS = 1_000_000  # in a download there, of a query or of the piles of a level
 FIGURE_SIZE = 400  # the default for the most piles in a figure, or grains in a drawn pile
 SHARD_SIZE = 2**18  # the default number of piles in a shard
 TREE_PILES = 100_000  # in a subtree

@@ -277,6 +277,11 @@ def pile_set_of(diagram: Diagram) -> PileSet:
     return diagram._piles
 
 
+def marking_for(diagram: Diagram, marks: Marks) -> "Marking | None":
+    """The function that adds the highlight `marks`, as in `draw`, to a figure of a diagram."""
+    return diagram._marking(marks, None)
+
+
 def restricted(diagram: Diagram, selection: Selection, conditions: Sequence[str]) -> Diagram:
     """The piles of a diagram that pass the filters of `list` and meet some SQL conditions."""
     try:

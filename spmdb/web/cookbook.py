@@ -1,10 +1,14 @@
 """The recipes (example SQL queries) of docs/cookbook.md, which `browse` offers as forms."""
 
+import json
 import re
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
+from spmdb.errors import UsageError
 from spmdb.files import bundled
+from spmdb.model import piles
 from spmdb.model.family import SPM
 from spmdb.model.models import Model
 
@@ -29,6 +33,32 @@ class Recipe(NamedTuple):
     def name(self) -> str:
         """The title in the form that the recipe's URL uses."""
         return "-".join(re.findall(r"[a-z0-9]+", self.title.lower()))
+
+    def example_within(self, model: Model, top: int) -> dict[str, str]:
+        """The example, changed where needed so that a file with levels 0 to `top` holds it."""
+        example = dict(self.example)
+        if "level" in example:
+            example["level"] = str(min(int(example["level"]), top))
+        names = [name for name, text in example.items() if text.startswith("[")]
+        if any(sum(json.loads(example[name])) > top for name in names):
+            ends = (top,) if top else (), model.fixed_point(top)
+            example |= zip(names, map(piles.text, ends), strict=False)
+        return example
+
+    def check(self, fields: Mapping[str, object]) -> None:
+        """Raise UsageError if a field is blank, or is no whole number where the example has one."""
+        for name, example in self.example.items():
+            if not (text := str(fields.get(name, "")).strip()):
+                raise UsageError(f"Give a value for {name}, such as {example}.")
+            if example.isdecimal():
+                whole_number(text, name)
+
+
+def whole_number(text: str, name: str) -> int:
+    """The number typed into the field `name`. Raises UsageError unless it is whole, from 0 up."""
+    if not re.fullmatch(r"\s*[0-9]{1,30}\s*", text):
+        raise UsageError(f"The {name} must be a whole number, 0 or more, not {text!r:.40}.")
+    return int(text)
 
 
 @cache

@@ -46,18 +46,19 @@ def with_former_addresses(app: App, model: Model) -> App:
     return renaming
 
 
-def with_any_notation(app: App, model: Model) -> App:
+def with_any_notation(app: App, model: Model, top_level: Callable[[], Awaitable[int]]) -> App:
     """`app`, with each pile in a query string converted to the stored notation.
 
-    A recipe that is opened with no query string gets its example values.
+    A recipe that is opened with no query string gets example values that are within the levels up
+    to `top_level`.
     """
 
     async def normalising(scope: dict[str, Any], receive: Any, send: Any) -> None:
         path = scope.get("path", "")
-        if (page := _page(path.partition(".")[0], model)) is not None:  # without .json or .csv
+        if (page := page_of(path.partition(".")[0], model)) is not None:  # without .json or .csv
             query = scope["query_string"].decode("latin-1")
-            if not query and (recipe := _recipe(_page(path, model))):
-                query = urlencode(recipe.example)
+            if not query and (recipe := _recipe(page_of(path, model))):
+                query = urlencode(recipe.example_within(model, await top_level()))
             fields = parse_qsl(query, keep_blank_values=True)
             fields = [_normalised_field(page, name, text, model.name) for name, text in fields]
             scope = scope | {"query_string": urlencode(fields).encode()}
@@ -66,7 +67,7 @@ def with_any_notation(app: App, model: Model) -> App:
     return normalising
 
 
-def _page(path: str, model: Model) -> str | None:
+def page_of(path: str, model: Model) -> str | None:
     """The table or recipe named in a URL path: "" for the SQL page, None outside the database."""
     name, _, page = path.strip("/").partition("/")
     return page if name == database_name(model) else None
@@ -97,17 +98,27 @@ def _in_stored_notation(text: str, model: str) -> str:
     return text
 
 
+def fields_of(request: Any) -> dict[str, str]:
+    """The first value of each field in the query string of a Datasette request."""
+    return {name: request.args.get(name) for name in request.args}
+
+
+def typed_sql(page: str | None, fields: Mapping[str, str]) -> str:
+    """The statement of the SQL page or of a recipe, or "" for any other result of `page_of`."""
+    if recipe := _recipe(page):
+        return recipe.sql
+    return fields.get("sql", "") if page == "" else ""
+
+
 def page_sql(path: str, fields: Mapping[str, str], model: Model) -> str:
     """The SQL behind the page at `path`, with its form's `fields` as parameters, or "" if none.
 
     It is only examined for notices (warnings to the visitor), so a table's filters are approximate.
     """
-    if (page := _page(path, model)) is None:
+    if (page := page_of(path, model)) is None:
         return ""
-    if not page:
-        return fields.get("sql", "")
-    if recipe := _recipe(page):
-        return recipe.sql
+    if not page or _recipe(page):
+        return typed_sql(page, fields)
     return f"SELECT * FROM {page} WHERE {' AND '.join(_conditions(fields))}"
 
 

@@ -13,15 +13,14 @@ from urllib.parse import urlencode
 
 from spmdb.api.database import Database
 from spmdb.api.diagrams import Diagram, pile_set_of
+from spmdb.api.listing import entries
 from spmdb.api.overview import (
     built_in_sentence,
     built_in_sentences,
     quick_statistics,
     statistics_absent_from,
 )
-from spmdb.errors import LimitError, MissingToolError, SpmError, StatisticError, UsageError
-from spmdb.figures import drawing
-from spmdb.figures.figure import Style
+from spmdb.errors import LimitError, SpmError, StatisticError
 from spmdb.figures.grains import pile_svg
 from spmdb.model.family import model_named
 from spmdb.model.piles import LINK
@@ -29,34 +28,19 @@ from spmdb.model.records import sql_order
 from spmdb.objects.order import fixed_point
 from spmdb.objects.pile import Arrow, Pile
 from spmdb.web.cookbook import recipes_for
+from spmdb.web.pictures import Context, card, figure, finite_pile, pile_address
 from spmdb.web.supervision import OutOfTimeError, within
-from spmdb.wording import counted, levels_text, short_columns
+from spmdb.wording import counted, levels_text
 
-Context = dict[str, Any]
-"""The variables that a template gets."""
-
-_LARGE_GRAIN, _SMALL_GRAIN = 26, 8  # in pixels
-_MOST_PILES_DRAWN, _MOST_BARS, _MOST_CARDS, _MOST_VALUES = 200, 1000, 40, 30
+_LARGE_GRAIN = 26  # in pixels
+_MOST_BARS, _MOST_CARDS, _MOST_VALUES = 1000, 40, 30
 _EXAMPLE_LEVEL = 7
 _NOT_WORTH_COUNTING = ("id", "level", "pile")  # constant on a level, or different for every pile
 
 
-def pile_address(pile: object) -> str:
-    return f"/pile/{str(pile).strip('[]') or 0}"
-
-
-def _card(pile: Pile, label: object = "") -> Context:
-    return {
-        "pile": f"[{','.join(short_columns(pile.columns))}]",
-        "label": label,
-        "address": pile_address(pile),
-        "svg": pile_svg(pile.columns, _SMALL_GRAIN),
-    }
-
-
 def _cards(arrows: Iterable[Arrow | None], words: str) -> list[Context]:
     """A card for the pile of each arrow, labelled with `words` and then the arrow's label."""
-    return [_card(pile, f"{words} {label}") for label, pile in filter(None, arrows)]
+    return [card(pile, f"{words} {label}") for label, pile in filter(None, arrows)]
 
 
 def _sentences(database: Database) -> dict[str, str]:
@@ -84,8 +68,8 @@ def _is_stored(database: Database, level: int) -> bool:
     return database.top_level is not None and level <= database.top_level
 
 
-def front(database: Database) -> Context:
-    """The context of the front page."""
+def front(database: Database, about: dict[str, str]) -> Context:
+    """The context of the front page. `about` is what the view of that name says of the file."""
     info, model = database.info(), model_named(database.model)
     levels = f"≤{info.top_level}" if info.nodes else "n"
     examples = [
@@ -96,18 +80,17 @@ def front(database: Database) -> Context:
     return {
         "heading": f"{model.title(levels)} in {info.path.name}",
         "info": info,
+        "about": about,
         "statistics": database.statistics(),
         "built_in": [name for name in _sentences(database) if built_in_sentence(name)],
-        "examples": list(map(_card, examples)),
+        "examples": list(map(card, examples)),
         "recipes": recipes_for(model),
     }
 
 
 def of_pile(database: Database, text: str) -> Context:
     """The context of the page of the pile written as `text`. Raises UsageError if infinite."""
-    pile = Pile(text, database.model)
-    if pile.infinite:
-        raise UsageError("This site shows finite piles. Leave out the infinite column.")
+    pile = finite_pile(text, database.model)
     node, successors = database.node(pile), database.successors(pile)
     left_out = ("pile", *statistics_absent_from(model_named(database.model)))
     numbers = {
@@ -139,7 +122,7 @@ def of_pile(database: Database, text: str) -> Context:
             "Successors": _cards(successors, "from column"),
             "Predecessors": _cards(database.predecessors(pile), "from column"),
             "Links": [
-                _card(s, words) for words in links for label, s in links[words] if label == LINK
+                card(s, words) for words in links for label, s in links[words] if label == LINK
             ],
             "Parent": _cards([database.parent(pile)], "on column"),
             "Children": _cards(database.children(pile), "on column"),
@@ -147,11 +130,12 @@ def of_pile(database: Database, text: str) -> Context:
     }
 
 
-def of_level(database: Database, level: int, by: str, where: str) -> Context:
+def of_level(database: Database, level: int, by: str, where: str, page_number: int) -> Context:
     """The context of a level's page, with a bar chart of the statistic `by`.
 
-    `where` is an SQL condition that selects piles, or empty for all piles. If the condition fails,
-    the context has the error message under "why". Raises LimitError if the level is too high.
+    `where` is an SQL condition that selects piles, or empty for all piles. Those piles are shown
+    in pages, and `page_number` counts from 1. If the condition fails, the context has the error
+    message under "why". Raises LimitError if the level is too high.
     """
     model = model_named(database.model)
     model.ids.level_size(level)  # raises for a level that would keep the server busy
@@ -168,15 +152,28 @@ def of_level(database: Database, level: int, by: str, where: str) -> Context:
     piles = database.lattice(level)
     if not where:
         ends = {"top": Pile([level], model.name), "bottom": fixed_point(level, model=model.name)}
-        page["ends"] = [_card(pile, name) for name, pile in ends.items()]
+        page["ends"] = [card(pile, name) for name, pile in ends.items()]
     else:
         try:
             piles = piles.where(where)
-            page["size"] = piles.size
-            page["cards"] = list(map(_card, islice(piles, _MOST_CARDS)))
+            page |= _page_of_cards(piles, page_number)
         except SpmError as error:
             return page | {"why": str(error)}
-    return page | _figure(piles) | _bars(piles, by)
+    return page | figure(piles) | _bars(piles, by)
+
+
+def _page_of_cards(piles: Diagram, page_number: int) -> Context:
+    """The cards on one page of a set of piles. A page past the end stands for the last page."""
+    page_count = max(-(-piles.size // _MOST_CARDS), 1)
+    page_number = min(max(page_number, 1), page_count)
+    offset = (page_number - 1) * _MOST_CARDS
+    return {
+        "size": piles.size,
+        "page_number": page_number,
+        "page_count": page_count,
+        "offset": offset,
+        "cards": [card(each.pile) for each in entries(pile_set_of(piles), offset, _MOST_CARDS)],
+    }
 
 
 def _bars(piles: Diagram, by: str) -> Context:
@@ -188,26 +185,6 @@ def _bars(piles: Diagram, by: str) -> Context:
     if len(shares) > _MOST_BARS:
         return {"bars_note": f"It takes {len(shares):,} values, which is too many to show."}
     return {"shares": shares, "greatest": max(shares.values(), default=1)}
-
-
-def _figure(piles: Diagram) -> Context:
-    """The diagram of `piles` as SVG, or a note on why it is not drawn."""
-    if not 0 < piles.size <= _MOST_PILES_DRAWN:
-        return {"diagram_note": f"It is drawn for up to {_MOST_PILES_DRAWN} piles."}
-    try:
-        style = Style(title=False, labels=True)
-        figure = drawing.figure_of(
-            pile_set_of(piles),
-            title=None,
-            marking=None,
-            glyphs=False,
-            max_size=piles.size,
-            style=style,
-        )
-        diagram = drawing.screen_svg(figure, pile_address)
-    except (MissingToolError, OutOfTimeError) as error:
-        return {"diagram_note": str(error)}
-    return {"diagram": diagram, "diagram_note": "Click a pile to open it."}
 
 
 def of_statistic(database: Database, name: str, seconds: float) -> Context:
@@ -223,7 +200,7 @@ def of_statistic(database: Database, name: str, seconds: float) -> Context:
         description = sentence
     example = min(levels, key=lambda level: abs(level - _EXAMPLE_LEVEL), default=None)
     piles = [] if example is None else islice(database.lattice(example), _MOST_CARDS)
-    cards = [_card(pile, _shown(database.statistic(name, pile))) for pile in piles]
+    cards = [card(pile, _shown(database.statistic(name, pile))) for pile in piles]
     found: dict[int, dict[Any, int]] = {}
     with suppress(LimitError, OutOfTimeError), within(seconds):
         for level in levels:

@@ -9,18 +9,19 @@ from collections.abc import Callable, Generator
 from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar, cast
-from urllib.parse import unquote
 
 import datasette as their
-from datasette.utils.asgi import Response
 from markupsafe import Markup
 
 from spmdb.errors import SpmError
 from spmdb.model.family import model_named
-from spmdb.objects.pile import Pile, is_pile
-from spmdb.web import failures, forms, guards, pages
+from spmdb.objects.pile import is_pile
+from spmdb.reading.parameters import parameter_value
+from spmdb.web import failures, filters, forms, guards
 from spmdb.web.descriptions import database_name
-from spmdb.web.supervision import OutOfTimeError, kept_notices, run_on_thread, within
+from spmdb.web.pictures import pile_address
+from spmdb.web.supervision import OutOfTimeError, run_on_thread, within
+from spmdb.web.views import Views
 
 F = TypeVar("F")
 
@@ -44,8 +45,9 @@ def asgi_wrapper(datasette: Any) -> Callable[[forms.App], forms.App]:
 
     def wrapped(app: forms.App) -> forms.App:
         model = model_named(datasette.spmdb.model)
-        site = forms.with_former_addresses(forms.with_any_notation(app, model), model)
-        return guards.for_loopback_only(guards.with_guarded_csv(site))
+        top_level = partial(run_on_thread, datasette, lambda: datasette.spmdb.top_level or 0)
+        site = forms.with_former_addresses(forms.with_any_notation(app, model, top_level), model)
+        return guards.for_loopback_only(site)
 
     return wrapped
 
@@ -68,12 +70,13 @@ async def extra_template_vars(request: Any, datasette: Any) -> dict[str, Any]:
     model = model_named(datasette.spmdb.model)
     found: dict[str, Any] = {"tables_address": f"/{database_name(model)}"}
     if request:
-        fields = {name: request.args.get(name) for name in request.args}
+        fields = forms.fields_of(request)
+        values = {name: parameter_value(text) for name, text in fields.items()}
         statement = forms.page_sql(request.path, fields, model)
         find_notices = within(datasette.sql_time_limit_ms / 1000)(datasette.spmdb.sql_notices)
         with suppress(OutOfTimeError):
             found["notices"] = await run_on_thread(
-                datasette, partial(find_notices, statement, fields)
+                datasette, partial(find_notices, statement, values)
             )
     return found
 
@@ -84,76 +87,19 @@ def render_cell(value: object, datasette: Any) -> Markup | None:
     if _is_ours(datasette) and isinstance(value, str) and _PILE_TEXT.fullmatch(value):
         with suppress(SpmError):
             if is_pile(value, model=datasette.spmdb.model):
-                return Markup('<a href="{}">{}</a>').format(pages.pile_address(value), value)
+                return Markup('<a href="{}">{}</a>').format(pile_address(value), value)
     return None
+
+
+@_hook
+def filters_from_request(request: Any, database: str, table: str, datasette: Any) -> Any:
+    """Add no filter to a table's page, but refuse one that takes a text for a number."""
+    if not _is_ours(datasette):
+        return None
+    return filters.require_numbers(datasette.get_database(database), table, request)
 
 
 @_hook
 def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
     """The URL patterns of spmdb's own pages, each with its view."""
-    if not _is_ours(datasette):
-        return []
-    database, seconds = datasette.spmdb, datasette.sql_time_limit_ms / 1000
-    db_name = database_name(model_named(database.model))
-
-    def supervised(make: Callable[[], pages.Context | str]) -> pages.Context | str:
-        """The result of `make` under the time limit. A context gets the notices as "remarks"."""
-        with kept_notices() as remarks, within(seconds):
-            found = make()
-        return found if isinstance(found, str) else found | {"remarks": remarks}
-
-    async def show(request: Any, template: str, make: Callable[[], pages.Context | str]) -> Any:
-        """The page for the context that `make` returns, or a redirect if `make` returns a URL."""
-        try:
-            found = await run_on_thread(datasette, partial(supervised, make))
-        except SpmError as error:
-            is_late = isinstance(error, OutOfTimeError)
-            heading, status = ("Out of time", 400) if is_late else ("No such page", 404)
-            template, found = "page_error.html", {"heading": heading, "why": str(error)}
-        else:
-            if isinstance(found, str):
-                return Response.redirect(found)
-            status = 400 if found.get("why") else 200
-        return Response.html(
-            await datasette.render_template(template, found, request=request), status
-        )
-
-    async def front(request: Any) -> Any:
-        return await show(request, "front.html", partial(pages.front, database))
-
-    # These two views redirect, so they need no template.
-    async def search(request: Any) -> Any:
-        text = request.args.get("pile", "")
-        return await show(request, "", lambda: pages.pile_address(Pile(text, database.model)))
-
-    async def row_of_nodes(request: Any) -> Any:
-        node = int(request.url_vars["id"])
-        return await show(
-            request, "", lambda: pages.pile_address(Pile.from_id(node, database.model))
-        )
-
-    async def pile(request: Any) -> Any:
-        text = unquote(request.url_vars["pile"])
-        return await show(request, "pile.html", partial(pages.of_pile, database, text))
-
-    async def level(request: Any) -> Any:
-        number, by = int(request.url_vars["level"]), request.args.get("by", "width")
-        where = request.args.get("where", "").strip()
-        make = partial(pages.of_level, database, number, by, where)
-        return await show(request, "level.html", make)
-
-    async def statistic(request: Any) -> Any:
-        # Counting gets a part of the time limit, so that the page can show the levels it finished.
-        make = partial(pages.of_statistic, database, request.url_vars["name"], seconds / 5)
-        return await show(request, "statistic.html", make)
-
-    return [
-        (r"^/$", front),
-        (r"^/search$", search),
-        (r"^/pile/(?P<pile>.+)$", pile),
-        (r"^/level/(?P<level>[0-9]{1,30})$", level),
-        (r"^/statistic/(?P<name>\w+)$", statistic),
-        # These replace Datasette's own pages for a row of the two tables.
-        (rf"^/{db_name}/nodes/(?P<id>[0-9]{{1,30}})$", row_of_nodes),
-        (rf"^/{db_name}/levels/(?P<level>[0-9]{{1,30}})$", level),
-    ]
+    return Views(datasette).routes() if _is_ours(datasette) else []

@@ -16,6 +16,7 @@ from spmdb.model.family import agreed_model
 from spmdb.progress import notices
 from spmdb.sql.functions import regexp
 from spmdb.sql.querier import prepare_for_user
+from spmdb.store.catalog import descriptions
 from spmdb.store.driver import SQLITE, open_driver
 from spmdb.store.levels import model_of
 from spmdb.store.opening import open_for_reading, require_built
@@ -24,6 +25,7 @@ from spmdb.web.descriptions import database_name, datasette_metadata
 _LOOPBACK = "127.0.0.1"
 _SETTINGS = {
     "suggest_facets": False,  # each suggestion scans a whole table
+    "allow_csv_stream": False,  # this hides its checkbox, since every download is whole
     "sql_time_limit_ms": 10_000,
     "facet_time_limit_ms": 5_000,
 }
@@ -54,13 +56,15 @@ def make_datasette(path: Path, named: str | None) -> Any:
     require_built(path, named)
     with open_for_reading(path) as connection:
         uri, model = connection.info["uri"], agreed_model(model_of(connection), named, path)
+        about = descriptions(connection)
     _import_datasette()
     from datasette.app import Datasette
     from datasette.plugins import pm
     from datasette.utils.sqlite import sqlite3 as their_sqlite
 
     from spmdb.web import plugin
-    from spmdb.web.filters import TypedDatabase, keep_values_as_texts
+    from spmdb.web.execution import TypedDatabase
+    from spmdb.web.filters import keep_values_as_texts
     from spmdb.web.supervision import Threads, set_sql_limits, timed_search
 
     if not pm.is_registered(plugin):
@@ -78,7 +82,7 @@ def make_datasette(path: Path, named: str | None) -> Any:
         return driver
 
     datasette = Datasette(
-        metadata=datasette_metadata(path.name, model),
+        metadata=datasette_metadata(path.name, model, about),
         settings=_SETTINGS,
         template_dir=str(Path(__file__).parent / "templates"),
     )

@@ -1,7 +1,9 @@
+import html
 import re
 import shutil
 import signal
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -9,9 +11,7 @@ import httpx
 import pytest
 from helpers import folder_state, query, start
 
-from spmdb.model.family import SPM
 from spmdb.web.cookbook import recipes
-from spmdb.web.descriptions import datasette_metadata
 
 
 @pytest.fixture(scope="module")
@@ -27,17 +27,11 @@ def site(grown, tmp_path_factory):
     assert (process.returncode, folder_state(path.parent)) == (130, before)
 
 
-def test_every_table_and_column_is_described_and_loads(site, file):
-    described = datasette_metadata("spm.db", SPM)["databases"]["spm"]["tables"]
-    for (table,) in query(file, "SELECT name FROM sqlite_master WHERE type != 'index'"):
-        if table != "alembic_version":
-            columns = [
-                name for (name,) in query(file, "SELECT name FROM pragma_table_info(?)", table)
-            ]
-            assert list(described[table]["columns"]) == columns
-            assert described[table]["columns"][columns[-1]] in site.get(
-                f"/spm/{table}"
-            ).text.replace("&#39;", "'")
+def test_every_table_and_column_is_described_as_in_the_file(site, file):
+    table_page = cache(lambda table: site.get(f"/spm/{table}?_size=1").text)
+    for table, field, meaning in query(file, "SELECT * FROM about WHERE name != '(file)'"):
+        page = html.unescape(table_page(table))
+        assert (f"<dt>{field}</dt><dd>{meaning}</dd>" if field else meaning) in page
     assert site.get("/").status_code == site.get("/spm").status_code == 200
 
 
@@ -69,7 +63,7 @@ def test_a_form_takes_any_notation_and_says_what_is_not_stored(site):
     form = "/spm/the-falls-out-of-a-pile"
     for pile in ("6,3,1", "[6, 3, 1]", "$(6,3,1)$"):
         page = site.get(form, params={"pile": pile}).text
-        assert ("[5,4,1]" in page, "message-warning" in page) == (True, False)
+        assert ("[5,4,1]" in page, 'class="message-warning' in page) == (True, False)
     assert "/pile/4,2,1" in site.get("/spm/nodes", params={"pile__exact": "4 2 1"}).text
     assert "is not in SPM" in site.get(form, params={"pile": "1,1,1"}).text
     for page, fields in (
@@ -107,7 +101,7 @@ def test_a_failed_request_is_explained_on_its_page_and_not_on_the_terminal(file)
                 ("/spm/nothing.json", {}, 404, "Table not found"),
                 ("/spm/nodes", {"_where": "<b>"}, 400, "near &#34;&lt;&#34;"),
                 ("/spm", {"sql": "SELECT nothing_"}, 400, "no such column"),
-                *((f"/spm{end}", slow, 400, "took too long") for end in ("", ".json", ".csv")),
+                *((f"/spm{end}", slow, 400, "took too long") for end in ("", ".json")),
                 ("/spm/pile_edges", {"_next": "x"}, 500, "invalid literal"),
             ):
                 answer = client.get(page, params=fields)

@@ -117,7 +117,6 @@ def test_patterns_and_other_spellings_of_numbers(get):
         ({"box__gt": "-.5", "box__lt": "1E2"}, [0, 12]),
         ({"box": " +012"}, [12]),
         ({"box__gt": "9" * 30}, []),
-        ({"box": "twelve"}, []),
     ):
         assert column(get, "stat_box", "box", **fields) == sorted(found * 3), fields
 

@@ -124,8 +124,8 @@ def test_a_page_advises_no_flag(file):
 
 
 def test_digits_that_are_no_number_are_a_text(get, path):
-    for value in ("²", "9" * 5000):
-        assert get("/dominance/nodes", height__gt=value).status_code == 200
+    for value, status in (("²", 400), ("9" * 5000, 200)):
+        assert get("/dominance/nodes", height__gt=value).status_code == status
     found = get("/dominance/stat_word.json", word__gte="²", _size="max").json()["rows"]
     assert len(found) == query(path, "SELECT count(*) FROM stat_word WHERE word = '²'")[0][0] > 0
 
