@@ -31,6 +31,7 @@ _EXPORTS = {
     "api.sampling": "sample tree_paths",
     "api.database": "Database",
     "api.diagrams": "Diagram interval subtree",
+    "api.exports": "read_game",
     "api.games": "Game chip_firing game",
     "api.invariants": (
         "ChainEntry Invariants antichain chain_cover invariants join_irreducibles meet_irreducibles"
@@ -45,7 +46,7 @@ _EXPORTS = {
     "objects.streams": "PileArrays SqlResult",
     "errors": (
         "CheckError DamagedFileError FileError FormatVersionError LimitError "
-        "MissingToolError NotationError NotInModelError QueryError SpmError "
+        "MissingToolError NoInfOrSupError NotationError NotInModelError QueryError SpmError "
         "StatisticError UsageError VerificationError"
     ),
     "jobs.estimate": "Estimate estimate",

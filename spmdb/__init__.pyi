@@ -31,6 +31,7 @@ from spmdb.api.construction import (
 )
 from spmdb.api.database import Database
 from spmdb.api.diagrams import Diagram, interval, subtree
+from spmdb.api.exports import read_game
 from spmdb.api.games import Game, chip_firing, game
 from spmdb.api.invariants import (
     ChainEntry,
@@ -52,6 +53,7 @@ from spmdb.errors import (
     FormatVersionError,
     LimitError,
     MissingToolError,
+    NoInfOrSupError,
     NotationError,
     NotInModelError,
     QueryError,
@@ -111,6 +113,7 @@ __all__ = [
     "LimitError",
     "Migration",
     "MissingToolError",
+    "NoInfOrSupError",
     "Node",
     "NotInModelError",
     "NotationError",
@@ -178,6 +181,7 @@ __all__ = [
     "plot_shape",
     "predecessors",
     "random_route",
+    "read_game",
     "read_piles",
     "repair",
     "restore",

@@ -1,5 +1,8 @@
 """The exception family. Every message names the cause and, where there is one, the next step."""
 
+from collections.abc import Iterable
+from typing import Any
+
 IN_PYTHON = "In Python"
 """The first words of an error's note for programmers, which the command line does not print."""
 
@@ -24,7 +27,18 @@ class NotationError(UsageError):
 
 
 class NotInModelError(SpmError, ValueError):
-    """The columns are readable, but no sequence of falls produces them."""
+    """A pile or a state is readable, but is not in the model, the subset or the game."""
+
+
+class NoInfOrSupError(SpmError, ValueError):
+    """Some elements have no inf, or no sup, in an order that is not a lattice.
+
+    `bounds` lists their maximal lower bounds, or their minimal upper bounds. It may be empty.
+    """
+
+    def __init__(self, message: str, bounds: Iterable[Any] = ()) -> None:
+        super().__init__(message)
+        self.bounds = list(bounds)
 
 
 class LimitError(SpmError):

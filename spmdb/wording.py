@@ -6,12 +6,19 @@ from itertools import groupby
 ACROSS_LEVELS = (
     "The answer is in the order across levels, where adding a grain to the first column leads down."
 )
-_LONG_RUN, _LONGEST_PILE = 4, 60
+_LONG_RUN, _LONGEST_PILE, _MOST_NAMED = 4, 60, 100
 
 
 def counted(number: int, noun: str) -> str:
     """A number with its noun, such as "1 value" or "6,240 values"."""
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def listed(texts: Sequence[str]) -> str:
+    """Some texts as "a, b and c". A very long list ends with the number of those left out."""
+    if len(texts) > _MOST_NAMED:
+        texts = [*texts[:_MOST_NAMED], f"{len(texts) - _MOST_NAMED:,} more"]
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
 def levels_text(levels: Sequence[int]) -> str:

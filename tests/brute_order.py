@@ -52,6 +52,38 @@ class BruteOrder:
             for a in self.piles
         )
 
+    def is_locally_distributive(self, sets, covers):
+        """Whether it is a lattice where each element and its `covers` span a Boolean lattice.
+
+        With `below` and `successors`, the span is the interval down to the inf of the successors.
+        """
+        if not self.is_lattice():
+            return False
+        for s in self.piles:
+            subsets = [c for k in range(len(covers[s]) + 1) for c in combinations(covers[s], k)]
+            bounds = {sets[s].intersection(*(sets[t] for t in some)) for some in subsets}
+            span = [t for t in sets[s] if min(bounds, key=len) <= sets[t]]
+            if not len(subsets) == len(bounds) == len(span):
+                return False
+        return True
+
+    def bounds(self, given, sets):
+        """The maximal lower bounds if `sets` is `below`, and the minimal upper ones for `above`."""
+        common = frozenset.intersection(*(sets[s] for s in given))
+        return {s for s in common if not any(s in sets[t] for t in common - {s})}
+
+    def mobius(self, a, b):
+        """For a >= b, by the recursion from below, which is the dual of spmdb's."""
+        between, values = self.below[a] & self.above[b], {}
+        for s in sorted(between, key=lambda s: len(self.below[s])):
+            values[s] = (s == b) - sum(values.get(t, 0) for t in self.below[s])
+        return values[a]
+
+    def paths(self, a, b):
+        """Every path of covers from `a` down to `b`, without `a`."""
+        steps = (t for t in self.successors[a] if b in self.below[t])
+        return [[]] if a == b else [[t, *rest] for t in steps for rest in self.paths(t, b)]
+
     def invariants(self):
         @cache
         def lengths(s):
@@ -78,4 +110,8 @@ class BruteOrder:
             "is_lattice": int(self.is_lattice()),
             "is_graded": int(len(of_maximal_chains) == 1),
             "is_distributive": int(self.is_distributive()),
+            "is_meet_distributive": int(self.is_locally_distributive(self.below, self.successors)),
+            "is_join_distributive": int(
+                self.is_locally_distributive(self.above, self.predecessors)
+            ),
         }

@@ -30,7 +30,7 @@ MAY_IMPORT = {
         "statistics jobs numpy networkx sqlalchemy",
         "web": "model reading writing figures store objects sql api "
         "markupsafe regex sqlite3 datasette uvicorn",
-        "cli": "model arrays sets reading writing figures objects api typer rich",
+        "cli": "model arrays sets reading writing figures store objects api typer rich",
     }.items()
 }
 

@@ -16,6 +16,7 @@ NOT_SIZES = {
         "FAILED",
         "INTERRUPTED",
         "LINK",
+        "VERSION",
         "SIGNATURE_BYTES",
         "NO_LABEL",
         "TALLEST_SPELLED",

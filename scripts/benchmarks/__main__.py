@@ -34,6 +34,7 @@ SECTIONS = {
     "subsets": subsets.against_targets,
     "subsets-release": subsets.against_the_release,
     "games": games.against_a_plain_search,
+    "game-questions": games.questions,
     "lookups": queries.lookups,
     "queries": queries.far_queries,
     "shards": shards.scaling,

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from spmdb import limits
 from spmdb.api.sources import Sources
@@ -97,7 +97,7 @@ def part_of(piles: PileSet, choosers: Sequence[Chooser], sources: Sources) -> Pi
             "an interval."
         )
     if texts := [chooser for chooser in choosers if isinstance(chooser, str)]:
-        return _subset_by_sql(piles, texts, sources)
+        return subset_by_sql(piles, texts, sources)
     if not callable(chooser := choosers[0]):
         return _subset_of_given(piles, list(chooser))
     part = subset_of(piles, [_condition_of_function(Setting(piles.model, piles.infinite), chooser)])
@@ -105,8 +105,13 @@ def part_of(piles: PileSet, choosers: Sequence[Chooser], sources: Sources) -> Pi
     return part
 
 
-def _subset_by_sql(piles: PileSet, texts: Sequence[str], sources: Sources) -> PileSet:
-    """The piles that meet all the SQL conditions `texts`. Gives any notices about that SQL."""
+def subset_by_sql(
+    piles: PileSet, texts: Sequence[str], sources: Sources, is_listed: bool = True
+) -> PileSet:
+    """The piles that meet all the SQL conditions `texts`. Gives any notices about that SQL.
+
+    With `is_listed`, raises LimitError if the piles are too many to test them all.
+    """
     from spmdb.sets.conditions import Condition
     from spmdb.sets.subsets import subset_of
     from spmdb.sql.conditions import Predicate
@@ -117,9 +122,8 @@ def _subset_by_sql(piles: PileSet, texts: Sequence[str], sources: Sources) -> Pi
     part = subset_of(
         piles, [Condition(" ".join(p.text.split()), p.truth_values, p) for p in predicates]
     )
-    limits.require_all(
-        [part.require_listable, *(partial(p.require, piles.levels) for p in predicates)]
-    )
+    checks = [partial(predicate.require, piles.levels) for predicate in predicates]
+    limits.require_all([part.require_listable, *checks] if is_listed else checks)
     for before, predicate in enumerate(predicates):
         if predicate.has_window and (before or not piles.is_whole):
             seen = ", where ".join([piles.title, *texts[:before]])
@@ -128,28 +132,36 @@ def _subset_by_sql(piles: PileSet, texts: Sequence[str], sources: Sources) -> Pi
     return part
 
 
+def truth_of(function: Callable[[Any], object], element: object) -> bool:
+    """Whether a user's predicate holds. Raises UsageError for a result that is always true."""
+    result = function(element)
+    if type(result) is not bool and (inspect.isroutine(result) or isinstance(result, Iterator)):
+        raise UsageError(
+            f"The function gives {result!r:.60} for {element!s:.60}, and that is always true. "
+            + ("Call it, with ()." if callable(result) else "Put it in all(...) or any(...).")
+        )
+    return bool(result)
+
+
+def words_for(function: object) -> str:
+    """What a title calls a user's predicate."""
+    name = getattr(function, "__name__", "")
+    return name if name.isidentifier() else "a function holds"
+
+
 def _condition_of_function(setting: Setting, function: Callable[[Pile], object]) -> "Condition":
     """A `Condition` that calls a user's predicate on each pile."""
     import numpy as np
 
     from spmdb.sets.conditions import Condition
 
-    def holds(pile: Pile) -> bool:
-        result = function(pile)
-        if type(result) is not bool and (inspect.isroutine(result) or isinstance(result, Iterator)):
-            raise UsageError(
-                f"The function gives {result!r:.60} for {pile!s:.60}, and that is always true. "
-                + ("Call it, with ()." if callable(result) else "Put it in all(...) or any(...).")
-            )
-        return bool(result)
-
     def test(piece: "Piece") -> "Flags":
-        return np.array([holds(setting.pile(s)) for _, s in piece.numbered()], np.bool_)
+        return np.array(
+            [truth_of(function, setting.pile(s)) for _, s in piece.numbered()], np.bool_
+        )
 
-    name = getattr(function, "__name__", "")
     notice_if_empty = _SAGE_WANTS_A_LIST if "sage" in sys.modules else ""
-    words = name if name.isidentifier() else "a function holds"
-    return Condition(words, test, notice_if_empty=notice_if_empty)
+    return Condition(words_for(function), test, notice_if_empty=notice_if_empty)
 
 
 def _subset_of_given(piles: PileSet, given: list[PileLike]) -> PileSet:

@@ -5,11 +5,12 @@ internal `PileSet`. The methods that it shares with `Game` are in `Ordered`.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
 
 from spmdb import limits
 from spmdb.api import conversions
-from spmdb.api.conditions import Chooser, checked_chooser, part_of
+from spmdb.api.conditions import Chooser, checked_chooser, part_of, subset_by_sql
 from spmdb.api.distributions import Distribution, distributions
 from spmdb.api.invariants import (
     ChainEntry,
@@ -27,19 +28,21 @@ from spmdb.api.unpickling import Call, PickledAttributes, diagram_from, remade_d
 from spmdb.errors import NotInModelError, UsageError
 from spmdb.model.listing import Selection
 from spmdb.model.piles import Columns
-from spmdb.objects.pile import Entry, Pile, PileLike, Setting, unwrap
+from spmdb.objects.pile import Arrow, Entry, Pile, PileLike, Setting, unwrap
 from spmdb.objects.streams import Stream
 from spmdb.progress import Progress
 from spmdb.sets.levels import selected
+from spmdb.sets.pile_questions import SubsetQuestions, questions_of
 from spmdb.sets.pile_set import PileSet
 from spmdb.sets.walked import IntervalSet, Subtree
+from spmdb.threads import cached_property
 
 if TYPE_CHECKING:
     from spmdb.figures.highlights import Marking
     from spmdb.sets.tables import Tables
 
 
-class Diagram(Ordered[Pile]):
+class Diagram(Ordered[Pile, PileLike, Arrow]):
     """A set of piles with its order: the Hasse diagram. Its piles are computed only on demand.
 
     Made by `lattice`, `tree`, `subtree`, `interval` and `where`. Iterating gives the piles. In
@@ -113,6 +116,15 @@ class Diagram(Ordered[Pile]):
         condition may be what makes it unnecessary to test every pile.
         """
         return self._derived(part_of(self._piles, texts, self._sources), "_where_all", texts)
+
+    def interval(self, a: PileLike, b: PileLike) -> "Diagram":
+        """The diagram of its piles between two, in either order. Empty if they are incomparable.
+
+        >>> len(spmdb.lattice(12, model="dominance").where("symplectic").interval([12], "1^12"))
+        40
+        """
+        ends = self._members(a, b)
+        return self._derived(self._questions.interval(*ends), "interval", *map(self._element, ends))
 
     def at_level(self, level: int) -> "Diagram":
         """The diagram of its piles in one of its `levels`.
@@ -205,6 +217,30 @@ class Diagram(Ordered[Pile]):
     def _element(self, s: Columns) -> Pile:
         return self._setting.pile(s)
 
+    def _state(self, given: PileLike) -> Columns:
+        (s,), setting = unwrap(given, model=self.model)
+        if setting != self._setting:
+            kind = "infinite" if self._setting.infinite else "finite"
+            raise NotInModelError(
+                f"{setting.pile(s)} is not in {self.title}, whose piles are {kind}."
+            )
+        return s
+
+    def _step(self, label: Any, s: Columns) -> Arrow:
+        if label is None:  # a subset's cover that is not a single move
+            return Arrow(cast(int, None), self._element(s))
+        return self._setting.arrow((label, s))
+
+    @cached_property
+    def _questions(self) -> SubsetQuestions:
+        return questions_of(self._piles)
+
+    def _require_other_file(self, path: Path, overwrite: bool) -> None:
+        if self._sources.location and path.exists():
+            from spmdb.store.opening import require_other_file
+
+            require_other_file(path, self._sources.location, overwrite)
+
     def _attributes(self) -> Iterator[tuple[Pile, dict[str, Any]]]:
         for node in self.nodes():  # GraphML could not hold a None
             known = {key: value for key, value in vars(node).items() if value is not None}
@@ -219,7 +255,7 @@ class Diagram(Ordered[Pile]):
         return conversions.partition_maker()
 
     def _tables(self, statistics: Sequence[str]) -> "Tables":
-        from spmdb.sets.tables import SetTables
+        from spmdb.sets.pile_tables import SetTables
 
         names = [statistics] if isinstance(statistics, str) else statistics
         if names and self._setting.infinite:
@@ -292,6 +328,15 @@ def restricted(diagram: Diagram, selection: Selection, conditions: Sequence[str]
         if not (conditions and selection.words):
             raise
         return diagram._where_all([*selection.words, *conditions])
+
+
+def tested_one_by_one(diagram: Diagram, conditions: Sequence[str]) -> Diagram:
+    """The piles of a diagram that meet some SQL conditions, for questions about single piles.
+
+    Unlike `restricted`, this takes a diagram whose piles are too many to test them all.
+    """
+    piles = subset_by_sql(diagram._piles, conditions, diagram._sources, is_listed=False)
+    return diagram._derived(piles, "_where_all", conditions)
 
 
 def distributions_by_level(

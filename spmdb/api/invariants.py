@@ -60,11 +60,15 @@ class Invariants:
     """The number of maximal elements. This field and the later ones are computed only if named."""
     minimal: int | None = None
     is_lattice: int | None = None
-    """1 or 0, as are the next two fields."""
+    """1 or 0, as are the later fields."""
     is_graded: int | None = None
     """Whether all its maximal chains are equally long."""
     is_distributive: int | None = None
     """Whether it is a distributive lattice."""
+    is_meet_distributive: int | None = None
+    """Whether it is a lattice in which each element and its successors span a Boolean lattice."""
+    is_join_distributive: int | None = None
+    """The same, with predecessors in place of successors."""
 
 
 class ChainEntry(NamedTuple):

@@ -5,21 +5,22 @@ called states. An edge leads from an element down to one of its successors.
 """
 
 import sys
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from html import escape
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, cast
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from spmdb import limits
 from spmdb.api import conversions
 from spmdb.api.conditions import Chooser
 from spmdb.api.invariants import Invariants, row_of
 from spmdb.api.pictures import Marks, Picture
+from spmdb.api.questions import Element, Given, Questionable, Step
 from spmdb.errors import LimitError, SpmError
 from spmdb.extras import require_extra
 from spmdb.files import PathLike, as_path
-from spmdb.model.games import State
 from spmdb.objects.streams import ShownList
 from spmdb.progress import Progress, shown
 from spmdb.sets.order import Order
@@ -28,22 +29,16 @@ if TYPE_CHECKING:
     from spmdb.figures.highlights import Marking
     from spmdb.sets.tables import Tables
 
-Element = TypeVar("Element")
-
 _NOTEBOOK_SIZE = 200
 """The most elements that a notebook draws without being asked to."""
 
 
-class Ordered(ABC, Generic[Element]):
+class Ordered(Questionable[Element, Given, Step]):
     """A finite ordered set of piles or game states: the public wrapper of an internal `Order`."""
 
     def __init__(self, order: Order) -> None:
         self._order = order
         self._title: str | None = None
-
-    @abstractmethod
-    def _element(self, s: State) -> Element:
-        """The element that a user sees for the internal tuple `s`."""
 
     @abstractmethod
     def _tables(self, statistics: Sequence[str]) -> "Tables":
@@ -246,14 +241,20 @@ class Ordered(ABC, Generic[Element]):
     ) -> None:
         """Write a .csv, .tsv, .jsonl or .parquet table of the "edges" or "nodes", or a .graphml.
 
+        A .db or .sqlite is a SQLite file with both tables, which `read_game` reads.
+
         A table of nodes may include `statistics`: built-in ones, or those of the diagram's file.
 
         >>> spmdb.lattice(0, to=7).export("nodes.csv", rows="nodes")
         """
         from spmdb.jobs import export
 
+        self._require_other_file(path := as_path(path), overwrite)
         with shown(progress) as progress:
-            export.export(self._tables(statistics), as_path(path), rows, overwrite, progress)
+            export.export(self._tables(statistics), self.title, path, rows, overwrite, progress)
+
+    def _require_other_file(self, path: Path, overwrite: bool) -> None:
+        """Raise FileError if `path` is a file that this order is still read from."""
 
     def _svg_or_error(self) -> str | SpmError:
         """The SVG for a notebook to show, or the error that says why there is none."""

@@ -107,7 +107,7 @@ def run(arguments: list[str]) -> int:
         )
     except _BadUsage as error:
         if name and re.match(r"No such option:? '?--(rule|start)\b", error.format_message()):
-            return _report(games.no_such_thing(f"Only {games.COMMANDS} take --rule"))
+            return _report(games.takes_no_game(name))
         say(f"Error: {usage_message(error.format_message(), name)}")
         say(f"See: spmdb {name} --help" if name else "See: spmdb --help")
         return BAD_USAGE

@@ -77,40 +77,54 @@ class Cases(DatabaseOptions):
     )
     form: Format = None
 
-    def answer(self, columns: Sequence[str], question: Question) -> None:
-        """Print the rows of `question`, under `columns`, for the piles or each case of --input."""
+    @property
+    def leading_columns(self) -> list[str]:
+        """The columns that say which case of --input a row is for."""
+        return ["line", "input"] if self.arity == 1 else ["line", "a", "b"]
+
+    def answer(
+        self, columns: Sequence[str], question: Question, is_across_levels: bool = True
+    ) -> None:
+        """Print the rows of `question`, under `columns`, for the piles or each case of --input.
+
+        With `is_across_levels`, piles of different levels may get a notice.
+        """
         with self.open() as database:
             given = self.given(database.model)
             if self.source is None:
-                if notice := notice_about_levels(given):
+                if is_across_levels and (notice := notice_about_levels(given)):
                     say(notice)
                 print_rows(self.form, columns, question(database, *given))
             else:
-                names = ["line", "input"] if self.arity == 1 else ["line", "a", "b"]
-                rows = self._batch(self.source, database, question)
-                print_rows(self.form, [*names, *columns], rows)
+                rows = self._batch(self.source, database, question, is_across_levels)
+                print_rows(self.form, [*self.leading_columns, *columns], rows)
 
-    def given(self, model: str) -> "list[spmdb.Pile]":
-        """The piles on the command line, as piles of `model`. There are none with --input.
+    def texts(self, noun: str) -> list[str]:
+        """The arguments, each a `noun`: "pile" or "state". There are none with --input.
 
         Raises UsageError if their number is wrong, or if the options conflict.
         """
         texts, arity = self.piles or [], self.arity
         if self.source is not None:
             if texts:
-                raise UsageError("Give piles or --input, but not both.")
+                raise UsageError(f"Give {noun}s or --input, but not both.")
         elif self.column:
             raise UsageError("--column goes with --input.")
         elif len(texts) < arity or (len(texts) > arity and not self.or_more):
-            wanted = "one pile" if arity == 1 else "two piles"
+            wanted = f"one {noun}" if arity == 1 else f"two {noun}s"
             if self.or_more:
                 wanted += " or more"
             hint = (
-                "Write a pile without spaces, like 4,2,1."
+                f"Write a {noun} without spaces, like 4,2,1."
                 if len(texts) > arity
                 else "Or use --input."
             )
             raise UsageError(f"Give {wanted}, not {len(texts)}. {hint}")
+        return texts
+
+    def given(self, model: str) -> "list[spmdb.Pile]":
+        """The piles on the command line, as piles of `model`. See `texts`."""
+        texts = self.texts("pile")
         if len(texts) > 1 and not self.digits and all(map(_is_bare_number, texts)):
             shown = ", ".join(f"[{text}]" for text in texts)
             say(
@@ -128,7 +142,7 @@ class Cases(DatabaseOptions):
         return notation.read(text, self.digits)
 
     def _batch(
-        self, source: str, database: "spmdb.Database", question: Question
+        self, source: str, database: "spmdb.Database", question: Question, is_across_levels: bool
     ) -> Iterator[OutputRow]:
         """The rows for each case of the file `source`, each led by the case's line and piles."""
         file = sys.stdin.buffer if source == "-" else source
@@ -139,10 +153,10 @@ class Cases(DatabaseOptions):
             digits=self.digits,
             model=database.model,
         )
-        has_given_notice = False
+        owes_notice = is_across_levels
         for line, case in steps("Cases", cases):
-            if not has_given_notice and (notice := notice_about_levels(case)):
-                has_given_notice = True
+            if owes_notice and (notice := notice_about_levels(case)):
+                owes_notice = False
                 say(f"Line {line}: {notice} Later lines get no such notice.")
             with locating_errors(line):
                 for row in question(database, *case):

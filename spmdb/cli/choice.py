@@ -33,14 +33,7 @@ class Choice(OptionGroup):
     interval: Annotated[
         tuple[str, str] | None, Option("--interval", metavar="A B", help="The piles between two.")
     ] = None
-    where: Annotated[
-        list[str] | None,
-        Option(
-            "--where",
-            metavar="CONDITION",
-            help='Only the piles for which this SQL holds, such as "strict AND width <= 4".',
-        ),
-    ] = None
+    where: opt.Where = None
 
     @property
     def _level(self) -> int | None:

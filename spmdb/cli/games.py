@@ -1,13 +1,14 @@
 """The options by which a command takes a game in place of piles.
 
-A *game* is all the states that a rule for moves, built in or the user's, reaches from a start.
+A *game* is all the states that a rule for moves, built in or the user's, reaches from a start. An
+*export* is a file that holds a game or a set of piles, and --db may name one in place of a rule.
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
-from typing import Annotated
+from dataclasses import dataclass, replace
+from typing import Annotated, NamedTuple
 
 from typer import Option
 
@@ -16,23 +17,45 @@ from spmdb import limits
 from spmdb.cli import options as opt
 from spmdb.cli.choice import Choice, ChoiceOrTree
 from spmdb.cli.option_groups import OptionGroup
+from spmdb.cli.output import say
 from spmdb.cli.users_output import printing_to_stderr
 from spmdb.errors import UsageError
+from spmdb.files import command_on, quoted
+from spmdb.model.family import model_named
 
-COMMANDS = "count, list, fixed-point, draw, export, invariants, antichain and irreducibles"
-"""The commands that take --rule, as messages list them."""
+_ASKED_IN_SQL = {
+    "where": "SELECT * FROM nodes WHERE ...",
+    "by": "SELECT ..., count(*) FROM nodes GROUP BY 1",
+}
+"""For each option that takes SQL about piles, the query that does the same on an export."""
 
 
-def no_such_thing(asked: str) -> UsageError:
-    """The error for a feature that games lack. `asked` is its last sentence, with no full stop."""
-    from spmdb.api.games import NOT_FOR_A_GAME
+def takes_no_game(command: str) -> UsageError:
+    """The error for --rule on a command that is only for piles."""
+    return UsageError(
+        f"`{command}` is for piles, and takes no --rule. To store a game, run "
+        "`spmdb export N --rule RULE -o game.db`."
+    )
 
-    return UsageError(f"{NOT_FOR_A_GAME}. {asked}.")
+
+class GameMaker(NamedTuple):
+    """The games of one command line."""
+
+    game: "Callable[[int | None], spmdb.Game]"
+    """The game from one column of so many grains, or for None, from --start or in the export."""
+    model: str = ""
+    """The model, if the states are the piles of an export."""
+
+    def state(self, text: str) -> tuple[int, ...]:
+        """The state that a user has written. A pile may be in any of its notations."""
+        from spmdb.api.games import given_state
+
+        return given_state(text, self.model)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rules(OptionGroup):
-    """The options --rule and --start. An instance is true if either is given."""
+    """The options --rule and --start."""
 
     rule: Annotated[
         str | None,
@@ -47,8 +70,66 @@ class Rules(OptionGroup):
         Option("--start", metavar="STATE", help="With --rule, start here, and not from N grains."),
     ] = None
 
-    def __bool__(self) -> bool:
-        return (self.rule, self.start) != (None, None)
+    def choose_a_game(self, db_options: opt.DatabaseOptions) -> bool:
+        """Whether the command is about a game: one from these options, or one in an export."""
+        return (self.rule, self.start) != (None, None) or db_options.is_export
+
+    @contextmanager
+    def maker(
+        self, db_options: opt.DatabaseOptions, needs_edges: bool, **pile_options: object
+    ) -> Iterator[GameMaker]:
+        """The maker of the games. A rule's file stays open inside the block.
+
+        With `needs_edges`, a search stops as soon as a game has too many states for its edges to be
+        found. `pile_options` are the command's options that apply only to piles. Raises UsageError
+        if any of them is neither None nor False.
+        """
+        from spmdb.api.games import game_from, order_of, rule_named
+
+        self._refuse(db_options, pile_options)
+        if self.rule is None:
+            stored = spmdb.read_game(db_options.path)
+            model, named = order_of(stored).origin.model, db_options.given_model
+            if named is not None and model_named(named).name != model:
+                raise UsageError(f"{db_options.path} holds {stored.title}. Leave out --model.")
+            yield GameMaker(lambda _: stored, model)
+            return
+        with ExitStack() as stack:
+            with printing_to_stderr():
+                rule = stack.enter_context(rule_named(self.rule))
+
+            def game(level: int | None) -> "spmdb.Game":
+                with printing_to_stderr():
+                    start = str(self.start) if level is None else level
+                    return game_from(rule, start, needs_edges)
+
+            yield GameMaker(game)
+
+    def _refuse(self, db_options: opt.DatabaseOptions, pile_options: dict[str, object]) -> None:
+        """Raise UsageError for an option that does not go with a game."""
+        if self.rule is None and self.start is not None:
+            raise UsageError("--start goes with --rule.")
+        if self.rule is not None and db_options.given_model is not None:
+            raise UsageError("A rule takes the place of a model. Give --rule or --model, not both.")
+        # A file that comes from the environment does not count as given.
+        if self.rule is not None and db_options.db not in (None, os.environ.get("SPMDB_PATH")):
+            raise UsageError("A rule takes the place of a file. Give --rule or --db, not both.")
+        for name, value in pile_options.items():
+            if value is not None and value is not False:
+                what = "an export" if self.rule is None else "a game"
+                refusal = f"--{name.replace('_', '-')} is for the piles of a model, and not {what}."
+                raise UsageError(refusal + self._way_through_sql(name, db_options))
+
+    def _way_through_sql(self, option: str, db_options: opt.DatabaseOptions) -> str:
+        """The sentence that says how SQL does the work of an option, or "" if it does not."""
+        if option not in _ASKED_IN_SQL:
+            return ""
+        asking = f'sql "{_ASKED_IN_SQL[option]}"'
+        if self.rule is None:
+            return f" Ask {command_on(db_options.path, asking)}."
+        start = "N" if self.start is None else f"--start {quoted(self.start)}"
+        exporting = f"`spmdb export {start} --rule {quoted(self.rule)} -o game.db`"
+        return f" Run {exporting}, and ask {command_on('game.db', asking)}."
 
     def games(
         self,
@@ -57,40 +138,38 @@ class Rules(OptionGroup):
         needs_edges: bool,
         **pile_options: object,
     ) -> Iterator["spmdb.Game"]:
-        """The game from --start, or from the one-column pile of each level of `choice`.
+        """The game from --start or in the export, or else that from each level of `choice`.
 
-        With `needs_edges`, the search stops as soon as a game has too many states for its edges to
-        be found. `pile_options` are the command's options that apply only to piles. Raises
-        UsageError if any of them is neither None nor False. Nothing is checked until the first game
-        is requested.
+        With --interval, it is just that part. The other parameters are those of `maker`. Nothing is
+        checked until the first game is requested.
         """
-        from spmdb.api.games import game_from, rule_named
+        from spmdb.api.games import order_of
 
-        if self.rule is None:
-            raise UsageError("--start goes with --rule.")
-        pile_options |= {"where": choice.where, "interval": choice.interval}
-        # A file or a model that comes from an environment variable does not count as given.
-        pile_options["db"] = db_options.db != os.environ.get("SPMDB_PATH") and db_options.db
-        if db_options.named_model not in (None, os.environ.get("SPMDB_MODEL")):
-            raise UsageError("A rule takes the place of a model. Give --rule or --model, not both.")
-        for name, value in pile_options.items():
-            if value is not None and value is not False:
-                raise no_such_thing(f"So --rule does not go with --{name.replace('_', '-')}")
-        starts: range | list[str]
-        if self.start is not None and choice.is_open and choice.first is None:
-            starts = [self.start]
-        elif self.start is None and not choice.is_open:
-            starts = choice.levels()
-            limits.SPLIT_LEVELS.check(len(starts))
-        else:
-            raise UsageError("With --rule, give either a level or --start STATE.")
-        with ExitStack() as stack:
-            with printing_to_stderr():
-                rule = stack.enter_context(rule_named(self.rule))
-            for start in starts:
-                with printing_to_stderr():
-                    game = game_from(rule, start, needs_edges)
-                yield game
+        needs_edges = needs_edges or bool(choice.interval)
+        with self.maker(db_options, needs_edges, where=choice.where, **pile_options) as make:
+            ends = [make.state(text) for text in choice.interval or ()]
+            for level in self._levels(choice, ends):
+                game = make.game(level)
+                if self.rule is None and level not in (None, order_of(game).level):
+                    raise UsageError(f"{db_options.path} holds just {game.title}. Give no level.")
+                if ends and game.compare(*ends) == "incomparable":
+                    say("The two states are incomparable, so the interval is empty.")
+                yield game.interval(*ends) if ends else game
+
+    def _levels(self, choice: Choice, ends: list[tuple[int, ...]]) -> range | list[int | None]:
+        """The number of grains that each game starts from, or None for --start or an export."""
+        if ends and choice.to is not None:
+            raise UsageError("Give --to N or --interval A B, not both.")
+        has_levels = not replace(choice, interval=None).is_open
+        if has_levels and self.start is None:
+            limits.SPLIT_LEVELS.check(len(levels := choice.levels()))
+            return levels
+        if not has_levels and choice.first is None:
+            if self.start is not None or self.rule is None:
+                return [None]
+            if ends:
+                return [sum(ends[0])]
+        raise UsageError("With --rule, give either a level or --start STATE.")
 
     def game(
         self,
@@ -121,7 +200,7 @@ def chosen(
     `root` is the pile at the root of the tree. The parameters after it are passed on to
     `Rules.game`, or in the case of `stairs`, to `ChoiceOrTree.diagram_or_tree`.
     """
-    if not rules:
+    if not rules.choose_a_game(db_options):
         with db_options.open() as database:
             yield choice.diagram_or_tree(database, root, stairs)
     elif root is None:
@@ -129,5 +208,5 @@ def chosen(
         yield rules.game(choice, db_options, needs_edges, **pile_options)
     else:
         raise UsageError(
-            f"With --rule, write --level N or --start STATE, and not {root!r:.30} alone."
+            f"For a game, write --level N or --start STATE, and not {root!r:.30} alone."
         )

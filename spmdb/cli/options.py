@@ -10,7 +10,9 @@ from typer import Argument, Option
 import spmdb
 from spmdb.cli.option_groups import OptionGroup
 from spmdb.errors import UsageError
+from spmdb.files import as_path
 from spmdb.model.family import model_named
+from spmdb.store.header import is_export
 from spmdb.writing.rows import TextFormat
 
 shown_model: ContextVar[str | None] = ContextVar("shown_model", default=None)
@@ -47,6 +49,14 @@ To = Annotated[int | None, Option("--to", metavar="N", help="Levels 0 to N.")]
 From = Annotated[int | None, Option("--from", metavar="M", help="With --to, start at level M.")]
 
 
+Where = Annotated[
+    list[str] | None,
+    Option(
+        "--where",
+        metavar="CONDITION",
+        help='Only the piles for which this SQL holds, such as "strict AND width <= 4".',
+    ),
+]
 Db = Annotated[
     str | None,
     Option(
@@ -83,6 +93,16 @@ class DatabaseOptions(OptionGroup):
     def model(self) -> str | None:
         """The model to ask for, or None if a file is named and may be of any model."""
         return model_named(self.named_model).name if self.db is None else self.named_model
+
+    @property
+    def given_model(self) -> str | None:
+        """The model of --model, or None if it comes from the environment or is not named."""
+        return None if self.named_model == os.environ.get("SPMDB_MODEL") else self.named_model
+
+    @property
+    def is_export(self) -> bool:
+        """Whether the file is one that `export` has written, and so not a database."""
+        return is_export(as_path(self.path))
 
     def naming(self, file: str | None) -> "DatabaseOptions":
         """These options with `file` in place of --db, if a file is given."""

@@ -22,14 +22,17 @@ from spmdb.writing.rows import TextFormat
 T = TypeVar("T")
 
 _TEXT_FORMATS = {f".{form}": form for form in get_args(TextFormat) if form != "json"}
-_ENDINGS = [*_TEXT_FORMATS, ".graphml", ".parquet"]
+DATABASE_ENDINGS = (".db", ".sqlite")
+_ENDINGS = [*_TEXT_FORMATS, ".graphml", ".parquet", *DATABASE_ENDINGS]
 _LEAST_BYTES_PER_PILE = 8  # a low estimate, used to reject an export that cannot fit the disk
 
 
-def export(tables: Tables, path: Path, rows: str, overwrite: bool, progress: Progress) -> None:
+def export(
+    tables: Tables, title: str, path: Path, rows: str, overwrite: bool, progress: Progress
+) -> None:
     """Write an order to `path`, in the format that the path's suffix names.
 
-    `rows` chooses the table, "nodes" or "edges". GraphML always gets both.
+    `rows` chooses the table, "nodes" or "edges". GraphML and SQLite always get both.
     """
     if tables.statistics and path.suffix.lower() == ".graphml":
         raise UsageError("Statistics go in a table of nodes, such as a .csv, and not in GraphML.")
@@ -39,6 +42,13 @@ def export(tables: Tables, path: Path, rows: str, overwrite: bool, progress: Pro
         require_extra("parquet")
     require_destination(path, overwrite)
     order = tables.order
+    if ending in DATABASE_ENDINGS:
+        from spmdb.jobs.export_database import export_database
+
+        with watching(progress):
+            _require_disk_space(order, path, has_edges=True)
+            export_database(tables, title, path, overwrite)
+        return
     with watching(progress):  # counting a subset, or ordering a game's states, may be slow
         names = tables.names(rows)
         _require_disk_space(order, path, rows == "edges" or ending == ".graphml")

@@ -11,6 +11,7 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from itertools import accumulate
 from operator import lt
+from typing import Literal
 
 from spmdb import limits
 from spmdb.errors import LimitError
@@ -209,6 +210,10 @@ def shortest_route(model: Model, upper: Columns, lower: Columns) -> list[Neighbo
     if model.grains_slide:
         return Interval(model, upper, lower).shortest_route()
     return route(model, upper, lower)
+
+
+RouteKind = Literal["first", "longest", "shortest"]
+ROUTES = {"first": route, "longest": longest_route, "shortest": shortest_route}
 
 
 def _is_slide(move: GrainMove) -> bool:

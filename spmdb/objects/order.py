@@ -90,16 +90,17 @@ def route(
     >>> len(route(top, bottom, longest=True)), len(route(top, bottom, shortest=True))
     (28, 20)
     """
-    if longest and shortest:
-        raise UsageError("Ask for a longest or a shortest route, but not both.")
-    find = intervals.route
-    if longest:
-        find = intervals.longest_route
-    elif shortest:
-        find = intervals.shortest_route
+    find = intervals.ROUTES[route_kind(longest, shortest)]
     given, setting = unwrap(a, b, model=model)
     ends = order.upper_first(*given)
     return ShownList(map(setting.arrow, find(setting.model, *ends) if ends else []))
+
+
+def route_kind(longest: bool, shortest: bool) -> intervals.RouteKind:
+    """The kind of route that two flags ask for. Raises UsageError if both are set."""
+    if longest and shortest:
+        raise UsageError("Ask for a longest or a shortest route, but not both.")
+    return "longest" if longest else "shortest" if shortest else "first"
 
 
 def parallel_route(pile: PileLike, *, model: str | None = None) -> Stream[Pile]:

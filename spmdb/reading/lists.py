@@ -17,7 +17,11 @@ from spmdb.reading.tokens import CLOSERS, LATEX_MODES, PLAIN_PARTS, LineFragment
 
 _DEEPEST = 12  # the limit on nested brackets
 _END_OF_LINE = "\n"
-_PLAIN_LINE = re.compile(rf"{PLAIN_PARTS}\n")  # 4,2,1 alone on a line
+_PLAIN_LINES = {
+    1: re.compile(rf"({PLAIN_PARTS})\n"),  # 4,2,1 alone on a line
+    2: re.compile(rf"({PLAIN_PARTS})[ \t;]({PLAIN_PARTS})\n"),
+}
+_NEGATIVE = re.compile(r"[-−][1-9][0-9]*")
 _CELL_SEPARATORS = {"\t", ";", "|", "&"}
 _MISSING_COLUMN = "a column is missing between two separators, or at an end"
 
@@ -48,15 +52,21 @@ class ListReader:
     """A recursive-descent parser that yields the cases of a text, each of `arity` piles (1 or 2).
 
     With `cells`, a line may be a spreadsheet row: any cell separator may stand between parts, and
-    empty cells at the ends. With `digits`, 421 is read as 4,2,1. Iterating raises UnreadableError
-    or LimitError, and the attribute `line` is the line that has been reached.
+    empty cells at the ends. With `digits`, 421 is read as 4,2,1. With `signed`, a part may be
+    negative, as in a state of a game. Iterating raises UnreadableError or LimitError, and the
+    attribute `line` is the line that has been reached.
     """
 
     def __init__(
-        self, fragments: Iterable[LineFragment], arity: int, digits: bool, cells: bool
+        self,
+        fragments: Iterable[LineFragment],
+        arity: int,
+        digits: bool,
+        cells: bool,
+        signed: bool = False,
     ) -> None:
         self._tokens = tokenize(self._bracketed(fragments))
-        self._arity, self._digits, self._cells = arity, digits, cells
+        self._arity, self._digits, self._cells, self._signed = arity, digits, cells, signed
         self._closers: list[str] = []  # what ends each open group, outermost first
         self._indents: set[int] = set()  # the rows' numbers of leading empty cells; must agree
         self.line = 1
@@ -70,13 +80,14 @@ class ListReader:
                     yield case
 
     def _bracketed(self, fragments: Iterable[LineFragment]) -> Iterator[LineFragment]:
-        """The fragments, with brackets around a line like 4,2,1, so that it is one fast token."""
+        """The fragments, with brackets around piles like 4,2,1, so that each is one fast token."""
         line = 0
         for fragment in fragments:
             self.line = fragment.line
-            if fragment.line > line and not self._closers and _PLAIN_LINE.fullmatch(fragment.text):
+            starts_a_case = fragment.line > line and not self._closers
+            if starts_a_case and (plain := _PLAIN_LINES[self._arity].fullmatch(fragment.text)):
                 self._indents.add(0)
-                yield LineFragment(fragment.line, f"[{fragment.text[:-1]}]\n")
+                yield LineFragment(fragment.line, f"[{'] ['.join(plain.groups())}]\n")
             else:
                 yield fragment
             line = fragment.line
@@ -149,6 +160,8 @@ class ListReader:
                 raise UnreadableError(f"{token.text!r:.40} could be the number of a row", token)
             case "part" | "infinity" | "missing":
                 return _GroupMember(token, [])
+            case "other" if self._signed and _NEGATIVE.fullmatch(token.text):
+                return _GroupMember(token._replace(kind="negative"), [])
             case "open" | "dollar":
                 return (yield from self._group(token, (CLOSERS | LATEX_MODES)[token.text]))
             case "string":
@@ -196,7 +209,7 @@ class ListReader:
         if not inside:  # an empty cell
             return _GroupMember(token._replace(kind="missing"), [])
         try:
-            pile = read_pile(inside, self._digits)
+            pile = read_pile(inside, self._digits, self._signed)
         except UnreadableError as error:
             raise UnreadableError(str(error), token) from None
         bare = token._replace(kind="part", text=inside) if inside.isdecimal() else None
@@ -295,12 +308,13 @@ def _why_unexpected(token: Token, closer: str) -> str:
     return f"{token.text!r:.40} is not a whole number"
 
 
-def read_pile(text: str, digits: bool) -> Written:
-    """The one pile of a text. `digits` reads 421 as 4,2,1. Raises UnreadableError or LimitError."""
+def read_pile(text: str, digits: bool, signed: bool = False) -> Written:
+    """The one pile of a text, read as by `ListReader`. Raises UnreadableError or LimitError."""
     limits.CASE_LENGTH.check(len(text))
     if re.fullmatch(r"[0-9]+(\s+[0-9]+)+", text):  # numbers alone may go on in the next line
         text = " ".join(text.split())
-    cases = list(islice(ListReader([LineFragment(1, f"{text}\n")], 1, digits, cells=False), 2))
+    reader = ListReader([LineFragment(1, f"{text}\n")], 1, digits, cells=False, signed=signed)
+    cases = list(islice(reader, 2))
     if len(cases) != 1:
         why = "it is a list of piles" if cases else "it is blank (the empty pile is written 0)"
         raise UnreadableError(why, Token("other", text, 1, text, 0))

@@ -15,15 +15,16 @@ from spmdb.reading.tokens import PLAIN_PARTS
 _PLAIN = re.compile(rf"(\[)?({PLAIN_PARTS})(?(1)\])")  # 4,2,1 or [4,2,1]
 
 
-def read(text: str, digits: bool = False) -> Written:
+def read(text: str, digits: bool = False, signed: bool = False) -> Written:
     """The pile or the id that `text` denotes, not yet checked against a model.
 
-    With `digits`, 421 is read as 4,2,1. Raises NotationError or LimitError.
+    With `digits`, 421 is read as 4,2,1, and with `signed`, a number may be negative. Raises
+    NotationError or LimitError.
     """
     if plain := _PLAIN.fullmatch(text):
         return Written(list(map(int, plain[2].split(","))))
     try:
-        return read_pile(text.strip(), digits)
+        return read_pile(text.strip(), digits, signed)
     except UnreadableError as error:
         raise unreadable(text if len(text) <= 60 else f"{text[:57]}...", error) from None
 

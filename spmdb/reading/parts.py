@@ -59,6 +59,9 @@ def pile_of_parts(
         if part.text.isdecimal() and part.text[0] != "0" and (separated or not digits):
             heights.append(number(part.text))
             continue
+        if part.kind == "negative":
+            heights.append(-number(part.text[1:]))
+            continue
         if not (separated or digits or latex):
             _mention_other_reading(part.text)
         for height, repeats in _heights_with_repeats(part, digits and not separated, latex):

@@ -1,13 +1,15 @@
 """A game as an order. Its states are listed by depth, and then from the greatest tuple down."""
 
+from array import array
 from collections.abc import Hashable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from spmdb import limits
 from spmdb.errors import LimitError, UsageError
 from spmdb.model.games import State
 from spmdb.model.games.rules import GameMove, Rule
-from spmdb.model.games.search import depths_of, search
+from spmdb.model.games.search import MoveGraph, depths_of, search
+from spmdb.model.piles import text
 from spmdb.progress import notices
 from spmdb.sets.order import Cover, EdgeWords, Order, too_many_to_order
 from spmdb.threads import cached_property
@@ -19,32 +21,41 @@ if TYPE_CHECKING:
     from spmdb.arrays.order.reachability import Places, Reachability
 
 
-class GameOrder(Order):
-    """The states that a rule reaches from a start, ordered by which leads to which.
+class GameOrigin(NamedTuple):
+    """Where the states of a game came from. A pickle holds these fields by name."""
 
-    A state has a *number*, which counts the states in the order that the search met them, and a
-    *place*, which is its index in the sorted list that users see. Its *depth* is the length of the
-    longest path to it from the start.
+    name: str
+    rule: str = ""
+    """The name of the rule, or "" for a set of piles that was read from an export."""
+    start: str = ""
+    """The text of the start, if there is just one."""
+    labels: str = ""
+    """What a label numbers, such as "column" or "vertex", if that is known."""
+    level: int | None = None
+    """N, if the start was given as the number N."""
+    conditions: tuple[str, ...] = ()
+    model: str = ""
+    """The model, if the states are piles that were read from an export."""
+    if_missing: str = "No moves lead to it from the start."
+    """The sentence that says why any other state is not in the game."""
+
+
+class GameOrder(Order):
+    """Some states with the moves between them, ordered by which leads to which.
+
+    A state has a *number*, which is its index in the `MoveGraph`, and a *place*, which is its index
+    in the sorted list that users see. Its *depth* is the length of the longest path to it.
     """
 
-    def __init__(self, rule: Rule, start: State, level: int | None, needs_edges: bool) -> None:
-        """Search the whole game. `level` is N if the start was given as the number N, else None.
-
-        With `needs_edges`, the search stops as soon as it has too many states to find their covers.
-        Raises LimitError for too many states, and UsageError if the moves form a cycle.
-        """
-        words = EdgeWords("move from" if rule.labels else "", rule.labels)
-        super().__init__(f"{rule.name} from {short_pile(start)}", level, words)
-        if rule.labels == "column" and min(start, default=0) < 0:
-            raise UsageError(f"The rule {rule.name} moves grains, so no column can be negative.")
-        most = limits.SUBSET_PILES.most if needs_edges else limits.GAME_STATES
-        if not (found := search(rule, start, most, self.name)):
-            if needs_edges:
-                raise too_many_to_order(f"The game of {self.name}", self.noun)
-            raise LimitError(f"The game of {self.name} is past the limit of {most:,} states.")
-        self._rule_name, self._found = rule.name, found
-        if not rule.is_acyclic:
+    def __init__(self, found: MoveGraph, origin: GameOrigin, is_acyclic: bool = False) -> None:
+        """Raises UsageError if the moves form a cycle. With `is_acyclic`, that is not checked."""
+        words = EdgeWords("move from" if origin.labels else "", origin.labels)
+        super().__init__(origin.name, origin.level, words)
+        self._found, self.origin, self.conditions = found, origin, origin.conditions
+        if not is_acyclic:
             _ = self._depths  # raises an error if there is a cycle
+
+    # States
 
     @cached_property
     def _depths(self) -> list[int]:
@@ -56,6 +67,10 @@ class GameOrder(Order):
         """The number of the state at each place."""
         falling = sorted(range(self.size), key=self._found.states.__getitem__, reverse=True)
         return sorted(falling, key=self._depths.__getitem__)
+
+    @cached_property
+    def _number_of(self) -> dict[State, int]:
+        return {s: number for number, s in enumerate(self._found.states)}
 
     @cached_property
     def size(self) -> int:
@@ -70,21 +85,26 @@ class GameOrder(Order):
     def texts_of(self, s: State) -> list[str]:
         return list(map(str, s))
 
+    def why_missing(self, s: State) -> str | None:
+        return None if s in self._number_of else self.origin.if_missing
+
     def fixed_points(self) -> list[State]:
         """The states that have no move."""
         return [self._found.states[n] for n in self._numbers if not self._found.ends(n)]
 
-    def record(self) -> tuple[str, str, int | None, dict[State, list[GameMove]]]:
-        """What a pickle holds: the rule's name, what its labels count, the level, and all moves."""
-        states, first, targets, labels = self._found
-        moves = list(zip(labels, map(states.__getitem__, targets), strict=True))
-        table = {s: moves[first[n] : first[n + 1]] for n, s in enumerate(states)}
-        return self._rule_name, self.edge_words.noun, self.level, table
-
     def ranks(self) -> "Numbers":
+        """The depth of each state."""
         import numpy as np
 
-        return np.array(self._depths)[self._numbers]
+        return np.array(self._depths, np.int64)[self._numbers]
+
+    # Moves and covers
+
+    def moves(self) -> dict[State, list[GameMove]]:
+        """The moves out of each state."""
+        states, first, targets, labels = self._found
+        moves = list(zip(labels, map(states.__getitem__, targets), strict=True))
+        return {s: moves[first[n] : first[n + 1]] for n, s in enumerate(states)}
 
     @cached_property
     def _moves(self) -> "tuple[Numbers, Numbers]":
@@ -109,8 +129,16 @@ class GameOrder(Order):
         """The covering pairs. A notice says if some moves are not covers."""
         import numpy as np
 
-        found, (pairs, _) = super().covers, self._moves
-        if len(others := np.setdiff1d(pairs, self._pairs(found), assume_unique=True)):
+        from spmdb.arrays.order.covers import Covers
+
+        self.require_edges()
+        pairs, depths = self._moves[0], self.ranks()
+        moves = Covers(*(ends.astype(np.int32) for ends in divmod(pairs, self.size)))
+        if (depths[moves.targets] == depths[moves.sources] + 1).all():  # so no way is longer
+            limits.SUBSET_COVERS.check(len(pairs))
+            return moves
+        found = super().covers
+        if len(others := np.setdiff1d(pairs, self._pairs(*found), assume_unique=True)):
             upper, lower = map(short_pile, self.states_at(np.array(divmod(others[0], self.size))))
             notices.warning(
                 "The edges are the covers. They leave out %s for which there is a longer way, "
@@ -119,20 +147,71 @@ class GameOrder(Order):
             )
         return found
 
-    def _pairs(self, covers: "Covers") -> "Numbers":
-        """Each cover as one number, coded as in `_moves`."""
-        pairs: Numbers = covers.sources.astype("int64") * self.size + covers.targets
+    def _pairs(self, sources: "Places", targets: "Places") -> "Numbers":
+        """Each pair of places as one number, coded as in `_moves`."""
+        pairs: Numbers = sources.astype("int64") * self.size + targets
         return pairs
 
-    def labels(self) -> list[Hashable]:
-        """For each cover, the label of the first move that the rule has given for it."""
-        covers, (pairs, moves) = self.covers, self._moves
-        first = moves[pairs.searchsorted(self._pairs(covers))]
-        return list(map(self._found.labels.__getitem__, first.tolist()))
+    def labels(self, sources: "Places", targets: "Places") -> list[Hashable]:
+        """For each pair of places, the label of the first move between them, or None if none is."""
+        wanted, (pairs, moves) = self._pairs(sources, targets), self._moves
+        at = pairs.searchsorted(wanted).clip(max=len(pairs) - 1)
+        found = zip(moves[at].tolist(), (pairs[at] == wanted).tolist(), strict=True)
+        return [self._found.labels[move] if is_move else None for move, is_move in found]
+
+    def label(self, upper: State, lower: State) -> Hashable:
+        number = self._number_of[upper]
+        move = self._found.ends(number).index(self._number_of[lower])
+        return self._found.labels[self._found.first_move[number] + move]
 
     def edges(self) -> Iterator[Cover]:
         sources, targets = map(self.states_at, self.covers)
-        return zip(sources, self.labels(), targets, strict=True)
+        return zip(sources, self.labels(*self.covers), targets, strict=True)
 
     def require_order(self, limit: limits.Limit, what: str) -> None:
         self.require_edges()
+
+    def induced(self, places: "Places", origin: GameOrigin, is_convex: bool = False) -> "GameOrder":
+        """The order on the states at these rising `places`. Its moves are its own covers.
+
+        `is_convex` says that no other state lies between two of them, so the moves among them
+        serve. Raises LimitError if the states are too many.
+        """
+        import numpy as np
+
+        from spmdb.arrays.order.covers import covers
+        from spmdb.arrays.order.reachability import MoveReachability
+
+        sources, targets = divmod(self._moves[0], self.size)
+        if is_convex:
+            is_inside = np.isin(sources, places) & np.isin(targets, places)
+            sources, targets = (places.searchsorted(ends[is_inside]) for ends in (sources, targets))
+        elif len(places) > limits.SUBSET_PILES.most:
+            raise too_many_to_order(", where ".join([origin.name, *origin.conditions]), self.noun)
+        else:
+            sources, targets = covers(MoveReachability(self.size, sources, targets, places))
+        found = MoveGraph(
+            self.states_at(places),
+            array("i", sources.searchsorted(range(len(places) + 1)).tolist()),
+            array("i", targets.tolist()),
+            self.labels(places[sources], places[targets]),
+        )
+        return GameOrder(found, origin, is_acyclic=True)
+
+
+def searched_order(rule: Rule, start: State, level: int | None, needs_edges: bool) -> GameOrder:
+    """The order of all the states that a rule reaches. `level` is as in `GameOrigin`.
+
+    With `needs_edges`, the search stops as soon as it has too many states to find their covers.
+    Raises LimitError for too many states, and UsageError if the moves form a cycle.
+    """
+    name = f"{rule.name} from {short_pile(start)}"
+    if rule.labels == "column" and min(start, default=0) < 0:
+        raise UsageError(f"The rule {rule.name} moves grains, so no column can be negative.")
+    most = limits.SUBSET_PILES.most if needs_edges else limits.GAME_STATES
+    if not (found := search(rule, start, most, name)):
+        if needs_edges:
+            raise too_many_to_order(f"The game of {name}", GameOrder.noun)
+        raise LimitError(f"The game of {name} is past the limit of {most:,} states.")
+    origin = GameOrigin(name, rule.name, text(start), rule.labels, level)
+    return GameOrder(found, origin, rule.is_acyclic)

@@ -69,6 +69,8 @@ INVARIANTS = {
     "is_distributive": _if_equal(
         (*_CHAINS, "join_irreducibles", "meet_irreducibles"), "is_lattice"
     ),
+    "is_meet_distributive": _if_equal((*_CHAINS, "join_irreducibles"), "is_lattice"),
+    "is_join_distributive": _if_equal((*_CHAINS, "meet_irreducibles"), "is_lattice"),
 }
 USUAL_INVARIANTS = [name for name, invariant in INVARIANTS.items() if invariant.is_usual]
 

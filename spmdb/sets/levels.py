@@ -176,7 +176,7 @@ class SelectedPiles(PileSet):
 class WholeLevels(SelectedPiles):
     """One level, or several with the links between them. Either is a lattice."""
 
-    is_whole = True
+    is_whole = is_sublattice = True
 
     def __init__(
         self, model: Model, levels: range, source: LevelSource, origin: "WholeLevels | None" = None

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from spmdb import limits
 from spmdb.errors import LimitError, UsageError
 from spmdb.model.games import State
+from spmdb.model.piles import text
 from spmdb.threads import cached_property
+from spmdb.wording import short_pile
 
 if TYPE_CHECKING:
     from spmdb.arrays.columns import Numbers
@@ -78,6 +80,14 @@ class Order(ABC):
     def texts_of(self, s: State) -> list[str]:
         """The entries of a state, as a figure writes them."""
 
+    def text_of(self, s: State) -> str:
+        """A state as a message writes it."""
+        return text(s, infinite=True) if self.infinite else short_pile(s)
+
+    @abstractmethod
+    def why_missing(self, s: State) -> str | None:
+        """A sentence that says why a state is not in the order, or None if it is."""
+
     @cached_property
     @abstractmethod
     def size(self) -> int:
@@ -97,6 +107,10 @@ class Order(ABC):
     @abstractmethod
     def edges(self) -> Iterator[Cover]:
         """The covers, with the labels that users see."""
+
+    @abstractmethod
+    def label(self, upper: State, lower: State) -> Any:
+        """The label of one cover, or None if it has none. An infinite column is not counted."""
 
     @abstractmethod
     def reachability(self) -> "Reachability":
@@ -155,6 +169,10 @@ class Order(ABC):
 
         `what` names the question in the message.
         """
+        self.require_covers(what)
+
+    def require_covers(self, what: str) -> None:
+        """Raise UsageError unless the edges are the covers. `what` names the question."""
         if not self.inherits_order:
             raise UsageError(
                 f"The edges of {self.title} are not the covers among its piles, so it cannot be "

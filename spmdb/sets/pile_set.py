@@ -19,7 +19,7 @@ from spmdb.model.piles import LINK, Columns
 from spmdb.model.records import EdgeRow, NodeRow
 from spmdb.sets.order import Cover, EdgeWords, Order
 from spmdb.threads import cached_property
-from spmdb.wording import short_columns
+from spmdb.wording import counted, levels_text, short_columns
 
 if TYPE_CHECKING:
     from spmdb.arrays.columns import Numbers
@@ -65,6 +65,8 @@ class PileSet(Order):
     noun = "pile"
     is_whole = False
     """Whether the set has every pile of its levels."""
+    is_sublattice = False
+    """Whether the set has every pile between the inf and the sup of any two of its piles."""
     is_searched = False
     """Whether the piles are found by a search, so that the next one may take long to come."""
     stairs = 0
@@ -82,6 +84,13 @@ class PileSet(Order):
     @abstractmethod
     def holds(self, s: Columns) -> bool:
         """Whether a pile of the model belongs to the set."""
+
+    def why_missing(self, s: Columns) -> str | None:
+        if sum(s) not in self.levels:
+            return (
+                f"It has {counted(sum(s), 'grain')}, and the set is in {levels_text(self.levels)}."
+            )
+        return None if self.holds(s) else "It is not among the piles that were chosen."
 
     @abstractmethod
     def pieces(self, skip: int = 0) -> "Iterator[Piece]":
@@ -170,6 +179,10 @@ class PileSet(Order):
 
         return ShotReachability(self.held.columns)
 
+    def label(self, upper: Columns, lower: Columns) -> int | None:
+        edges = self.model.successors(upper, links=True)
+        return next((label for label, t in edges if t == lower), None)
+
     def ranks(self) -> "Numbers":
         from spmdb.arrays.order.posets import ranks_of
 
@@ -204,6 +217,10 @@ class PileSet(Order):
     def selected_without_scan(self, selection: Selection) -> "PileSet | None":
         """The piles that a selection admits, or None if every pile would have to be tested."""
         return None
+
+    def restricted_to(self, interval: "PileSet") -> "PileSet | None":
+        """The part in the model's interval between two of the piles, or None if it takes a scan."""
+        return interval if self.is_sublattice else None
 
     def as_search(self) -> "tuple[PileSet, Sequence[Condition]]":
         """A set and the conditions that choose this set from it, for further conditions to join."""

@@ -73,8 +73,18 @@ class Subset(PileSet):
         return self._found is not None and all(isinstance(run, PieceRun) for run in self._found)
 
     def holds(self, s: Columns) -> bool:
+        return self.why_missing(s) is None
+
+    def why_missing(self, s: Columns) -> str | None:
+        if why := self.parent.why_missing(s):
+            return why
         alone = piece_of(self.model, [(id_or_none(self.model, s), s)])
-        return self.parent.holds(s) and bool(matching_piles(self.own_conditions, alone).size)
+        failed = (each for each in self.own_conditions if not matching_piles([each], alone).size)
+        return next((f"It does not meet the condition: {each.words}." for each in failed), None)
+
+    def restricted_to(self, interval: PileSet) -> PileSet | None:
+        of_parent = self.parent.restricted_to(interval)
+        return of_parent and subset_of(of_parent, self.own_conditions)
 
     def _in_level(self, level: int) -> PileSet:
         return Subset(self.parent.at_level(level), self.own_conditions, self.rim)

@@ -110,6 +110,8 @@ class WalkedGraph(WalkedSet):
 class IntervalSet(WalkedGraph):
     """The interval between two piles, given in either order. Empty if they are incomparable."""
 
+    is_sublattice = True
+
     def __init__(self, model: Model, a: Columns, b: Columns, infinite: bool) -> None:
         ends = order.upper_first(a, b)
         self._ends_text = " down to ".join(piles.text(s, infinite) for s in ends or (a, b))
@@ -129,6 +131,9 @@ class IntervalSet(WalkedGraph):
 
     def holds(self, s: Columns) -> bool:
         return self._interval is not None and s in self._interval
+
+    def why_missing(self, s: Columns) -> str | None:
+        return None if self.holds(s) else "It does not lie between the two ends."
 
     def _in_level(self, level: int) -> PileSet:
         """The piles of the interval in one level, which are an interval again.

@@ -17,6 +17,7 @@ from spmdb.files import command_on
 from spmdb.model import piles
 from spmdb.objects.pile import Pile
 from spmdb.reading.parameters import number_of
+from spmdb.reading.states import read_state
 from spmdb.speculation import speculate
 from spmdb.sql.kinds import HOLDS_IDS, ID_COLUMNS, LOOKS_LIKE_A_PILE, NUMBER, PILE, KindChecker
 from spmdb.sql.querier import Parameters, SqlValue
@@ -35,6 +36,7 @@ from spmdb.wording import ACROSS_LEVELS, levels_text
 _NEAREST_MATCH = {">": 1, "<": -1}
 """How far from its bound the first number is that a strict comparison admits."""
 _ON_TWO_PILES = ("spm_reaches", "spm_compare", "spm_mobius", "spm_inf", "spm_sup")
+_STATE_COLUMNS = ("state", "source_state", "target_state")
 _UPPER_ENDS = ("source", "source_pile", "parent", "parent_pile")
 _LOWER_ENDS = ("target", "target_pile", "child", "child_pile")
 
@@ -72,6 +74,8 @@ class ConstantChecker:
                 yield from self._number_notices(subject, relation, other)
             elif relation in ("=", "!=") and self._kinds.of(subject) is PILE:
                 yield from self._pile_notices(subject, other)
+            elif relation in ("=", "!=") and column_name(subject) in _STATE_COLUMNS:
+                yield from self._state_notices(other) if self._scope.has_states else ()
         for node in self._tree.nodes:
             if isinstance(node, exp.Like) and self._kinds.of(node.this) is PILE:
                 if ", " in (pattern := str(self._value(node.expression))):
@@ -156,6 +160,14 @@ class ConstantChecker:
             yield f"No row has {typed!s:.60}, as piles are stored {why}. Write '{stored}'."
         if is_column:
             yield from self._if_pile_not_stored(subject, pile)
+
+    def _state_notices(self, other: SqlNode) -> Iterator[str]:
+        """The notice about the value `other`, if it is a state in another spelling than stored."""
+        with suppress(SpmError):
+            value = self._value(other)
+            if value != (stored := piles.text(tuple(read_state(str(value))))):
+                why = "as states are stored in one spelling"
+                yield f"No row has {value!r:.60}, {why}. Write '{stored}'."
 
     def _call_notices(self, call: SqlNode) -> Iterator[str]:
         """The notices about a function of piles that gets an unstored level, or mixed levels."""

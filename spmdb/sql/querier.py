@@ -356,8 +356,8 @@ class Querier:
             with self._errors():
                 names = ", ".join(str(name) for name, _ in self._driver.execute(_TABLES))
             there = f"The tables and views are: {names}." if names else "There is no database here."
-            if names and (advice := advice_on_missing_view(str(error).split()[-1], self._path)):
-                there = advice
+            if "tree_edges" in names:  # so the file is no export, which cannot be migrated
+                there = advice_on_missing_view(str(error).split()[-1], self._path) or there
             # SQLite takes what follows IN for a table, in 3 IN pile and in x IN [3, 4].
             is_a_list = re.search(r": (pile|[-0-9, ]*)$", str(error))
             return QueryError(f"SQL error: {error}" + ("" if is_a_list else f"\n{there}"))

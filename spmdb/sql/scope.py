@@ -39,3 +39,7 @@ class Scope(NamedTuple):
     finder: Finder
     querier: Callable[[], Querier]
     file: "Callable[[], StoredAnswers] | None"
+    has_links: bool = True
+    """Whether the table `edges` holds links between levels."""
+    has_states: bool = False
+    """Whether the tables are those of an exported game, which has states in place of piles."""

@@ -56,7 +56,7 @@ def _notices_about_tree(scope: Scope, query: str, parameters: Parameters) -> lis
             *filter(None, [kinds.chain()]),
             *kinds.find_notices(),
             *constants.find_notices(),
-            *notices_about_links(tree),
+            *(notices_about_links(tree) if scope.has_links else ()),
         ]
     except DamagedFileError:
         return []  # SQL is also how one looks into a damaged file

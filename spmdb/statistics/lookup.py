@@ -44,6 +44,7 @@ class StoredStatistic:
 
     def __init__(self, connect: Connect, record: "StatisticRecord") -> None:
         self.name, self._connect, self._record = record.name, connect, record
+        self.sentence = record.description
 
     @cached_property
     def kind(self) -> type:

@@ -14,9 +14,9 @@ from typing import BinaryIO
 from spmdb.errors import DamagedFileError, FileError, LimitError
 from spmdb.files import scratch_file, size_text
 from spmdb.progress import Progress, report
+from spmdb.store.header import SQLITE_MAGIC
 from spmdb.store.opening import (
     SIGNATURE_BYTES,
-    SQLITE_MAGIC,
     ArchiveError,
     open_any_format,
     refuse_other_archive,

@@ -58,11 +58,19 @@ class NotSqliteError(FileError):
     """The file is not a SQLite database."""
 
 
+class DamageError(DamagedFileError):
+    """A database is damaged. `cause` says how."""
+
+    cause: str
+
+
 def damaged(path: Path, cause: object) -> DamagedFileError:
     """The error that says that a file is damaged, why, and what to do about it."""
-    return DamagedFileError(
+    error = DamageError(
         f"{path} is damaged: {cause}.\nFetch it again, or try {command_on(path, 'repair')}."
     )
+    error.cause = str(cause)
+    return error
 
 
 def error_code(error: BaseException) -> int:

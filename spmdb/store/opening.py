@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, func, select
 
-from spmdb.errors import FileError, FormatVersionError
+from spmdb.errors import IN_PYTHON, FileError, FormatVersionError
 from spmdb.files import command_on, quoted, require_destination, require_file, require_folder
 from spmdb.model.family import model_named
 from spmdb.store import schema
@@ -23,8 +23,8 @@ from spmdb.store.diagnosis import (
 )
 from spmdb.store.disks import can_lock
 from spmdb.store.driver import BUSY_SECONDS
+from spmdb.store.header import EXPORT_ID, SQLITE_MAGIC
 
-SQLITE_MAGIC = b"SQLite format 3\0"
 ARCHIVE_MAGIC = {".xz": b"\xfd7zXZ\0", ".gz": b"\x1f\x8b"}
 _OTHER_ARCHIVES = {
     "zip": (0, b"PK\3\4"),
@@ -163,6 +163,12 @@ def format_version(connection: Connection) -> int:
     """
     path = path_of(connection)
     application = pragma(connection, "application_id")
+    if application == EXPORT_ID:
+        error = FileError(
+            f"{path} is a fixed export, for `sql`, `info` and the commands that take --rule."
+        )
+        error.add_note(f"{IN_PYTHON}, open it with spmdb.read_game.")
+        raise error
     if application != schema.APPLICATION_ID:
         names = set(connection.scalars(select(schema.sqlite_master.c.name)))
         if not application and names >= schema.FORMAT_1_TABLES:

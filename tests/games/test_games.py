@@ -305,19 +305,28 @@ def test_the_rows_of_each_command(ask, cli):
 
 
 @pytest.mark.parametrize(
-    "command",
+    ("command", "words"),
     [
-        *(f"count 5 {words}" for words in ("--where 1", "--by width", "--stairs 0", "--check")),
-        *(f"list 5 {words}" for words in ("--width 2", "--tag N1", "--db a.db")),
-        *("export 5 --rows nodes --stat width -o a.csv", "draw --tree --depth 3 -o a.dot"),
-        *("draw --level 5 --highlight-where 1 -o a.dot", "list --interval 3 2,1"),
-        *("grow 5", "id 2,1", "sample 5", "show 2,1"),
+        *(
+            (f"count 5 {each}", "`spmdb export N --rule symmetric")
+            for each in ("--where 1", "--by id")
+        ),
+        ("inf 5 4,1 --where 1", "--db game.db"),
+        *((f"count 5 {each}", "not a game") for each in ("--stairs 0", "--check")),
+        *((f"list 5 {each}", "not a game") for each in ("--width 2", "--tag N1")),
+        ("list 5 --db a.db", "--rule or --db"),
+        ("export 5 --rows nodes --stat width -o a.csv", "[1,4] is not one"),
+        ("draw --tree --depth 3 -o a.dot", "not a game"),
+        ("draw --level 5 --highlight-where 1 -o a.dot", "not a game"),
+        *((f"{each} 2,1", "not") for each in ("successors --links", "route --parallel")),
+        ("inf 5 41 --digits", "not a game"),
+        *((each, "takes no --rule") for each in ("grow 5", "id 2,1", "sample 5", "show 2,1")),
     ],
 )
-def test_what_a_game_lacks_is_said_in_one_line(cli, command):
+def test_what_a_game_lacks_is_said_in_one_line(cli, command, words):
     outcome = cli(f"{command} --rule symmetric")
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
-    assert "A game is not stored, and has no ids, statistics or --where" in outcome.err
+    assert words in outcome.err
 
 
 @pytest.mark.parametrize(
@@ -389,6 +398,6 @@ def test_a_pickle_needs_no_rule():
     game.title = "Mine"
     again = pickle.loads(pickle.dumps(game))
     assert (repr(again), list(again.edges())) == ("<Game Mine: 20 states>", list(game.edges()))
-    with pytest.raises(AttributeError, match="has no ids, statistics or --where"):
-        again.where("strict")
+    with pytest.raises(AttributeError, match="That is for piles"):
+        again.distribution("width")
     assert ((1, 2, 2, 1) in again, "1,2,2,1" in again, [6, 0] in again) == (True, True, False)

@@ -182,6 +182,11 @@ BUILT_IN = (
 )
 # fmt: on
 
+OF_THE_MODEL = {
+    *("id", "n_tag", "x_tag", "out_degree", "in_degree", "below", "above", "parallel_steps")
+}
+"""The statistics that depend on a pile's model, and not only on its parts."""
+
 DEGREES = {
     kind: next(entry for entry in BUILT_IN if entry.name == name)
     for kind, name in (("join", "out_degree"), ("meet", "in_degree"))

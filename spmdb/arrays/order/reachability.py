@@ -8,6 +8,7 @@ reaches has no more bits than the rest of the list has states.
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from copy import copy
 from functools import reduce
 from operator import or_
 
@@ -36,6 +37,12 @@ def _as_set(flags: Flags) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
+def as_flags(bits: int, size: int) -> Flags:
+    """Whether each of the lowest `size` bits of an integer is set. It must have no higher bit."""
+    packed = np.frombuffer(bits.to_bytes(-(-size // 8), "little"), np.uint8)
+    return np.unpackbits(packed, count=size, bitorder="little").view(np.bool_)
+
+
 class Reachability(ABC):
     """The relation "reaches" among the `size` states of an order."""
 
@@ -54,6 +61,10 @@ class Reachability(ABC):
     def _sets(self, task: str) -> Iterator[int]: ...
 
     @abstractmethod
+    def dual(self) -> "Reachability":
+        """The reverse relation on the reversed list. In its sets, bit b is our place b."""
+
+    @abstractmethod
     def all_reach(self, upper: Places, lower: Places) -> bool:
         """Whether `upper[i]` reaches `lower[i]` for every i. No state may be twice in `upper`."""
 
@@ -65,23 +76,38 @@ class Reachability(ABC):
 class MoveReachability(Reachability):
     """Reachability by moves: a state reaches itself, and all that its moves' targets reach."""
 
-    def __init__(self, size: int, sources: Places, targets: Places) -> None:
-        """Move i leads from `sources[i]` to `targets[i]`. The moves must be sorted by source."""
-        self.size, self._sources, self._targets = size, sources, targets
+    def __init__(
+        self, size: int, sources: Places, targets: Places, kept: Places | None = None
+    ) -> None:
+        """Move i leads from `sources[i]` to `targets[i]`. The moves must be sorted by source.
+
+        With `kept`, the list has only the states at those places. A path may pass the others.
+        """
+        self._sources, self._targets = sources, targets
+        self._is_kept = np.ones(size, np.bool_) if kept is None else np.isin(np.arange(size), kept)
+        self.size = int(self._is_kept.sum())
 
     def _sets(self, task: str) -> Iterator[int]:
-        first_move = np.searchsorted(self._sources, np.arange(self.size + 1)).tolist()
-        uses = np.bincount(self._targets, minlength=self.size).tolist()
+        is_kept, bit = self._is_kept.tolist(), 0
+        first_move = np.searchsorted(self._sources, np.arange(len(is_kept) + 1)).tolist()
+        uses = np.bincount(self._targets, minlength=len(is_kept)).tolist()
         sets: dict[int, int] = {}  # each is dropped after the last move into its state
-        for bit in steps(task, range(self.size)):
-            place = self.size - 1 - bit
+        for place in steps(task, range(len(is_kept))[::-1]):
             ends = self._targets[first_move[place] : first_move[place + 1]].tolist()
-            sets[place] = reduce(or_, map(sets.__getitem__, ends), 1 << bit)
+            sets[place] = reduce(or_, map(sets.__getitem__, ends), is_kept[place] << bit)
             for end in ends:
                 uses[end] -= 1
                 if not uses[end]:
                     del sets[end]
-            yield sets[place]
+            if is_kept[place]:
+                bit += 1
+                yield sets[place]
+
+    def dual(self) -> Reachability:
+        size, by_target = len(self._is_kept), np.argsort(-self._targets, kind="stable")
+        sources, targets = size - 1 - self._targets[by_target], size - 1 - self._sources[by_target]
+        kept = np.flatnonzero(self._is_kept[::-1]).astype(np.int32)
+        return MoveReachability(size, sources, targets, kept)
 
     def all_reach(self, upper: Places, lower: Places) -> bool:
         partner = np.arange(self.size)
@@ -105,6 +131,11 @@ class ShotReachability(Reachability):
 
     def __init__(self, columns: ColumnMatrix) -> None:
         self.size, self._shots = columns.shape[1], shot_vectors(columns)
+
+    def dual(self) -> Reachability:
+        dual = copy(self)
+        dual._shots = self._shots.max(initial=0) - self._shots[:, ::-1]
+        return dual
 
     def _sets(self, task: str) -> Iterator[int]:
         shots = np.ascontiguousarray(self._shots[:, ::-1])  # so that index b is the pile of bit b

@@ -2,6 +2,9 @@
 
 import re
 import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
 from typing import Annotated
 
 from typer import Argument, Option
@@ -58,7 +61,14 @@ def info(
     form: opt.Format = None,
 ) -> None:
     """The model, top level, totals, size, format version, and a fingerprint to cite."""
-    with db_options.naming(file).open() as database:
+    if (db_options := db_options.naming(file)).is_export:
+        from spmdb.api.exports import export_summary
+
+        if to is not None:
+            raise UsageError(f"{db_options.path} is a fixed export, so --to does not apply.")
+        print_record(form, export_summary(db_options.path))
+        return
+    with db_options.open() as database:
         print_record(form, vars(database.info(to)), FALLS_AS_EDGES)
 
 
@@ -89,14 +99,20 @@ def sql(
     It may call spm_inf, spm_sup, spm_compare, spm_reaches, spm_mobius, spm_pile, spm_is_pile,
     spm_id, spm_column, spm_shot, spm_stat and spm_conjugate on pile text, and spm_from_id on an id.
     """
-    with db_options.open() as database:
+    with ExitStack() as stack:
+        if db_options.is_export:
+            from spmdb.api.exports import export_sql
+
+            run: Callable[..., spmdb.SqlResult] = partial(export_sql, db_options.path)
+        else:
+            run = stack.enter_context(db_options.open()).sql
         if statement == "-":
             from spmdb.reading.decoding import open_text
 
             if sys.stdin.isatty():
                 say("Type a query, then Ctrl-D.")
             statement = open_text(sys.stdin.buffer).read()
-        result = database.sql(statement, _bindings(parameters or []))
+        result = run(statement, _bindings(parameters or []))
         print_rows(form, result.columns, plain_rows(result), is_reported=True)
 
 

@@ -63,7 +63,7 @@ def count(
     form: opt.FormatOrBfile = None,
 ) -> None:
     """The piles and edges of level N, of levels 0 to N, or of every stored level."""
-    if rules:
+    if rules.choose_a_game(db_options):
         from spmdb.api.games import order_of
 
         games = rules.games(

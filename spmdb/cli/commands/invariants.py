@@ -55,7 +55,7 @@ def invariants(
         else:
             print_rows(form, columns, rows, is_slow=choice.to is not None)
 
-    if rules:
+    if rules.choose_a_game(db_options):
         from spmdb.api.games import order_of
         from spmdb.api.invariants import invariant_rows, named_invariants
 
@@ -88,7 +88,7 @@ def antichain(
     form: opt.Format = None,
 ) -> None:
     """A largest set of incomparable piles, proved to be largest."""
-    if rules:
+    if rules.choose_a_game(db_options):
         game = rules.game(choice, db_options)
         rows = game.chain_cover() if cover else zip(game.antichain())
         print_rows(form, ["chain", "state"] if cover else ["state"], rows)
@@ -113,7 +113,7 @@ def irreducibles(
     form: opt.Format = None,
 ) -> None:
     """The join-irreducibles (one successor) and meet-irreducibles (one predecessor) of a set."""
-    if rules:
+    if rules.choose_a_game(db_options):
         print_rows(form, ["kind", "state"], _irreducibles(rules.game(choice, db_options), kind))
         return
     with db_options.open() as database:

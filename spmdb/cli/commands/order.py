@@ -3,60 +3,79 @@
 import itertools
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 import spmdb
 from spmdb.cli import options as opt
 from spmdb.cli.cases import ManyPiles, OnePile, TwoPiles
-from spmdb.cli.output import chosen_seed, say
+from spmdb.cli.choice import Choice
+from spmdb.cli.orders import Within, labelled_rows
+from spmdb.cli.output import chosen_seed, print_rows, say
 from spmdb.cli.panel import Panel
 from spmdb.errors import UsageError
 from spmdb.model.family import DOMINANCE, model_named
 from spmdb.model.intervals import require_walkable_level
 from spmdb.reading.parts import Written
-from spmdb.writing.rows import OutputRow
+from spmdb.writing.rows import OutputRow, cell_text
 
-panel = Panel("The order")
+panel = Panel("The order", "With --where or --rule, these answer in a subset or a game.")
 
 Links = Annotated[bool, Option("--links", help="Add the edge between levels, labelled 0.")]
 
 
-@panel.command("successors 6,3,1")
-def successors(cases: OnePile, links: Links = False) -> None:
-    """The piles that one move leads to, each with the column that the grain leaves."""
-    cases.answer(spmdb.Arrow._fields, lambda database, s: database.successors(s, links=links))
+@panel.command("successors 6,3,1", "successors 4,1 --rule symmetric")
+def successors(cases: OnePile, within: Within, links: Links = False) -> None:
+    """The piles that one move leads to, each with the column that the grain leaves.
+
+    In a subset or a game, they are the elements that this one covers.
+    """
+    _print_neighbours(cases, within, "successors", links)
 
 
 @panel.command("predecessors 5,3,2 --links")
-def predecessors(cases: OnePile, links: Links = False) -> None:
-    """The piles from which one move leads here."""
-    cases.answer(spmdb.Arrow._fields, lambda database, s: database.predecessors(s, links=links))
+def predecessors(cases: OnePile, within: Within, links: Links = False) -> None:
+    """The piles from which one move leads here.
+
+    In a subset or a game, they are the elements that cover this one.
+    """
+    _print_neighbours(cases, within, "predecessors", links)
 
 
-@panel.command("inf 3,2,1 7,2")
-def inf(cases: ManyPiles) -> None:
+def _print_neighbours(cases: OnePile, within: Within, method: str, links: bool) -> None:
+    """Print the result of the `method` "successors" or "predecessors"."""
+    columns = spmdb.Arrow._fields
+    if within.is_whole_model(cases):  # whose edges may be read from the database
+        cases.answer(columns, lambda database, s: getattr(database, method)(s, links=links))
+    elif links:
+        raise UsageError("--links is for whole levels, and not for a subset or a game.")
+    else:
+        within.answer(cases, columns, lambda order, s: labelled_rows(getattr(order, method)(s)))
+
+
+@panel.command("inf 3,2,1 7,2", "inf 6,1,1 4,4 --model dominance --where symplectic")
+def inf(cases: ManyPiles, within: Within) -> None:
     """The meet: the highest pile that all the given ones reach."""
-    cases.answer(["pile"], lambda _, *given: [[spmdb.inf(*given)]])
+    within.answer(cases, ["pile"], lambda order, *given: [[order.inf(*given)]])
 
 
-@panel.command("sup 5,2,2,1 4,3,3")
-def sup(cases: ManyPiles) -> None:
+@panel.command("sup 5,2,2,1 4,3,3", "sup 4,1 1,4 --rule symmetric")
+def sup(cases: ManyPiles, within: Within) -> None:
     """The join: the lowest pile that reaches all the given ones."""
-    cases.answer(["pile"], lambda _, *given: [[spmdb.sup(*given)]])
+    within.answer(cases, ["pile"], lambda order, *given: [[order.sup(*given)]])
 
 
 @panel.command("compare 6,1 4,2,1")
-def compare(cases: TwoPiles) -> None:
+def compare(cases: TwoPiles, within: Within) -> None:
     """Whether A is above, below, equal or incomparable to B."""
-    cases.answer(["relation"], lambda _, a, b: [[spmdb.compare(a, b)]])
+    within.answer(cases, ["relation"], lambda order, a, b: [[order.compare(a, b)]])
 
 
-@panel.command("mobius 6,3,1 5,3,2")
-def mobius(cases: TwoPiles) -> None:
+@panel.command("mobius 6,3,1 5,3,2", "mobius 5 1,3,1 --rule symmetric")
+def mobius(cases: TwoPiles, within: Within) -> None:
     """The Möbius function of two piles, in either order."""
-    cases.answer(["value"], lambda _, a, b: [[spmdb.mobius(a, b)]])
+    within.answer(cases, ["value"], lambda order, a, b: [[order.mobius(a, b)]])
 
 
 class _WithoutIds(OnePile):
@@ -87,20 +106,24 @@ def conjugate(cases: OnePile) -> None:
 @panel.command("interval 6,3,1 5,3,2", "interval 100 50,30,20 --count")
 def interval(
     cases: TwoPiles,
+    within: Within,
     count: Annotated[
         bool, Option("--count", help="Only their exact number, however large.")
     ] = False,
 ) -> None:
     """The piles between two, ends included."""
 
-    def rows(_: spmdb.Database, a: spmdb.Pile, b: spmdb.Pile) -> Iterable[OutputRow]:
-        _mention_if_incomparable(a, b)
-        return ((node.id, node.pile) for node in spmdb.interval(a, b).nodes())
+    def rows(order: Any, a: Any, b: Any) -> Iterable[OutputRow]:
+        _mention_if_incomparable(order, a, b)
+        found = order.interval(a, b)
+        if isinstance(found, spmdb.Diagram):
+            return ((node.id, node.pile) for node in found.nodes())
+        return zip(found)
 
     if count:
-        cases.answer(["value"], lambda _, a, b: [[spmdb.interval(a, b).size]])
+        within.answer(cases, ["value"], lambda order, a, b: [[order.interval(a, b).size]])
     else:
-        cases.answer(spmdb.Entry._fields, rows)
+        within.answer(cases, spmdb.Entry._fields, rows)
 
 
 @panel.command(
@@ -111,6 +134,7 @@ def interval(
 )
 def route(
     cases: TwoPiles,
+    within: Within,
     longest: Annotated[bool, Option("--longest", help="One with the most moves.")] = False,
     shortest: Annotated[bool, Option("--shortest", help="One with the fewest moves.")] = False,
     random: Annotated[bool, Option("--random", help="Any of them, with equal chances.")] = False,
@@ -125,11 +149,11 @@ def route(
 ) -> None:
     """One sequence of moves from the upper of two piles to the lower."""
 
-    def rows(_: spmdb.Database, a: spmdb.Pile, b: spmdb.Pile) -> Iterable[OutputRow]:
-        _mention_if_incomparable(a, b)
+    def rows(order: Any, a: Any, b: Any) -> Iterable[OutputRow]:
+        _mention_if_incomparable(order, a, b)
         if random:
-            return spmdb.random_route(a, b, seed=next(seeds))
-        return spmdb.route(a, b, longest=longest, shortest=shortest)
+            return labelled_rows(order.random_route(a, b, seed=next(seeds)))
+        return labelled_rows(order.route(a, b, longest=longest, shortest=shortest))
 
     kinds = {
         "--longest": longest,
@@ -141,12 +165,14 @@ def route(
         raise UsageError(f"Give {given[0]} or {given[1]}, but not both.")
     if seed is not None and not random:
         raise UsageError("--seed goes with --random.")
+    if parallel and not within.is_whole_model(cases):
+        raise UsageError("--parallel is for the piles of SPM, and not for a subset or a game.")
     if parallel:
         _print_parallel_route(OnePile(**vars(cases)))
     else:
         # Each case of --input takes the next seed.
         seeds = itertools.count(chosen_seed(seed) if random else 0)
-        cases.answer(spmdb.Arrow._fields, rows)
+        within.answer(cases, spmdb.Arrow._fields, rows)
 
 
 def _print_parallel_route(cases: OnePile) -> None:
@@ -158,24 +184,39 @@ def _print_parallel_route(cases: OnePile) -> None:
     cases.answer(["step", "pile"], lambda _, s: enumerate(spmdb.parallel_route(s)))
 
 
-def _mention_if_incomparable(a: "spmdb.Pile", b: "spmdb.Pile") -> None:
-    if spmdb.compare(a, b) == "incomparable":
-        say(f"{a} and {b} are incomparable, so the answer is empty.")
+def _mention_if_incomparable(order: Any, a: Any, b: Any) -> None:
+    if order.compare(a, b) == "incomparable":
+        say(f"{cell_text(a)} and {cell_text(b)} are incomparable, so the answer is empty.")
 
 
 @panel.command("chains 7 3,2,1,1", "chains --level 12")
 def chains(
     cases: TwoPiles,
-    level: Annotated[int | None, Option(metavar="N", help="From top to bottom of level N.")] = None,
+    within: Within,
+    level: Annotated[
+        int | None, Option(metavar="N", help="From any top to any bottom of level N.")
+    ] = None,
 ) -> None:
     """The exact number of ways down from one pile to another."""
+    if level is not None and (cases.piles or cases.source):
+        raise UsageError("Give two piles or --level, but not both.")
+    if level is not None and not within.is_whole_model(cases):
+        print_rows(cases.form, ["value"], [[_maximal_chains(cases, within, level)]])
+        return
     if level is not None:
-        if cases.piles or cases.source:
-            raise UsageError("Give two piles or --level, but not both.")
         with cases.open() as database:
             require_walkable_level(model_named(database.model), level, "chains")
             bottom = spmdb.fixed_point(level, model=database.model)
         cases = replace(cases, piles=[str(bottom), f"[{level}]"])
     elif len(cases.piles or ()) == 1:
         raise UsageError("Give two piles, or for a whole level, --level N.")
-    cases.answer(["value"], lambda _, a, b: [[spmdb.chains(a, b)]])
+    within.answer(cases, ["value"], lambda order, a, b: [[order.chains(a, b)]])
+
+
+def _maximal_chains(cases: TwoPiles, within: Within, level: int) -> int | None:
+    """The number of maximal chains of the subset or the game of a level."""
+    choice, only = Choice(level=level, where=within.where), ["maximal_chains"]
+    if within.choose_a_game(cases):
+        return within.game(choice, cases).invariants(only).maximal_chains
+    with cases.open() as database:
+        return choice.diagram(database).invariants(only).maximal_chains

@@ -17,32 +17,42 @@ from spmdb.cli.progress_bars import progress_bar
 panel = Panel("Other tools")
 
 
-@panel.command("export --level 20 -o twenty.graphml", "export --to 10 --rows nodes -o nodes.csv")
+@panel.command(
+    "export 40 --rule kadanoff:3 -o kadanoff.db",
+    "export --level 20 -o twenty.graphml",
+    "export --to 10 --rows nodes -o nodes.csv",
+)
 def export(
     choice: ChoiceOrTree,
     rules: Rules,
     db_options: opt.DatabaseOptions,
     out: Annotated[
         str,
-        Option("--output", "-o", metavar="FILE", help=".csv, .tsv, .jsonl, .graphml or .parquet."),
+        Option(
+            "--output", "-o", metavar="FILE", help=".db, .csv, .tsv, .jsonl, .graphml or .parquet."
+        ),
     ],
     root: Annotated[
         str | None, Argument(metavar="N", help="The level, or with --tree the pile at the root.")
     ] = None,
     rows: Annotated[
         Literal["edges", "nodes"],
-        Option(metavar="WHAT", help="edges or nodes. GraphML holds both."),
+        Option(metavar="WHAT", help="edges or nodes. A .db or .graphml holds both."),
     ] = "edges",
     statistics: opt.Stats = None,
     force: opt.Force = False,
 ) -> None:
-    """Write a level, a range of levels, an interval, the tree or a game for another tool."""
+    """Write a level, a range of levels, an interval, the tree or a game for another tool.
+
+    A .db or .sqlite is a SQLite file of just that set. Name it with --db in sql, info, and any
+    command that takes --rule.
+    """
     if root and root.isdecimal() and not choice.tree and choice.level is None:
         choice, root = replace(choice, level=int(root)), None
-    if not rules:
+    if not rules.choose_a_game(db_options):
         mention_one_column(root, f"For the tree to depth {root}, give --tree --depth {root} alone.")
     with (
-        chosen(choice, rules, db_options, root, rows == "edges", stat=statistics) as diagram,
+        chosen(choice, rules, db_options, root, rows == "edges") as diagram,
         progress_bar() as progress,
     ):
         diagram.export(

@@ -79,10 +79,11 @@ def draw(
 ) -> None:
     """Draw a level, levels 0 to N, an interval, the tree, a game or one pile."""
     is_marked, tree = highlight or highlight_where is not None, choice.tree
+    is_game = rules.choose_a_game(db_options)
     # A `choice` differs from the default if any of its options, such as --level, is given.
-    is_diagram = stairs or is_marked or rules or choice != ChoiceOrTree()
+    is_diagram = stairs or is_marked or is_game or choice != ChoiceOrTree()
     instead = f"--tree --depth {pile} alone" if tree else f"--level {pile}"
-    if not rules:
+    if not is_game:
         what = "the tree to depth" if tree else "level"
         mention_one_column(pile, f"For {what} {pile}, give {instead}.")
     if pile is not None and not is_diagram:

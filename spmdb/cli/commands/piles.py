@@ -75,7 +75,7 @@ def list_piles(
     """The piles of a set in id order, or the states of a game."""
     window = checked_offset_and_limit(offset, limit)
     filters = {"stairs": stairs, "height": height, "width": width, "falls": falls}
-    if rules:
+    if rules.choose_a_game(db_options):
         states = list(rules.game(choice, db_options, needs_edges=False, tag=tag, **filters))
         print_rows(form, ["state"], zip(states[offset:][:limit]))
         return

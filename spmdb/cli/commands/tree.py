@@ -109,7 +109,7 @@ def fixed_point(
 
     A game may have several fixed points, and each gets a row.
     """
-    if rules:
+    if rules.choose_a_game(db_options):
         from spmdb.api.games import order_of
 
         single_level = level if number is None else opt.one_level(number, level)

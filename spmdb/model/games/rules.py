@@ -36,6 +36,11 @@ class Rule:
         return f"<The rule {self.name}>"
 
 
+def label_text(label: object) -> str:
+    """The text of a label, with an escape for each lone surrogate, which no file can hold."""
+    return str(label).encode(errors="backslashreplace").decode()
+
+
 def _kadanoff(d: int, s: State) -> Iterator[GameMove]:
     for i, (column, right) in enumerate(zip(s, (*s[1:], 0), strict=False)):
         if column - right >= d:

@@ -1,7 +1,7 @@
 """The search for all states of a game, and the depths that sort them topologically."""
 
 from array import array
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import chain, compress, repeat
 from operator import is_not
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from spmdb import limits
 from spmdb.errors import LimitError, UsageError
 from spmdb.model.games import State
-from spmdb.model.games.rules import Rule
+from spmdb.model.games.rules import GameMove, Rule
 from spmdb.progress import report
 from spmdb.wording import counted, short_pile
 
@@ -19,7 +19,7 @@ _SHARED_INTEGERS = frozenset(range(-5, 257))
 
 
 class MoveGraph(NamedTuple):
-    """The states of a game, numbered in the order found, with their moves as adjacency lists.
+    """The states of a game, numbered from 0, with their moves as adjacency lists.
 
     `targets` and `labels` have an entry for each move, and the moves out of one state are adjacent.
     """
@@ -33,6 +33,18 @@ class MoveGraph(NamedTuple):
     def ends(self, number: int) -> "array[int]":
         """The numbers of the states that one move leads to from the state with this number."""
         return self.targets[self.first_move[number] : self.first_move[number + 1]]
+
+
+def graph_of(moves: Mapping[State, Iterable[GameMove]]) -> MoveGraph:
+    """The graph of a table of the moves out of each state."""
+    numbers = {s: number for number, s in enumerate(moves)}
+    found = MoveGraph(list(moves), array("i", [0]), array("i"), [])
+    for own in moves.values():
+        for label, t in own:
+            found.targets.append(numbers[t])
+            found.labels.append(label)
+        found.first_move.append(len(found.targets))
+    return found
 
 
 def search(rule: Rule, start: State, most: int, title: str) -> MoveGraph | None:
@@ -90,7 +102,7 @@ def depths_of(found: MoveGraph, title: str) -> list[int]:
         in_degrees[target] += 1
     # Kahn's algorithm: a state is ready once every move into it has been removed. States become
     # ready in the order of depth, so the last of those moves comes from the deepest state.
-    ready = [] if in_degrees[0] else [0]  # every state but the start has a move into it
+    ready = [number for number, moves in enumerate(in_degrees) if not moves]
     for number in ready:
         for target in found.ends(number):
             in_degrees[target] -= 1

@@ -5,10 +5,9 @@ data. Ambiguous input is rejected with its line number, or gets a notice (a logg
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from spmdb.errors import SpmError
-from spmdb.model.models import Model
 from spmdb.progress import notices
 from spmdb.reading import notation
 from spmdb.reading.batches import delimited, json_tables
@@ -22,7 +21,7 @@ from spmdb.reading.batches.lines import (
     with_place,
     without_comments,
 )
-from spmdb.reading.batches.tables import OWN_COLUMNS, InputRow, InputTable, ReadRequest, column_name
+from spmdb.reading.batches.tables import OWN_COLUMNS, InputRow, InputTable, ReadRequest
 from spmdb.reading.lists import Case, ListReader
 from spmdb.reading.parts import UnreadableError
 from spmdb.reading.tokens import LineFragment, tokenize
@@ -31,15 +30,8 @@ _HAS_A_WORD = re.compile(r"[^\W\d]{3}")
 _WRAPPED = re.compile(r"[0-9, ]++\n[0-9, ]*[0-9] *\n")  # two lines, such as "5,4," and "3,2,1"
 
 
-def read_cases(
-    text: Iterable[str], arity: int, columns: Sequence[str], digits: bool, model: Model
-) -> Iterator[Case]:
-    """The cases of a file whose lines are `text`, each of `arity` piles (1 or 2).
-
-    `columns` names the table columns that hold the piles, or is empty to have them detected. With
-    `digits`, 421 is read as 4,2,1. Raises NotationError or LimitError.
-    """
-    request = ReadRequest(arity, list(map(column_name, columns)), digits, model)
+def read_cases(text: Iterable[str], request: ReadRequest) -> Iterator[Case]:
+    """The cases of a file whose lines are `text`. Raises NotationError or LimitError."""
     lines = Lines(fragments_of(text))
     detector = _DigitsDetector()
     case, is_spmdb_table = None, False
@@ -53,8 +45,8 @@ def read_cases(
             detector.see(case)
             yield case
     if case is None:
-        notices.warning("The file holds no pile.")
-    elif not (digits or is_spmdb_table):
+        notices.warning("The file holds no %s.", "state" if request.of_states else "pile")
+    elif not (request.digits or request.of_states or is_spmdb_table):
         detector.give_notice()
 
 
@@ -83,7 +75,9 @@ def _tables(lines: Lines, request: ReadRequest) -> Iterable[InputTable | None]:
 def _from_lists(lines: Lines, request: ReadRequest) -> Iterator[Case]:
     """The cases of a printed list. Any error is given its line number."""
     fragments = _noticing_a_wrap(without_comments(lines))
-    reader = ListReader(fragments, request.arity, request.digits, cells=True)
+    reader = ListReader(
+        fragments, request.arity, request.digits, cells=True, signed=request.of_states
+    )
     try:
         yield from reader
     except UnreadableError as why:

@@ -88,7 +88,8 @@ class CaseTableReader:
     """An iterable of one table's cases. `value_at` is the index of its column of values, or -1."""
 
     def __init__(self, table: InputTable, request: ReadRequest) -> None:
-        self._arity, self._wanted, self._digits, self._model, statistic = request
+        self._request = request
+        self._arity, self._wanted, self._digits, self._model, statistic, _ = request
         self._names = table.names
         self._first = list(islice(table.rows, 1))  # the rows read ahead; `_sample` adds more
         self._rest = table.rows
@@ -142,7 +143,7 @@ class CaseTableReader:
     def _choose_getters(self) -> list[Getter]:
         """A getter for each pile of a case, by the order of preference in the module docstring."""
         names = self._names
-        if chosen := named_columns(names, self._arity, self._wanted):
+        if chosen := self._request.named_columns(names):
             if repeated := [name for name in chosen if names.count(name) > 1]:
                 raise bad_line(self._line, f"the header has two columns called {repeated[0]}")
             rivals = {*chain(*PILE_COLUMNS[1])}.intersection(names).difference(chosen)
@@ -152,6 +153,8 @@ class CaseTableReader:
             return [self._named_getter(names.index(name)) for name in chosen]
         if self._wanted:
             raise bad_line(self._line, f"there is no column {' and '.join(self._wanted)}")
+        if self._request.of_states:  # which cannot be recognized by their form, as piles can
+            raise bad_line(self._line, "say with --column where the states are")
         others = [at for at, name in enumerate(names) if name not in {"id", *LIST_COLUMNS}]
         others = [at for at in others if at != self.value_at]
         with_piles = list(filter(self._holds_pile_text, others))
@@ -192,7 +195,7 @@ class CaseTableReader:
                     f"The cells {cells!r:.60} are neither one pile nor one part each. "
                     "Give each column a name."
                 )
-            return notation.read(",".join(cells), self._digits)
+            return notation.read(",".join(cells), self._digits, self._request.of_states)
 
         return get
 

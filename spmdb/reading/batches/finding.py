@@ -166,7 +166,7 @@ def known_header(line: LineFragment, request: ReadRequest) -> Header | None:
     """The line as a header if its column names alone show that it is one, or else None."""
     arity, wanted = request.arity, request.columns
     for header in _headers(line):
-        if named_columns(header.names, arity, wanted):
+        if request.named_columns(header.names):
             return header
         if not wanted and (_is_numbered(header.names) or (arity == 1 and "id" in header.names)):
             return header

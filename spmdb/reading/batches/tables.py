@@ -17,6 +17,8 @@ PILE_COLUMNS = {
     ],
 }
 """For one pile to a row and for two, the column names that hold piles, in order of preference."""
+STATE_COLUMNS = {1: [["state"], ["states"]], 2: [["source_state", "target_state"]]}
+"""The same for the states of a game, which may also be in the columns of piles."""
 NODE_COLUMNS = {"node", "source", "target", "parent", "child"}
 """Columns that hold ids in spmdb's tables, but may hold piles in other programs' tables."""
 LIST_COLUMNS = {"plateaus", "cliffs", "shot_vector", "inside"}
@@ -43,6 +45,15 @@ class ReadRequest(NamedTuple):
     model: Model
     statistic: str = ""
     """The name of the statistic, if the file gives a value for each pile."""
+    of_states: bool = False
+    """Whether the file holds states of a game, whose numbers may be negative or rise."""
+
+    def named_columns(self, names: Sequence[str]) -> list[str] | None:
+        """Those of the column `names` that hold the piles or states, or None if none is known."""
+        for choice in STATE_COLUMNS[self.arity] if self.of_states and not self.columns else ():
+            if set(choice) <= set(names):
+                return choice
+        return named_columns(names, self.arity, self.columns)
 
 
 class InputRow(NamedTuple):

@@ -20,8 +20,9 @@ from spmdb.statistics.plan import StatisticRequest
 from spmdb.statistics.values import storable
 from spmdb.store.archives import unpacked
 from spmdb.store.connection import path_of
+from spmdb.store.header import SQLITE_MAGIC
 from spmdb.store.levels import model_of, sound_levels
-from spmdb.store.opening import ARCHIVE_MAGIC, SQLITE_MAGIC, open_for_reading
+from spmdb.store.opening import ARCHIVE_MAGIC, open_for_reading
 from spmdb.store.stat_tables import recorded
 from spmdb.store.stat_tables.recorded import Value
 from spmdb.wording import levels_text

@@ -1,0 +1,123 @@
+"""Using an export, the SQLite file that `export` writes of a set of piles or a game."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+from spmdb.api.games import Game
+from spmdb.errors import DamagedFileError, QueryError, SpmError, UsageError
+from spmdb.files import PathLike, as_path
+from spmdb.model.family import DOMINANCE, model_named
+from spmdb.objects.streams import SqlResult
+from spmdb.progress import Progress, notices, shown, watching
+from spmdb.sets.games import GameOrder, GameOrigin
+from spmdb.statistics.lookup import StatisticFinder
+from spmdb.store.exports import OpenExport, open_export
+
+if TYPE_CHECKING:
+    from spmdb.sql.querier import Parameters, SqlFunctions
+
+_OF_A_WHOLE_LEVEL = ("spm_inf", "spm_sup", "spm_mobius")
+"""The SQL functions whose answers for a model need not be those for a part of it."""
+
+
+def read_game(path: PathLike, *, progress: Progress | bool = False) -> Game:
+    """The `Game` in a .db file that `export` has written of a game or a set of piles.
+
+    It needs no rule, and may have several tops. Raises FileError if the file is of another kind,
+    DamagedFileError if its edges are no order, and LimitError if it has too many states.
+
+    >>> spmdb.game("kadanoff:3", 27).export("kadanoff.db")
+    >>> read_game("kadanoff.db")
+    <Game kadanoff:3 from [27]: 37 states>
+    """
+    with shown(progress) as progress, watching(progress), open_export(as_path(path)) as export:
+        if "infinite" in export.facts:
+            notices.warning("Each state is a pile that is written without its infinite column.")
+        return Game(_order_in(export))
+
+
+def _order_in(export: OpenExport) -> GameOrder:
+    facts, level = export.facts, export.facts.get("level", "")
+    origin = GameOrigin(
+        # A stranger's title may hold control codes, and is shown on terminals.
+        name="".join(filter(str.isprintable, facts.get("title", export.path.name)))[:1000],
+        rule=facts.get("rule", ""),
+        start=facts.get("start", ""),
+        labels=facts["labels"] if facts.get("labels") in ("column", "vertex") else "",
+        level=int(level) if level.isascii() and level.isdigit() and len(level) < 20 else None,
+        model=_model_of(export),
+        if_missing=f"{export.path} does not hold it.",
+    )
+    try:
+        return GameOrder(export.graph(), origin)
+    except UsageError as cycle:
+        raise DamagedFileError(f"{export.path} is damaged. {str(cycle).splitlines()[0]}") from None
+
+
+def _model_of(export: OpenExport) -> str:
+    """The name of the model of an export's piles, or "" if it has none."""
+    try:
+        return model_named(name).name if (name := export.facts.get("model")) else ""
+    except SpmError:
+        raise DamagedFileError(f"{export.path} is damaged: it names no known model.") from None
+
+
+def export_summary(path: PathLike) -> dict[str, object]:
+    """The row that `info` prints for an export. Raises DamagedFileError if it holds no order."""
+    with open_export(as_path(path)) as export:
+        export.require_no_dangling_edge()
+        if not export.has_only_rising_edges():
+            _order_in(export)  # raises an error if there is a cycle
+        return {
+            "path": export.path,
+            "title": export.facts.get("title"),
+            "nodes": export.count("nodes"),
+            "edges": export.count("edges"),
+            "size_bytes": export.path.stat().st_size,
+            "export_version": export.version,
+            "written_by": export.facts.get("spmdb_version"),
+            "model": export.facts.get("model"),
+            "rule": export.facts.get("rule"),
+        }
+
+
+def export_sql(path: PathLike, statement: str, parameters: "Parameters") -> SqlResult:
+    """The result of a read-only statement on an export, after the notices that it calls for."""
+    from spmdb.arrays.built_in.table import built_in
+    from spmdb.sql.querier import NoSuchColumnError, Querier
+    from spmdb.sql.scope import Scope
+    from spmdb.sql.statements import notices_about
+
+    with open_export(file := as_path(path)) as export:
+        uri, facts, model = export.connection.info["uri"], export.facts, _model_of(export)
+    finder = StatisticFinder(model_named(model) if model else DOMINANCE, None, set(), None)
+    has_states = facts["element"] == "state"
+    querier = Querier(uri, file, _functions(finder, has_states, file), lambda driver: None)
+    scope = Scope(finder, lambda: querier, None, "links" in facts, has_states)
+    for notice in notices_about(scope, statement, parameters):
+        notices.warning("%s", notice)
+    try:
+        return SqlResult(*querier.run(statement, parameters))
+    except NoSuchColumnError as error:
+        if built_in(name := error.name.lower()) and name != "pile":
+            error.args = (f"{error}\nTo get that column, export again with --stat {name}.",)
+        raise
+
+
+def _functions(finder: StatisticFinder, has_states: bool, path: Path) -> "SqlFunctions":
+    """The SQL functions for an export. Those that would answer for another order raise an error."""
+    from spmdb.sql.functions import sql_functions
+
+    def refusing(name: str) -> Callable[..., NoReturn]:
+        def refuse(*_arguments: object) -> NoReturn:
+            raise QueryError(
+                f"{name} answers for a whole model, and not for the order in {path}. Use a command "
+                "such as `spmdb inf A B --db FILE`, or export again with --stat NAME."
+            )
+
+        return refuse
+
+    functions = sql_functions(finder, lambda: None)
+    refused = [name for name in functions if name != "regexp"] if has_states else _OF_A_WHOLE_LEVEL
+    return {**functions, **{name: (-1, refusing(name)) for name in refused}}
