@@ -1,5 +1,5 @@
 """Hold the order against SageMath's: on all pairs of SPM(20) and of the dominance order at 16,
-and on the covers and invariants of subsets.
+on the covers and invariants of subsets and games, and on chip firing.
 
 Run it with a Python that has both spmdb and SageMath:
 
@@ -67,6 +67,8 @@ def invariants_of(poset: Any) -> dict[str, int]:
         "is_lattice": poset.is_lattice(),
         "is_graded": poset.is_graded(),
         "is_distributive": poset.is_lattice() and LatticePoset(poset).is_distributive(),
+        "is_meet_distributive": poset.is_lattice() and LatticePoset(poset).is_meet_distributive(),
+        "is_join_distributive": poset.is_lattice() and LatticePoset(poset).is_join_distributive(),
     }
 
 
@@ -97,6 +99,32 @@ def check_games() -> None:
         if not expected.items() <= vars(game.invariants(expected)).items():
             sys.exit(f"SageMath disagrees about {game.title}.")
     print("SageMath agrees on the games.")
+
+
+def check_chip_firing() -> None:
+    """Hold `stabilize` against SageMath's, on its own sand piles and on graphs with a sink."""
+    from sage.graphs.graph import Graph
+    from sage.sandpiles.examples import sandpiles
+    from sage.sandpiles.sandpile import Sandpile, SandpileConfig
+
+    rng, graph = random.Random(0), Graph(multiedges=True, loops=True)
+    graph.add_edges([(2, 1), (2, 1), (1, 1), (0, 1), (3, 2)])
+    piles = [
+        Sandpile({0: {}, 1: {0: 2, 2: 1}, 2: {0: 1}}, 0),
+        sandpiles.Grid(4, 5),
+        sandpiles.House(),
+    ]
+    pairs = [(pile, spmdb.chip_firing(pile)) for pile in piles]
+    for pile, rule in [*pairs, (Sandpile(graph, 0), spmdb.chip_firing(graph, sink=0))]:
+        start = SandpileConfig(pile, {v: rng.randrange(40) for v in pile.nonsink_vertices()})
+        final, firings = spmdb.stabilize(rule, start)
+        ours = [
+            {v: value for v, value in zip(rule.vertices, values, strict=True) if v != pile.sink()}
+            for values in (final, [firings.get(n + 1, 0) for n in range(len(final))])
+        ]
+        if ours != list(map(dict, start.stabilize(with_firing_vector=True))):
+            sys.exit(f"SageMath stabilizes {pile} differently.")
+    print("SageMath agrees on chip firing.")
 
 
 def check_subsets() -> None:
@@ -134,6 +162,7 @@ def main() -> None:
     check(posets.IntegerPartitionsDominanceOrder(16), 16, "dominance")
     check_subsets()
     check_games()
+    check_chip_firing()
 
 
 if __name__ == "__main__":

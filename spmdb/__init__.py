@@ -32,7 +32,9 @@ _EXPORTS = {
     "api.database": "Database",
     "api.diagrams": "Diagram interval subtree",
     "api.exports": "read_game",
-    "api.games": "Game chip_firing game",
+    "api.games": "Game game",
+    "api.rules": "chip_firing",
+    "api.avalanches": "Stabilization play stabilize",
     "api.invariants": (
         "ChainEntry Invariants antichain chain_cover invariants join_irreducibles meet_irreducibles"
     ),

@@ -1,6 +1,7 @@
 """The public API, as type checkers see it. `__init__.py` loads these very names lazily."""
 
 from spmdb.api.adding import add_statistic, drop_statistic
+from spmdb.api.avalanches import Stabilization, play, stabilize
 from spmdb.api.batches import read_piles
 from spmdb.api.computed import (
     census,
@@ -32,7 +33,7 @@ from spmdb.api.construction import (
 from spmdb.api.database import Database
 from spmdb.api.diagrams import Diagram, interval, subtree
 from spmdb.api.exports import read_game
-from spmdb.api.games import Game, chip_firing, game
+from spmdb.api.games import Game, game
 from spmdb.api.invariants import (
     ChainEntry,
     Invariants,
@@ -45,6 +46,7 @@ from spmdb.api.invariants import (
 from spmdb.api.pictures import Picture, draw_pile
 from spmdb.api.plots import plot_distribution, plot_sequence, plot_shape
 from spmdb.api.records import Edge, Info, LevelCount, Node, PathStep, Statistic
+from spmdb.api.rules import chip_firing
 from spmdb.api.sampling import sample, tree_paths
 from spmdb.errors import (
     CheckError,
@@ -128,6 +130,7 @@ __all__ = [
     "ShardRun",
     "SpmError",
     "SqlResult",
+    "Stabilization",
     "Statistic",
     "StatisticError",
     "UsageError",
@@ -176,6 +179,7 @@ __all__ = [
     "pi",
     "pi_inverse",
     "piles",
+    "play",
     "plot_distribution",
     "plot_sequence",
     "plot_shape",
@@ -188,6 +192,7 @@ __all__ = [
     "route",
     "sample",
     "snapshot",
+    "stabilize",
     "statistic",
     "subtree",
     "successors",

@@ -67,6 +67,8 @@ _PRESENT = {
     "api.pile": _exported("Arrow Entry Pile is_pile") | {"Setting": _STAND_IN},
     "api.statistics.adding": _exported("add_statistic drop_statistic"),
     "api.streams": _exported("PileArrays") | {"Stream": "objects.streams.Stream"},
+    # Release 1.3.0
+    "api.games": _exported("chip_firing"),
 }
 _MODULES = {f"spmdb.{module}": names for module, names in _PRESENT.items()}
 

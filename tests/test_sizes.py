@@ -16,6 +16,8 @@ NOT_SIZES = {
         "FAILED",
         "INTERRUPTED",
         "LINK",
+        "NEVER",
+        "MOST_CHIPS",
         "VERSION",
         "SIGNATURE_BYTES",
         "NO_LABEL",

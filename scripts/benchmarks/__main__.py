@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import (
+    avalanches,
     counting,
     family,
     games,
@@ -35,6 +36,7 @@ SECTIONS = {
     "subsets-release": subsets.against_the_release,
     "games": games.against_a_plain_search,
     "game-questions": games.questions,
+    "avalanches": avalanches.against_targets,
     "lookups": queries.lookups,
     "queries": queries.far_queries,
     "shards": shards.scaling,

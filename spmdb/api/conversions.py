@@ -12,13 +12,16 @@ T = TypeVar("T")
 
 
 def networkx_graph(
-    title: str, nodes: Iterable[tuple[T, dict[str, Any]]], edges: Iterable[tuple[T, Any, T]]
+    title: str,
+    nodes: Iterable[tuple[T, dict[str, Any]]],
+    edges: Iterable[tuple[T, Any, T]],
+    has_parallel_edges: bool,
 ) -> Any:
-    """A `networkx.DiGraph`. A label that is None is left out, since GraphML cannot hold it."""
+    """A `networkx.DiGraph`, or `MultiDiGraph`. A label None is left out, as GraphML has no None."""
     require_extra("networkx")
     import networkx
 
-    graph = networkx.DiGraph(name=title)
+    graph = (networkx.MultiDiGraph if has_parallel_edges else networkx.DiGraph)(name=title)
     for node, attributes in nodes:
         graph.add_node(node, **attributes)
     graph.add_edges_from(

@@ -1,5 +1,6 @@
 """Using an export, the SQLite file that `export` writes of a set of piles or a game."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -10,6 +11,7 @@ from spmdb.files import PathLike, as_path
 from spmdb.model.family import DOMINANCE, model_named
 from spmdb.objects.streams import SqlResult
 from spmdb.progress import Progress, notices, shown, watching
+from spmdb.sets.game_graphs import order_from
 from spmdb.sets.games import GameOrder, GameOrigin
 from spmdb.statistics.lookup import StatisticFinder
 from spmdb.store.exports import OpenExport, open_export
@@ -38,21 +40,28 @@ def read_game(path: PathLike, *, progress: Progress | bool = False) -> Game:
 
 
 def _order_in(export: OpenExport) -> GameOrder:
-    facts, level = export.facts, export.facts.get("level", "")
+    facts, start_count = export.facts, _number_in(export, "graph_from_starts")
     origin = GameOrigin(
         # A stranger's title may hold control codes, and is shown on terminals.
         name="".join(filter(str.isprintable, facts.get("title", export.path.name)))[:1000],
         rule=facts.get("rule", ""),
         start=facts.get("start", ""),
         labels=facts["labels"] if facts.get("labels") in ("column", "vertex") else "",
-        level=int(level) if level.isascii() and level.isdigit() and len(level) < 20 else None,
+        level=_number_in(export, "level"),
+        is_graph=start_count is not None,
+        start_count=start_count or 0,
         model=_model_of(export),
         if_missing=f"{export.path} does not hold it.",
     )
     try:
-        return GameOrder(export.graph(), origin)
+        return order_from(export.graph(), origin)
     except UsageError as cycle:
-        raise DamagedFileError(f"{export.path} is damaged. {str(cycle).splitlines()[0]}") from None
+        raise DamagedFileError(f"{export.path} is damaged. {cycle}") from None
+
+
+def _number_in(export: OpenExport, fact: str) -> int | None:
+    """A fact that is a whole number, or None if the export has no such fact."""
+    return int(text) if re.fullmatch("[0-9]{1,19}", text := export.facts.get(fact, "")) else None
 
 
 def _model_of(export: OpenExport) -> str:
@@ -67,7 +76,7 @@ def export_summary(path: PathLike) -> dict[str, object]:
     """The row that `info` prints for an export. Raises DamagedFileError if it holds no order."""
     with open_export(as_path(path)) as export:
         export.require_no_dangling_edge()
-        if not export.has_only_rising_edges():
+        if "graph_from_starts" not in export.facts and not export.has_only_rising_edges():
             _order_in(export)  # raises an error if there is a cycle
         return {
             "path": export.path,

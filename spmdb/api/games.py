@@ -1,11 +1,10 @@
-"""Games: chip firing and other sand pile systems, each given by a rule and a start state.
+"""`Game`: all the states that a rule reaches, as in chip firing and other sand pile systems.
 
 A state is a tuple of integers, and a rule gives the moves out of each state.
 """
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -17,26 +16,23 @@ from spmdb.api.invariants import places_in_chains, proof_for
 from spmdb.api.ordered import Ordered
 from spmdb.api.pictures import Marks, marking_of_states
 from spmdb.api.records import Edge
+from spmdb.api.rules import RuleLike, StartLike, given_start, given_state, rule_named
 from spmdb.errors import LimitError, NotInModelError, StatisticError, UsageError
-from spmdb.model.games import State, rules
-from spmdb.model.games.rules import Rule, rule_of, state_of
+from spmdb.model.games import State
+from spmdb.model.games.rules import Rule
 from spmdb.model.games.search import graph_of
 from spmdb.objects.pile import Pile
 from spmdb.objects.streams import Stream
 from spmdb.progress import Progress, notices, shown, watching
-from spmdb.reading.states import read_state
-from spmdb.sets.games import GameOrder, GameOrigin, searched_order
+from spmdb.sets.game_graphs import GraphQuestions, order_from, searched_order
+from spmdb.sets.games import GameOrder, GameOrigin
 from spmdb.sets.questions import Questions
 from spmdb.threads import cached_property
-from spmdb.user_code import FunctionInFile
 from spmdb.wording import counted
 
 if TYPE_CHECKING:
     from spmdb.figures.highlights import Marking
     from spmdb.sets.tables import Tables
-
-RuleLike = str | Callable[[State], Iterable[Any]]
-"""The name of a rule, "FILE:FUNCTION", or a function from a state to its next states."""
 
 StateLike = Sequence[int] | str
 
@@ -101,12 +97,7 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
 
     def _collected(self, given: Iterable[StateLike]) -> set[State]:
         """The given states that are in the game. A notice counts the others."""
-        listed = list(islice(given, limits.GAME_STATES + 1))
-        if len(listed) > limits.GAME_STATES:
-            raise LimitError(
-                f"The collection has more than {limits.GAME_STATES:,} states, and may have no end. "
-                "Give fewer, or a function of a state."
-            )
+        listed = _all_of(given)
         if outside := [each for each in listed if each not in self]:
             notices.warning(
                 "%s does not hold %s of those given, such as %.60s.",
@@ -134,6 +125,8 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
     def edges(self) -> Iterator[tuple[State, Any, State]]:
         """The covers, each an `Edge` from one state down to another, with the label of its move.
 
+        For a game made with `as_graph`, they are all the moves.
+
         >>> list(spmdb.game("kadanoff:3", 3).edges())
         [Edge(source=(3,), label=1, target=(1, 1, 1))]
         """
@@ -142,6 +135,8 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
 
     def fixed_points(self) -> list[State]:
         """The states that have no move. In a subset, these are its minimal states.
+
+        In a game made with `as_graph`, a state whose only move is to itself counts too.
 
         >>> spmdb.game("symmetric", 5).fixed_points()
         [(1, 2, 1, 1), (1, 1, 2, 1)]
@@ -165,6 +160,11 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
         numbers, places = places_in_chains(proof_for(self._order, progress))
         return list(zip(numbers, self._order.states_at(places), strict=True))
 
+    def to_sage(self) -> dict[State, list[State]]:
+        """The upper covers of each state, for SageMath's `Poset` or `LatticePoset`."""
+        self._order.require_covers("its covers")
+        return super().to_sage()
+
     # The hooks of `Ordered`
 
     def _element(self, s: State) -> State:
@@ -178,7 +178,7 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
 
     @cached_property
     def _questions(self) -> Questions:
-        return Questions(self._order)
+        return (GraphQuestions if self._order.origin.is_graph else Questions)(self._order)
 
     def _tables(self, statistics: Sequence[str]) -> "Tables":
         from spmdb.arrays.built_in.table import OF_THE_MODEL, built_in
@@ -195,6 +195,7 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
         return GameTables(self._order, found)
 
     def _marking(self, marks: Marks, condition: Chooser | None) -> "Marking | None":
+        self._order.require_covers("a figure")
         if condition is not None:
             raise UsageError("In a game, give the states to highlight, and not a condition.")
         return None if marks is None else marking_of_states(self._order, marks, self._state)
@@ -205,7 +206,7 @@ def game_of_moves(moves: Mapping[State, Any], origin: dict[str, Any], title: str
 
     `moves` maps each state to its moves, and `origin` has the fields of a `GameOrigin`.
     """
-    made = Game(GameOrder(graph_of(moves), GameOrigin(**origin)))
+    made = Game(order_from(graph_of(moves), GameOrigin(**origin)))
     made._title = title
     return made
 
@@ -218,7 +219,7 @@ def remade_game(
     The first key of `moves` is the start. `name` and `labels` are those of the `Rule`.
     """
     rule = Rule(name, moves.__getitem__, labels)
-    made = Game(searched_order(rule, next(iter(moves)), level, needs_edges=False))
+    made = Game(searched_order(rule, [next(iter(moves))], level, needs_edges=False, as_graph=False))
     made._title = title
     return made
 
@@ -228,88 +229,62 @@ def order_of(game: Game) -> GameOrder:
     return game._order
 
 
-def given_state(given: Any, model: str = "") -> State:
-    """The state for a sequence or a text. With a `model`, it is a pile, in any of its notations."""
-    if model:
-        return Pile(given if isinstance(given, str) else list(given), model).columns
-    return state_of(read_state(given) if isinstance(given, str) else given)
-
-
-@contextmanager
-def rule_named(given: RuleLike) -> Iterator[Rule]:
-    """The `Rule` for a name, FILE:FUNCTION or function. FILE stays open inside the block."""
-    if callable(given):
-        yield rule_of(given)
-    elif (text := str(given).strip()).lower() == "symmetric":
-        yield rules.SYMMETRIC
-    elif found := re.fullmatch(r"(?i)kadanoff(?::([-+0-9.]*|D))?", text):
-        # The pattern also takes near misses, such as kadanoff, kadanoff:-1 and kadanoff:D itself.
-        if not (found[1] or "").isdigit() or not 2 <= int(found[1][:9]) <= limits.COLUMNS.most:
-            raise UsageError(f"Write kadanoff:D, with a D from 2 to {limits.COLUMNS.most:,}.")
-        yield rules.kadanoff(int(found[1]))
-    elif text.rpartition(":")[2].isidentifier() and ":" in text:
-        with closing(FunctionInFile.named(text, UsageError)) as file:
-            yield rule_of(file.function)
-    else:
-        raise UsageError(
-            f"There is no rule {given!r:.60}. Give kadanoff:D, symmetric, or a function of your "
-            "own as FILE:FUNCTION."
-        )
-
-
-def game_from(rule: Rule, start: int | Sequence[int] | str, needs_edges: bool = False) -> Game:
-    """The game from the state `start`, where a number N stands for the state (N,).
+def game_from(rule: Rule, start: StartLike, needs_edges: bool, as_graph: bool) -> Game:
+    """The game from one start.
 
     With `needs_edges`, raises LimitError as soon as the states are too many to find their edges.
     """
-    if isinstance(start, Iterable):
-        return Game(searched_order(rule, given_state(start), None, needs_edges))
-    level = limits.GRAINS.check(limits.natural(start, "level"))
-    return Game(searched_order(rule, (level,), level, needs_edges))
+    s = given_start(rule, start)
+    level = None if isinstance(start, Iterable) else s[0]
+    return Game(searched_order(rule, [s], level, needs_edges, as_graph))
 
 
 def game(
-    rule: RuleLike, start: int | Sequence[int] | str, *, progress: Progress | bool = False
+    rule: RuleLike,
+    start: StartLike | None = None,
+    *,
+    starts: Iterable[StartLike] | None = None,
+    as_graph: bool = False,
+    progress: Progress | bool = False,
 ) -> Game:
-    """All the states that a rule reaches from a start. A number N stands for the state (N,).
+    """All the states that a rule reaches from a `start`, or from any of several `starts`.
 
-    The rule is "kadanoff:D", "symmetric", "FILE:FUNCTION", or a function. The function takes a
-    state as a tuple, and gives the next states, each alone or as (label, state). Raises UsageError
-    if the function fails or moves form a cycle, and LimitError if the states are too many.
+    The rule is "kadanoff:D", "symmetric", "grid:RxC", "FILE:FUNCTION", or a function. The function
+    takes a state as a tuple, and gives the next states, each alone or as (label, state). A start is
+    a state, a number N for the state (N,), or in chip firing a dict from vertex to chips.
+
+    With `as_graph`, the edges are all the moves and may form cycles, and a question that needs an
+    order is refused. Raises UsageError if the function fails, or without `as_graph`, if moves form
+    a cycle. Raises LimitError if the states are too many.
 
     >>> game("kadanoff:3", 27).fixed_points()
     [(7, 6, 4, 4, 3, 2, 1)]
-    >>> len(game(lambda s: [(s[0] - 1,)] if s[0] else [], 5))
+    >>> len(game(lambda s: [((s[0] + 2) % 6,)], starts=[0, 1], as_graph=True))
     6
     """
+    if (start is None) == (starts is None):
+        raise UsageError("Give a start, or several as `starts`, but not both.")
     with rule_named(rule) as found, shown(progress) as progress, watching(progress):
-        return game_from(found, start)
+        if start is not None:
+            return game_from(found, start, needs_edges=False, as_graph=as_graph)
+        return Game(searched_order(found, _distinct(found, starts), None, False, as_graph))
 
 
-def chip_firing(graph: Any) -> Callable[[State], list[Any]]:
-    """The rule by which a vertex sends a chip along each of its edges, if it has enough.
+def _distinct(rule: Rule, starts: Any) -> list[State]:
+    """The states of some starts, without repeats. Raises UsageError or LimitError."""
+    if isinstance(starts, str | Mapping | Pile) or not isinstance(starts, Iterable):
+        raise UsageError(f"`starts` is a collection of starts, and {starts!r:.60} is not.")
+    given = _all_of(starts)
+    if given and all(type(each) is int for each in given) and isinstance(starts, tuple):
+        notices.warning("Each number in `starts` is read as a state of one column.")
+    return list(dict.fromkeys(given_start(rule, each) for each in given))
 
-    Give a NetworkX graph, or a dict from each vertex to a list of the vertices that its edges lead
-    to. A vertex with no edge out is a sink. A state lists the chips on each vertex, in the graph's
-    order of vertices, where any vertex that is not a key of the dict comes last. A move is labelled
-    with the position, from 1, of the vertex that fires.
 
-    >>> game(chip_firing({"a": ["b", "c"], "b": ["c"], "c": []}), (4, 0, 0)).fixed_points()
-    [(0, 0, 4)]
-    """
-    if hasattr(graph, "is_multigraph"):
-        if any(weight != 1 for *_, weight in graph.edges(data="weight", default=1)):
-            notices.warning("Weights are ignored. For several chips along an edge, repeat it.")
-        graph = {vertex: [end for _, end in graph.edges([vertex])] for vertex in graph}
-    if not isinstance(graph, Mapping) or not all(
-        isinstance(ends, Iterable) and not isinstance(ends, str | Mapping)
-        for ends in graph.values()
-    ):
-        raise UsageError(
-            "Give a NetworkX graph, or a dict from each vertex to a list of vertices, such as "
-            "{1: [2, 3], 2: [3], 3: []}."
+def _all_of(states: Iterable[Any]) -> list[Any]:
+    """A collection of states as a list. Raises LimitError if it is longer than any game."""
+    listed = list(islice(states, limits.GAME_STATES + 1))
+    if len(listed) > limits.GAME_STATES:
+        raise LimitError(
+            f"The collection has more than {limits.GAME_STATES:,} states, and may have no end."
         )
-    places = {vertex: place for place, vertex in enumerate(graph)}
-    # A vertex that is not a key gets the next free place, and is a sink.
-    neighbours = [[places.setdefault(end, len(places)) for end in ends] for ends in graph.values()]
-    return rules.firing(neighbours + [[]] * (len(places) - len(neighbours)))
+    return listed

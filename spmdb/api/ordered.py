@@ -133,11 +133,15 @@ class Ordered(Questionable[Element, Given, Step]):
     def to_networkx(self) -> Any:
         """A `networkx.DiGraph` with edge labels. A `Pile` has the attributes of its `Node`.
 
+        It is a `MultiDiGraph` for a game made with `as_graph` in which two moves join one pair.
+
         >>> spmdb.lattice(4).to_networkx().edges[Pile([2, 2]), Pile([2, 1, 1])]
         {'label': 2}
         """
         self._require_at_most(limits.CONVERTED_PILES, "edges")
-        return conversions.networkx_graph(self.title, self._attributes(), self._edges())
+        return conversions.networkx_graph(
+            self.title, self._attributes(), self._edges(), self._order.has_parallel_edges
+        )
 
     def to_pandas(
         self, rows: Literal["edges", "nodes"] = "edges", *, statistics: Sequence[str] = ()

@@ -106,7 +106,9 @@ def run(arguments: list[str]) -> int:
             build_app(name), arguments, prog_name="spmdb", standalone_mode=False
         )
     except _BadUsage as error:
-        if name and re.match(r"No such option:? '?--(rule|start)\b", error.format_message()):
+        if name and re.match(
+            r"No such option:? '?--(rule|start|as-graph)\b", error.format_message()
+        ):
             return _report(games.takes_no_game(name))
         say(f"Error: {usage_message(error.format_message(), name)}")
         say(f"See: spmdb {name} --help" if name else "See: spmdb --help")

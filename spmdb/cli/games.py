@@ -5,10 +5,10 @@ A *game* is all the states that a rule for moves, built in or the user's, reache
 """
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from typing import Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Option
 
@@ -22,6 +22,9 @@ from spmdb.cli.users_output import printing_to_stderr
 from spmdb.errors import UsageError
 from spmdb.files import command_on, quoted
 from spmdb.model.family import model_named
+
+if TYPE_CHECKING:
+    from spmdb.model.games.rules import Rule
 
 _ASKED_IN_SQL = {
     "where": "SELECT * FROM nodes WHERE ...",
@@ -43,36 +46,42 @@ class GameMaker(NamedTuple):
 
     game: "Callable[[int | None], spmdb.Game]"
     """The game from one column of so many grains, or for None, from --start or in the export."""
+    rule: "Rule | None"
+    """None for an export."""
     model: str = ""
     """The model, if the states are the piles of an export."""
 
     def state(self, text: str) -> tuple[int, ...]:
         """The state that a user has written. A pile may be in any of its notations."""
-        from spmdb.api.games import given_state
+        from spmdb.api.rules import given_state
 
         return given_state(text, self.model)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rules(OptionGroup):
-    """The options --rule and --start."""
+    """The options --rule, --start and --as-graph."""
 
     rule: Annotated[
         str | None,
         Option(
             "--rule",
             metavar="RULE",
-            help="Play a game instead: kadanoff:D, symmetric, or your own FILE:FUNCTION.",
+            help="Play a game instead: kadanoff:D, symmetric, grid:RxC, or your own FILE:FUNCTION.",
         ),
     ] = None
     start: Annotated[
         str | None,
         Option("--start", metavar="STATE", help="With --rule, start here, and not from N grains."),
     ] = None
+    as_graph: Annotated[
+        bool,
+        Option("--as-graph", help="With --rule, allow cycles, and take all moves as the edges."),
+    ] = False
 
     def choose_a_game(self, db_options: opt.DatabaseOptions) -> bool:
         """Whether the command is about a game: one from these options, or one in an export."""
-        return (self.rule, self.start) != (None, None) or db_options.is_export
+        return (self.rule, self.start) != (None, None) or self.as_graph or db_options.is_export
 
     @contextmanager
     def maker(
@@ -84,15 +93,12 @@ class Rules(OptionGroup):
         found. `pile_options` are the command's options that apply only to piles. Raises UsageError
         if any of them is neither None nor False.
         """
-        from spmdb.api.games import game_from, order_of, rule_named
+        from spmdb.api.games import game_from
+        from spmdb.api.rules import rule_named
 
         self._refuse(db_options, pile_options)
         if self.rule is None:
-            stored = spmdb.read_game(db_options.path)
-            model, named = order_of(stored).origin.model, db_options.given_model
-            if named is not None and model_named(named).name != model:
-                raise UsageError(f"{db_options.path} holds {stored.title}. Leave out --model.")
-            yield GameMaker(lambda _: stored, model)
+            yield self._of_export(db_options)
             return
         with ExitStack() as stack:
             with printing_to_stderr():
@@ -100,15 +106,37 @@ class Rules(OptionGroup):
 
             def game(level: int | None) -> "spmdb.Game":
                 with printing_to_stderr():
-                    start = str(self.start) if level is None else level
-                    return game_from(rule, start, needs_edges)
+                    return game_from(rule, self.start_at(level), needs_edges, self.as_graph)
 
-            yield GameMaker(game)
+            yield GameMaker(game, rule)
+
+    def _of_export(self, db_options: opt.DatabaseOptions) -> GameMaker:
+        from spmdb.api.games import order_of
+
+        path, named = db_options.path, db_options.given_model
+        origin = order_of(stored := spmdb.read_game(path)).origin
+        if named is not None and model_named(named).name != origin.model:
+            raise UsageError(f"{path} holds {stored.title}. Leave out --model.")
+        if self.as_graph and not origin.is_graph:
+            raise UsageError(f"{path} holds only the covers. Leave out --as-graph.")
+
+        def game(level: int | None) -> "spmdb.Game":
+            if level not in (None, origin.level):
+                raise UsageError(f"{path} holds just {stored.title}. Give no level.")
+            return stored
+
+        return GameMaker(game, None, origin.model)
+
+    def start_at(self, level: int | None) -> int | str:
+        """The start of a game, for one of the results of `levels`."""
+        return str(self.start) if level is None else level
 
     def _refuse(self, db_options: opt.DatabaseOptions, pile_options: dict[str, object]) -> None:
         """Raise UsageError for an option that does not go with a game."""
         if self.rule is None and self.start is not None:
             raise UsageError("--start goes with --rule.")
+        if self.rule is None and not db_options.is_export:
+            raise UsageError("--as-graph goes with --rule.")
         if self.rule is not None and db_options.given_model is not None:
             raise UsageError("A rule takes the place of a model. Give --rule or --model, not both.")
         # A file that comes from the environment does not count as given.
@@ -143,20 +171,18 @@ class Rules(OptionGroup):
         With --interval, it is just that part. The other parameters are those of `maker`. Nothing is
         checked until the first game is requested.
         """
-        from spmdb.api.games import order_of
-
         needs_edges = needs_edges or bool(choice.interval)
         with self.maker(db_options, needs_edges, where=choice.where, **pile_options) as make:
             ends = [make.state(text) for text in choice.interval or ()]
-            for level in self._levels(choice, ends):
+            for level in self.levels(choice, ends):
                 game = make.game(level)
-                if self.rule is None and level not in (None, order_of(game).level):
-                    raise UsageError(f"{db_options.path} holds just {game.title}. Give no level.")
                 if ends and game.compare(*ends) == "incomparable":
                     say("The two states are incomparable, so the interval is empty.")
                 yield game.interval(*ends) if ends else game
 
-    def _levels(self, choice: Choice, ends: list[tuple[int, ...]]) -> range | list[int | None]:
+    def levels(
+        self, choice: Choice, ends: Sequence[tuple[int, ...]] = ()
+    ) -> range | list[int | None]:
         """The number of grains that each game starts from, or None for --start or an export."""
         if ends and choice.to is not None:
             raise UsageError("Give --to N or --interval A B, not both.")

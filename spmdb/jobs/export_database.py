@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from spmdb.arrays.built_in.table import built_in
+from spmdb.arrays.tables import TAGS
 from spmdb.errors import LimitError
 from spmdb.files import scratch_file
 from spmdb.jobs.replacing import put_in_place
@@ -12,10 +13,9 @@ from spmdb.store.disks import require_locks
 from spmdb.store.exports import ExportContent, NodeColumn, write_export
 from spmdb.version import __version__
 
-_OWN_COLUMNS = {
-    "state": ("TEXT NOT NULL", "A tuple of integers, as JSON with no spaces: [4,0,1]"),
-    "depth": ("INTEGER NOT NULL", "The most edges on any path that leads to it"),
-    "pile": ("TEXT NOT NULL", "The column heights, as JSON with no spaces: [4,2,1]"),
+_ELEMENTS = {
+    "state": "A tuple of integers, as JSON with no spaces: [4,0,1]",
+    "pile": "The column heights, as JSON with no spaces: [4,2,1]",
 }
 _SOURCES = ("model", "rule", "start", "conditions")
 """The facts that `about` repeats, to say where the order came from."""
@@ -28,11 +28,11 @@ def export_database(tables: Tables, title: str, path: Path, overwrite: bool) -> 
     # No file can hold a lone surrogate, which a title may have from a command line.
     facts = {key: text.encode(errors="replace").decode() for key, text in found.items() if text}
     remarks = {
-        "what": f"An ordered set of {facts['element']}s, exported by spmdb {__version__}",
+        "what": f"A set of {facts['element']}s with its edges, exported by spmdb {__version__}",
         "title": facts.get("title", ""),
         **{key: facts[key] for key in _SOURCES if key in facts},
         "order": "a >= b if a path of edges leads from a to b",
-        "ask": "For example: spmdb inf A B --db FILE",
+        "ask": "For example: spmdb successors A --db FILE",
         **tables.remarks(),
     }
     content = ExportContent(
@@ -54,8 +54,8 @@ def _columns(tables: Tables) -> Iterator[NodeColumn]:
     for name in tables.stored_names()[1:]:
         if statistic := tables.statistics.get(name):
             yield NodeColumn(name, "ANY", getattr(statistic, "sentence", "") or "A statistic")
-        elif entry := None if name in _OWN_COLUMNS else built_in(name):
-            sql_type = "INTEGER" if name.endswith("_tag") else "INTEGER NOT NULL"
-            yield NodeColumn(name, sql_type, entry.sentence)
+        elif name in _ELEMENTS:
+            yield NodeColumn(name, "TEXT NOT NULL", _ELEMENTS[name])
         else:
-            yield NodeColumn(name, *_OWN_COLUMNS[name])
+            meaning = entry.sentence if (entry := built_in(name)) else tables.remarks()[name]
+            yield NodeColumn(name, "INTEGER" if name in TAGS else "INTEGER NOT NULL", meaning)

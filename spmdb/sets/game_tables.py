@@ -55,7 +55,7 @@ class GameTables(Tables):
     @cached_property
     def _labels(self) -> list[Any]:
         """The label of each edge: all as integers if they fit 64 bits, or else all as texts."""
-        labels = self.order.labels(*self.order.covers)
+        labels = self.order.labelled_edges[1]
         if all(type(label) is int and abs(label) < 2**63 for label in set(labels) - {None}):
             return labels
         return [None if label is None else label_text(label) for label in labels]
@@ -70,7 +70,7 @@ class GameTables(Tables):
     def batches(self, rows: str) -> Iterator[TableBatch]:
         kinds = self.kinds(rows)
         if rows == "edges":
-            sources, targets = map(self.order.states_at, self.order.covers)
+            sources, targets = map(self.order.states_at, self.order.labelled_edges[::2])
             found: Iterator[tuple[Any, ...]] = zip(sources, self._labels, targets, strict=True)
         else:
             found = zip(self.order.states())
@@ -96,15 +96,22 @@ class GameTables(Tables):
             "level": "" if origin.level is None else str(origin.level),
             "conditions": " AND ".join(origin.conditions),
             "labels": origin.labels,
+            "graph_from_starts": str(origin.start_count) if origin.is_graph else "",
         }
 
     def remarks(self) -> dict[str, str]:
         meaning = f"The {noun} of" if (noun := self.order.origin.labels) else "The label of"
-        return {
+        remarks = {
             "id": "From 0, by depth, then from the greatest tuple down",
+            "depth": "The most edges on any path that leads to it",
             "edge": "The covers: the pairs with no state between them",
             "label": f"{meaning} the move, or NULL if there is none",
         }
+        if self.order.origin.is_graph:
+            remarks["depth"] = "The fewest moves that lead to it from a start"
+            remarks["edge"] = "All the moves, each from its source to its target"
+            remarks["order"] = "None: this is a graph of moves, which may have cycles"
+        return remarks
 
     def stored_names(self) -> tuple[str, ...]:
         return "id", "state", "depth", *self.statistics
@@ -117,7 +124,7 @@ class GameTables(Tables):
             yield list(zip(ids, map(text, states), depths, *values, strict=True))
 
     def stored_edges(self) -> Iterator[StoredRows]:
-        sources, targets = (ends.tolist() for ends in self.order.covers)
+        sources, targets = (ends.tolist() for ends in self.order.labelled_edges[::2])
         found = zip(sources, self._labels, targets, strict=True)
         yield from _in_batches(found, "Edges", len(sources))
 

@@ -5,11 +5,9 @@ from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from spmdb import limits
-from spmdb.errors import LimitError, UsageError
 from spmdb.model.games import State
-from spmdb.model.games.rules import GameMove, Rule
-from spmdb.model.games.search import MoveGraph, depths_of, search
-from spmdb.model.piles import text
+from spmdb.model.games.rules import GameMove
+from spmdb.model.games.search import MoveGraph, depths_of
 from spmdb.progress import notices
 from spmdb.sets.order import Cover, EdgeWords, Order, too_many_to_order
 from spmdb.threads import cached_property
@@ -36,6 +34,10 @@ class GameOrigin(NamedTuple):
     conditions: tuple[str, ...] = ()
     model: str = ""
     """The model, if the states are piles that were read from an export."""
+    is_graph: bool = False
+    """Whether the edges are all the moves, which may form cycles, and not the covers."""
+    start_count: int = 1
+    """The number of starts. They are the first states of the `MoveGraph`."""
     if_missing: str = "No moves lead to it from the start."
     """The sentence that says why any other state is not in the game."""
 
@@ -152,7 +154,7 @@ class GameOrder(Order):
         pairs: Numbers = sources.astype("int64") * self.size + targets
         return pairs
 
-    def labels(self, sources: "Places", targets: "Places") -> list[Hashable]:
+    def _labels(self, sources: "Places", targets: "Places") -> list[Hashable]:
         """For each pair of places, the label of the first move between them, or None if none is."""
         wanted, (pairs, moves) = self._pairs(sources, targets), self._moves
         at = pairs.searchsorted(wanted).clip(max=len(pairs) - 1)
@@ -164,9 +166,15 @@ class GameOrder(Order):
         move = self._found.ends(number).index(self._number_of[lower])
         return self._found.labels[self._found.first_move[number] + move]
 
+    @cached_property
+    def labelled_edges(self) -> "tuple[Places, list[Hashable], Places]":
+        """The place of the source, the label, and the place of the target of each edge."""
+        sources, targets = self.covers
+        return sources, self._labels(sources, targets), targets
+
     def edges(self) -> Iterator[Cover]:
-        sources, targets = map(self.states_at, self.covers)
-        return zip(sources, self.labels(*self.covers), targets, strict=True)
+        sources, labels, targets = self.labelled_edges
+        return zip(self.states_at(sources), labels, self.states_at(targets), strict=True)
 
     def require_order(self, limit: limits.Limit, what: str) -> None:
         self.require_edges()
@@ -182,6 +190,7 @@ class GameOrder(Order):
         from spmdb.arrays.order.covers import covers
         from spmdb.arrays.order.reachability import MoveReachability
 
+        self.require_covers("the order on a part of it")
         sources, targets = divmod(self._moves[0], self.size)
         if is_convex:
             is_inside = np.isin(sources, places) & np.isin(targets, places)
@@ -194,24 +203,6 @@ class GameOrder(Order):
             self.states_at(places),
             array("i", sources.searchsorted(range(len(places) + 1)).tolist()),
             array("i", targets.tolist()),
-            self.labels(places[sources], places[targets]),
+            self._labels(places[sources], places[targets]),
         )
         return GameOrder(found, origin, is_acyclic=True)
-
-
-def searched_order(rule: Rule, start: State, level: int | None, needs_edges: bool) -> GameOrder:
-    """The order of all the states that a rule reaches. `level` is as in `GameOrigin`.
-
-    With `needs_edges`, the search stops as soon as it has too many states to find their covers.
-    Raises LimitError for too many states, and UsageError if the moves form a cycle.
-    """
-    name = f"{rule.name} from {short_pile(start)}"
-    if rule.labels == "column" and min(start, default=0) < 0:
-        raise UsageError(f"The rule {rule.name} moves grains, so no column can be negative.")
-    most = limits.SUBSET_PILES.most if needs_edges else limits.GAME_STATES
-    if not (found := search(rule, start, most, name)):
-        if needs_edges:
-            raise too_many_to_order(f"The game of {name}", GameOrder.noun)
-        raise LimitError(f"The game of {name} is past the limit of {most:,} states.")
-    origin = GameOrigin(name, rule.name, text(start), rule.labels, level)
-    return GameOrder(found, origin, rule.is_acyclic)

@@ -108,6 +108,11 @@ class Order(ABC):
     def edges(self) -> Iterator[Cover]:
         """The covers, with the labels that users see."""
 
+    @property
+    def has_parallel_edges(self) -> bool:
+        """Whether several `edges` have the same source and target."""
+        return False
+
     @abstractmethod
     def label(self, upper: State, lower: State) -> Any:
         """The label of one cover, or None if it has none. An infinite column is not counted."""

@@ -35,6 +35,12 @@ _COLUMNS = {
     "edges": ("source", "label", "target"),
 }
 """The tables that every export has, with the columns that spmdb relies on."""
+_EDGES = """CREATE TABLE edges (
+    source INTEGER NOT NULL REFERENCES nodes (id),
+    label ANY,
+    target INTEGER NOT NULL REFERENCES nodes (id)"""
+_COVERS = f"{_EDGES},\n    PRIMARY KEY (source, target)\n) STRICT, WITHOUT ROWID"
+_MOVES = f"{_EDGES}\n) STRICT"  # several moves may join two states
 _EDGE_VIEW = """CREATE VIEW {element}_edges AS
 SELECT {level}e.source, s.{element} AS source_{element}, e.label, e.target,
     t.{element} AS target_{element}
@@ -81,7 +87,7 @@ def write_export(scratch: Path, name: Path, content: ExportContent) -> None:
     """Write a new export to `scratch`, which error messages call `name`."""
     element, columns = content.facts["element"], content.columns
     declarations = "".join(f',\n    "{each.name}" {each.type}' for each in columns)
-    is_of_piles = element == "pile"
+    is_of_piles, is_graph = element == "pile", "graph_from_starts" in content.facts
     with connect(scratch, "rwc", name) as connection:
         run = connection.exec_driver_sql
         pragma(connection, "journal_mode = OFF")  # a scratch file is thrown away after any failure
@@ -90,14 +96,7 @@ def write_export(scratch: Path, name: Path, content: ExportContent) -> None:
         run("BEGIN")
         run("CREATE TABLE meta (key TEXT NOT NULL PRIMARY KEY, value TEXT NOT NULL) STRICT")
         run(f"CREATE TABLE nodes (\n    id INTEGER NOT NULL PRIMARY KEY{declarations}\n) STRICT")
-        run(
-            "CREATE TABLE edges (\n"
-            "    source INTEGER NOT NULL REFERENCES nodes (id),\n"
-            "    label ANY,\n"
-            "    target INTEGER NOT NULL REFERENCES nodes (id),\n"
-            "    PRIMARY KEY (source, target)\n"
-            ") STRICT, WITHOUT ROWID"
-        )
+        run(_MOVES if is_graph else _COVERS)
         for rows in content.nodes:
             run(f"INSERT INTO nodes VALUES (?{', ?' * len(columns)})", rows)
         for rows in filter(None, content.edges):
@@ -106,6 +105,8 @@ def write_export(scratch: Path, name: Path, content: ExportContent) -> None:
         run(f"CREATE UNIQUE INDEX nodes_by_{element} ON nodes ({element})")
         run(f"CREATE INDEX nodes_by_{rank} ON nodes ({rank})")
         run("CREATE INDEX edges_by_target ON edges (target, label)")
+        if is_graph:
+            run("CREATE INDEX edges_by_source ON edges (source)")
         run(_EDGE_VIEW.format(element=element, level="t.level, " * is_of_piles))
         if is_of_piles:
             run(_LEVEL_EDGES)
@@ -140,7 +141,7 @@ def _about(connection: Connection, content: ExportContent) -> Iterator[tuple[str
         "field": "A column, or empty for the table or view itself",
         "meaning": "What it holds",
     }
-    yield from (("(file)", field, meaning) for field, meaning in remarks.items())
+    yield from (("(file)", field, remarks[field]) for field in remarks if field not in of_nodes)
     for table, meaning in tables.items():
         if columns := _columns_of(connection, table):
             meanings = of_nodes if table == "nodes" else of_others

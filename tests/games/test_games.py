@@ -168,8 +168,8 @@ def test_chip_firing_on_each_kind_of_graph(caplog):
         end(GRID, [4] * 9)
     with pytest.raises(spmdb.UsageError, match=r"cycle of 2 moves: \[1,0\] -> \[0,1\] -> \[1,0\]"):
         end(networkx.path_graph(2), (1, 0))
-    for wrong in ([(1, 2)], {1: {2: 3}}, {"a": "bc"}, {1: 2}):
-        with pytest.raises(spmdb.UsageError, match="Give a NetworkX graph"):
+    for wrong in ([(1, 2)], {1: [[2]]}, {"a": "bc"}, {1: 2}):
+        with pytest.raises(spmdb.UsageError, match="Give a graph of NetworkX"):
             spmdb.chip_firing(wrong)
 
 
@@ -201,12 +201,15 @@ def test_a_move_is_a_state_or_a_label_and_a_state(given, edge):
         (lambda s: [{1, 2}], "is not"),
         (lambda s: [({}, (1,))], "unhashable"),
         (lambda s: sys.exit(3), "sys.exit"),
-        (lambda s: [s], r"cycle of 1 move: \[5\] -> \[5\]$"),
+        (lambda s: [s], r"cycle of 1 move: \[5\] -> \[5\]\n"),
         (
             lambda s: [((s[0] + 1) % 9 or 7,), (99,)][: s[0] < 99 and 2],
-            r": \[\d\] -> \[\d\] -> \[\d\]$",
+            r": \[\d\] -> \[\d\] -> \[\d\]\n",
         ),
-        (lambda s: [((s[0] + 1) % 1000,)], r"1,000 moves: \[5\] -> .* -> \.\.\. -> \[5\]$"),
+        (
+            lambda s: [((s[0] + 1) % 1000,)],
+            r"1,000 moves: \[5\] -> .* -> \.\.\. -> \[5\]\n.*--as-graph",
+        ),
         ("kadanoff:1", "D from 2"),
         ("spm", "There is no rule"),
     ],
@@ -223,7 +226,7 @@ def test_a_wrong_rule_is_refused_with_its_state_or_its_cycle(rule, words):
         (lambda s: [(*s, 0)], "9,000 numbers"),
         (lambda s: [(str(s) * 999, (s[0] + 1,))], "characters in a label"),
         (lambda s: [s * 2], "5,000 numbers"),
-        (lambda s: [(s[0] ** 2,)], "each within"),
+        (lambda s: [(s[0] ** 2,)], "each be within"),
         (lambda s: iter(lambda: (1,), None), "moves out of one state"),
     ],
 )

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from typer import Option
 
@@ -14,6 +14,7 @@ from spmdb.cli.choice import Choice
 from spmdb.cli.orders import Within, labelled_rows
 from spmdb.cli.output import chosen_seed, print_rows, say
 from spmdb.cli.panel import Panel
+from spmdb.cli.users_output import printing_elsewhere
 from spmdb.errors import UsageError
 from spmdb.model.family import DOMINANCE, model_named
 from spmdb.model.intervals import require_walkable_level
@@ -131,6 +132,7 @@ def interval(
     "route 10 4,3,2,1 --random --seed 1",
     "route 12 1^12 --longest --model dominance",
     "route 10 --parallel",
+    "route 20 --rule kadanoff:3",
 )
 def route(
     cases: TwoPiles,
@@ -147,7 +149,10 @@ def route(
         ),
     ] = False,
 ) -> None:
-    """One sequence of moves from the upper of two piles to the lower."""
+    """One sequence of moves from the upper of two piles to the lower.
+
+    With --rule and one state, it is the run that always takes the first move.
+    """
 
     def rows(order: Any, a: Any, b: Any) -> Iterable[OutputRow]:
         _mention_if_incomparable(order, a, b)
@@ -169,6 +174,11 @@ def route(
         raise UsageError("--parallel is for the piles of SPM, and not for a subset or a game.")
     if parallel:
         _print_parallel_route(OnePile(**vars(cases)))
+    elif within.rule is not None and len(cases.piles or ()) == 1:
+        if given or within.start is not None:
+            flag = given[0] if given else "--start"
+            raise UsageError(f"With one state, the route is the run from it. Leave out {flag}.")
+        _print_run(OnePile(**vars(cases)), within)
     else:
         # Each case of --input takes the next seed.
         seeds = itertools.count(chosen_seed(seed) if random else 0)
@@ -182,6 +192,14 @@ def _print_parallel_route(cases: OnePile) -> None:
             "Write a pile without spaces, like 4,2,1."
         )
     cases.answer(["step", "pile"], lambda _, s: enumerate(spmdb.parallel_route(s)))
+
+
+def _print_run(cases: OnePile, within: Within) -> None:
+    """Print the run of a game from the one state of `cases`."""
+    (start,) = cases.texts("state")
+    with within.maker(cases, False, where=within.where, digits=cases.digits) as make:
+        moves = printing_elsewhere(spmdb.play(cast(Any, make.rule), start))
+        print_rows(cases.form, ["label", "state"], labelled_rows(moves), is_reported=True)
 
 
 def _mention_if_incomparable(order: Any, a: Any, b: Any) -> None:

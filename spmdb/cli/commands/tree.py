@@ -15,6 +15,7 @@ from spmdb.cli.games import Rules
 from spmdb.cli.output import name_the_model, print_rows, resolve
 from spmdb.cli.panel import Panel
 from spmdb.cli.terminal import safe
+from spmdb.errors import UsageError
 from spmdb.model.family import model_named
 from spmdb.model.models import Model
 from spmdb.progress import steps
@@ -96,13 +97,21 @@ def _tagged(pile: "spmdb.Pile") -> str:
     return "  ".join([safe(pile), *(f"{kind}{k}" for kind, k in tags.items() if k)])
 
 
-@panel.command("fixed-point 40", "fixed-point --to 10", "fixed-point 19 --rule symmetric")
+@panel.command(
+    "fixed-point 40",
+    "fixed-point --to 10",
+    "fixed-point 19 --rule symmetric",
+    "fixed-point --rule grid:5x5 --start 6^25 --firings",
+)
 def fixed_point(
     rules: Rules,
     db_options: opt.DatabaseOptions,
     number: opt.LevelArgument = None,
     level: opt.LevelOption = None,
     to: Annotated[int | None, Option(metavar="N", help="Those of levels 0 to N.")] = None,
+    firings: Annotated[
+        bool, Option("--firings", help="For chip firing or kadanoff:D, add the number of moves.")
+    ] = False,
     form: opt.Format = None,
 ) -> None:
     """The bottom of a level, with its number of falls and its place in the tree.
@@ -110,13 +119,12 @@ def fixed_point(
     A game may have several fixed points, and each gets a row.
     """
     if rules.choose_a_game(db_options):
-        from spmdb.api.games import order_of
-
-        single_level = level if number is None else opt.one_level(number, level)
-        games = rules.games(Choice(level=single_level, to=to), db_options, needs_edges=False)
-        found = ((order_of(game).level, s) for game in games for s in game.fixed_points())
-        print_rows(form, ["level", "state"], found, is_slow=to is not None)
+        choice = Choice(level=level if number is None else opt.one_level(number, level), to=to)
+        found = _fixed_points_of_games(rules, choice, db_options, firings)
+        print_rows(form, ["level", "state", *["firings"] * firings], found, is_slow=to is not None)
         return
+    if firings:
+        raise UsageError("--firings goes with --rule. The column falls has that number for SPM.")
     last = opt.one_of({"N": number, "--level N": level, "--to N": to})
     with db_options.open() as database:
         if to is not None:
@@ -128,6 +136,33 @@ def fixed_point(
             for s in bottoms
         )
         print_rows(form, ["level", "pile", "falls", "label", "x_tag"], rows)
+
+
+def _fixed_points_of_games(
+    rules: Rules, choice: Choice, db_options: opt.DatabaseOptions, firings: bool
+) -> Iterator[OutputRow]:
+    """The level and the state of each fixed point, and with `firings`, the number of moves."""
+    from spmdb.api.games import order_of
+    from spmdb.sets.avalanches import NeverEndsError
+    from spmdb.sets.game_graphs import ALLOWING_CYCLES
+
+    with rules.maker(db_options, needs_edges=False) as make:
+        rule = make.rule if make.rule and make.rule.has_one_end and not rules.as_graph else None
+        if firings and not rule:
+            raise UsageError(
+                "--firings is for chip firing and kadanoff:D, where every run has the same number "
+                "of moves. It does not go with --as-graph or an export."
+            )
+        for level in rules.levels(choice):
+            if not rule:
+                game = make.game(level)
+                yield from ((order_of(game).level, s) for s in game.fixed_points())
+                continue
+            try:
+                state, used = spmdb.stabilize(rule, rules.start_at(level))
+            except NeverEndsError as error:
+                raise UsageError(f"{error}\n{ALLOWING_CYCLES}") from None
+            yield level, state, *[sum(used.values())] * firings
 
 
 def _require_listable_bottoms(model: Model, last: int) -> None:

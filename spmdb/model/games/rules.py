@@ -3,17 +3,19 @@
 A state is a tuple of integers, and a rule gives the moves from a state to the next ones.
 """
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from operator import index
 from typing import Any
 
 from spmdb import limits
 from spmdb.errors import LimitError, SpmError, UsageError
 from spmdb.model.games import State
+from spmdb.model.games.firing import FiringGraph, Grid
 from spmdb.user_code import error_text
-from spmdb.wording import counted, short_pile
+from spmdb.wording import short_pile
 
 GameMove = tuple[Hashable, State]
 """A label or None, and the next state."""
@@ -28,6 +30,20 @@ class Rule:
     labels: str = ""
     """What a label numbers, such as "column" or "vertex", if that is known."""
     is_acyclic: bool = False
+    graph: FiringGraph | None = None
+    """The graph, if the rule is chip firing."""
+    least_drop: int = 0
+    """D, if the rule is Kadanoff's."""
+
+    @property
+    def has_one_end(self) -> bool:
+        """Whether all runs from a start are known to end alike, whatever their order of moves."""
+        return bool(self.graph or self.least_drop)
+
+    @property
+    def vertices(self) -> tuple[Hashable, ...]:
+        """In chip firing, the vertex that each entry of a state belongs to."""
+        return self.graph.vertices if self.graph else ()
 
     def __call__(self, state: Iterable[int]) -> list[GameMove]:
         return list(self.moves(state_of(state)))
@@ -53,7 +69,7 @@ def _kadanoff(d: int, s: State) -> Iterator[GameMove]:
 
 def kadanoff(d: int) -> Rule:
     """The rule in which a column D or more above the next gives a grain to each of the next D-1."""
-    return Rule(f"kadanoff:{d}", partial(_kadanoff, d), "column", is_acyclic=True)
+    return Rule(f"kadanoff:{d}", partial(_kadanoff, d), "column", is_acyclic=True, least_drop=d)
 
 
 def _symmetric(s: State) -> Iterable[GameMove]:
@@ -86,25 +102,20 @@ SYMMETRIC = Rule("symmetric", _symmetric, "column", is_acyclic=True)
 """A grain falls to the left or to the right, onto a column that is at least 2 lower."""
 
 
+def firing(name: str, graph: FiringGraph, is_acyclic: bool = False) -> Rule:
+    """The rule of chip firing on a graph."""
+    return Rule(name, graph.moves, "vertex", is_acyclic, graph)
+
+
+@lru_cache(maxsize=1)  # a caller may name the same grid for each of many avalanches
+def grid(rows: int, columns: int) -> Rule:
+    """The rule of the sand pile on a grid: a cell with 4 grains gives one to each of its sides."""
+    return firing(f"grid:{rows}x{columns}", Grid(rows, columns), is_acyclic=True)
+
+
 def _fire(neighbours: Sequence[Sequence[int]], s: State) -> Iterator[GameMove]:
-    """The moves of chip firing. A vertex sends a chip along each edge, if it has enough for all."""
-    if len(s) != len(neighbours):
-        raise UsageError(
-            f"The state {short_pile(s)} has {counted(len(s), 'number')}, and the graph needs "
-            f"{len(neighbours)}: one for each vertex, and so for each sink too."
-        )
-    for vertex, ends in enumerate(neighbours):
-        if 0 < len(ends) <= s[vertex]:
-            chips = list(s)
-            chips[vertex] -= len(ends)
-            for end in ends:
-                chips[end] += 1
-            yield vertex + 1, tuple(chips)
-
-
-def firing(neighbours: Sequence[Sequence[int]]) -> Rule:
-    """The rule of chip firing, where neighbours[v] lists the far end of each edge of v."""
-    return Rule("chip firing", partial(_fire, neighbours), "vertex")
+    """The moves of chip firing. A rule that release 1.3.0 has pickled names this function."""
+    return FiringGraph((len(ends), Counter(ends)) for ends in neighbours).moves(s)
 
 
 def _is_sequence(value: object) -> bool:
@@ -123,11 +134,10 @@ def state_of(given: Any) -> State:
         state = tuple(map(index, given))
     except TypeError:
         raise UsageError(f"A state is a tuple of integers, and {given!r:.60} is not.") from None
-    if len(state) > limits.COLUMNS.most or (state and max(map(abs, state)) > limits.GRAINS.most):
-        raise LimitError(
-            f"A state may have {limits.COLUMNS.most:,} numbers, each within "
-            f"±{limits.GRAINS.most:,}."
-        )
+    if len(state) > limits.STATE_LENGTH.most:
+        limits.STATE_LENGTH.check(len(state))
+    if state and max(max(state), -min(state)) > limits.GRAINS.most:
+        raise LimitError(f"The numbers of a state must each be within ±{limits.GRAINS.most:,}.")
     return state
 
 

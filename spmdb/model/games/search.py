@@ -1,7 +1,7 @@
 """The search for all states of a game, and the depths that sort them topologically."""
 
 from array import array
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain, compress, repeat
 from operator import is_not
 from typing import NamedTuple
@@ -47,15 +47,18 @@ def graph_of(moves: Mapping[State, Iterable[GameMove]]) -> MoveGraph:
     return found
 
 
-def search(rule: Rule, start: State, most: int, title: str) -> MoveGraph | None:
-    """The states that `start` reaches, by breadth-first search, or None if they exceed `most`.
+def search(rule: Rule, starts: Sequence[State], most: int, title: str) -> MoveGraph | None:
+    """The states that some distinct `starts` reach, by breadth-first search, the starts first.
 
-    Raises LimitError if the states and moves would take too much memory. `title` names the game.
+    It is None if they exceed `most`. Raises LimitError if the states and moves would take too much
+    memory. `title` names the game.
     """
     found = states, first_move, targets, labels = MoveGraph(
-        [start], array("i", [0]), array("i"), []
+        list(starts), array("i", [0]), array("i"), []
     )
-    numbers, size = {start: 0}, 1
+    numbers, size = {s: number for number, s in enumerate(starts)}, len(starts)
+    if len(longest := max(starts, key=len, default=())) > limits.COLUMNS.most:
+        raise _too_long(title, longest)
     # How many more integers may be held: in all, and of those that need memory of their own.
     spare, spare_large = limits.GAME_NUMBERS, limits.GAME_LARGE_NUMBERS
     for done, s in enumerate(states):  # which grows as it is read
@@ -65,6 +68,8 @@ def search(rule: Rule, start: State, most: int, title: str) -> MoveGraph | None:
             if (number := numbers.setdefault(t, size)) == size:
                 states.append(t)
                 size, spare = size + 1, spare - len(t)
+                if len(t) > limits.COLUMNS.most:
+                    raise _too_long(title, t)
                 if len(t) * most > limits.GAME_LARGE_NUMBERS:  # or else they cannot be too many
                     spare_large -= _new_large_numbers(s, t)
                     if spare_large < 0:
@@ -89,10 +94,25 @@ def _new_large_numbers(s: State, t: State) -> int:
     return len(new) - sum(map(_SHARED_INTEGERS.__contains__, new))
 
 
+def _too_long(title: str, s: State) -> LimitError:
+    return _past_limit(title, limits.COLUMNS.most, "numbers in each state that is kept", s)
+
+
 def _past_limit(title: str, most: int, what: str, s: State) -> LimitError:
     return LimitError(
         f"The game of {title} is past the limit of {most:,} {what}, at the state {short_pile(s)}."
     )
+
+
+def distances_of(found: MoveGraph, start_count: int) -> list[int]:
+    """For each state, the fewest moves that lead to it from one of the first `start_count`."""
+    distances = dict.fromkeys(waiting := list(range(len(found.states))[:start_count]), 0)
+    for number in waiting:  # which grows as it is read
+        for target in found.ends(number):
+            if target not in distances:
+                distances[target] = distances[number] + 1
+                waiting.append(target)
+    return [distances.get(number, 0) for number in range(len(found.states))]
 
 
 def depths_of(found: MoveGraph, title: str) -> list[int]:
