@@ -1,5 +1,6 @@
-"""The examples in the README and docs/. Each page starts in a folder with spm.db at level 40.
+"""The examples in the README and docs/.
 
+Each page starts in a folder with spm.db at level 40, unless the page grows that file itself.
 `console` blocks run line by line, `pycon` blocks as doctests, and the cookbook's `sql` blocks
 against the `text` block after them. A `python` block that opens with a file's name is saved.
 `sh` blocks install things or run for long, and are not run.
@@ -68,6 +69,7 @@ def needs_a_shell(command):
 
 def run_console(block):
     for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+        command = command.partition("    # ")[0]
         status, printed = (in_a_shell if needs_a_shell(command) else in_this_process)(command)
         shown = re.sub(r"\d+\.\d s\b", "0.0 s", printed)
         assert doctest.OutputChecker().check_output(
@@ -80,7 +82,8 @@ def run_console(block):
     "page", [page for page in PAGES if blocks(page, "console|pycon")], ids=lambda page: page.name
 )
 def test_the_examples_of_a_page(grown, page):
-    shutil.copy(grown(40), "spm.db")
+    if "$ spmdb grow --to 40\n" not in page.read_text():
+        shutil.copy(grown(40), "spm.db")
     session = {}
     for _, block in blocks(page, "python"):
         if named := re.match(r"# (\w+\.py)\n", block):
