@@ -51,7 +51,7 @@ def require_level(level: int, is_allowed: Callable[[int], bool], what: str, why:
         too_high *= 2
     highest = bisect_left(range(too_high), True, key=lambda n: not is_allowed(n)) - 1
     raise PastLimitError(
-        f"The level is past the limit for {what}. That is level {highest:,} {why}.", highest
+        f"The level is past the limit for {what}. The limit is level {highest:,} {why}.", highest
     )
 
 
@@ -74,11 +74,11 @@ class Limit:
 GRAINS = Limit("number of grains in a pile", 10**18)
 COLUMNS = Limit("number of columns in a pile", 5_000)
 COUNTED_LEVEL = Limit("level to count", 100_000)
-SPLIT_LEVELS = Limit("number of levels that get a row each", 100_001)
+SPLIT_LEVELS = Limit("number of levels in one table of results", 100_001)
 REACH = Limit("value of K in ice:K", 1_000)
 ICE_COUNTED_LEVEL = Limit("level to count by widths or heights", 5_000)
 ICE_FALLS_LEVEL = Limit("level to count by falls in this model", 300)
-RANKED_LEVEL = Limit("level of anything that lists or numbers its piles", 2_000)
+RANKED_LEVEL = Limit("level for ids, and for listing or sampling piles,", 2_000)
 FALLS_LEVEL = Limit("level to count by falls", 1_000)
 PATH_ARGUMENT = Limit("value of l or k in c(l,k)", 100_000)
 PATH_TABLE = Limit("product of l and k in c(l,k)", 20_000_000)
@@ -86,21 +86,23 @@ SAMPLE_SIZE = Limit("size of a sample", 10**9)
 PLOTTED_SAMPLE = Limit("size of a sample to plot", 100_000)
 CONVERTED_PILES = Limit("number of piles in a graph held in memory", 2_000_000)
 DATA_FRAME_PILES = Limit("number of piles in a DataFrame", 20_000_000)
-WALKED_OFFSET = Limit("offset with a width or falls filter, unlike that with --where,", 100_000)
+WALKED_OFFSET = Limit("offset with --width or --falls (but not with --where)", 100_000)
 TREE_DEPTH = Limit("depth of a subtree", 1_000)
-CASE_LENGTH = Limit("number of characters in one case of a file", 1_000_000)
+CASE_LENGTH = Limit("number of characters in one line or entry of the input", 1_000_000)
 JSON_TABLE_LENGTH = Limit("number of characters in a table that is one JSON object", 32_000_000)
-INTERVAL_WORK = Limit("work of counting this interval, in steps,", 100_000_000)
+INTERVAL_WORK = Limit("number of steps needed to count this interval", 100_000_000)
 ORDERED_PILES = Limit("number of piles in a set that is held in memory", 12_000_000)
 PAIRED_PILES = Limit("number of piles in a set whose pairs are counted", 1_000_000)
-SCANNED_PILES = Limit("number of piles in a level that is scanned", 20_000_000_000)
+SCANNED_PILES = Limit("number of piles to go through one by one in a level", 20_000_000_000)
 RIM_LEVEL = Limit("level for a condition, a statistic or irreducibles", 2_000)
-SUBSET_PILES = Limit("number of piles in a subset whose order is found", 150_000)
+SUBSET_PILES = Limit("number of piles in a subset whose covers are computed", 150_000)
 SUBSET_COVERS = Limit("number of covers in a subset or a game", 20_000_000)
 MOVES_OF_A_STATE = Limit("number of moves out of one state", 10_000)
 STATE_LENGTH = Limit("number of entries in a state", 1_000_000)
 OUT_DEGREE = Limit("number of edges out of one vertex", 10**18)
-KADANOFF_MOVES = Limit("number of moves open at the start (for one column, N / D)", 3_000_000)
+KADANOFF_MOVES = Limit(
+    "size of the start (N / D for one column, or the sum of each drop / D)", 3_000_000
+)
 GAME_LABELS = Limit("number of different labels of a rule", 2_000_000)
 LABEL_LENGTH = Limit("number of characters in a label", 400)
 PARALLEL_ROUTE_LEVEL = Limit("level of a parallel route", 100_000)

@@ -19,8 +19,8 @@ Function = Callable[[Any], object]
 
 _MODULE_NAME = "spmdb_statistic"
 _IMPORT_LOCK = ProcessLock(
-    "Waiting for another thread that has named a FILE:FUNCTION. If that one waits for this "
-    "thread in turn, pass the function itself here."
+    "Waiting for another thread that is using a FILE:FUNCTION. If that thread is also waiting for "
+    "this one, pass the function itself here instead of its name."
 )
 """Held while a user's file is open, since its function may import a module at any call."""
 
@@ -92,7 +92,8 @@ class FunctionInFile:
             file = getattr(sys.modules.get(name), "__file__", None)
             if file and _text(Path(file).read_bytes()) != _text(code):
                 raise self._error(
-                    f"A worker has another {name}, in {file}. Give it the present one."
+                    f"A worker has a different version of {name}, in {file}. Give it the current "
+                    "version."
                 )
 
     def source(self, with_helpers: bool) -> str:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from itertools import groupby
 
 ACROSS_LEVELS = (
-    "The answer is in the order across levels, where adding a grain to the first column leads down."
+    "The answer uses the order across levels, in which adding a grain to the first column gives a "
+    "lower pile."
 )
 _LONG_RUN, _LONGEST_PILE, _MOST_NAMED = 4, 60, 100
 

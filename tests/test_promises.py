@@ -111,7 +111,7 @@ def test_the_statistics_of_each_origin_in_a_released_file_go_on():
 def test_released_unfinished_work_goes_on(caplog):
     unpack("format-2-statistics.db.xz", "old.db")
     spmdb.add_statistic("old.db", "late", sql="width", same_definition=True)
-    assert "Going on from" in caplog.text
+    assert "Resuming from" in caplog.text
     with spmdb.Database("old.db") as db:
         assert not db.lattice(to=10).where("late != width")
 

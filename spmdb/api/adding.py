@@ -127,7 +127,11 @@ def add_statistic(
         with closing(definition):
             filled = storing.add(as_path(path), definition, request, progress)
     for dependent in dependents_of(name, records) if overwrite else ():
-        notices.warning("%s from the old %s. Add it again with --force.", dependent, name)
+        notices.warning(
+            "%s from the old values of %s. To update it, run its `stat add` again with --force.",
+            dependent,
+            name,
+        )
     return filled
 
 
@@ -163,7 +167,7 @@ def drop_statistic(path: PathLike, name: str, *, model: str | None = None) -> No
     is_still_there = name in records and is_built_in(records[name])
     for dependent in () if is_still_there else dependents_of(name, records):
         notices.warning(
-            "%s from %s. It keeps its values, but needs %s again to get more.",
+            "%s from %s. It keeps its values, but cannot get more until %s is added again.",
             dependent,
             name,
             name,

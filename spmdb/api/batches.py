@@ -78,7 +78,7 @@ def _cases(source: PathLike | BinaryIO | Iterable[str], request: ReadRequest) ->
     """The cases of a path, a stream or some lines, as they are written."""
     if (named := len(request.columns)) not in (0, request.arity):
         wanted = "one column" if request.arity == 1 else "two columns"
-        raise UsageError(f"Name {wanted}, not {named}.")
+        raise UsageError(f"Name {wanted} of the input, not {named}.")
     with ExitStack() as stack:
         if isinstance(source, str | os.PathLike):
             stack.enter_context(file_errors("read", source))

@@ -32,8 +32,8 @@ Chooser = str | Callable[[Pile], object] | Iterable[PileLike]
 _CHECK_EVERY = 1000
 """While a collection is read, the limits are checked once in this many piles."""
 _SAGE_WANTS_A_LIST = (
-    "The function has kept no pile. A Pile is no Partition, so it is in none of SageMath's sets: "
-    "write list(pile) in Partitions(...), or give that set itself to `where`."
+    "The function accepted no pile. A Pile is not a SageMath Partition, so it is in none of "
+    "SageMath's sets. Write `list(pile) in Partitions(...)`, or give that set itself to `where`."
 )
 
 
@@ -67,13 +67,14 @@ def _read_within_limits(collection: Iterable[PileLike], top: int) -> Iterator[Pi
             if number > limits.CONVERTED_PILES.most + 1:
                 raise LimitError(
                     f"The collection has more than {limits.CONVERTED_PILES.most:,} piles, and may "
-                    "have no end. Give fewer, or a function of a pile."
+                    "have no end. Give fewer piles, or a function of a pile."
                 )
             streak = 0 if has_length or _grains(pile) <= top else streak + _CHECK_EVERY
             if streak >= limits.PILES_PAST_THE_TOP:
                 raise LimitError(
-                    f"The collection seems to have no end: {streak:,} piles in a row are "
-                    f"above level {top}. Give a finite one as a list, or a function of a pile."
+                    f"The collection seems to have no end: it gave {streak:,} consecutive piles "
+                    f"with more than {top} grains, the highest level asked for. If it is finite, "
+                    "give it as a list. Otherwise give a function that tests a pile."
                 )
         yield pile
 
@@ -93,8 +94,7 @@ def part_of(piles: PileSet, choosers: Sequence[Chooser], sources: Sources) -> Pi
 
     if piles.is_tree:
         raise UsageError(
-            "A condition keeps the order of the lattice, and not a tree. Put it on levels or on "
-            "an interval."
+            "A condition cannot be applied to a tree. Apply it to levels or to an interval."
         )
     if texts := [chooser for chooser in choosers if isinstance(chooser, str)]:
         return subset_by_sql(piles, texts, sources)
@@ -117,7 +117,7 @@ def subset_by_sql(
     from spmdb.sql.conditions import Predicate
 
     if piles.infinite:
-        raise UsageError("A condition is on statistics, and those belong to finite piles.")
+        raise UsageError("A condition tests statistics, which only finite piles have.")
     predicates = [Predicate(sources.scope(piles.model), text) for text in texts]
     part = subset_of(
         piles, [Condition(" ".join(p.text.split()), p.truth_values, p) for p in predicates]
@@ -127,7 +127,11 @@ def subset_by_sql(
     for before, predicate in enumerate(predicates):
         if predicate.has_window and (before or not piles.is_whole):
             seen = ", where ".join([piles.title, *texts[:before]])
-            notices.warning("A window sees the whole level of a pile, and not only %s.", seen)
+            notices.warning(
+                "A window function (OVER) is computed on the whole level of a pile, and not only "
+                "on %s.",
+                seen,
+            )
         predicate.check(piles.levels)
     return part
 
@@ -137,7 +141,8 @@ def truth_of(function: Callable[[Any], object], element: object) -> bool:
     result = function(element)
     if type(result) is not bool and (inspect.isroutine(result) or isinstance(result, Iterator)):
         raise UsageError(
-            f"The function gives {result!r:.60} for {element!s:.60}, and that is always true. "
+            f"The function gives {result!r:.60} for {element!s:.60}, and Python takes such an "
+            "object as always true. "
             + ("Call it, with ()." if callable(result) else "Put it in all(...) or any(...).")
         )
     return bool(result)
@@ -183,7 +188,7 @@ def _subset_of_given(piles: PileSet, given: list[PileLike]) -> PileSet:
     part = ExplicitSet(piles, inside(), piles.levels, "the piles are given")
     if outside:
         notices.warning(
-            "%s does not hold %s of those given, such as %.60s.",
+            "%s does not contain %s that you gave, such as %.60s.",
             *(piles.title, counted(len(outside), "pile"), outside[0]),
         )
     return part

@@ -331,7 +331,7 @@ class Database:
         """
         s, setting = self._pile(pile, model)
         if setting.infinite:
-            raise UsageError("Statistics belong to finite piles.")
+            raise UsageError("Only finite piles have statistics.")
         return cast(int | float | str, self._sources.statistics(setting.model).value(name, s))
 
     def lattice(
@@ -348,7 +348,7 @@ class Database:
         piles: PileSet = WholeLevels(chosen, levels, self._sources)
         if stairs := limits.natural(stairs, "number of stairs"):
             if len(levels) > 1:
-                raise UsageError("P_i belongs to one level. Give --stairs with --level.")
+                raise UsageError("--stairs selects piles of a single level. Give it with --level.")
             piles = StairsSet(chosen, levels[0], stairs)
         call: Call = "lattice", (levels[0], levels[-1]), {"stairs": stairs}
         return Diagram(piles, self._sources, [call])
@@ -447,7 +447,8 @@ class Database:
 
         if not re.fullmatch(r"(?!spm_)[a-z_]\w{0,99}", str(name), re.IGNORECASE | re.ASCII):
             raise UsageError(
-                f"Name the function with letters, digits and _, and not spm_...: {name!r:.40}"
+                "A function's name must be letters, digits and _, and not begin with spm_: "
+                f"{name!r:.40}"
             )
         model = (self._sources.model or self._sources.stored.model) if piles else None
         call = users_function(function, model)

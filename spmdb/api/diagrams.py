@@ -133,7 +133,7 @@ class Diagram(Ordered[Pile, PileLike, Arrow]):
         5
         """
         if (level := limits.natural(level, "level")) not in self.levels:
-            raise UsageError(f"Level {level} is not among those of {self.title}.")
+            raise UsageError(f"Level {level} is not among the levels of {self.title}.")
         return self._derived(self._piles.at_level(level), "at_level", level)
 
     def _selected(self, selection: Selection) -> "Diagram":
@@ -249,8 +249,8 @@ class Diagram(Ordered[Pile, PileLike, Arrow]):
     def _sage_converter(self) -> Callable[[Pile], Any]:
         if self._setting.infinite or not self._piles.inherits_order:
             raise UsageError(
-                "Only levels and intervals of finite piles, and their subsets, are ordered sets "
-                "of partitions."
+                "Only levels and intervals of finite piles, and their subsets, can be converted "
+                "to a SageMath poset of partitions."
             )
         return conversions.partition_maker()
 
@@ -259,7 +259,7 @@ class Diagram(Ordered[Pile, PileLike, Arrow]):
 
         names = [statistics] if isinstance(statistics, str) else statistics
         if names and self._setting.infinite:
-            raise UsageError("Statistics belong to finite piles.")
+            raise UsageError("Only finite piles have statistics.")
         finder = self._sources.statistics(self._piles.model)
         return SetTables(self._piles, [finder.find(name, self.levels) for name in names])
 

@@ -55,7 +55,7 @@ def _counted_distributions(
     from spmdb.sets.subsets import subset_of
 
     if piles.infinite:
-        raise UsageError("Statistics belong to finite piles.")
+        raise UsageError("Only finite piles have statistics.")
     getters = [_statistic_getter(text, piles, sources) for text in by]
     # The same piles, in a search that is told the statistics, so that it may count without a scan.
     search = subset_of(piles, conditions=[], by=[find(range(0)) for find in getters])

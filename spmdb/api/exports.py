@@ -121,8 +121,8 @@ def _functions(finder: StatisticFinder, has_states: bool, path: Path) -> "SqlFun
     def refusing(name: str) -> Callable[..., NoReturn]:
         def refuse(*_arguments: object) -> NoReturn:
             raise QueryError(
-                f"{name} answers for a whole model, and not for the order in {path}. Use a command "
-                "such as `spmdb inf A B --db FILE`, or export again with --stat NAME."
+                f"{name} works in a whole model, and cannot be used on the export {path}. Use a "
+                "command such as `spmdb inf A B --db FILE`, or export again with --stat NAME."
             )
 
         return refuse

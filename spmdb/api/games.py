@@ -37,8 +37,8 @@ if TYPE_CHECKING:
 StateLike = Sequence[int] | str
 
 _NO_SQL = (
-    'A game takes no SQL. Write it with export("game.db"), and query that file, or give a function '
-    "of a state."
+    'A game cannot be filtered by SQL. Save it with export("game.db"), and query that file, or '
+    "give a function of a state."
 )
 
 
@@ -61,7 +61,7 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
 
         def __getattr__(self, name: str) -> object:
             is_for_piles = hasattr(Diagram, name) and name[0] != "_"
-            why = ' That is for piles. For SQL on a game, see export("game.db").' * is_for_piles
+            why = ' Only a Diagram has it. For SQL on a game, see export("game.db").' * is_for_piles
             raise AttributeError(f"A Game has no {name}.{why}")
 
     def __contains__(self, state: StateLike) -> bool:
@@ -100,7 +100,7 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
         listed = _all_of(given)
         if outside := [each for each in listed if each not in self]:
             notices.warning(
-                "%s does not hold %s of those given, such as %.60s.",
+                "%s does not contain %s that you gave, such as %.60s.",
                 *(self.title, counted(len(outside), "state"), outside[0]),
             )
         return {self._state(each) for each in listed if each in self}
@@ -188,8 +188,8 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
         for name in [statistics] if isinstance(statistics, str) else statistics:
             if not (entry := built_in(name)) or name in (*OF_THE_MODEL, "pile"):
                 raise StatisticError(
-                    f"A game has no statistic {name!r:.50}. It has the built-in ones that depend "
-                    "on the parts alone, such as width and durfee."
+                    f"A game has no statistic {name!r:.50}. It has only the built-in statistics "
+                    "that depend on the parts alone, such as width and durfee."
                 )
             found.append(entry)
         return GameTables(self._order, found)
@@ -273,7 +273,7 @@ def game(
 def _distinct(rule: Rule, starts: Any) -> list[State]:
     """The states of some starts, without repeats. Raises UsageError or LimitError."""
     if isinstance(starts, str | Mapping | Pile) or not isinstance(starts, Iterable):
-        raise UsageError(f"`starts` is a collection of starts, and {starts!r:.60} is not.")
+        raise UsageError(f"`starts` must be a collection of start states, not {starts!r:.60}.")
     given = _all_of(starts)
     if given and all(type(each) is int for each in given) and isinstance(starts, tuple):
         notices.warning("Each number in `starts` is read as a state of one column.")

@@ -264,12 +264,14 @@ class Ordered(Questionable[Element, Given, Step]):
         """The SVG for a notebook to show, or the error that says why there is none."""
         try:
             if self._order.is_long_to_count:
-                raise LimitError("That takes a long scan. `size` counts its piles all the same.")
+                raise LimitError(
+                    "Testing each pile would take long. To count them anyway, use `size`."
+                )
             if self.size > _NOTEBOOK_SIZE:
                 self._order.require_edges()
                 raise LimitError(
-                    f"That is too many to show: the limit is {_NOTEBOOK_SIZE}. "
-                    f"`draw(max_size={self.size})` tries all the same."
+                    f"That is too many to show: the limit is {_NOTEBOOK_SIZE}. To draw it anyway, "
+                    f"use `draw(max_size={self.size})`."
                 )
             return cast(Picture, self.draw()).svg
         except SpmError as error:

@@ -50,7 +50,7 @@ def _diagrams(
     if not diagrams or not all(isinstance(each, Diagram) for each in diagrams):
         raise UsageError("Plot a level, a Diagram, or a list of diagrams.")
     if model or database or first:
-        raise UsageError("A Diagram has its own model, file and levels. Give it alone.")
+        raise UsageError("A Diagram has its own model, file and levels. Do not give those as well.")
     # The legend names models if the diagrams have the same levels and conditions, or else titles.
     # If that leaves two with one name, all are numbered.
     by_model = {each.model: each for each in diagrams}
@@ -118,7 +118,9 @@ def plot_distribution(
     names = [by] if isinstance(by, str) else list(by)
     diagrams = _diagrams(level, None, model, database)
     if len(names) not in (1, 2) or (len(names) == 2 and len(diagrams) > 1):
-        raise UsageError("Plot one statistic, in one model or several; or two, in one model.")
+        raise UsageError(
+            "Plot one statistic in any number of models, or two statistics in one model."
+        )
 
     def prepare(plots: Any) -> Drawing:
         title = _title(diagrams, is_sequence=False)

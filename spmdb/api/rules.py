@@ -113,8 +113,9 @@ def chip_firing(graph: Any, *, sink: Any = None) -> Rule:
     numbers = [index(vertex) for vertex in places if hasattr(vertex, "__index__")]  # type: ignore[arg-type]
     if numbers != sorted(numbers):
         notices.warning(
-            "A state lists the vertices in the graph's own order, which is %.60s. To be sure, "
-            "start from a dict of vertices and chips, and see the rule's `vertices`.",
+            "A state lists the vertices in the graph's own order, which is %.60s. To avoid a "
+            "mix-up, give the start as a dict from vertices to chips. The rule's `vertices` has "
+            "the whole order.",
             ", ".join(map(str, list(places)[:20])),
         )
 
@@ -130,7 +131,9 @@ def _edges_of(graph: Any) -> dict[Hashable, Mapping[Hashable, int]]:
     """For each vertex of a user's graph, in its order, the multiplicity of each edge out of it."""
     if hasattr(graph, "is_multigraph"):  # NetworkX
         if any(weight != 1 for *_, weight in graph.edges(data="weight", default=1)):
-            notices.warning("Weights are ignored. For several chips along an edge, repeat it.")
+            notices.warning(
+                "Edge weights are ignored. To send several chips along an edge, repeat the edge."
+            )
         return {vertex: Counter(end for _, end in graph.edges([vertex])) for vertex in graph}
     if hasattr(graph, "allows_multiple_edges"):
         return _edges_of_sage(graph)

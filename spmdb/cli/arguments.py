@@ -60,7 +60,10 @@ def usage_message(message: str, command: str | None) -> str:
     if re.match(r"No such option:? '?-\d", message):
         return "A level, a count or a column cannot be negative."
     if command == "sql" and re.match(r"No such option:? '?-- ", message):
-        return "A query that starts with a comment needs -- before it, or standard input."
+        return (
+            "A query that starts with a comment looks like an option. Put -- before the query, or "
+            "give it on standard input."
+        )
     if number := re.match(r"Invalid value for '\[?(.*?)\]?'.* valid int", message):
         return f"{number[1]} must be a whole number."
     return message.replace("Value error, ", "")

@@ -65,14 +65,20 @@ class Cases(DatabaseOptions):
     source: Annotated[
         str | None,
         Option(
-            "--input", metavar="FILE", help="Answer each case in a file, or - for standard input."
+            "--input",
+            metavar="FILE",
+            help="Answer for each pile or pair in FILE; - is standard input.",
         ),
     ] = None
     column: Annotated[
         list[str] | None,
-        Option("--column", metavar="NAME", help="The column of --input to read. Twice for pairs."),
+        Option(
+            "--column",
+            metavar="NAME",
+            help="The column of --input to read. For pairs, give it twice.",
+        ),
     ] = None
-    digits: Annotated[bool, Option("--digits", help="Read one digit to a part: 421 as 4,2,1.")] = (
+    digits: Annotated[bool, Option("--digits", help="Read each digit as a part: 421 as 4,2,1.")] = (
         False
     )
     form: Format = None
@@ -154,7 +160,7 @@ class Cases(DatabaseOptions):
             model=database.model,
         )
         owes_notice = is_across_levels
-        for line, case in steps("Cases", cases):
+        for line, case in steps("Answering for the input", cases):
             if owes_notice and (notice := notice_about_levels(case)):
                 owes_notice = False
                 say(f"Line {line}: {notice} Later lines get no such notice.")

@@ -31,7 +31,8 @@ class Choice(OptionGroup):
     first: opt.From = None
     to: opt.To = None
     interval: Annotated[
-        tuple[str, str] | None, Option("--interval", metavar="A B", help="The piles between two.")
+        tuple[str, str] | None,
+        Option("--interval", metavar="A B", help="The piles between A and B, ends included."),
     ] = None
     where: opt.Where = None
 
@@ -104,7 +105,9 @@ class ChoiceWithN(Choice):
 class ChoiceOrTree(Choice):
     """A `Choice` that may also be the tree of piles, for a command that shows edges."""
 
-    tree: Annotated[bool, Option("--tree", help="The tree, down to --depth.")] = False
+    tree: Annotated[
+        bool, Option("--tree", help="The tree of piles (a child has one more grain), to --depth.")
+    ] = False
     depth: Annotated[int | None, Option("--depth", metavar="D", help="The depth of --tree.")] = None
 
     def diagram_or_tree(

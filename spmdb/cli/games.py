@@ -67,7 +67,8 @@ class Rules(OptionGroup):
         Option(
             "--rule",
             metavar="RULE",
-            help="Play a game instead: kadanoff:D, symmetric, grid:RxC, or your own FILE:FUNCTION.",
+            help="Use the states of a game instead of a model's piles. Its rule is kadanoff:D, "
+            "symmetric, grid:RxC, or your own FILE:FUNCTION.",
         ),
     ] = None
     start: Annotated[
@@ -145,7 +146,9 @@ class Rules(OptionGroup):
         for name, value in pile_options.items():
             if value is not None and value is not False:
                 what = "an export" if self.rule is None else "a game"
-                refusal = f"--{name.replace('_', '-')} is for the piles of a model, and not {what}."
+                refusal = (
+                    f"--{name.replace('_', '-')} is for the piles of a model, and not for {what}."
+                )
                 raise UsageError(refusal + self._way_through_sql(name, db_options))
 
     def _way_through_sql(self, option: str, db_options: opt.DatabaseOptions) -> str:
@@ -154,10 +157,10 @@ class Rules(OptionGroup):
             return ""
         asking = f'sql "{_ASKED_IN_SQL[option]}"'
         if self.rule is None:
-            return f" Ask {command_on(db_options.path, asking)}."
+            return f" Run {command_on(db_options.path, asking)}."
         start = "N" if self.start is None else f"--start {quoted(self.start)}"
         exporting = f"`spmdb export {start} --rule {quoted(self.rule)} -o game.db`"
-        return f" Run {exporting}, and ask {command_on('game.db', asking)}."
+        return f" Run {exporting}, and then {command_on('game.db', asking)}."
 
     def games(
         self,

@@ -27,20 +27,22 @@ SummaryFormat = Annotated[
     FormatName | None,
     Option("--format", metavar="NAME", help=f"Print the summary as a row: {_FORMATS}."),
 ]
-Seed = Annotated[int | None, Option("--seed", metavar="S", help="The same seed, the same draw.")]
+Seed = Annotated[
+    int | None, Option("--seed", metavar="S", help="The random seed, to repeat a result.")
+]
 Stats = Annotated[
     list[str] | None,
-    Option("--stat", metavar="NAME", help="Add a statistic. It may be repeated."),
+    Option("--stat", metavar="NAME", help="Add a column for this statistic. It may be repeated."),
 ]
 FormatOrBfile = Annotated[
     Literal[FormatName, "bfile"] | None,
-    Option("--format", metavar="NAME", help=f"{_FORMAT_HELP} Or bfile, for the OEIS."),
+    Option("--format", metavar="NAME", help=f"{_FORMAT_HELP} bfile writes a b-file for the OEIS."),
 ]
 Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 ]
 Force = Annotated[bool, Option("--force", help="Replace the output file if it exists.")]
-DryRun = Annotated[bool, Option("--dry-run", help="Print the estimate, and write nothing.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Print the estimated size, and write nothing.")]
 LevelArgument = Annotated[
     int | None, Argument(metavar="N", help="The level: the number of grains.")
 ]

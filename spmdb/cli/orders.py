@@ -57,7 +57,7 @@ class Within(Rules):
 
         def rows(database: spmdb.Database, *piles: spmdb.Pile) -> Iterable[OutputRow]:
             if any(pile.infinite for pile in piles):
-                raise UsageError("A condition is on statistics, and those belong to finite piles.")
+                raise UsageError("A condition tests statistics, which only finite piles have.")
             return question(subset(database, piles[0].level), *piles)
 
         cases.answer(columns, rows, is_across_levels=False)

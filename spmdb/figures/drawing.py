@@ -37,7 +37,7 @@ _POINTS_IN = {"": 1, "pt": 1, "in": 72, "cm": 72 / 2.54, "mm": 7.2 / 2.54}
 
 def _require_readable(size: int, unit: str, max_size: int) -> None:
     """Raise LimitError if `size` exceeds `max_size`. `unit` names what was counted."""
-    max_size = limits.natural(max_size, "largest size")
+    max_size = limits.natural(max_size, "maximum size")
     if size > max_size:
         raise LimitError(
             f"This figure has {size:,} {unit}, too many to read: the limit is {max_size:,}. "
@@ -57,7 +57,7 @@ def parse_length(given: float | str | None) -> float | None:
     found = re.fullmatch(r"([0-9]*\.?[0-9]+) *(|pt|cm|mm|in)", str(given).strip())
     if not found or not 20 <= (points := float(found[1]) * _POINTS_IN[found[2]]) <= 16_000:
         raise UsageError(
-            f"{given!r:.30} is no size for a figure. Write it like 12cm, 4in or 300pt."
+            f"{given!r:.30} is not a valid size for a figure. Write it like 12cm, 4in or 300pt."
         )
     return points
 
@@ -76,7 +76,7 @@ def figure_of(
     LimitError if there are more than `max_size` states, or more grains than that in a drawn state,
     and UsageError if the order is empty or the options conflict.
     """
-    limit = limits.Limit("number of piles", limits.natural(max_size, "largest size"))
+    limit = limits.Limit("number of piles", limits.natural(max_size, "maximum size"))
     order.require_size(limit, "a figure, unless --max-size allows more")
     order.require_listable()
     if (size := order.size_within(min(limit.most, limits.SUBSET_PILES.most))) == 0:
@@ -91,8 +91,8 @@ def figure_of(
         order.require_edges()
     if size is None:
         raise LimitError(
-            f"This figure has more than {limit.most:,} piles, too many to read. Ask for fewer, or "
-            "`count` them to see if a higher --max-size would do."
+            f"This figure has more than {limit.most:,} piles, too many to read. Ask for fewer "
+            "piles, or run `count` to see whether a higher --max-size would be enough."
         )
     _require_readable(size, f"{order.noun}s", max_size)
     title = title_of(order) if title is None else with_subscripts(title)

@@ -10,13 +10,16 @@ def run_dot(source: str, *options: str) -> bytes:
     """The output of `dot` for the graph `source`. Raises MissingToolError if absent or failing."""
     if not (program := shutil.which("dot")):
         raise MissingToolError(
-            "This format needs Graphviz, and its `dot` is not on the PATH. A .dot file does not.\n"
+            "This format needs Graphviz, whose program `dot` is not on the PATH. A .dot file can "
+            "be written without it.\n"
             "Get it with `apt install graphviz` or `brew install graphviz`, or from graphviz.org."
         )
     result = run_program([program, *options], source.encode(), "Laying out the figure")
     if result.returncode:
         complaint = result.stderr.decode(errors="replace").strip().partition("\n")[0]
-        raise MissingToolError(f"Graphviz failed ({complaint}). Install a complete, recent one.")
+        raise MissingToolError(
+            f"Graphviz failed ({complaint}). Install a complete, recent version."
+        )
     return result.stdout
 
 

@@ -111,8 +111,8 @@ def drawable(texts: Sequence[str]) -> list[str]:
     missing = {c for c in characters - controls if not any(f.get_char_index(ord(c)) for f in fonts)}
     if missing:
         notices.warning(
-            "The font lacks characters such as %s, so the plot has their codes. "
-            "Matplotlib's setting font.family chooses another.",
+            "The font lacks characters such as %s, so the plot shows their escape codes. Choose "
+            "another font with Matplotlib's setting font.family.",
             min(missing),
         )
     escapes = {ord(c): escaped(c) for c in controls | missing}

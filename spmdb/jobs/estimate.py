@@ -113,7 +113,9 @@ def require_resources(path: Path, model: Model, top: int, to: int) -> Estimate:
             return f"it is past the {size_text(_SQLITE_BYTES)} that a SQLite file holds"
         cost = _estimate(model, top, level)
         if cost.peak_disk_bytes > free:
-            return f"it needs {size_text(cost.peak_disk_bytes)} of disk, of {size_text(free)} free"
+            return (
+                f"it needs {size_text(cost.peak_disk_bytes)} of disk, with {size_text(free)} free"
+            )
         if cost.memory_bytes > memory.size:
             needed, allowed = size_text(cost.memory_bytes), size_text(memory.size)
             return f"it needs {needed} of memory, and {memory.source} allows {allowed}"

@@ -92,12 +92,14 @@ def _require_disk_space(order: Order, path: Path, has_edges: bool) -> None:
     """Raise LimitError if the order is too large to list, or cannot fit the free disk space."""
     free = shutil.disk_usage(require_folder(path)).free
     limit = limits.Limit("number of piles", free // _LEAST_BYTES_PER_PILE)
-    order.require_size(limit, f"an export, since more cannot fit the {size_text(free)} free")
+    order.require_size(
+        limit, f"an export, since more cannot fit the {size_text(free)} of free disk space"
+    )
     order.require_listable()
     if has_edges:
         order.require_edges()
     if (size := order.size_within(limit.most)) is None or size > limit.most:
         raise LimitError(
             f"{order.title} has more than {limit.most:,} {order.noun}s, which cannot fit the "
-            f"{size_text(free)} that are free. Export less."
+            f"{size_text(free)} of free disk space. Export less."
         )

@@ -121,5 +121,5 @@ def _naming_the_safe_level(path: Path) -> Iterator[None]:
         with suppress(SpmError):
             safe = stored_top(path)
             kept = f"Levels 0 to {safe} are safe in" if safe >= 0 else "No level is yet in"
-            error.add_note(f"{kept} {path}. The same command goes on from there.")
+            error.add_note(f"{kept} {path}. Run the same command again to continue.")
         raise

@@ -88,7 +88,9 @@ def write_levels(
             done = row_count(model, level - 1) - rows_before + sum(written.values())
             progress(f"Level {level}", min(done, total), total)
         if miscount := wrong_count(model, level, written):
-            raise CheckError(f"spmdb is at fault, and stored no wrong level: {miscount.summary()}.")
+            raise CheckError(
+                f"This is a bug in spmdb, and the wrong level was not stored: {miscount.summary()}."
+            )
         connection.execute(insert(schema.levels), item._asdict())
         sign(connection)
         forget_misleading_statistics(connection)

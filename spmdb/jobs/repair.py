@@ -99,8 +99,8 @@ def _repair(path: Path, named: str | None, progress: Progress) -> Repair:
         top = _intended_top(connection, model)
         if misplaced := misplaced_data(connection):
             raise FileError(
-                f"Cannot repair {path} without losing {misplaced[0]}, so it is left "
-                "as it was.\nMove its data to a table of your own, and drop it."
+                f"Cannot repair {path} without losing {misplaced[0]}, so it is left as it "
+                "was.\nMove that data to a table of your own, and then drop the original."
             )
     if fault.in_rows:  # and not in the schema or in SQLite's pages
         # Starting at top + 1 grows no level again, but does the rest of the repair.

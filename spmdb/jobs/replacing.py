@@ -21,7 +21,7 @@ def put_in_place(scratch: Path, path: Path, overwrite: bool) -> None:
         held = _statistics_in(path) if overwrite and path.exists() else None
         install(scratch, path, overwrite)
     if held:
-        notices.warning("The former %s is gone, with %s.", path, held)
+        notices.warning("The former %s has been replaced, which removed %s.", path, held)
 
 
 def _statistics_in(path: Path) -> str | None:

@@ -53,7 +53,9 @@ def restore(
             archives.decompress(archive, scratch, compressed.ending, progress)
         restore_application_id(scratch, archive)
         if not upgrade_file(scratch, archive).before:  # an empty file has format 0
-            raise DamagedFileError(f"{archive} is empty, as a failed download is. Fetch it again.")
+            raise DamagedFileError(
+                f"{archive} is empty, perhaps because a download failed. Fetch it again."
+            )
         if not is_named:
             with open_for_reading(scratch, archive) as connection:
                 path = Path(model_of(connection).default_file)

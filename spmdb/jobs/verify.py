@@ -200,7 +200,7 @@ def _totals_fault(model: Model, totals: LevelDigest, stored: LevelRow, quick: bo
         return miscount
     actual = totals.level_row()
     if quick and actual.digest != stored.digest:
-        problem = "its rows do not match its digest (without --quick, the row is named)"
+        problem = "its rows do not match its digest (to find the row, leave out --quick)"
         return Fault(problem, level=stored.level)
     if actual != stored:
         problem = describe(stored._asdict(), actual._asdict(), ("level",))

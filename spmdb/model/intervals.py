@@ -175,7 +175,9 @@ def require_walkable_level(model: Model, level: int, what: str) -> None:
         limit = limits.walk_limit(what, model.widest(n))
         return n <= limits.RANKED_LEVEL.most and model.counts.sizes(n)[n] <= limit.most
 
-    limits.require_level(level, fits, what, f"of {model}, the last whose piles can be walked")
+    limits.require_level(
+        level, fits, what, f"of {model}, the last with few enough piles to visit one by one"
+    )
 
 
 def _fewest_edges(model: Model, upper: Columns, lower: Columns) -> int:

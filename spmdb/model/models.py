@@ -129,7 +129,7 @@ class Model:
             least = _least_model(s)
             error = NotInModelError(
                 f"{_shown(s)} is not in {self._non_member_reason(s, column, first_column - 1)}. "
-                f"The least model that holds it is {least}."
+                f"The smallest model that holds it is {least}."
             )
             # A note, so that a page of `browse`, which takes no flags, can leave it out.
             also = "" if least == "dominance" else ", or dominance"
@@ -138,7 +138,10 @@ class Model:
 
     def _non_member_reason(self, s: Columns, column: int, offset: int) -> str:
         """The words after "is not in". `column` is too high, and is shown with `offset` added."""
-        return f"{self}: it has more equal columns than that allows, up to column {column + offset}"
+        return (
+            f"{self}: it has more equal columns than that model allows, up to column "
+            f"{column + offset}"
+        )
 
     def no_ceiling(self, tallest: int) -> int:
         """A ceiling that restricts no pile whose first column is at most `tallest`."""

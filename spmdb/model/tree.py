@@ -14,7 +14,7 @@ def path(model: Model, s: Columns) -> Iterator[Neighbour]:
     level = limits.walk_limit("this path", len(s)).check(sum(s))
     labels: list[int] = []
     while edge := model.parent(s):
-        report("Climbing the tree", len(labels), level)
+        report("Finding the path from the root", len(labels), level)
         label, s = edge
         labels.append(label)
     labels.reverse()
@@ -29,7 +29,7 @@ def subtree(model: Model, root: Columns, depth: int) -> list[Columns]:
     piles: list[Columns] = []
     stack = [(root, depth)]
     while stack:
-        report("Walking the tree", len(piles))
+        report("Listing the tree", len(piles))
         s, depth_left = stack.pop()
         piles.append(s)
         if depth_left:

@@ -302,8 +302,8 @@ def unwrap(*values: PileLike, model: str | None) -> tuple[list[Columns], Setting
     given = [Pile(value, chosen.name) for value in values]
     if len({pile.infinite for pile in given}) > 1:
         raise UsageError(
-            "One pile is in SPM(∞) and another is finite, and χ and π would place it differently. "
-            "Convert it with `chi` or `pi` first."
+            "One pile is in SPM(∞) and another is finite, and the maps χ and π embed a finite "
+            "pile differently. Convert the finite one with `chi` or `pi` first."
         )
     return [pile.columns for pile in given], Setting(chosen, given[0].infinite)
 

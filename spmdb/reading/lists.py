@@ -239,7 +239,10 @@ class ListReader:
         """A case for each member. Raises UnreadableError unless the members are a list of piles."""
         for item in items:
             if not item.pile or {"+", "=>"} & set(item.gap):
-                why = "it has more than piles on it. A table needs a header that names its columns"
+                why = (
+                    "it holds something besides piles. A table needs a header that names its "
+                    "columns"
+                )
                 raise UnreadableError(why, item.token)
         # Check all before yielding any, since a pile before a number may be the label of a row.
         yield from (Case(item.token.line, (item.pile,)) for item in items if item.pile)

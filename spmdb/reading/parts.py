@@ -97,11 +97,13 @@ def _heights_with_repeats(part: Token, by_digit: bool, latex: bool) -> Iterator[
     for height, *exponents in (_DIGIT if by_digit else _NUMBER).findall(text):
         repeats = "".join(exponents).translate(_TO_PLAIN_DIGITS) or "1"
         if by_digit and height == "0" and text != "0":
-            why = f"{text:.20} has a 0, which is no part (end one tall column with a comma)"
+            why = f"{text:.20} has a 0, which cannot be a part (for one tall column, add a comma)"
             raise UnreadableError(why, part)
         if height[0] == "0" and len(height) > 1:  # so that 1,000 is never read as two columns
             why = f"{height:.20} has a leading zero (write no thousands separators)"
             raise UnreadableError(why, part)
         if repeats[0] == "0":
-            raise UnreadableError(f"the exponent {repeats:.20} is not a whole number from 1", part)
+            raise UnreadableError(
+                f"the exponent {repeats:.20} is not a whole number from 1 up", part
+            )
         yield number(height), number(repeats)

@@ -17,7 +17,7 @@ def read_state(text: str) -> list[int]:
     numbers: list[int] = []
     for word in re.split(r"\s*,\s*|\s+", inside):
         if not (entry := _ENTRY.fullmatch(word)):
-            raise NotationError(f"{text!r:.60} is no state. Write whole numbers, such as 0,3,0.")
+            raise NotationError(f"{text!r:.60} is not a state. Write whole numbers, such as 0,3,0.")
         if len(numbers) + (repeats := int(entry[2] or 1)) > limits.STATE_LENGTH.most:
             limits.STATE_LENGTH.check(len(numbers) + repeats)
         numbers += [int(entry[1])] * repeats

@@ -47,7 +47,7 @@ def first_moves(rule: Rule, start: State) -> Iterator[GameMove]:
         s = move[1]
         if not rule.is_acyclic and (earlier := seen.setdefault(_digest(s), number)) != number:
             notices.warning(
-                "The run ends at %s, which has come back after a cycle of %s.",
+                "The run ends at %s, a state that it reached before, after a cycle of %s.",
                 *(short_pile(s), counted(number - earlier, "move")),
             )
             return

@@ -158,8 +158,9 @@ class Condition:
         if number > self._reported.get(example, 0):
             self._reported[example] = number
             notices.warning(
-                "The condition is undecided on %s%s, such as %s. Such a pile is left out, "
-                "also under NOT. To see them, ask for (...) IS NULL.",
+                "The condition is undecided (neither true nor false) on %s%s, such as %s. Such "
+                "piles are left out, even if you negate the condition with NOT. To see them, ask "
+                "for (...) IS NULL.",
                 *("" if is_whole else "at least ", counted(number, "pile"), example),
             )
 

@@ -65,8 +65,9 @@ class GameGraph(GameOrder):
 
     def require_covers(self, what: str) -> NoReturn:
         raise UsageError(
-            f"The game of {self.title} is taken as a graph of moves, which is no order. So it "
-            f"cannot be asked for {what}. `export` or `to_networkx` hands it to other tools."
+            f"The game of {self.title} is taken as a graph of moves, not as a partial order. So "
+            f"it cannot be asked for {what}. To study it in another tool, use `export` or "
+            "`to_networkx`."
         )
 
     def require_order(self, limit: limits.Limit, what: str) -> None:

@@ -40,7 +40,7 @@ class GameTables(Tables):
         for s in order.states() if statistics else ():
             if not all(map(ge, s, (*s[1:], 0))):
                 raise UsageError(
-                    f"Statistics belong to partitions, and the state {short_pile(s)} is not one."
+                    f"Only partitions have statistics, and the state {short_pile(s)} is not one."
                 )
             limits.GRAINS.check(sum(s))
 
@@ -48,7 +48,7 @@ class GameTables(Tables):
         if rows == "nodes":
             return {"state": str} | {name: each.kind for name, each in self.statistics.items()}
         if self.statistics:
-            raise UsageError("Statistics belong to states. Add --rows nodes.")
+            raise UsageError("Statistics describe states, not edges. Add --rows nodes.")
         label = str if self.label_type == "string" else int
         return {"source_state": str, "label": label, "target_state": str}
 

@@ -143,8 +143,8 @@ class GameOrder(Order):
         if len(others := np.setdiff1d(pairs, self._pairs(*found), assume_unique=True)):
             upper, lower = map(short_pile, self.states_at(np.array(divmod(others[0], self.size))))
             notices.warning(
-                "The edges are the covers. They leave out %s for which there is a longer way, "
-                "such as %s -> %s.",
+                "The edges are the covers. They leave out %s whose ends are also joined by a "
+                "longer path, such as %s -> %s.",
                 *(counted(len(others), "move"), upper, lower),
             )
         return found
@@ -190,7 +190,7 @@ class GameOrder(Order):
         from spmdb.arrays.order.covers import covers
         from spmdb.arrays.order.reachability import MoveReachability
 
-        self.require_covers("the order on a part of it")
+        self.require_covers("a subset or an interval")
         sources, targets = divmod(self._moves[0], self.size)
         if is_convex:
             is_inside = np.isin(sources, places) & np.isin(targets, places)

@@ -125,7 +125,7 @@ class SelectedPiles(PileSet):
         before, total = self._place_in_scan()
         done = before + skip
         for piece in self._pieces(ComputedPiece, _SCAN_PIECE, skip):
-            report(f"Scanning {self.name}", done, total)
+            report(f"Going through {self.name}", done, total)
             yield piece
             done += len(piece)
 
@@ -211,9 +211,7 @@ class WholeLevels(SelectedPiles):
         return sum(self._formulas.sizes[whole.levels.start : self.levels.start]), whole.size
 
     def require_scannable(self) -> None:
-        self.model.require_level_within(
-            self.levels[-1], limits.SCANNED_PILES, "a scan of its piles"
-        )
+        self.model.require_level_within(self.levels[-1], limits.SCANNED_PILES, "testing every pile")
 
     def require_order(self, limit: limits.Limit, what: str) -> None:
         super().require_order(limit, what)

@@ -181,7 +181,7 @@ class Order(ABC):
         if not self.inherits_order:
             raise UsageError(
                 f"The edges of {self.title} are not the covers among its piles, so it cannot be "
-                f"asked for {what}. Take levels or an interval, perhaps under a condition."
+                f"asked for {what}. Use levels or an interval, with or without a condition."
             )
 
     def require_edges(self) -> None:
@@ -197,5 +197,5 @@ def too_many_to_order(title: str, noun: str) -> LimitError:
     """The error for an order with too many states to find its covers. `noun` names the states."""
     return LimitError(
         f"{title} has more than {limits.SUBSET_PILES.most:,} {noun}s, which is the limit for the "
-        "order of a subset or a game. `count` and `list` take more."
+        "order of a subset or a game. `count` and `list` work on larger sets."
     )

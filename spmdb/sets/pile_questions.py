@@ -85,5 +85,5 @@ class ModelQuestions(SubsetQuestions):
 
 def questions_of(piles: PileSet) -> SubsetQuestions:
     """The `Questions` that suit a set. Raises UsageError if its edges are not its covers."""
-    piles.require_covers("questions about its order")
+    piles.require_covers("anything about its order")
     return ModelQuestions(piles) if piles.is_sublattice else SubsetQuestions(piles)

@@ -36,7 +36,7 @@ class SetTables(Tables):
 
     def kinds(self, rows: str) -> dict[str, type]:
         if rows == "edges" and self.statistics:
-            raise UsageError("Statistics belong to piles. Add --rows nodes.")
+            raise UsageError("Statistics describe piles, not edges. Add --rows nodes.")
         of_edges = _TREE_COLUMNS if self.piles.is_tree else EdgeRow._fields
         names = NodeRow._fields if rows == "nodes" else of_edges
         own: dict[str, type] = {name: str if name.endswith("pile") else int for name in names}

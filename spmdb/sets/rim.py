@@ -233,9 +233,15 @@ class RimSearch:
                 f"directly at level {level}, so piles would have to be tested one by one."
             )
         if unsafe := [part for term in self._terms for part in term.parts_that_may_hang]:
-            sentences.append(f"No pile is ruled out early by {' or '.join(dict.fromkeys(unsafe))}.")
+            sentences.append(
+                f"spmdb cannot use {' or '.join(dict.fromkeys(unsafe))} to rule out piles before "
+                "building them."
+            )
         if evaluator := self._evaluator(level):
-            advice = f"The other terms still leave {evaluator.kept(level).size:,} piles."
+            advice = (
+                f"The rest of the condition still leaves {evaluator.kept(level).size:,} piles to "
+                "test."
+            )
         else:
             advice = "A condition such as width <= 4, joined by AND, would leave fewer piles."
         return " ".join([*sentences, str(refusal), advice])

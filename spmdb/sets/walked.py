@@ -46,7 +46,9 @@ class WalkedSet(PileSet):
         from spmdb.arrays.pieces import pieces_of
 
         self.require_scannable()
-        return pieces_of(self.model, steps(f"Scanning {self.name}", self.piles(skip), self.size))
+        return pieces_of(
+            self.model, steps(f"Going through {self.name}", self.piles(skip), self.size)
+        )
 
     def node_rows(self) -> Iterator[NodeRow]:
         return map(ComputedAnswers(self.model).node, self.walk())
@@ -193,7 +195,7 @@ class StairsSet(WalkedGraph):
     inherits_order = False
 
     def __init__(self, model: Model, level: int, stairs: int) -> None:
-        model.require_spm("the lattices Q_(i,h), into which P_i falls")
+        model.require_spm("the lattices Q_(i,h), into which P_i splits")
         level = limits.RANKED_LEVEL.check(level)
         super().__init__(model, range(level, level + 1), f"P_{{{stairs}}}({level}) in SPM")
         self.stairs = stairs

@@ -138,8 +138,8 @@ class Cluster:
             except Exception as error:
                 self.threads()  # raises if that is because the scheduler has gone
                 raise SpmError(
-                    f"{title(*task)} failed: {error!s:.300}\n"
-                    "Once that is mended, the same command completes what is missing."
+                    f"{title(*task)} failed: {error!s:.300}\nOnce that is fixed, the same command "
+                    "completes what is missing."
                 ) from error
             yield task, result
 
@@ -156,8 +156,8 @@ class Cluster:
                 idle_since = time.monotonic()
             elif time.monotonic() > idle_since + _SECONDS_WITHOUT_WORKERS:
                 raise LimitError(
-                    "Every worker has paused or died, which Dask's do when they lack memory. "
-                    f"Give each {size_text(2 * _WORKER_BYTES)} or more, and run it again."
+                    "Every worker has paused or died, as Dask workers do when they lack memory. "
+                    f"Give each worker {size_text(2 * _WORKER_BYTES)} or more, and run it again."
                 )
 
 

@@ -232,7 +232,7 @@ class DataSet:
                 try:
                     yield dict(json.loads(line))
                 except (ValueError, TypeError) as error:
-                    raise self._bad_manifest(f"line {number} is no JSON object") from error
+                    raise self._bad_manifest(f"line {number} is not a JSON object") from error
 
     def read_plan(self) -> ShardPlan | None:
         """The plan on the manifest's first line, or None if there is no manifest."""
@@ -248,7 +248,7 @@ class DataSet:
             model = model_named(str(header.pop("model", None)))
             return ShardPlan(**header, model=model)
         except (TypeError, SpmError) as error:
-            raise self._bad_manifest("its first line is no plan") from error
+            raise self._bad_manifest("its first line does not describe the data set") from error
 
     def _bad_manifest(self, problem: str) -> DamagedFileError:
         return DamagedFileError(f"The manifest of {self.name} cannot be read: {problem}.")

@@ -149,7 +149,7 @@ def _row_group(parquet: Any, number: int) -> Any:
         if len(group) and claimed and claimed.has_min_max:
             truth = actual["min"].as_py(), actual["max"].as_py(), 0
             if (claimed.min, claimed.max, claimed.null_count) != truth:
-                raise ValueError("its statistics do not match its rows")
+                raise ValueError("its Parquet statistics do not match its rows")
     return group
 
 

@@ -56,7 +56,7 @@ def verify_shards(
                 raise _error(data_set, miscount)
             digests.append(of_level.hexdigest())
         if next(receipts, None):
-            raise _error(data_set, Fault("the manifest has a line too many"))
+            raise _error(data_set, Fault("the manifest has an extra line"))
         if stray := data_set.unplanned_file(plan):
             raise _error(data_set, Fault(f"the file {stray} is not in the manifest"))
     # A fingerprint combines the digests of the levels from 0 up, so it needs all of them.

@@ -77,7 +77,10 @@ def write_shards(
         done = 0
         for (_, shard), (receipt, is_new) in results:
             if not data_set.has(data_set.path("nodes", shard.file)):
-                raise FileError(f"The workers do not share {data_set.name} with this process.")
+                raise FileError(
+                    f"The workers do not share {data_set.name} with this process: a shard that "
+                    "they wrote is not visible here."
+                )
             if is_new:
                 written += 1
             done += len(shard.ids)
@@ -116,7 +119,8 @@ def _require_compatible(data_set: "DataSet", plan: ShardPlan) -> ShardPlan | Non
     elif earlier.shard_size != plan.shard_size or not set(earlier.levels) <= set(plan.levels):
         raise FileError(
             f"{data_set.name} holds levels {earlier.first_level} to {earlier.last_level}, in "
-            f"shards of {earlier.shard_size}. Ask for those or more, or name another folder."
+            f"shards of {earlier.shard_size}. Ask for at least those levels with that shard size, "
+            "or name another folder."
         )
     return earlier
 
@@ -141,5 +145,5 @@ def _require_disk_space(data_set: "DataSet", plan: ShardPlan) -> None:
         fitting = f"The highest level that fits is {highest}." if highest >= 0 else "No level fits."
         raise LimitError(
             f"This needs about {size_text(needed(plan.last_level))}, and {size_text(free)} are "
-            f"free. {fitting} Write more to a larger disk, or to an object store by its URL."
+            f"free. {fitting} For more, write to a larger disk, or to an object store by its URL."
         )

@@ -163,7 +163,10 @@ class WatchedCopy:
         """
         observer = _Watcher(self.sites, querier, None)
         if run(observer) != values and values is not None:
-            raise QueryError("The copy of the expression gives other values.")
+            raise QueryError(
+                "spmdb's copy of the expression, which checks its arithmetic, gives different "
+                "values."
+            )
         found: dict[int, int] = {}
         for hazard in wanted:
             if not (rows := observer.rows.get(hazard)):

@@ -156,7 +156,7 @@ class ConstantChecker:
         is_column = isinstance(subject, exp.Column)
         if value != (stored := piles.text(pile.columns, pile.infinite and not is_column)):
             typed = f"'{value}'" if isinstance(value, str) else value
-            why = "without their infinite column" if pile.infinite else "in one spelling"
+            why = "without their infinite column" if pile.infinite else "in one notation"
             yield f"No row has {typed!s:.60}, as piles are stored {why}. Write '{stored}'."
         if is_column:
             yield from self._if_pile_not_stored(subject, pile)
@@ -166,7 +166,7 @@ class ConstantChecker:
         with suppress(SpmError):
             value = self._value(other)
             if value != (stored := piles.text(tuple(read_state(str(value))))):
-                why = "as states are stored in one spelling"
+                why = "as states are stored in one notation"
                 yield f"No row has {value!r:.60}, {why}. Write '{stored}'."
 
     def _call_notices(self, call: SqlNode) -> Iterator[str]:

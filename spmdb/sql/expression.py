@@ -230,7 +230,7 @@ class Expression(Formula):
             is_bare = isinstance(node, exp.Column) and not node.table
             if is_bare and (name := column_name(node)) in outer and is_in_a_subquery(node):
                 yield (
-                    f"Inside a subquery, {name} belongs to the pile that is being tried. "
+                    f"Inside a subquery, {name} refers to the outer pile, which is being tested. "
                     f"For the subquery's own piles, write spm_stat(pile, '{name}')."
                 )
 
@@ -376,7 +376,7 @@ class ExpressionStatistic(Expression):
         super().__init__(scope, text)
         self.name = text
         if self.is_random:
-            raise QueryError("Piles cannot be counted by something random.")
+            raise QueryError("Piles cannot be counted by a random expression.")
         if self.kinds and (chain := self.kinds.chain()):
             raise UsageError(chain)
 

@@ -18,8 +18,8 @@ _OPERAND_START = (
 # SQL in lower case with its string literals emptied.
 _SPELLINGS = {
     r"""\A\s*(''|"[^"]*[^\w"][^"]*"|[‘“].*[’”])\s*\Z""": (
-        "The quotes around it have reached spmdb. Type it within one pair of straight double "
-        "quotes, which every shell takes off."
+        "The shell did not remove the quotes around the expression. Type it within one pair of "
+        "straight double quotes, which every shell removes."
     ),
     r"\S\s*[‘“].*[’”]": "Write a text in straight quotes, as in '[4,2,1]'.",
     r"\^|\*\*|[²³]": "For a power, write pow(x, 2) or x * x.",
@@ -57,15 +57,15 @@ _SPELLINGS = {
     r"(?<!\bfor )\b\w+\s+in\s+pile\b|\bpile\.count\(": (
         "To count the parts that equal 3, write multiplicity_3."
     ),
-    r"\bpile\s*\[\s*-\s*1\s*\]|" + _CALLED.format("min"): "The last part is smallest.",
+    r"\bpile\s*\[\s*-\s*1\s*\]|" + _CALLED.format("min"): "For the last part, write smallest.",
     r"\bpile\s*\[\s*[^-\s]|\bpart_0\b": "The parts are part_1, part_2 and so on.",
     r"\bpile\s*[=!]=?\s*\(\s*\d": "A pile is a text. Write it in quotes, as in '[4,2,1]'.",
     r"\b(len|length|num_parts)\b(?!\s*\()|\blen\s*\(|\bpile\.length\(": (
-        "The number of parts is width."
+        "For the number of parts, write width."
     ),
-    r"\b(max_part|largest)\b|" + _CALLED.format("max"): "The greatest part is height.",
-    r"\bmin_part\b": "The last part is smallest.",
-    _CALLED.format("(?:sum|size)"): "The sum of the parts is level.",
+    r"\b(max_part|largest)\b|" + _CALLED.format("max"): "For the greatest part, write height.",
+    r"\bmin_part\b": "For the last part, write smallest.",
+    _CALLED.format("(?:sum|size)"): "For the sum of the parts, write level.",
 }
 
 

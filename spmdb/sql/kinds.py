@@ -83,19 +83,21 @@ _ORDER = (
     "spm_reaches(a, b). To sort them, use id, and for the greatest part, height."
 )
 _SEARCH = (
-    "A pile is a text, in which the 3 of 13 is found too. To ask for its parts, write "
+    "A pile is a text, so a search for 3 also finds the 3 in 13. To ask for its parts, write "
     "multiplicity_3 > 0, part_2 or smallest, or in a query spm_stat(pile, 'multiplicity_3')."
 )
-_SUM = "A pile is a text, which counts as 0 in arithmetic. The sum of its parts is level."
+_SUM = "A pile is a text, which counts as 0 in arithmetic. For the sum of its parts, write level."
 _UNFIT = {
-    ("&", TRUTH): "In SQL, & works on bits, and comes before a comparison. Write AND.",
-    ("|", TRUTH): "In SQL, | works on bits, and comes before a comparison. Write OR, or IN (3, 4).",
-    ("~", TRUTH): "In SQL, ~ works on bits, and is true of both 0 and 1. Write NOT.",
+    ("&", TRUTH): "In SQL, & works on bits, and binds tighter than a comparison. Write AND.",
+    ("|", TRUTH): (
+        "In SQL, | works on bits, and binds tighter than a comparison. Write OR, or IN (3, 4)."
+    ),
+    ("~", TRUTH): "In SQL, ~ works on bits, so both ~0 and ~1 are true. Write NOT.",
     ("||", TRUTH): "In SQL, || joins texts. Write OR, or IN (3, 4).",
-    ("AND", TEXT): "A text is taken as a truth value, and a word is false. Compare it.",
+    ("AND", TEXT): "A text is taken as a truth value, so a word is false. Compare it with a value.",
     ("AND", BITS): "In SQL, | works on bits. For '3 divides x', write x % 3 = 0, and for 'or', OR.",
     ("AND", PILE): "A pile is a text, and always false as a truth value. Write width > 0.",
-    ("length", PILE): "length counts the characters of a pile. Its number of parts is width.",
+    ("length", PILE): "length counts a pile's characters. For its number of parts, write width.",
     **dict.fromkeys(((use, PILE) for use in ("<", "max", "min")), _ORDER),
     **dict.fromkeys(((use, PILE) for use in ("like", "instr", "substr", "substring")), _SEARCH),
     **dict.fromkeys(((use, PILE) for use in ("+", "sum", "avg", "total", "abs")), _SUM),
@@ -250,7 +252,10 @@ class KindChecker:
         elif kind in (NUMBER, TRUTH) and other_kind is TEXT:
             yield from self._number_and_text_notices(subject, other)
         elif kind is TRUTH and not name and other.is_number and float(other.name or 0) > 1:
-            yield f"A truth value, 1 or 0, is compared with {written}. Compare each by itself."
+            yield (
+                f"A truth value, 1 or 0, is compared with {written}. Write each comparison "
+                "separately."
+            )
 
     def _number_and_text_notices(self, number: SqlNode, text: SqlNode) -> Iterator[str]:
         """The notice for comparing a `number` or a truth value with a `text`, if one is needed.

@@ -53,7 +53,7 @@ def _ordered_rows(comparison: SqlNode) -> str | None:
     """The notice for (a, b) <= (c, d), which SQL compares lexicographically."""
     if isinstance(comparison.this, exp.Tuple):
         return (
-            "SQL compares rows as in a dictionary, so the second entry counts only if the first "
+            "SQL compares tuples lexicographically, so the second entry counts only if the first "
             "are equal. To bound each entry, join two comparisons by AND."
         )
     return None

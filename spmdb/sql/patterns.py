@@ -39,7 +39,7 @@ def portable(pattern: str) -> str:
     try:
         re.compile(written := _TOKEN.sub(_portable_token, pattern))
     except (re.error, OverflowError, RecursionError) as error:
-        raise QueryError(f"{pattern!r:.40} is no regular expression: {error}.") from None
+        raise QueryError(f"{pattern!r:.40} is not a valid regular expression: {error}.") from None
     return written
 
 

@@ -21,8 +21,8 @@ SqlNode = Any
 """A node of sqlglot's tree. It is Any, since the base class is renamed every few versions."""
 
 UNCHECKED = (
-    "SQLite takes this text, but spmdb cannot follow it. So it was not checked for a misreading, "
-    "a dropped remainder or an overflow."
+    "SQLite accepts this SQL, but spmdb cannot analyse it. So it was not checked for common "
+    "mistakes, a dropped remainder or an overflow."
 )
 PRECEDENCE = {
     **dict.fromkeys(

@@ -84,17 +84,17 @@ def repair_statistics(
     foreign = [key for key in keys if format_version(connection) == 1 or not KEY.fullmatch(key)]
     if foreign:
         count, table = set_aside(connection, meta, "meta", meta.c.key.in_(foreign))
-        yield f"Set aside {counted(count, 'row')} of meta that spmdb did not write, in {table}."
+        yield f"Moved {counted(count, 'row')} of meta, not written by spmdb, to the table {table}."
     for record in recorded.read_records(connection).values():
         if recorded.has_its_table(connection, record):
             yield from _repair_values(connection, model, record, level_count, quick)
             continue
         _, table = set_aside(connection, meta, f"{record.name}_meta", record.meta_rows)
         is_there = recorded.creation_of(connection, record.table.name)
-        outcome = "has been altered, and stays as one of your own" if is_there else "is gone"
+        outcome = "has been altered, and stays as a table of your own" if is_there else "is gone"
         yield (
             f"The table {record.table.name} {outcome}. So {record.name} is no longer a statistic, "
-            f"and its description and source are set aside in the table {table}."
+            f"and its description and source were moved to the table {table}."
         )
 
 
@@ -133,13 +133,16 @@ def _repair_values(
             recorded.write_level(connection, record, level, model.ids.of_level(level), values)
     if count:
         yield (
-            f"Set aside {counted(count, 'value')} of {record.name} that no digest vouches for, "
-            f"in the table {table}."
+            f"Moved {counted(count, 'value')} of {record.name} to the table {table}, since "
+            "spmdb cannot verify them."
         )
     # The levels that passed their check, and those that were recomputed.
     remaining = sorted({*(n for n in record.digests if n not in wrong), *filter(fresh.get, fresh)})
     if count or len(remaining) < len(record.digests):
-        yield f"{record.name} now has {levels_text(remaining)}. `stat add` fills what is missing."
+        yield (
+            f"{record.name} now has values on {levels_text(remaining)}. `stat add` fills what is "
+            "missing."
+        )
 
 
 def repair_salvaged(fresh: Connection, salvage: Salvage) -> Iterator[str]:

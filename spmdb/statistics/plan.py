@@ -76,7 +76,9 @@ def plan(
     done = kept.digests if kept else {}
     levels = [n for n in range(len(levels_in_file)) if n not in done and definition.covers(n)]
     if not (levels or kept):
-        raise StatisticError(f"There is no whole level of {path} to give values to.")
+        raise StatisticError(
+            f"No level of {path} would have a value for every pile, so nothing is stored."
+        )
     # Release 1.1.0 may have replaced or dropped the statistic, and knows of no unfinished values.
     resumes = bool(unfinished.sizes(connection)) and (
         unfinished.is_of(connection, kept or record) or (request.same_definition and not kept)
@@ -126,7 +128,8 @@ def _find_difference(
     sample_size, difference = compare(definition, compute, held, old_values, new_count)
     if sample_size:
         notices.warning(
-            "Compared %s of the %s of %s, from every level, and they agree. All would take long.",
+            "Compared %s of the %s of %s, from every level, and they agree. Comparing all would "
+            "take long.",
             *(f"{sample_size:,}", counted(sum(map(len, held.values())), "old value"), name),
         )
     if not difference:
@@ -134,7 +137,7 @@ def _find_difference(
     node, old, new = difference
     if kept and (level := ids.level_of(node)) in kept.digests:
         recorded.verified_values(connection, kept, level, ids.of_level(level))  # or it was edited
-    why = ", which SQL divides in another way" if old == new else ""
+    why = " (SQL divides integers and floats differently)" if old == new else ""
     return f"{piles.text(ids.pile(node))} has {old!r:.40}, and now gets {new!r:.40}{why}"
 
 
@@ -142,8 +145,8 @@ def _require_free_name(connection: Connection, record: StatisticRecord) -> None:
     """Raise StatisticError if a table, view or index has the name that the record's table needs."""
     if recorded.creation_of(connection, record.table.name):
         raise StatisticError(
-            f"{path_of(connection)} has something of yours called {record.table.name}, where the "
-            "values would go. Choose another name."
+            f"{path_of(connection)} already has a table, view or index called "
+            f"{record.table.name}, where the values would go. Choose another name."
         )
 
 

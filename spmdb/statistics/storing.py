@@ -76,7 +76,7 @@ class _StatisticWriter:
         runs = [(level, self._missing_ids(level)) for level in self._plan.levels]
         self._total = sum(len(ids) for _, ids in runs)
         if resumed := sum(map(self._ids.level_size, self._plan.levels)) - self._total:
-            notices.warning("Going on from %s computed before.", counted(resumed, "value"))
+            notices.warning("Resuming from %s computed before.", counted(resumed, "value"))
         values = compute([(level, ids) for level, ids in runs if ids])
         for level in self._plan.levels:
             self._fill(level, values)
@@ -128,7 +128,7 @@ class _StatisticWriter:
             self._unfinished.remove(self._connection)
             return f"Removed {what}."
         table = set_unfinished_aside(self._connection, self._unfinished, self._ids.first_id)
-        return f"Set aside {what}, in the table {table}."
+        return f"Moved {what} to the table {table}."
 
     def _fill(self, level: int, values: Iterator[Value]) -> None:
         """Take a level's values from `values`, and store them. If stopped, save those so far."""
@@ -232,8 +232,8 @@ def _noting_what_is_kept(path: Path, todo: StatisticPlan) -> Iterator[None]:
                 error.add_note(f"{now.name} has its values on {levels_text(list(now.digests))}.")
             if saved := todo.unfinished.total(connection):
                 error.add_note(
-                    f"The file keeps {counted(saved, 'new value')} as unfinished work. "
-                    "The same command goes on from there."
+                    f"The file keeps {counted(saved, 'new value')} as unfinished work. Run the "
+                    "same command again to continue."
                 )
         raise
 

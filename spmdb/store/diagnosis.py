@@ -89,7 +89,7 @@ def translate(error: BaseException, path: Path) -> BaseException:
     if (unparsed := _UNPARSED_OBJECT.match(message)) and unparsed[1] not in schema.OUR_NAMES:
         return AddedObjectError(
             f"SQLite {SQLITE.sqlite_version} cannot read `{unparsed[1]}`, which was added to "
-            f"{path}: {error}.\nUse a newer SQLite, or drop it with the one that made it."
+            f"{path}: {error}.\nUse a newer SQLite, or drop it with the SQLite that made it."
         )
     if "no such table: json_each" in message:
         return unfit_sqlite("one that was built with JSON")

@@ -27,10 +27,9 @@ SqliteError: type[sqlite3.Error] = SQLITE.Error
 def unfit_sqlite(lack: str) -> MissingToolError:
     """The error for a SQLite that spmdb cannot use. `lack` completes "spmdb needs ..."."""
     return MissingToolError(
-        f"This Python has SQLite {SQLITE.sqlite_version}, and spmdb needs {lack}. "
-        "No file is at fault.\n"
-        "On Linux, `pip install pysqlite3-binary` (the `sqlite` extra) brings a newer one, and "
-        "needs no root. So does a Python from conda or uv."
+        f"This Python has SQLite {SQLITE.sqlite_version}, and spmdb needs {lack}. No file is at "
+        "fault.\nOn Linux, `pip install pysqlite3-binary` (the `sqlite` extra) installs a newer "
+        "SQLite without root access. A Python from conda or uv also has one."
     )
 
 

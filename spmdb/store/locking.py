@@ -45,7 +45,7 @@ class Backoff:
     """
 
     def __init__(self, obstacle: str, path: Path) -> None:
-        self._notice = f"Waiting for {obstacle} {path}. Ctrl-C gives up."
+        self._notice = f"Waiting for {obstacle} {path}. Press Ctrl-C to give up."
         self._notice_at = time.monotonic() + _SECONDS_BEFORE_NOTICE
 
     def pause(self) -> None:
@@ -122,8 +122,8 @@ def _with_log(path: Path) -> Iterator[Connection]:
     finally:
         if not (is_folded or fold_log(path)):
             notices.warning(
-                "%s is sound, but keeps its log while it is in use or the disk is full. If the "
-                "-wal file stays, run %s before you copy it.",
+                "%s is intact, but keeps its write-ahead log while it is in use or the disk is "
+                "full. If the -wal file stays, run %s before you copy it.",
                 path,
                 command_on(path, "grow --to 0"),
             )

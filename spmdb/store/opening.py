@@ -54,8 +54,9 @@ class UnmarkedError(FileError):
 
     def __init__(self, path: Path) -> None:
         super().__init__(
-            f"{path} has spmdb's tables, but has lost its application_id, as a file does that is "
-            f"passed through .dump.\nTo check and mend it, run {command_on(path, 'repair')}."
+            f"{path} has spmdb's tables, but has lost its application_id, as happens when a file "
+            "is rebuilt from sqlite3's .dump.\nTo check and fix it, run "
+            f"{command_on(path, 'repair')}."
         )
 
 
@@ -165,7 +166,8 @@ def format_version(connection: Connection) -> int:
     application = pragma(connection, "application_id")
     if application == EXPORT_ID:
         error = FileError(
-            f"{path} is a fixed export, for `sql`, `info` and the commands that take --rule."
+            f"{path} is an export, so it works only with `sql`, `info` and the commands that take "
+            "--rule."
         )
         error.add_note(f"{IN_PYTHON}, open it with spmdb.read_game.")
         raise error

@@ -104,8 +104,8 @@ def test_a_false_proof_is_refused(monkeypatch):
     for wrong, cause in (
         (proof._replace(chains=np.zeros_like(proof.chains)), "not chains"),
         (proof._replace(chains=proof.chains[:-1]), "not chains"),
-        (proof._replace(antichain=np.append(0, proof.antichain[1:])), "is not one"),
-        (proof._replace(antichain=proof.antichain[1:]), "differ in number"),
+        (proof._replace(antichain=np.append(0, proof.antichain[1:])), "is not an antichain"),
+        (proof._replace(antichain=proof.antichain[1:]), "number of its chains"),
     ):
         with pytest.raises(spmdb.CheckError, match=cause):
             antichains.check(wrong, level.reachability(), level.title)
@@ -129,7 +129,7 @@ def test_a_long_antichain_is_checked_to_its_end():
         antichains.Proof(places[:-1], places[:-1]), ShotReachability(matrix_of(piles)), "it"
     )
     a, b, c = piles[-1]
-    with pytest.raises(spmdb.CheckError, match="is not one"):
+    with pytest.raises(spmdb.CheckError, match="is not an antichain"):
         antichains.check(
             antichains.Proof(places, places),
             ShotReachability(matrix_of([*piles, (a, b - 1, c + 1)])),
@@ -178,7 +178,7 @@ def test_intervals_too_large_to_walk_are_counted(ask, model):
 
 
 def test_an_interval_too_large_to_count_is_refused(cli):
-    assert "work of counting" in cli("interval --count [100000]", spmdb.fixed_point(100000)).err
+    assert "steps needed" in cli("interval --count [100000]", spmdb.fixed_point(100000)).err
     assert spmdb.interval([10**18], [10**18 - 5, 5]).size == 6
 
 

@@ -126,7 +126,7 @@ def test_the_conjugate_needs_no_model(cli, file):
     assert cli("conjugate 2^21").err.count("is read as") == 1
     outcome = cli("conjugate --input -", stdin=b"id\n6\n")
     assert outcome.out == "line\tinput\tpile\n2\t[1,1,1]\t[3]\n"
-    assert "read as one of dominance" in outcome.err
+    assert "read in the model dominance" in outcome.err
     assert cli("conjugate --input - --model dominance", stdin=b"id\n6\n") == (0, outcome.out, "")
 
 
@@ -134,7 +134,7 @@ def test_the_conjugate_needs_no_model(cli, file):
 def test_the_conjugate_reads_a_pile_in_the_model_that_is_named(cli, file, place):
     outcome = cli(f"conjugate id:6 {place}")
     assert outcome.out == "pile\n[1,1,1,1]\n"
-    assert "need not be one of spm" in outcome.err
+    assert "need not be a pile of spm" in outcome.err
 
 
 @pytest.mark.parametrize(

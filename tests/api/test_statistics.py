@@ -155,7 +155,7 @@ def test_a_changed_definition_never_mixes_with_old_values(cli, odd):
         (["mine", "--sql", "count(*)"], "one value for each pile"),
         (["mine", "--sql", "colour"], "no such column"),
         (["mine", "--sql", "1", "--to", "13"], "does not hold level 13"),
-        (["taken", "--sql", "1"], "something of yours called stat_taken"),
+        (["taken", "--sql", "1"], "table, view or index called stat_taken"),
     ],
 )
 def test_a_refusal_changes_nothing(cli, odd, arguments, cause):
@@ -287,7 +287,7 @@ def test_a_replacement_may_use_the_old_values_and_names_what_was_made_from_them(
     spmdb.add_statistic("spm.db", "twice", sql="2 * odd")
     outcome = cli("stat add odd --force --sql", "odd + 1")
     assert stored("odd") == {node: value + 1 for node, value in ODD.items()}
-    assert "twice was computed from the old odd" in outcome.err
+    assert "twice was computed from the old values of odd" in outcome.err
 
 
 def test_the_traps_of_sqlite_are_named(cli, file):

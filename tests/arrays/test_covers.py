@@ -86,5 +86,5 @@ def test_progress_is_reported_for_each_block(monkeypatch):
 
 def test_a_set_too_large_for_the_memory_is_refused(monkeypatch):
     monkeypatch.setattr(machine, "memory", lambda: machine.Memory(1_000, "this machine"))
-    with pytest.raises(LimitError, match="An order of size 231 needs"):
+    with pytest.raises(LimitError, match="A poset of 231 elements needs"):
         covers.covers(reachability.ShotReachability(as_columns(Brute("dominance").level(16))))

@@ -63,7 +63,7 @@ def test_a_scan_of_several_levels_reports_its_place_among_them_all():
     reports = []
     with progress.watching(lambda *report: reports.append(report)):
         list(spmdb.lattice(8, 12).where("crank > 0").invariants_by_level("nodes"))
-    done, totals = zip(*(each[1:] for each in reports if "Scanning" in each[0]), strict=True)
+    done, totals = zip(*(each[1:] for each in reports if "Going through" in each[0]), strict=True)
     assert (list(done), set(totals)) == (sorted(set(done)), {sum(spmdb.counts(12)[8:])})
 
 
@@ -86,7 +86,7 @@ def test_a_query_does_not_displace_the_scan_that_it_serves(clock):
 )
 def test_a_row_for_each_of_too_many_piles_is_refused_at_once(cli, words):
     def no_scan(task, done, total):
-        assert not task.startswith(("Scanning", "Finding"))
+        assert not task.startswith(("Going through", "Finding"))
 
     with progress.watching(no_scan):
         outcome = cli(f"count {words} --model dominance")
@@ -118,6 +118,6 @@ def test_a_game_is_refused_when_its_large_numbers_are_too_many(monkeypatch):
     made = []
     assert len(spmdb.game(one_grows, start)) == 1001
     for rule in (lambda s: [[entry + 1 for entry in s]], many_moves):
-        with pytest.raises(spmdb.LimitError, match="limit of 5,000 numbers above 256"):
+        with pytest.raises(spmdb.LimitError, match="limit of 5,000 new numbers above 256"):
             spmdb.game(rule, start)
     assert len(made) == 51

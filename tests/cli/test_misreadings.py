@@ -118,7 +118,7 @@ IMPATIENT = (
         ("explain 100000", "Counting piles"),
         ("count 1000 --by falls", "Counting by falls"),
         ("chains --level 85", "Counting chains"),
-        ("count 1000 --by dyson_rank --by durfee", "the rim"),
+        ("count 1000 --by dyson_rank --by durfee", "Preparing to count"),
         ("count 99 --rule symmetric", "Playing"),
         ("sql 'SELECT count(*) FROM nodes, edges, tags, nodes AS n, nodes AS m'", "Querying"),
     ],

@@ -352,9 +352,9 @@ def test_a_young_diagram_has_its_parts_as_rows(cli, monkeypatch):
     [
         (
             "--level 30 -o out.dot",
-            "--max-size allows more. That is level 24 of spm",
+            "--max-size allows more. The limit is level 24 of spm",
         ),
-        ("--to 1000 -o out.dot", "That is level 16 of spm"),
+        ("--to 1000 -o out.dot", "The limit is level 16 of spm"),
         ("100000 -o out.svg", "100,000 grains"),
         ("--level 5 -o out.jpg", "End it in .svg"),
         ("-o out.dot", "Choose one of"),

@@ -243,7 +243,7 @@ def test_each_way_to_write_a_graph_with_multiplicities(caplog):
         ),
         (lambda: spmdb.game("chip-firing", 5), "spmdb.chip_firing"),
         (lambda: spmdb.game("symmetric", 5, starts=[5]), "not both"),
-        (lambda: spmdb.game("symmetric", starts="4,1"), "a collection of starts"),
+        (lambda: spmdb.game("symmetric", starts="4,1"), "a collection of start states"),
     ],
 )
 def test_a_wrong_graph_rule_or_start_is_refused_at_once(call, words):
@@ -291,7 +291,11 @@ def test_the_commands(ask, cli):
         *(f"{each} 4,0,0 2,1,1" for each in ("inf", "sup", "compare", "mobius", "chains", "route")),
     ):
         outcome = cli(f"{command} {triangle} --as-graph")
-        assert (outcome.status, outcome.out, "is no order" in outcome.err) == (2, "", True)
+        assert (outcome.status, outcome.out, "not as a partial order" in outcome.err) == (
+            2,
+            "",
+            True,
+        )
     for command in (
         *(
             "fixed-point 5 --rule symmetric --firings",
@@ -332,7 +336,7 @@ def test_a_graph_keeps_every_move_through_a_pickle_and_a_file(seed, ask):
         assert sorted(each.edges()) == wanted
         assert sorted((s, x, t) for s, t, x in each.to_networkx().edges(data="label")) == wanted
         for refused in (each.to_sage, each.invariants, lambda each=each: each.where(bool)):
-            with pytest.raises(spmdb.UsageError, match="is no order"):
+            with pytest.raises(spmdb.UsageError, match="not as a partial order"):
                 refused()
     assert len(game.to_pandas()) == ask("info graph.db")[0]["edges"] == len(wanted)
     assert query("graph.db", "SELECT depth FROM nodes") == [(distances[s],) for s in game]

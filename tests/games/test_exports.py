@@ -125,8 +125,8 @@ def test_every_other_command_says_that_it_is_fixed(cli, export):
             words = ["stat", "add", "durfee"] if name == "stat add" else words
             outcome = cli("", *words, "--db", export)
             assert (outcome.status, outcome.err.count("\n")) == (1, 1), (name, outcome.err)
-            assert "game.db is a fixed export" in outcome.err, name
-    assert "fixed export" in cli("restore", export).err
+            assert "game.db is an export" in outcome.err, name
+    assert "is an export" in cli("restore", export).err
     assert folder_state() == before
     with pytest.raises(spmdb.FileError, match="read_game"):
         spmdb.Database(export)
@@ -139,11 +139,11 @@ def test_sql_has_its_notices_and_no_function_of_another_order(cli, ask, export):
     spmdb.lattice(7, to=8).where("strict").export("piles.db")
     for path, statement, status, words in (
         (export, "SELECT id FROM nodes WHERE state = '25, 1, 1'", 0, "Write '[25,1,1]'"),
-        (export, "SELECT spm_compare(state, state) FROM nodes", 1, "for a whole model"),
+        (export, "SELECT spm_compare(state, state) FROM nodes", 1, "in a whole model"),
         (export, "SELECT durfee FROM nodes", 1, "--stat durfee"),
         (export, "SELECT * FROM level_edges", 1, "state_edges"),
         (export, "DELETE FROM edges", 1, "read-only"),
-        ("piles.db", "SELECT spm_sup(pile, pile) FROM nodes", 1, "for a whole model"),
+        ("piles.db", "SELECT spm_sup(pile, pile) FROM nodes", 1, "in a whole model"),
         ("piles.db", "SELECT count(*) FROM edges", 0, "level_edges"),
     ):
         outcome = cli(f"sql --db {path}", statement)

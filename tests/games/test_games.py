@@ -163,7 +163,7 @@ def test_chip_firing_on_each_kind_of_graph(caplog):
     assert end(networkx.cycle_graph(4), (3, 0, 0, 0)) == (1, 1, 0, 1)
     assert not caplog.messages
     spmdb.chip_firing(networkx.Graph([(1, 2, {"weight": 3})]))
-    assert "Weights are ignored" in caplog.text
+    assert "weights are ignored" in caplog.text
     with pytest.raises(spmdb.UsageError, match="has 9 numbers, and the graph needs 10"):
         end(GRID, [4] * 9)
     with pytest.raises(spmdb.UsageError, match=r"cycle of 2 moves: \[1,0\] -> \[0,1\] -> \[1,0\]"):
@@ -257,12 +257,12 @@ def test_a_false_proof_is_refused_by_the_moves():
     proof = antichains.largest_antichain(order.poset)
     for wrong, cause in (
         (proof._replace(chains=np.zeros_like(proof.chains)), "not chains"),
-        (proof._replace(antichain=np.append(0, proof.antichain[1:])), "is not one"),
+        (proof._replace(antichain=np.append(0, proof.antichain[1:])), "is not an antichain"),
         (
             proof._replace(antichain=np.append(proof.antichain[1], proof.antichain[1:])),
-            "is not one",
+            "is not an antichain",
         ),
-        (proof._replace(antichain=np.append(proof.antichain[0], proof.antichain)), "in number"),
+        (proof._replace(antichain=np.append(proof.antichain[0], proof.antichain)), "its chains"),
     ):
         with pytest.raises(spmdb.CheckError, match=cause):
             antichains.check(wrong, order.reachability(), order.title)
@@ -315,14 +315,14 @@ def test_the_rows_of_each_command(ask, cli):
             for each in ("--where 1", "--by id")
         ),
         ("inf 5 4,1 --where 1", "--db game.db"),
-        *((f"count 5 {each}", "not a game") for each in ("--stairs 0", "--check")),
-        *((f"list 5 {each}", "not a game") for each in ("--width 2", "--tag N1")),
+        *((f"count 5 {each}", "not for a game") for each in ("--stairs 0", "--check")),
+        *((f"list 5 {each}", "not for a game") for each in ("--width 2", "--tag N1")),
         ("list 5 --db a.db", "--rule or --db"),
         ("export 5 --rows nodes --stat width -o a.csv", "[1,4] is not one"),
-        ("draw --tree --depth 3 -o a.dot", "not a game"),
-        ("draw --level 5 --highlight-where 1 -o a.dot", "not a game"),
+        ("draw --tree --depth 3 -o a.dot", "not for a game"),
+        ("draw --level 5 --highlight-where 1 -o a.dot", "not for a game"),
         *((f"{each} 2,1", "not") for each in ("successors --links", "route --parallel")),
-        ("inf 5 41 --digits", "not a game"),
+        ("inf 5 41 --digits", "not for a game"),
         *((each, "takes no --rule") for each in ("grow 5", "id 2,1", "sample 5", "show 2,1")),
     ],
 )
@@ -401,6 +401,6 @@ def test_a_pickle_needs_no_rule():
     game.title = "Mine"
     again = pickle.loads(pickle.dumps(game))
     assert (repr(again), list(again.edges())) == ("<Game Mine: 20 states>", list(game.edges()))
-    with pytest.raises(AttributeError, match="That is for piles"):
+    with pytest.raises(AttributeError, match="Only a Diagram has it"):
         again.distribution("width")
     assert ((1, 2, 2, 1) in again, "1,2,2,1" in again, [6, 0] in again) == (True, True, False)

@@ -310,7 +310,7 @@ def test_a_part_of_a_game_is_a_game(caplog):
         return len(s) < 3
 
     part = game.where(narrow).where([*game, "9,9"])
-    assert "of those given" in caplog.text
+    assert "that you gave" in caplog.text
     assert part.title == "symmetric from [6], where narrow, where the states are given"
     assert (list(part), part.fixed_points()) == (list(filter(narrow, game)), [(3, 3)])
     part.draw("part.dot")

@@ -219,7 +219,7 @@ def test_a_reader_that_stays_open_does_not_make_grow_fail(file, caplog):
 
         assert spmdb.grow(file, 20, progress=begin_reading).top_level == 20
         assert reader.execute("SELECT max(level) FROM nodes").fetchall() == [(12,)]
-        assert "keeps its log" in caplog.text
+        assert "keeps its write-ahead log" in caplog.text
     spmdb.grow(file, 0)
     assert (names(), query(file, "PRAGMA journal_mode")) == (["spm.db"], [("delete",)])
 

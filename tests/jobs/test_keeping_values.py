@@ -114,7 +114,7 @@ def test_values_of_no_stored_pile_are_set_aside_in_a_new_file(cli, odd, command,
     change("spm.db", "INSERT INTO stat_odd VALUES (-1, 5), (136, 6)")
     if command == "repair":
         change("spm.db", "DROP VIEW pile_edges")
-    assert "Set aside 2 values of odd" in cli(command).err
+    assert "Moved 2 values of odd" in cli(command).err
     assert (rows("stat_odd", result), rows("aside_odd", result)) == (ODD, {-1: 5, 136: 6})
 
 
@@ -128,7 +128,7 @@ def test_the_values_of_a_level_that_is_gone_are_set_aside(cli, file):
         DELETE FROM tags WHERE node >= 102""",
     )
     assert "complete on a level that is not stored" in cli("verify").err
-    assert "Set aside 34 values of below" in cli("repair").err
+    assert "Moved 34 values of below" in cli("repair").err
     assert rows("stat_below") | rows("aside_below") == before
     assert spmdb.verify(file).levels == range(12)
 
@@ -252,9 +252,9 @@ def test_an_altered_statistic_does_not_hold_up_the_others(cli, odd, damage):
             "Removed 136 values that odd had on levels 0 to 12",
         ),
         ("stat drop odd", "Removed 136 values that odd had on levels 0 to 12"),
-        ("restore bare.db --db spm.db --force", "with 136 values of box, 136 values of odd."),
-        ("snapshot spm.db --db bare.db --force", "with 136 values of box, 136 values of odd."),
-        ("snapshot old.xz --db bare.db --force", "with 15 values of box, 15 values of odd."),
+        ("restore bare.db --db spm.db --force", "removed 136 values of box, 136 values of odd."),
+        ("snapshot spm.db --db bare.db --force", "removed 136 values of box, 136 values of odd."),
+        ("snapshot old.xz --db bare.db --force", "removed 15 values of box, 15 values of odd."),
     ],
 )
 def test_whatever_removes_values_counts_them(cli, odd, grown, command, told):
@@ -278,7 +278,7 @@ def test_a_drop_takes_nothing_but_its_own(cli, odd):
     [
         ("stat drop s", "on levels 0 to 3, and 12 unfinished values.", [("t", 1)]),
         ("stat add s --sql 1 --force --to 2", "to 3, and 2 unfinished values.", [("t", 1)]),
-        ("restore bare.db --force --db spm.db", "with 18 values of s, 7 values of t.", None),
+        ("restore bare.db --force --db spm.db", "removed 18 values of s, 7 values of t.", None),
     ],
 )
 def test_unfinished_values_are_counted_when_they_go(cli, file, command, told, left):
@@ -400,7 +400,7 @@ def test_unfinished_work_is_compared_like_stored_values(cli, file, monkeypatch):
 def test_unfinished_work_stays_with_a_definition_that_was_vouched_for(cli, file):
     assert cli("stat add s --sql", "nullif(id, 7)").status == 1
     assert "keeps 2 new" in cli("stat add s --same-definition --sql", "nullif(id, 8)").err
-    assert "Going on from 2 values" in cli("stat add s --sql", "nullif(id, 8)").err
+    assert "Resuming from 2 values" in cli("stat add s --sql", "nullif(id, 8)").err
 
 
 def test_ctrl_c_just_after_a_level_leaves_no_unfinished_copy_of_it(cli, file, monkeypatch):

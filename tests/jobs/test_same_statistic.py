@@ -186,7 +186,7 @@ def test_unfinished_values_of_a_definition_that_is_gone_are_set_aside(cli, file,
     (creation,) = query(file, "SELECT sql FROM sqlite_master WHERE name = 'spmdb_unfinished'")[0]
     cli("stat drop s" if is_dropped else "stat add s --sql width --force --to 3")
     change(file, f"{creation}; INSERT INTO spmdb_unfinished SELECT * FROM kept")  # as 1.1.0 would
-    assert "Set aside 3 unfinished values" in cli("stat add s --sql width").err
+    assert "Moved 3 unfinished values" in cli("stat add s --sql width").err
     assert stored("s", "aside") == {6: 6, 7: 7, 8: 8}
     assert stored("s") == {node: len(s) for s, node in IDS.items()}
 

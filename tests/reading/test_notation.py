@@ -75,7 +75,7 @@ def test_infinite_notations():
         ("1,000", "thousands"),
         ("$3^21$", "needs braces"),
         ("[[4], [3, 1]]", "a list of piles"),
-        ("[[4], 3]", "more than piles"),
+        ("[[4], 3]", "besides piles"),
         ("['4', '2']", "one pile or a list"),
         ("[4, 2, …]", "left out"),
         ("Partitions(7)", "not a whole number"),

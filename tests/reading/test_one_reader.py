@@ -110,7 +110,7 @@ def test_a_form_that_is_not_read_is_named_before_any_row(cli, command, text, cau
 
 def test_a_label_before_numbers_gives_no_row(cli):
     outcome = cli("id --input -", stdin=b"[1] 4 2 1\n")
-    assert (outcome.out, "more than piles" in outcome.err) == ("", True)
+    assert (outcome.out, "besides piles" in outcome.err) == ("", True)
 
 
 SIGNS = [*" \t\r\n\"',;|&#=-\\ax1\u00a0\ufeff\x1a\x1c\x85", "[2,1]", "---", ">>>", "\\\\", "%"]

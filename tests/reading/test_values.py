@@ -166,7 +166,7 @@ def test_a_column_has_one_type(cells, kind, values, notice, caplog):
         (table([1, 2.5]), "integer", "Line 3: '2.5' is not an integer"),
         (table([1, "x"]), "float", "Line 3: 'x' is not a number"),
         (table(["x" * 1001]), None, "1,000 characters"),
-        (table(["a\x81"]).encode("latin-1"), None, "lost a letter"),
+        (table(["a\x81"]).encode("latin-1"), None, "lost in encoding"),
         (f'[[[1], "a"], [[2], {2**63}]]', None, "past 64 bits"),
         ('{"pile": [1], "value": null}', "text", "missing"),
         ("[1] => 1\n[1] => 2", None, "Line 2: .* another value"),

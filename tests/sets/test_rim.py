@@ -211,7 +211,7 @@ def test_a_graph_that_is_too_large_with_no_statistic_names_none(monkeypatch):
     monkeypatch.setattr(limits, "GRAPH_NUMBERS", 1000)
     with pytest.raises(spmdb.LimitError, match=r"^A question about width is too costly"):
         dominance(200).where("level > 3 AND width > 4")
-    with pytest.raises(spmdb.LimitError, match=r"^The level is past the limit for a scan"):
+    with pytest.raises(spmdb.LimitError, match=r"^The level is past the limit for testing every"):
         dominance(200).where("level > 3")
 
 
@@ -230,7 +230,7 @@ def test_a_graph_that_is_too_large_with_no_statistic_names_none(monkeypatch):
 )
 def test_a_refusal_names_its_cause_and_comes_before_a_long_scan(cli, command, words):
     def no_long_scan(task, done, total):
-        assert done < 10**7 or not task.startswith("Scanning")
+        assert done < 10**7 or not task.startswith("Going through")
 
     with progress.watching(no_long_scan):
         outcome = cli(f"{command} --model dominance")

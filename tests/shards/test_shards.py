@@ -145,12 +145,12 @@ def test_verify_catches_a_spoiled_file(out, table, spoil):
     ("edit", "cause"),
     [
         (lambda lines: lines[:1], "did not finish"),
-        (lambda lines: [*lines, lines[-1]], "a line too many"),
+        (lambda lines: [*lines, lines[-1]], "an extra line"),
         (
             lambda lines: [line.replace('"digest": "', '"digest": "0') for line in lines],
             "does not match",
         ),
-        (lambda lines: [*lines[:3], "{"], "line 4 is no JSON"),
+        (lambda lines: [*lines[:3], "{"], "line 4 is not a JSON"),
         (lambda lines: [lines[0].replace('version": 1', 'version": 2')], "newer spmdb"),
     ],
 )

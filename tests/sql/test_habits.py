@@ -81,7 +81,7 @@ def in_sqlite(condition):
         ("height / 2 % 2 = 0", 38, "For [9,3], SQL divides integers"),
         ("4", 77, "The constant 4"),
         ("iif(2, strict, 0)", 15, "The constant 2"),
-        ("(height OR width) > 3", 0, "Compare each"),
+        ("(height OR width) > 3", 0, "each comparison separately"),
         ("'height' > 3", 77, "Write height without quotes"),
         ("height + 0 = '3'", 0, "Write 3 without quotes"),
         ("length(pile) <= 5", 5, "width"),
@@ -103,7 +103,7 @@ def in_sqlite(condition):
         ("(id * 6364136223846793005 + 1) % 1000 = 807", 77, "For [12], an integer overflows"),
         ("iif(height * 1.0 / part_2 > 11, 1, 0)", 0, "For [12], a division by 0"),
         ("height * 1.0 / part_2 >= 2", 34, "on 1 pile, such as [12], for which it divides by 0"),
-        ("n_tag != 1", 0, "undecided on 77 piles"),
+        ("n_tag != 1", 0, "(neither true nor false) on 77 piles"),
     ],
 )
 @pytest.mark.usefixtures("small")
@@ -164,10 +164,10 @@ def test_a_right_condition_from_another_language_is_answered_in_silence(count, c
         ("height in [3,4]", "round brackets"),
         ("height in range(3, 5)", "BETWEEN"),
         ("3 in pile", "multiplicity_3"),
-        ("max(pile) <= 4", "is height"),
-        ("max_part = 4", "is height"),
-        ("len(pile) == 3", "is width"),
-        ("length = 3", "is width"),
+        ("max(pile) <= 4", "write height"),
+        ("max_part = 4", "write height"),
+        ("len(pile) == 3", "write width"),
+        ("length = 3", "write width"),
         ("pile[0] == 3", "part_1"),
         ("height^2 > level", "pow(x, 2)"),
         ("height ** 2 > level", "pow(x, 2)"),
@@ -184,8 +184,8 @@ def test_a_right_condition_from_another_language_is_answered_in_silence(count, c
         ("all(x % 2 for x in pile)", "json_each"),
         ("height ≤ 3", "Write <="),
         ("height − 3 > 0", "minus"),
-        ("'height > 3'", "reached spmdb"),
-        ("“height > 3”", "reached spmdb"),
+        ("'height > 3'", "did not remove the quotes"),
+        ("“height > 3”", "did not remove the quotes"),
     ],
 )
 def test_a_refusal_gives_the_spelling_that_works(count, condition, words):
@@ -217,7 +217,7 @@ def test_silence_means_that_sql_and_mathematics_agree(caplog, seed):
     kept, undecided = in_sqlite(condition)
     assert list(spmdb.lattice(12, model="dominance").where(condition)) == kept
     said = "\n".join(caplog.messages)
-    assert (f"undecided on {len(undecided)} pile" in said) == bool(undecided), said
+    assert (f"(neither true nor false) on {len(undecided)} pile" in said) == bool(undecided), said
     if not said:
 
         def in_mathematics(s):
@@ -232,7 +232,10 @@ def test_silence_means_that_sql_and_mathematics_agree(caplog, seed):
 def test_undecided_piles_are_counted_once_for_the_question(cli):
     condition = "height * 1.0 / part_2 > level"
     listed = cli("list --to 14 --model dominance --limit 1 --where", condition).err
-    assert ("undecided on 15 piles, such as []" in listed, "No pile meets" in listed) == (1, 0)
+    assert (
+        "(neither true nor false) on 15 piles, such as []" in listed,
+        "No pile meets" in listed,
+    ) == (1, 0)
     for command in ("count --to 14", "invariants --to 14", "count --to 14 --by width"):
         assert cli(f"{command} --model dominance --where", condition).err.count("is undecided") == 1
     early = cli("list --to 14 --model dominance --limit 1 --where", "height % part_2 = 2").err

@@ -124,7 +124,7 @@ def test_the_rest_of_a_condition_still_spares_a_scan():
     database.create_function("f", lambda x: x)
     assert database.lattice(300).where("f(width) = 2").size == 150
     assert database.lattice(300).where("width < 3 AND f(width) = 2 AND crank > 0").size == 149
-    with pytest.raises(spmdb.LimitError, match="ruled out early by the function f"):
+    with pytest.raises(spmdb.LimitError, match="cannot use the function f to rule"):
         database.lattice(300).where("f(width) = 2 AND crank > 0")
 
 

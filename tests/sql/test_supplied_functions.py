@@ -65,7 +65,7 @@ def test_a_pattern_has_one_meaning_for_both_engines(pattern, matching):
 
 @pytest.mark.parametrize("pattern", ["[[:digits:]]", "(", "a{99999999999999999999}"])
 def test_a_bad_pattern_is_refused(file, pattern):
-    with pytest.raises(spmdb.QueryError, match="no regular expression"):
+    with pytest.raises(spmdb.QueryError, match="not a valid regular expression"):
         list(spmdb.Database(file).sql("SELECT 'a' REGEXP ?", [pattern]))
 
 

@@ -160,12 +160,12 @@ def test_an_export_reports_its_scan_and_its_ordering(tmp_path):
     tasks = []
     subset = spmdb.lattice(12).where("strict")
     subset.export(tmp_path / "covers.csv", progress=lambda task, *_: tasks.append(task.split()[0]))
-    assert list(dict.fromkeys(tasks))[-3:] == ["Scanning", "Ordering", "Edges"]
+    assert list(dict.fromkeys(tasks))[-3:] == ["Going", "Ordering", "Edges"]
 
 
 def test_piles_that_are_given_but_not_in_the_set_get_a_notice(caplog):
     assert kept(spmdb.lattice(4), ["2,2", [4], Pile([4]), [5], [1, 1, 1, 1]]) == [(4,), (2, 2)]
-    assert "does not hold 2 piles" in caplog.text
+    assert "does not contain 2 piles" in caplog.text
     with pytest.raises(spmdb.UsageError, match="Choose piles by"):
         spmdb.lattice(4).where(Pile([4]))
 
@@ -196,7 +196,7 @@ def test_a_condition_with_no_file_does_not_wait_for_sqlalchemy():
 
 def test_a_long_scan_shows_progress_and_stops_on_ctrl_c():
     words = "export 100 --model dominance --where \"pile LIKE '%0]'\" -o never.csv"
-    assert "Interrupted" in on_a_terminal(words, interrupt_at="Scanning")
+    assert "Interrupted" in on_a_terminal(words, interrupt_at="Going through")
 
 
 @pytest.mark.parametrize(

@@ -118,7 +118,7 @@ def _require_ids(model: Model, level: int) -> None:
 
 
 def _require_pairs(model: Model, level: int) -> None:
-    model.require_level_within(level, limits.PAIRED_PILES, "below and above")
+    model.require_level_within(level, limits.PAIRED_PILES, "the statistics below and above")
 
 
 def _require_parallel_steps(model: Model, level: int) -> None:
@@ -128,17 +128,19 @@ def _require_parallel_steps(model: Model, level: int) -> None:
 
 # fmt: off
 NODE_COLUMNS = (
-    BuiltIn("id", "Its number in every file of its model.", lambda piece: piece.ids, _require_ids),
+    BuiltIn("id", "The pile's number, the same in every file of its model.",
+            lambda piece: piece.ids, _require_ids),
     BuiltIn("level", "The number of grains.", lambda piece: piece.levels),
-    BuiltIn("pile", "Its text, such as [4,2,1].", _texts, kind=str),
+    BuiltIn("pile", "The pile as text, such as [4,2,1].", _texts, kind=str),
     BuiltIn("height", "The first part.", _of_shape(shapes.height), rim=automata.HEIGHT),
     BuiltIn("width", "The number of parts.", _of_shape(shapes.width), rim=automata.WIDTH),
-    BuiltIn("stairs", "The number of leading steps.", _of_shape(shapes.stairs),
-            rim=automata.STAIRS),
-    BuiltIn("falls", "The sum of (i-1) times part i.", _of_shape(shapes.falls), rim=automata.FALLS),
-    BuiltIn("n_tag", "In spm, the k of the subtree N_k that it is the root of, if any.",
+    BuiltIn("stairs", "How many parts at the start are each exactly 1 more than the next.",
+            _of_shape(shapes.stairs), rim=automata.STAIRS),
+    BuiltIn("falls", "The sum of (i-1) times part i. In spm, the pile's rank from the top.",
+            _of_shape(shapes.falls), rim=automata.FALLS),
+    BuiltIn("n_tag", "In spm, k if the pile is the root of a subtree of type N_k.",
             _in_model(dynamics.n_tag)),
-    BuiltIn("x_tag", "In spm, the greatest k of a subtree X_k that it is the root of, if any.",
+    BuiltIn("x_tag", "In spm, the greatest k for which the pile is the root of a subtree X_k.",
             _in_model(dynamics.x_tag)),
 )
 
@@ -146,15 +148,15 @@ BUILT_IN = (
     *NODE_COLUMNS,
     BuiltIn("durfee", "The side of the Durfee square.",
             _of_shape(shapes.durfee), rim=automata.DURFEE),
-    BuiltIn("dyson_rank", "The height less the width.",
+    BuiltIn("dyson_rank", "The height minus the width.",
             _of_shape(shapes.dyson_rank), rim=automata.DYSON_RANK),
     BuiltIn("crank", "The crank of Andrews and Garvan.", _of_shape(shapes.crank)),
     BuiltIn("smallest", "The last part.", _of_shape(shapes.smallest), rim=automata.SMALLEST),
-    BuiltIn("different_parts", "How many sizes of part occur.",
+    BuiltIn("different_parts", "The number of distinct part sizes.",
             _of_shape(shapes.different_parts), rim=automata.DIFFERENT_PARTS),
     BuiltIn("odd_parts", "How many parts are odd.",
             _of_shape(shapes.odd_parts), rim=automata.ODD_PARTS),
-    BuiltIn("most_repeats", "How often the most frequent size occurs.",
+    BuiltIn("most_repeats", "The greatest multiplicity of a part.",
             _of_shape(shapes.most_repeats), rim=automata.MOST_REPEATS),
     BuiltIn("part_I", "Part number I, or 0 if there is none.",
             _of_shape(shapes.part), rim=automata.part),
@@ -163,21 +165,22 @@ BUILT_IN = (
     BuiltIn("hooks_T", "How many grains have hook length T.",
             _of_shape(shapes.hooks), rim=automata.hooks),
     _property("strict", "no two parts are equal", shapes.strict, automata.STRICT),
-    _property("self_conjugate", "it is its conjugate", shapes.self_conjugate),
+    _property("self_conjugate", "the pile equals its conjugate", shapes.self_conjugate),
     _property("graphical", "the parts are the degrees of a simple graph", shapes.graphical),
-    _property("symplectic", "each odd size occurs an even number of times",
+    _property("symplectic", "each odd part occurs an even number of times",
               shapes.symplectic, automata.in_pairs(1)),
-    _property("orthogonal", "each even size occurs an even number of times",
+    _property("orthogonal", "each even part occurs an even number of times",
               shapes.orthogonal, automata.in_pairs(0)),
-    BuiltIn("out_degree", "The number of its successors in its whole level.",
+    BuiltIn("out_degree", "The number of piles that it covers in its whole level.",
             _in_model(dynamics.out_degree), rim=automata.out_degree),
-    BuiltIn("in_degree", "The number of its predecessors in its whole level.",
+    BuiltIn("in_degree", "The number of piles that cover it in its whole level.",
             _in_model(dynamics.in_degree), rim=automata.in_degree),
-    BuiltIn("below", "The number of piles of its level that a pile reaches, itself included.",
+    BuiltIn("below", "The number of piles below it in its level, itself included.",
             _reached(downwards=True), _require_pairs, is_costly=True),
-    BuiltIn("above", "The number of piles of its level that reach a pile, itself included.",
+    BuiltIn("above", "The number of piles above it in its level, itself included.",
             _reached(downwards=False), _require_pairs, is_costly=True),
-    BuiltIn("parallel_steps", "In spm, the steps to the fixed point if all cliffs fall at once.",
+    BuiltIn("parallel_steps",
+            "In spm, the number of steps to the fixed point if all possible falls happen at once.",
             _of_shape(dynamics.parallel_steps), _require_parallel_steps),
 )
 # fmt: on

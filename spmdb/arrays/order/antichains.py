@@ -95,7 +95,7 @@ def check(proof: Proof, reachability: Reachability, title: str) -> None:
         raise CheckError(f"The chains that were found in {title} are not chains.")
     chain_count = len(order) - len(upper)
     if len(proof.antichain) != chain_count:
-        raise CheckError(f"The antichain and the chains of {title} differ in number.")
+        raise CheckError(f"The size of the antichain of {title} is not the number of its chains.")
     has_repeats = len(np.unique(proof.antichain)) < len(proof.antichain)
     if has_repeats or not reachability.is_antichain(proof.antichain):
-        raise CheckError(f"The antichain that was found in {title} is not one.")
+        raise CheckError(f"The antichain that was found in {title} is not an antichain.")

@@ -81,11 +81,14 @@ def maximum_flow(poset: Poset) -> Flow:
     # The child needs the folder that holds spmdb, if a script has only added it to `sys.path`.
     # -P keeps the user's files in the current folder from being imported in place of a library.
     command = [sys.executable, "-P", "-c", _SERVE, str(PACKAGE_FOLDER.parent)]
-    result = run_program(command, pickle.dumps(graph), f"Solving the flow in {poset.title}")
+    result = run_program(
+        command, pickle.dumps(graph), f"Finding a largest antichain of {poset.title}"
+    )
     if result.returncode:
         last_words = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise LimitError(
-            f"The flow solver stopped: {last_words or 'it was killed, perhaps for its memory'}."
+            "The flow solver stopped: "
+            f"{last_words or 'it was killed, perhaps for using too much memory'}."
         )
     flow: Flow = pickle.loads(result.stdout)
     return flow

@@ -78,7 +78,7 @@ class Poset:
         Any other state gets `step` plus the `combine` of the values of the states that cover it.
         """
         values, first = np.resize(at_a_top, self.size), self.first_edge_into
-        for row in steps(f"Sweeping {self.title}", list(self.rows())[1:]):
+        for row in steps(f"Following the chains of {self.title}", list(self.rows())[1:]):
             above = values[self.sources[first[row.start] : first[row.stop]]]
             values[row] = combine.reduceat(above, first[row] - first[row.start]) + step
         return values

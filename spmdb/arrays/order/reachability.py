@@ -54,7 +54,7 @@ class Reachability(ABC):
         `task` is the title for progress reports. Raises LimitError if the sets would not fit in
         memory.
         """
-        machine.require_memory(memory_needed(self.size), f"An order of size {self.size:,}")
+        machine.require_memory(memory_needed(self.size), f"A poset of {self.size:,} elements")
         return self._sets(task)
 
     @abstractmethod

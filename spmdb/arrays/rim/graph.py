@@ -95,7 +95,7 @@ class StateGraph:
         # The first state has no grains, and a placeholder for the edge that it came by.
         start = [0, 0, *(entry for automaton in self._automata for entry in automaton.start)]
         states = np.array(start, np.int64)[:, None]
-        for size in steps("Reading the rim", range(top, -1, -1)):
+        for size in steps("Preparing to count", range(top, -1, -1)):
             states = self._add_layer(size, states)
         self.values = {
             name: states[rows[0]] for name, rows in zip(automata, self._rows, strict=False)
@@ -213,7 +213,7 @@ def _counts(layers: list[StateLayer], top: int) -> Numbers:
     done, total = 0, sum(len(layer.part) for layer in layers)
     # After each layer, words[g, state] counts the words with g grains that reach the state.
     for size, shrink, part in layers:
-        report("Counting along the rim", done, total)
+        report("Counting without listing", done, total)
         done += len(part)
         # A word reaches a given number of grains in one way, so no new count passes the old total.
         if words.dtype != object and words.sum(dtype=float) > _NEARLY_64_BITS:

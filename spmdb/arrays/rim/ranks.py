@@ -32,9 +32,9 @@ class Ranking:
         cell = LONG_INTEGER_BYTES if kind.hasobject else kind.itemsize
         if (needed := cell * (graph.top + 1) * states) > limits.GRAPH_BYTES:
             raise LimitError(
-                f"These piles can be counted, but to list or sample them by "
-                f"{' and '.join(graph.values)} takes {size_text(needed)}, and the limit is "
-                f"{size_text(limits.GRAPH_BYTES)}."
+                "These piles can be counted, but to list or sample them by "
+                f"{' and '.join(graph.values)} takes {size_text(needed)} of memory, and the limit "
+                f"is {size_text(limits.GRAPH_BYTES)}."
             )
         # For each layer, ways[g, state] counts the words that add g grains on the way from the
         # state to one of the `ends`, capped at `stop`. The index `DEAD` is a last column of zeros.

@@ -28,7 +28,7 @@ panel = Panel("The database")
 def grow(
     db_options: opt.DatabaseOptions,
     number: Annotated[int | None, Argument(metavar="N", help="The highest level to store.")] = None,
-    to: Annotated[int | None, Option("--to", "--level", metavar="N", help="The same.")] = None,
+    to: Annotated[int | None, Option("--to", "--level", metavar="N", help="The same as N.")] = None,
     dry_run: opt.DryRun = False,
     form: opt.SummaryFormat = None,
 ) -> None:
@@ -60,12 +60,15 @@ def info(
     to: opt.To = None,
     form: opt.Format = None,
 ) -> None:
-    """The model, top level, totals, size, format version, and a fingerprint to cite."""
+    """The model, top level, totals, size, format version, and a fingerprint to cite.
+
+    `falls`, which a table calls `edges`, counts the edges within the levels. It is not a rank.
+    """
     if (db_options := db_options.naming(file)).is_export:
         from spmdb.api.exports import export_summary
 
         if to is not None:
-            raise UsageError(f"{db_options.path} is a fixed export, so --to does not apply.")
+            raise UsageError(f"{db_options.path} is an export of one set, so --to does not apply.")
         print_record(form, export_summary(db_options.path))
         return
     with db_options.open() as database:
@@ -76,12 +79,15 @@ def info(
 def sql(
     db_options: opt.DatabaseOptions,
     statement: Annotated[
-        str, Argument(metavar="SQL", help="One query. Without it, or as -, standard input.")
+        str, Argument(metavar="SQL", help="One query. If it is - or missing, read standard input.")
     ] = "-",
     parameters: Annotated[
         list[str] | None,
         Option(
-            "--param", "-p", metavar="NAME=VALUE", help="Bind :NAME, or a bare VALUE to the next ?."
+            "--param",
+            "-p",
+            metavar="NAME=VALUE",
+            help="The value of :NAME in the query. A bare VALUE fills the next ?.",
         ),
     ] = None,
     form: opt.Format = None,
@@ -91,7 +97,8 @@ def sql(
     It sees only the stored levels, where a pile is written like '[4,2,1]'. The query .tables lists
     what the file holds, and SELECT * FROM about explains every table and column.
 
-    Tables: levels, nodes, edges, tree_edges, tags, meta.
+    Tables: levels, nodes, edges, tree_edges, tags, meta. In nodes, `falls` is the sum of (i-1)
+    times part i, which in spm is the pile's rank: its number of moves from the top of its level.
 
     Views: about, level_edges, pile_edges, infinite_edges, fall_kinds, tagged_nodes, tagged_tree.
     Unlike level_edges, edges and pile_edges also hold the links between levels, with label 0.
@@ -134,15 +141,21 @@ def shards(
     to: opt.To = None,
     workers: Annotated[
         int | None,
-        Option(metavar="K", help="Local processes. By default, as many as the job's limits allow."),
+        Option(
+            metavar="K",
+            help="The number of local processes. By default, as many as the limits on CPUs and "
+            "memory allow.",
+        ),
     ] = None,
     scheduler: opt.Scheduler = None,
-    shard_size: Annotated[int, Option(metavar="K", help="Piles in a shard.")] = limits.SHARD_SIZE,
+    shard_size: Annotated[
+        int, Option(metavar="K", help="Piles in each shard (file).")
+    ] = limits.SHARD_SIZE,
     dry_run: opt.DryRun = False,
     model: opt.ModelName = None,
     form: opt.SummaryFormat = None,
 ) -> None:
-    """Build levels too large for one file as Parquet, on Dask."""
+    """Write levels that are too large for one file as Parquet files, using Dask."""
     levels = opt.level_range(level, first, to)
     size = spmdb.estimate_shards(*levels, shard_size=shard_size, model=model)
     if dry_run:

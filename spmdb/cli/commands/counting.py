@@ -42,12 +42,12 @@ def count(
         str | None,
         Option(
             metavar="NAME",
-            help="Compute by this formula, stored or not. For spm: stairs, tree or series. "
-            "For ice:K: widths or heights. For dominance: widths or pentagonal.",
+            help="Compute by this formula, even if the level is stored. For spm: stairs, tree or "
+            "series. For ice:K: widths or heights. For dominance: widths or pentagonal.",
         ),
     ] = None,
     check: Annotated[
-        bool, Option("--check", help="Compare the methods and the stored levels.")
+        bool, Option("--check", help="Check that all methods and the stored levels agree.")
     ] = False,
     by: Annotated[
         list[str] | None,
@@ -58,11 +58,19 @@ def count(
         ),
     ] = None,
     stairs: Annotated[
-        int | None, Option(metavar="I", help="Count the piles with at least I leading steps.")
+        int | None,
+        Option(
+            metavar="I",
+            help="Count the piles whose first I columns are each 1 higher than the next.",
+        ),
     ] = None,
     form: opt.FormatOrBfile = None,
 ) -> None:
-    """The piles and edges of level N, of levels 0 to N, or of every stored level."""
+    """Count the piles and edges of level N, of levels 0 to N, or of every stored level.
+
+    `nodes` is the number of piles. `falls`, which a table calls `edges`, is the level's number of
+    edges. But in --by and --where, falls is the statistic of one pile: in spm, its rank.
+    """
     if rules.choose_a_game(db_options):
         from spmdb.api.games import order_of
 
@@ -72,7 +80,7 @@ def count(
         _print_sizes(form, choice, ((order_of(game).level, game.size) for game in games))
         return
     if by and (method or stairs is not None or form == "bfile"):
-        raise UsageError("--by excludes --method, --stairs and bfile.")
+        raise UsageError("--by does not go with --method, --stairs or --format bfile.")
     if (method or check or stairs is not None) and not choice.is_whole:
         raise UsageError("--method, --check and --stairs are for whole levels.")
     with db_options.open() as database:

@@ -35,7 +35,10 @@ def invariants(
     db_options: opt.DatabaseOptions,
     only: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help=f"Just this, of {', '.join(INVARIANTS)}. It may be repeated."),
+        Option(
+            metavar="NAME",
+            help=f"Only this invariant, one of {', '.join(INVARIANTS)}. It may be repeated.",
+        ),
     ] = None,
     form: opt.FormatOrBfile = None,
 ) -> None:
@@ -73,7 +76,10 @@ def _as_one_order(choice: ChoiceWithN, database: "spmdb.Database") -> "spmdb.Dia
     """The chosen piles, with a notice if their levels form one order, unlike in `invariants`."""
     diagram = choice.diagram(database)
     if choice.to is not None and len(diagram.levels) > 1:
-        say(f"The {levels_text(diagram.levels)} are taken as one order, with their links.")
+        say(
+            f"The {levels_text(diagram.levels)} are taken as one order, linked by the edges that "
+            "add a grain to the first column."
+        )
     return diagram
 
 
@@ -83,7 +89,7 @@ def antichain(
     rules: Rules,
     db_options: opt.DatabaseOptions,
     cover: Annotated[
-        bool, Option("--cover", help="List a partition of the set into as many chains instead.")
+        bool, Option("--cover", help="Instead, split the set into as few chains as possible.")
     ] = False,
     form: opt.Format = None,
 ) -> None:

@@ -23,23 +23,29 @@ from spmdb.writing.rows import OutputRow, cell_text
 
 panel = Panel("The order", "With --where or --rule, these answer in a subset or a game.")
 
-Links = Annotated[bool, Option("--links", help="Add the edge between levels, labelled 0.")]
+Links = Annotated[
+    bool,
+    Option(
+        "--links",
+        help="Include the edge between levels, labelled 0, which adds a grain to the first column.",
+    ),
+]
 
 
 @panel.command("successors 6,3,1", "successors 4,1 --rule symmetric")
 def successors(cases: OnePile, within: Within, links: Links = False) -> None:
-    """The piles that one move leads to, each with the column that the grain leaves.
+    """The piles one move below a pile, each with the column that the grain leaves.
 
-    In a subset or a game, they are the elements that this one covers.
+    In a subset or a game, they are the elements that the given one covers.
     """
     _print_neighbours(cases, within, "successors", links)
 
 
 @panel.command("predecessors 5,3,2 --links")
 def predecessors(cases: OnePile, within: Within, links: Links = False) -> None:
-    """The piles from which one move leads here.
+    """The piles one move above a pile.
 
-    In a subset or a game, they are the elements that cover this one.
+    In a subset or a game, they are the elements that cover the given one.
     """
     _print_neighbours(cases, within, "predecessors", links)
 
@@ -90,17 +96,20 @@ class _WithoutIds(OnePile):
 
 @panel.command("conjugate 4,2,1")
 def conjugate(cases: OnePile) -> None:
-    """The partition whose columns are the rows of this one.
+    """The conjugate partition, whose columns are the rows of the given pile.
 
-    It is a pile of dominance, which is the model here unless you name another.
+    The result is a pile of the model dominance, which is also this command's default model.
     """
     if cases.named_model is None and cases.db is None:
         cases = _WithoutIds(**vars(replace(cases, named_model=DOMINANCE.name)))
         if cases.source is not None:
-            say("No model is named, so any id in the input is read as one of dominance.")
+            say("No model is named, so any id in the input is read in the model dominance.")
     with cases.open() as database:
         if database.model != DOMINANCE.name:
-            say(f"A conjugate is a pile of dominance, and need not be one of {database.model}.")
+            say(
+                "A conjugate is a pile of the model dominance, and need not be a pile of "
+                f"{database.model}."
+            )
     cases.answer(["pile"], lambda _, s: [[spmdb.conjugate(spmdb.Pile(s, DOMINANCE.name))]])
 
 
@@ -109,10 +118,10 @@ def interval(
     cases: TwoPiles,
     within: Within,
     count: Annotated[
-        bool, Option("--count", help="Only their exact number, however large.")
+        bool, Option("--count", help="Print only their exact number, however large.")
     ] = False,
 ) -> None:
-    """The piles between two, ends included."""
+    """The piles between two given piles, ends included."""
 
     def rows(order: Any, a: Any, b: Any) -> Iterable[OutputRow]:
         _mention_if_incomparable(order, a, b)
@@ -137,21 +146,22 @@ def interval(
 def route(
     cases: TwoPiles,
     within: Within,
-    longest: Annotated[bool, Option("--longest", help="One with the most moves.")] = False,
-    shortest: Annotated[bool, Option("--shortest", help="One with the fewest moves.")] = False,
-    random: Annotated[bool, Option("--random", help="Any of them, with equal chances.")] = False,
+    longest: Annotated[bool, Option("--longest", help="A route with the most moves.")] = False,
+    shortest: Annotated[bool, Option("--shortest", help="A route with the fewest moves.")] = False,
+    random: Annotated[bool, Option("--random", help="A uniformly random route.")] = False,
     seed: opt.Seed = None,
     parallel: Annotated[
         bool,
         Option(
             "--parallel",
-            help="From one pile of SPM to its fixed point, with every cliff falling at each step.",
+            help="From one pile of SPM to its fixed point, making all possible falls at once in "
+            "each step.",
         ),
     ] = False,
 ) -> None:
     """One sequence of moves from the upper of two piles to the lower.
 
-    With --rule and one state, it is the run that always takes the first move.
+    With --rule and one state, the route starts there and always takes the first move.
     """
 
     def rows(order: Any, a: Any, b: Any) -> Iterable[OutputRow]:
@@ -177,7 +187,10 @@ def route(
     elif within.rule is not None and len(cases.piles or ()) == 1:
         if given or within.start is not None:
             flag = given[0] if given else "--start"
-            raise UsageError(f"With one state, the route is the run from it. Leave out {flag}.")
+            raise UsageError(
+                "With one state, the route starts there and always takes the first move. Leave "
+                f"out {flag}."
+            )
         _print_run(OnePile(**vars(cases)), within)
     else:
         # Each case of --input takes the next seed.
@@ -212,10 +225,10 @@ def chains(
     cases: TwoPiles,
     within: Within,
     level: Annotated[
-        int | None, Option(metavar="N", help="From any top to any bottom of level N.")
+        int | None, Option(metavar="N", help="Count the maximal chains of level N.")
     ] = None,
 ) -> None:
-    """The exact number of ways down from one pile to another."""
+    """The exact number of saturated chains (ways down) from one pile to another."""
     if level is not None and (cases.piles or cases.source):
         raise UsageError("Give two piles or --level, but not both.")
     if level is not None and not within.is_whole_model(cases):

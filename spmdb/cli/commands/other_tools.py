@@ -64,7 +64,7 @@ def export(
 @panel.command("browse --port 8001")
 def browse(
     db_options: opt.DatabaseOptions,
-    port: Annotated[int, Option(metavar="P", help="0 takes any free port.")] = 8001,
+    port: Annotated[int, Option(metavar="P", help="The port, or 0 for any free one.")] = 8001,
 ) -> None:
     """Explore the file in a web browser with Datasette: read-only, on this machine only."""
     spmdb.browse(db_options.path, port=port, model=db_options.model)

@@ -41,8 +41,9 @@ def draw(
         list[str] | None,
         Option(
             metavar="WHAT",
-            help="layers, components, tags, antichain, a smaller model, or a pile. Repeat it for "
-            "more piles: two get their inf and sup.",
+            help="A pile, a smaller model, antichain, or in spm: layers, components or tags (see "
+            "the commands explain, components and tree). Repeat it for more piles. With two "
+            "piles, their inf and sup are marked too.",
         ),
     ] = None,
     highlight_where: Annotated[
@@ -56,12 +57,17 @@ def draw(
         bool, Option("--plain", help="In black, with no arrows, edge labels or legend.")
     ] = False,
     stairs: Annotated[
-        int, Option(metavar="I", help="With --level, only P_I, with its components.")
+        int,
+        Option(
+            metavar="I",
+            help="With --level, only P_I, by components: the piles whose first I columns are each "
+            "1 higher than the next.",
+        ),
     ] = 0,
     width: Annotated[
-        str | None, Option(metavar="LENGTH", help="At most so wide, such as 8cm, 3in or 240pt.")
+        str | None, Option(metavar="LENGTH", help="The greatest width, such as 8cm, 3in or 240pt.")
     ] = None,
-    height: Annotated[str | None, Option(metavar="LENGTH", help="At most so tall.")] = None,
+    height: Annotated[str | None, Option(metavar="LENGTH", help="The greatest height.")] = None,
     direction: Annotated[
         Literal["down", "up", "right", "left"],
         Option(metavar="WAY", help="down, up, right or left."),
@@ -70,10 +76,11 @@ def draw(
     no_legend: Annotated[bool, Option("--no-legend", help="Leave out the legend.")] = False,
     no_labels: Annotated[bool, Option("--no-labels", help="Leave out the edge labels.")] = False,
     labels: Annotated[
-        bool, Option("--labels", help="Keep them even if it then outgrows a page.")
+        bool, Option("--labels", help="Keep the edge labels even if the figure outgrows a page.")
     ] = False,
     max_size: Annotated[
-        int, Option(metavar="K", help="Refuse more piles than this, or grains in a drawn pile.")
+        int,
+        Option(metavar="K", help="The most piles to draw, and the most grains in a drawn pile."),
     ] = limits.FIGURE_SIZE,
     force: opt.Force = False,
 ) -> None:
@@ -139,18 +146,26 @@ def plot(
     out: Annotated[str, Option("--output", "-o", metavar="FILE", help=".svg, .pdf or .png.")],
     by: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help="The distribution of this. Twice, a heat map."),
+        Option(
+            metavar="NAME", help="Plot the distribution of this statistic. Give two for a heat map."
+        ),
     ] = None,
     shape: Annotated[bool, Option("--shape", help="The mean shape of random piles.")] = False,
-    count: Annotated[int, Option(metavar="K", help="How many piles --shape draws.")] = 1000,
+    count: Annotated[int, Option(metavar="K", help="How many piles --shape samples.")] = 1000,
     seed: opt.Seed = None,
     only: Annotated[
-        str | None, Option(metavar="NAME", help="With --to, this invariant, and not the piles.")
+        str | None,
+        Option(
+            metavar="NAME", help="With --to, plot this invariant instead of the number of piles."
+        ),
     ] = None,
     models: Annotated[
         list[str] | None,
         Option(
-            "--model", envvar="SPMDB_MODEL", metavar="NAME", help="Repeat it to compare models."
+            "--model",
+            envvar="SPMDB_MODEL",
+            metavar="NAME",
+            help="spm, ice:K or dominance. Repeat it to compare models.",
         ),
     ] = None,
     force: opt.Force = False,

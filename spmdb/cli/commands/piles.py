@@ -27,7 +27,14 @@ _PILE_ATTRIBUTES = ["plateaus", "cliffs", "shot_vector"]
 
 @panel.command("show 4,2,1")
 def show(cases: OnePile, statistics: opt.Stats = None) -> None:
-    """A pile's id, shape, shot vector and statistics."""
+    """A pile's id, shape, shot vector and statistics.
+
+    `falls` is the sum of (i-1) times part i. In spm, this is the pile's rank: its number of moves
+    from the top of its level. Entry i of the shot vector counts the grains right of column i.
+
+    A plateau is a column as high as the next, and a cliff is at least 2 higher. `stairs` counts
+    the columns at the start that are each exactly 1 higher than the next.
+    """
     names = list(dict.fromkeys(statistics or ()))
     columns = [*spmdb.Node.__annotations__, *_PILE_ATTRIBUTES, *names]
 
@@ -60,13 +67,26 @@ def list_piles(
     rules: Rules,
     db_options: opt.DatabaseOptions,
     stairs: Annotated[
-        int | None, Option(metavar="I", help="At least I leading steps: P_I.")
+        int | None,
+        Option(metavar="I", help="The first I columns are each 1 higher than the next (P_I)."),
     ] = None,
-    height: Annotated[int | None, Option(metavar="H", help="A first column of H.")] = None,
+    height: Annotated[int | None, Option(metavar="H", help="A first column of height H.")] = None,
     width: Annotated[int | None, Option(metavar="W", help="Exactly W columns.")] = None,
-    falls: Annotated[int | None, Option(metavar="F", help="Exactly F falls from the top.")] = None,
+    falls: Annotated[
+        int | None,
+        Option(
+            metavar="F",
+            help="The pile's falls, the sum of (i-1) times part i, is F. In spm, this is its "
+            "rank: its number of moves from the top of its level.",
+        ),
+    ] = None,
     tag: Annotated[
-        str | None, Option(metavar="N3|X2", help="This tag; for X, the greatest.")
+        str | None,
+        Option(
+            metavar="N3|X2",
+            help="Only the roots of this type of subtree (see `spmdb help tree`). For X, only a "
+            "pile's greatest index counts.",
+        ),
     ] = None,
     offset: Annotated[int, Option(metavar="K", help="Skip the first K matches.")] = 0,
     limit: Annotated[int | None, Option(metavar="K", help="Stop after K piles.")] = None,

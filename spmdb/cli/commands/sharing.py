@@ -23,10 +23,12 @@ def verify(
         str | None,
         Argument(metavar="PATH", help="A file or a data set of shards, in place of --db."),
     ] = None,
-    quick: Annotated[bool, Option("--quick", help="Only structure, counts and digests.")] = False,
+    quick: Annotated[
+        bool, Option("--quick", help="Check only the structure, counts and digests (checksums).")
+    ] = False,
     form: opt.SummaryFormat = None,
 ) -> None:
-    """Prove a file right, row by row, trusting nothing in it."""
+    """Prove that a file is correct, row by row, trusting nothing in it."""
     db_options = db_options.naming(target)
     path, model = db_options.path, db_options.model
     with progress_bar() as progress:

@@ -24,28 +24,38 @@ def add(
     db_options: opt.DatabaseOptions,
     name: Name,
     function: Annotated[
-        str | None, Option("--python", metavar="FILE:FUNCTION", help="A function of a pile.")
+        str | None,
+        Option(
+            "--python",
+            metavar="FILE:FUNCTION",
+            help="Compute it with this Python function of a pile.",
+        ),
     ] = None,
     arrays: Annotated[
-        bool, Option("--arrays", help="The function takes a piece of NumPy arrays instead.")
+        bool, Option("--arrays", help="The function takes many piles at once, as NumPy arrays.")
     ] = False,
     sql: Annotated[
         str | None,
-        Option(metavar="EXPRESSION", help="Of the columns of nodes, and of other statistics."),
+        Option(
+            metavar="EXPRESSION",
+            help="Compute it in SQL, from the columns of nodes and other statistics.",
+        ),
     ] = None,
     values: Annotated[
         str | None,
         Option(
             "--input",
             metavar="FILE",
-            help="Piles and values, as in [4,2,1] => 3; - for standard input; or another database.",
+            help="Read it from a file of piles and values, such as [4,2,1] => 3, from another "
+            "database, or with - from standard input.",
         ),
     ] = None,
     column: Annotated[
         str | None,
         Option(
             metavar="NAME",
-            help="The column of --input that holds the piles, or in a database the statistic.",
+            help="The column of --input that holds the piles, or the statistic to copy if --input "
+            "is a database.",
         ),
     ] = None,
     value_type: Annotated[
@@ -54,21 +64,26 @@ def add(
             "--type", metavar="TYPE", help="Read the values of --input as integer, float or text."
         ),
     ] = None,
-    description: Annotated[str, Option(metavar="TEXT", help="What it means.")] = "",
+    description: Annotated[str, Option(metavar="TEXT", help="What the statistic means.")] = "",
     to: opt.To = None,
-    force: Annotated[bool, Option("--force", help="Replace all the values that it has.")] = False,
+    force: Annotated[bool, Option("--force", help="Replace all its stored values.")] = False,
     same_definition: Annotated[
         bool,
-        Option("--same-definition", help="Vouch that an edited definition gives the same values."),
+        Option(
+            "--same-definition",
+            help="Declare that an edited definition gives the same values, so that the stored "
+            "ones are kept.",
+        ),
     ] = False,
     workers: Annotated[
         int | None, Option(metavar="K", help="Run --python in K local processes.")
     ] = None,
     scheduler: opt.Scheduler = None,
 ) -> None:
-    """Store a value for each pile, on the levels that lack one.
+    """Store a statistic's value for each pile, on the levels that lack it.
 
-    A built-in one needs no definition. It works without this, which stores it for other tools.
+    A built-in statistic needs no definition. spmdb can use it without this command, so store it
+    only for other tools to read.
     """
     with progress_bar() as progress, printing_to_stderr():
         filled = spmdb.add_statistic(
@@ -110,10 +125,10 @@ def _outcome(database: "spmdb.Database", name: str, filled: list[int], to: int |
 @panel.command("stat list", "stat list box --source", "stat list --built-in")
 def list_statistics(
     db_options: opt.DatabaseOptions,
-    name: Annotated[str | None, Argument(metavar="NAME", help="Only this one.")] = None,
+    name: Annotated[str | None, Argument(metavar="NAME", help="Only this statistic.")] = None,
     source: Annotated[bool, Option("--source", help="Add the text of the definition.")] = False,
     built_in: Annotated[
-        bool, Option("--built-in", help="List those that work by name, with no file.")
+        bool, Option("--built-in", help="List the built-in statistics, which need no file.")
     ] = False,
     form: opt.Format = None,
 ) -> None:

@@ -29,7 +29,13 @@ def explain(
     edges: Annotated[bool, Option("--edges", help="List the falls, each with its kind.")] = False,
     form: opt.Format = None,
 ) -> None:
-    """How level N comes from N-1: the sizes of P_i, I_i and C_i, and the edges of each layer."""
+    """How level N is built from level N-1, layer by layer.
+
+    P_i is the set of piles of level N-1 whose first i columns are each 1 higher than the next.
+    Adding a grain to their column i gives I_i, and adding it to column i+1 gives the layer C_i.
+    A row has the sizes of these three sets, and the layer's number of edges of each kind: copied
+    from P_i, forward from I_i to C_i, and back from C_i to C_0.
+    """
     level = opt.one_level(number, level)
     if piles and edges:
         raise UsageError("Give --piles or --edges, but not both.")
@@ -48,11 +54,15 @@ def components(
     number: opt.LevelArgument = None,
     level: opt.LevelOption = None,
     stairs: Annotated[
-        int | None, Option(metavar="I", help="Those of P_I. By default, all.")
+        int | None, Option(metavar="I", help="Only the lattices with i = I. By default, all.")
     ] = None,
     form: opt.Format = None,
 ) -> None:
-    """The lattices Q_(i,h) of a level, each with its generating partition and its size."""
+    """The lattices Q_(i,h) of a level, each with its generating partition and its size.
+
+    Q_(i,h) holds the piles of height h whose first i columns are each 1 higher than the next. Its
+    generating partition is its top pile.
+    """
     with db_options.open() as database:
         print_records(
             form,
@@ -65,7 +75,7 @@ def components(
 def pi(
     cases: OnePile,
     level: Annotated[
-        int | None, Option(metavar="N", help="The way back: the level to land in.")
+        int | None, Option(metavar="N", help="Apply the inverse of π, to get a pile of level N.")
     ] = None,
 ) -> None:
     """π: make the first column infinite, or with --level, finite again."""
@@ -85,7 +95,10 @@ def tree_paths(
     k: Annotated[int, Argument(metavar="K", help="The index of the subtree X_K.")],
     form: opt.Format = None,
 ) -> None:
-    """c(L,K): the number of paths of length L from the root of an X_K subtree."""
+    """c(L,K): the number of paths of length L from the root of an X_K subtree.
+
+    `spmdb help tree` defines these subtrees.
+    """
     with db_options.open() as database:
         print_rows(
             form,

@@ -29,13 +29,13 @@ _DEPTH = 5  # the default of `tree --depth`
 
 @panel.command("children 2,1")
 def children(cases: OnePile) -> None:
-    """A pile's children, each with the column that gains a grain."""
+    """A pile's children in the tree of piles, each with the column that gains a grain."""
     cases.answer(spmdb.Arrow._fields, spmdb.Database.children)
 
 
 @panel.command("parent 2,2")
 def parent(cases: OnePile) -> None:
-    """A pile's parent. The root has none."""
+    """A pile's parent, which has one grain less. The root, the empty pile, has none."""
     cases.answer(spmdb.Arrow._fields, lambda database, s: filter(None, [database.parent(s)]))
 
 
@@ -43,7 +43,8 @@ def parent(cases: OnePile) -> None:
 def path(cases: OnePile) -> None:
     """The tree edges from the root down to a pile, and the N_i subtrees that they enter.
 
-    Only spm has such subtrees. There, a pile has the fall i exactly when it is inside an N_i.
+    Only spm has such subtrees, which `spmdb help tree` defines. There, a grain can fall from
+    column i of a pile exactly when the pile is inside an N_i.
     """
     cases.answer(spmdb.PathStep._fields, spmdb.Database.tree_path)
 
@@ -55,7 +56,13 @@ def tree(
         int | None, Option(metavar="D", help=f"How far to go below the pile. By default, {_DEPTH}.")
     ] = None,
 ) -> None:
-    """The subtree under a pile, or under the root, with labels and tags."""
+    """The subtree under a pile, or under the root, with labels and tags.
+
+    An edge's label is the column that gains a grain. In spm, a tag marks the root of a recurring
+    type of subtree. Take the drops from each column to the next. A pile has the tag N1 if its
+    first drop is 2 or more, and Nk if it begins with k-2 drops of 1, one of 0, and one of 2 or
+    more. It has the tag Xk if its first k children have the tags N1 to Nk.
+    """
     if depth is None and cases.piles and not cases.digits:
         root_text = cases.piles[0]
         mention_one_column(
@@ -76,7 +83,7 @@ def tree(
         return
     with cases.open() as database:
         (root,) = cases.given(database.model)
-        edges = list(steps("Walking the tree", _subtree(root, depth).edges()))
+        edges = list(steps("Listing the tree", _subtree(root, depth).edges()))
     branches = [(s.level - root.level, f"{label} {_tagged(s)}") for _, label, s in edges]
     name_the_model()
     for line in outline(_tagged(root), branches):
@@ -108,13 +115,18 @@ def fixed_point(
     db_options: opt.DatabaseOptions,
     number: opt.LevelArgument = None,
     level: opt.LevelOption = None,
-    to: Annotated[int | None, Option(metavar="N", help="Those of levels 0 to N.")] = None,
+    to: Annotated[
+        int | None, Option(metavar="N", help="The fixed points of levels 0 to N.")
+    ] = None,
     firings: Annotated[
         bool, Option("--firings", help="For chip firing or kadanoff:D, add the number of moves.")
     ] = False,
     form: opt.Format = None,
 ) -> None:
     """The bottom of a level, with its number of falls and its place in the tree.
+
+    `falls` is the sum of (i-1) times part i. In spm, this is the pile's rank: its number of moves
+    from the top of its level. `label` and `x_tag` are as in `spmdb help tree`.
 
     A game may have several fixed points, and each gets a row.
     """
@@ -124,7 +136,9 @@ def fixed_point(
         print_rows(form, ["level", "state", *["firings"] * firings], found, is_slow=to is not None)
         return
     if firings:
-        raise UsageError("--firings goes with --rule. The column falls has that number for SPM.")
+        raise UsageError(
+            "--firings goes with --rule. For SPM, the number of moves is in the column falls."
+        )
     last = opt.one_of({"N": number, "--level N": level, "--to N": to})
     with db_options.open() as database:
         if to is not None:

@@ -162,7 +162,9 @@ def _checked(
     try:
         given = function(s)
         if not isinstance(given, Iterable) or isinstance(given, Mapping | str):
-            raise UsageError(f"It must yield the next states, or return a list, not {given!r:.60}.")
+            raise UsageError(
+                f"It must yield the next states, or return a list of them, not {given!r:.60}."
+            )
         for number, (label, t) in enumerate(map(_move_of, given), 1):
             if number > limits.MOVES_OF_A_STATE.most:
                 limits.MOVES_OF_A_STATE.check(number)

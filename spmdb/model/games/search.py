@@ -73,7 +73,7 @@ def search(rule: Rule, starts: Sequence[State], most: int, title: str) -> MoveGr
                 if len(t) * most > limits.GAME_LARGE_NUMBERS:  # or else they cannot be too many
                     spare_large -= _new_large_numbers(s, t)
                     if spare_large < 0:
-                        what = "numbers above 256 or under -5 that its moves make"
+                        what = "new numbers above 256 or under -5 (each takes extra memory)"
                         raise _past_limit(title, limits.GAME_LARGE_NUMBERS, what, s)
             targets.append(number)
             labels.append(label)
@@ -95,7 +95,7 @@ def _new_large_numbers(s: State, t: State) -> int:
 
 
 def _too_long(title: str, s: State) -> LimitError:
-    return _past_limit(title, limits.COLUMNS.most, "numbers in each state that is kept", s)
+    return _past_limit(title, limits.COLUMNS.most, "numbers in one state", s)
 
 
 def _past_limit(title: str, most: int, what: str, s: State) -> LimitError:
@@ -133,7 +133,7 @@ def depths_of(found: MoveGraph, title: str) -> list[int]:
         cycle = [short_pile(found.states[number]) for number in _cycle(found, in_degrees)]
         shown = cycle if len(cycle) <= _SHOWN_OF_A_CYCLE else [*cycle[:_SHOWN_OF_A_CYCLE], "..."]
         raise UsageError(
-            f"The game of {title} has no order, since it has a cycle of "
+            f"The game of {title} is not a partial order, since it has a cycle of "
             f"{counted(len(cycle), 'move')}: {' -> '.join([*shown, cycle[0]])}"
         )
     return depths

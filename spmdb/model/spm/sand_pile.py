@@ -62,7 +62,10 @@ class SandPile(Model):
 
     def _non_member_reason(self, s: Columns, column: int, offset: int) -> str:
         left, right = (i + offset for i in piles.plateaus(s[:column])[-2:])
-        return f"SPM: it has plateaus at columns {left} and {right} with no cliff between them"
+        return (
+            f"SPM: it has plateaus at columns {left} and {right} with no cliff between them (a "
+            "plateau is a drop of 0 to the next column, and a cliff is a drop of 2 or more)"
+        )
 
     def tags(self, s: Columns) -> tuple[int | None, int | None]:
         return tags.n_tag(s), tags.x_tag(s)

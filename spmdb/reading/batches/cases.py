@@ -152,7 +152,10 @@ def _require_unambiguous_titles(
         if not data:
             raise bad_line(number, f"{title.strip()!r:.60} is neither a pile nor a known header")
         if re.search(r"\d[ ,+]++\d++\W*+$", title):
-            why = "could be a title or a pile. Keep just one, or add #"
+            why = (
+                "could be a title or a pile. Keep just one of the two, or start the line with # "
+                "to skip it"
+            )
             raise bad_line(number, f"{title.strip()!r:.60} {why}")
     padding = '\t;,| "\n'
     for number, title in titles[-1:]:

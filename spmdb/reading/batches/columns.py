@@ -74,8 +74,8 @@ def value_column(names: Sequence[str], name: str, keys: Sequence[str]) -> int:
     if len(found) != 1:
         piles = f" The piles are read from {', '.join(keys):.100}." if any(keys) else ""
         raise NotationError(
-            f"There is no column called {name} or value.{piles} "
-            f"Give one of {', '.join(found):.100} that name."
+            f"There is no column called {name} or value.{piles} Give one of those names to the "
+            f"column of values, which is among {', '.join(found):.100}."
             if found
             else f"There is no column of values.{piles} Add one called {name} or value."
         )
@@ -113,7 +113,8 @@ class CaseTableReader:
             for dropped in [at for at in unnamed if row.cells[at]]:
                 unnamed.remove(dropped)
                 notices.warning(
-                    "Line %d: %.40r is passed over, with all of its column, which has no name.",
+                    "Line %d: %.40r is ignored, with the rest of its column, since the column has "
+                    "no name.",
                     *(row.line, row.cells[dropped]),
                 )
             try:

@@ -57,7 +57,7 @@ def read_table(header: Header, rows: Iterator[LineFragment]) -> InputTable:
         is_long = any(cells[width:]) or (len(cells) > width and delimiter == ",")
         if is_short or is_long:
             hint = ". Put quotation marks around each pile" if delimiter == "," else ""
-            raise bad_line(row.line, f"it has {len(cells)} cells, and the header {width}{hint}")
+            raise bad_line(row.line, f"it has {len(cells)} cells, and the header has {width}{hint}")
         padding = [""] * (width - len(cells))
         return InputRow(row.line, cells[:width] + padding, exact[:width] + padding)
 

@@ -76,7 +76,7 @@ def find_start(
     if _PYTHON_DICTS.match(opening) or _JSON.match(opening):
         return Start(titles, is_json=True)
     if line and _LABELS_OF_R.match(opening):
-        why = "this is a matrix or a list as R prints it, with labels that are no piles"
+        why = "this is a matrix or a list as R prints it, with labels that are not piles"
         raise bad_line(line.line, f"{why}. Save it with write.csv, one pile to a row")
     # With --column id, values need no header: they may be pairs such as 26 => 3.
     if line and request.columns and not (request.statistic and request.columns == ["id"]):

@@ -45,12 +45,16 @@ class IdReader:
         is_long = node is not None and len(str(node)) > _KEPT_DIGITS
         if _SCIENTIFIC.fullmatch(cell) or (is_long and "." in cell):
             raise NotationError(
-                f"The id {cell:.40} has been rounded. {_ROUNDING}, and floating point hardly "
-                "more: keep ids as text, or save the piles."
+                f"The id {cell:.40} has been rounded. {_ROUNDING}, and a float barely more. Keep "
+                "ids as text, or save the piles."
             )
         if node is None:
-            hint = "Write it without separators" if GROUPED.fullmatch(cell) else "It holds only ids"
-            raise NotationError(f"{cell!r:.40} stands in a column of ids, and is none. {hint}.")
+            hint = (
+                "Write it without separators"
+                if GROUPED.fullmatch(cell)
+                else "That column must hold only ids"
+            )
+            raise NotationError(f"{cell!r:.40} is in a column of ids, but is not an id. {hint}.")
         if is_long and not self._is_rounding_checked:
             self._is_rounding_checked = True
             if looks_rounded(str(node)):

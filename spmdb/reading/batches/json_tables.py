@@ -57,7 +57,7 @@ def python_as_json(fragments: Iterable[LineFragment]) -> LineFragment:
     try:
         return LineFragment(first, f"{json.dumps(ast.literal_eval(text.strip()))}\n")
     except (ValueError, TypeError, SyntaxError, RecursionError):
-        raise bad_line(first, "these dicts of Python cannot be read. Save them as JSON") from None
+        raise bad_line(first, "these Python dicts cannot be read. Save them as JSON") from None
 
 
 def cell_text(value: Any) -> str:

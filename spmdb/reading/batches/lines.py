@@ -87,7 +87,9 @@ class Lines:
             return "" if _DECORATION.fullmatch(text) else self.tidy(text)
         if line.line > self._last_command:
             self._last_command = line.line
-            notices.warning("Line %d is taken as a command: %.60r", line.line, text.strip())
+            notices.warning(
+                "Line %d is skipped as a command typed at a prompt: %.60r", line.line, text.strip()
+            )
         return ""
 
     def _content(self, fragments: Iterator[LineFragment]) -> Iterator[LineFragment]:

@@ -104,7 +104,7 @@ class ArrayFunctionDefinition(PileFunctionDefinition):
                     self._results(level, half)
             raise self._failure(ids[0], error) from error
         if not is_a_column:
-            cause = "the function must return one value for each pile of its piece"
+            cause = "the function must return one value for each pile of the batch that it is given"
             raise no_value(self.model, ids[0], cause)
         column: Iterable[object] = result.tolist() if isinstance(result, np.ndarray) else result
         return iter(column)

@@ -122,7 +122,7 @@ class CopiedDefinition(Definition):
         )
         if higher := [level for level in record.digests if level > top]:
             notices.warning(
-                "%s also has %s on %s, which %s does not hold. To copy all, first run %s.",
+                "%s also has %s on %s, which %s does not hold. To copy those too, first run %s.",
                 *(other, name, levels_text(higher), beside),
                 command_on(beside, f"grow --to {higher[-1]}"),
             )

@@ -64,7 +64,10 @@ class TypedColumn:
             raise StatisticError(f"The value is missing ({shown}). {advice}")
         if self.type == "text" or (self.keeps_types and raw.mark is Mark.TEXT):
             if "\ufffd" in raw.text and raw.mark is not Mark.TEXT:
-                raise StatisticError(f"{shown} has lost a letter. Save the file again, as UTF-8.")
+                raise StatisticError(
+                    f"{shown} has a character that was lost in encoding. Save the file again, as "
+                    "UTF-8."
+                )
             return raw.text
         if raw not in self._numbers:
             raise StatisticError(f"{shown} is not a number. Correct it, or use --type text.")
@@ -141,9 +144,7 @@ class TypedColumn:
         ]
         stored = "so all the values are stored as texts, which do not compare as numbers."
         if words:
-            self._add_notice(
-                words[0], f"is a text, {stored} If that is meant, --type text says so."
-            )
+            self._add_notice(words[0], f"is a text, {stored} If you mean that, add --type text.")
         elif fractions:
             self._add_notice(fractions[0], f"is a fraction, {stored} For floats, add --type float.")
         elif padded := _digit_string(list(found)):
@@ -227,7 +228,7 @@ class TypedColumn:
             if abs(float(found.value)) >= _SHORTENED_FROM:
                 raise self._error(
                     each,
-                    "stands among integers, and seems to have been rounded, as a spreadsheet does. "
+                    "is among integers, and seems to have been rounded, as a spreadsheet does. "
                     "Save all its digits, or take it as it is with --type integer or --type float.",
                 )
         return "integer"

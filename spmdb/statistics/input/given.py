@@ -90,7 +90,7 @@ def read_given(
     source = f"A file with the SHA-256 {sha256(data).hexdigest()}"
     is_stored = earlier and source in earlier.source and not kind
     if earlier and is_stored and _adds_nothing(read, earlier, model, top, column):
-        notices.warning("%s was stored from this very file. To read it anew, add --force.", name)
+        notices.warning("%s was stored from this very file. To read it again, add --force.", name)
         return GivenValues({}, source)
     given = _typed(read(), model, top, kind)
     return given._replace(source=f"{source}\n{code}" if code else source, description=description)
@@ -161,7 +161,7 @@ def _typed(
     if any(entry.pile.id is not None for entry in entries):
         notices.warning(
             "The ids are read as those of %s. Each model numbers its piles in its own way, so if "
-            "they come from another, give the piles themselves.",
+            "the ids come from another model, give the piles themselves.",
             model,
         )
     column = TypedColumn(entries, kind)
@@ -173,12 +173,14 @@ def _typed(
             value = _storable(column.value(raw))
             first = by_level.setdefault(sum(s), {}).setdefault(model.ids.id_of(s), value)
             if first != value:
-                raise StatisticError(f"{piles.text(s)} has had another value, {first!r:.40}.")
+                raise StatisticError(
+                    f"{piles.text(s)} was already given another value, {first!r:.40}."
+                )
     for notice in column.notices:
         notices.warning("%s", notice)
     if outside:
         notices.warning(
-            "%d of the piles are not in %s up to level %d, and are passed over.",
+            "%d of the piles are not in %s up to level %d, and are ignored.",
             *(outside, model, top),
         )
     return GivenValues(

@@ -54,7 +54,9 @@ def _written(key: Any, by_id: bool) -> Written:
     if isinstance(key, bool) or not hasattr(key, "__index__"):
         raise NotationError("This is neither a pile nor an id.")
     if not by_id:
-        raise NotationError('A number is no pile. If the keys are ids, give column="id".')
+        raise NotationError(
+            'A number is not read as a pile. If the keys are ids, give column="id".'
+        )
     return Written(id=int(key))
 
 

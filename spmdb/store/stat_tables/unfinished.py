@@ -97,8 +97,8 @@ class Unfinished(NamedTuple):
         if not exists(connection):
             if creation_of(connection, TABLE.name):
                 raise StatisticError(
-                    f"{path_of(connection)} has something of yours called {TABLE.name}, where "
-                    "unfinished values are kept. Rename it."
+                    f"{path_of(connection)} already has a table, view or index called "
+                    f"{TABLE.name}, where unfinished values are kept. Rename it."
                 )
             connection.exec_driver_sql(CREATION)
         later = (TABLE.c.level == level) & (TABLE.c.start >= start)
