@@ -71,14 +71,14 @@ def need(program):
         (pytest.fail if os.environ.get("SPMDB_REQUIRE_TOOLS") else pytest.skip)(f"no {program}")
 
 
-def on_a_terminal(words, program=SPMDB, interrupt_at=None):
+def on_a_terminal(words, program=SPMDB, interrupt_at=None, status=0):
     """What a terminal shows. Ctrl-C is pressed when the text `interrupt_at` appears."""
     ours, theirs = pty.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "80"}
     command = [*program, *shlex.split(words)]
     process = subprocess.Popen(command, stdout=theirs, stderr=theirs, env=environment)
     os.close(theirs)
-    shown, status = b"", 0
+    shown = b""
     with suppress(OSError):  # how Linux says that the other end has closed
         while chunk := os.read(ours, 4096):
             shown += chunk

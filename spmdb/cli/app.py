@@ -35,8 +35,9 @@ from spmdb.cli.status import BAD_USAGE, FAILED, INTERRUPTED
 from spmdb.errors import IN_PYTHON, SpmError, UsageError
 from spmdb.version import __version__
 
-_QUERIES = (piles, order, tree, counting, invariants, statistics)
-PANELS = [each.panel for each in (building, *_QUERIES, sharing, pictures, other_tools, structure)]
+_MAIN_JOB = (building, order, tree, counting, sharing)
+_OTHERS = (piles, invariants, statistics, pictures, other_tools, structure)
+PANELS = [module.panel for module in (*_MAIN_JOB, *_OTHERS)]
 COMMANDS = {command.name: command for panel in PANELS for command in panel.commands}
 
 # Typer raises Click's class, or in later versions its own copy, and exports neither.

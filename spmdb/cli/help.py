@@ -1,34 +1,57 @@
 """The pages of `--help`. Typer's own pages show Python types, and differ between versions."""
 
 import inspect
-import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from shutil import get_terminal_size
 from typing import Any
 
 from spmdb.cli.option_groups import spread
 from spmdb.cli.panel import Command, Panel
+from spmdb.cli.wrapping import wrapped
 
-_INTRODUCTION = """Lattices of partitions, from the Sand Pile Model to the dominance order.
-A pile is a partition, drawn as columns of grains. Its level is its number of grains.
-
-Start with: spmdb grow --to 40
-Write a pile as 4,2,1. These mean the same: "4 2 1", 4+2+1, id:26."""
+_INTRODUCTION = (
+    "spmdb stores the lattices of the Sand Pile Model in a SQLite file, and answers questions "
+    "about them. A pile is a partition, seen as columns of grains, and is written like 4,2,1. "
+    "Level n holds the piles of n grains."
+)
+_FIRST_STEPS = [
+    ("spmdb grow --to 40", "Build the file spm.db, or extend it."),
+    ("spmdb count 40", "Count the piles and edges of a level."),
+    ("spmdb successors 6,3,1", "Let one grain fall."),
+    ("spmdb inf 5,2,2,1 4,3,3", "Find the inf of two piles."),
+    ("spmdb tree --depth 4", "Show the top of the tree SPT."),
+    ('spmdb sql "SELECT * FROM about"', "Read what the tables mean."),
+    ("spmdb snapshot copy.db.xz", "Write a copy to share."),
+]
+_OTHER_ORDERS = [
+    (
+        "--model MODEL",
+        "ice:K for an ice pile model, or dominance for all partitions.",
+    ),
+    ("--where CONDITION", 'A subset, as in --where "width <= 3".'),
+    ("--rule RULE", "A game, such as kadanoff:3, grid:5x5, or your own FILE:FUNCTION."),
+]
 
 _WIDEST = 100  # the greatest width of a page, in characters
 
 
 def overview(panels: Iterable[Panel], options: list[Any]) -> str:
     """The page of `spmdb --help`."""
-    sections = map(_panel, panels)
-    ending = "For one command, with examples: spmdb help COMMAND"
-    usage = "Usage: spmdb COMMAND [OPTIONS]"
-    return "\n\n".join([usage, _INTRODUCTION, *sections, _options(options), ending])
+    parts = [
+        "Usage: spmdb COMMAND [OPTIONS]",
+        "\n".join(_wrapped(_INTRODUCTION, 0)),
+        _section("Start with", _FIRST_STEPS),
+        _section("Most commands also answer in another order", _OTHER_ORDERS),
+        *map(_panel, panels),
+        _options(options),
+        "For one command, with examples: spmdb help COMMAND",
+    ]
+    return "\n\n".join(parts)
 
 
 def _panel(panel: Panel) -> str:
     commands = _section(panel.title, [(each.name, _summary(each)) for each in panel.commands], 13)
-    return "\n".join([commands, *(f"  {line}" for line in _wrapped(panel.footnote, 2))])
+    return "\n".join([commands, *(f"  {line}" for line in _wrapped(panel.footnote, 2) if line)])
 
 
 def page(command: Command, parameters: list[Any]) -> str:
@@ -44,7 +67,7 @@ def page(command: Command, parameters: list[Any]) -> str:
             "Arguments", [(each.metavar, _help_of(declared[each.name])) for each in arguments]
         ),
         _options([each for each in parameters if each not in arguments]),
-        "\n".join(f"Example: spmdb {example}" for example in command.examples),
+        "\n".join(["Examples:", *(f"  spmdb {example}" for example in command.examples)]),
     ]
     return "\n\n".join(filter(None, parts))
 
@@ -80,7 +103,7 @@ def _section(title: str, entries: list[tuple[str, str]], margin: int = 0) -> str
     return "\n".join([f"{title}:", *lines]) if entries else ""
 
 
-def _wrapped(words: str, indent: int) -> Iterator[str]:
+def _wrapped(words: str, indent: int) -> list[str]:
     """The lines of `words`, wrapped to the page's width less `indent`. They are not indented."""
     width = max(min(get_terminal_size((_WIDEST, 0)).columns, _WIDEST) - indent, 30)
-    yield from textwrap.wrap(words, width, break_on_hyphens=False)
+    return wrapped(words, width)

@@ -28,7 +28,9 @@ def main() -> NoReturn:
     try:
         with resending_dropped_interrupts():
             from spmdb.cli.app import run
+            from spmdb.cli.output import wrap_notices
 
+            wrap_notices()
             status = run(sys.argv[1:])
     except KeyboardInterrupt:
         status = INTERRUPTED

@@ -3,14 +3,17 @@
 Throughout, `form` is the value of --format, or None if that was not given.
 """
 
+import logging
 import os
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice
+from shutil import get_terminal_size
 
 from spmdb.cli.options import FormatName, shown_model
-from spmdb.progress import steps
+from spmdb.cli.wrapping import wrapped
+from spmdb.progress import notices, steps
 from spmdb.writing.rows import OutputRow, write_rows
 
 Labels = Mapping[str, str] | None
@@ -21,9 +24,26 @@ FALLS_AS_EDGES = {"falls": "edges", "total_falls": "total_edges"}
 
 
 def say(message: str) -> None:
-    """Print a message to standard error. Control codes are escaped, as it may quote a file."""
+    """Print a message to standard error, wrapped between words if that is a terminal.
+
+    Control codes are escaped, as the message may quote a file.
+    """
     plain = re.sub(r"[\0-\t\v-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], message)
+    if sys.stderr.isatty():
+        width = get_terminal_size().columns
+        plain = "\n".join(part for line in plain.split("\n") for part in wrapped(line, width))
     print(plain, file=sys.stderr, flush=True)
+
+
+class _NoticeHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def wrap_notices() -> None:
+    """On a terminal, print the library's warnings as `say` prints other messages."""
+    if sys.stderr.isatty():
+        notices.addHandler(_NoticeHandler())
 
 
 def resolve(form: FormatName | None) -> FormatName:

@@ -91,7 +91,7 @@ class TableLayout:
     def print_header(self) -> None:
         for texts in self.header:
             print(_styled(self.line(texts), _BOLD))
-        print("─" * self.length)
+        print("─" * min(self.length, _available_width()))
 
     def spread(self, space: int) -> None:
         """Widen the numeric columns for rows yet to come, up to a line length of `space`."""

@@ -28,7 +28,7 @@ def test_the_examples_in_the_help_all_run(cli):
 def test_every_command_and_option_has_help_and_docs(cli, name):
     shown, manual = cli(name, "--help").out, (ROOT / "docs" / "commands.md").read_text()
     assert COMMANDS[name].function.__doc__
-    assert f"Example: spmdb {name}" in shown
+    assert f"Examples:\n  spmdb {name}" in shown
     assert f"`{name}" in manual
     assert [flag for flag in re.findall(r"--[a-z][a-z-]*", shown) if flag not in manual] == []
     assert name in cli("").out

@@ -1,13 +1,16 @@
 """What a person reads: tables at 80 columns, `show`, notices, and the groups of the help."""
 
 import re
+import shlex
 import sys
 
 import pytest
+from helpers import on_a_terminal
 
 import spmdb
-from spmdb.cli.app import PANELS
+from spmdb.cli.app import COMMANDS, PANELS
 from spmdb.cli.terminal import print_table
+from spmdb.cli.wrapping import wrapped
 
 
 @pytest.fixture
@@ -106,3 +109,63 @@ def test_the_help_gathers_the_commands_that_other_models_refuse(cli):
     for command in PANELS[-1].commands:
         assert f"  {command.name} " in group
         assert "Only the model spm" in cli(command.examples[0], "--model", "ice:2").err
+
+
+def test_the_help_starts_with_the_main_job(cli):
+    shown = cli("--help").out
+    first_steps = re.findall(r"^  spmdb (.*?)  ", shown, re.MULTILINE)
+    assert first_steps[0] == "grow --to 40"
+    assert [cli("", *shlex.split(step.replace("40", "9"))).status for step in first_steps] == [
+        0
+    ] * 7
+    listed = re.findall(r"^  ([a-z-]+)  ", shown, re.MULTILINE)
+    assert listed[:3] == ["grow", "info", "sql"]
+    assert listed.index("shards") > listed.index("export")
+    introduction = shown.partition("The database:")[0]
+    assert all(option in introduction for option in ("--where", "--rule", "--model"))
+
+
+@pytest.mark.parametrize("name", ["", *COMMANDS])
+def test_a_page_of_help_fits_80_columns_with_its_words_whole(cli, monkeypatch, name):
+    monkeypatch.setenv("COLUMNS", "100")
+    wide = cli(f"help {name}").out
+    monkeypatch.setenv("COLUMNS", "80")
+    narrow = cli(f"help {name}").out
+    assert max(map(len, narrow.splitlines())) <= 80
+    assert narrow.split() == wide.split()
+    assert all(line.count("`") % 2 == 0 for line in narrow.splitlines())
+
+
+@pytest.mark.parametrize(
+    "whole",
+    [
+        "`spmdb grow --to 100 --db 'my file.db'`,",
+        "--model ice:2",
+        "--to 40",
+        '--where "width <= 3 AND strict"',
+        "join-irreducibles",
+        "9" * 60,
+    ],
+)
+def test_wrapping_splits_no_word_or_command(whole):
+    text = f"Some words come first, and then {whole} stands before the last words."
+    for width in range(10, len(text)):
+        lines = wrapped(text, width)
+        assert " ".join(lines) == text
+        assert any(whole in line for line in lines)
+        assert all(len(line) <= width or line == whole for line in lines)
+
+
+def test_wrapping_keeps_a_command_after_a_colon_on_one_line():
+    lines = wrapped("  Unpack it with: spmdb restore a.xz --db NEW.db", 40)
+    assert lines == ["  Unpack it with:", "  spmdb restore a.xz --db NEW.db"]
+
+
+def test_errors_and_notices_are_wrapped_on_a_terminal_alone(cli):
+    cli("grow 3")
+    command = 'sql "SELECT len(pile) FROM nodes WHERE level = 100"'
+    in_a_pipe = cli(command).err
+    shown = on_a_terminal(command, status=1)
+    assert max(map(len, shown.splitlines())) <= 80 < max(map(len, in_a_pipe.splitlines()))
+    assert "`spmdb grow --to 100 --db spm.db`" in shown
+    assert "Error:" in shown

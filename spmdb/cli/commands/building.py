@@ -1,4 +1,4 @@
-"""The commands that build a database or Parquet shards, describe a database, and run SQL on it."""
+"""The commands that build a database, describe it, and run SQL on it."""
 
 import re
 import sys
@@ -10,7 +10,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 import spmdb
-from spmdb import limits
 from spmdb.cli import options as opt
 from spmdb.cli.output import FALLS_AS_EDGES, of_model, print_record, print_rows, say
 from spmdb.cli.panel import Panel
@@ -131,48 +130,3 @@ def _bindings(texts: list[str]) -> list[object] | dict[str, object]:
     if len(named) < len(texts):
         raise UsageError("Give every --param as NAME=VALUE, or none of them.")
     return {match[1]: parameter_value(match[2]) for match in named}
-
-
-@panel.command("shards level-30 --level 30", "shards huge --to 140 --dry-run")
-def shards(
-    out: Annotated[str, Argument(metavar="OUT", help="A folder, or an fsspec URL.")],
-    level: opt.LevelOption = None,
-    first: opt.From = None,
-    to: opt.To = None,
-    workers: Annotated[
-        int | None,
-        Option(
-            metavar="K",
-            help="The number of local processes. By default, as many as the limits on CPUs and "
-            "memory allow.",
-        ),
-    ] = None,
-    scheduler: opt.Scheduler = None,
-    shard_size: Annotated[
-        int, Option(metavar="K", help="Piles in each shard (file).")
-    ] = limits.SHARD_SIZE,
-    dry_run: opt.DryRun = False,
-    model: opt.ModelName = None,
-    form: opt.SummaryFormat = None,
-) -> None:
-    """Write levels that are too large for one file as Parquet files, using Dask."""
-    levels = opt.level_range(level, first, to)
-    size = spmdb.estimate_shards(*levels, shard_size=shard_size, model=model)
-    if dry_run:
-        print_record(form, vars(size))
-        return
-    say(f"The estimate: {size.nodes:,} piles in about {size_text(size.disk_bytes)}.")
-    with progress_bar() as progress:
-        done = spmdb.write_shards(
-            out,
-            *levels,
-            workers=workers,
-            scheduler=scheduler,
-            shard_size=shard_size,
-            model=model,
-            progress=progress,
-        )
-    written = f"{done.written:,} of {done.shards:,} shards"
-    say(f"Wrote {written} in {done.seconds:.1f} s. {out} is complete.")
-    if form:
-        print_record(form, vars(done))

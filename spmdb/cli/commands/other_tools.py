@@ -1,4 +1,4 @@
-"""The commands that hand piles to other programs: `export` and `browse`."""
+"""The commands that hand piles to other programs: `export`, `browse` and `shards`."""
 
 from dataclasses import replace
 from typing import Annotated, Literal
@@ -6,13 +6,15 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 import spmdb
+from spmdb import limits
 from spmdb.cli import options as opt
 from spmdb.cli.cases import mention_one_column
 from spmdb.cli.choice import ChoiceOrTree
 from spmdb.cli.games import Rules, chosen
-from spmdb.cli.output import say
+from spmdb.cli.output import print_record, say
 from spmdb.cli.panel import Panel
 from spmdb.cli.progress_bars import progress_bar
+from spmdb.files import size_text
 
 panel = Panel("Other tools")
 
@@ -68,3 +70,48 @@ def browse(
 ) -> None:
     """Explore the file in a web browser with Datasette: read-only, on this machine only."""
     spmdb.browse(db_options.path, port=port, model=db_options.model)
+
+
+@panel.command("shards level-30 --level 30", "shards huge --to 140 --dry-run")
+def shards(
+    out: Annotated[str, Argument(metavar="OUT", help="A folder, or an fsspec URL.")],
+    level: opt.LevelOption = None,
+    first: opt.From = None,
+    to: opt.To = None,
+    workers: Annotated[
+        int | None,
+        Option(
+            metavar="K",
+            help="The number of local processes. By default, as many as the limits on CPUs and "
+            "memory allow.",
+        ),
+    ] = None,
+    scheduler: opt.Scheduler = None,
+    shard_size: Annotated[
+        int, Option(metavar="K", help="Piles in each shard (file).")
+    ] = limits.SHARD_SIZE,
+    dry_run: opt.DryRun = False,
+    model: opt.ModelName = None,
+    form: opt.SummaryFormat = None,
+) -> None:
+    """Write levels that are too large for one file as Parquet files, using Dask."""
+    levels = opt.level_range(level, first, to)
+    size = spmdb.estimate_shards(*levels, shard_size=shard_size, model=model)
+    if dry_run:
+        print_record(form, vars(size))
+        return
+    say(f"The estimate: {size.nodes:,} piles in about {size_text(size.disk_bytes)}.")
+    with progress_bar() as progress:
+        done = spmdb.write_shards(
+            out,
+            *levels,
+            workers=workers,
+            scheduler=scheduler,
+            shard_size=shard_size,
+            model=model,
+            progress=progress,
+        )
+    written = f"{done.written:,} of {done.shards:,} shards"
+    say(f"Wrote {written} in {done.seconds:.1f} s. {out} is complete.")
+    if form:
+        print_record(form, vars(done))

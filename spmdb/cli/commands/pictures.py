@@ -21,8 +21,8 @@ panel = Panel("Figures and plots")
 @panel.command(
     "draw --level 11 --highlight layers -o eleven.dot",
     "draw --tree --depth 8 --highlight tags -o tree.dot",
-    "draw --level 8 --model dominance --highlight spm --direction right -o eight.dot",
-    "draw --level 8 --model dominance --where symplectic --plain --young -o orbits.dot",
+    "draw --level 8 --model dominance --highlight spm -o eight.dot",
+    "draw --level 8 --model dominance --where symplectic --young -o sp8.dot",
     "draw --level 6 --rule symmetric --glyphs -o symmetric.dot",
     "draw 4,2,1 -o pile.svg",
 )
@@ -138,7 +138,7 @@ def draw(
 @panel.command(
     "plot 40 --by width -o width.png",
     "plot 30 --by height --by falls -o joint.png",
-    "plot --to 25 --only intervals --model spm --model dominance -o intervals.pdf",
+    "plot --to 25 --only intervals --model spm --model dominance -o both.pdf",
     "plot 200 --shape --seed 1 -o shape.svg",
 )
 def plot(
