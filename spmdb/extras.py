@@ -24,8 +24,8 @@ def require_extra(extra: str) -> None:
     if not all(map(find_spec, packages)):
         raise MissingToolError(
             f"This needs the `{extra}` extra. Install it with: pip install "
-            f'{" ".join(packages.values())}\nIn a checkout: pip install ".[{extra}]", '
-            f"or SPMDB_EXTRAS={extra} scripts/spmdb ..."
+            f'{" ".join(packages.values())}\nIn a checkout: pip install ".[{extra}]"\n'
+            f"If you run scripts/spmdb, set the variable SPMDB_EXTRAS={extra} instead."
         )
 
 

@@ -103,7 +103,9 @@ def export_sql(path: PathLike, statement: str, parameters: "Parameters") -> SqlR
     finder = StatisticFinder(model_named(model) if model else DOMINANCE, None, set(), None)
     has_states = facts["element"] == "state"
     querier = Querier(uri, file, _functions(finder, has_states, file), lambda driver: None)
-    scope = Scope(finder, lambda: querier, None, "links" in facts, has_states)
+    scope = Scope(
+        finder, lambda: querier, None, "links" in facts, has_states, "conditions" in facts
+    )
     for notice in notices_about(scope, statement, parameters):
         notices.warning("%s", notice)
     try:
@@ -111,6 +113,8 @@ def export_sql(path: PathLike, statement: str, parameters: "Parameters") -> SqlR
     except NoSuchColumnError as error:
         if built_in(name := error.name.lower()) and name != "pile":
             error.args = (f"{error}\nTo get that column, export again with --stat {name}.",)
+        elif name in ("pile", "state"):
+            error.args = (f"{error}\nThe elements are in the column {facts['element']} of nodes.",)
         raise
 
 

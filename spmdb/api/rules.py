@@ -76,6 +76,11 @@ def given_start(rule: Rule, start: StartLike) -> State:
         return state_of([start.get(vertex, 0) for vertex in rule.vertices])
     if isinstance(start, Iterable):
         s = given_state(getattr(start, "pile", start))
+    elif rule.graph and (size := len(rule.graph.degrees)) != 1:
+        raise UsageError(
+            f"This game cannot start from one column, since each of its states has {size:,} "
+            "numbers. Give a whole state as the start: on the command line, with --start."
+        )
     else:
         s = (limits.GRAINS.check(limits.natural(start, "level")),)
     if rule.graph:

@@ -58,7 +58,10 @@ def overridden(arguments: list[str], parameters: list[Any]) -> Iterator[str]:
 def usage_message(message: str, command: str | None) -> str:
     """Typer's error message, reworded for a user who knows no Python."""
     if re.match(r"No such option:? '?-\d", message):
-        return "A level, a count or a column cannot be negative."
+        return (
+            "A level, a count or a column cannot be negative. In a game, write a state that starts "
+            "with a negative number in brackets, like [-1,0]."
+        )
     if command == "sql" and re.match(r"No such option:? '?-- ", message):
         return (
             "A query that starts with a comment looks like an option. Put -- before the query, or "

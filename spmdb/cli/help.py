@@ -41,7 +41,7 @@ def overview(panels: Iterable[Panel], options: list[Any]) -> str:
         "Usage: spmdb COMMAND [OPTIONS]",
         "\n".join(_wrapped(_INTRODUCTION, 0)),
         _section("Start with", _FIRST_STEPS),
-        _section("Most commands also answer in another order", _OTHER_ORDERS),
+        _section("Most commands also work in other posets", _OTHER_ORDERS),
         *map(_panel, panels),
         _options(options),
         "For one command, with examples: spmdb help COMMAND",

@@ -103,8 +103,12 @@ class DatabaseOptions(OptionGroup):
 
     @property
     def is_export(self) -> bool:
-        """Whether the file is one that `export` has written, and so not a database."""
-        return is_export(as_path(self.path))
+        """Whether --db names a file that `export` has written, and so not a database.
+
+        An export under a model's default name does not count. It would answer for a part of the
+        model, where the user has asked about the whole.
+        """
+        return self.db is not None and is_export(as_path(self.db))
 
     def naming(self, file: str | None) -> "DatabaseOptions":
         """These options with `file` in place of --db, if a file is given."""

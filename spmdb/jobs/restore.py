@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from spmdb.errors import DamagedFileError
-from spmdb.files import PathLike, as_path, require_file, scratch_file
+from spmdb.errors import DamagedFileError, FileError
+from spmdb.files import AlreadyExistsError, PathLike, as_path, require_file, scratch_file
 from spmdb.jobs.replacing import put_in_place
 from spmdb.jobs.verify import inspect
 from spmdb.progress import Progress, shown
@@ -11,6 +11,7 @@ from spmdb.store import archives
 from spmdb.store.connection import connect, pragma
 from spmdb.store.copying import compact
 from spmdb.store.disks import require_locks
+from spmdb.store.header import is_export
 from spmdb.store.levels import model_of
 from spmdb.store.migrating import restore_application_id, upgrade_file
 from spmdb.store.opening import ArchiveError, open_any_format, open_for_reading, require_other_file
@@ -51,6 +52,12 @@ def restore(
                 compact(source, scratch, name=path)
         except ArchiveError as compressed:
             archives.decompress(archive, scratch, compressed.ending, progress)
+            if is_export(scratch):
+                program = "xz -d" if compressed.ending == ".xz" else "gunzip"
+                raise FileError(
+                    f"{archive} is a compressed export, and not a snapshot. Unpack it with "
+                    f"`{program}`, and then name the result with --db."
+                ) from None
         restore_application_id(scratch, archive)
         if not upgrade_file(scratch, archive).before:  # an empty file has format 0
             raise DamagedFileError(
@@ -59,7 +66,11 @@ def restore(
         if not is_named:
             with open_for_reading(scratch, archive) as connection:
                 path = Path(model_of(connection).default_file)
-            require_other_file(path, archive, overwrite)
+            try:
+                require_other_file(path, archive, overwrite)
+            except AlreadyExistsError as error:
+                error.add_note("To keep that file, give the new one a name, as in --db NEW.db.")
+                raise
         outcome = inspect(scratch, quick=False, progress=progress, name=archive, named=model)
         if isinstance(outcome, Fault):
             raise outcome.error(archive, "Nothing was restored.")

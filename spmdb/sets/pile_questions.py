@@ -17,6 +17,7 @@ from spmdb.sets.pile_set import PileSet
 from spmdb.sets.questions import LabelledState, Questions
 from spmdb.sets.walked import ExplicitSet, IntervalSet
 from spmdb.threads import cached_property
+from spmdb.wording import short_pile
 
 
 class SubsetQuestions(Questions):
@@ -30,7 +31,16 @@ class SubsetQuestions(Questions):
     def bounds(self, states: Sequence[Columns], downwards: bool) -> list[Columns]:
         # If the set holds the model's inf or sup, that is the set's too.
         bound = order.inf(*states) if downwards else order.sup(self.order.model, *states)
-        return [bound] if self.order.holds(bound) else super().bounds(states, downwards)
+        if self.order.holds(bound):
+            return [bound]
+        try:
+            return super().bounds(states, downwards)
+        except LimitError as error:
+            error.add_note(
+                f"The whole model's {'inf' if downwards else 'sup'}, {short_pile(bound)}, is not "
+                "in the subset, so the answer needs all the piles of the subset."
+            )
+            raise
 
     def around(self, upper: Columns, lower: Columns) -> Questions:
         return self if self._is_small else SubsetQuestions(self.interval(upper, lower))

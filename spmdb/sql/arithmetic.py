@@ -45,7 +45,7 @@ class Hazard(IntFlag):
 
 ADVICE = {
     Hazard.REMAINDER: "SQL divides integers and drops the remainder. For a ratio, write "
-    "x * 1.0 / y, and to round down on purpose, floor(x * 1.0 / y).",
+    "`x * 1.0 / y`, and to round down on purpose, `floor(x * 1.0 / y)`.",
     Hazard.RESIDUE: "the remainder of a negative number is negative, as -1 % 5 is -1. For the "
     "residue 4, write (x % 5 + 5) % 5.",
     Hazard.FRACTION: "% drops the fractions of its operands first. Write mod(x, y).",

@@ -19,7 +19,15 @@ from spmdb.objects.pile import Pile
 from spmdb.reading.parameters import number_of
 from spmdb.reading.states import read_state
 from spmdb.speculation import speculate
-from spmdb.sql.kinds import HOLDS_IDS, ID_COLUMNS, LOOKS_LIKE_A_PILE, NUMBER, PILE, KindChecker
+from spmdb.sql.kinds import (
+    HOLDS_IDS,
+    ID_COLUMNS,
+    LOOKS_LIKE_A_PILE,
+    NUMBER,
+    PILE,
+    TEXT,
+    KindChecker,
+)
 from spmdb.sql.querier import Parameters, SqlValue
 from spmdb.sql.scope import Scope
 from spmdb.sql.tree import (
@@ -70,6 +78,8 @@ class ConstantChecker:
         for subject, relation, other in self._tree.comparisons:
             if is_parameter(other) and self._kinds.of(subject) is NUMBER:
                 yield from self._text_parameter_notices(subject, other)
+            elif is_parameter(other) and self._kinds.of(subject) is TEXT:
+                yield from self._number_parameter_notices(subject, other)
             if column_name(subject) in ("level", *ID_COLUMNS):
                 yield from self._number_notices(subject, relation, other)
             elif relation in ("=", "!=") and self._kinds.of(subject) is PILE:
@@ -113,6 +123,14 @@ class ConstantChecker:
             yield (
                 f"{value!r:.40} is not a number, but is compared with {text_of(subject):.40}. "
                 "To SQLite, a text is greater than every number. Write a number, such as 3 or 0.5."
+            )
+
+    def _number_parameter_notices(self, subject: SqlNode, parameter: SqlNode) -> Iterator[str]:
+        """The notice for a parameter that is bound as a number, but is compared with texts."""
+        if isinstance(value := self._value(parameter), int | float):
+            yield (
+                f"{text_of(subject):.40} holds texts, and is compared with the number {value}. To "
+                "SQLite, no text equals a number. Write the parameter as CAST(:name AS TEXT)."
             )
 
     def _number_notices(self, column: SqlNode, relation: str, other: SqlNode) -> Iterator[str]:

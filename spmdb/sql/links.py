@@ -1,4 +1,4 @@
-"""The notice (a warning that changes no answer) for SQL that reads edges and ignores their labels.
+"""Notices (warnings that change no answer) for SQL that may misread the labels of edges.
 
 The table `edges` also holds the links, which lead from each level to the next and have label 0.
 Most queries are meant for the edges inside a level, and silently count the links too.
@@ -11,10 +11,32 @@ from sqlglot import exp
 from spmdb.sql.tree import SqlNode, SyntaxTree, column_name, text_of
 
 _WITH_LINKS = ("edges", "pile_edges")
+_IS = (exp.Is, exp.NullSafeEQ, exp.NullSafeNEQ)
+_LINKS = "{} also holds the links between levels, which have label 0. To leave them out, read "
+_ADVICE = "the view level_edges, or add label > 0. To keep them with no notice, add label >= 0."
+_ADVICE_IN_A_SUBSET = (
+    "the view level_edges. To keep them with no notice, add (label >= 0 OR label IS NULL)."
+)
 
 
-def notices_about_links(tree: SyntaxTree) -> Iterator[str]:
-    """One notice if the SQL reads `edges` or `pile_edges`, and never reads `label`."""
+def notices_about_missing_labels(tree: SyntaxTree) -> Iterator[str]:
+    """For an export of a subset, one notice if the SQL bounds `label`, and never tests for NULL."""
+    bounds_label = any(
+        column_name(subject) == "label" and relation != "=" and not isinstance(subject.parent, _IS)
+        for subject, relation, _ in tree.comparisons
+    )
+    if bounds_label and not any(isinstance(n, _IS) and _names_label(n.this) for n in tree.nodes):
+        yield (
+            "In a subset, a cover that is not a single move has the label NULL, so a comparison "
+            "such as label > 0 leaves it out. To keep it, add OR label IS NULL."
+        )
+
+
+def notices_about_links(tree: SyntaxTree, is_subset: bool = False) -> Iterator[str]:
+    """One notice if the SQL reads `edges` or `pile_edges`, and never reads `label`.
+
+    `is_subset` says that the file is an export of a subset, where a label may be NULL.
+    """
     # A name that WITH defines hides the table. Its text may end in a list of columns.
     aliases = (text_of(node.args["alias"]) for node in tree.nodes if isinstance(node, exp.CTE))
     defined = {alias.partition("(")[0].strip('"').lower() for alias in aliases}
@@ -24,11 +46,8 @@ def notices_about_links(tree: SyntaxTree) -> Iterator[str]:
         if isinstance(node, exp.Table) and node.name.lower() in {*_WITH_LINKS} - defined
     ]
     if tables and not any(map(_names_label, tree.nodes)) and not any(map(_is_read_whole, tables)):
-        yield (
-            f"{tables[0].name.lower()} also holds the links between levels, which have label 0. "
-            "To leave them out, read the view level_edges, or add label > 0. "
-            "To keep them with no notice, add label >= 0."
-        )
+        advice = _ADVICE_IN_A_SUBSET if is_subset else _ADVICE
+        yield _LINKS.format(tables[0].name.lower()) + advice
 
 
 def _names_label(node: SqlNode) -> bool:
@@ -39,9 +58,12 @@ def _names_label(node: SqlNode) -> bool:
 
 
 def _is_read_whole(table: SqlNode) -> bool:
-    """Whether the SELECT that reads a table returns all its columns, by * or by name.*."""
+    """Whether its SELECT shows all the columns of a table, as does any SELECT around that one."""
     select = table.find_ancestor(exp.Select)
     if select is None or select.find_ancestor(exp.Exists):  # EXISTS ignores the columns
+        return False
+    outer = select.find_ancestor(exp.Select)  # for a CTE, the SELECT that has the WITH
+    if outer and not any(each.is_star for each in outer.expressions):
         return False
     name = table.alias_or_name.lower()
     return any(

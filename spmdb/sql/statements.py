@@ -11,7 +11,7 @@ from spmdb.errors import DamagedFileError, QueryError
 from spmdb.speculation import speculate
 from spmdb.sql.constants import ConstantChecker
 from spmdb.sql.kinds import COLUMNS, KindChecker, kind_of_statistic
-from spmdb.sql.links import notices_about_links
+from spmdb.sql.links import notices_about_links, notices_about_missing_labels
 from spmdb.sql.querier import Parameters
 from spmdb.sql.quoted_names import notices_about_quoted_names
 from spmdb.sql.scope import Finder, Scope
@@ -56,7 +56,8 @@ def _notices_about_tree(scope: Scope, query: str, parameters: Parameters) -> lis
             *filter(None, [kinds.chain()]),
             *kinds.find_notices(),
             *constants.find_notices(),
-            *(notices_about_links(tree) if scope.has_links else ()),
+            *(notices_about_links(tree, scope.is_subset) if scope.has_links else ()),
+            *(notices_about_missing_labels(tree) if scope.is_subset else ()),
         ]
     except DamagedFileError:
         return []  # SQL is also how one looks into a damaged file
@@ -74,7 +75,8 @@ def _how_to_read(finder: Finder, name: str) -> str | None:
     if not speculate(partial(finder.find, name := name.lower(), [])):
         return None
     if name in COLUMNS:
-        return f"{name} is a column of tagged_nodes."
+        of_edges = " For edges, read the view level_edges." if name == "level" else ""
+        return f"{name} is a column of tagged_nodes.{of_edges}"
     join = f", or JOIN stat_{name} USING (id)" if name in finder.records() else ""
     return f"{name} is a statistic. In a query, write spm_stat(pile, '{name}'){join}."
 

@@ -128,10 +128,17 @@ def upgrade_file(path: Path, name: Path | None = None, model: Model = SPM) -> Mi
         require_writable(path)
         try:
             with connect(path, "rw", name) as connection:
+                taken = set(schema.OPTIONAL_VIEWS) - set(_missing_views(connection))
                 upgrade(connection, model)
         except Exception as error:
             cause = error.__cause__ if isinstance(error, SpmError) and error.__cause__ else error
             raise FileError(f"Cannot migrate {name or path}: {cause}. It is unchanged.") from error
+        for view in sorted(taken):
+            notices.warning(
+                "%s has an object of your own named %s, so it does not get spmdb's view of that "
+                "name. To get the view, rename yours and run `spmdb migrate`.",
+                *(name or path, view),
+            )
     return Migration(before=before, after=after)
 
 

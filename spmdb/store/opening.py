@@ -167,7 +167,7 @@ def format_version(connection: Connection) -> int:
     if application == EXPORT_ID:
         error = FileError(
             f"{path} is an export, so it works only with `sql`, `info` and the commands that take "
-            "--rule."
+            "--rule, and only when --db names it."
         )
         error.add_note(f"{IN_PYTHON}, open it with spmdb.read_game.")
         raise error

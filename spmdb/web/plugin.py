@@ -73,6 +73,10 @@ async def extra_template_vars(request: Any, datasette: Any) -> dict[str, Any]:
         fields = forms.fields_of(request)
         values = {name: parameter_value(text) for name, text in fields.items()}
         statement = forms.page_sql(request.path, fields, model)
+        with suppress(SpmError):  # the page itself reports a bad field
+            database = datasette.get_database(database_name(model))
+            statement, bound_values = await database.typed(statement, fields)
+            values |= bound_values
         find_notices = within(datasette.sql_time_limit_ms / 1000)(datasette.spmdb.sql_notices)
         with suppress(OutOfTimeError):
             found["notices"] = await run_on_thread(

@@ -235,7 +235,8 @@ def test_each_way_to_write_a_graph_with_multiplicities(caplog):
         (lambda: spmdb.chip_firing({1: {2: {}}}), "multiplicity"),
         (lambda: spmdb.stabilize("grid:2x2", {(2, 0): 1}), r"no vertex \(2, 0\)"),
         (lambda: spmdb.stabilize("symmetric", {1: 1}), "only for chip firing"),
-        (lambda: spmdb.play("grid:2x2", 7), "needs 4: one for each cell"),
+        (lambda: spmdb.play("grid:2x2", [7]), "needs 4: one for each cell"),
+        (lambda: spmdb.play("grid:2x2", 7), "cannot start from one column"),
         (lambda: spmdb.play("kadanoff:3", [3, -1]), "negative"),
         *(
             (lambda r=rule: spmdb.play(r, 1), "Write grid:RxC")

@@ -1,6 +1,7 @@
 """The SQLite file that `export` writes, and what the commands do with it."""
 
 import json
+import lzma
 import shutil
 from pathlib import Path
 
@@ -222,3 +223,40 @@ def test_an_export_is_whole_or_absent_and_replaces_nothing_unasked(cli, file, mo
         assert cli("export 5 -o new.db").status == 130
     assert folder_state() == before
     assert "136 values of durfee" in cli("export 5 -o other.db --force").err
+
+
+def test_an_export_under_a_default_name_never_answers_for_the_model(cli, ask):
+    cli("export 8 --model dominance --where symplectic -o dominance.db")
+    for command in ("inf 6,1,1 4,4", "count 8", "info"):
+        outcome = cli(f"{command} --model dominance")
+        assert (outcome.status, outcome.out, "--db names it" in outcome.err) == (1, "", True)
+    assert ask("inf 6,1,1 4,4 --db dominance.db") == [{"state": [4, 2, 2]}]
+
+
+def test_the_advice_on_labels_is_right_in_a_subset(cli):
+    cli("export --to 6 --where width<>2 -o part.db")
+
+    def count(tail):
+        outcome = cli("sql --db part.db", f"SELECT count(*) FROM {tail}")
+        return int(outcome.out.split()[-1]), outcome.err
+
+    everything, advice = count("pile_edges")
+    assert (everything, "label > 0" in advice) == (14, False)
+    assert count("pile_edges WHERE " + advice.rpartition(" add ")[2].strip(".\n")) == (14, "")
+    assert "add OR label IS NULL" in count("edges WHERE label > 0")[1]
+    for quiet in ("label > 0 OR label IS NULL", "label IS NOT 0"):
+        assert count(f"edges WHERE {quiet}") == count("level_edges") == (5, "")
+
+
+def test_an_export_is_not_replaced_by_its_own_copy(cli, export):
+    before = folder_state()
+    assert "being read" in cli(f"export --db {export} -o {export} --force").err
+    assert folder_state() == before
+    assert "Only the states and edges" in cli(f"export --db {export} -o copy.db").err
+
+
+def test_what_an_export_cannot_do_is_explained(cli, export):
+    Path("game.db.xz").write_bytes(lzma.compress(Path(export).read_bytes()))
+    assert "`xz -d`" in cli("restore game.db.xz").err
+    assert "an export does not hold" in cli(f"route 27 --db {export}").err
+    assert "the column state" in cli(f"sql --db {export}", "SELECT pile FROM nodes").err

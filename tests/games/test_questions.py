@@ -327,3 +327,16 @@ def test_an_interval_of_a_subset_pickles():
     again = pickle.loads(pickle.dumps(part))
     assert (again.title, list(again)) == (part.title, list(part))
     assert part.title == "[9,1] down to [5,3,2] in dominance, where strict"
+
+
+@pytest.mark.parametrize(
+    "command", ["successors 4,0,0,0", "count 4", "count --interval 4,0,0,0 0,1,1,0"]
+)
+def test_chip_firing_asks_for_its_start(cli, command):
+    outcome = cli(f"{command} --rule grid:2x2")
+    assert (outcome.status, "with --start" in outcome.err) == (2, True)
+
+
+def test_a_refused_inf_in_a_high_level_says_why_the_model_cannot_give_it(cli):
+    outcome = cli("inf 5000,5000 9998,1,1 --model dominance --where symplectic")
+    assert (outcome.status, "inf, [5000,4999,1], is not in" in outcome.err) == (1, True)

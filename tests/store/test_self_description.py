@@ -86,7 +86,7 @@ def test_a_users_object_keeps_its_name_through_every_job(cli, name, other, creat
     change(path := released(2), creation)
     mine = "SELECT type, sql FROM sqlite_master WHERE lower(name) = lower(?)"
     before = query(path, mine, name)
-    spmdb.grow(path, 13)
+    assert f"an object of your own named {name.lower()}," in cli("grow 13").err
     spmdb.snapshot(path, "part.db", to=5)
     spmdb.restore("part.db", "restored.db")
     shutil.copy(path, "damaged.db")

@@ -189,3 +189,15 @@ def test_a_download_guards_formulas_as_the_command_does(get, path, cli):
         assert list(csv.reader(io.StringIO(download))) == ours
     assert "4,'-x" in get("/spm/stat_mixed.csv", _stream=1).text
     assert get("/spm.json", sql=statement).json()["rows"][0][:9] == texts
+
+
+def test_a_number_that_meets_texts_is_matched_or_gets_a_notice(cli, file):
+    spmdb.add_statistic(file, "word", lambda pile: str(pile.width))
+    sql = "SELECT count(*) FROM stat_word WHERE "
+    with served(file) as get:
+        assert "holds texts" not in get("/spm", sql=sql + "word = :x", x="3").text
+        assert "holds texts" in get("/spm", sql=sql + ":x = word", x="3").text
+    assert "holds texts" in cli("sql -p x=3", sql + "word = :x").err
+    cast = cli("sql -p x=3", sql + "word = CAST(:x AS TEXT)")
+    wanted = query(file, "SELECT count(*) FROM nodes WHERE width = 3")[0][0]
+    assert (int(cast.out.split()[-1]), cast.err) == (wanted, "")

@@ -61,7 +61,7 @@ def info(
 ) -> None:
     """The model, top level, totals, size, format version, and a fingerprint to cite.
 
-    `falls`, which a table calls `edges`, counts the edges within the levels. It is not a rank.
+    `falls`, which a terminal calls `edges`, counts the edges within the levels. It is not a rank.
     """
     if (db_options := db_options.naming(file)).is_export:
         from spmdb.api.exports import export_summary

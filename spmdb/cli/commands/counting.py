@@ -68,8 +68,8 @@ def count(
 ) -> None:
     """Count the piles and edges of level N, of levels 0 to N, or of every stored level.
 
-    `nodes` is the number of piles. `falls`, which a table calls `edges`, is the level's number of
-    edges. But in --by and --where, falls is the statistic of one pile: in spm, its rank.
+    `nodes` is the number of piles. `falls`, which a terminal calls `edges`, is the level's number
+    of edges. But in --by and --where, falls is the statistic of one pile: in spm, its rank.
     """
     if rules.choose_a_game(db_options):
         from spmdb.api.games import order_of

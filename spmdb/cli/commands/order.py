@@ -63,13 +63,21 @@ def _print_neighbours(cases: OnePile, within: Within, method: str, links: bool) 
 
 @panel.command("inf 3,2,1 7,2", "inf 6,1,1 4,4 --model dominance --where symplectic")
 def inf(cases: ManyPiles, within: Within) -> None:
-    """The meet: the highest pile that all the given ones reach."""
+    """The meet: the highest pile that all the given ones reach.
+
+    Piles may have different numbers of grains. A pile then also reaches the pile with one more
+    grain on its first column, by the link between their levels.
+    """
     within.answer(cases, ["pile"], lambda order, *given: [[order.inf(*given)]])
 
 
 @panel.command("sup 5,2,2,1 4,3,3", "sup 4,1 1,4 --rule symmetric")
 def sup(cases: ManyPiles, within: Within) -> None:
-    """The join: the lowest pile that reaches all the given ones."""
+    """The join: the lowest pile that reaches all the given ones.
+
+    Piles may have different numbers of grains. A pile then also reaches the pile with one more
+    grain on its first column, by the link between their levels.
+    """
     within.answer(cases, ["pile"], lambda order, *given: [[order.sup(*given)]])
 
 
@@ -192,6 +200,11 @@ def route(
                 f"out {flag}."
             )
         _print_run(OnePile(**vars(cases)), within)
+    elif cases.is_export and len(cases.piles or ()) == 1:
+        raise UsageError(
+            "A route from one state follows the moves of a rule, which an export does not hold. "
+            "Give two states, or --rule in place of --db."
+        )
     else:
         # Each case of --input takes the next seed.
         seeds = itertools.count(chosen_seed(seed) if random else 0)

@@ -14,7 +14,7 @@ from spmdb.cli.games import Rules, chosen
 from spmdb.cli.output import print_record, say
 from spmdb.cli.panel import Panel
 from spmdb.cli.progress_bars import progress_bar
-from spmdb.files import size_text
+from spmdb.files import as_path, size_text
 
 panel = Panel("Other tools")
 
@@ -53,6 +53,11 @@ def export(
         choice, root = replace(choice, level=int(root)), None
     if not rules.choose_a_game(db_options):
         mention_one_column(root, f"For the tree to depth {root}, give --tree --depth {root} alone.")
+    if db_options.is_export:
+        from spmdb.store.opening import require_other_file
+
+        require_other_file(as_path(out), as_path(db_options.path), force)
+        say("Only the states and edges of an export are copied. For its other columns, use `sql`.")
     with (
         chosen(choice, rules, db_options, root, rows == "edges") as diagram,
         progress_bar() as progress,
