@@ -4,7 +4,7 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from itertools import islice
 from operator import length_hint
@@ -45,14 +45,21 @@ def watching(progress: Progress) -> Iterator[None]:
         _watcher.reset(before)
 
 
-def watched(items: Iterator[T], progress: Progress) -> Iterator[T]:
-    """The same items, with `watching` in force only while each is being made."""
+def each_made_in(
+    context: Callable[[], AbstractContextManager[object]], items: Iterator[T]
+) -> Iterator[T]:
+    """The same items, with a new `context` in force only while each is being made."""
     while True:
-        with watching(progress):
+        with context():
             found = list(islice(items, 1))
         if not found:
             return
         yield found[0]
+
+
+def watched(items: Iterator[T], progress: Progress) -> Iterator[T]:
+    """The same items, whose reports go to `progress` while each is being made."""
+    return each_made_in(lambda: watching(progress), items)
 
 
 def report(task: str, done: int = 0, total: int = 0) -> None:

@@ -27,6 +27,8 @@ def samples():
         found |= _with_subsets()
     if spmdb.__version__ not in ("1.0.0", "1.1.0", "1.2.0"):
         found |= _with_games()
+    if spmdb.__version__ not in ("1.0.0", "1.1.0", "1.2.0", "1.3.0"):
+        found |= _with_questions_and_exports()
     for name, value in exported_classes().items():
         if issubclass(value, Exception):
             found.setdefault(name, value("What went wrong."))
@@ -128,6 +130,22 @@ def _with_games():
         "Game of a level": _used(spmdb.game("symmetric", 5)),
         "Game of chip firing": spmdb.game(firing, (4, 0, 0)),
         "Invariants of a game": spmdb.game("kadanoff:3", 9).invariants(["is_distributive"]),
+    }
+
+
+def _with_questions_and_exports():
+    game = spmdb.game("symmetric", 6)
+    spmdb.lattice(8, model="dominance").where("symplectic").export("subset.db")
+    return {
+        "Diagram of an interval of a subset": spmdb.lattice(10)
+        .where("strict")
+        .interval([10], [5, 3, 2]),
+        "Game of an export": spmdb.read_game("subset.db"),
+        "Game of a graph": spmdb.game(lambda s: [((s[0] + 1) % 3,)], 0, as_graph=True),
+        "Game of an interval": game.interval([6], [1, 4, 1]),
+        "Game of some states": game.where(lambda s: len(s) != 2),
+        "NoInfOrSupError": _raised(game.inf, [5, 1], [1, 5]),
+        "Stabilization": spmdb.stabilize("grid:2x2", [9, 0, 0, 0]),
     }
 
 

@@ -17,7 +17,7 @@ FROZEN = ROOT / "tests" / "frozen"
 NEVER_PICKLED = {"SqlResult"}  # it holds a cursor
 # These depend on the run, or on the release that wrote the file.
 MEASURED = {"seconds", "size_bytes", "disk_bytes", "peak_disk_bytes", "memory_bytes", "written_by"}
-FORMATS = {"1.0.0": 1, "1.1.0": 2, "1.2.0": 2, "1.3.0": 2}
+FORMATS = {"1.0.0": 1, "1.1.0": 2, "1.2.0": 2, "1.3.0": 2, "1.4.0": 3}
 
 
 def frozen(archive):
@@ -61,6 +61,8 @@ def behaviour(value):
             return value._repr_svg_().count("<rect")
         case spmdb.VerificationError():
             return str(value), value.level, value.table
+        case spmdb.NoInfOrSupError():
+            return value.bounds
         case spmdb.SpmError():
             return str(value).partition(". ")[0]
     if dataclasses.is_dataclass(value):

@@ -97,6 +97,28 @@ def test_the_released_rows_of_games_samples_and_expressions(cli, command):
     assert (outcome.status, outcome.out) == (0, answers("1.3.0")[command])
 
 
+@pytest.mark.parametrize("command", answers("1.4.0"))
+def test_released_exports_give_the_released_rows(cli, command):
+    for kind in ("game", "graph", "piles"):
+        unpack(f"export-1-{kind}.db.xz", f"{kind}.db")
+    outcome = cli("", *shlex.split(command), "--format", "jsonl")
+    assert (outcome.status, outcome.out) == (0, answers("1.4.0")[command])
+
+
+def test_released_exports_open_as_the_orders_that_were_written():
+    written = {
+        "game": spmdb.game("kadanoff:3", 27),
+        "graph": spmdb.game(
+            spmdb.chip_firing({1: [2, 3], 2: [1, 3], 3: [1, 2]}), (4, 0, 0), as_graph=True
+        ),
+        "piles": spmdb.lattice(8, model="dominance").where("symplectic"),
+    }
+    for kind, order in written.items():
+        unpack(f"export-1-{kind}.db.xz", f"{kind}.db")
+        read = spmdb.read_game(f"{kind}.db")
+        assert (set(read), set(read.edges())) == (set(order), set(order.edges()))
+
+
 def test_the_statistics_of_each_origin_in_a_released_file_go_on():
     unpack("format-2-origins.db.xz", "old.db")
     spmdb.grow("old.db", 9)
@@ -147,6 +169,7 @@ def test_released_pickles_load():
         ("1.1.0", "dominance", 8, 2),
         ("1.2.0", "ice:2", 8, 2),
         ("1.3.0", "ice:3", 8, 2),
+        ("1.4.0", "spm", 8, 2),
     ],
 )
 def test_a_released_data_set_verifies_and_grows(

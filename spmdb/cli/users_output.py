@@ -4,10 +4,6 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
-from itertools import islice
-from typing import TypeVar
-
-T = TypeVar("T")
 
 _STDOUT, _STDERR = 1, 2
 
@@ -25,13 +21,3 @@ def printing_to_stderr() -> Iterator[None]:
         stack.callback(results.flush)  # for what was written to sys.__stdout__
         stack.enter_context(redirect_stdout(sys.stderr))
         yield
-
-
-def printing_elsewhere(items: Iterator[T]) -> Iterator[T]:
-    """The same items, each made inside `printing_to_stderr`."""
-    while True:
-        with printing_to_stderr():
-            found = list(islice(items, 1))
-        if not found:
-            return
-        yield found[0]

@@ -7,7 +7,7 @@ from itertools import product
 
 import brute
 import pytest
-from test_filters import released, served
+from serving import released, served
 
 import spmdb
 from spmdb.model.family import model_named
@@ -21,12 +21,6 @@ def path(grown, tmp_path_factory):
     spmdb.add_statistic(path, "ratio", lambda pile: len(pile) / 4)
     spmdb.add_statistic(path, "word", lambda pile: str(len(pile)))
     return path
-
-
-@pytest.fixture(scope="module")
-def get(path):
-    with served(path) as get:
-        yield get
 
 
 def error_on(page):

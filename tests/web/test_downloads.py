@@ -7,7 +7,7 @@ import shutil
 import httpx
 import pytest
 from helpers import query, start
-from test_filters import served
+from serving import served
 
 from spmdb import limits
 from spmdb.web import downloads, site
@@ -18,12 +18,6 @@ ENDLESS = "(WITH RECURSIVE n(i) AS (SELECT 1 UNION SELECT i + 1 FROM n) SELECT m
 @pytest.fixture(scope="module")
 def path(grown, tmp_path_factory):
     return shutil.copy(grown(25), tmp_path_factory.mktemp("downloads") / "spm.db")
-
-
-@pytest.fixture(scope="module")
-def get(path):
-    with served(path) as get:
-        yield get
 
 
 def rows_of(response):

@@ -1,24 +1,21 @@
 """The site's filters, against Python's own comparisons, on the files that the releases wrote."""
 
-import asyncio
 import csv
 import html
 import io
 import json
-import lzma
 import operator
 import re
 import sqlite3
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 
-import httpx
 import pytest
-from helpers import ROOT, query
+from helpers import query
+from serving import released, served
 
 import spmdb
 from spmdb.web.cookbook import recipes
-from spmdb.web.site import make_datasette
 
 ORDERS = {"exact": operator.eq, "not": operator.ne, "lt": operator.lt, "lte": operator.le}
 ORDERS |= {"gt": operator.gt, "gte": operator.ge}
@@ -30,24 +27,6 @@ STATISTICS = {
     "lower": [3, 4],
     "a__b": [1, 2],
 }
-
-
-@contextmanager
-def served(path):
-    """A function that gets a page of the site, in this process."""
-    datasette = make_datasette(path, None)
-    transport = httpx.ASGITransport(datasette.app())
-    client = httpx.AsyncClient(transport=transport, base_url="http://localhost")
-    with asyncio.Runner() as runner:
-        yield lambda page, **fields: runner.run(client.get(page, params=fields or None))
-    datasette.executor.shutdown()
-    datasette.spmdb.close()
-
-
-def released(name, folder):
-    path = folder / "old.db"
-    path.write_bytes(lzma.decompress((ROOT / f"tests/frozen/{name}.db.xz").read_bytes()))
-    return path
 
 
 @pytest.fixture(scope="module")
@@ -66,12 +45,6 @@ def path(tmp_path_factory):
             'CREATE VIEW "my view" AS SELECT * FROM nodes JOIN stat_lower USING (id)'
         )
     return path
-
-
-@pytest.fixture(scope="module")
-def get(path):
-    with served(path) as get:
-        yield get
 
 
 def column(get, table, name, **fields):

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 
 import pytest
 from helpers import query
-from test_filters import served
+from serving import served
 
 import spmdb
 from spmdb.web import site
@@ -39,12 +39,6 @@ def path(grown, tmp_path_factory):
     spmdb.add_statistic(path, "word", word, description="A word of mine.")
     spmdb.add_statistic(path, "far", lambda s: float("-inf") if len(s) % 2 else 0.1 + 0.2)
     return path
-
-
-@pytest.fixture(scope="module")
-def get(path):
-    with served(path) as get:
-        yield get
 
 
 def piles_in(page, section):

@@ -14,10 +14,11 @@ from spmdb.cli.choice import Choice
 from spmdb.cli.orders import Within, labelled_rows
 from spmdb.cli.output import chosen_seed, print_rows, say
 from spmdb.cli.panel import Panel
-from spmdb.cli.users_output import printing_elsewhere
+from spmdb.cli.users_output import printing_to_stderr
 from spmdb.errors import UsageError
 from spmdb.model.family import DOMINANCE, model_named
 from spmdb.model.intervals import require_walkable_level
+from spmdb.progress import each_made_in
 from spmdb.reading.parts import Written
 from spmdb.writing.rows import OutputRow, cell_text
 
@@ -224,7 +225,7 @@ def _print_run(cases: OnePile, within: Within) -> None:
     """Print the run of a game from the one state of `cases`."""
     (start,) = cases.texts("state")
     with within.maker(cases, False, where=within.where, digits=cases.digits) as make:
-        moves = printing_elsewhere(spmdb.play(cast(Any, make.rule), start))
+        moves = each_made_in(printing_to_stderr, spmdb.play(cast(Any, make.rule), start))
         print_rows(cases.form, ["label", "state"], labelled_rows(moves), is_reported=True)
 
 
