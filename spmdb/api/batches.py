@@ -1,4 +1,7 @@
-"""Reading piles or states from an input file. A case is the one or two of one question."""
+"""Reading piles or states from an input file.
+
+A *case* is the pile or state, or the pair of them, that one question is about.
+"""
 
 import io
 import os
@@ -6,14 +9,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from typing import BinaryIO, cast
 
-from spmdb.errors import NotationError, SpmError, UsageError
+from spmdb.errors import NotationError, UsageError
 from spmdb.files import PathLike, as_path, file_errors
 from spmdb.model.family import model_named
 from spmdb.model.games import State
 from spmdb.objects.pile import Pile
 from spmdb.reading import notation
 from spmdb.reading.batches.cases import read_cases
-from spmdb.reading.batches.lines import locating_errors, with_place
+from spmdb.reading.batches.lines import locating_errors
 from spmdb.reading.batches.tables import ReadRequest, column_name
 from spmdb.reading.decoding import open_text
 from spmdb.reading.lists import Case
@@ -58,15 +61,13 @@ def read_states(
     chosen = model_named(model or None)
     request = ReadRequest(arity, _column_names(columns), False, chosen, of_states=True)
     for number, written in _cases(source, request):
-        try:
+        with locating_errors(number):
             if model:
                 case = [notation.columns_of(each, chosen) for each in written]
             elif any(each.id is not None or each.infinite for each in written):
                 raise NotationError("A state is a list of integers. A game has no ids.")
             else:
                 case = [tuple(each.heights) for each in written]
-        except SpmError as error:
-            raise with_place(error, number) from None
         yield number, case
 
 

@@ -459,7 +459,7 @@ class Database:
         """The notices (warnings) that `sql` would log for a statement, without running it.
 
         >>> db.sql_notices("SELECT id FROM nodes WHERE pile = ?", ["4,2,1"])
-        ["No row has '4,2,1', as piles are stored in one spelling. Write '[4,2,1]'."]
+        ["No row has '4,2,1', as piles are stored in one notation. Write '[4,2,1]'."]
         """
         from spmdb.sql.statements import notices_about
 

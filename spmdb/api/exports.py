@@ -27,7 +27,8 @@ def read_game(path: PathLike, *, progress: Progress | bool = False) -> Game:
     """The `Game` in a .db file that `export` has written of a game or a set of piles.
 
     It needs no rule, and may have several tops. Raises FileError if the file is of another kind,
-    DamagedFileError if its edges are no order, and LimitError if it has too many states.
+    DamagedFileError if it is damaged or has a cycle without being a graph of moves, and LimitError
+    if it has too many states.
 
     >>> spmdb.game("kadanoff:3", 27).export("kadanoff.db")
     >>> read_game("kadanoff.db")
@@ -73,7 +74,7 @@ def _model_of(export: OpenExport) -> str:
 
 
 def export_summary(path: PathLike) -> dict[str, object]:
-    """The row that `info` prints for an export. Raises DamagedFileError if it holds no order."""
+    """The row of `info` for an export. Raises DamagedFileError as `read_game` does."""
     with open_export(as_path(path)) as export:
         export.require_no_dangling_edge()
         if "graph_from_starts" not in export.facts and not export.has_only_rising_edges():
@@ -93,28 +94,28 @@ def export_summary(path: PathLike) -> dict[str, object]:
 
 def export_sql(path: PathLike, statement: str, parameters: "Parameters") -> SqlResult:
     """The result of a read-only statement on an export, after the notices that it calls for."""
-    from spmdb.arrays.built_in.table import built_in
+    from spmdb.arrays.built_in.table import OF_THE_MODEL, built_in
     from spmdb.sql.querier import NoSuchColumnError, Querier
     from spmdb.sql.scope import Scope
     from spmdb.sql.statements import notices_about
 
     with open_export(file := as_path(path)) as export:
         uri, facts, model = export.connection.info["uri"], export.facts, _model_of(export)
+        has_states = facts["element"] == "state"
+        # Whole levels may be long to search, and all their edges have labels.
+        has_null_labels = (has_states or "conditions" in facts) and export.has_null_label()
     finder = StatisticFinder(model_named(model) if model else DOMINANCE, None, set(), None)
-    has_states = facts["element"] == "state"
     querier = Querier(uri, file, _functions(finder, has_states, file), lambda driver: None)
-    scope = Scope(
-        finder, lambda: querier, None, "links" in facts, has_states, "conditions" in facts
-    )
+    scope = Scope(finder, lambda: querier, None, "links" in facts, has_states, has_null_labels)
     for notice in notices_about(scope, statement, parameters):
         notices.warning("%s", notice)
     try:
         return SqlResult(*querier.run(statement, parameters))
     except NoSuchColumnError as error:
-        if built_in(name := error.name.lower()) and name != "pile":
-            error.args = (f"{error}\nTo get that column, export again with --stat {name}.",)
-        elif name in ("pile", "state"):
+        if (name := error.name.lower()) in ("pile", "state"):
             error.args = (f"{error}\nThe elements are in the column {facts['element']} of nodes.",)
+        elif built_in(name) and not (has_states and name in OF_THE_MODEL):
+            error.args = (f"{error}\nTo get that column, export again with --stat {name}.",)
         raise
 
 

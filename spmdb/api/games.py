@@ -36,6 +36,8 @@ if TYPE_CHECKING:
 
 StateLike = Sequence[int] | str
 
+_NOT_KEPT = "It is not among the states that were kept."
+_NOT_BETWEEN = "It does not lie between the two ends."
 _NO_SQL = (
     'A game cannot be filtered by SQL. Save it with export("game.db"), and query that file, or '
     "give a function of a state."
@@ -46,7 +48,8 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
     """An ordered set of states, such as all those that a rule reaches from a start state.
 
     Made by `game` and `read_game`. One state is above another if moves lead from the first to the
-    second. Iterating gives the states as tuples, each before all the states that it reaches.
+    second. Iterating gives the states as tuples, each before all the states that it reaches. With
+    `as_graph` there is no order, and the states come by their distance from a start.
 
     >>> list(spmdb.game("symmetric", 3))
     [(3,), (2, 1), (1, 2), (1, 1, 1)]
@@ -91,7 +94,7 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
         places = np.array([place for place, s in enumerate(self) if is_kept(s)], np.int32)
         origin = self._order.origin._replace(
             conditions=(*self._order.conditions, words),
-            if_missing="It is not among the states that were kept.",
+            if_missing=_NOT_KEPT,
         )
         return Game(self._order.induced(places, origin))
 
@@ -118,7 +121,9 @@ class Game(Ordered[State, StateLike, tuple[Any, State]]):
         upper, lower = map(self._order.text_of, ends or self._members(a, b))
         origin = self._order.origin._replace(
             name=f"{upper} down to {lower} in {self._order.name}",
-            if_missing="It does not lie between the two ends.",
+            level=None,
+            start="",
+            if_missing=_NOT_KEPT if self._order.conditions else _NOT_BETWEEN,
         )
         return Game(self._order.induced(places, origin, is_convex=True))
 

@@ -40,7 +40,8 @@ def rule_named(given: RuleLike) -> Iterator[Rule]:
         yield rules.SYMMETRIC
     elif found := re.fullmatch(r"(?i)kadanoff(?::([-+0-9.]*|D))?", text):
         # The pattern also takes near misses, such as kadanoff, kadanoff:-1 and kadanoff:D itself.
-        if not (found[1] or "").isdigit() or not 2 <= int(found[1][:9]) <= limits.COLUMNS.most:
+        is_number = re.fullmatch("[0-9]{1,30}", found[1] or "")
+        if not is_number or not 2 <= int(found[1]) <= limits.COLUMNS.most:
             raise UsageError(f"Write kadanoff:D, with a D from 2 to {limits.COLUMNS.most:,}.")
         yield rules.kadanoff(int(found[1]))
     elif found := re.fullmatch(r"(?i)grid:([1-9][0-9]{0,17})[x×]([1-9][0-9]{0,17})", text):

@@ -6,7 +6,8 @@ A *case* is the pile, or the piles, of one question. A pile's *level* is its num
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from functools import partial
+from typing import Annotated, Any, BinaryIO, ClassVar
 
 from typer import Argument, Option
 
@@ -84,9 +85,9 @@ class Cases(DatabaseOptions):
     form: Format = None
 
     @property
-    def leading_columns(self) -> list[str]:
-        """The columns that say which case of --input a row is for."""
-        return ["line", "input"] if self.arity == 1 else ["line", "a", "b"]
+    def input_file(self) -> str | BinaryIO:
+        """The path that --input names, or standard input."""
+        return sys.stdin.buffer if self.source == "-" else str(self.source)
 
     def answer(
         self, columns: Sequence[str], question: Question, is_across_levels: bool = True
@@ -102,8 +103,25 @@ class Cases(DatabaseOptions):
                     say(notice)
                 print_rows(self.form, columns, question(database, *given))
             else:
-                rows = self._batch(self.source, database, question, is_across_levels)
-                print_rows(self.form, [*self.leading_columns, *columns], rows)
+                cases = self._piles_in_input(database.model, is_across_levels)
+                self.answer_each(cases, columns, partial(question, database))
+
+    def answer_each(
+        self,
+        cases: Iterable[tuple[int, Sequence[Any]]],
+        columns: Sequence[str],
+        question: Callable[..., Iterable[OutputRow]],
+    ) -> None:
+        """Print the rows of `question` for each case of --input, led by its line and elements."""
+
+        def rows() -> Iterator[OutputRow]:
+            for line, case in steps("Answering for the input", cases):
+                with locating_errors(line):
+                    for row in question(*case):
+                        yield line, *case, *row
+
+        leading = ["line", "input"] if self.arity == 1 else ["line", "a", "b"]
+        print_rows(self.form, [*leading, *columns], rows())
 
     def texts(self, noun: str) -> list[str]:
         """The arguments, each a `noun`: "pile" or "state". There are none with --input.
@@ -147,26 +165,23 @@ class Cases(DatabaseOptions):
         """The pile or the id that one argument denotes."""
         return notation.read(text, self.digits)
 
-    def _batch(
-        self, source: str, database: "spmdb.Database", question: Question, is_across_levels: bool
-    ) -> Iterator[OutputRow]:
-        """The rows for each case of the file `source`, each led by the case's line and piles."""
-        file = sys.stdin.buffer if source == "-" else source
+    def _piles_in_input(
+        self, model: str, is_across_levels: bool
+    ) -> "Iterator[tuple[int, tuple[spmdb.Pile, ...]]]":
+        """The line and the piles of each case of --input. See `answer` for `is_across_levels`."""
         cases = spmdb.read_piles(
-            file,
+            self.input_file,
             pairs=self.arity == 2,
             columns=self.column or (),
             digits=self.digits,
-            model=database.model,
+            model=model,
         )
         owes_notice = is_across_levels
-        for line, case in steps("Answering for the input", cases):
+        for line, case in cases:
             if owes_notice and (notice := notice_about_levels(case)):
                 owes_notice = False
                 say(f"Line {line}: {notice} Later lines get no such notice.")
-            with locating_errors(line):
-                for row in question(database, *case):
-                    yield line, *case, *row
+            yield line, case
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -45,7 +45,8 @@ class GameMaker(NamedTuple):
     """The games of one command line."""
 
     game: "Callable[[int | None], spmdb.Game]"
-    """The game from one column of so many grains, or for None, from --start or in the export."""
+    """Given N, returns the game from one column of N grains. Given None, returns the game from
+    --start, or the one in the export."""
     rule: "Rule | None"
     """None for an export."""
     model: str = ""

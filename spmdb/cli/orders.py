@@ -3,7 +3,6 @@
 It is the whole model unless --where chooses a subset of a level, or --rule or an export a game.
 """
 
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -17,8 +16,6 @@ from spmdb.cli.games import GameMaker, Rules
 from spmdb.cli.output import print_rows
 from spmdb.errors import NotInModelError, UsageError
 from spmdb.model.games.rules import label_text
-from spmdb.progress import steps
-from spmdb.reading.batches.lines import with_place
 from spmdb.writing.rows import OutputRow
 
 OrderQuestion = Callable[..., Iterable[OutputRow]]
@@ -67,7 +64,7 @@ class Within(Rules):
     ) -> None:
         game_from = cache(make.game)
 
-        def rows(states: Sequence[tuple[int, ...]]) -> list[OutputRow]:
+        def rows(*states: tuple[int, ...]) -> list[OutputRow]:
             is_guessed = self.start is None and self.rule is not None
             try:
                 return list(question(game_from(sum(states[0]) if is_guessed else None), *states))
@@ -76,23 +73,14 @@ class Within(Rules):
                     error.args = (f"{error} For another start, give --start.",)
                 raise
 
-        def batch(source: str) -> Iterator[OutputRow]:
-            from spmdb.api.batches import read_states
-
-            file = sys.stdin.buffer if source == "-" else source
-            found = read_states(file, cases.arity, cases.column or (), make.model)
-            for line, states in steps("Cases", found):
-                try:
-                    answers = rows(states)
-                except spmdb.SpmError as error:
-                    raise with_place(error, line) from None
-                yield from ((line, *states, *row) for row in answers)
-
         texts = cases.texts("state")
         if cases.source is None:
-            print_rows(cases.form, columns, rows([make.state(text) for text in texts]))
+            print_rows(cases.form, columns, rows(*map(make.state, texts)))
         else:
-            print_rows(cases.form, [*cases.leading_columns, *columns], batch(cases.source))
+            from spmdb.api.batches import read_states
+
+            found = read_states(cases.input_file, cases.arity, cases.column or (), make.model)
+            cases.answer_each(found, columns, rows)
 
 
 def labelled_rows(found: Iterable[tuple[Any, Any]]) -> Iterator[OutputRow]:

@@ -3,6 +3,9 @@
 Chip firing ends in the same state, after the same firings, whatever the order of its moves
 (Björner, Lovász and Shor, 1991). So it may fire in bulk. Kadanoff's model is chip firing on its
 drops.
+
+In a *round*, all the vertices that are ready fire together, with NumPy. In a *turn*, one vertex
+fires, in Python. A *batch* is the rounds or turns between two reports of progress.
 """
 
 import marshal
@@ -24,10 +27,10 @@ from spmdb.wording import counted, short_pile
 
 _MOVES_FOR_A_REPORT = 64
 _ROUNDS_AT_ONCE, _TURNS_AT_ONCE = 1024, 16_384
-"""How much firing is done in one stretch: in rounds, and one vertex at a time."""
+"""The usual size of a batch of rounds, and of a batch of turns."""
 _EDGES_FOR_A_ROUND, _EDGES_FOR_A_TURN = 1500, 200
-"""A round's fixed cost, and that of one vertex fired alone, as so many edges of a round."""
-_EDGES_AT_ONCE = 50_000_000  # in the rounds between two reports of progress
+"""The fixed cost of a round, and the cost of a turn. The unit is a round's time for one edge."""
+_EDGES_AT_ONCE = 50_000_000  # the most edges that the rounds of one batch may visit
 
 _trapped = lru_cache(maxsize=1)(trapped_vertices)
 
@@ -108,11 +111,11 @@ def _by_first_moves(rule: Rule, start: State) -> tuple[State, dict[Hashable, int
     return s, dict(used)
 
 
-def _stretches(graph: FiringGraph, chips: list[int], fired: Counter[int]) -> Iterator[None]:
-    """Fire until no vertex can, updating `chips` and `fired`. It yields between two stretches.
+def _batches(graph: FiringGraph, chips: list[int], fired: Counter[int]) -> Iterator[None]:
+    """Fire until no vertex can, updating `chips` and `fired`. It yields between two batches.
 
-    In a stretch, many vertices fire in rounds, or a few in turn. Its result depends on `chips`
-    alone.
+    A batch has rounds if many vertices are ready, and otherwise turns. Its result depends on
+    `chips` alone, so a state that comes back after a batch proves a cycle.
     """
     many = (_EDGES_FOR_A_ROUND + len(graph.ends)) // _EDGES_FOR_A_TURN
     ready = graph.ready(chips)
@@ -133,11 +136,11 @@ def _stretches(graph: FiringGraph, chips: list[int], fired: Counter[int]) -> Ite
 def _fire_to_the_end(rule: Rule, graph: FiringGraph, start: State) -> tuple[State, Counter[int]]:
     """The final state of chip firing, and the firings of each vertex, numbered from 0."""
     chips, fired, cycles = list(start), Counter[int](), CycleFinder(None)
-    for number, _ in enumerate(_stretches(graph, chips, fired), 1):
+    for number, _ in enumerate(_batches(graph, chips, fired), 1):
         if not rule.is_acyclic and (trapped := _trapped(graph)):
-            # The signs cost as much as a stretch, so they are sought after 1, 2, 4, ... of them.
-            has_a_sign = number.bit_count() == 1 and is_endless(graph, trapped, chips, fired)
-            if has_a_sign or cycles.length_at(tuple(chips)):
+            # `is_endless` costs as much as a batch, so it is tried after 1, 2, 4, ... batches.
+            is_proved = number.bit_count() == 1 and is_endless(graph, trapped, chips, fired)
+            if is_proved or cycles.length_at(tuple(chips)):
                 raise _never_ends(rule, start, "That holds for any order of the moves")
     return tuple(chips), fired
 
@@ -146,8 +149,8 @@ def _safe_rounds(graph: FiringGraph, chips: list[int]) -> int:
     """How many rounds to play at once. It is 0 if the chips are too many for 64-bit integers."""
     from spmdb.arrays.firing import MOST_CHIPS
 
-    prompt = _EDGES_AT_ONCE // (len(graph.ends) + 1) + 1
-    return min(_ROUNDS_AT_ONCE, prompt, (MOST_CHIPS - 1) // sum(map(abs, chips)))
+    within_batch = _EDGES_AT_ONCE // (len(graph.ends) + 1) + 1
+    return min(_ROUNDS_AT_ONCE, within_batch, (MOST_CHIPS - 1) // sum(map(abs, chips)))
 
 
 def _kadanoff_to_the_end(d: int, start: State) -> tuple[State, Counter[int]]:
@@ -156,7 +159,7 @@ def _kadanoff_to_the_end(d: int, start: State) -> tuple[State, Counter[int]]:
     limits.KADANOFF_MOVES.check(sum(drop // d for drop in drops if drop > 0))
     while max(drops, default=0) >= d:  # which happens again if the columns were too few
         drops += [0] * (d + min(len(drops) // 4, 4 * d + 256))
-        deque(_stretches(graph_of_drops(d, len(drops)), drops, fired), maxlen=0)
+        deque(_batches(graph_of_drops(d, len(drops)), drops, fired), maxlen=0)
     heights = list(accumulate(reversed(drops)))[::-1]
     # A move adds just the columns that get a grain, and keeps any zeros at the end of the start.
     return tuple(heights[: max([len(start), *(column + d for column in fired)])]), fired

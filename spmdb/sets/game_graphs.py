@@ -30,15 +30,11 @@ class GameGraph(GameOrder):
     inherits_order = False
 
     def __init__(self, found: MoveGraph, origin: GameOrigin) -> None:
-        super().__init__(found, origin, is_acyclic=True)
+        super().__init__(found, origin, check_cycles=False)
 
     @cached_property
     def _depths(self) -> list[int]:
         return distances_of(self._found, self.origin.start_count)
-
-    def fixed_points(self) -> list[State]:
-        """The states that have no move to another state."""
-        return [self._found.states[n] for n in self._numbers if set(self._found.ends(n)) <= {n}]
 
     @cached_property
     def labelled_edges(self) -> "tuple[Places, list[Hashable], Places]":
@@ -98,9 +94,9 @@ class GraphQuestions(Questions):
         self.order.require_covers("an inf or a sup")
 
 
-def order_from(found: MoveGraph, origin: GameOrigin, is_acyclic: bool = False) -> GameOrder:
+def order_from(found: MoveGraph, origin: GameOrigin, check_cycles: bool = True) -> GameOrder:
     """The order or the graph, as `origin` says. Raises UsageError if an order has a cycle."""
-    return GameGraph(found, origin) if origin.is_graph else GameOrder(found, origin, is_acyclic)
+    return GameGraph(found, origin) if origin.is_graph else GameOrder(found, origin, check_cycles)
 
 
 def searched_order(
@@ -124,6 +120,6 @@ def searched_order(
         name, rule.name, start, rule.labels, level, is_graph=as_graph, start_count=len(starts)
     )
     try:
-        return order_from(found, origin, rule.is_acyclic)
+        return order_from(found, origin, check_cycles=not rule.is_acyclic)
     except UsageError as cycle:
         raise UsageError(f"{cycle}\n{ALLOWING_CYCLES}") from None

@@ -49,12 +49,12 @@ class GameOrder(Order):
     in the sorted list that users see. Its *depth* is the length of the longest path to it.
     """
 
-    def __init__(self, found: MoveGraph, origin: GameOrigin, is_acyclic: bool = False) -> None:
-        """Raises UsageError if the moves form a cycle. With `is_acyclic`, that is not checked."""
+    def __init__(self, found: MoveGraph, origin: GameOrigin, check_cycles: bool = True) -> None:
+        """With `check_cycles`, raises UsageError if the moves form a cycle."""
         words = EdgeWords("move from" if origin.labels else "", origin.labels)
         super().__init__(origin.name, origin.level, words)
         self._found, self.origin, self.conditions = found, origin, origin.conditions
-        if not is_acyclic:
+        if check_cycles:
             _ = self._depths  # raises an error if there is a cycle
 
     # States
@@ -91,8 +91,8 @@ class GameOrder(Order):
         return None if s in self._number_of else self.origin.if_missing
 
     def fixed_points(self) -> list[State]:
-        """The states that have no move."""
-        return [self._found.states[n] for n in self._numbers if not self._found.ends(n)]
+        """The states that have no move to another state."""
+        return [self._found.states[n] for n in self._numbers if set(self._found.ends(n)) <= {n}]
 
     def ranks(self) -> "Numbers":
         """The depth of each state."""
@@ -205,4 +205,4 @@ class GameOrder(Order):
             array("i", targets.tolist()),
             self._labels(places[sources], places[targets]),
         )
-        return GameOrder(found, origin, is_acyclic=True)
+        return GameOrder(found, origin, check_cycles=False)

@@ -20,22 +20,22 @@ _ADVICE_IN_A_SUBSET = (
 
 
 def notices_about_missing_labels(tree: SyntaxTree) -> Iterator[str]:
-    """For an export of a subset, one notice if the SQL bounds `label`, and never tests for NULL."""
+    """For a file with NULL labels, a notice if the SQL bounds `label` with no test for NULL."""
     bounds_label = any(
         column_name(subject) == "label" and relation != "=" and not isinstance(subject.parent, _IS)
         for subject, relation, _ in tree.comparisons
     )
     if bounds_label and not any(isinstance(n, _IS) and _names_label(n.this) for n in tree.nodes):
         yield (
-            "In a subset, a cover that is not a single move has the label NULL, so a comparison "
-            "such as label > 0 leaves it out. To keep it, add OR label IS NULL."
+            "Some edges in this export have the label NULL, so a comparison such as label > 0 "
+            "leaves them out. To keep them, add OR label IS NULL."
         )
 
 
-def notices_about_links(tree: SyntaxTree, is_subset: bool = False) -> Iterator[str]:
+def notices_about_links(tree: SyntaxTree, has_null_labels: bool = False) -> Iterator[str]:
     """One notice if the SQL reads `edges` or `pile_edges`, and never reads `label`.
 
-    `is_subset` says that the file is an export of a subset, where a label may be NULL.
+    `has_null_labels` is true for an exported subset in which some cover is not a single move.
     """
     # A name that WITH defines hides the table. Its text may end in a list of columns.
     aliases = (text_of(node.args["alias"]) for node in tree.nodes if isinstance(node, exp.CTE))
@@ -46,7 +46,7 @@ def notices_about_links(tree: SyntaxTree, is_subset: bool = False) -> Iterator[s
         if isinstance(node, exp.Table) and node.name.lower() in {*_WITH_LINKS} - defined
     ]
     if tables and not any(map(_names_label, tree.nodes)) and not any(map(_is_read_whole, tables)):
-        advice = _ADVICE_IN_A_SUBSET if is_subset else _ADVICE
+        advice = _ADVICE_IN_A_SUBSET if has_null_labels else _ADVICE
         yield _LINKS.format(tables[0].name.lower()) + advice
 
 

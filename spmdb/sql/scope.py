@@ -43,5 +43,5 @@ class Scope(NamedTuple):
     """Whether the table `edges` holds links between levels."""
     has_states: bool = False
     """Whether the tables are those of an exported game, which has states in place of piles."""
-    is_subset: bool = False
-    """Whether the tables are those of an exported subset, where an edge may have no label."""
+    has_null_labels: bool = False
+    """Whether the tables are those of an export in which some edge has no label."""

@@ -56,8 +56,8 @@ def _notices_about_tree(scope: Scope, query: str, parameters: Parameters) -> lis
             *filter(None, [kinds.chain()]),
             *kinds.find_notices(),
             *constants.find_notices(),
-            *(notices_about_links(tree, scope.is_subset) if scope.has_links else ()),
-            *(notices_about_missing_labels(tree) if scope.is_subset else ()),
+            *(notices_about_links(tree, scope.has_null_labels) if scope.has_links else ()),
+            *(notices_about_missing_labels(tree) if scope.has_null_labels else ()),
         ]
     except DamagedFileError:
         return []  # SQL is also how one looks into a damaged file

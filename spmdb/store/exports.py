@@ -209,6 +209,9 @@ class OpenExport:
         edge = f"the edge from {source!r:.30} to {target!r:.30}"
         return _broken(self.path, f"{edge} has an end that is not in `nodes`")
 
+    def has_null_label(self) -> bool:
+        return bool(self._first("SELECT 1 FROM edges WHERE label IS NULL"))
+
     def has_only_rising_edges(self) -> bool:
         """Whether each edge leads to a greater id, as spmdb writes them. That rules out a cycle."""
         return not self._first("SELECT 1 FROM edges WHERE source >= target")

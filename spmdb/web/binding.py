@@ -2,8 +2,9 @@
 
 A parameter that spells a number is bound as that number, as in `spmdb sql -p`. That alone would be
 wrong for a statistic whose values are texts such as "12", since its column has no type, and SQLite
-converts neither side. So where a parameter is compared directly with a column that may hold texts,
-the statement is rewritten to choose between the text and the number in each row.
+converts neither side. So where `column OP :name` or `column IN (:a, :b)` is on a column that may
+hold texts, the statement is rewritten to choose between the text and the number in each row. Other
+forms are left as they are, and get a notice.
 """
 
 import re
@@ -14,7 +15,7 @@ from spmdb.reading.parameters import number_of, parameter_value
 from spmdb.sql.words import names_in, words_and_gaps
 
 _AS_TEXT, _AS_NUMBER = "spm_text_", "spm_number_"  # the prefixes of the added parameters
-_NAME = r'(?:\w+|\[[^\]]+\]|"(?:[^"]|"")+")'
+_NAME = r'(?:\w+|\[[^\]]+\]|`[^`]+`|"(?:[^"]|"")+")'
 _PARAMETER = re.compile(r":(\w+)")
 _FLAGS = re.IGNORECASE | re.VERBOSE
 
@@ -28,7 +29,9 @@ _COMPARISON = re.compile(
 _PATTERN = re.compile(r"\b(?:like|glob|regexp) \s* (?P<value>:(?P<name>\w+))", _FLAGS)
 # Datasette's filter "array contains", or its negation.
 _ARRAY_ITEMS = re.compile(
-    r":\w+ \s+ (?:not\s+)? in \s*\(\s* select \s+ (?P<item>value) \s+ from \s+ json_each\b", _FLAGS
+    r""":(?P<name>\w+) \s+ (?:not\s+)? in
+    \s*\(\s* select \s+ (?P<item>value) \s+ from \s+ json_each\b""",
+    _FLAGS,
 )
 # The condition with which Datasette continues a sorted table after the last row of a page, as in
 # (v > :p1 or (v = :p1 and (id > :p0))).
@@ -101,7 +104,8 @@ def _replacements(
         if found["name"] in numeric:
             yield found.span("value"), f":{_AS_TEXT}{found['name']}"
     for found in _ARRAY_ITEMS.finditer(sql):  # an item may be a number or a text
-        yield found.span("item"), "CAST(value AS TEXT)"
+        if (name := found["name"]) in numeric:
+            yield found.span("item"), f"iif(value IS :{_AS_TEXT}{name}, :{name}, value)"
     for found in _NEXT_PAGE.finditer(sql):
         if table := tables.get(_key(found["column"])):
             # The URL has lost the type of the last row's value, so that value is read again.
@@ -114,4 +118,4 @@ def _key(name: str) -> str:
     """A column's name in lower case and without its quotes."""
     if name.startswith('"'):
         return name[1:-1].replace('""', '"').lower()
-    return (name[1:-1] if name.startswith("[") else name).lower()
+    return (name[1:-1] if name[0] in "[`" else name).lower()

@@ -23,7 +23,7 @@ from spmdb.files import command_on
 from spmdb.objects.streams import plain_rows
 from spmdb.progress import notices
 from spmdb.web.binding import quoted_name
-from spmdb.web.supervision import kept_notices, run_on_thread, within
+from spmdb.web.supervision import kept_notices, run_quietly, time_limit, within
 from spmdb.writing.rows import OutputRow, write_rows
 
 _PAGE = 1000  # the rows that must be found within one time limit
@@ -59,10 +59,9 @@ async def of_query(datasette: Any, name: str, sql: str, fields: dict[str, str]) 
     download = _of_statement(datasette, name, *await datasette.get_database().typed(sql, fields))
 
     def is_too_long() -> bool:
-        with kept_notices(), within(datasette.sql_time_limit_ms / 1000):
-            return any(islice(download.open()[1], limits.VISITORS_ROWS, None))
+        return any(islice(download.open()[1], limits.VISITORS_ROWS, None))
 
-    if await run_on_thread(datasette, is_too_long):
+    if await run_quietly(datasette, is_too_long):
         raise _too_long(command_on(datasette.spmdb.path, 'sql "SELECT ..." --format csv'))
     return download
 
@@ -110,10 +109,9 @@ async def of_level(datasette: Any, level: int, where: str) -> CsvFile:
         return pile_set_of(piles.where(where) if where else piles)
 
     def is_too_long() -> bool:
-        with kept_notices(), within(datasette.sql_time_limit_ms / 1000):
-            return bool(chosen().size > limits.VISITORS_ROWS)
+        return bool(chosen().size > limits.VISITORS_ROWS)
 
-    if await run_on_thread(datasette, is_too_long):
+    if await run_quietly(datasette, is_too_long):
         condition = ' --where "..."' if where else ""
         raise _too_long(command_on(datasette.spmdb.path, f"list {level}{condition} --format csv"))
     return CsvFile(f"level-{level}", lambda: (("id", "pile"), entries(chosen())))
@@ -177,7 +175,7 @@ async def send_csv(datasette: Any, request: Any, send: Any, download: CsvFile) -
     """
     body = _Body(send, download.name, has_header=request.args.get("_header") != "off")
     watching = asyncio.create_task(body.watch(request.receive))
-    job = partial(_write, download, body, datasette.sql_time_limit_ms / 1000)
+    job = partial(_write, download, body, time_limit(datasette))
     try:
         with suppress(ConnectionError):
             await asyncio.wrap_future(datasette.executor.submit(job))

@@ -13,7 +13,12 @@ from datasette.utils.sqlite import sqlite3 as their_sqlite
 from spmdb.errors import SpmError, UsageError
 from spmdb.web.binding import bound
 from spmdb.web.cookbook import recipes
-from spmdb.web.supervision import GRACE_SECONDS, OutOfTimeError, kept_notices, run_on_thread, within
+from spmdb.web.supervision import (
+    GRACE_SECONDS,
+    OutOfTimeError,
+    run_quietly,
+    time_limit,
+)
 
 
 class TypedDatabase(Database):  # type: ignore[misc]
@@ -35,7 +40,7 @@ class TypedDatabase(Database):  # type: ignore[misc]
     async def execute(self, sql: str, params: Any = None, **options: Any) -> Any:
         # Datasette shows a page with its form only for an error of the SQLite module.
         options["log_sql_errors"] = False
-        seconds = self.ds.sql_time_limit_ms / 1000 + GRACE_SECONDS
+        seconds = time_limit(self.ds) + GRACE_SECONDS
         try:
             if isinstance(params, dict):
                 sql, params = await self.typed(sql, params)
@@ -52,16 +57,15 @@ class TypedDatabase(Database):  # type: ignore[misc]
 async def explained_error(datasette: Any, sql: str, parameters: Any) -> str | None:
     """The error that `spmdb sql` gives for a statement, or None if it gives none in time."""
     with suppress(OutOfTimeError):
-        return await run_on_thread(datasette, partial(_error_of, datasette, sql, parameters))
+        return await run_quietly(datasette, partial(_error_of, datasette, sql, parameters))
     return None
 
 
 def _error_of(datasette: Any, sql: str, parameters: Any) -> str | None:
     """The message of the error in running a statement as far as a page shows it, or None."""
     try:
-        with kept_notices(), within(datasette.sql_time_limit_ms / 1000):
-            rows = datasette.spmdb.sql(sql, parameters)
-            list(islice(rows, datasette.setting("max_returned_rows") + 2))
+        rows = datasette.spmdb.sql(sql, parameters)
+        list(islice(rows, datasette.setting("max_returned_rows") + 2))
     except OutOfTimeError:
         raise
     except SpmError as error:

@@ -1,5 +1,6 @@
 """The response to a failed request. Only an unexpected error is also logged to the terminal."""
 
+from json import JSONDecodeError
 from typing import Any
 
 from datasette.database import QueryInterrupted
@@ -58,4 +59,6 @@ def _explained(error: BaseException) -> tuple[int, str | None, str]:
         return error.status, error.title, error.message
     if isinstance(error, SpmError):
         return 400, "No answer", str(error)
+    if isinstance(error, JSONDecodeError):  # Datasette reads a list that starts with [ as JSON
+        return 400, "No answer", f"{error.doc!r:.40} is not a list. Write one such as 3,4,5."
     return error.status if isinstance(error, Base400) else 500, None, str(error)

@@ -20,7 +20,7 @@ from spmdb.reading.parameters import parameter_value
 from spmdb.web import failures, filters, forms, guards
 from spmdb.web.descriptions import database_name
 from spmdb.web.pictures import pile_address
-from spmdb.web.supervision import OutOfTimeError, run_on_thread, within
+from spmdb.web.supervision import OutOfTimeError, run_on_thread, run_quietly
 from spmdb.web.views import Views
 
 F = TypeVar("F")
@@ -77,11 +77,9 @@ async def extra_template_vars(request: Any, datasette: Any) -> dict[str, Any]:
             database = datasette.get_database(database_name(model))
             statement, bound_values = await database.typed(statement, fields)
             values |= bound_values
-        find_notices = within(datasette.sql_time_limit_ms / 1000)(datasette.spmdb.sql_notices)
         with suppress(OutOfTimeError):
-            found["notices"] = await run_on_thread(
-                datasette, partial(find_notices, statement, values)
-            )
+            find_notices = partial(datasette.spmdb.sql_notices, statement, values)
+            found["notices"] = await run_quietly(datasette, find_notices)
     return found
 
 

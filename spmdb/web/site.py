@@ -65,7 +65,7 @@ def make_datasette(path: Path, named: str | None) -> Any:
     from spmdb.web import plugin
     from spmdb.web.execution import TypedDatabase
     from spmdb.web.filters import keep_values_as_texts
-    from spmdb.web.supervision import Threads, set_sql_limits, timed_search
+    from spmdb.web.supervision import Threads, set_sql_limits, time_limit, timed_search
 
     if not pm.is_registered(plugin):
         pm.register(plugin)
@@ -89,9 +89,7 @@ def make_datasette(path: Path, named: str | None) -> Any:
     datasette.spmdb, datasette.executor = Database(path), Threads()
     sources = sources_of(datasette.spmdb)
     sources.set_sql_limits = set_sql_limits
-    sources.functions = regexp(
-        lambda *given: timed_search(datasette.sql_time_limit_ms / 1000, *given)
-    )
+    sources.functions = regexp(lambda *given: timed_search(time_limit(datasette), *given))
     datasette.remove_database("_memory")
     database = TypedDatabase(datasette, str(path))
     # Datasette's own `connect` trusts the schema, and misreads ?, # and % in a path.

@@ -72,14 +72,29 @@ class Threads(Executor):
             finish()
 
 
+def time_limit(datasette: Any) -> float:
+    """The seconds that one question on the site may take."""
+    return float(datasette.sql_time_limit_ms / 1000)
+
+
 async def run_on_thread(datasette: Any, job: Callable[[], T]) -> T:
     """The result of `job`, run on one of the site's threads. Raises OutOfTimeError if too slow."""
-    seconds = datasette.sql_time_limit_ms / 1000
+    seconds = time_limit(datasette)
     result: Future[T] = datasette.executor.submit(job)
     try:
         return await asyncio.wait_for(asyncio.wrap_future(result), seconds + GRACE_SECONDS)
     except TimeoutError:
         raise OutOfTimeError(seconds) from None
+
+
+async def run_quietly(datasette: Any, job: Callable[[], T]) -> T:
+    """As `run_on_thread`, but the job itself is stopped at the time limit, and gives no notices."""
+
+    def supervised() -> T:
+        with kept_notices(), within(time_limit(datasette)):
+            return job()
+
+    return await run_on_thread(datasette, supervised)
 
 
 def set_sql_limits(driver: sqlite3.Connection) -> None:

@@ -17,7 +17,13 @@ from spmdb.web import comparing, downloads, forms, pages
 from spmdb.web.cookbook import whole_number
 from spmdb.web.descriptions import database_name
 from spmdb.web.pictures import Context, pile_address
-from spmdb.web.supervision import OutOfTimeError, kept_notices, run_on_thread, within
+from spmdb.web.supervision import (
+    OutOfTimeError,
+    kept_notices,
+    run_on_thread,
+    time_limit,
+    within,
+)
 
 
 class Views:
@@ -25,7 +31,7 @@ class Views:
 
     def __init__(self, datasette: Any) -> None:
         self._datasette, self._database = datasette, datasette.spmdb
-        self._seconds = datasette.sql_time_limit_ms / 1000
+        self._seconds = time_limit(datasette)
 
     def routes(self) -> list[tuple[str, Callable[..., Any]]]:
         """Each URL pattern with its view. The first that matches is used."""

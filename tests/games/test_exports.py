@@ -260,3 +260,19 @@ def test_what_an_export_cannot_do_is_explained(cli, export):
     assert "`xz -d`" in cli("restore game.db.xz").err
     assert "an export does not hold" in cli(f"route 27 --db {export}").err
     assert "the column state" in cli(f"sql --db {export}", "SELECT pile FROM nodes").err
+
+
+def test_a_copy_of_an_export_still_warns_of_missing_labels(cli):
+    cli("export 8 --model dominance --where symplectic -o first.db")
+    cli("export --db first.db -o second.db")
+    cli("export 9 --rule kadanoff:3 -o labelled.db")
+    sql = "SELECT count(*) FROM edges WHERE label > 0"
+    assert "label NULL" in cli("sql --db second.db", sql).err
+    assert cli("sql --db labelled.db", sql).err == ""
+    assert "--stat" not in cli("sql --db labelled.db", "SELECT out_degree FROM nodes").err
+
+
+def test_an_exported_interval_does_not_pass_for_the_whole_game(cli):
+    spmdb.game("symmetric", 5).interval([4, 1], [1, 3, 1]).export("part.db")
+    assert query("part.db", "SELECT * FROM meta WHERE key IN ('level', 'start')") == []
+    assert "holds just [4,1] down to [1,3,1]" in cli("chains --level 5 --db part.db").err

@@ -244,7 +244,7 @@ def test_an_interval_has_ids_only_for_piles_and_goes_with_a_rule(ask):
     assert ask("interval 1,3,1 5 --rule symmetric") == states
     for start in ("", "--start 5", "--level 5"):
         assert ask(f"list --interval 1,3,1 5 --rule symmetric {start}") == states
-    assert ask("count --interval 4,1 1,4 --rule symmetric") == [{"level": 5, "nodes": 0}]
+    assert ask("count --interval 4,1 1,4 --rule symmetric") == [{"level": None, "nodes": 0}]
 
 
 @pytest.mark.parametrize(
@@ -340,3 +340,15 @@ def test_chip_firing_asks_for_its_start(cli, command):
 def test_a_refused_inf_in_a_high_level_says_why_the_model_cannot_give_it(cli):
     outcome = cli("inf 5000,5000 9998,1,1 --model dominance --where symplectic")
     assert (outcome.status, "inf, [5000,4999,1], is not in" in outcome.err) == (1, True)
+
+
+def test_a_state_that_a_condition_removed_is_not_said_to_be_outside_an_interval():
+    part = spmdb.game("symmetric", 5).where(lambda s: s != (3, 2)).interval([4, 1], [1, 2, 2])
+    with pytest.raises(spmdb.NotInModelError, match="not among the states that were kept"):
+        part.successors([3, 2])
+
+
+def test_every_digit_of_kadanoffs_parameter_counts():
+    assert len(spmdb.game("kadanoff:0000000003", 27)) == 37
+    with pytest.raises(spmdb.UsageError, match="a D from 2"):
+        spmdb.game("kadanoff:0000000029999999999", 27)

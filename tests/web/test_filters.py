@@ -174,3 +174,17 @@ def test_a_number_that_meets_texts_is_matched_or_gets_a_notice(cli, file):
     cast = cli("sql -p x=3", sql + "word = CAST(:x AS TEXT)")
     wanted = query(file, "SELECT count(*) FROM nodes WHERE width = 3")[0][0]
     assert (int(cast.out.split()[-1]), cast.err) == (wanted, "")
+
+
+def test_a_visitors_own_sql_gets_the_rows_of_the_command(get, path):
+    for sql, value, literal in (
+        ("SELECT count(*) FROM nodes WHERE :v IN (SELECT value FROM json_each(pile))", "2.0", "2"),
+        ("SELECT count(*) FROM stat_word WHERE `word` = :v", "12", "'12'"),
+    ):
+        ((wanted,),) = query(path, sql.replace(":v", literal))
+        assert get("/spm.json", sql=sql, v=value).json()["rows"] == [[wanted]] != [[0]]
+
+
+def test_a_mistyped_list_is_refused(get):
+    response = get("/spm/nodes", level__in="[1")
+    assert (response.status_code, "is not a list" in response.text) == (400, True)

@@ -1,4 +1,4 @@
-"""Proofs that a run never ends: a state that comes back, and two signs in chip firing."""
+"""Proofs that a run never ends: a state that comes back, and two conditions for chip firing."""
 
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
@@ -52,12 +52,14 @@ def trapped_vertices(graph: FiringGraph) -> set[int]:
 def is_endless(
     graph: FiringGraph, trapped: set[int], chips: Sequence[int], fired: Container[int]
 ) -> bool:
-    """Whether one of two signs shows that the game never ends. `fired` has all that have fired.
+    """Whether either of two sufficient conditions proves that the game never ends.
 
-    The first is that the `trapped` vertices hold more chips than they can at rest. The second is a
-    set of fired vertices of which each gets, from the others, as many chips as it sends. In a game
-    that ended, the first of them to fire for the last time would be able to fire again (Tardos,
-    1988). On an undirected graph, every game with no end shows the second sign.
+    `fired` has the vertices that have fired at least once.
+
+    1. The `trapped` vertices hold more chips than they can in a stable state.
+    2. In some set of fired vertices, each gets from the others as many chips as it sends. In a game
+       that ended, the first of them to fire for the last time would be able to fire again (Tardos,
+       1988). On an undirected graph, every game with no end comes to meet this condition.
     """
     if sum(chips[vertex] - graph.degrees[vertex] + 1 for vertex in trapped) > 0:
         return True

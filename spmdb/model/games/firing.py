@@ -28,8 +28,8 @@ class FiringGraph:
     be more than their multiplicities add up to. The other chips then leave the graph.
     """
 
-    noun = "vertex, and so for each sink too"
-    """What each number of a state is for, in a message."""
+    state_hint = "one for each vertex, sinks included"
+    """The words that tell a user which numbers a state must have."""
 
     def __init__(
         self, edges: Iterable[tuple[int, Mapping[int, int]]], names: Sequence[Hashable] = ()
@@ -67,7 +67,7 @@ class FiringGraph:
         if len(s) != len(self.degrees):
             raise UsageError(
                 f"The state {short_pile(s)} has {counted(len(s), 'number')}, and the graph needs "
-                f"{len(self.degrees):,}: one for each {self.noun}."
+                f"{len(self.degrees):,}: {self.state_hint}."
             )
 
     def moves(self, s: State) -> Iterator[tuple[int, State]]:
@@ -112,7 +112,7 @@ class FiringGraph:
 class Grid(FiringGraph):
     """A grid whose cells are listed row by row. A chip that is sent over its border is lost."""
 
-    noun = "cell, as in --start 6^9 for a grid of 3 by 3"
+    state_hint = "one for each cell, as in --start 6^9 for a grid of 3 by 3"
 
     def __init__(self, rows: int, columns: int) -> None:
         limits.STATE_LENGTH.check(rows * columns)
