@@ -164,8 +164,8 @@ def test_wrapping_keeps_a_command_after_a_colon_on_one_line():
 def test_errors_and_notices_are_wrapped_on_a_terminal_alone(cli):
     cli("grow 3")
     command = 'sql "SELECT len(pile) FROM nodes WHERE level = 100"'
-    in_a_pipe = cli(command).err
+    in_a_pipe = cli("", *shlex.split(command)).err
     shown = on_a_terminal(command, status=1)
     assert max(map(len, shown.splitlines())) <= 80 < max(map(len, in_a_pipe.splitlines()))
     assert "`spmdb grow --to 100 --db spm.db`" in shown
-    assert "Error:" in shown
+    assert in_a_pipe.split() == shown.split()
