@@ -66,8 +66,8 @@ class Questionable(ABC, Generic[Element, Given, Step]):
     def successors(self, element: Given) -> list[Step]:
         """The elements that this one covers, each after the label of its edge.
 
-        A cover that is not a single move has the label None. In a game made with `as_graph`, these
-        are all the moves. Dual: `predecessors`.
+        A cover that is not a single move has the label None. A game made with `as_graph` gives
+        every move from the element. Dual: `predecessors`.
 
         >>> spmdb.game("symmetric", 5).successors([4, 1])
         [(1, (3, 2)), (1, (1, 3, 1))]

@@ -12,11 +12,6 @@ from spmdb.sql.tree import SqlNode, SyntaxTree, column_name, text_of
 
 _WITH_LINKS = ("edges", "pile_edges")
 _IS = (exp.Is, exp.NullSafeEQ, exp.NullSafeNEQ)
-_LINKS = "{} also holds the links between levels, which have label 0. To leave them out, read "
-_ADVICE = "the view level_edges, or add label > 0. To keep them with no notice, add label >= 0."
-_ADVICE_IN_A_SUBSET = (
-    "the view level_edges. To keep them with no notice, add (label >= 0 OR label IS NULL)."
-)
 
 
 def notices_about_missing_labels(tree: SyntaxTree) -> Iterator[str]:
@@ -28,7 +23,8 @@ def notices_about_missing_labels(tree: SyntaxTree) -> Iterator[str]:
     if bounds_label and not any(isinstance(n, _IS) and _names_label(n.this) for n in tree.nodes):
         yield (
             "Some edges in this export have the label NULL, so a comparison such as label > 0 "
-            "leaves them out. To keep them, add OR label IS NULL."
+            "leaves them out. To keep them, add OR label IS NULL, with brackets around both: "
+            "(label > 0 OR label IS NULL)."
         )
 
 
@@ -46,8 +42,13 @@ def notices_about_links(tree: SyntaxTree, has_null_labels: bool = False) -> Iter
         if isinstance(node, exp.Table) and node.name.lower() in {*_WITH_LINKS} - defined
     ]
     if tables and not any(map(_names_label, tree.nodes)) and not any(map(_is_read_whole, tables)):
-        advice = _ADVICE_IN_A_SUBSET if has_null_labels else _ADVICE
-        yield _LINKS.format(tables[0].name.lower()) + advice
+        without_links = "" if has_null_labels else ", or add label > 0"
+        every_edge = "(label >= 0 OR label IS NULL)" if has_null_labels else "label >= 0"
+        yield (
+            f"{tables[0].name.lower()} also holds the links between levels, which have label 0. "
+            f"To leave them out, read the view level_edges{without_links}. "
+            f"To keep them with no notice, add {every_edge}."
+        )
 
 
 def _names_label(node: SqlNode) -> bool:
@@ -58,7 +59,7 @@ def _names_label(node: SqlNode) -> bool:
 
 
 def _is_read_whole(table: SqlNode) -> bool:
-    """Whether its SELECT shows all the columns of a table, as does any SELECT around that one."""
+    """Whether the SELECT that reads a table, and the SELECT around that, show all its columns."""
     select = table.find_ancestor(exp.Select)
     if select is None or select.find_ancestor(exp.Exists):  # EXISTS ignores the columns
         return False

@@ -244,6 +244,8 @@ def test_the_advice_on_labels_is_right_in_a_subset(cli):
     assert (everything, "label > 0" in advice) == (14, False)
     assert count("pile_edges WHERE " + advice.rpartition(" add ")[2].strip(".\n")) == (14, "")
     assert "add OR label IS NULL" in count("edges WHERE label > 0")[1]
+    suggested = count("edges WHERE label > 0")[1].rpartition(": ")[2].strip(".\n")
+    assert count(f"pile_edges WHERE level = 99 AND {suggested}")[0] == 0
     for quiet in ("label > 0 OR label IS NULL", "label IS NOT 0"):
         assert count(f"edges WHERE {quiet}") == count("level_edges") == (5, "")
 
